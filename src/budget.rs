@@ -1,0 +1,257 @@
+//! Time, memory, threads, interruption and progress, in one place.
+
+use crate::error::{Error, ErrorKind};
+use crate::limits;
+use crate::text::named_enum;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+named_enum! {
+    /// Why work ended before it was finished.
+    pub enum Stop as "limit" {
+        /// The time limit was reached.
+        Time = "time",
+        /// The memory limit was reached.
+        Memory = "memory",
+        /// The caller asked the work to stop.
+        Interrupted = "interrupted",
+        /// The problem is larger than the method can represent.
+        Size = "size",
+    }
+}
+
+impl Stop {
+    pub(crate) fn sentence(self) -> &'static str {
+        match self {
+            Self::Time => "the time limit was reached",
+            Self::Memory => "the memory limit was reached",
+            Self::Interrupted => "the work was interrupted",
+            Self::Size => "the problem is too large for the exact method",
+        }
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        Self::new(ErrorKind::Limit, stop.sentence())
+    }
+}
+
+type Progress = dyn Fn(&str) + Send + Sync;
+
+/// What a piece of work may spend.
+///
+/// By default there is no time limit, every core is used, and work stops before the machine runs out of memory.
+/// Clones share one clock and one memory account.
+#[derive(Clone)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    memory_limit: usize,
+    memory_used: Arc<AtomicUsize>,
+    threads: usize,
+    pool: Arc<OnceLock<Option<rayon::ThreadPool>>>,
+    interrupt: Arc<AtomicBool>,
+    progress: Option<Arc<Progress>>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self {
+            deadline: None,
+            memory_limit: spare_memory(),
+            memory_used: Arc::default(),
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            pool: Arc::default(),
+            interrupt: Arc::default(),
+            progress: None,
+        }
+    }
+}
+
+impl Budget {
+    /// Stops the work this long from now.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.deadline = Instant::now().checked_add(limit);
+        self
+    }
+
+    /// Stops the work before its tables outgrow this many bytes, or what the machine can spare if that is less.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.memory_limit = bytes.min(spare_memory());
+        self
+    }
+
+    /// Uses at most this many threads.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads.clamp(1, limits::THREADS);
+        self.pool = Arc::default();
+        self
+    }
+
+    /// Stops the work soon after `flag` becomes true.
+    pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.interrupt = flag;
+        self
+    }
+
+    /// Calls `report` with a line of status now and then.
+    pub fn progress(mut self, report: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.progress = Some(Arc::new(report));
+        self
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        if self.interrupt.load(Relaxed) {
+            Err(Stop::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Stop::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// This budget, ending after `length` at the latest.
+    pub(crate) fn slice(&self, length: Duration) -> Self {
+        self.clone().time_limit(self.remaining().map_or(length, |remaining| remaining.min(length)))
+    }
+
+    pub(crate) fn report(&self, status: impl FnOnce() -> String) {
+        if let Some(progress) = &self.progress {
+            progress(&status());
+        }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads
+    }
+
+    /// Maps `items` in order, on this budget's threads, or on the calling thread if none can be started.
+    pub(crate) fn map<T: Send, R: Send>(&self, items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
+        use rayon::prelude::*;
+        let start = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
+        let pool = if self.threads > 1 && items.len() > 1 { self.pool.get_or_init(start).as_ref() } else { None };
+        match pool {
+            Some(pool) => pool.install(|| items.into_par_iter().map(work).collect()),
+            None => items.into_iter().map(work).collect(),
+        }
+    }
+
+    /// An empty claim on this budget's memory.
+    pub(crate) fn claim(&self) -> Claim {
+        Claim { bytes: 0, limit: self.memory_limit, used: self.memory_used.clone() }
+    }
+
+    pub(crate) fn free_memory(&self) -> usize {
+        self.memory_limit.saturating_sub(self.memory_used.load(Relaxed))
+    }
+}
+
+/// Memory that one structure has booked. It is given back on drop.
+pub(crate) struct Claim {
+    bytes: usize,
+    limit: usize,
+    used: Arc<AtomicUsize>,
+}
+
+impl Claim {
+    /// Books `bytes` in all. Call it before allocating them.
+    pub(crate) fn resize(&mut self, bytes: usize) -> Result<(), Stop> {
+        let total = |used: usize| {
+            let total = (used - self.bytes).saturating_add(bytes);
+            (bytes <= self.bytes || total <= self.limit).then_some(total)
+        };
+        self.used.fetch_update(Relaxed, Relaxed, total).map_err(|_| Stop::Memory)?;
+        self.bytes = bytes;
+        Ok(())
+    }
+
+    pub(crate) fn grow(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.resize(self.bytes.saturating_add(bytes))
+    }
+
+    pub(crate) fn shrink(&mut self, bytes: usize) {
+        let bytes = bytes.min(self.bytes);
+        self.used.fetch_sub(bytes, Relaxed);
+        self.bytes -= bytes;
+    }
+
+    /// Makes room for `more` items. While a list or a table grows, its old and its new memory are both booked.
+    #[inline]
+    pub(crate) fn reserve<T>(&mut self, list: &mut Vec<T>, more: usize) -> Result<(), Stop> {
+        let (old, needed) = (list.capacity(), list.len() + more);
+        if needed > old {
+            let new = needed.max(old + old / 2).max(16);
+            self.grow(new * size_of::<T>())?;
+            list.try_reserve_exact(new - list.len()).map_err(|_| Stop::Memory)?;
+            self.shrink(old * size_of::<T>());
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn reserve_table<T>(
+        &mut self,
+        table: &mut hashbrown::HashTable<T>,
+        more: usize,
+        hash: impl Fn(&T) -> u64,
+    ) -> Result<(), Stop> {
+        let needed = table.len() + more;
+        if needed > table.capacity() {
+            // hashbrown keeps a power of two of buckets, at most 7/8 full, with a control byte each.
+            let old = table.allocation_size();
+            self.grow((needed * 8 / 7 + 1).next_power_of_two() * (size_of::<T>() + 1) + 64)?;
+            table.try_reserve(more, hash).map_err(|_| Stop::Memory)?;
+            self.shrink(old);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        self.used.fetch_sub(self.bytes, Relaxed);
+    }
+}
+
+/// Looks at the clock only now and then, for loops whose steps are too short to pay for it.
+#[derive(Default)]
+pub(crate) struct Ticker(usize);
+
+impl Ticker {
+    /// `work` is the step's cost, in rough units of ten nanoseconds.
+    pub(crate) fn tick(&mut self, work: usize, budget: &Budget) -> Result<(), Stop> {
+        self.0 += work;
+        if self.0 < 1 << 14 {
+            return Ok(());
+        }
+        self.0 = 0;
+        budget.check()
+    }
+}
+
+/// Three quarters of the memory that is free, within any container or address-space cap.
+fn spare_memory() -> usize {
+    static SPARE: OnceLock<u64> = OnceLock::new();
+    let spare = *SPARE.get_or_init(|| {
+        let mut system = sysinfo::System::new();
+        system.refresh_memory();
+        let available = Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(4 << 30);
+        let container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+        // Thread stacks and allocator arenas use address space that no claim counts.
+        (available.min(container) / 4 * 3).min(address_space() / 2)
+    });
+    usize::try_from(spare).unwrap_or(usize::MAX / 2)
+}
+
+fn address_space() -> u64 {
+    #[cfg(unix)]
+    if let Ok((soft, _)) = rlimit::Resource::AS.get() {
+        return soft;
+    }
+    u64::MAX
+}

@@ -1,0 +1,80 @@
+//! Deciding correctness and the paper's restrictions, over all inputs at once.
+//!
+//! Each property's file finds a fault symbolically, then builds its witness by running the program on a concrete input
+//! or path. A fault that does not replay is an internal error, never a verdict.
+
+mod analysis;
+mod correct;
+mod deterministic;
+mod diagram;
+mod independent;
+mod order;
+mod read_once;
+mod report;
+mod sets;
+mod states;
+mod thrifty;
+
+pub use report::{Property, Report, Verdict, Witness};
+pub use states::{StateSets, state_sets};
+
+pub(crate) use analysis::Analysis;
+
+use crate::budget::{Budget, Stop};
+use crate::error::{Error, Result};
+use crate::program::Program;
+
+/// Why a check gave no verdict.
+pub(crate) enum Halt {
+    Stopped(Stop),
+    /// A fault was found, but its witness did not replay.
+    NoReplay,
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// A witness if the property fails, and `None` if it holds.
+type Finding = Result<Option<Witness>, Halt>;
+
+/// Decides all eight properties. A limit gives [`Verdict::Unknown`] for those that it cuts short.
+pub fn check(program: &Program, budget: &Budget) -> Result<Report> {
+    Analysis::new(program, budget).check()
+}
+
+impl Analysis<'_> {
+    pub(crate) fn check(&mut self) -> Result<Report> {
+        use Property::*;
+        let program = self.program;
+        let mut report = Report { program: program.clone(), verdicts: vec![Verdict::Undefined; Property::ALL.len()] };
+        // Cheapest first, so that a limit leaves as much as possible decided.
+        let order =
+            [Deterministic, SyntacticReadOnce, NullPathFree, Correct, Thrifty, NodeIndependent, BitwiseIndependent];
+        for property in order.into_iter().chain([SemanticReadOnce]) {
+            let finding = match property {
+                NullPathFree | SemanticReadOnce if report.holds(SyntacticReadOnce) => Ok(None),
+                BitwiseIndependent if !program.problem().k().is_power_of_two() => continue,
+                Deterministic => Ok(deterministic::fault(program)),
+                SyntacticReadOnce => read_once::syntactic_fault(self),
+                NullPathFree => read_once::null_path(self),
+                SemanticReadOnce => read_once::semantic_fault(self),
+                Correct => correct::fault(self),
+                Thrifty => thrifty::fault(self),
+                NodeIndependent => independent::fault(self, independent::Grain::Nodes),
+                BitwiseIndependent => independent::fault(self, independent::Grain::Bits),
+            };
+            report.verdicts[property as usize] = match finding {
+                Ok(None) => Verdict::Holds,
+                Ok(Some(witness)) => Verdict::Fails(Box::new(witness)),
+                Err(Halt::Stopped(stop)) => Verdict::Unknown(stop),
+                Err(Halt::NoReplay) => {
+                    return Err(Error::internal(format!("the witness for {property} does not replay")));
+                }
+            };
+        }
+        Ok(report)
+    }
+}

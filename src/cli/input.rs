@@ -1,0 +1,91 @@
+//! Opening the files that commands are given, and the flags that describe a graph and a game.
+
+use super::output::tell;
+use crate::error::{Result, bail};
+use crate::game::{Ending, Game, Rules};
+use crate::graph::{Format, Graph, ReadOptions};
+use crate::source::Source;
+use std::path::Path;
+
+/// Reads a file with `read`, and passes on what the reader noted.
+pub(super) fn load<T>(path: &Path, read: impl FnOnce(&Source) -> Result<T>) -> Result<T> {
+    let source = Source::open(path)?;
+    let result = read(&source);
+    source.notes().iter().for_each(|note| tell(format!("warning: {note}")));
+    result
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Graph")]
+pub(super) struct GraphFlags {
+    /// The file's format [default: by its extension, then by its content]
+    #[arg(long, ignore_case = true, hide_possible_values = false)]
+    format: Option<Format>,
+    /// Pebble these nodes instead of the sinks or outputs; repeat the flag or use commas
+    #[arg(long, value_name = "NODE")]
+    target: Vec<String>,
+    /// Make a circuit's inputs nodes
+    #[arg(long)]
+    pebble_inputs: bool,
+    /// Make one-input gates free: their readers use their source
+    #[arg(long)]
+    fold_wires: bool,
+    /// Whether an edge list starts with a header row [default: by its content]
+    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    header: Option<bool>,
+}
+
+impl GraphFlags {
+    pub fn options(&self) -> ReadOptions {
+        let Self { format, pebble_inputs, fold_wires, header, .. } = *self;
+        ReadOptions { format, targets: self.target.clone(), pebble_inputs, fold_wires, header }
+    }
+
+    /// A family, or else a file.
+    pub fn load(&self, argument: &Path) -> Result<Graph> {
+        match family(argument) {
+            Some(family) => Graph::family(family)?.adjusted(&self.options()),
+            None => load(argument, |source| Graph::read(source, &self.options())),
+        }
+    }
+}
+
+/// Anything of the form `word:...` that is not a file, so that a misspelt family gets the list of families.
+pub(super) fn family(argument: &Path) -> Option<&str> {
+    let has_form =
+        |text: &&str| text.split_once(':').is_some_and(|(name, _)| name.len() > 1 && !name.contains(['/', '\\']));
+    argument.to_str().filter(has_form).filter(|_| !argument.exists())
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Game")]
+pub(super) struct GameFlags {
+    /// The game to play
+    #[arg(long, default_value = "black", ignore_case = true)]
+    game: Game,
+    /// How the game ends [default: keep for black and reversible, visit for the others]
+    #[arg(long, ignore_case = true)]
+    ending: Option<Ending>,
+    /// Forbid taking pebbles off the children in the move that pebbles their parent
+    #[arg(long)]
+    no_slide: bool,
+    /// Make fractional amounts multiples of 1/Q [default: 2]
+    #[arg(long, value_name = "Q")]
+    denominator: Option<u32>,
+}
+
+impl GameFlags {
+    pub fn rules(&self) -> Result<Rules> {
+        let usual = Rules::new(self.game);
+        let rules = usual.with_ending(self.ending.unwrap_or(usual.ending)).with_slide(!self.no_slide);
+        match self.denominator {
+            Some(0) => bail!("--denominator must be at least 1"),
+            Some(_) if self.game != Game::Fractional => {
+                tell("warning: --denominator changes nothing without --game fractional");
+                Ok(rules)
+            }
+            Some(denominator) => Ok(rules.with_denominator(denominator)),
+            None => Ok(rules),
+        }
+    }
+}

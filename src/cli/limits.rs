@@ -1,0 +1,86 @@
+//! The flags for time, memory and threads, with Ctrl-C and the progress line.
+
+use super::output::tell;
+use crate::budget::{Budget, Stop};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+const DEFAULT_SECONDS: u64 = 60;
+/// What the process needs apart from its tables.
+const PROCESS_BYTES: usize = 8 << 20;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct Limits {
+    /// Stop after this long and say what is known; `none` for no limit [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Stop before using this much memory, such as 500M or 4GiB [default: 3/4 of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    memory_limit: Option<usize>,
+    /// Use this many threads [default: every core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=crate::limits::THREADS as i64))]
+    threads: Option<u16>,
+    /// The clock starts with the command, so reading the input counts.
+    #[arg(skip = Instant::now())]
+    started: Instant,
+}
+
+impl Limits {
+    /// Does `work` within the limits. Call it once the input is read, because it takes over Ctrl-C.
+    pub fn within<T>(&self, work: impl FnOnce(&Budget) -> T) -> T {
+        let interrupt = Arc::new(AtomicBool::new(false));
+        signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone()).ok();
+
+        // The bar draws nothing unless standard error is a terminal.
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+        let bar = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        let shown = bar.clone();
+        let time = self.time_limit.unwrap_or(Duration::from_secs(DEFAULT_SECONDS));
+        let mut budget = Budget::default().time_limit(time.saturating_sub(self.started.elapsed())).interrupt(interrupt);
+        if !bar.is_hidden() {
+            budget = budget.progress(move |status| {
+                if shown.elapsed() > Duration::from_millis(300) {
+                    shown.set_message(status.to_owned());
+                }
+            });
+        }
+        if let Some(bytes) = self.memory_limit {
+            // The allocator holds on to some of what growing tables give back.
+            budget = budget.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 8 * 7);
+        }
+        if let Some(threads) = self.threads {
+            budget = budget.threads(threads.into());
+        }
+        let result = work(&budget);
+        bar.finish_and_clear();
+        if self.time_limit.is_none() && budget.check() == Err(Stop::Time) {
+            tell(format!("note: the default time limit of {DEFAULT_SECONDS} s was reached; --time-limit changes it"));
+        }
+        result
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    match text.trim().trim_end_matches('s').parse::<f64>() {
+        _ if text.eq_ignore_ascii_case("none") => Ok(Duration::MAX),
+        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        _ => Err("expected a number of seconds, such as 2.5, or `none`".to_owned()),
+    }
+}
+
+/// Every unit is a power of 1024, as with `ulimit` and `sort`.
+fn bytes(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.trim().to_lowercase();
+    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number * 1024f64.powi(power as i32) >= f64::from(1 << 20) => {
+            Ok((number * 1024f64.powi(power as i32)) as usize)
+        }
+        _ => Err("expected a size of at least 1M, such as 500M or 4GiB".to_owned()),
+    }
+}

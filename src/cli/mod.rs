@@ -1,0 +1,86 @@
+//! The command line. Each command has a file: arguments in, a library call, text or JSON out.
+
+mod check;
+mod compile;
+mod input;
+mod limits;
+mod output;
+mod solve;
+mod verify;
+
+use crate::error::{ErrorKind, Result};
+use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+
+/// Pebble games and branching programs, with evidence you can check.
+#[derive(Parser)]
+#[command(name = "pebbling", bin_name = "pebbling", version, max_term_width = 110)]
+#[command(after_help = "Exit codes: 0 answered, 1 the answer is no, 2 bad usage or input, 3 stopped by a limit.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Arguments),
+    Verify(verify::Arguments),
+    Compile(compile::Arguments),
+    Check(check::Arguments),
+    /// Print a completion script for a shell.
+    #[command(
+        after_help = "Example:\n  pebbling completions bash > ~/.local/share/bash-completion/completions/pebbling"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How a command ends when it has something to print.
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    Answered = 0,
+    No = 1,
+    Stopped = 3,
+}
+
+/// Runs a command line, whose first word is the program's name, and gives its exit code.
+pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    let arguments = match Arguments::try_parse_from(words) {
+        Ok(arguments) => arguments,
+        Err(usage) => {
+            usage.print().ok();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    match dispatch(arguments.command) {
+        Ok(exit) => exit as u8,
+        Err(error) => {
+            output::tell(format!("error: {error}"));
+            exit_code(error.kind())
+        }
+    }
+}
+
+fn exit_code(kind: ErrorKind) -> u8 {
+    match kind {
+        ErrorKind::Refuted => Exit::No as u8,
+        ErrorKind::Input => 2,
+        ErrorKind::Limit => Exit::Stopped as u8,
+        ErrorKind::Internal => 70,
+    }
+}
+
+fn dispatch(command: Command) -> Result<Exit> {
+    match command {
+        Command::Solve(arguments) => solve::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
+        Command::Compile(arguments) => compile::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "pebbling", &mut script);
+            output::write(None, |out| out.write_all(&script)).map(|()| Exit::Answered)
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! `pebbling solve`.
+
+use super::Exit;
+use super::input::{GameFlags, GraphFlags};
+use super::limits::Limits;
+use super::output::Output;
+use crate::error::{ErrorKind, Result};
+use crate::game::Pebbles;
+use crate::solve::{SolveOptions, solve};
+use serde_json::json;
+use std::path::PathBuf;
+
+/// Find the fewest pebbles, with a strategy
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pebbling solve pyramid:6 --game reversible --minimize time")]
+pub(super) struct Arguments {
+    /// A file, `-`, or a family: tree:H, tree:H:ARITY, pyramid:H, path:N, butterfly:H
+    graph: PathBuf,
+    /// Stay within P pebbles instead of minimising them
+    #[arg(long, value_name = "P")]
+    pebbles: Option<Pebbles>,
+    /// With `time`, also find the least time, at the fewest pebbles or within --pebbles
+    #[arg(long, alias = "minimise", value_name = "WHAT", value_parser = ["pebbles", "time"])]
+    minimize: Option<String>,
+    /// Prove the lower bound by search, even where a theorem gives it
+    #[arg(long)]
+    search: bool,
+    /// List every move, however many there are
+    #[arg(long)]
+    moves: bool,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    game: GameFlags,
+    #[command(flatten)]
+    graph_flags: GraphFlags,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Exit> {
+    let Arguments { pebbles, search, output, .. } = arguments;
+    let (rules, graph) = (arguments.game.rules()?, arguments.graph_flags.load(&arguments.graph)?);
+    let options = SolveOptions { pebbles, search, minimize_time: arguments.minimize.as_deref() == Some("time") };
+    match arguments.limits.within(|budget| solve(&graph, rules, &options, budget)) {
+        Ok(solution) if arguments.moves => output.print(format_args!("{solution:#}"), &solution)?,
+        Ok(solution) => output.print(&solution, &solution)?,
+        // Without a strategy there is nothing to store, so a file named by -o stays as it is.
+        Err(error)
+            if matches!(error.kind(), ErrorKind::Refuted | ErrorKind::Limit) && output.destination.output.is_none() =>
+        {
+            let refuted = error.kind() == ErrorKind::Refuted;
+            let possible = if refuted { json!(false) } else { json!("unknown") };
+            output.print(format_args!("{error}\n"), &json!({"possible": possible, "message": error.to_string()}))?;
+            return Ok(if refuted { Exit::No } else { Exit::Stopped });
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(Exit::Answered)
+}

@@ -1,0 +1,15 @@
+//! The pebble games: rules, moves, strategies, and the referee. Nothing here knows how strategies are found.
+
+mod file;
+mod pebbles;
+mod referee;
+mod rules;
+mod strategy;
+
+pub use pebbles::Pebbles;
+pub use referee::{Cost, Violation};
+pub use rules::{Ending, Game, Rules};
+pub use strategy::{Move, Op, Strategy};
+
+pub(crate) use file::StrategyFile;
+pub(crate) use referee::{Amount, Referee};

@@ -1,0 +1,103 @@
+//! Which game is played, and how it ends.
+
+use crate::text::named_enum;
+use std::fmt;
+
+named_enum! {
+    /// A pebble game.
+    pub enum Game as "game" {
+        /// Black pebbles only.
+        Black = "black",
+        /// Whole black and white pebbles.
+        BlackWhite = "black-white",
+        /// Black and white pebbles in fractional amounts.
+        Fractional = "fractional",
+        /// Black pebbles that need their children to be removed, too.
+        Reversible = "reversible",
+    }
+}
+
+impl Game {
+    pub(crate) fn has_white(self) -> bool {
+        matches!(self, Self::BlackWhite | Self::Fractional)
+    }
+}
+
+named_enum! {
+    /// What a strategy must achieve.
+    pub enum Ending as "ending" {
+        /// End with exactly the targets, black.
+        Keep = "keep",
+        /// Have each target fully black at some point, and end empty.
+        Visit = "visit",
+    }
+}
+
+/// The full rules of a game.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct Rules {
+    pub(crate) game: Game,
+    pub(crate) ending: Ending,
+    pub(crate) slide: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) denominator: Option<u32>,
+}
+
+impl Rules {
+    /// The game's usual rules: sliding where it is possible, and the ending `visit` where there are white pebbles.
+    pub fn new(game: Game) -> Self {
+        let ending = if game.has_white() { Ending::Visit } else { Ending::Keep };
+        Self { game, ending, slide: game != Game::Reversible, denominator: None }
+    }
+
+    /// The same rules with another ending.
+    pub fn with_ending(self, ending: Ending) -> Self {
+        Self { ending, ..self }
+    }
+
+    /// The same rules with or without sliding. The reversible game never slides.
+    pub fn with_slide(self, slide: bool) -> Self {
+        Self { slide: slide && self.game != Game::Reversible, ..self }
+    }
+
+    /// Allows only multiples of `1/denominator` in the fractional game. Without it the referee takes any amount, and
+    /// the solver uses halves.
+    pub fn with_denominator(self, denominator: u32) -> Self {
+        Self { denominator: (self.game == Game::Fractional).then_some(denominator), ..self }
+    }
+
+    /// The game.
+    pub fn game(&self) -> Game {
+        self.game
+    }
+
+    /// The ending.
+    pub fn ending(&self) -> Ending {
+        self.ending
+    }
+
+    /// Whether a placement may lift black pebbles off the node's children.
+    pub fn slide(&self) -> bool {
+        self.slide
+    }
+
+    /// The denominator that fractional amounts are held to, if any.
+    pub fn denominator(&self) -> Option<u32> {
+        self.denominator
+    }
+
+    /// Into how many equal parts a pebble may be cut, if that is bounded.
+    pub(crate) fn parts(&self) -> Option<u32> {
+        if self.game == Game::Fractional { self.denominator } else { Some(1) }
+    }
+}
+
+impl fmt::Display for Rules {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} game, ending {}", self.game, self.ending)?;
+        if !self.slide && self.game != Game::Reversible {
+            out.write_str(", no sliding")?;
+        }
+        self.denominator.map_or(Ok(()), |denominator| write!(out, ", multiples of 1/{denominator}"))
+    }
+}

@@ -1,0 +1,35 @@
+//! Pebble games and branching programs, with evidence you can check.
+//!
+//! ```
+//! use pebbling::{Budget, Game, Graph, Rules, SolveOptions, solve};
+//!
+//! let tree = Graph::family("tree:4")?;
+//! let solution = solve(&tree, Rules::new(Game::Black), &SolveOptions::default(), &Budget::default())?;
+//! assert_eq!(solution.pebbles.to_string(), "4");
+//! assert!(solution.is_optimal() && solution.strategy.verify().is_ok());
+//! # Ok::<(), pebbling::Error>(())
+//! ```
+
+mod budget;
+mod check;
+pub mod cli;
+mod error;
+mod game;
+mod graph;
+mod json;
+mod limits;
+mod problem;
+mod program;
+mod solve;
+mod source;
+mod text;
+
+pub use budget::{Budget, Stop};
+pub use check::{Property, Report, StateSets, Verdict, Witness, check, state_sets};
+pub use error::{Error, ErrorKind, Result};
+pub use game::{Cost, Ending, Game, Move, Op, Pebbles, Rules, Strategy, Violation};
+pub use graph::{Format, Graph, GraphBuilder, ReadOptions};
+pub use problem::{Input, Problem};
+pub use program::{Compiled, Goal, Program, ProgramBuilder, compile};
+pub use solve::{Proof, Solution, SolveOptions, solve};
+pub use source::Source;

@@ -1,0 +1,23 @@
+//! Every size limit on input. `docs/limits.md` lists them for users.
+
+pub(crate) const FILE_BYTES: u64 = 256 << 20;
+/// Enough for `tree:21`.
+pub(crate) const NODES: usize = 1 << 21;
+pub(crate) const EDGES: usize = 1 << 23;
+pub(crate) const MOVES: usize = 1 << 24;
+/// The largest `--denominator` of a search.
+pub(crate) const DENOMINATOR: u32 = 64;
+/// The largest common denominator of the amounts in one strategy.
+pub(crate) const COMMON_DENOMINATOR: u64 = 1_000_000_000;
+pub(crate) const THREADS: usize = 256;
+pub(crate) const K: u32 = 4096;
+/// The most values in one input: its leaves and its table entries.
+pub(crate) const VARIABLES: usize = 1 << 24;
+/// The most nodes in the graph of a branching program: height 13.
+pub(crate) const PROGRAM_NODES: usize = 1 << 13;
+pub(crate) const STATES: usize = 1 << 21;
+pub(crate) const PROGRAM_EDGES: usize = 1 << 24;
+/// Into how many pieces the amounts of a strategy that is compiled may cut a pebble.
+pub(crate) const PEBBLE_PIECES: usize = 64;
+/// The most children of a node that has a table, which nests that deep in JSON.
+pub(crate) const ARITY: usize = 24;

@@ -1,0 +1,93 @@
+//! Branching programs: building them, their text form, and compiling them from strategies.
+
+mod builder;
+mod compile;
+mod flow;
+mod parse;
+mod schedule;
+mod write;
+
+pub use builder::ProgramBuilder;
+pub use compile::{Compiled, compile};
+pub(crate) use flow::{Edge, Flow, Label, Path};
+
+use crate::graph::Names;
+use crate::problem::{Problem, Value};
+use crate::text::named_enum;
+use std::sync::Arc;
+
+named_enum! {
+    /// What a program has to find out.
+    pub enum Goal as "goal" {
+        /// Output the root's value.
+        Value = "value",
+        /// Accept exactly when the root's value is 1.
+        Decision = "decision",
+    }
+}
+
+/// A k-way branching program (Definition 2.2), deterministic or not.
+///
+/// Read one with [`read`](Self::read), generate one with a [`ProgramBuilder`], or [`compile`] one. It prints as `.bp`
+/// text. Clones are cheap.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Program {
+    problem: Problem,
+    goal: Goal,
+    names: Arc<Names>,
+    flow: Arc<Flow>,
+}
+
+impl Program {
+    /// The problem that the program is meant to solve.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// Whether it outputs the root's value or decides whether that is 1.
+    pub fn goal(&self) -> Goal {
+        self.goal
+    }
+
+    /// The number of states, outputs included.
+    pub fn size(&self) -> usize {
+        self.flow.len()
+    }
+
+    /// The states' names, in the order of their definitions.
+    pub fn states(&self) -> impl Iterator<Item = &str> {
+        self.flow.states().map(|state| self.name(state))
+    }
+
+    pub(crate) fn flow(&self) -> &Flow {
+        &self.flow
+    }
+
+    pub(crate) fn name(&self, state: usize) -> &str {
+        self.names.get(state)
+    }
+
+    pub(crate) fn names_along(&self, path: &Path) -> Vec<String> {
+        path.states.iter().map(|&state| self.name(state).to_owned()).collect()
+    }
+
+    /// "f1(2,1)", "output 2" or "accept".
+    pub(crate) fn label_text(&self, state: usize) -> String {
+        match self.flow.label(state) {
+            Label::Query(variable) => self.problem.variable_name(variable),
+            Label::Output(value) => format!("output {}", value + 1),
+            Label::Accept => "accept".to_owned(),
+            Label::Reject => "reject".to_owned(),
+        }
+    }
+
+    /// Whether a complete path may end at `state` when the root has this value.
+    pub(crate) fn is_right_ending(&self, state: usize, root: Value) -> bool {
+        match self.flow.label(state) {
+            Label::Query(_) => false,
+            Label::Output(value) => value == root,
+            Label::Accept => root == 0,
+            Label::Reject => root != 0,
+        }
+    }
+}

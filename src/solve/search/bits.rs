@@ -1,0 +1,115 @@
+//! Fixed-width bit sets: the configurations of the exact searches.
+
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Sub, SubAssign};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Bits<const N: usize>([u64; N]);
+
+impl<const N: usize> Bits<N> {
+    pub const EMPTY: Self = Self([0; N]);
+
+    pub fn of(bits: impl IntoIterator<Item = usize>) -> Self {
+        bits.into_iter().fold(Self::EMPTY, Self::with)
+    }
+
+    pub fn has(&self, bit: usize) -> bool {
+        self.0[bit / 64 % N] >> (bit % 64) & 1 == 1
+    }
+
+    pub fn insert(&mut self, bit: usize) {
+        self.0[bit / 64 % N] |= 1 << (bit % 64);
+    }
+
+    pub fn remove(&mut self, bit: usize) {
+        self.0[bit / 64 % N] &= !(1 << (bit % 64));
+    }
+
+    pub fn with(mut self, bit: usize) -> Self {
+        self.insert(bit);
+        self
+    }
+
+    pub fn without(mut self, bit: usize) -> Self {
+        self.remove(bit);
+        self
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(|&word| word == 0)
+    }
+
+    pub fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
+    }
+
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(a, b)| a & !b == 0)
+    }
+
+    pub fn highest(&self) -> Option<usize> {
+        (0..N).rev().find(|&word| self.0[word] != 0).map(|word| word * 64 + self.0[word].ilog2() as usize)
+    }
+
+    /// Compares as numbers do.
+    pub fn is_below(&self, other: &Self) -> bool {
+        self.0.iter().rev().lt(other.0.iter().rev())
+    }
+
+    /// The members, lowest first.
+    pub fn iter(mut self) -> impl Iterator<Item = usize> {
+        let mut word = 0;
+        std::iter::from_fn(move || {
+            while *self.0.get(word)? == 0 {
+                word += 1;
+            }
+            let bit = self.0[word].trailing_zeros() as usize;
+            self.0[word] &= self.0[word] - 1;
+            Some(word * 64 + bit)
+        })
+    }
+
+    /// The seeds, and all that they reach by steps from a node to the members of `children[node]` in `allowed`.
+    pub fn closure(self, children: &[Self], allowed: &Self) -> Self {
+        let (mut reached, mut frontier) = (self, self);
+        while !frontier.is_empty() {
+            let below = frontier.iter().fold(Self::EMPTY, |below, node| below | children[node]);
+            frontier = (below & *allowed) - reached;
+            reached |= frontier;
+        }
+        reached
+    }
+
+    /// Unseeded, so that a search visits its configurations in the same order on every run.
+    pub fn hash(&self) -> u64 {
+        let fold = |value: u64, factor: u64| {
+            let product = u128::from(value) * u128::from(factor);
+            product as u64 ^ (product >> 64) as u64
+        };
+        fold(self.0.iter().fold(1, |hash, word| fold(hash ^ word, 0x9e37_79b9_7f4a_7c15)), 0xd6e8_feb8_6659_fd93)
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident $method:ident, $assign_trait:ident $assign:ident, $word:expr) => {
+        impl<const N: usize> $trait for Bits<N> {
+            type Output = Self;
+
+            fn $method(self, other: Self) -> Self {
+                Self(std::array::from_fn(|index| $word(self.0[index], other.0[index])))
+            }
+        }
+
+        impl<const N: usize> $assign_trait for Bits<N> {
+            fn $assign(&mut self, other: Self) {
+                *self = self.$method(other);
+            }
+        }
+    };
+}
+operator!(BitOr bitor, BitOrAssign bitor_assign, |a: u64, b: u64| a | b);
+operator!(BitAnd bitand, BitAndAssign bitand_assign, |a: u64, b: u64| a & b);
+operator!(Sub sub, SubAssign sub_assign, |a: u64, b: u64| a & !b);

@@ -1,0 +1,115 @@
+//! The black game, searched from its end.
+//!
+//! A state is the set of nodes that must be pebbled at some moment. A step undoes the last placement: it swaps one
+//! node for its children. So no pebble is ever placed or kept without a use, and removals are not steps.
+//!
+//! A subset is at least as easy as its superset. When any strategy will do, a node that a plain recursive strategy
+//! can pebble in the room left by the others is therefore dropped at once, with no alternative tried.
+
+use super::best_first::{Space, Step};
+use super::bits::Bits;
+use super::masks::Masks;
+use super::{Aim, Question};
+use crate::budget::Stop;
+use crate::game::{Ending, Move};
+use crate::solve::order::{black_moves, recursive_cost};
+use std::sync::Arc;
+
+/// Plane 0 holds the needed nodes. With the ending `visit`, plane 1 holds the targets not yet accounted for.
+pub(super) struct Black<const N: usize> {
+    pub masks: Arc<Masks<N>>,
+    pub question: Question,
+}
+
+impl<const N: usize> Black<N> {
+    /// For each node below `needed`, the extra pebbles that the recursive strategy takes while `needed` stays put.
+    fn costs(&self, needed: Bits<N>) -> Vec<usize> {
+        let mut costs = vec![0; self.masks.dag.len()];
+        let mut below = Vec::new();
+        for node in self.masks.cone(needed).iter() {
+            below.clear();
+            below.extend((self.masks.children[node] - needed).iter().map(|child| costs[child]));
+            costs[node] = recursive_cost(&mut below, self.question.rules.slide);
+        }
+        costs
+    }
+
+    fn easy_nodes(&self, needed: Bits<N>) -> Bits<N> {
+        if self.question.aim != Aim::Any {
+            return Bits::EMPTY;
+        }
+        let (costs, room) = (self.costs(needed), self.question.units + 1 - needed.len());
+        Bits::of(needed.iter().filter(|&node| costs[node] <= room))
+    }
+
+    /// Appends the placements of the recursive strategy for `node`.
+    fn recurse(&self, node: usize, held: Bits<N>, costs: &[usize], order: &mut Vec<usize>, most: usize) -> Option<()> {
+        let mut stack = vec![(node, held, false)];
+        while let Some((node, mut held, children_done)) = stack.pop() {
+            if children_done {
+                order.push(node);
+                (order.len() <= most).then_some(())?;
+                continue;
+            }
+            stack.push((node, held, true));
+            let mut missing: Vec<usize> = (self.masks.children[node] - held).iter().collect();
+            missing.sort_by_key(|&child| std::cmp::Reverse(costs[child]));
+            let first = stack.len();
+            for child in missing {
+                stack.push((child, held, false));
+                held.insert(child);
+            }
+            stack[first..].reverse();
+        }
+        Some(())
+    }
+}
+
+impl<const N: usize> Space<N> for Black<N> {
+    fn start(&self) -> Bits<N> {
+        self.masks.in_plane(self.masks.targets, usize::from(self.question.rules.ending == Ending::Visit))
+    }
+
+    fn estimate(&self, state: Bits<N>) -> usize {
+        let (needed, pending) = self.masks.planes(state);
+        self.masks.cone(needed | pending).len()
+    }
+
+    fn successors(
+        &self,
+        state: Bits<N>,
+        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (needed, pending) = self.masks.planes(state);
+        if needed.len() > self.question.units {
+            return Ok(());
+        }
+        let easy = self.easy_nodes(needed);
+        if let Some(node) = easy.highest() {
+            return emit(state - easy, node);
+        }
+        for node in (needed | pending).iter() {
+            let (before, after) = (needed.without(node) | self.masks.children[node], needed.with(node));
+            let peak = if self.question.rules.slide { before.len().max(after.len()) } else { (before | after).len() };
+            if peak <= self.question.units {
+                emit(before | self.masks.in_plane(pending.without(node), 1), node)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn moves(&self, path: &[Step<N>], most: usize) -> Option<Vec<Move>> {
+        let mut order = Vec::new();
+        for step in path.iter().rev() {
+            let needed = step.from & self.masks.all;
+            let easy = self.easy_nodes(needed);
+            if easy.is_empty() {
+                order.push(step.node);
+            }
+            for node in easy.iter() {
+                self.recurse(node, needed, &self.costs(needed), &mut order, most)?;
+            }
+        }
+        Some(black_moves(&self.masks.dag, self.question.rules, &order))
+    }
+}

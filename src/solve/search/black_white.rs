@@ -1,0 +1,270 @@
+//! The black-white game, whole or in multiples of 1/Q.
+//!
+//! More black and less white is never worse. So a step is one placement or confirmation together with just the
+//! guesses that it needs and just the removals that make room for it, and a confirmation takes all the white off.
+//! Only nodes below a white pebble or an unfinished target are worked on.
+//!
+//! When any strategy will do, leaves are pebbled afresh at each use and never stored, and a confirmation that needs
+//! no guess and no removal is made at once, with no alternative tried.
+
+use super::best_first::{Space, Step};
+use super::bits::Bits;
+use super::masks::Masks;
+use super::{Aim, Question};
+use crate::budget::Stop;
+use crate::game::{Ending, Move, Op, Pebbles};
+use std::sync::Arc;
+
+/// With Q parts to a pebble, planes 0..Q count each node's black and planes Q..2Q its white, in unary.
+/// With the ending `visit`, plane 2Q holds the targets not yet visited.
+pub(super) struct BlackWhite<const N: usize> {
+    masks: Arc<Masks<N>>,
+    question: Question,
+    parts: usize,
+    /// The leaves that are never stored.
+    fleeting: Bits<N>,
+    /// The planes that count black.
+    black_bits: Bits<N>,
+    node_of_bit: Vec<(usize, usize)>,
+}
+
+/// What a state says about whole nodes.
+struct Summary<const N: usize> {
+    units: usize,
+    any_black: Bits<N>,
+    any_white: Bits<N>,
+    full: Bits<N>,
+    /// The white nodes and the unfinished targets.
+    unfinished: Bits<N>,
+}
+
+impl<const N: usize> BlackWhite<N> {
+    pub fn new(masks: Arc<Masks<N>>, question: Question) -> Self {
+        let (dag, parts) = (&masks.dag, question.parts());
+        let is_fleeting = |&node: &usize| question.aim == Aim::Any && dag.is_leaf(node) && !dag.is_target(node);
+        let (fleeting, black_bits) = (Bits::of(dag.nodes().filter(is_fleeting)), Bits::of(0..parts * dag.len()));
+        let node_of_bit = (0..=2 * parts).flat_map(|plane| dag.nodes().map(move |node| (plane, node))).collect();
+        Self { masks, question, parts, fleeting, black_bits, node_of_bit }
+    }
+
+    fn bit(&self, plane: usize, node: usize) -> usize {
+        plane * self.masks.dag.len() + node
+    }
+
+    fn count(&self, state: &Bits<N>, first_plane: usize, node: usize) -> usize {
+        (0..self.parts).take_while(|level| state.has(self.bit(first_plane + level, node))).count()
+    }
+
+    fn black(&self, state: &Bits<N>, node: usize) -> usize {
+        self.count(state, 0, node)
+    }
+
+    fn white(&self, state: &Bits<N>, node: usize) -> usize {
+        self.count(state, self.parts, node)
+    }
+
+    fn with_count(&self, state: Bits<N>, first_plane: usize, node: usize, count: usize) -> Bits<N> {
+        (0..self.parts).fold(state, |state, level| {
+            let bit = self.bit(first_plane + level, node);
+            if level < count { state.with(bit) } else { state.without(bit) }
+        })
+    }
+
+    fn summary(&self, state: Bits<N>) -> Summary<N> {
+        let [mut any_black, mut any_white, mut full, mut unfinished] = [Bits::EMPTY; 4];
+        if self.question.rules.ending == Ending::Keep {
+            unfinished = self.masks.targets;
+        }
+        let mut units = 0;
+        for (plane, node) in state.iter().map(|bit| self.node_of_bit[bit]) {
+            if plane == 2 * self.parts {
+                unfinished.insert(node);
+                continue;
+            }
+            units += 1;
+            if plane >= self.parts {
+                any_white.insert(node);
+                unfinished.insert(node);
+                if self.black(&state, node) + plane + 1 == 2 * self.parts {
+                    full.insert(node);
+                }
+            } else if plane + 1 == self.parts {
+                any_black.insert(node);
+                full.insert(node);
+                unfinished.remove(node);
+            } else {
+                any_black.insert(node);
+            }
+        }
+        Summary { units, any_black, any_white, full, unfinished }
+    }
+
+    /// Emits `state` less `units` of the black on `holders`, in every way that takes at least `early` of them from
+    /// nodes outside `late`.
+    fn shed(
+        &self,
+        state: Bits<N>,
+        (holders, late): (Bits<N>, &Bits<N>),
+        (units, early): (usize, usize),
+        emit: &mut impl FnMut(Bits<N>) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        if units == 0 {
+            return if early == 0 { emit(state) } else { Ok(()) };
+        }
+        let mut rest = holders;
+        for node in holders.iter() {
+            if rest.len() * self.parts < units {
+                break;
+            }
+            rest.remove(node);
+            let held = self.black(&state, node);
+            for taken in 1..=held.min(units) {
+                let early = if late.has(node) { early } else { early.saturating_sub(taken) };
+                if early <= units - taken {
+                    self.shed(
+                        self.with_count(state, 0, node, held - taken),
+                        (rest, late),
+                        (units - taken, early),
+                        emit,
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops the black pebbles that nothing unfinished can use.
+    fn tidy(&self, state: Bits<N>) -> Bits<N> {
+        let mut useful = self.masks.cone(self.summary(state).unfinished);
+        if self.question.rules.ending == Ending::Keep {
+            useful |= self.masks.targets;
+        }
+        state - Bits::of((state & self.black_bits).iter().filter(|&bit| !useful.has(self.node_of_bit[bit].1)))
+    }
+
+    fn work_on(
+        &self,
+        node: usize,
+        state: Bits<N>,
+        summary: &Summary<N>,
+        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (parts, limit, children) = (self.parts, self.question.units, &self.masks.children[node]);
+        let (black, white) = (self.black(&state, node), self.white(&state, node));
+        let fleeting = parts * (*children & self.fleeting).len();
+        let (mut ready, mut stored) = (state, summary.units);
+        for child in (*children - self.fleeting - summary.full).iter() {
+            let guessed = parts - self.black(&state, child);
+            stored += guessed - self.white(&state, child);
+            ready = self.with_count(ready, parts, child, guessed);
+        }
+        let others = summary.any_black - *children;
+        if white > 0 {
+            let excess = (stored + fleeting).saturating_sub(limit);
+            let confirmed = self.with_count(ready, parts, node, 0);
+            self.shed(confirmed, (others, children), (excess, 0), &mut |next| emit(self.tidy(next), node))?;
+            if self.question.aim == Aim::Any {
+                return Ok(());
+            }
+        }
+        // The node's own black comes off first, since the placement can put it back.
+        let stored = stored - black;
+        let early = (stored + fleeting).saturating_sub(limit);
+        for amount in black + 1..=parts - white {
+            let (holders, after) = match self.question.rules.slide {
+                true => (summary.any_black, stored + amount),
+                false => (others, stored + fleeting + amount),
+            };
+            let excess = after.saturating_sub(limit).max(early);
+            if after < limit + excess && amount < parts - white {
+                continue; // There is room to place more.
+            }
+            let (placed, holders) = (self.with_count(ready, 0, node, amount), (holders.without(node), children));
+            let pending = self.bit(2 * parts, node);
+            if amount == parts && self.question.rules.ending == Ending::Visit && state.has(pending) {
+                let visited = placed.without(pending);
+                self.shed(visited, holders, (excess, early), &mut |next| emit(self.tidy(next), node))?;
+            } else {
+                self.shed(placed, holders, (excess, early), &mut |next| emit(next, node))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn explain(&self, Step { from, node, to }: &Step<N>, moves: &mut Vec<Move>) {
+        let (node, children) = (*node, self.masks.children[*node]);
+        let amount = |units: usize| Pebbles::from_units(units, self.parts);
+        let lost = |other: usize| self.black(from, other).saturating_sub(self.black(to, other));
+        let part = |op: Op, node: usize, units: usize| (units > 0).then(|| Move::part(op, node, amount(units)));
+        let confirms = self.white(to, node) < self.white(from, node);
+
+        let others = (self.masks.all - children).without(node).iter();
+        moves.extend(others.filter_map(|other| part(Op::Remove, other, lost(other))));
+        moves.extend(part(Op::Remove, node, if confirms { lost(node) } else { self.black(from, node) }));
+        let mut spent = Vec::new();
+        for child in children.iter() {
+            let is_fleeting = self.fleeting.has(child);
+            let missing = self.parts - self.black(from, child) - self.white(from, child);
+            moves.extend(part(if is_fleeting { Op::Place } else { Op::Guess }, child, missing));
+            spent.extend(part(Op::Remove, child, if is_fleeting { self.parts } else { lost(child) }));
+        }
+        if confirms {
+            moves.extend(part(Op::Confirm, node, self.white(from, node)));
+        } else {
+            // A target that was visited and has no further use is already gone from `to`.
+            let kept = self.black(to, node);
+            let mut place = Move::part(Op::Place, node, amount(if kept == 0 { self.parts } else { kept }));
+            if self.question.rules.slide {
+                place.lift = spent.drain(..).map(|removal| (removal.node, removal.amount)).collect();
+            }
+            moves.push(place);
+            spent.extend((kept == 0).then(|| Move::new(Op::Remove, node)));
+        }
+        moves.append(&mut spent);
+    }
+}
+
+impl<const N: usize> Space<N> for BlackWhite<N> {
+    fn start(&self) -> Bits<N> {
+        match self.question.rules.ending {
+            Ending::Keep => Bits::EMPTY,
+            Ending::Visit => self.masks.in_plane(self.masks.targets, 2 * self.parts),
+        }
+    }
+
+    /// Every unfinished node takes a step, and so does every child of such a node that is not fully pebbled.
+    fn estimate(&self, state: Bits<N>) -> usize {
+        let Summary { full, unfinished, .. } = self.summary(state);
+        unfinished.closure(&self.masks.children, &(self.masks.all - full - self.fleeting)).len()
+    }
+
+    fn successors(
+        &self,
+        state: Bits<N>,
+        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let summary = self.summary(state);
+        let is_free = |&node: &usize| {
+            let missing = self.masks.children[node] - summary.full;
+            missing.is_subset(&self.fleeting) && summary.units + self.parts * missing.len() <= self.question.units
+        };
+        if self.question.aim == Aim::Any
+            && let Some(node) = summary.any_white.iter().find(is_free)
+        {
+            return self.work_on(node, state, &summary, emit);
+        }
+        let useful = self.masks.cone(summary.unfinished) - self.fleeting - (summary.full - summary.any_white);
+        useful.iter().try_for_each(|node| self.work_on(node, state, &summary, emit))
+    }
+
+    fn moves(&self, path: &[Step<N>], _: usize) -> Option<Vec<Move>> {
+        let mut moves = Vec::new();
+        path.iter().for_each(|step| self.explain(step, &mut moves));
+        let end = path.last()?.to;
+        let kept = if self.question.rules.ending == Ending::Keep { self.masks.targets } else { Bits::EMPTY };
+        for node in (self.summary(end).any_black - kept).iter() {
+            moves.push(Move::part(Op::Remove, node, Pebbles::from_units(self.black(&end, node), self.parts)));
+        }
+        Some(moves)
+    }
+}

@@ -1,0 +1,41 @@
+//! A graph's structure as bit sets.
+
+use super::bits::Bits;
+use crate::graph::Dag;
+
+pub(super) struct Masks<const N: usize> {
+    pub dag: Dag,
+    pub all: Bits<N>,
+    pub targets: Bits<N>,
+    pub children: Vec<Bits<N>>,
+    /// Each node together with everything below it.
+    cones: Vec<Bits<N>>,
+}
+
+impl<const N: usize> Masks<N> {
+    /// Children must be numbered before their parents.
+    pub fn new(dag: Dag) -> Self {
+        let children = dag.nodes().map(|node| Bits::of(dag.children(node).iter().copied())).collect();
+        let mut cones: Vec<Bits<N>> = Vec::new();
+        for node in dag.nodes() {
+            cones.push(dag.children(node).iter().fold(Bits::of([node]), |cone, &child| cone | cones[child]));
+        }
+        let (all, targets) = (Bits::of(dag.nodes()), Bits::of(dag.targets().iter().copied()));
+        Self { dag, all, targets, children, cones }
+    }
+
+    /// `nodes` and everything below them.
+    pub fn cone(&self, nodes: Bits<N>) -> Bits<N> {
+        nodes.iter().fold(Bits::EMPTY, |cone, node| cone | self.cones[node])
+    }
+
+    /// The bits of the given plane that speak of `nodes`.
+    pub fn in_plane(&self, nodes: Bits<N>, plane: usize) -> Bits<N> {
+        Bits::of(nodes.iter().map(|node| plane * self.dag.len() + node))
+    }
+
+    /// Splits a two-plane state into its first plane, and the nodes of its second.
+    pub fn planes(&self, state: Bits<N>) -> (Bits<N>, Bits<N>) {
+        (state & self.all, Bits::of((state - self.all).iter().map(|bit| bit - self.dag.len())))
+    }
+}

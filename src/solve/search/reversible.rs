@@ -1,0 +1,52 @@
+//! The reversible game's configurations, for finding its least time.
+//!
+//! The game is symmetric in time, and the search runs from the end to the empty graph. That way only nodes below a
+//! pebble are worth touching, and the estimate is sharpest where the configurations are most numerous.
+
+use super::Question;
+use super::best_first::{Space, Step};
+use super::bits::Bits;
+use super::masks::Masks;
+use crate::budget::Stop;
+use crate::game::{Ending, Move};
+use crate::solve::order::toggle_moves;
+use std::sync::Arc;
+
+/// Plane 0 holds the pebbles. With the ending `visit`, plane 1 holds the targets not yet visited.
+pub(super) struct Reversible<const N: usize> {
+    pub masks: Arc<Masks<N>>,
+    pub question: Question,
+}
+
+impl<const N: usize> Space<N> for Reversible<N> {
+    fn start(&self) -> Bits<N> {
+        self.masks.in_plane(self.masks.targets, usize::from(self.question.rules.ending == Ending::Visit))
+    }
+
+    /// Each pebble must come off, and each bare node below one must be pebbled and cleared again.
+    fn estimate(&self, state: Bits<N>) -> usize {
+        let (pebbled, pending) = self.masks.planes(state);
+        2 * self.masks.cone(pebbled | pending).len() - pebbled.len()
+    }
+
+    fn successors(
+        &self,
+        state: Bits<N>,
+        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (pebbled, pending) = self.masks.planes(state);
+        let movable = match pebbled.len().cmp(&self.question.units) {
+            std::cmp::Ordering::Less => self.masks.cone(pebbled | pending),
+            std::cmp::Ordering::Equal => pebbled,
+            std::cmp::Ordering::Greater => Bits::EMPTY,
+        };
+        movable.iter().filter(|&node| self.masks.children[node].is_subset(&pebbled)).try_for_each(|node| {
+            let next = if pebbled.has(node) { state.without(node) } else { state.with(node) };
+            emit(if pending.has(node) { next.without(self.masks.dag.len() + node) } else { next }, node)
+        })
+    }
+
+    fn moves(&self, path: &[Step<N>], _: usize) -> Option<Vec<Move>> {
+        Some(toggle_moves(self.masks.dag.len(), path.iter().rev().map(|step| step.node)))
+    }
+}

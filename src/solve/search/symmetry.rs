@@ -1,0 +1,140 @@
+//! Folding configurations that a symmetry of the graph maps to one another.
+//!
+//! Automorphisms are found by colour refinement and individualisation, as in McKay's nauty, but without backtracking.
+//! Each is checked edge by edge, so a missed one costs time and never an answer. A configuration is folded by applying
+//! generators while they make it smaller. On trees that is an exact canonical form.
+
+use super::bits::Bits;
+use crate::graph::Dag;
+use crate::solve::board::mix;
+
+/// More generators than this slow each configuration down by more than they save.
+const MOST_GENERATORS: usize = 256;
+const TWINS_TRIED: usize = 4;
+/// Bounds the effort of finding generators, in nodes and edges visited.
+const EFFORT: usize = 400_000;
+
+/// A permutation of the bits of a configuration.
+pub(super) struct Generator<const N: usize> {
+    moved: Bits<N>,
+    image: Vec<u16>,
+}
+
+impl<const N: usize> Generator<N> {
+    pub fn apply(&self, bits: Bits<N>) -> Bits<N> {
+        (bits & self.moved).iter().fold(bits - self.moved, |image, bit| image.with(self.map(bit)))
+    }
+
+    pub fn undo(&self, bits: Bits<N>) -> Bits<N> {
+        (bits - self.moved) | Bits::of(self.moved.iter().filter(|&bit| bits.has(self.map(bit))))
+    }
+
+    pub fn map(&self, bit: usize) -> usize {
+        self.image[bit].into()
+    }
+}
+
+pub(super) struct Symmetry<const N: usize>(Vec<Generator<N>>);
+
+impl<const N: usize> Symmetry<N> {
+    /// For configurations in which bit `plane * dag.len() + node` speaks of `node`.
+    pub fn new(dag: &Dag, planes: usize) -> Self {
+        let nodes = dag.len();
+        let spread = |permutation: Vec<usize>| {
+            let image = (0..planes * nodes).map(|bit| (bit - bit % nodes + permutation[bit % nodes]) as u16);
+            let image: Vec<u16> = image.collect();
+            Generator { moved: Bits::of((0..image.len()).filter(|&bit| usize::from(image[bit]) != bit)), image }
+        };
+        let mut generators: Vec<Generator<N>> = automorphisms(dag).into_iter().map(spread).collect();
+        generators.sort_by_key(|generator| generator.moved.len());
+        Self(generators)
+    }
+
+    /// A representative of the configuration's orbit. `applied` sees each generator that is used, in order.
+    pub fn fold<'a>(&'a self, mut bits: Bits<N>, mut applied: impl FnMut(&'a Generator<N>)) -> Bits<N> {
+        loop {
+            let before = bits;
+            for generator in &self.0 {
+                if bits.meets(&generator.moved) {
+                    let image = generator.apply(bits);
+                    if image.is_below(&bits) {
+                        bits = image;
+                        applied(generator);
+                    }
+                }
+            }
+            if bits == before || self.0.len() == 1 {
+                return bits;
+            }
+        }
+    }
+}
+
+fn automorphisms(dag: &Dag) -> Vec<Vec<usize>> {
+    let mut colours = refine(dag, dag.nodes().map(|node| dag.is_target(node).into()).collect());
+    let mut attempts = EFFORT / (dag.len() + dag.edge_count());
+    let mut found = Vec::new();
+    for node in dag.nodes().rev() {
+        let twins: Vec<usize> = (0..node).rev().filter(|&it| colours[it] == colours[node]).take(TWINS_TRIED).collect();
+        if found.len() >= MOST_GENERATORS || attempts < twins.len() {
+            break;
+        }
+        if !twins.is_empty() {
+            attempts -= twins.len();
+            let fixed = single_out(dag, &colours, node);
+            found
+                .extend(twins.iter().filter_map(|&twin| matching(dag, fixed.clone(), single_out(dag, &colours, twin))));
+            colours = fixed;
+        }
+    }
+    found
+}
+
+/// Splits colour classes until nodes of one colour have like children and like parents.
+fn refine(dag: &Dag, mut colours: Vec<u64>) -> Vec<u64> {
+    let mut classes = 0;
+    loop {
+        let mut absorb = |node: usize, neighbours: &[usize]| {
+            let around = neighbours.iter().fold(0, |sum: u64, &other| sum.wrapping_add(mix(colours[other])));
+            colours[node] = mix(colours[node] ^ mix(around));
+        };
+        dag.nodes().for_each(|node| absorb(node, dag.children(node)));
+        dag.nodes().rev().for_each(|node| absorb(node, dag.parents(node)));
+        let now = colours.iter().collect::<hashbrown::HashSet<_>>().len();
+        if now <= std::mem::replace(&mut classes, now) {
+            return colours;
+        }
+    }
+}
+
+fn single_out(dag: &Dag, colours: &[u64], node: usize) -> Vec<u64> {
+    let mut colours = colours.to_vec();
+    colours[node] = mix(colours[node]);
+    refine(dag, colours)
+}
+
+/// An automorphism that takes one colouring to the other, keeping the order within each class where it can.
+fn matching(dag: &Dag, mut from: Vec<u64>, mut to: Vec<u64>) -> Option<Vec<usize>> {
+    const MOST_CHOICES: usize = 12;
+    for _ in 0..MOST_CHOICES {
+        let [left, right] = [&from, &to].map(|colours| {
+            let mut order: Vec<usize> = dag.nodes().collect();
+            order.sort_by_key(|&node| colours[node]);
+            order
+        });
+        if left.iter().zip(&right).any(|(&a, &b)| from[a] != to[b]) {
+            return None;
+        }
+        let mut image = vec![0; dag.len()];
+        left.iter().zip(&right).for_each(|(&a, &b)| image[a] = b);
+        if dag.targets().iter().all(|&target| dag.is_target(image[target]))
+            && dag.edges().all(|(child, parent)| dag.children(image[parent]).contains(&image[child]))
+        {
+            return Some(image);
+        }
+        let classes = left.chunk_by(|&a, &b| from[a] == from[b]).filter(|class| class.len() > 1);
+        let choice = *classes.filter(|class| class.iter().any(|&it| image[it] != it)).flatten().max()?;
+        (from, to) = (single_out(dag, &from, choice), single_out(dag, &to, image[choice]));
+    }
+    None
+}

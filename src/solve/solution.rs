@@ -1,0 +1,122 @@
+//! What the solver hands back, as a value, as text and as JSON.
+
+use crate::budget::Stop;
+use crate::game::{Pebbles, Strategy, StrategyFile};
+use crate::text::{counted, named_enum};
+use serde_json::json;
+use std::fmt;
+
+named_enum! {
+    /// Where a lower bound comes from.
+    pub enum Proof as "proof" {
+        /// An exhaustive search found no strategy with fewer pebbles.
+        Search = "search",
+        /// Theorem 2.5: a complete binary tree of height h takes h black pebbles.
+        Theorem2_5 = "Theorem 2.5",
+        /// Theorem 2.7: it takes ⌈h/2⌉ + 1 black-white pebbles, and h/2 + 1 fractional ones.
+        Theorem2_7 = "Theorem 2.7",
+        /// The black pebbling number of a tree is its Sethi–Ullman number.
+        SethiUllman = "Sethi-Ullman theorem",
+        /// All of a node's children must be pebbled at once.
+        InDegree = "in-degree bound",
+        /// All targets are pebbled at the end.
+        Targets = "target count",
+    }
+}
+
+/// A strategy that has passed the referee, and what is proved about it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The best strategy found.
+    pub strategy: Strategy,
+    /// The most pebbles that it holds at once.
+    pub pebbles: Pebbles,
+    /// No strategy takes fewer pebbles than this.
+    pub lower_bound: Pebbles,
+    /// Where `lower_bound` comes from.
+    pub proof: Proof,
+    /// `Some(Q)` if a bound is proved only among strategies whose amounts are multiples of 1/Q.
+    pub among_multiples_of: Option<u32>,
+    /// The strategy's time.
+    pub time: usize,
+    /// No strategy is faster than this, within the pebbles asked for or, if none were, within `pebbles`.
+    pub time_lower_bound: usize,
+    /// The limit that ended the work before everything asked for was proved.
+    pub stopped: Option<Stop>,
+}
+
+impl Solution {
+    /// Whether the strategy is proved to take the fewest pebbles.
+    pub fn is_optimal(&self) -> bool {
+        self.pebbles == self.lower_bound
+    }
+
+    /// Whether the strategy is proved to take the least time.
+    pub fn is_time_optimal(&self) -> bool {
+        self.time == self.time_lower_bound
+    }
+
+    fn scope(&self) -> Option<String> {
+        self.among_multiples_of.map(|parts| format!("among multiples of 1/{parts}"))
+    }
+
+    /// The verdict without the moves.
+    pub(crate) fn summary(&self) -> String {
+        let graph = self.strategy.graph();
+        let size = format!("{}, {}", counted(graph.node_count(), "node"), counted(graph.targets().len(), "target"));
+        let scope = self.scope().map_or(String::new(), |scope| format!(" {scope}"));
+        let pebbles = match self.is_optimal() {
+            true => format!("optimal{scope} (lower bound by {})", self.proof),
+            false => format!("not proved optimal; at least {}{scope} (by {})", self.lower_bound, self.proof),
+        };
+        let time = match self.is_time_optimal() {
+            true => "the least possible".to_owned(),
+            false => format!("not proved least; at least {}", self.time_lower_bound),
+        };
+        let stopped = self.stopped.map_or(String::new(), |stop| format!("stopped  {}\n", stop.sentence()));
+        let rules = self.strategy.rules();
+        format!(
+            "graph    {size}\nrules    {rules}\npebbles  {}, {pebbles}\ntime     {}, {time}\n{stopped}",
+            self.pebbles, self.time
+        )
+    }
+}
+
+/// The verdict, and the moves if they are few.
+impl fmt::Display for Solution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_LISTED: usize = 40;
+        let moves = self.strategy.moves();
+        out.write_str(&self.summary())?;
+        if moves.len() > MOST_LISTED && !out.alternate() {
+            return writeln!(out, "moves    {} (--moves lists them, and --json gives the strategy file)", moves.len());
+        }
+        writeln!(out, "moves    {}, with the pebbles held after each", moves.len())?;
+        let (mut referee, width) = (self.strategy.referee(), self.pebbles.to_string().len() + 2);
+        for (number, step) in (1..).zip(moves) {
+            referee.play(step).map_err(|_| fmt::Error)?;
+            let held = referee.total().to_string();
+            writeln!(out, "{number:>7}  {held:<width$}  {}", step.describe(self.strategy.graph()))?;
+        }
+        Ok(())
+    }
+}
+
+/// The strategy file.
+impl serde::Serialize for Solution {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let claims = json!({
+            "pebbles": self.pebbles,
+            "lower_bound": self.lower_bound,
+            "optimal": self.is_optimal(),
+            "proof": self.proof,
+            "proof_scope": self.scope(),
+            "time": self.time,
+            "time_lower_bound": self.time_lower_bound,
+            "time_optimal": self.is_time_optimal(),
+            "stopped": self.stopped,
+        });
+        StrategyFile(&self.strategy, claims).serialize(to)
+    }
+}

@@ -1,0 +1,137 @@
+//! Reading a file, decoding its text, and pointing at a line of it.
+
+use crate::error::{Error, Result, bail};
+use crate::limits;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::io::Read;
+use std::path::Path;
+use std::sync::{Mutex, OnceLock};
+
+/// The contents of a file, with the name to use in messages.
+///
+/// Readers accept UTF-8, UTF-16 and Windows-1252, and any kind of line end. What a reader assumed or ignored is kept
+/// in [`notes`](Self::notes).
+#[derive(Debug)]
+pub struct Source {
+    name: String,
+    bytes: Vec<u8>,
+    /// `None` where the bytes are already clean UTF-8.
+    decoded: OnceLock<Result<Option<String>>>,
+    notes: Mutex<Vec<String>>,
+}
+
+impl Source {
+    /// Contents held in memory. The extension of `name` helps to choose a format.
+    pub fn new(name: impl Into<String>, contents: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), bytes: contents.into(), decoded: OnceLock::new(), notes: Mutex::default() }
+    }
+
+    /// Reads a file, or standard input if the path is `-`.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if path == Path::new("-") {
+            return Self::read("standard input", std::io::stdin().lock(), 0);
+        }
+        let name = path.display().to_string();
+        let file = std::fs::File::open(path).map_err(|error| Error::input(format!("{name}: cannot open: {error}")))?;
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        Self::read(&name, file, size)
+    }
+
+    fn read(name: &str, from: impl Read, size: u64) -> Result<Self> {
+        let mut bytes = Vec::new();
+        if size <= limits::FILE_BYTES {
+            bytes.reserve_exact(size as usize);
+            if let Err(error) = from.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes) {
+                bail!("{name}: cannot read: {error}");
+            }
+        }
+        if size.max(bytes.len() as u64) > limits::FILE_BYTES {
+            bail!("{name}: the file is larger than the limit of {} MiB", limits::FILE_BYTES >> 20);
+        }
+        Ok(Self::new(name, bytes))
+    }
+
+    /// What readers of this source have assumed or ignored so far, as sentences to show the user.
+    pub fn notes(&self) -> Vec<String> {
+        self.notes.lock().map(|notes| notes.clone()).unwrap_or_default()
+    }
+
+    pub(crate) fn note(&self, note: impl Display) {
+        let note = format!("{}: {note}", self.name);
+        if let Ok(mut notes) = self.notes.lock()
+            && !notes.contains(&note)
+        {
+            notes.push(note);
+        }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn extension(&self) -> String {
+        Path::new(&self.name).extension().map(|it| it.to_string_lossy().to_lowercase()).unwrap_or_default()
+    }
+
+    /// The decoded text, with `\n` for every line end.
+    pub(crate) fn text(&self) -> Result<&str> {
+        match self.decoded.get_or_init(|| self.decode()) {
+            Ok(Some(text)) => Ok(text),
+            Ok(None) => std::str::from_utf8(&self.bytes).map_err(Error::internal),
+            Err(error) => Err(error.clone()),
+        }
+    }
+
+    fn decode(&self) -> Result<Option<String>> {
+        let (encoding, mark) = Encoding::for_bom(&self.bytes).unwrap_or_else(|| (self.unmarked_encoding(), 0));
+        let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&self.bytes[mark..]) else {
+            return Err(self.error(format!("the file starts as {} but is not valid in it", encoding.name())));
+        };
+        if text.contains('\0') {
+            return Err(self.error("this is not a text file: it holds NUL bytes"));
+        }
+        // DOS editors end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
+        let stray = ['\u{1a}', '\u{feff}'];
+        if text.contains('\r') || text.contains(stray[0]) || text.contains(stray[1]) {
+            return Ok(Some(text.replace("\r\n", "\n").replace('\r', "\n").replace(stray, "")));
+        }
+        Ok(if mark == 0 && matches!(text, Cow::Borrowed(_)) { None } else { Some(text.into_owned()) })
+    }
+
+    fn unmarked_encoding(&self) -> &'static Encoding {
+        match self.bytes[..] {
+            [1..=127, 0, ..] => UTF_16LE,
+            [0, 1..=127, ..] => UTF_16BE,
+            _ if std::str::from_utf8(&self.bytes).is_ok() => UTF_8,
+            _ => {
+                self.note("not UTF-8, so read as Windows-1252");
+                WINDOWS_1252
+            }
+        }
+    }
+
+    /// The lines that are not blank once a `#` comment is cut off, trimmed, each with its number.
+    pub(crate) fn uncommented_lines(&self) -> Result<impl Iterator<Item = (usize, &str)>> {
+        let lines = self.text()?.lines().map(|line| line.split('#').next().unwrap_or(line).trim());
+        Ok((1..).zip(lines).filter(|(_, line)| !line.is_empty()))
+    }
+
+    pub(crate) fn json<'a, T: serde::Deserialize<'a>>(&'a self, what: &str) -> Result<T> {
+        let text = self.text()?;
+        if text.trim().is_empty() {
+            return Err(self.error(format!("it is empty; expected {what}")));
+        }
+        serde_json::from_str(text).map_err(|error| self.error(format!("not {what}: {error}")))
+    }
+
+    pub(crate) fn error(&self, cause: impl Display) -> Error {
+        Error::input(format!("{}: {cause}", self.name))
+    }
+
+    pub(crate) fn error_at(&self, line: usize, cause: impl Display) -> Error {
+        Error::input(format!("{}, line {line}: {cause}", self.name))
+    }
+}

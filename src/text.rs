@@ -1,0 +1,91 @@
+//! Small pieces of prose and layout for messages.
+
+use std::fmt::Display;
+
+/// "1 pebble", "5/2 pebbles".
+pub(crate) fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// The items joined by `separator`, with the middle of a long list left out.
+pub(crate) fn abridged<T: Display>(items: &[T], separator: &str, most: usize) -> String {
+    if items.len() <= most {
+        return joined(items, separator);
+    }
+    let (head, tail) = (&items[..most / 2], &items[items.len() - most / 2..]);
+    let hidden = items.len() - head.len() - tail.len();
+    format!("{}{separator}({hidden} more){separator}{}", joined(head, separator), joined(tail, separator))
+}
+
+pub(crate) fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+/// A piece of the user's text in quotes, cut short and with control characters made visible.
+pub(crate) fn quoted(text: &str) -> String {
+    const MOST: usize = 60;
+    let visible = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    let shown: String = text.chars().take(MOST).map(visible).collect();
+    format!("`{shown}{}`", if text.chars().nth(MOST).is_some() { "..." } else { "" })
+}
+
+/// Rows in left-aligned columns.
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let widths: Vec<usize> = (0..columns).filter_map(width).collect();
+    let line = |row: &Vec<String>| {
+        let pad = |(cell, width): (&String, &usize)| cell.clone() + &" ".repeat(width - cell.chars().count());
+        joined(row.iter().zip(&widths).map(pad), "  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Gives a fieldless enum the names by which users know its values.
+macro_rules! named_enum {
+    ($(#[$meta:meta])* $visibility:vis enum $type:ident as $what:literal {
+        $($(#[$variant_meta:meta])* $variant:ident = $name:literal,)*
+    }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, clap::ValueEnum)]
+        #[non_exhaustive]
+        $visibility enum $type {
+            $($(#[$variant_meta])* #[serde(rename = $name)] #[value(name = $name)] $variant,)*
+        }
+
+        impl $type {
+            /// Every value.
+            $visibility const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name used on the command line and in JSON.
+            $visibility fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                out.write_str(self.name())
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                Self::ALL.iter().copied().find(|value| value.name().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
+                    let (text, known) = ($crate::text::quoted(text), $crate::text::joined(Self::ALL, ", "));
+                    $crate::Error::input(format!("unknown {} {text}; expected one of {known}", $what))
+                })
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                String::deserialize(from)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+pub(crate) use named_enum;

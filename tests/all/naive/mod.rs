@@ -1,0 +1,4 @@
+//! Slow and obvious versions of the library's algorithms. They share no code with it.
+
+pub mod games;
+pub mod programs;

@@ -1,0 +1,128 @@
+//! Shorthands shared by the tests.
+
+use pebbling::*;
+use serde_json::Value;
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+pub fn cases(name: &str) -> Vec<Value> {
+    let path = format!("{}/tests/cases/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
+}
+
+/// A file of other people's data, which lies beside the checkout. Tests that use it are `#[ignore]`d.
+pub fn shared(path: &str) -> Source {
+    Source::open(format!("{}/../shared/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+pub fn json(value: &impl serde::Serialize) -> Value {
+    serde_json::to_value(value).unwrap()
+}
+
+pub fn read_graph(name: &str, contents: impl Into<Vec<u8>>) -> Result<Graph> {
+    Graph::read(&Source::new(name, contents), &ReadOptions::default())
+}
+
+pub fn family(description: &str) -> Graph {
+    Graph::family(description).unwrap()
+}
+
+pub fn program(text: &str) -> Program {
+    Program::read(&Source::new("test.bp", text)).unwrap()
+}
+
+pub fn example(name: &str) -> Program {
+    Program::read(&Source::open(format!("{}/examples/{name}.bp", env!("CARGO_MANIFEST_DIR"))).unwrap()).unwrap()
+}
+
+pub fn solved(graph: &Graph, rules: Rules, configure: impl FnOnce(&mut SolveOptions)) -> Result<Solution> {
+    let mut options = SolveOptions::default();
+    configure(&mut options);
+    solve(graph, rules, &options, &Budget::default().threads(2))
+}
+
+pub fn compiled(graph: &str, game: Game, k: u32, goal: Goal) -> Compiled {
+    compile(&solved(&family(graph), Rules::new(game), |_| ()).unwrap().strategy, k, goal).unwrap()
+}
+
+pub fn checked(program: &Program) -> Report {
+    check(program, &Budget::default()).unwrap()
+}
+
+/// Every game with both endings, with and without sliding.
+pub fn all_rules() -> Vec<Rules> {
+    let mut all = Vec::new();
+    for (&game, &ending) in Game::ALL.iter().flat_map(|game| Ending::ALL.iter().map(move |ending| (game, ending))) {
+        all.extend(
+            [true, false].map(|slide| Rules::new(game).with_ending(ending).with_slide(slide).with_denominator(2)),
+        );
+    }
+    all.dedup();
+    all
+}
+
+/// The DAG on `nodes` nodes with the edges `child < parent` that `has_edge` picks.
+pub fn dag(nodes: usize, mut has_edge: impl FnMut(usize, usize) -> bool) -> Graph {
+    let mut builder = GraphBuilder::default();
+    for parent in 0..nodes {
+        builder.node(&format!("n{parent}")).unwrap();
+        for child in (0..parent).filter(|&child| has_edge(child, parent)) {
+            builder.edge(&format!("n{child}"), &format!("n{parent}")).unwrap();
+        }
+    }
+    builder.build().unwrap()
+}
+
+/// A sparse DAG, sometimes with targets that are not sinks.
+pub fn random_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
+    let degree = 1.2 + random.f64() * 1.3;
+    let graph = dag(nodes, |_, parent| random.f64() * (parent as f64) < degree);
+    if random.bool() {
+        return graph;
+    }
+    let targets = [nodes - 1, random.usize(..nodes), random.usize(nodes / 2..nodes)];
+    graph.with_targets(targets[..random.usize(1..=3)].iter().map(|&node| graph.name(node))).unwrap()
+}
+
+/// Runs `test` on seeded cases, and names the seed that fails.
+pub fn for_seeds(cases: u64, test: impl Fn(&mut fastrand::Rng)) {
+    for seed in 0..cases {
+        let run = std::panic::AssertUnwindSafe(|| test(&mut fastrand::Rng::with_seed(seed)));
+        assert!(std::panic::catch_unwind(run).is_ok(), "seed {seed} fails");
+    }
+}
+
+#[track_caller]
+pub fn assert_refused<T>(result: Result<T>, parts: &[&str]) {
+    let Err(error) = result else { panic!("expected an error with {parts:?}") };
+    assert_eq!(error.kind(), ErrorKind::Input, "{error}");
+    parts.iter().for_each(|part| assert!(error.to_string().contains(part), "{part:?} is not in: {error}"));
+}
+
+pub struct Run {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Run {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {}{}", self.out, self.err))
+    }
+}
+
+pub fn command(line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pebbling"));
+    command.args(line.split_whitespace()).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+pub fn run(line: &str, input: &str) -> Run {
+    let mut child = command(line).spawn().unwrap();
+    // A command that refuses its arguments never reads.
+    child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}

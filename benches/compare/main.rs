@@ -1,0 +1,52 @@
+//! `cargo bench -- [SECTION...] [--data DIR] [--peer DIR]` prints the tables of `docs/benchmarks.md`.
+
+mod baseline;
+mod measure;
+mod programs;
+mod search;
+
+use clap::{Parser, ValueEnum};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Section {
+    /// The exact search beside a plain breadth-first search and the peer.
+    Search,
+    /// Graphs that are out of the baseline's reach.
+    Reach,
+    /// `check` on compiled programs and their mutants.
+    Check,
+}
+
+#[derive(Parser)]
+struct Arguments {
+    /// The tables to print [default: all]
+    sections: Vec<Section>,
+    /// A folder with the public circuits in files/ and xmg/; their rows are left out without it
+    #[arg(long)]
+    data: Option<PathBuf>,
+    /// The `revpebble` binary of MassimoLauria/pebble
+    #[arg(long)]
+    peer: Option<PathBuf>,
+    /// Runs the baseline alone, so that it is measured as a process like the others
+    #[arg(long, hide = true, num_args = 2)]
+    baseline: Vec<String>,
+    /// Passed by cargo
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() {
+    let arguments = Arguments::parse();
+    if let [file, game] = &arguments.baseline[..] {
+        return println!("{}", baseline::pebbling_number(&measure::graph(file), game.parse().unwrap()));
+    }
+    for section in Section::value_variants() {
+        match section {
+            _ if !arguments.sections.is_empty() && !arguments.sections.contains(section) => {}
+            Section::Search => search::compare(&arguments),
+            Section::Reach => search::reach(&arguments),
+            Section::Check => programs::check(),
+        }
+    }
+}

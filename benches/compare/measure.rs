@@ -1,0 +1,63 @@
+//! Timing whole processes, and printing Markdown tables.
+
+use pebbling::{Graph, Source};
+use std::ffi::OsStr;
+use std::fmt;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+pub struct Measured {
+    pub seconds: f64,
+    pub mebibytes: u64,
+    pub output: String,
+}
+
+impl Measured {
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.output).expect("the command printed no JSON")
+    }
+}
+
+impl fmt::Display for Measured {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = if self.seconds < 0.1 { 3 } else { 2 };
+        write!(out, "{:.digits$} s, {} MiB", self.seconds, self.mebibytes)
+    }
+}
+
+/// Wall time and peak resident memory. GNU time starts the command, since a direct child would inherit our own peak.
+pub fn measure(command: &mut Command) -> Measured {
+    let report = scratch(".txt", "");
+    let mut timed = Command::new("time");
+    timed.args(["--quiet", "--format=%M", "--output"]).arg(&report).arg(command.get_program()).args(command.get_args());
+    let started = Instant::now();
+    let output = timed.stderr(Stdio::null()).output().expect("the benchmarks need GNU time");
+    let seconds = started.elapsed().as_secs_f64();
+    let kibibytes: u64 = std::fs::read_to_string(&report).unwrap().trim().parse().unwrap();
+    Measured { seconds, mebibytes: kibibytes >> 10, output: String::from_utf8(output.stdout).unwrap() }
+}
+
+/// Runs `pebbling COMMAND FILE FLAGS`.
+pub fn product(command: &str, file: impl AsRef<OsStr>, flags: &str) -> Measured {
+    let mut line = Command::new(env!("CARGO_BIN_EXE_pebbling"));
+    measure(line.arg(command).arg(file).args(flags.split_whitespace()))
+}
+
+pub fn graph(path: impl AsRef<Path>) -> Graph {
+    Graph::read(&Source::open(path).unwrap(), &Default::default()).unwrap()
+}
+
+pub fn scratch(extension: &str, contents: &str) -> tempfile::TempPath {
+    let path = tempfile::Builder::new().suffix(extension).tempfile().unwrap().into_temp_path();
+    std::fs::write(&path, contents).unwrap();
+    path
+}
+
+pub fn heading(columns: &[&str]) {
+    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+}

@@ -1,0 +1,43 @@
+//! Checking and auditing compiled programs.
+
+use crate::measure::*;
+
+fn compiled(height: u32, k: u32, game: &str, goal: &str) -> String {
+    let strategy = product("solve", format!("tree:{height}"), &format!("--game {game} --json"));
+    product("compile", scratch(".json", &strategy.output).as_os_str(), &format!("-k {k} --goal {goal}")).output
+}
+
+/// Sends one edge in the middle half of the program to a random state: a near one, or any.
+fn redirected(program: &str, seed: u64) -> String {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut lines: Vec<String> = program.lines().map(str::to_owned).collect();
+    let at = random.usize(lines.len() / 4..lines.len() * 3 / 4);
+    let name = |line: &str| line.split(':').next().unwrap().to_owned();
+    let (kept, old) = lines[at].rsplit_once("->").unwrap();
+    let beside = lines.iter().position(|line| name(line) == old).unwrap() - 1;
+    let to = if seed.is_multiple_of(2) { beside } else { random.usize(4..lines.len()) };
+    lines[at] = format!("{kept}->{}", name(&lines[to]));
+    lines.join("\n")
+}
+
+fn checked(program: &str) -> Measured {
+    let run = product("check", scratch(".bp", program).as_os_str(), "--memory-limit 4G --json");
+    assert!(!run.output.contains("\"unknown\""), "a limit stopped the check");
+    run
+}
+
+pub fn check() {
+    const MUTANTS: u64 = 8;
+    heading(&["program", "states", "all eight verdicts", "slowest of 8 with one edge redirected"]);
+    let mut rows = [(4, 8), (5, 4), (4, 16), (8, 2)].map(|(height, k)| (height, k, "black", "value")).to_vec();
+    for (height, k, game) in [(4, 4, "black-white"), (4, 4, "fractional"), (3, 16, "black-white"), (3, 16, "fractional")] {
+        rows.extend(["value", "decision"].map(|goal| (height, k, game, goal)));
+    }
+    for (height, k, game, goal) in rows {
+        let program = compiled(height, k, game, goal);
+        let run = checked(&program);
+        let mutants = (0..MUTANTS).map(|seed| checked(&redirected(&program, seed)));
+        let slowest = mutants.max_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap();
+        println!("| {game}, {goal}, h = {height}, k = {k} | {} | {run} | {slowest} |", run.json()["states"]);
+    }
+}

@@ -10,6 +10,7 @@
 //! # Ok::<(), pebbling::Error>(())
 //! ```
 
+mod argument;
 mod budget;
 mod check;
 pub mod cli;
@@ -24,6 +25,10 @@ mod solve;
 mod source;
 mod text;
 
+pub use argument::{
+    Argument, Audit, AuditOptions, Findings, Prefix, Statement, Status, Step, Study, StudyRow, Tag, Trace,
+    TraceOptions, audit, study, trace,
+};
 pub use budget::{Budget, Stop};
 pub use check::{Property, Report, StateSets, Verdict, Witness, check, state_sets};
 pub use error::{Error, ErrorKind, Result};

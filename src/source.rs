@@ -68,10 +68,6 @@ impl Source {
         }
     }
 
-    pub(crate) fn name(&self) -> &str {
-        &self.name
-    }
-
     pub(crate) fn extension(&self) -> String {
         Path::new(&self.name).extension().map(|it| it.to_string_lossy().to_lowercase()).unwrap_or_default()
     }

@@ -16,6 +16,8 @@ enum Section {
     Reach,
     /// `check` on compiled programs and their mutants.
     Check,
+    /// `audit` and `study`.
+    Audit,
 }
 
 #[derive(Parser)]
@@ -47,6 +49,7 @@ fn main() {
             Section::Search => search::compare(&arguments),
             Section::Reach => search::reach(&arguments),
             Section::Check => programs::check(),
+            Section::Audit => programs::audit(),
         }
     }
 }

@@ -30,7 +30,9 @@ pub fn check() {
     const MUTANTS: u64 = 8;
     heading(&["program", "states", "all eight verdicts", "slowest of 8 with one edge redirected"]);
     let mut rows = [(4, 8), (5, 4), (4, 16), (8, 2)].map(|(height, k)| (height, k, "black", "value")).to_vec();
-    for (height, k, game) in [(4, 4, "black-white"), (4, 4, "fractional"), (3, 16, "black-white"), (3, 16, "fractional")] {
+    for (height, k, game) in
+        [(4, 4, "black-white"), (4, 4, "fractional"), (3, 16, "black-white"), (3, 16, "fractional")]
+    {
         rows.extend(["value", "decision"].map(|goal| (height, k, game, goal)));
     }
     for (height, k, game, goal) in rows {
@@ -39,5 +41,24 @@ pub fn check() {
         let mutants = (0..MUTANTS).map(|seed| checked(&redirected(&program, seed)));
         let slowest = mutants.max_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap();
         println!("| {game}, {goal}, h = {height}, k = {k} | {} | {run} | {slowest} |", run.json()["states"]);
+    }
+}
+
+pub fn audit() {
+    heading(&["command", "pebbling"]);
+    let exact = |run: Measured| {
+        assert!(
+            !run.output.contains("\"exact\":false") && !run.output.contains("\"unknown\""),
+            "a limit stopped the audit"
+        );
+        run
+    };
+    for (height, k) in [(4, 4), (5, 4), (4, 8)] {
+        let flags = format!("{height} -k {k}");
+        println!("| study --height {flags} | {} |", exact(product("study", "--height", &format!("{flags} --json"))));
+    }
+    for (height, k) in [(4, 8), (8, 2)] {
+        let program = scratch(".bp", &compiled(height, k, "black", "value"));
+        println!("| audit, black program, h = {height}, k = {k} | {} |", exact(product("audit", &program, "--json")));
     }
 }

@@ -30,7 +30,9 @@ fn prove(file: &tempfile::TempPath, flags: &str) -> (String, Measured) {
 
 /// The peer has no sliding and one sink, so it plays our rules only on reversible families.
 fn peer(name: &str, game: &str, arguments: &Arguments) -> String {
-    let (Some(binary), "reversible", Ok(graph)) = (&arguments.peer, game, Graph::family(name)) else { return "-".into() };
+    let (Some(binary), "reversible", Ok(graph)) = (&arguments.peer, game, Graph::family(name)) else {
+        return "-".into();
+    };
     // It wants children numbered before their parents, which is a family's order backwards.
     let nodes = graph.node_count();
     let line = |node: usize| {

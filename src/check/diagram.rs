@@ -58,7 +58,7 @@ pub(super) struct Diagrams {
     scratch: Vec<Run>,
     /// A set's size as a numerator over k to some power.
     sizes: HashMap<Set, (BigUint, u32)>,
-    budget: Budget,
+    pub budget: Budget,
     claim: Claim,
     ticker: Ticker,
 }

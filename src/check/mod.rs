@@ -4,6 +4,7 @@
 //! or path. A fault that does not replay is an internal error, never a verdict.
 
 mod analysis;
+mod carry;
 mod correct;
 mod deterministic;
 mod diagram;
@@ -19,6 +20,10 @@ pub use report::{Property, Report, Verdict, Witness};
 pub use states::{StateSets, state_sets};
 
 pub(crate) use analysis::Analysis;
+pub(crate) use carry::Gates;
+pub(crate) use diagram::Set;
+pub(crate) use read_once::{Clash, clashing_variables};
+pub(crate) use sets::Rectangle;
 
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result};
@@ -34,6 +39,15 @@ pub(crate) enum Halt {
 impl From<Stop> for Halt {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
+    }
+}
+
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Stopped(stop) => stop.into(),
+            Halt::NoReplay => Self::internal("a witness does not replay"),
+        }
     }
 }
 
@@ -70,9 +84,7 @@ impl Analysis<'_> {
                 Ok(None) => Verdict::Holds,
                 Ok(Some(witness)) => Verdict::Fails(Box::new(witness)),
                 Err(Halt::Stopped(stop)) => Verdict::Unknown(stop),
-                Err(Halt::NoReplay) => {
-                    return Err(Error::internal(format!("the witness for {property} does not replay")));
-                }
+                Err(halt) => return Err(Error::from(halt).within(property)),
             };
         }
         Ok(report)

@@ -1,7 +1,7 @@
 //! The three properties about repeated queries: both kinds of read-once (Definition 2.4), and null-path-free (§4.2).
 
 use super::diagram::Set;
-use super::{Analysis, Finding, Halt, Witness};
+use super::{Analysis, Finding, Gates, Halt, Witness};
 use crate::budget::{Budget, Stop};
 use crate::problem::{Input, Value};
 use crate::program::{Flow, Path, Program};
@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 
 /// What two queries of one variable on a path must not be.
 #[derive(Clone, Copy, PartialEq)]
-enum Clash {
+pub(crate) enum Clash {
     AnyRepeat,
     DifferentAnswers,
 }
@@ -26,7 +26,7 @@ fn path_fault(analysis: &mut Analysis, clash: Clash) -> Finding {
     const VARIABLES_COMPARED: usize = 3;
     analysis.book_program()?;
     let flow = analysis.program.flow().trimmed();
-    let variables = clashing_variables(analysis.program, &flow, clash, analysis.budget)?;
+    let variables = clashing_variables(analysis.program, &flow, clash, 1, &analysis.budget)?;
     let witnesses = variables.into_iter().take(VARIABLES_COMPARED).map(|it| witness(analysis.program, it, clash, None));
     let witnesses: Vec<Witness> = witnesses.collect::<Result<_, _>>()?;
     Ok(witnesses.into_iter().min_by_key(|witness| witness.path.as_ref().map(Vec::len)))
@@ -35,9 +35,11 @@ fn path_fault(analysis: &mut Analysis, clash: Clash) -> Finding {
 pub(super) fn semantic_fault(analysis: &mut Analysis) -> Finding {
     let live = analysis.live()?;
     let arrivals = live.reversed();
-    for variable in clashing_variables(analysis.program, &live, Clash::AnyRepeat, analysis.budget)? {
+    for variable in clashing_variables(analysis.program, &live, Clash::AnyRepeat, usize::MAX, &analysis.budget)? {
         let asks = |state: usize| live.variable(state) == Some(variable);
-        if let Some(input) = analysis.input_asking_before(&arrivals, variable, asks)? {
+        let earlier = analysis.asked_earlier(&arrivals, variable, asks, true)?;
+        if let Some(state) = live.states().find(|&state| asks(state) && !earlier[state].is_empty()) {
+            let input = analysis.sets.member(earlier[state]);
             return witness(analysis.program, variable, Clash::AnyRepeat, Some(input)).map(Some);
         }
     }
@@ -45,45 +47,44 @@ pub(super) fn semantic_fault(analysis: &mut Analysis) -> Finding {
 }
 
 impl Analysis<'_> {
-    /// An input with a complete computation path that asks `variable` and later passes a state that `is_goal` accepts.
-    /// `arrivals` is the live flow, reversed.
-    pub(crate) fn input_asking_before(
+    /// For each state that `matters`, the inputs with a complete computation path that asks `variable` before it.
+    /// `arrivals` is the live flow, reversed. If `one_will_do`, the work ends at the first such input.
+    pub(crate) fn asked_earlier(
         &mut self,
         arrivals: &Flow,
         variable: usize,
-        is_goal: impl Fn(usize) -> bool,
-    ) -> Result<Option<Input>, Stop> {
+        matters: impl Fn(usize) -> bool,
+        one_will_do: bool,
+    ) -> Result<Vec<Set>, Stop> {
         self.budget.check()?;
         let (live, through) = (self.live()?, self.through()?);
-        let leads_on = arrivals.reachable(live.states().filter(|&state| is_goal(state)), None);
+        let leads_on = arrivals.reachable(live.states().filter(|&state| matters(state)), None);
         let bounds: Vec<Set> = live.states().map(|it| if leads_on[it] { through[it] } else { Set::EMPTY }).collect();
         let mut seeds = Vec::new();
         for state in live.states().filter(|&state| live.variable(state) == Some(variable)) {
-            for edge in live.edges(state).iter().filter(|edge| leads_on[edge.to()]) {
-                let taking = self.sets.answering(through[state], variable, edge.answer)?;
-                seeds.push((edge.to(), self.sets.and(taking, bounds[edge.to()])?));
+            for &edge in live.edges(state).iter().filter(|edge| leads_on[edge.to()]) {
+                seeds.push((edge.to(), self.taking(state, edge)?));
             }
         }
-        let sets = self.forwards(&live, &seeds, Some(&bounds), &is_goal)?;
-        for state in live.states().filter(|&state| is_goal(state)) {
-            let inputs = self.sets.and(sets[state], through[state])?;
-            if !inputs.is_empty() {
-                return Ok(Some(self.sets.member(inputs)));
-            }
-        }
-        Ok(None)
+        let goal = one_will_do.then_some(&matters as &dyn Fn(usize) -> bool);
+        self.forwards(&live, &seeds, Gates { entering: Some(&bounds), leaving: None, goal })
     }
 }
 
 /// The variables with a clash on some path of `flow`, leaves first. Every edge of `flow` must lie on a complete path.
 ///
 /// Each edge leaves marks for its variable, and a pass from the end collects the marks that lie ahead of each state.
-/// For different answers the marks are "bit b of the answer is 0" and "is 1". One pass serves many variables.
-fn clashing_variables(program: &Program, flow: &Flow, clash: Clash, budget: &Budget) -> Result<Vec<usize>, Stop> {
+/// For different answers the marks are "bit b of the answer is 0" and "is 1". One pass serves many variables,
+/// and no pass is begun once `enough` are found.
+pub(crate) fn clashing_variables(
+    program: &Program,
+    flow: &Flow,
+    clash: Clash,
+    enough: usize,
+    budget: &Budget,
+) -> Result<Vec<usize>, Stop> {
     const WORDS: usize = 8;
-    let (order, k) = (flow.order(), program.problem().k());
-    let mut position = vec![0; flow.len()];
-    order.iter().enumerate().for_each(|(index, &state)| position[state] = index);
+    let ((order, position), k) = (flow.order_and_positions(), program.problem().k());
     let is_cyclic = order.iter().any(|&it| flow.edges(it).iter().any(|edge| position[edge.to()] <= position[it]));
     let mut askers: Vec<usize> = order.iter().filter_map(|&state| flow.variable(state)).collect();
     askers.sort_unstable();
@@ -122,8 +123,7 @@ fn clashing_variables(program: &Program, flow: &Flow, clash: Clash, budget: &Bud
             }
         }
         clashing.extend(batch.iter().zip(found).filter(|(_, found)| *found).map(|(&variable, _)| variable));
-        // One null path is enough, and looking for them costs many more passes than looking for repeats.
-        if clash == Clash::DifferentAnswers && !clashing.is_empty() {
+        if clashing.len() >= enough {
             break;
         }
     }

@@ -37,6 +37,10 @@ impl Sets {
         Self { diagrams: Diagrams::new(problem.k(), budget), problem, order, value_level, answers: HashMap::new() }
     }
 
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.diagrams.budget = budget;
+    }
+
     pub fn node_count(&self) -> usize {
         self.diagrams.node_count()
     }

@@ -1,11 +1,15 @@
 //! The command line. Each command has a file: arguments in, a library call, text or JSON out.
 
+mod audit;
 mod check;
 mod compile;
+mod construct;
 mod input;
 mod limits;
 mod output;
 mod solve;
+mod study;
+mod trace;
 mod verify;
 
 use crate::error::{ErrorKind, Result};
@@ -27,6 +31,10 @@ enum Command {
     Verify(verify::Arguments),
     Compile(compile::Arguments),
     Check(check::Arguments),
+    Trace(trace::Arguments),
+    Audit(audit::Arguments),
+    Study(study::Arguments),
+    Construct(construct::Arguments),
     /// Print a completion script for a shell.
     #[command(
         after_help = "Example:\n  pebbling completions bash > ~/.local/share/bash-completion/completions/pebbling"
@@ -77,6 +85,10 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Verify(arguments) => verify::run(arguments),
         Command::Compile(arguments) => compile::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Trace(arguments) => trace::run(arguments),
+        Command::Audit(arguments) => audit::run(arguments),
+        Command::Study(arguments) => study::run(arguments),
+        Command::Construct(arguments) => construct::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "pebbling", &mut script);

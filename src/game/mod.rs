@@ -11,5 +11,5 @@ pub use referee::{Cost, Violation};
 pub use rules::{Ending, Game, Rules};
 pub use strategy::{Move, Op, Strategy};
 
-pub(crate) use file::StrategyFile;
+pub(crate) use file::{NamedMove, StrategyFile};
 pub(crate) use referee::{Amount, Referee};

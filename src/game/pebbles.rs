@@ -28,6 +28,11 @@ impl Pebbles {
         *self.0.denom()
     }
 
+    /// For pictures and estimates, never for verdicts.
+    pub(crate) fn approximately(self) -> f64 {
+        self.numerator() as f64 / self.denominator() as f64
+    }
+
     /// `units` parts of a pebble that is cut into `parts`.
     pub(crate) fn from_units(units: usize, parts: usize) -> Self {
         Self(Ratio::new(units as u64, parts as u64))

@@ -68,6 +68,19 @@ impl<'a, A: Amount> Referee<'a, A> {
         Self { graph, rules, whole, black, white, visited, total: none.clone(), peak: none, time: 0, played: 0 }
     }
 
+    /// Sets up a position to play on from. `node` must be bare.
+    pub fn put(&mut self, node: usize, black: A, white: A) {
+        self.total = self.total.plus(&black).plus(&white);
+        self.peak = self.total.clone();
+        self.visited[node] = black == self.whole;
+        (self.black[node], self.white[node]) = (black, white);
+    }
+
+    /// The black and the white on a node.
+    pub fn pebbles(&self, node: usize) -> (&A, &A) {
+        (&self.black[node], &self.white[node])
+    }
+
     pub fn peak(&self) -> &A {
         &self.peak
     }

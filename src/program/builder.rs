@@ -133,7 +133,7 @@ impl ProgramBuilder {
     }
 }
 
-pub(super) fn check_nodes(nodes: usize) -> Result<()> {
+pub(crate) fn check_nodes(nodes: usize) -> Result<()> {
     if nodes > limits::PROGRAM_NODES {
         let (most, height) = (limits::PROGRAM_NODES, limits::PROGRAM_NODES.ilog2());
         bail!("a program's graph may have at most {most} nodes, which for a binary tree is height {height}");

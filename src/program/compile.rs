@@ -43,7 +43,7 @@ impl fmt::Display for Compiled {
 /// "3", "2.5" or "(7/3)".
 pub(crate) fn power(exponent: Pebbles) -> String {
     match exponent.denominator() {
-        1 | 2 | 4 => (exponent.numerator() as f64 / exponent.denominator() as f64).to_string(),
+        1 | 2 | 4 => exponent.approximately().to_string(),
         _ => format!("({exponent})"),
     }
 }
@@ -52,6 +52,38 @@ pub(crate) fn power(exponent: Pebbles) -> String {
 ///
 /// The size is worked out first, and a program past the size limits is refused at once.
 pub fn compile(strategy: &Strategy, k: u32, goal: Goal) -> Result<Compiled> {
+    let plan = plan(strategy, k, goal)?;
+    let Plan { states, edges, exponent, decision_exponent, .. } = plan;
+    let about =
+        |count: f64| if count < 1e15 { format!("{count:.0}") } else { format!("about {:.1e}", count.min(f64::MAX)) };
+    let growth = format!("its size grows as k^{}", power(exponent));
+    if states > limits::STATES as f64 {
+        bail!("the program would have {} states, and the limit is {}; {growth}", about(states), limits::STATES);
+    } else if edges > limits::PROGRAM_EDGES as f64 {
+        let (states, edges, most) = (about(states), about(edges), limits::PROGRAM_EDGES);
+        bail!("the program would have {states} states and some {edges} edges, and the limit is {most} edges; {growth}");
+    }
+    Ok(Compiled { program: assemble(plan, goal), exponent, decision_exponent })
+}
+
+/// The number of states that [`compile`] would give, whether or not they would fit.
+pub(crate) fn predicted_size(strategy: &Strategy, k: u32, goal: Goal) -> Result<f64> {
+    plan(strategy, k, goal).map(|plan| plan.states)
+}
+
+struct Plan {
+    problem: Problem,
+    digits: Digits,
+    /// Incomplete if the states are past the limit.
+    layers: Vec<Layer>,
+    rejects: bool,
+    states: f64,
+    edges: f64,
+    exponent: Pebbles,
+    decision_exponent: Pebbles,
+}
+
+fn plan(strategy: &Strategy, k: u32, goal: Goal) -> Result<Plan> {
     strategy.verify()?;
     let graph = strategy.graph();
     check_nodes(graph.dag().post_order(graph.targets().iter().copied()).len())?;
@@ -86,16 +118,10 @@ pub fn compile(strategy: &Strategy, k: u32, goal: Goal) -> Result<Compiled> {
         }
         layers.push(layer);
     }
-    let about =
-        |count: f64| if count < 1e15 { format!("{count:.0}") } else { format!("about {:.1e}", count.min(f64::MAX)) };
-    let growth = format!("its size grows as k^{}", power(exponent));
-    if states > limits::STATES as f64 {
-        bail!("the program would have {} states, and the limit is {}; {growth}", about(states), limits::STATES);
-    } else if edges > limits::PROGRAM_EDGES as f64 {
-        let (states, edges, most) = (about(states), about(edges), limits::PROGRAM_EDGES);
-        bail!("the program would have {states} states and some {edges} edges, and the limit is {most} edges; {growth}");
-    }
-    Ok(Compiled { program: assemble(problem, goal, &layers, &mut digits), exponent, decision_exponent })
+    // While guesses are open a wrong answer at the root proves nothing, so only a guess-free program rejects.
+    let rejects = goal == Goal::Decision && k > 1 && schedule.steps.iter().all(|step| step.guessed.is_empty());
+    states += f64::from(u8::from(rejects));
+    Ok(Plan { problem, digits, layers, rejects, states, edges, exponent, decision_exponent })
 }
 
 /// The mixed-radix digits of a value.
@@ -126,7 +152,7 @@ impl Digits {
     fn new(cuts: &[Pebbles], k: u32) -> Self {
         let mut weights = vec![1];
         for cut in &cuts[1..] {
-            let (below, share) = (weights[weights.len() - 1], cut.numerator() as f64 / cut.denominator() as f64);
+            let (below, share) = (weights[weights.len() - 1], cut.approximately());
             weights.push(if *cut == Pebbles::ONE {
                 k.next_multiple_of(below)
             } else if k.is_power_of_two() {
@@ -191,12 +217,9 @@ struct Origin {
     guessed: Rc<Part>,
 }
 
-fn assemble(problem: Problem, goal: Goal, layers: &[Layer], digits: &mut Digits) -> Program {
+fn assemble(Plan { problem, mut digits, layers, rejects, .. }: Plan, goal: Goal) -> Program {
     let (k, root) = (problem.k(), problem.root());
     let queries: usize = layers[..layers.len() - 1].iter().map(|layer| layer.size() as usize).sum();
-    // While guesses are open a wrong answer at the root proves nothing, so only a guess-free program rejects.
-    let rejects =
-        goal == Goal::Decision && k > 1 && layers.iter().flat_map(|it| &it.guessed).all(|&pieces| pieces == 0);
     let (mut names, mut flow) = (Names::default(), Flow::default());
     let mut values = vec![0; problem.dag().len()];
     let (mut edges, mut heads, mut longer) = (Vec::new(), Vec::new(), Vec::new());

@@ -1,5 +1,6 @@
 //! A branching program's states and edges, without their names, and the searches that need nothing more.
 
+use crate::budget::{Budget, Stop, Ticker};
 use crate::problem::{Input, Value};
 use hashbrown::HashSet;
 
@@ -156,6 +157,13 @@ impl Flow {
         order
     }
 
+    /// [`Self::order`], and each state's place in it, which is past its end for an unreachable state.
+    pub fn order_and_positions(&self) -> (Vec<usize>, Vec<usize>) {
+        let (order, mut position) = (self.order(), vec![usize::MAX; self.len()]);
+        order.iter().enumerate().for_each(|(index, &state)| position[state] = index);
+        (order, position)
+    }
+
     /// A shortest path from the start, on the input if one is given, that `is_goal` accepts.
     ///
     /// A path carries a phase, which starts at 0 and is updated by `advance(phase, state, answer)` at each step.
@@ -194,6 +202,49 @@ impl Flow {
         let passed = |phase: u32, state: usize| phase == 1 || state == via;
         let advance = |phase, state, _| passed(phase, state).into();
         self.shortest_path(Some(input), advance, |phase, state| passed(phase, state) && self.is_final(state))
+    }
+
+    /// A shortest complete computation path that goes from `from` straight to `to`.
+    pub fn complete_path_over(&self, input: &Input, from: usize, to: usize) -> Option<Path> {
+        // Phase 1 has just left `from`, and phase 2 has made the step.
+        let made = |phase: u32, state: usize| phase == 2 || phase == 1 && state == to;
+        let advance = |phase, state, _| if made(phase, state) { 2 } else { u32::from(state == from) };
+        self.shortest_path(Some(input), advance, |phase, state| made(phase, state) && self.is_final(state))
+    }
+
+    /// A shortest complete computation path that asks `variable` and later passes through `via`.
+    pub fn complete_path_asking_before(&self, input: &Input, variable: usize, via: usize) -> Option<Path> {
+        // Phase 1 has asked, and phase 2 has passed `via` since.
+        let arrive = |phase: u32, state: usize| if phase == 1 && state == via { 2 } else { phase };
+        let advance = |phase, state, _| arrive(phase, state).max((self.variable(state) == Some(variable)).into());
+        self.shortest_path(Some(input), advance, |phase, state| arrive(phase, state) == 2 && self.is_final(state))
+    }
+
+    /// The input's first `most` complete paths that repeat no state, in the order of the edges.
+    pub fn complete_paths(&self, input: &Input, most: usize, budget: &Budget) -> Result<Vec<Path>, Stop> {
+        let reached = self.reachable([self.start], Some(input));
+        let taken = self
+            .restricted(|state, edge| reached[state] && self.edges_on(state, Some(input)).contains(&edge))
+            .trimmed();
+        let (mut paths, mut claim, mut ticker) = (Vec::new(), budget.claim(), Ticker::default());
+        let mut on_path = vec![false; self.len()];
+        let mut stack = vec![(Edge::new(0, self.start), taken.edges(self.start).iter())];
+        while let Some((arrival, rest)) = stack.last_mut().filter(|_| paths.len() < most) {
+            ticker.tick(1, budget)?;
+            let state = arrival.to();
+            on_path[state] = true;
+            if let Some(&edge) = rest.find(|edge| !on_path[edge.to()]) {
+                stack.push((edge, taken.edges(edge.to()).iter()));
+                continue;
+            } else if self.is_final(state) {
+                claim.grow(stack.len() * 12)?;
+                let states = stack.iter().map(|(edge, _)| edge.to()).collect();
+                paths.push(Path { states, answers: stack[1..].iter().map(|(edge, _)| edge.answer).collect() });
+            }
+            on_path[state] = false;
+            stack.pop();
+        }
+        Ok(paths)
     }
 
     /// Whether `path` is a complete path here, and a computation path of the input if one is given.

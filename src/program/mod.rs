@@ -8,12 +8,15 @@ mod schedule;
 mod write;
 
 pub use builder::ProgramBuilder;
+pub(crate) use builder::check_nodes;
 pub use compile::{Compiled, compile};
+pub(crate) use compile::{power, predicted_size};
 pub(crate) use flow::{Edge, Flow, Label, Path};
 
+use crate::error::{Error, Result, bail};
 use crate::graph::Names;
-use crate::problem::{Problem, Value};
-use crate::text::named_enum;
+use crate::problem::{Input, Problem, Value};
+use crate::text::{named_enum, quoted};
 use std::sync::Arc;
 
 named_enum! {
@@ -65,6 +68,25 @@ impl Program {
 
     pub(crate) fn name(&self, state: usize) -> &str {
         self.names.get(state)
+    }
+
+    pub(crate) fn state_named(&self, name: &str) -> Result<usize> {
+        self.names.find(name).ok_or_else(|| Error::input(format!("the program has no state {}", quoted(name))))
+    }
+
+    /// The node that the state asks about.
+    pub(crate) fn node_asked(&self, state: usize) -> Option<usize> {
+        self.flow.variable(state).map(|variable| self.problem.node_of(variable))
+    }
+
+    /// Fails unless the input is one of this program's problem.
+    pub(crate) fn fit(&self, input: &Input) -> Result<()> {
+        let (ours, theirs) = (&self.problem, input.problem());
+        if ours != theirs {
+            let graphs = if ours.to_string() == theirs.to_string() { ", on another graph" } else { "" };
+            bail!("the program is for {ours}, but the input is for {theirs}{graphs}");
+        }
+        Ok(())
     }
 
     pub(crate) fn names_along(&self, path: &Path) -> Vec<String> {

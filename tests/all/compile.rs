@@ -1,71 +1,8 @@
 //! From strategies to programs.
 
+use crate::generators::wandering_strategy;
 use crate::support::*;
 use pebbling::*;
-
-/// A legal strategy with detours: random moves, then whatever finishes the game.
-pub fn wandering_strategy(graph: &Graph, rules: Rules, random: &mut fastrand::Rng) -> Strategy {
-    let whole = rules.denominator().unwrap_or(1);
-    let rules =
-        if rules.game() == Game::Reversible { Rules::new(Game::Black) } else { rules }.with_ending(Ending::Visit);
-    let mut player = Player { graph, whole, rules, held: vec![[0; 2]; graph.node_count()], moves: Vec::new(), random };
-    player.fill(graph.targets()[0], false);
-    player.play(Op::Remove, graph.targets()[0], whole);
-    while let Some(node) = (0..graph.node_count()).find(|&node| player.held[node][1] > 0) {
-        let amount = player.random.u32(1..=player.held[node][1]);
-        player.work(Op::Confirm, node, amount);
-    }
-    (0..graph.node_count()).for_each(|node| player.play(Op::Remove, node, player.held[node][0]));
-    Strategy::new(graph.clone(), rules, player.moves).unwrap()
-}
-
-struct Player<'a> {
-    graph: &'a Graph,
-    rules: Rules,
-    whole: u32,
-    /// Black and white parts.
-    held: Vec<[u32; 2]>,
-    moves: Vec<Move>,
-    random: &'a mut fastrand::Rng,
-}
-
-impl Player<'_> {
-    fn play(&mut self, op: Op, node: usize, amount: u32) {
-        let pile = &mut self.held[node][usize::from(matches!(op, Op::Guess | Op::Confirm))];
-        *pile = if matches!(op, Op::Place | Op::Guess) { *pile + amount } else { *pile - amount };
-        let mut step = Move::new(op, node);
-        step.amount = format!("{amount}/{}", self.whole).parse().unwrap();
-        self.moves.extend((amount > 0).then_some(step));
-    }
-
-    fn missing(&self, node: usize) -> u32 {
-        self.whole - self.held[node][0] - self.held[node][1]
-    }
-
-    fn fill(&mut self, node: usize, may_guess: bool) {
-        while self.missing(node) > 0 {
-            let amount = self.random.u32(1..=self.missing(node));
-            if may_guess && self.rules.game() != Game::Black && self.random.u8(..3) == 0 {
-                self.play(Op::Guess, node, amount);
-            } else {
-                self.work(Op::Place, node, amount);
-            }
-        }
-    }
-
-    fn work(&mut self, op: Op, node: usize, amount: u32) {
-        let mut children = self.graph.children(node).to_vec();
-        self.random.shuffle(&mut children);
-        while let Some(&child) = children.iter().find(|&&child| self.missing(child) > 0) {
-            self.fill(child, true);
-        }
-        self.play(op, node, amount);
-        for child in children {
-            let forgotten = self.random.u32(0..=self.held[child][0] * 2).min(self.held[child][0]);
-            self.play(Op::Remove, child, forgotten);
-        }
-    }
-}
 
 #[test]
 fn any_legal_strategy_gives_a_correct_thrifty_program() {

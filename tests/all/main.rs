@@ -1,8 +1,10 @@
 //! The integration tests, as one binary so that they link once.
 
+mod arguments;
 mod check;
 mod cli;
 mod compile;
+mod generators;
 mod graphs;
 mod naive;
 mod programs;

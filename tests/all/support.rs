@@ -84,9 +84,10 @@ pub fn random_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
     graph.with_targets(targets[..random.usize(1..=3)].iter().map(|&node| graph.name(node))).unwrap()
 }
 
-/// Runs `test` on seeded cases, and names the seed that fails.
+/// Runs `test` on seeded cases, and names the seed that fails. `PEBBLING_MORE_CASES` multiplies their number.
 pub fn for_seeds(cases: u64, test: impl Fn(&mut fastrand::Rng)) {
-    for seed in 0..cases {
+    let more: u64 = std::env::var("PEBBLING_MORE_CASES").map_or(1, |factor| factor.parse().unwrap());
+    for seed in 0..cases * more {
         let run = std::panic::AssertUnwindSafe(|| test(&mut fastrand::Rng::with_seed(seed)));
         assert!(std::panic::catch_unwind(run).is_ok(), "seed {seed} fails");
     }

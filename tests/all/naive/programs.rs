@@ -114,6 +114,18 @@ impl Plain {
         self.variables.iter().map(|variable| entry(variable) as usize - 1).collect()
     }
 
+    pub fn library_input(&self, input: &[usize]) -> pebbling::Input {
+        let table = |node: usize| {
+            let entries = self.variables.iter().zip(input).filter(|(variable, _)| variable.0 == node);
+            let flat: Vec<Value> = entries.map(|(_, value)| Value::from(value + 1)).collect();
+            let nest = |rows: Vec<Value>, _| rows.chunks(self.k).map(Value::from).collect();
+            (self.graph.name(node), self.graph.children(node).iter().fold(flat, nest).remove(0))
+        };
+        let nodes: Value = (0..self.graph.node_count()).map(table).collect();
+        let file = serde_json::json!({"graph": self.graph, "k": self.k, "nodes": nodes});
+        pebbling::Input::read(&pebbling::Source::new("input", file.to_string())).unwrap()
+    }
+
     pub fn value(&self, node: usize, input: &[usize]) -> usize {
         let offset = self.graph.children(node).iter().fold(0, |at, &child| at * self.k + self.value(child, input));
         input[self.variables.partition_point(|variable| variable.0 < node) + offset]
@@ -134,6 +146,10 @@ impl Plain {
             }
         }
         seen
+    }
+
+    pub fn has_cycle(&self) -> bool {
+        (0..self.states.len()).any(|state| self.reached_from(self.next(state, None).map(|edge| edge.1), None)[state])
     }
 
     fn on_complete_paths(&self, reached: &[bool], input: Option<&[usize]>) -> Vec<bool> {

@@ -1,0 +1,195 @@
+//! The whole paper at one size: programs from optimal strategies, beside the lower bounds for their classes.
+
+use super::{Audit, AuditOptions, Findings, Status, audit};
+use crate::budget::Budget;
+use crate::check::Property;
+use crate::error::{Error, ErrorKind, Result};
+use crate::game::{Ending, Game, Pebbles, Rules};
+use crate::problem::Problem;
+use crate::program::{Goal, compile, power, predicted_size};
+use crate::solve::{Solution, SolveOptions, solve};
+use crate::text::{joined, table};
+use serde::{Serialize, Serializer};
+use serde_json::json;
+use std::fmt;
+
+/// One program of a study.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StudyRow {
+    /// The strategy that the program comes from, which names its game.
+    pub solution: Solution,
+    /// The program's goal.
+    pub goal: Goal,
+    /// The exponent of k in its size, and its audit; or why it could not be built.
+    pub outcome: Result<(Pebbles, Audit)>,
+}
+
+/// The paper's programs at one height and k, compiled, checked and audited.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Study {
+    /// The problem.
+    pub problem: Problem,
+    /// The black program, then a decision and a value program for each game with white pebbles.
+    pub rows: Vec<StudyRow>,
+}
+
+/// Solves the three games on the tree of this height, and compiles, checks and audits their programs.
+pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
+    let problem = Problem::tree(height, k)?;
+    crate::program::check_nodes(problem.dag().len())?;
+    let (black, whole, fractional) = (Game::Black, Game::BlackWhite, Game::Fractional);
+    let plan = [
+        (black, Goal::Value),
+        (whole, Goal::Decision),
+        (whole, Goal::Value),
+        (fractional, Goal::Decision),
+        (fractional, Goal::Value),
+    ];
+    let mut rows: Vec<StudyRow> = Vec::new();
+    for (index, (game, goal)) in plan.into_iter().enumerate() {
+        // A program that outputs the root's value has to hold on to it, which is the ending `keep`.
+        let rules = Rules::new(game).with_ending(if goal == Goal::Value { Ending::Keep } else { Ending::Visit });
+        let part = |share: f64| budget.remaining().map_or(budget.clone(), |left| budget.slice(left.mul_f64(share)));
+        let solving = part(0.05).slice(std::time::Duration::from_millis(500));
+        let solution = solve(problem.graph(), rules, &SolveOptions::default(), &solving)?;
+        let outcome = compile(&solution.strategy, k, goal).and_then(|compiled| {
+            let same = rows
+                .iter()
+                .filter_map(|row| row.outcome.as_ref().ok())
+                .find(|it| *it.1.report.program() == compiled.program);
+            let share = 1.0 - 0.1 * (plan.len() - index - 1) as f64;
+            same.cloned().map_or_else(
+                || Ok((compiled.exponent, audit(&compiled.program, &AuditOptions::default(), &part(share))?)),
+                Ok,
+            )
+        });
+        match outcome {
+            Err(error) if error.kind() != ErrorKind::Input => return Err(error),
+            outcome => rows.push(StudyRow { solution, goal, outcome }),
+        }
+    }
+    match rows.iter().map(|row| row.outcome.as_ref().err()).collect::<Option<Vec<&Error>>>() {
+        Some(refusals) => Err(refusals[0].clone()),
+        None => Ok(Study { problem, rows }),
+    }
+}
+
+impl StudyRow {
+    fn game(&self) -> Game {
+        self.solution.strategy.rules().game
+    }
+
+    fn name(&self) -> String {
+        format!("{}, {}", self.game(), self.goal)
+    }
+}
+
+impl Study {
+    pub(crate) fn audits(&self) -> impl Iterator<Item = &Audit> {
+        self.rows.iter().filter_map(|row| row.outcome.as_ref().ok()).map(|(_, audit)| audit)
+    }
+}
+
+const CLASSES: [(Property, &str, &str); 7] = [
+    (Property::Deterministic, "D", "deterministic"),
+    (Property::Thrifty, "T", "thrifty"),
+    (Property::SyntacticReadOnce, "R", "syntactic read-once"),
+    (Property::SemanticReadOnce, "r", "semantic read-once"),
+    (Property::NullPathFree, "P", "null-path-free"),
+    (Property::NodeIndependent, "N", "node-independent"),
+    (Property::BitwiseIndependent, "B", "bitwise-independent"),
+];
+
+fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
+    let having = |status| findings.checks().filter(move |it| it.status == status).map(|it| it.number);
+    let statements = match (having(Status::Fails).next(), having(Status::Unknown).next()) {
+        (Some(_), _) => format!("fail: {}", joined(having(Status::Fails), " ")),
+        (_, Some(_)) => "unknown".to_owned(),
+        _ => "hold".to_owned(),
+    };
+    let bottleneck = findings
+        .bottleneck()
+        .map_or("-".to_owned(), |it| format!("{}{it}", if findings.exact { "" } else { "sampled " }));
+    let bound = format!("{} (Thm {})", findings.theorem_text(k).unwrap_or_default(), findings.argument.theorem());
+    vec![format!("§{} {}", findings.argument.section(), findings.argument), bottleneck, bound, statements]
+}
+
+impl fmt::Display for Study {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = |row: &StudyRow| format!("{} {}", row.game(), row.solution.pebbles);
+        let numbers =
+            self.rows.iter().filter(|row| row.game() == Game::Black || row.goal == Goal::Decision).map(number);
+        writeln!(out, "Tree evaluation at {}. Pebbling numbers: {}.\n", self.problem, joined(numbers, ", "))?;
+        let heading =
+            ["program", "classes", "states", "growth", "argument", "bottleneck", "paper's bound", "statements"];
+        let (mut rows, mut notes) = (vec![heading.map(String::from).to_vec()], Vec::new());
+        for row in &self.rows {
+            let (exponent, audit) = match &row.outcome {
+                Ok(outcome) => outcome,
+                Err(error) => {
+                    notes.push(format!("Not built ({}): {error}.", row.name()));
+                    continue;
+                }
+            };
+            let letter = |&(property, letter, _): &(Property, &'static str, &str)| match audit.report.verdict(property)
+            {
+                crate::check::Verdict::Holds => letter,
+                crate::check::Verdict::Unknown(_) => "?",
+                _ => "-",
+            };
+            let (classes, size) = (CLASSES.iter().map(letter).collect(), audit.report.program().size().to_string());
+            let mut left = vec![row.name(), classes, size, format!("k^{}", power(*exponent))];
+            let applied = audit.arguments.iter().filter(|findings| findings.applies == Some(true));
+            let mut lines: Vec<Vec<String>> =
+                applied.map(|findings| argument_cells(findings, self.problem.k())).collect();
+            let is_open = audit.arguments.iter().any(|findings| findings.applies.is_none());
+            if is_open || lines.is_empty() {
+                lines.push(vec![if is_open { "unknown" } else { "none applies" }.to_owned()]);
+            }
+            rows.extend(
+                lines.into_iter().map(|line| [std::mem::replace(&mut left, vec![String::new(); 4]), line].concat()),
+            );
+            if !audit.report.holds(Property::Correct) {
+                notes.push(format!(
+                    "Correctness ({}): {}.",
+                    row.name(),
+                    audit.report.verdict(Property::Correct).words().1
+                ));
+            }
+        }
+        let legend = |classes: &[(Property, &str, &str)]| {
+            joined(classes.iter().map(|(_, letter, name)| format!("{letter} {name}")), ", ")
+        };
+        writeln!(out, "{}\nClasses: {},\n{}.", table(&rows), legend(&CLASSES[..4]), legend(&CLASSES[4..]))?;
+        writeln!(
+            out,
+            "The bottleneck is the largest share of inputs with one supercritical state: 1/n forces n states."
+        )?;
+        notes.iter().try_for_each(|note| writeln!(out, "{note}"))
+    }
+}
+
+impl Serialize for Study {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let row = |row: &StudyRow| {
+            let mut json = match &row.outcome {
+                Ok((exponent, audit)) => {
+                    let mut json = json!(audit);
+                    json["exponent"] = json!(exponent);
+                    json
+                }
+                Err(error) => json!({"goal": row.goal, "refused": error.to_string()}),
+            };
+            let size = |k: u32| Some(json!([k, predicted_size(&row.solution.strategy, k, row.goal).ok()?]));
+            json["name"] = json!(row.name());
+            json["game"] = json!(row.game());
+            json["pebbles"] = json!(row.solution.pebbles);
+            json["sizes"] = (1..=6).map(|power| 1 << power).filter_map(size).collect();
+            json
+        };
+        let programs: Vec<_> = self.rows.iter().map(row).collect();
+        json!({"height": self.problem.height(), "k": self.problem.k(), "programs": programs}).serialize(to)
+    }
+}

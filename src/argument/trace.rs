@@ -1,0 +1,300 @@
+//! One computation path as a pebbling.
+
+use super::pebbling::Configuration;
+use super::{Argument, Obstacle, Tag, black_white, read_once, state_values, thrifty};
+use crate::budget::Budget;
+use crate::check::Analysis;
+use crate::error::{Error, ErrorKind, Result, bail};
+use crate::game::{Amount, Move, NamedMove, Pebbles};
+use crate::graph::Graph;
+use crate::problem::Input;
+use crate::program::{Goal, Path, Program};
+use crate::text::{abridged, counted, joined, table};
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value, json};
+use std::fmt;
+
+/// Complete paths are counted up to this many.
+const PATHS_COUNTED: usize = 1000;
+
+/// Which path to trace.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TraceOptions {
+    /// The input. Without it a random one is made, which a decision program accepts.
+    pub input: Option<Input>,
+    /// The seed of the random input.
+    pub seed: u64,
+    /// Which of the input's complete paths to take, counting from 0.
+    pub path: usize,
+    /// Run the argument even if the program is outside its class.
+    pub force: bool,
+}
+
+/// One state of a traced path.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Step {
+    /// The state's name.
+    pub state: String,
+    /// What it asks or outputs, such as `f1(2,1)`.
+    pub query: String,
+    /// The answer that the path takes, from 1 to k.
+    pub answer: Option<u32>,
+    /// The exact number of pebbles that count, such as `5/2` or `log_3(18)`.
+    pub pebbles: String,
+    /// The pebbles at the state, in words.
+    pub configuration: String,
+    /// The moves made at the state, in words.
+    #[serde(rename = "moves_text")]
+    pub moves: Vec<String>,
+    /// The rest of the step's JSON, which depends on the argument.
+    #[serde(flatten)]
+    pub details: Map<String, Value>,
+}
+
+impl Step {
+    pub(super) fn new(program: &Program, path: &Path, index: usize, pebbles: impl fmt::Display) -> Self {
+        let (state, answer) = (path.states[index], path.answers.get(index).map(|answer| answer + 1));
+        let (configuration, moves, details) = Default::default();
+        let (state, query) = (program.name(state).to_owned(), program.label_text(state));
+        Self { state, query, answer, pebbles: pebbles.to_string(), configuration, moves, details }
+    }
+
+    pub(super) fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.details.insert(key.to_owned(), value.into());
+        self
+    }
+
+    pub(super) fn holding_whole(self, graph: &Graph, pebbles: &Configuration<Pebbles>) -> Self {
+        self.holding(graph, pebbles, |amount| amount.approximately())
+    }
+
+    pub(super) fn holding<A: Amount>(mut self, graph: &Graph, pebbles: &Configuration<A>, size: fn(&A) -> f64) -> Self {
+        let mut parts = Vec::new();
+        for colour in ["black", "white"] {
+            let piles = pebbles
+                .iter()
+                .map(|(node, black, white)| (graph.name(*node), if colour == "black" { black } else { white }));
+            let piles: Vec<(&str, String)> =
+                piles.filter(|(_, it)| **it != it.nothing()).map(|(name, it)| (name, it.to_string())).collect();
+            let listed = piles
+                .iter()
+                .map(|(name, amount)| if amount == "1" { name.to_string() } else { format!("{name}:{amount}") });
+            parts.extend((!piles.is_empty()).then(|| format!("{colour} {}", joined(listed, " "))));
+            self = self.with(colour, Value::from_iter(piles));
+        }
+        self.configuration = parts.join(", ");
+        self.with(
+            "fill",
+            Value::from_iter(
+                pebbles.iter().map(|(node, black, white)| (graph.name(*node), json!([size(black), size(white)]))),
+            ),
+        )
+    }
+
+    pub(super) fn playing<A: Amount>(mut self, graph: &Graph, moves: &[Move<A>]) -> Self {
+        self.moves = moves.iter().map(|step| step.describe(graph)).collect();
+        self.with("moves", Value::from_iter(moves.iter().map(|step| json!(NamedMove(step, graph)))))
+    }
+
+    /// Labels each move with its step in §6.2 or §7.
+    pub(super) fn naming_moves(mut self, names: &[&str]) -> Self {
+        for (index, name) in names.iter().enumerate() {
+            self.moves[index] = format!("({name}) {}", self.moves[index]);
+            self.details["moves"][index]["step"] = json!(name);
+        }
+        self
+    }
+}
+
+/// What an argument makes of one path.
+pub(super) struct Course {
+    pub steps: Vec<Step>,
+    pub supercritical: Option<usize>,
+    /// The referee's verdict, unless the argument makes no claim about this path.
+    pub verdict: Option<Result<(), String>>,
+    pub tag: Option<Tag>,
+}
+
+pub(super) fn follow(
+    analysis: &mut Analysis,
+    argument: Argument,
+    input: &Input,
+    path: &Path,
+    threshold: Pebbles,
+) -> Result<Course> {
+    let program = analysis.program;
+    Ok(match argument {
+        Argument::Thrifty => thrifty::trace(program, input, path, threshold),
+        Argument::BlackWhite => black_white::trace(program, input, path, threshold),
+        Argument::ReadOnce => read_once::trace(program, path, threshold),
+        Argument::Bitwise | Argument::NodeIndependent => state_values::trace(analysis, argument, path, threshold)?,
+    })
+}
+
+/// One complete computation path, with the pebbling that an argument gives it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The argument that was run.
+    pub argument: Argument,
+    /// Why the program is outside the argument's class, if the argument was forced.
+    pub forced_despite: Option<String>,
+    /// The input.
+    pub input: Input,
+    /// Which of the input's complete paths this is, counting from 0.
+    pub path: usize,
+    /// How many complete paths without a repeated state the input has, if they are few enough to count.
+    pub paths: Option<usize>,
+    /// The pebbles that make a state supercritical.
+    pub threshold: Pebbles,
+    /// One step for each state of the path.
+    pub steps: Vec<Step>,
+    /// The supercritical state's place in `steps`.
+    pub supercritical: Option<usize>,
+    /// The referee's verdict on the pebbling. §5 makes no claim about a path that is not efficient.
+    pub referee: Option<Result<(), String>>,
+    /// The tag of §3 or §4, and whether it decodes to the input.
+    pub tag: Option<(Tag, bool)>,
+}
+
+/// A random input, changed if need be so that a decision program has to accept it.
+pub(super) fn random_input(program: &Program, seed: u64) -> Input {
+    let problem = program.problem();
+    let mut input = Input::random(problem, seed);
+    if program.goal() == Goal::Decision {
+        input.set(problem.thrifty_variable(problem.root(), &input.node_values()), 0);
+    }
+    input
+}
+
+/// Runs an argument on one complete path.
+///
+/// It fails with [`Refuted`](ErrorKind::Refuted) if the argument does not apply, or the input has no complete path.
+pub fn trace(program: &Program, argument: Argument, options: &TraceOptions, budget: &Budget) -> Result<Trace> {
+    let input = options.input.clone().unwrap_or_else(|| random_input(program, options.seed));
+    program.fit(&input)?;
+    let mut analysis = Analysis::new(program, budget);
+    let obstacle = argument.obstacle(&analysis.check()?);
+    let refusal = |obstacle: &Obstacle| format!("the {argument} argument does not apply: {}", obstacle.sentence());
+    match &obstacle {
+        Some(obstacle @ Obstacle::Undefined(_)) => bail!("{}", refusal(obstacle)),
+        Some(obstacle @ Obstacle::Undecided(_)) if !options.force => {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!("{}; --force traces without knowing", obstacle.sentence()),
+            ));
+        }
+        Some(obstacle) if !options.force => {
+            return Err(Error::new(ErrorKind::Refuted, format!("{}; --force runs it anyway", refusal(obstacle))));
+        }
+        _ => {}
+    }
+    let most = PATHS_COUNTED.max(options.path.saturating_add(1));
+    let paths = program.flow().complete_paths(&input, most.saturating_add(1), budget)?;
+    let Some(path) = paths.get(options.path) else {
+        if paths.is_empty() {
+            return Err(Error::new(
+                ErrorKind::Refuted,
+                format!("the input has no complete path; its root has the value {}", input.value()),
+            ));
+        }
+        bail!("the input has only {}", counted(paths.len(), "complete path"));
+    };
+    let threshold = argument.threshold(program, budget)?;
+    let Course { steps, supercritical, verdict, tag } = follow(&mut analysis, argument, &input, path, threshold)?;
+    let tag = tag
+        .map(|tag| tag.decode_with(&mut analysis).map(|decoded| (tag, decoded.as_ref() == Some(&input))))
+        .transpose()?;
+    let (forced_despite, paths) = (obstacle.map(|it| it.sentence()), Some(paths.len()).filter(|&count| count <= most));
+    Ok(Trace {
+        argument,
+        forced_despite,
+        input,
+        path: options.path,
+        paths,
+        threshold,
+        steps,
+        supercritical,
+        referee: verdict,
+        tag,
+    })
+}
+
+impl Trace {
+    fn verdict_text(&self) -> String {
+        match &self.referee {
+            Some(Ok(())) => format!("a legal {} pebbling", self.argument.game()),
+            Some(Err(cause)) => format!("illegal: {cause}"),
+            None => "not asked, since the path is not efficient".to_owned(),
+        }
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let paths = self.paths.map_or("many".to_owned(), |count| count.to_string());
+        let (argument, problem, number) = (self.argument, self.input.problem(), self.path + 1);
+        writeln!(out, "argument {argument} (§{}); {problem}; complete path {number} of {paths}", argument.section())?;
+        self.forced_despite.iter().try_for_each(|reason| writeln!(out, "forced: {reason}"))?;
+        let is_algorithm = argument == Argument::ReadOnce;
+        let moves = if is_algorithm { "moves on arrival" } else { "moves" };
+        let mut rows = vec![["state", "asks", "answer", "pebbles", "held", moves].map(String::from).to_vec()];
+        rows[0].extend(is_algorithm.then(|| "active".to_owned()));
+        for (index, step) in self.steps.iter().enumerate() {
+            let state = format!("{}{}", step.state, if self.supercritical == Some(index) { " *" } else { "" });
+            let answer = step.answer.map_or(String::new(), |answer| answer.to_string());
+            let moves = step.moves.join(if is_algorithm { " " } else { "; " });
+            let mut row =
+                vec![state, step.query.clone(), answer, step.pebbles.clone(), step.configuration.clone(), moves];
+            let active = step.details.get("active").and_then(Value::as_array);
+            row.extend(
+                active.map(|nodes| abridged(&nodes.iter().filter_map(Value::as_str).collect::<Vec<_>>(), " ", 10)),
+            );
+            rows.push(row);
+        }
+        out.write_str(&table(&rows))?;
+        let pebbles = counted(self.threshold, "pebble");
+        match self.supercritical.map(|at| &self.steps[at]) {
+            Some(step) => writeln!(out, "supercritical: {} (*), for {pebbles}", step.state)?,
+            None => writeln!(out, "supercritical: none, since the path never has {pebbles}")?,
+        }
+        writeln!(out, "referee: {}", self.verdict_text())?;
+        if let Some(learned) = self.supercritical.and_then(|at| self.steps[at].details.get("learned")?.as_object()) {
+            writeln!(
+                out,
+                "learned: {}",
+                joined(learned.iter().map(|(node, value)| format!("v{node} = {value}")), ", ")
+            )?;
+        }
+        if let Some((tag, decodes)) = &self.tag {
+            let order = tag.permutation.as_ref().map_or(String::new(), |it| format!("u = {}; ", abridged(it, " ", 16)));
+            let [v, x] = [&tag.v, &tag.x].map(|values| abridged(values, " ", 16));
+            let outcome = if *decodes { "decodes" } else { "does not decode" };
+            writeln!(out, "tag: {order}γ = {}; v = {v}; x = {x}; it {outcome} to the input", tag.state)?;
+        }
+        Ok(())
+    }
+}
+
+impl Serialize for Trace {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        json!({
+            "format": "pebbling-trace/1",
+            "argument": self.argument,
+            "forced_despite": self.forced_despite,
+            "input": self.input,
+            "path": self.path + 1,
+            "paths": self.paths,
+            "threshold": self.threshold,
+            "supercritical": self.supercritical.map(|at| &self.steps[at].state),
+            "supercritical_step": self.supercritical,
+            "referee": {"valid": self.referee.as_ref().map(Result::is_ok), "message": self.verdict_text()},
+            "tag": self.tag.as_ref().map(|(tag, _)| tag),
+            "tag_decodes": self.tag.as_ref().map(|(_, decodes)| decodes),
+            "steps": self.steps,
+        })
+        .serialize(to)
+    }
+}

@@ -1,0 +1,47 @@
+//! `pebbling trace`.
+
+use super::Exit;
+use super::input::load;
+use super::limits::Limits;
+use super::output::Output;
+use crate::argument::{Argument, TraceOptions, trace};
+use crate::error::Result;
+use crate::problem::Input;
+use crate::program::Program;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+/// Show one computation path as a pebbling
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pebbling trace examples/read-once-not-thrifty.bp --argument read-once --seed 2")]
+pub(super) struct Arguments {
+    /// A .bp file, or `-`
+    program: PathBuf,
+    /// An input file, or `-` [default: a random input]
+    input: Option<PathBuf>,
+    /// The argument to run
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    argument: Argument,
+    /// The seed of the random input
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Which of the input's complete paths to take
+    #[arg(long, value_name = "N", default_value = "1")]
+    path: NonZeroUsize,
+    /// Run the argument even if the program is outside its class
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Exit> {
+    let program = load(&arguments.program, Program::read)?;
+    let input = arguments.input.map(|path| load(&path, Input::read)).transpose()?;
+    let options = TraceOptions { input, seed: arguments.seed, path: arguments.path.get() - 1, force: arguments.force };
+    let trace = arguments.limits.within(|budget| trace(&program, arguments.argument, &options, budget))?;
+    arguments.output.print(&trace, &trace)?;
+    Ok(if matches!(trace.referee, Some(Err(_))) { Exit::No } else { Exit::Answered })
+}

@@ -120,6 +120,11 @@ impl Budget {
         self.clone().time_limit(self.remaining().map_or(length, |remaining| remaining.min(length)))
     }
 
+    /// This budget with a share of the time that is left.
+    pub(crate) fn share(&self, share: f64) -> Self {
+        self.remaining().map_or_else(|| self.clone(), |remaining| self.slice(remaining.mul_f64(share)))
+    }
+
     pub(crate) fn report(&self, status: impl FnOnce() -> String) {
         if let Some(progress) = &self.progress {
             progress(&status());

@@ -74,10 +74,8 @@ pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Resu
             let threshold = argument.threshold(program, budget)?;
             let inquiry = Inquiry { argument, report: &report, threshold, force: options.force };
             // One hard argument must leave time for its own sample and for the arguments after it.
-            let part = |budget: &Budget, share: f64| {
-                budget.remaining().map_or(budget.clone(), |it| budget.slice(it.mul_f64(share)))
-            };
-            analysis.set_budget(part(budget, 1.0 - 0.1 * f64::from(left)));
+
+            analysis.set_budget(budget.share(1.0 - 0.1 * f64::from(left)));
             let mut ledger = Ledger::new(statements(argument).iter().copied().chain([argument.theorem(), PEBBLING]));
             let exact = options.sample.is_none().then(|| count(&mut analysis, &inquiry, &mut ledger, &mut findings));
             match exact {
@@ -86,7 +84,7 @@ pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Resu
                 None => {}
             }
             if !findings.exact {
-                analysis.set_budget(part(budget, 1.0 / f64::from(left)));
+                analysis.set_budget(budget.share(1.0 / f64::from(left)));
                 sample(&mut analysis, &inquiry, options, &mut ledger, &mut findings)?;
                 statements(argument).iter().chain(&[PEBBLING]).for_each(|number| ledger.doubt(number));
             }

@@ -118,7 +118,7 @@ impl Argument {
 
     /// The pebbles that make a state supercritical: a proved lower bound for the argument's game on the graph.
     fn threshold(self, program: &Program, budget: &Budget) -> Result<Pebbles> {
-        let budget = budget.remaining().map_or_else(|| budget.clone(), |remaining| budget.slice(remaining / 8));
+        let budget = budget.share(0.1);
         Ok(solve(program.problem().graph(), Rules::new(self.game()), &SolveOptions::default(), &budget)?.lower_bound)
     }
 }

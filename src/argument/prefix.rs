@@ -49,16 +49,15 @@ impl Prefix {
     /// Proposition 5.6(ii): an input that agrees with this one before γ, and gives the named nodes these values.
     /// None of the nodes may be an ancestor of another.
     pub fn with_values(&self, values: &[(&str, u32)]) -> Result<Input> {
-        let (values, choices) = self.choices_for(values)?;
-        self.build(&choices, &values)
+        self.build(&self.choices_for(values)?)
     }
 
     /// Proposition 5.13: as [`Self::with_values`] for both paths, with inputs that agree with each other after γ.
     pub fn with_values_beside(&self, other: &Self, values: &[(&str, u32)]) -> Result<[Input; 2]> {
         self.same_place(other)?;
-        let (values, choices) = self.choices_for(values)?;
-        let ours = self.build(&choices, &values)?;
-        let theirs = Self { input: ours.clone(), ..other.clone() }.build(&choices, &values)?;
+        let choices = self.choices_for(values)?;
+        let ours = self.build(&choices)?;
+        let theirs = Self { input: ours.clone(), ..other.clone() }.build(&choices)?;
         let state = self.program.name(self.path.states[self.at]);
         let [first, second] =
             [&ours, &theirs].map(|it| Self::new(&self.program, it, state).map(|it| it.path.states[it.at..].to_vec()));
@@ -80,7 +79,7 @@ impl Prefix {
             values.ok_or_else(|| refuted(format!("node {name} is inactive here, or those values are equivalent")))?;
         let choices = knowledge.separate(node, values, knowledge.first_gap(node));
         let [first, second] = choices.ok_or_else(|| Error::internal("Proposition 5.8 gave no inputs"))?;
-        let inputs = [self.build(&first, &[(node, values[0])])?, self.build(&second, &[(node, values[1])])?];
+        let inputs = [self.build(&first)?, self.build(&second)?];
         if inputs[0].value() == inputs[1].value() {
             return Err(Error::internal("Proposition 5.8 gave inputs with one root value"));
         }
@@ -123,15 +122,16 @@ impl Prefix {
         if range.contains(&value) { Ok(value) } else { Err(refuted(cause())) }
     }
 
-    fn choices_for(&self, written: &[(&str, u32)]) -> Result<(Vec<(usize, Value)>, Choices)> {
+    fn choices_for(&self, written: &[(&str, u32)]) -> Result<Choices> {
         let (knowledge, graph) = (self.knowledge()?, self.program.problem().graph());
-        let (mut values, mut choices) = (Vec::<(usize, Value)>::new(), Choices::new());
+        let mut choices = Choices::default();
         let is_above = |upper: usize, lower: usize| {
             std::iter::successors(Some(lower), |&node| knowledge.family(node).map(|it| it.0)).any(|node| node == upper)
         };
         for &(name, value) in written {
             let node = graph.require(name)?;
-            if let Some(&(other, _)) = values.iter().find(|&&(other, _)| is_above(other, node) || is_above(node, other))
+            if let Some(&(other, _)) =
+                choices.owed.iter().find(|&&(other, _)| is_above(other, node) || is_above(node, other))
             {
                 bail!(
                     "nodes {} and {name} lie on one path to the root, so their values are not free",
@@ -139,20 +139,19 @@ impl Prefix {
                 );
             }
             let value = self.in_range(&knowledge, node, value)?;
-            knowledge
-                .realise(node, value, &mut choices)
-                .ok_or_else(|| Error::internal("Proposition 5.6 gave no input"))?;
-            values.push((node, value));
+            choices.owed.push((node, value));
         }
-        Ok((values, choices))
+        Ok(choices)
     }
 
-    /// The input with the choices made and the path's answers kept, provided that its nodes have the wanted values.
-    fn build(&self, choices: &Choices, wanted: &[(usize, Value)]) -> Result<Input> {
+    /// The input with the choices made and the path's answers kept, provided that its nodes get the values that they are owed.
+    fn build(&self, choices: &Choices) -> Result<Input> {
         let mut input = self.input.clone();
-        choices.iter().copied().chain(self.before()).for_each(|(variable, value)| input.set(variable, value));
+        let chosen = self.knowledge()?.settle(choices.clone());
+        let chosen = chosen.ok_or_else(|| refuted("the path leaves no room for those values".to_owned()))?;
+        chosen.into_iter().chain(self.before()).for_each(|(variable, value)| input.set(variable, value));
         let values = input.node_values();
-        match wanted.iter().find(|&&(node, value)| values[node] != value) {
+        match choices.owed.iter().find(|&&(node, value)| values[node] != value) {
             Some(&(node, _)) => {
                 Err(refuted(format!("the path's answers keep {} from its value", input.problem().value_name(node))))
             }

@@ -159,6 +159,7 @@ pub(super) fn trace(
             heavy_step.get_or_insert(index);
         }
         let (names, moves): (Vec<_>, Vec<_>) = named.into_iter().unzip();
+
         let written = |sides: &Rectangle| -> serde_json::Map<_, _> {
             let side = |values: &Vec<u32>| json!(values.iter().map(|value| value + 1).collect::<Vec<_>>());
             sides.iter().map(|(&node, values)| (graph.name(node).to_owned(), side(values))).collect()
@@ -168,10 +169,13 @@ pub(super) fn trace(
         let step =
             step.playing(graph, &moves).with("R", written(&values[index].r)).with("A", written(&values[index].a));
         steps.push(step.naming_moves(&names));
-        all_moves.extend(moves);
+        all_moves.extend(moves.into_iter().filter(|_| index + 1 < sizes.len()));
     }
     // A rejecting path need never learn the root's value, so its pebbling need not visit the root.
     let rejects = path.states.last().is_some_and(|&state| program.flow().label(state) == Label::Reject);
-    let verdict = judge(program).play(&Vec::new(), &all_moves, rejects.then_some(&Vec::new())).map(drop);
+    let (judge, last) = (judge(program), sizes[sizes.len() - 1].pebbles(k));
+    let verdict = judge
+        .play(&Vec::new(), &all_moves, Some(&last))
+        .and_then(|_| if rejects { Ok(()) } else { judge.finish(&last) });
     Ok(Course { steps, supercritical: heavy_state.or(heavy_step), verdict: Some(verdict), tag: None })
 }

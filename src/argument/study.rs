@@ -4,7 +4,7 @@ use super::{Audit, AuditOptions, Findings, Status, audit};
 use crate::budget::Budget;
 use crate::check::Property;
 use crate::error::{Error, ErrorKind, Result};
-use crate::game::{Ending, Game, Pebbles, Rules};
+use crate::game::{Ending, Game, Pebbles, Rules, Strategy};
 use crate::problem::Problem;
 use crate::program::{Goal, compile, power, predicted_size};
 use crate::solve::{Solution, SolveOptions, solve};
@@ -18,7 +18,9 @@ use std::fmt;
 #[non_exhaustive]
 pub struct StudyRow {
     /// The strategy that the program comes from, which names its game.
-    pub solution: Solution,
+    pub strategy: Strategy,
+    /// The strategy's pebbles.
+    pub pebbles: Pebbles,
     /// The program's goal.
     pub goal: Goal,
     /// The exponent of k in its size, and its audit; or why it could not be built.
@@ -51,23 +53,24 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
     for (index, (game, goal)) in plan.into_iter().enumerate() {
         // A program that outputs the root's value has to hold on to it, which is the ending `keep`.
         let rules = Rules::new(game).with_ending(if goal == Goal::Value { Ending::Keep } else { Ending::Visit });
-        let part = |share: f64| budget.remaining().map_or(budget.clone(), |left| budget.slice(left.mul_f64(share)));
-        let solving = part(0.05).slice(std::time::Duration::from_millis(500));
-        let solution = solve(problem.graph(), rules, &SolveOptions::default(), &solving)?;
-        let outcome = compile(&solution.strategy, k, goal).and_then(|compiled| {
+
+        // With no time to search, the solver gives its constructions, so a study is the same on every run.
+        let at_once = budget.slice(std::time::Duration::ZERO);
+        let Solution { strategy, pebbles, .. } = solve(problem.graph(), rules, &SolveOptions::default(), &at_once)?;
+        let outcome = compile(&strategy, k, goal).and_then(|compiled| {
             let same = rows
                 .iter()
                 .filter_map(|row| row.outcome.as_ref().ok())
                 .find(|it| *it.1.report.program() == compiled.program);
             let share = 1.0 - 0.1 * (plan.len() - index - 1) as f64;
             same.cloned().map_or_else(
-                || Ok((compiled.exponent, audit(&compiled.program, &AuditOptions::default(), &part(share))?)),
+                || Ok((compiled.exponent, audit(&compiled.program, &AuditOptions::default(), &budget.share(share))?)),
                 Ok,
             )
         });
         match outcome {
             Err(error) if error.kind() != ErrorKind::Input => return Err(error),
-            outcome => rows.push(StudyRow { solution, goal, outcome }),
+            outcome => rows.push(StudyRow { strategy, pebbles, goal, outcome }),
         }
     }
     match rows.iter().map(|row| row.outcome.as_ref().err()).collect::<Option<Vec<&Error>>>() {
@@ -78,7 +81,7 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
 
 impl StudyRow {
     fn game(&self) -> Game {
-        self.solution.strategy.rules().game
+        self.strategy.rules().game
     }
 
     fn name(&self) -> String {
@@ -118,7 +121,7 @@ fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
 
 impl fmt::Display for Study {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let number = |row: &StudyRow| format!("{} {}", row.game(), row.solution.pebbles);
+        let number = |row: &StudyRow| format!("{} {}", row.game(), row.pebbles);
         let numbers =
             self.rows.iter().filter(|row| row.game() == Game::Black || row.goal == Goal::Decision).map(number);
         writeln!(out, "Tree evaluation at {}. Pebbling numbers: {}.\n", self.problem, joined(numbers, ", "))?;
@@ -133,6 +136,12 @@ impl fmt::Display for Study {
                     continue;
                 }
             };
+            let is_same =
+                |it: &&StudyRow| it.outcome.as_ref().is_ok_and(|it| it.1.report.program() == audit.report.program());
+            if let Some(first) = self.rows.iter().find(is_same).filter(|&first| !std::ptr::eq(first, row)) {
+                notes.push(format!("The program \"{}\" is the same as \"{}\" at this size.", row.name(), first.name()));
+                continue;
+            }
             let letter = |&(property, letter, _): &(Property, &'static str, &str)| match audit.report.verdict(property)
             {
                 crate::check::Verdict::Holds => letter,
@@ -182,10 +191,10 @@ impl Serialize for Study {
                 }
                 Err(error) => json!({"goal": row.goal, "refused": error.to_string()}),
             };
-            let size = |k: u32| Some(json!([k, predicted_size(&row.solution.strategy, k, row.goal).ok()?]));
+            let size = |k: u32| Some(json!([k, predicted_size(&row.strategy, k, row.goal).ok()?]));
             json["name"] = json!(row.name());
             json["game"] = json!(row.game());
-            json["pebbles"] = json!(row.solution.pebbles);
+            json["pebbles"] = json!(row.pebbles);
             json["sizes"] = (1..=6).map(|power| 1 << power).filter_map(size).collect();
             json
         };

@@ -63,7 +63,7 @@ impl Moment<'_> {
         for (node, value) in
             self.nodes().flat_map(|node| self.telling_values(node).into_iter().map(move |it| (node, it)))
         {
-            let mut choices = Choices::new();
+            let mut choices = Choices::default();
             cases.push(("5.6", realises(node, value, it.realise(node, value, &mut choices).map(|()| choices))));
         }
         for (&node, &value) in &self.pebbling.black {
@@ -71,11 +71,9 @@ impl Moment<'_> {
             cases.push(("5.6", demand(it.ranges[node] == [value], cause)));
         }
         for (&entry, &value) in &self.pebbling.grey {
-            let mut choices = Choices::new();
-            cases.push((
-                "5.6",
-                realises(it.problem.node_of(entry), value, it.make_thrifty(entry, &mut choices).map(|()| choices)),
-            ));
+            let mut choices = Choices::default();
+            it.make_thrifty(entry, &mut choices);
+            cases.push(("5.6", realises(it.problem.node_of(entry), value, Some(choices))));
         }
 
         let separates = |node: usize, values: Option<[Value; 2]>, gap: Option<usize>| {
@@ -150,7 +148,7 @@ impl Moment<'_> {
         if [self, other].iter().all(|moment| moment.active().all(|node| moment.knowledge.has_gap(node))) {
             // With a gap every value is as good as any other, so one stands for all.
             for node in self.active() {
-                let mut choices = Choices::new();
+                let mut choices = Choices::default();
                 let is_shared =
                     ours.realise(node, 0, &mut choices).is_some() && theirs.value_under(node, &choices) == Some(0);
                 let cause =

@@ -1,43 +1,58 @@
 //! The inputs that Propositions 5.6(ii), 5.7, 5.8 and 5.13 promise, built as in their proofs.
 //!
-//! Each is given by its *choices*: values for some variables that the path has not queried.
+//! The proofs choose some unqueried variables and leave whole subtrees to induction. So do [`Choices`], which lets an
+//! audit check each step of the induction once instead of once for every node above it.
 
 use super::memory::Knowledge;
 use crate::problem::Value;
 
-pub(in crate::argument) type Choices = Vec<(usize, Value)>;
+#[derive(Clone, Default)]
+pub(in crate::argument) struct Choices {
+    /// Values for variables that the path has not queried.
+    entries: Vec<(usize, Value)>,
+    /// Nodes that are to get these values by Proposition 5.6(ii).
+    pub owed: Vec<(usize, Value)>,
+}
 
 impl Knowledge<'_> {
-    /// Proposition 5.6(ii): adds choices within the node's subtree that give it `value`.
+    /// One step of Proposition 5.6(ii): adds choices at the node that give it `value`.
     pub fn realise(&self, node: usize, value: Value, choices: &mut Choices) -> Option<()> {
-        if let [only] = self.ranges[node][..] {
-            return (only == value).then_some(());
+        match (&self.ranges[node][..], self.first_gap(node)) {
+            (&[only], _) => return (only == value).then_some(()),
+            (_, Some(gap)) => self.realise_at(gap, value, choices),
+            (_, None) => self.make_thrifty(self.relevant(node).find(|&(_, result)| result == value)?.0, choices),
         }
-        match self.first_gap(node) {
-            Some(gap) => self.realise_at(gap, value, choices),
-            None => self.make_thrifty(self.relevant(node).find(|&(_, result)| result == value)?.0, choices),
-        }
+        Some(())
     }
 
-    fn realise_at(&self, gap: usize, value: Value, choices: &mut Choices) -> Option<()> {
-        self.make_thrifty(gap, choices).map(|()| choices.push((gap, value)))
+    fn realise_at(&self, gap: usize, value: Value, choices: &mut Choices) {
+        self.make_thrifty(gap, choices);
+        choices.entries.push((gap, value));
     }
 
-    /// Adds choices that make the entry's arguments the children's correct values.
-    pub fn make_thrifty(&self, entry: usize, choices: &mut Choices) -> Option<()> {
-        self.problem.arguments(entry).try_for_each(|(child, value)| self.realise(child, value, choices))
+    /// Asks that the entry's arguments be the children's correct values.
+    pub fn make_thrifty(&self, entry: usize, choices: &mut Choices) {
+        choices.owed.extend(self.problem.arguments(entry));
+    }
+
+    /// Carries the induction down to the leaves, and gives the values of all the variables that it chooses.
+    pub fn settle(&self, mut choices: Choices) -> Option<Vec<(usize, Value)>> {
+        while let Some((node, value)) = choices.owed.pop() {
+            self.realise(node, value, &mut choices)?;
+        }
+        Some(choices.entries)
     }
 
     /// Proposition 5.7: choices outside the node's subtree under which its two values give the root different ones.
-    pub fn carry_to_the_root(&self, mut node: usize, mut values: [Value; 2]) -> Option<Choices> {
-        let mut choices = Choices::new();
+    fn carry_to_the_root(&self, mut node: usize, mut values: [Value; 2]) -> Option<Choices> {
+        let mut choices = Choices::default();
         while let Some((parent, sibling)) = self.family(node) {
             let (other, entries, results) = self.ranges[sibling].iter().find_map(|&other| {
                 let entries = values.map(|value| self.parent_entry(node, value, other));
                 Some((other, entries, self.inequivalent(parent, entries.map(|entry| self.answer(entry)))?))
             })?;
-            self.realise(sibling, other, &mut choices)?;
-            choices.extend(entries.into_iter().zip(results).filter(|&(entry, _)| self.answer(entry).is_none()));
+            choices.owed.push((sibling, other));
+            choices.entries.extend(entries.into_iter().zip(results).filter(|&(entry, _)| self.answer(entry).is_none()));
             (node, values) = (parent, results);
         }
         Some(choices)
@@ -56,38 +71,31 @@ impl Knowledge<'_> {
     /// subtree, and only at `gap` if one is given.
     pub fn separate(&self, node: usize, values: [Value; 2], gap: Option<usize>) -> Option<[Choices; 2]> {
         let common = self.carry_to_the_root(node, values)?;
-        let [first, second] = values.map(|value| {
+        Some(values.map(|value| {
             let mut choices = common.clone();
             match gap {
                 Some(gap) => self.realise_at(gap, value, &mut choices),
-                None => self.realise(node, value, &mut choices),
-            }?;
-            Some(choices)
-        });
-        Some([first?, second?])
+                None => choices.owed.push((node, value)),
+            }
+            choices
+        }))
     }
 
     /// The node's value on every input that agrees with the path and makes these choices, if they fix it.
-    /// Choices that contradict the path fix nothing.
+    /// A choice that contradicts the path fixes nothing.
     pub fn value_under(&self, node: usize, choices: &Choices) -> Option<Value> {
-        let agrees = |&(variable, value): &(usize, Value)| {
-            self.memory.settled[self.problem.node_of(variable)].is_none()
-                && self.answer(variable).is_none_or(|it| it == value)
-        };
-        choices.iter().all(agrees).then(|| self.evaluate(node, choices))?
-    }
-
-    fn evaluate(&self, node: usize, choices: &Choices) -> Option<Value> {
-        // By Proposition 5.6(i), which an audit checks apart from this.
-        if let [only] = self.ranges[node][..] {
-            return Some(only);
+        let chosen = |list: &[(usize, Value)], key: usize| list.iter().find(|it| it.0 == key).map(|it| it.1);
+        // Both shortcuts are Proposition 5.6, which an audit checks for each node apart from this.
+        match (chosen(&choices.owed, node), &self.ranges[node][..]) {
+            (Some(owed), range) => return range.binary_search(&owed).is_ok().then_some(owed),
+            (None, &[only]) => return Some(only),
+            _ => {}
         }
-        let variable = match *self.problem.graph().children(node) {
-            [left, right] => {
-                self.problem.variable(node, [self.evaluate(left, choices)?, self.evaluate(right, choices)?])
-            }
-            _ => self.problem.variable(node, []),
+        let arguments = match *self.problem.graph().children(node) {
+            [left, right] => [self.value_under(left, choices)?, self.value_under(right, choices)?],
+            _ => [0, 0],
         };
-        self.answer(variable).or_else(|| choices.iter().find(|choice| choice.0 == variable).map(|choice| choice.1))
+        let variable = self.problem.variable(node, arguments);
+        self.answer(variable).or_else(|| chosen(&choices.entries, variable))
     }
 }

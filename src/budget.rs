@@ -18,6 +18,10 @@ named_enum! {
         Interrupted = "interrupted",
         /// The problem is larger than the method can represent.
         Size = "size",
+        /// Fewer pebbles are possible, but no strategy for them was found within the cap on moves.
+        Moves = "moves",
+        /// The heuristics stopped gaining, and no exact search was wanted.
+        Unsearched = "heuristics-only",
     }
 }
 
@@ -27,6 +31,8 @@ impl Stop {
             Self::Time => "the time limit was reached",
             Self::Memory => "the memory limit was reached",
             Self::Interrupted => "the work was interrupted",
+            Self::Moves => "fewer pebbles are possible, but none of their strategies was found within the cap on moves",
+            Self::Unsearched => "the heuristics stopped gaining, and no search was asked for",
             Self::Size => "the problem is too large for the exact method",
         }
     }
@@ -47,6 +53,9 @@ type Progress = dyn Fn(&str) + Send + Sync;
 #[derive(Clone)]
 pub struct Budget {
     deadline: Option<Instant>,
+    effort_left: Option<Arc<AtomicUsize>>,
+    /// Whether the deadline, or some share of it, has cut any work short.
+    has_timed_out: Arc<AtomicBool>,
     memory_limit: usize,
     memory_used: Arc<AtomicUsize>,
     threads: usize,
@@ -59,6 +68,8 @@ impl Default for Budget {
     fn default() -> Self {
         Self {
             deadline: None,
+            effort_left: None,
+            has_timed_out: Arc::default(),
             memory_limit: spare_memory(),
             memory_used: Arc::default(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
@@ -104,11 +115,18 @@ impl Budget {
     pub(crate) fn check(&self) -> Result<(), Stop> {
         if self.interrupt.load(Relaxed) {
             Err(Stop::Interrupted)
+        } else if self.effort_left() == 0 {
+            Err(Stop::Time)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.has_timed_out.store(true, Relaxed);
             Err(Stop::Time)
         } else {
             Ok(())
         }
+    }
+
+    pub(crate) fn has_timed_out(&self) -> bool {
+        self.has_timed_out.load(Relaxed)
     }
 
     pub(crate) fn remaining(&self) -> Option<Duration> {
@@ -118,6 +136,22 @@ impl Budget {
     /// This budget, ending after `length` at the latest.
     pub(crate) fn slice(&self, length: Duration) -> Self {
         self.clone().time_limit(self.remaining().map_or(length, |remaining| remaining.min(length)))
+    }
+
+    /// This budget, which runs out of time once `effort` has been [spent](Self::spend). A unit is about ten
+    /// nanoseconds of one thread's work, but is counted and not measured, so that runs can be repeated.
+    pub(crate) fn effort(&self, effort: usize) -> Self {
+        Self { effort_left: Some(Arc::new(effort.into())), ..self.clone() }
+    }
+
+    pub(crate) fn spend(&self, effort: usize) {
+        self.effort_left
+            .as_ref()
+            .map(|left| left.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(effort))));
+    }
+
+    pub(crate) fn effort_left(&self) -> usize {
+        self.effort_left.as_ref().map_or(usize::MAX, |left| left.load(Relaxed))
     }
 
     /// This budget with a share of the time that is left.

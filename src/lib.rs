@@ -36,5 +36,5 @@ pub use game::{Cost, Ending, Game, Move, Op, Pebbles, Rules, Strategy, Violation
 pub use graph::{Format, Graph, GraphBuilder, ReadOptions};
 pub use problem::{Input, Problem};
 pub use program::{Compiled, Goal, Program, ProgramBuilder, compile};
-pub use solve::{Proof, Solution, SolveOptions, solve};
+pub use solve::{Point, Proof, Solution, SolveOptions, Tradeoff, solve, tradeoff};
 pub use source::Source;

@@ -60,12 +60,18 @@ impl Source {
     }
 
     pub(crate) fn note(&self, note: impl Display) {
+        const MOST_NOTES: usize = 20;
         let note = format!("{}: {note}", self.name);
         if let Ok(mut notes) = self.notes.lock()
+            && notes.len() < MOST_NOTES
             && !notes.contains(&note)
         {
             notes.push(note);
         }
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
     pub(crate) fn extension(&self) -> String {
@@ -125,6 +131,12 @@ impl Source {
 
     pub(crate) fn error(&self, cause: impl Display) -> Error {
         Error::input(format!("{}: {cause}", self.name))
+    }
+
+    /// `offset` is a place in the decoded text.
+    pub(crate) fn error_at_byte(&self, offset: usize, cause: impl Display) -> Error {
+        let before = self.text().unwrap_or_default().bytes().take(offset);
+        self.error_at(1 + before.filter(|&byte| byte == b'\n').count(), cause)
     }
 
     pub(crate) fn error_at(&self, line: usize, cause: impl Display) -> Error {

@@ -1,6 +1,7 @@
 //! `cargo bench -- [SECTION...] [--data DIR] [--peer DIR]` prints the tables of `docs/benchmarks.md`.
 
 mod baseline;
+mod circuits;
 mod measure;
 mod programs;
 mod search;
@@ -18,6 +19,8 @@ enum Section {
     Check,
     /// `audit` and `study`.
     Audit,
+    /// The heuristics against published records, on large circuits, and against known optima.
+    Circuits,
 }
 
 #[derive(Parser)]
@@ -50,6 +53,7 @@ fn main() {
             Section::Reach => search::reach(&arguments),
             Section::Check => programs::check(),
             Section::Audit => programs::audit(),
+            Section::Circuits => circuits::all(&arguments),
         }
     }
 }

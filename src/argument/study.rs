@@ -55,7 +55,7 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
         let rules = Rules::new(game).with_ending(if goal == Goal::Value { Ending::Keep } else { Ending::Visit });
 
         // With no time to search, the solver gives its constructions, so a study is the same on every run.
-        let at_once = budget.slice(std::time::Duration::ZERO);
+        let at_once = budget.effort(0);
         let Solution { strategy, pebbles, .. } = solve(problem.graph(), rules, &SolveOptions::default(), &at_once)?;
         let outcome = compile(&strategy, k, goal).and_then(|compiled| {
             let same = rows

@@ -4,6 +4,7 @@ use super::output::tell;
 use crate::error::{Result, bail};
 use crate::game::{Ending, Game, Rules};
 use crate::graph::{Format, Graph, ReadOptions};
+use crate::solve::SolveOptions;
 use crate::source::Source;
 use std::path::Path;
 
@@ -19,11 +20,17 @@ pub(super) fn load<T>(path: &Path, read: impl FnOnce(&Source) -> Result<T>) -> R
 #[command(next_help_heading = "Graph")]
 pub(super) struct GraphFlags {
     /// The file's format [default: by its extension, then by its content]
-    #[arg(long, ignore_case = true, hide_possible_values = false)]
+    #[arg(long, ignore_case = true)]
     format: Option<Format>,
     /// Pebble these nodes instead of the sinks or outputs; repeat the flag or use commas
     #[arg(long, value_name = "NODE")]
     target: Vec<String>,
+    /// Turn every edge round, for files whose edges lead from parent to child
+    #[arg(long)]
+    reverse: bool,
+    /// Read an undirected graph too, with each edge from its first node to its second
+    #[arg(long)]
+    directed: bool,
     /// Make a circuit's inputs nodes
     #[arg(long)]
     pebble_inputs: bool,
@@ -37,8 +44,8 @@ pub(super) struct GraphFlags {
 
 impl GraphFlags {
     pub fn options(&self) -> ReadOptions {
-        let Self { format, pebble_inputs, fold_wires, header, .. } = *self;
-        ReadOptions { format, targets: self.target.clone(), pebble_inputs, fold_wires, header }
+        let Self { format, reverse, directed, pebble_inputs, fold_wires, header, .. } = *self;
+        ReadOptions { format, targets: self.target.clone(), reverse, directed, pebble_inputs, fold_wires, header }
     }
 
     /// A family, or else a file.
@@ -87,5 +94,25 @@ impl GameFlags {
             Some(denominator) => Ok(rules.with_denominator(denominator)),
             None => Ok(rules),
         }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct HeuristicFlags {
+    /// The seed of the heuristics
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Give no strategy whose time is above N [default: 50 a node, from 100,000 to 4,000,000, and at least 5 a node]
+    #[arg(long, value_name = "N")]
+    max_moves: Option<usize>,
+    /// Run no exact search, so that the lower bound is only what a theorem gives
+    #[arg(long, conflicts_with = "search")]
+    heuristics_only: bool,
+}
+
+impl HeuristicFlags {
+    pub fn options(&self) -> SolveOptions {
+        let Self { seed, max_moves, heuristics_only } = *self;
+        SolveOptions { seed, max_moves, heuristics_only, ..SolveOptions::default() }
     }
 }

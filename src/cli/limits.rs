@@ -1,7 +1,7 @@
 //! The flags for time, memory and threads, with Ctrl-C and the progress line.
 
 use super::output::tell;
-use crate::budget::{Budget, Stop};
+use crate::budget::Budget;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -44,19 +44,20 @@ impl Limits {
             budget = budget.progress(move |status| {
                 if shown.elapsed() > Duration::from_millis(300) {
                     shown.set_message(status.to_owned());
+                    shown.enable_steady_tick(Duration::from_millis(200));
                 }
             });
         }
         if let Some(bytes) = self.memory_limit {
             // The allocator holds on to some of what growing tables give back.
-            budget = budget.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 8 * 7);
+            budget = budget.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 4 * 3);
         }
         if let Some(threads) = self.threads {
             budget = budget.threads(threads.into());
         }
         let result = work(&budget);
         bar.finish_and_clear();
-        if self.time_limit.is_none() && budget.check() == Err(Stop::Time) {
+        if self.time_limit.is_none() && budget.has_timed_out() {
             tell(format!("note: the default time limit of {DEFAULT_SECONDS} s was reached; --time-limit changes it"));
         }
         result

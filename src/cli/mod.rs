@@ -10,6 +10,7 @@ mod output;
 mod solve;
 mod study;
 mod trace;
+mod tradeoff;
 mod verify;
 
 use crate::error::{ErrorKind, Result};
@@ -35,6 +36,7 @@ enum Command {
     Audit(audit::Arguments),
     Study(study::Arguments),
     Construct(construct::Arguments),
+    Tradeoff(tradeoff::Arguments),
     /// Print a completion script for a shell.
     #[command(
         after_help = "Example:\n  pebbling completions bash > ~/.local/share/bash-completion/completions/pebbling"
@@ -89,6 +91,7 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Audit(arguments) => audit::run(arguments),
         Command::Study(arguments) => study::run(arguments),
         Command::Construct(arguments) => construct::run(arguments),
+        Command::Tradeoff(arguments) => tradeoff::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "pebbling", &mut script);

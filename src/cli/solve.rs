@@ -1,7 +1,7 @@
 //! `pebbling solve`.
 
 use super::Exit;
-use super::input::{GameFlags, GraphFlags};
+use super::input::{GameFlags, GraphFlags, HeuristicFlags};
 use super::limits::Limits;
 use super::output::Output;
 use crate::error::{ErrorKind, Result};
@@ -31,6 +31,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
+    heuristics: HeuristicFlags,
+    #[command(flatten)]
     game: GameFlags,
     #[command(flatten)]
     graph_flags: GraphFlags,
@@ -41,7 +43,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments { pebbles, search, output, .. } = arguments;
     let (rules, graph) = (arguments.game.rules()?, arguments.graph_flags.load(&arguments.graph)?);
-    let options = SolveOptions { pebbles, search, minimize_time: arguments.minimize.as_deref() == Some("time") };
+    let minimize_time = arguments.minimize.as_deref() == Some("time");
+    let options = SolveOptions { pebbles, search, minimize_time, ..arguments.heuristics.options() };
     match arguments.limits.within(|budget| solve(&graph, rules, &options, budget)) {
         Ok(solution) if arguments.moves => output.print(format_args!("{solution:#}"), &solution)?,
         Ok(solution) => output.print(&solution, &solution)?,

@@ -126,7 +126,7 @@ impl<'a, A: Amount> Referee<'a, A> {
                 return Err(("slide", "only a placement can lift pebbles".to_owned()));
             } else if !self.rules.slide {
                 return Err(("slide", "these rules allow no sliding".to_owned()));
-            } else if !graph.children(node).contains(child) {
+            } else if !graph.dag().has_edge(*child, node) {
                 return Err(("slide", format!("{} is not a child of {}", graph.name(*child), graph.name(node))));
             }
             self.check_amount(lifted)?;

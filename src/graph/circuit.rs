@@ -3,7 +3,7 @@
 use super::{Dag, Graph, GraphBuilder, Names, ReadOptions, check_size, refuse_cycle};
 use crate::error::Result;
 use crate::source::Source;
-use crate::text::{counted, quoted};
+use crate::text::{abridged, counted, quoted};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Driver {
@@ -77,13 +77,32 @@ impl<'a> Circuit<'a> {
         self.output(next, line)
     }
 
+    /// Makes inputs of the signals that nothing drives, which BLIF tools allow.
+    pub fn free_undefined_signals(&mut self) {
+        let loose: Vec<usize> = (0..self.drivers.len()).filter(|&it| self.drivers[it].0 == Driver::Missing).collect();
+        if !loose.is_empty() {
+            let names: Vec<&str> = loose.iter().map(|&signal| self.names.get(signal)).collect();
+            self.source.note(format!(
+                "nothing drives these signals, so they are read as inputs: {}",
+                abridged(&names, ", ", 10)
+            ));
+        }
+        loose.iter().for_each(|&signal| self.drivers[signal].0 = Driver::Input);
+        self.definitions.extend(loose);
+    }
+
     pub fn into_graph(self, options: &ReadOptions) -> Result<Graph> {
         let source = self.source;
-        if let Some(signal) = self.drivers.iter().position(|&(driver, _)| driver == Driver::Missing) {
-            let name = quoted(self.names.get(signal));
-            return Err(source.error_at(self.drivers[signal].1, format!("{name} is used but never defined")));
-        }
         let netlist = Dag::new(self.names.len(), &self.wires, &[]);
+        let is_missing = |signal: usize| self.drivers[signal].0 == Driver::Missing;
+        for signal in netlist.nodes().filter(|&signal| is_missing(signal)) {
+            let (name, line) = (quoted(self.names.get(signal)), self.drivers[signal].1);
+            // Some writers leave out the line of an output that is constant.
+            if !netlist.parents(signal).is_empty() || self.outputs.iter().all(|&output| is_missing(output)) {
+                return Err(source.error_at(line, format!("{name} is used but never defined")));
+            }
+            source.note(format!("line {line}: the output {name} is never defined, so it is read as a constant"));
+        }
         refuse_cycle(&netlist, &self.names).map_err(|error| source.error(error))?;
         if self.latches > 0 {
             let latches = if self.latches == 1 { "1 latch".to_owned() } else { format!("{} latches", self.latches) };

@@ -90,6 +90,12 @@ impl Dag {
         self.parents.of(node)
     }
 
+    /// Looks through the shorter of the two lists, since one node can have a million neighbours.
+    pub fn has_edge(&self, child: usize, parent: usize) -> bool {
+        let (children, parents) = (self.children(parent), self.parents(child));
+        if children.len() <= parents.len() { children.contains(&child) } else { parents.contains(&parent) }
+    }
+
     pub fn is_leaf(&self, node: usize) -> bool {
         self.children(node).is_empty()
     }

@@ -1,6 +1,5 @@
 //! The part of a graph that its targets need, numbered for the solver.
 
-use super::order::recursive_cost;
 use crate::graph::{Dag, Graph};
 use std::cmp::Reverse;
 
@@ -10,6 +9,14 @@ pub(super) fn mix(value: u64) -> u64 {
     let value = (value ^ value >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let value = (value ^ value >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     value ^ value >> 31
+}
+
+/// The black pebbles that it takes to pebble a node by pebbling each missing child in turn, dearest first.
+/// On a tree this is the Sethi–Ullman number. `costs` are the children's, and come back sorted.
+pub(super) fn recursive_cost(costs: &mut [usize], slide: bool) -> usize {
+    costs.sort_unstable_by(|a, b| b.cmp(a));
+    let at_the_node = if slide { costs.len().max(1) } else { costs.len() + 1 };
+    costs.iter().enumerate().map(|(held, cost)| held + cost).fold(at_the_node, usize::max)
 }
 
 pub(super) struct Board {

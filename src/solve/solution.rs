@@ -11,12 +11,16 @@ named_enum! {
     pub enum Proof as "proof" {
         /// An exhaustive search found no strategy with fewer pebbles.
         Search = "search",
+        /// An exhaustive search found none even for a part of the graph.
+        Subgraph = "search on a subgraph",
         /// Theorem 2.5: a complete binary tree of height h takes h black pebbles.
         Theorem2_5 = "Theorem 2.5",
         /// Theorem 2.7: it takes ⌈h/2⌉ + 1 black-white pebbles, and h/2 + 1 fractional ones.
         Theorem2_7 = "Theorem 2.7",
         /// The black pebbling number of a tree is its Sethi–Ullman number.
         SethiUllman = "Sethi-Ullman theorem",
+        /// The reversible pebbling number of a tree is one more than its edge rank.
+        EdgeRanking = "edge-ranking theorem",
         /// All of a node's children must be pebbled at once.
         InDegree = "in-degree bound",
         /// All targets are pebbled at the end.
@@ -36,11 +40,11 @@ pub struct Solution {
     pub lower_bound: Pebbles,
     /// Where `lower_bound` comes from.
     pub proof: Proof,
-    /// `Some(Q)` if a bound is proved only among strategies whose amounts are multiples of 1/Q.
+    /// `Some(Q)` if `lower_bound` is proved only among strategies whose amounts are multiples of 1/Q.
     pub among_multiples_of: Option<u32>,
     /// The strategy's time.
     pub time: usize,
-    /// No strategy is faster than this, within the pebbles asked for or, if none were, within `pebbles`.
+    /// No strategy under these rules is faster than this, within the pebbles asked for or, if none were, within `pebbles`.
     pub time_lower_bound: usize,
     /// The limit that ended the work before everything asked for was proved.
     pub stopped: Option<Stop>,
@@ -70,8 +74,10 @@ impl Solution {
             true => format!("optimal{scope} (lower bound by {})", self.proof),
             false => format!("not proved optimal; at least {}{scope} (by {})", self.lower_bound, self.proof),
         };
+        let grid =
+            self.strategy.rules().denominator.map_or(String::new(), |parts| format!(" in multiples of 1/{parts}"));
         let time = match self.is_time_optimal() {
-            true => "the least possible".to_owned(),
+            true => format!("the least possible{grid}"),
             false => format!("not proved least; at least {}", self.time_lower_bound),
         };
         let stopped = self.stopped.map_or(String::new(), |stop| format!("stopped  {}\n", stop.sentence()));

@@ -109,5 +109,6 @@ fn bad_netlists_name_the_place() {
     assert_refused(read_graph("c.bench", "INPUT(a)\ny = NOT(a)\ny = NOT(a)\n"), &["line 3", "line 2"]);
     assert_refused(read_graph("c.bench", "y = NOT(z)\nz = NOT(y)\n"), &["cycle", "y -> z"]);
     assert_refused(read_graph("c.bench", "INPUT(a)\ny = AND(a, \n"), &["line 2"]);
+    assert_refused(read_graph("c.bench", "INPUT(a)\nOUTPUT(z)\ny = NOT(a)\n"), &["line 2", "`z`", "never defined"]);
     assert_refused(read_graph("c.bench", "INPUT(a)\nOUTPUT(a)\n"), &["nothing to pebble"]);
 }

@@ -6,7 +6,7 @@ use pebbling::*;
 use serde_json::Value;
 use std::time::Duration;
 
-fn rules_of(row: &Value) -> Rules {
+pub fn rules_of(row: &Value) -> Rules {
     let rules = Rules::new(row["game"].as_str().unwrap().parse().unwrap()).with_slide(row["slide"] != false);
     row["ending"].as_str().map_or(rules, |ending| rules.with_ending(ending.parse().unwrap()))
 }
@@ -47,7 +47,7 @@ fn known_circuits() {
         .for_each(|(name, row)| assert_row(&Graph::read(&shared(&name), &Default::default()).unwrap(), &row));
 }
 
-fn amount(units: u8, rules: Rules) -> Pebbles {
+pub fn amount(units: u8, rules: Rules) -> Pebbles {
     format!("{units}/{}", rules.denominator().unwrap_or(1)).parse().unwrap()
 }
 
@@ -158,7 +158,7 @@ fn search_works_past_sixty_four_nodes() {
     let search = |graph, game| solved(&family(graph), Rules::new(game), |it| it.search = true).unwrap().lower_bound;
     assert_eq!(search("path:200", Game::Reversible), 9.into());
     assert_eq!(search("tree:11", Game::Black), 11.into());
-    assert_eq!(search("pyramid:12", Game::Black), 12.into());
+    assert_eq!(search("tree:4:5", Game::Black), 13.into());
 }
 
 #[test]

@@ -11,8 +11,12 @@ pub fn cases(name: &str) -> Vec<Value> {
 }
 
 /// A file of other people's data, which lies beside the checkout. Tests that use it are `#[ignore]`d.
+pub fn shared_path(path: &str) -> String {
+    format!("{}/../shared/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
 pub fn shared(path: &str) -> Source {
-    Source::open(format!("{}/../shared/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    Source::open(shared_path(path)).unwrap()
 }
 
 pub fn json(value: &impl serde::Serialize) -> Value {

@@ -1,9 +1,17 @@
 //! Choosing a graph file's reader. Each format has a file of its own.
 
+mod aiger;
 mod bench;
+mod blif;
+mod declared;
+mod dot;
 mod edges;
+mod gml;
+mod graphml;
+mod numbered;
+mod scanner;
 
-use super::{Graph, GraphBuilder};
+use super::{Dag, Graph, GraphBuilder};
 use crate::error::Result;
 use crate::source::Source;
 use crate::text::named_enum;
@@ -15,6 +23,20 @@ named_enum! {
         Edges = "edges",
         /// An ISCAS netlist.
         Bench = "bench",
+        /// Graphviz.
+        Dot = "dot",
+        /// The Graph Modelling Language.
+        Gml = "gml",
+        /// GraphML.
+        GraphMl = "graphml",
+        /// Each node's list of children, as CNFgen writes it.
+        KthList = "kthlist",
+        /// A DIMACS graph.
+        Dimacs = "dimacs",
+        /// An and-inverter graph, ASCII or binary.
+        Aiger = "aiger",
+        /// The Berkeley Logic Interchange Format.
+        Blif = "blif",
     }
 }
 
@@ -26,6 +48,10 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// The targets, in place of the sinks or the circuit's outputs.
     pub targets: Vec<String>,
+    /// Turn every edge round, for files whose edges lead from parent to child. The new sinks are the targets.
+    pub reverse: bool,
+    /// Read an undirected graph too, with each edge from its first node to its second.
+    pub directed: bool,
     /// Make a circuit's inputs nodes.
     pub pebble_inputs: bool,
     /// Make one-input gates free: their readers use their source.
@@ -43,15 +69,28 @@ impl Graph {
             }
             builder.build().map_err(|error| source.error(error))
         };
+        let direction = Direction { assumed: options.directed };
         let graph = match options.format.map_or_else(|| detect(source), Ok)? {
             Format::Edges => plain(edges::read(source, options.header)?),
+            Format::Dot => plain(dot::read(source, direction)?),
+            Format::Gml => plain(gml::read(source, direction)?),
+            Format::GraphMl => plain(graphml::read(source, direction)?),
+            Format::KthList => plain(numbered::read_kthlist(source)?),
+            Format::Dimacs => plain(numbered::read_dimacs(source)?),
             Format::Bench => bench::read(source)?.into_graph(options),
+            Format::Aiger => aiger::read(source)?.into_graph(options),
+            Format::Blif => blif::read(source)?.into_graph(options),
         }?;
         graph.adjusted(options).map_err(|error| source.error(error))
     }
 
     /// Applies the options that make sense for any graph.
-    pub(crate) fn adjusted(self, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn adjusted(mut self, options: &ReadOptions) -> Result<Self> {
+        if options.reverse {
+            let turned: Vec<_> = self.dag.edges().map(|(child, parent)| (parent, child)).collect();
+            let leaves: Vec<usize> = self.dag.nodes().filter(|&node| self.dag.is_leaf(node)).collect();
+            self.dag = Dag::new(self.dag.len(), &turned, &leaves).into();
+        }
         if options.targets.is_empty() {
             return Ok(self);
         }
@@ -64,11 +103,46 @@ impl Graph {
     }
 }
 
+/// What to do about a file that does not give its edges a direction.
+#[derive(Clone, Copy)]
+struct Direction {
+    assumed: bool,
+}
+
+impl Direction {
+    fn undirected(self, source: &Source, evidence: &str) -> Result<()> {
+        let hint = "--directed reads each edge from its first node to its second";
+        if self.assumed { Ok(()) } else { Err(source.error(format!("the graph is undirected: {evidence}; {hint}"))) }
+    }
+
+    fn unstated(source: &Source, declaration: &str) {
+        source.note(format!("it does not say {declaration}; edges are read from source to target"));
+    }
+}
+
 fn detect(source: &Source) -> Result<Format> {
     Ok(match source.extension().as_str() {
         "edges" | "edgelist" | "csv" | "tsv" => Format::Edges,
         "bench" => Format::Bench,
-        _ if source.uncommented_lines()?.next().is_some_and(|(_, line)| bench::looks_like(line)) => Format::Bench,
-        _ => Format::Edges,
+        "dot" | "gv" => Format::Dot,
+        "gml" => Format::Gml,
+        "graphml" => Format::GraphMl,
+        "kth" | "kthlist" => Format::KthList,
+        "dimacs" | "col" => Format::Dimacs,
+        "aig" | "aag" => Format::Aiger,
+        "blif" => Format::Blif,
+        _ if aiger::is_binary(source) => Format::Aiger,
+        _ => match source.uncommented_lines()?.next().map_or("", |(_, line)| line) {
+            first if aiger::is_header(first, "aag") => Format::Aiger,
+            first if ["<?xml", "<graphml", "<!"].iter().any(|start| first.starts_with(start)) => Format::GraphMl,
+            first if [".model", ".inputs"].iter().any(|start| first.to_lowercase().starts_with(start)) => Format::Blif,
+            first if bench::looks_like(first) => Format::Bench,
+            first if first == "{" || first.starts_with("{\"") => return Err(source.error("this is JSON, not a graph")),
+            _ if dot::looks_like(source) => Format::Dot,
+            _ if gml::looks_like(source) => Format::Gml,
+            _ if numbered::looks_like_dimacs(source) => Format::Dimacs,
+            _ if numbered::looks_like_kthlist(source) => Format::KthList,
+            _ => Format::Edges,
+        },
     })
 }

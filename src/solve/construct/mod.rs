@@ -1,23 +1,58 @@
-//! Strategies that are written down directly, in about linear time.
+//! Strategies that are written down directly, without search.
 
 mod complete_tree;
+mod cuts;
+mod edge_ranking;
+mod orders;
+mod recipe;
 
-use super::board::Board;
-use super::order::{black_moves, toggle_moves};
+pub(super) use edge_ranking::Ranking;
+pub(super) use recipe::Recipe;
+
+use super::plan::Plan;
+use crate::budget::Budget;
 use crate::game::{Ending, Game, Move, Rules};
+use crate::graph::Dag;
 
-/// The first strategy, which is optimal on the trees that a theorem covers.
-pub(super) fn first(board: &Board, rules: Rules) -> Vec<Move> {
-    let dag = &board.dag;
-    match (rules.game, dag.complete_binary_height()) {
-        (Game::BlackWhite | Game::Fractional, Some(height)) => {
-            complete_tree::black_white(dag, dag.len() - 1, height, rules)
-        }
-        // Bennett's strategy: pebble everything, then clear all but the targets.
-        (Game::Reversible, _) => {
-            let cleared = dag.nodes().rev().filter(|&node| rules.ending == Ending::Visit || !dag.is_target(node));
-            toggle_moves(dag.len(), dag.nodes().chain(cleared))
-        }
-        _ => black_moves(dag, rules, &dag.nodes().collect::<Vec<_>>()),
+/// The fastest strategy, which works on each node as seldom as can be. In the black game it is optimal on a tree.
+pub(super) fn fastest(dag: &Dag, rules: Rules) -> Plan {
+    if rules.game != Game::Reversible {
+        return Plan::placing(dag, rules, &dag.nodes().collect::<Vec<_>>());
     }
+    let cleared = dag.nodes().rev().filter(|&node| rules.ending == Ending::Visit || !dag.is_target(node));
+    Plan::toggling(dag, dag.nodes().chain(cleared))
+}
+
+/// The strategy of Theorem 2.7, if it applies.
+pub(super) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
+    let height = dag.complete_binary_height().filter(|_| rules.game.has_white())?;
+    Some(complete_tree::black_white(dag, dag.len() - 1, height, rules))
+}
+
+/// The strategy of an edge ranking with the fewest pebbles, from `least` up, that takes at most `most_time`.
+pub(super) fn ranked(
+    dag: &Dag,
+    rules: Rules,
+    ranking: &Ranking,
+    least: usize,
+    most_time: usize,
+    budget: &Budget,
+) -> Option<Plan> {
+    let attempt = |spare: usize| ranking.toggles(dag, least.max(ranking.pebbles) + spare, most_time - 1);
+    let mut best = attempt(0);
+    // Bisect the spare pebbles geometrically, since anything from one to all of the nodes may be needed.
+    let (mut too_few, mut enough) = (0, if best.is_some() { 0 } else { dag.len() });
+    while enough > too_few + 1 + too_few / 8 && budget.check().is_ok() {
+        let spare = ((too_few + 1) * enough).isqrt().min(enough - 1);
+        match attempt(spare) {
+            Some(toggles) => (enough, best) = (spare, Some(toggles)),
+            None => too_few = spare,
+        }
+    }
+    let mut toggles = best?;
+    if rules.ending == Ending::Visit {
+        let root = toggles.iter().position(|&node| node == dag.len() - 1)?;
+        toggles.insert(root, dag.len() - 1);
+    }
+    Some(Plan::toggling(dag, toggles))
 }

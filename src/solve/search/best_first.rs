@@ -59,7 +59,7 @@ pub(super) struct BestFirst<const N: usize, S> {
     expanded: Vec<Bits<N>>,
     lists: Claim,
     branching: usize,
-    /// Set when the table ran out of memory in mid-round, after which the search cannot go on.
+    /// Set when a limit struck in mid-round, after which the search cannot go on.
     failed: Option<Stop>,
 }
 
@@ -115,6 +115,7 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                 // The batch's successors are lost, so the batch must go on holding the bound down.
                 self.open[priority].push(self.expanded[first]);
             })?;
+            budget.spend((generated + (self.expanded.len() - first) * 8) * (4 + 2 * N) + 200);
             if self.open[priority].is_empty() {
                 self.lists.shrink(std::mem::take(&mut self.open[priority]).capacity() * size_of::<Bits<N>>());
             }
@@ -168,7 +169,12 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
         let (space, shortest) = (&self.space, self.shorter_than.is_some());
         let fill = |(index, (table, claim)): (usize, &mut (HashTable<Record<N>>, Claim))| {
             let arrivals = || chunks.iter().flat_map(|(by_shard, _)| &by_shard[index]);
-            claim.reserve_table(table, arrivals().count(), |record| record.state.hash())?;
+            let count = arrivals().count();
+            if table.len() + count > table.capacity() {
+                // All shards fill up at about the same time, and growing them all can take seconds.
+                budget.check()?;
+            }
+            claim.reserve_table(table, count, |record| record.state.hash())?;
             let mut fresh = Vec::new();
             for &record in arrivals() {
                 match table.entry(record.state.hash(), |it| it.state == record.state, |it| it.state.hash()) {

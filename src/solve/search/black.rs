@@ -12,7 +12,8 @@ use super::masks::Masks;
 use super::{Aim, Question};
 use crate::budget::Stop;
 use crate::game::{Ending, Move};
-use crate::solve::order::{black_moves, recursive_cost};
+use crate::solve::board::recursive_cost;
+use crate::solve::plan::Plan;
 use std::sync::Arc;
 
 /// Plane 0 holds the needed nodes. With the ending `visit`, plane 1 holds the targets not yet accounted for.
@@ -110,6 +111,7 @@ impl<const N: usize> Space<N> for Black<N> {
                 self.recurse(node, needed, &self.costs(needed), &mut order, most)?;
             }
         }
-        Some(black_moves(&self.masks.dag, self.question.rules, &order))
+        let (dag, rules) = (&self.masks.dag, self.question.rules);
+        Some(Plan::placing(dag, rules, &order).moves(dag, rules))
     }
 }

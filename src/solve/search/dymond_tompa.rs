@@ -21,10 +21,10 @@ use super::bits::Bits;
 use super::masks::Masks;
 use super::symmetry::Symmetry;
 use super::{Answer, Question, Search};
-use crate::budget::{Budget, Claim, Stop, Ticker};
+use crate::budget::{Budget, Claim, Stop};
 use crate::game::Ending;
 use crate::graph::Dag;
-use crate::solve::order::toggle_moves;
+use crate::solve::plan::Plan;
 use hashbrown::HashTable;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -68,7 +68,7 @@ struct Player<'a, const N: usize> {
     settled: &'a AtomicBool,
     /// Threads try checkpoints in different orders, and so mostly fill in different parts of the memo.
     style: usize,
-    ticker: Ticker,
+    unspent: usize,
 }
 
 impl<const N: usize> DymondTompa<N> {
@@ -131,13 +131,17 @@ impl<const N: usize> DymondTompa<N> {
         }
         let settled = AtomicBool::new(false);
         let play = |budget: &Budget, style: usize| {
-            let mut player = Player { game: self, budget, settled: &settled, style, ticker: Ticker::default() };
+            let mut player = Player { game: self, budget, settled: &settled, style, unspent: 0 };
             let outcome = player.decide(cone, pebbles)?;
             settled.store(true, Relaxed);
             Ok(matches!(outcome, Outcome::Solved))
         };
-        // Most cones are settled before another thread could start.
-        play(&budget.slice(std::time::Duration::from_millis(2)), 0).or_else(|_: Stop| {
+        // Most cones are settled before more threads would pay.
+        const SOLO_EFFORT: usize = 500_000;
+        let solo = budget.effort(SOLO_EFFORT);
+        let outcome = play(&solo, 0);
+        budget.spend(SOLO_EFFORT - solo.effort_left());
+        outcome.or_else(|_: Stop| {
             let mut results = budget.map((0..budget.thread_count()).collect(), |style| play(budget, style));
             results.swap_remove(results.iter().position(Result::is_ok).unwrap_or(0))
         })
@@ -165,6 +169,15 @@ impl<const N: usize> DymondTompa<N> {
 }
 
 impl<const N: usize> Player<'_, N> {
+    fn spend(&mut self, effort: usize) -> Result<(), Stop> {
+        self.unspent += effort;
+        if self.unspent > 1 << 14 {
+            self.budget.spend(std::mem::take(&mut self.unspent));
+            self.budget.check()?;
+        }
+        if self.settled.load(Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
+    }
+
     fn decide(&mut self, cone: Bits<N>, pebbles: usize) -> Result<Outcome<N>, Stop> {
         let game = self.game;
         let Some(root) = cone.highest().filter(|_| cone.len() > pebbles) else { return Ok(Outcome::Solved) };
@@ -172,10 +185,7 @@ impl<const N: usize> Player<'_, N> {
         if children.len() >= pebbles {
             return Ok(Outcome::Core(Bits::of(children.iter().take(pebbles)).with(root)));
         }
-        self.ticker.tick(16 * N, self.budget)?;
-        if self.settled.load(Relaxed) {
-            return Err(Stop::Interrupted);
-        }
+        self.spend(12 + 8 * N)?;
         let (cone, unfold) = game.fold(cone);
         match game.known(&cone) {
             Some(known) if usize::from(known.enough) <= pebbles => return Ok(Outcome::Solved),
@@ -200,8 +210,9 @@ impl<const N: usize> Player<'_, N> {
 
         // A checkpoint must itself be solvable with one pebble fewer. Nodes above a hard node are hard too.
         let mut hard = Bits::EMPTY;
-        let mut light = Vec::new();
+        let (mut light, size) = (Vec::new(), cone.len());
         for node in open.iter() {
+            self.spend(size * N.div_ceil(2) / 2)?;
             let below = game.cone_of(node, cone);
             if let Some(lower) = (below & hard).highest() {
                 core |= game.path(lower, Bits::of([node]), below);
@@ -260,7 +271,8 @@ impl<const N: usize> Search for DymondTompa<N> {
             }
         }
         let nodes = self.masks.dag.len() - usize::from(self.visit);
-        Ok(Answer::Found(toggle_moves(nodes, order.into_iter().filter(|&node| node < nodes))))
+        let plan = Plan::toggling(&self.masks.dag, order.into_iter().filter(|&node| node < nodes));
+        Ok(Answer::Found(plan.moves(&self.masks.dag, question.rules)))
     }
 
     fn states(&self) -> usize {

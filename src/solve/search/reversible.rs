@@ -9,7 +9,7 @@ use super::bits::Bits;
 use super::masks::Masks;
 use crate::budget::Stop;
 use crate::game::{Ending, Move};
-use crate::solve::order::toggle_moves;
+use crate::solve::plan::Plan;
 use std::sync::Arc;
 
 /// Plane 0 holds the pebbles. With the ending `visit`, plane 1 holds the targets not yet visited.
@@ -47,6 +47,7 @@ impl<const N: usize> Space<N> for Reversible<N> {
     }
 
     fn moves(&self, path: &[Step<N>], _: usize) -> Option<Vec<Move>> {
-        Some(toggle_moves(self.masks.dag.len(), path.iter().rev().map(|step| step.node)))
+        let dag = &self.masks.dag;
+        Some(Plan::toggling(dag, path.iter().rev().map(|step| step.node)).moves(dag, self.question.rules))
     }
 }

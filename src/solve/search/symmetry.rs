@@ -128,7 +128,7 @@ fn matching(dag: &Dag, mut from: Vec<u64>, mut to: Vec<u64>) -> Option<Vec<usize
         let mut image = vec![0; dag.len()];
         left.iter().zip(&right).for_each(|(&a, &b)| image[a] = b);
         if dag.targets().iter().all(|&target| dag.is_target(image[target]))
-            && dag.edges().all(|(child, parent)| dag.children(image[parent]).contains(&image[child]))
+            && dag.edges().all(|(child, parent)| dag.has_edge(image[child], image[parent]))
         {
             return Some(image);
         }

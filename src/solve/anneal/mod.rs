@@ -1,0 +1,117 @@
+//! Simulated annealing over whole strategies, for every game with whole pebbles.
+//!
+//! The energy is the strategy's time plus a price for each pebble of its [soft peak](profile). Raising the price trades
+//! time for pebbles. To stay within a given number, the price rises while the peak is above it and falls otherwise.
+
+mod profile;
+mod proposal;
+mod timeline;
+
+use super::plan::{Front, Plan, events_kept};
+use crate::budget::Budget;
+use crate::game::Rules;
+use crate::graph::Dag;
+use timeline::Timeline;
+
+/// Moments are numbers far apart, so that there is nearly always room between two.
+type Time = u64;
+const HORIZON: Time = 1 << 62;
+/// The smallest step in time. Below it are a node's number, and two bits for the events beside its work.
+const TICK: Time = 4 * crate::limits::NODES as Time;
+
+/// What a timeline takes for each piece of work, with its uses and its share of the profile.
+pub(super) const BYTES_PER_WORK: usize = 160;
+
+const TEMPERATURES: (f64, f64) = (0.4, 0.15);
+/// What an average step adds to `spent`.
+const STEP_WEIGHT: usize = 6;
+const LAST_BASE: f64 = 3.0;
+/// Over a whole run, the price can change by e to this power.
+const PRICE_GAIN: f64 = 40.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    /// The pebbles to stay within, or `None` for as few as possible.
+    pub pebbles: Option<usize>,
+    /// What a pebble is worth at first and, if none are given, at last, as a share of the strategy's time.
+    pub prices: (f64, f64),
+    /// The base of the soft peak at first. It sharpens as the run cools.
+    pub base: f64,
+    /// Whether to keep the best plan for every number of pebbles, and not only for the goal.
+    pub keeps_all: bool,
+    pub most_time: usize,
+    pub steps: usize,
+    pub seed: u64,
+}
+
+/// The best plans met on the way, and the last price. A run that the budget would cut short cools faster instead.
+pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &Budget) -> (Front, f64) {
+    const STEPS_PER_LOOK: usize = 256;
+    let mut random = fastrand::Rng::with_seed(run.seed);
+    let between = |(from, to): (f64, f64), progress: f64| from * (to / from).powf(progress);
+    let bases = (run.base, LAST_BASE);
+    let (mut front, mut timeline) = (Front::default(), Timeline::new(dag, rules, start, bases.0));
+    let allowed = budget.remaining();
+    let (mut price, mut progress, mut since_layout, mut since_kept) = (run.prices.0, 0.0, 0, 0);
+    // Edits differ in size, so they are weighed. That makes the runs on different threads end together.
+    let mut spent = 0;
+    while progress < 1.0 && budget.check().is_ok() {
+        if since_layout > 4 * timeline.work + 1000 {
+            timeline = Timeline::new(dag, rules, &timeline.plan(), between(bases, progress));
+            since_layout = 0;
+        }
+        let (temperature, pebble_cost) = (between(TEMPERATURES, progress), price * timeline.work as f64);
+        let energy = |timeline: &Timeline| timeline.work as f64 + pebble_cost * timeline.profile.soft_peak();
+        let mut current = energy(&timeline);
+        for _ in 0..STEPS_PER_LOOK {
+            since_kept += 1;
+            let work = timeline.work;
+            let is_legal = proposal::propose(&mut timeline, &mut random).is_some();
+            spent += 2 + timeline.changes();
+            if !is_legal || timeline.work > run.most_time.max(work) || timeline.changes() == 0 {
+                timeline.roll_back(false);
+                continue;
+            }
+            timeline.weigh();
+            let new = energy(&timeline);
+            if new > current && new - current > -temperature * random.f64().ln() {
+                timeline.roll_back(true);
+                continue;
+            }
+            timeline.commit();
+            current = new;
+            // Writing a plan down takes as long as many steps, so it is not done for every small gain.
+            if since_kept > timeline.work / 4 && keep(&mut front, &timeline, run, budget) {
+                since_kept = 0;
+            }
+        }
+
+        since_layout += STEPS_PER_LOOK;
+        let by_clock = allowed.zip(budget.remaining()).map_or(0.0, |(all, left)| 1.0 - left.div_duration_f64(all));
+        let before =
+            std::mem::replace(&mut progress, (spent as f64 / (STEP_WEIGHT * run.steps) as f64).max(by_clock * 1.01));
+        price = match run.pebbles {
+            None => between(run.prices, progress),
+            Some(most) => {
+                let pressure = if timeline.profile.peak() > most { PRICE_GAIN } else { -PRICE_GAIN };
+                (price * (pressure * (progress - before)).exp()).clamp(1e-5, 10.0)
+            }
+        };
+    }
+    keep(&mut front, &timeline, run, budget);
+    (front, price)
+}
+
+fn keep(front: &mut Front, timeline: &Timeline, run: Run, budget: &Budget) -> bool {
+    let (pebbles, time) = (timeline.profile.peak(), timeline.work);
+    let goal = run.pebbles.unwrap_or(0).max(front.plans().next().map_or(pebbles, |plan| plan.pebbles));
+    let is_wanted = match run.keeps_all {
+        true => front.is_improved_by(pebbles, time),
+        false => pebbles <= goal && front.is_improved_by(pebbles.max(run.pebbles.unwrap_or(0)), time),
+    };
+    if is_wanted {
+        front.insert(timeline.plan());
+        front.thin(if run.keeps_all { events_kept(budget) } else { 0 }, goal);
+    }
+    is_wanted
+}

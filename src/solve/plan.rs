@@ -1,0 +1,134 @@
+//! Strategies with whole pebbles in a compact form, and the best of them for each number of pebbles.
+
+use crate::budget::Budget;
+use crate::game::{Ending, Game, Move, Op, Pebbles, Rules};
+use crate::graph::Dag;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// Moves without lifts. Where the rules allow, the removals of a node's children just after its placement are lifts.
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub events: Arc<[(u32, Op)]>,
+    pub pebbles: usize,
+    pub time: usize,
+}
+
+impl Plan {
+    pub fn new(dag: &Dag, rules: Rules, events: Vec<(u32, Op)>) -> Self {
+        let (mut held, mut pebbles, mut time) = (0, 0, 0);
+        for ((_, op), lifts) in grouped(dag, rules, &events) {
+            held = if matches!(op, Op::Place | Op::Guess) { held + 1 - lifts.len() } else { held - 1 };
+            pebbles = pebbles.max(held);
+            time += usize::from(op.needs_children(rules.game));
+        }
+        Self { events: events.into(), pebbles, time }
+    }
+
+    /// Reversible moves: each node in `order` is placed if it is bare, and removed if not.
+    pub fn toggling(dag: &Dag, order: impl IntoIterator<Item = usize>) -> Self {
+        let mut pebbled = vec![false; dag.len()];
+        let toggle = |node: usize| {
+            pebbled[node] ^= true;
+            (node as u32, if pebbled[node] { Op::Place } else { Op::Remove })
+        };
+        Self::new(dag, Rules::new(Game::Reversible), order.into_iter().map(toggle).collect())
+    }
+
+    /// Places the nodes in `order`, and takes each pebble off at its last use before it is placed again.
+    pub fn placing(dag: &Dag, rules: Rules, order: &[usize]) -> Self {
+        let is_kept = |node| rules.ending == Ending::Keep && dag.is_target(node);
+        let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
+        let mut events = Vec::new();
+        for &node in order.iter().rev() {
+            events.extend((!std::mem::take(&mut needed[node])).then_some((node as u32, Op::Remove)));
+            let spent = dag.children(node).iter().filter(|&&child| !std::mem::replace(&mut needed[child], true));
+            events.extend(spent.map(|&child| (child as u32, Op::Remove)));
+            events.push((node as u32, Op::Place));
+        }
+        events.reverse();
+        Self::new(dag, rules, events)
+    }
+
+    /// `None` if a move has a fractional amount.
+    pub fn from_moves(dag: &Dag, rules: Rules, moves: &[Move]) -> Option<Self> {
+        let mut events = Vec::new();
+        for step in moves {
+            let lifts = step.lift.iter().map(|&(child, amount)| (child, Op::Remove, amount));
+            for (node, op, amount) in std::iter::once((step.node, step.op, step.amount)).chain(lifts) {
+                events.push((amount == Pebbles::ONE).then_some((node as u32, op))?);
+            }
+        }
+        Some(Self::new(dag, rules, events))
+    }
+
+    pub fn moves(&self, dag: &Dag, rules: Rules) -> Vec<Move> {
+        let mut moves = Vec::with_capacity(grouped(dag, rules, &self.events).count());
+        moves.extend(grouped(dag, rules, &self.events).map(|((node, op), lifts)| Move {
+            op,
+            ..Move::slide(node as usize, lifts.iter().map(|&(child, _)| child as usize))
+        }));
+        moves
+    }
+}
+
+/// Each move with the removals that it takes in as lifts.
+fn grouped<'a>(
+    dag: &'a Dag,
+    rules: Rules,
+    mut events: &'a [(u32, Op)],
+) -> impl Iterator<Item = ((u32, Op), &'a [(u32, Op)])> {
+    std::iter::from_fn(move || {
+        let (&(node, op), rest) = events.split_first()?;
+        let is_lift = |&&(child, next): &&(u32, Op)| {
+            rules.slide && (op, next) == (Op::Place, Op::Remove) && dag.has_edge(child as usize, node as usize)
+        };
+        let lifts;
+        (lifts, events) = rest.split_at(rest.iter().take_while(is_lift).count());
+        Some(((node, op), lifts))
+    })
+}
+
+/// How many events the plans of one front may hold in all.
+pub(super) fn events_kept(budget: &Budget) -> usize {
+    (budget.free_memory() / 256).min(1 << 23)
+}
+
+/// Plans of which none is both smaller and faster than another, by their pebbles.
+#[derive(Clone, Default)]
+pub(super) struct Front(BTreeMap<usize, Plan>);
+
+impl Front {
+    pub fn is_improved_by(&self, pebbles: usize, time: usize) -> bool {
+        self.within(pebbles).is_none_or(|plan| time < plan.time)
+    }
+
+    pub fn insert(&mut self, plan: Plan) {
+        if self.is_improved_by(plan.pebbles, plan.time) {
+            self.0.retain(|&pebbles, other| pebbles < plan.pebbles || other.time < plan.time);
+            self.0.insert(plan.pebbles, plan);
+        }
+    }
+
+    /// The fastest plan with at most this many pebbles.
+    pub fn within(&self, pebbles: usize) -> Option<&Plan> {
+        self.0.range(..=pebbles).next_back().map(|(_, plan)| plan)
+    }
+
+    /// From the fewest pebbles to the most.
+    pub fn plans(&self) -> impl DoubleEndedIterator<Item = &Plan> {
+        self.0.values()
+    }
+
+    /// Drops plans from the crowded parts until at most `events` events are held. The ends and `kept` stay.
+    pub fn thin(&mut self, events: usize, kept: usize) {
+        let kept = self.within(kept).map(|plan| plan.pebbles);
+        while self.plans().map(|plan| plan.events.len()).sum::<usize>() > events {
+            let keys: Vec<usize> = self.0.keys().copied().collect();
+            let crowded =
+                keys.windows(3).filter(|three| Some(three[1]) != kept).min_by_key(|three| (three[2] << 16) / three[0]);
+            let Some(three) = crowded else { return };
+            self.0.remove(&three[1]);
+        }
+    }
+}

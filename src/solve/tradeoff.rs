@@ -1,0 +1,142 @@
+//! The least time for each number of pebbles.
+
+use super::board::Board;
+use super::rounds::Resolve;
+use super::solver::{SMALL, Solver, definite};
+use super::{Proof, SolveOptions};
+use crate::budget::{Budget, Stop};
+use crate::error::Result;
+use crate::game::{Pebbles, Rules};
+use crate::graph::Graph;
+use crate::text::table;
+use serde::{Serialize, Serializer};
+use serde_json::json;
+use std::fmt;
+
+/// How many numbers of pebbles get work of their own. Those between gain from what that work passes by.
+const POINTS_WORKED: usize = 24;
+
+/// The least time found within one number of pebbles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Point {
+    /// The pebbles allowed.
+    pub pebbles: Pebbles,
+    /// The time of a strategy that has passed the referee.
+    pub time: usize,
+    /// No strategy within these pebbles is faster than this.
+    pub time_lower_bound: usize,
+}
+
+impl Point {
+    /// Whether the time is proved to be the least.
+    pub fn is_proved(&self) -> bool {
+        self.time == self.time_lower_bound
+    }
+}
+
+/// Time against pebbles, from the fewest pebbles found to where more no longer help.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Tradeoff {
+    /// The rules. In the fractional game, all that is proved is proved among multiples of their denominator.
+    pub rules: Rules,
+    /// One point for each number of pebbles.
+    pub points: Vec<Point>,
+    /// No strategy takes fewer pebbles than this.
+    pub lower_bound: Pebbles,
+    /// Where `lower_bound` comes from.
+    pub proof: Proof,
+    /// The limit that left something unproved.
+    pub stopped: Option<Stop>,
+}
+
+/// Finds the least time for each number of pebbles, up to [`SolveOptions::pebbles`] if that is given.
+pub fn tradeoff(graph: &Graph, rules: Rules, options: &SolveOptions, budget: &Budget) -> Result<Tradeoff> {
+    let (rules, unbounded) = (definite(rules)?, SolveOptions { pebbles: None, ..options.clone() });
+    let board = Board::new(graph, rules.slide);
+    let mut solver = Solver::new(graph, &board, rules, &unbounded, budget)?;
+    solver.improver.keeps_all = true;
+    let is_small = board.dag.len() <= SMALL;
+    let mut stopped = solver.settle_pebbles(&budget.share(if is_small { 0.5 } else { 0.25 }));
+
+    let ceiling = options.pebbles.map_or(usize::MAX, |pebbles| pebbles.units(solver.parts));
+    let range = |solver: &Solver| solver.best(0).0..=solver.best(usize::MAX).0.min(ceiling);
+    // Each bound on time, with the pebbles that it was proved for. It holds for fewer as well.
+    let mut bounds = vec![(usize::MAX, solver.trivial_time())];
+    let mut units = solver.best(0).0;
+    for left in (1..=POINTS_WORKED).rev() {
+        let Some(last) = Some(*range(&solver).end()).filter(|&last| units <= last) else { break };
+        let open = left.min(last - units + 1) as f64;
+        let share = solver.working(budget).share(if is_small { 1.0 / open.sqrt() } else { 0.95 / open });
+        let (least, stop) = solver.settle_time(units, Resolve::ToTheEnd, &share);
+        bounds.push((units, least));
+        stopped = stopped.or(stop);
+        let spread = (units as f64 * (last as f64 / units as f64).powf(1.0 / open)) as usize;
+        units = if last - units < left { units + 1 } else { spread.max(units + 1) };
+    }
+
+    let mut points: Vec<Point> = Vec::new();
+    for units in range(&solver) {
+        let price = solver.best(units);
+        if points.last().is_none_or(|previous| previous.time != price.1) {
+            solver.refereed(price)?;
+        }
+        let least = bounds.iter().filter(|bound| bound.0 >= units).map(|bound| bound.1).max().unwrap_or(0);
+        points.push(Point { pebbles: solver.amount(units), time: price.1, time_lower_bound: least });
+    }
+    let (bound, stopped) =
+        (solver.proved(), if budget.check() == Err(Stop::Interrupted) { Some(Stop::Interrupted) } else { stopped });
+    if let (Some(allowed), []) = (options.pebbles, &points[..]) {
+        let known = (solver.amount(bound.units), bound.proof, rules.denominator);
+        return Err(super::shortfall(allowed, known, solver.amount(solver.best(0).0), stopped));
+    }
+    Ok(Tradeoff { rules, points, lower_bound: solver.amount(bound.units), proof: bound.proof, stopped })
+}
+
+impl Tradeoff {
+    /// The points as CSV, with a header row. Amounts are exact, so halves are written `5/2`.
+    pub fn csv(&self) -> String {
+        let row = |it: &Point| format!("{},{},{},{}\n", it.pebbles, it.time, it.is_proved(), it.time_lower_bound);
+        std::iter::once("pebbles,time,time_optimal,time_lower_bound\n".to_owned())
+            .chain(self.points.iter().map(row))
+            .collect()
+    }
+}
+
+/// Runs of pebble counts with one time share a row.
+impl fmt::Display for Tradeoff {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut rows = vec![["pebbles", "time", ""].map(String::from).to_vec()];
+        for run in self.points.chunk_by(|a, b| (a.time, a.time_lower_bound) == (b.time, b.time_lower_bound)) {
+            let (first, last) = (run[0], run[run.len() - 1]);
+            let pebbles = if run.len() == 1 {
+                first.pebbles.to_string()
+            } else {
+                format!("{} to {}", first.pebbles, last.pebbles)
+            };
+            let standing =
+                if first.is_proved() { "proved".to_owned() } else { format!("at least {}", first.time_lower_bound) };
+            rows.push(vec![pebbles, first.time.to_string(), standing]);
+        }
+        writeln!(
+            out,
+            "{}\n{}No strategy has fewer than {} (by {}).",
+            self.rules,
+            table(&rows),
+            crate::text::counted(self.lower_bound, "pebble"),
+            self.proof
+        )?;
+        self.stopped.map_or(Ok(()), |stop| writeln!(out, "The rest is not proved: {}.", stop.sentence()))
+    }
+}
+
+impl Serialize for Tradeoff {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let point = |it: &Point| json!({"pebbles": it.pebbles, "time": it.time, "time_optimal": it.is_proved(), "time_lower_bound": it.time_lower_bound});
+        let points: Vec<_> = self.points.iter().map(point).collect();
+        let Self { rules, lower_bound, proof, stopped, .. } = self;
+        json!({"rules": rules, "lower_bound": lower_bound, "proof": proof, "stopped": stopped, "points": points})
+            .serialize(to)
+    }
+}

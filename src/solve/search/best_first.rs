@@ -115,7 +115,7 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                 // The batch's successors are lost, so the batch must go on holding the bound down.
                 self.open[priority].push(self.expanded[first]);
             })?;
-            budget.spend((generated + (self.expanded.len() - first) * 8) * (4 + 2 * N) + 200);
+            budget.spend((generated + (self.expanded.len() - first) * 8) * (4 + 2 * N + symmetry.effort(2) / 4) + 200);
             if self.open[priority].is_empty() {
                 self.lists.shrink(std::mem::take(&mut self.open[priority]).capacity() * size_of::<Bits<N>>());
             }

@@ -9,7 +9,9 @@ impl<const N: usize> Bits<N> {
     pub const EMPTY: Self = Self([0; N]);
 
     pub fn of(bits: impl IntoIterator<Item = usize>) -> Self {
-        bits.into_iter().fold(Self::EMPTY, Self::with)
+        let mut all = Self::EMPTY;
+        bits.into_iter().for_each(|bit| all.insert(bit));
+        all
     }
 
     pub fn has(&self, bit: usize) -> bool {

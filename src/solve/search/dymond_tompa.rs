@@ -185,7 +185,7 @@ impl<const N: usize> Player<'_, N> {
         if children.len() >= pebbles {
             return Ok(Outcome::Core(Bits::of(children.iter().take(pebbles)).with(root)));
         }
-        self.spend(12 + 8 * N)?;
+        self.spend(12 + 8 * N + game.symmetry.effort(cone.len()))?;
         let (cone, unfold) = game.fold(cone);
         match game.known(&cone) {
             Some(known) if usize::from(known.enough) <= pebbles => return Ok(Outcome::Solved),

@@ -22,7 +22,9 @@ pub(super) struct Generator<const N: usize> {
 
 impl<const N: usize> Generator<N> {
     pub fn apply(&self, bits: Bits<N>) -> Bits<N> {
-        (bits & self.moved).iter().fold(bits - self.moved, |image, bit| image.with(self.map(bit)))
+        let mut image = bits - self.moved;
+        (bits & self.moved).iter().for_each(|bit| image.insert(self.map(bit)));
+        image
     }
 
     pub fn undo(&self, bits: Bits<N>) -> Bits<N> {
@@ -48,6 +50,11 @@ impl<const N: usize> Symmetry<N> {
         let mut generators: Vec<Generator<N>> = automorphisms(dag).into_iter().map(spread).collect();
         generators.sort_by_key(|generator| generator.moved.len());
         Self(generators)
+    }
+
+    /// About what folding a configuration with this many bits costs, in the units of `Budget::effort`.
+    pub fn effort(&self, bits: usize) -> usize {
+        self.0.iter().map(|generator| N + generator.moved.len().min(bits) / 2).sum()
     }
 
     /// A representative of the configuration's orbit. `applied` sees each generator that is used, in order.

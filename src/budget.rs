@@ -262,6 +262,10 @@ impl Drop for Claim {
 pub(crate) struct Ticker(usize);
 
 impl Ticker {
+    pub(crate) fn has_just_looked(&self) -> bool {
+        self.0 == 0
+    }
+
     /// `work` is the step's cost, in rough units of ten nanoseconds.
     pub(crate) fn tick(&mut self, work: usize, budget: &Budget) -> Result<(), Stop> {
         self.0 += work;

@@ -23,3 +23,8 @@ pub(crate) const PROGRAM_EDGES: usize = 1 << 24;
 pub(crate) const PEBBLE_PIECES: usize = 64;
 /// The most children of a node that has a table, which nests that deep in JSON.
 pub(crate) const ARITY: usize = 24;
+/// The most steps in one figure.
+pub(crate) const PANELS: usize = 60;
+/// Calls and table look-ups together: some minutes of work.
+pub(crate) const COOK_MERTZ_STEPS: u64 = 100_000_000_000;
+pub(crate) const TRACED_CALLS: u32 = 5000;

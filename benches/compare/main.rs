@@ -21,6 +21,8 @@ enum Section {
     Audit,
     /// The heuristics against published records, on large circuits, and against known optima.
     Circuits,
+    /// The Cook–Mertz evaluator.
+    Eval,
 }
 
 #[derive(Parser)]
@@ -53,6 +55,7 @@ fn main() {
             Section::Reach => search::reach(&arguments),
             Section::Check => programs::check(),
             Section::Audit => programs::audit(),
+            Section::Eval => programs::eval(),
             Section::Circuits => circuits::all(&arguments),
         }
     }

@@ -1,4 +1,4 @@
-//! Checking and auditing compiled programs.
+//! Checking and auditing compiled programs, and evaluating inputs.
 
 use crate::measure::*;
 
@@ -60,5 +60,14 @@ pub fn audit() {
     for (height, k) in [(4, 8), (8, 2)] {
         let program = scratch(".bp", &compiled(height, k, "black", "value"));
         println!("| audit, black program, h = {height}, k = {k} | {} |", exact(product("audit", &program, "--json")));
+    }
+}
+
+pub fn eval() {
+    heading(&["input", "calls", "bits", "cook-mertz"]);
+    for (height, k) in [(4, 16), (6, 2), (4, 17), (5, 16)] {
+        let input = scratch(".json", &product("generate", "--height", &format!("{height} -k {k}")).output);
+        let run = product("eval", &input, "--method cook-mertz --dirty --json");
+        println!("| h = {height}, k = {k} | {} | {} | {run} |", run.json()["calls"], run.json()["peak_bits"]);
     }
 }

@@ -36,11 +36,12 @@ fn peer(name: &str, game: &str, arguments: &Arguments) -> String {
     // It wants children numbered before their parents, which is a family's order backwards.
     let nodes = graph.node_count();
     let line = |node: usize| {
-        let children: String = graph.children(node).iter().map(|child| format!(" {}", nodes - child)).collect();
+        let children: String = graph.children(node).iter().rev().map(|child| format!(" {}", nodes - child)).collect();
         format!("{} :{children}\n", nodes - node)
     };
     let file = scratch(".kth", &format!("{nodes}\n{}", (0..nodes).rev().map(line).collect::<String>()));
     let run = measure(Command::new("timeout").arg("60").arg(binary).args(["-Z", "-b", "20", "-i"]).arg(&file));
+    assert!(run.seconds >= 60.0 || run.output.contains("s SATISFIABLE"), "the peer failed on {name}");
     if run.seconds < 60.0 { run.to_string() } else { "over 60 s".into() }
 }
 

@@ -5,7 +5,7 @@ use super::{Argument, Obstacle};
 use crate::budget::Stop;
 use crate::check::{Report, Witness};
 use crate::game::Pebbles;
-use crate::program::power;
+use crate::program::{Program, power};
 use crate::text::{abridged, counted, joined, named_enum, table};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -38,6 +38,12 @@ pub struct Statement {
     pub status: Status,
     /// The evidence, if it fails.
     pub witness: Option<Witness>,
+}
+
+impl Statement {
+    pub(crate) fn title(&self) -> &'static str {
+        if self.number == PEBBLING { "legal pebblings" } else { self.number }
+    }
 }
 
 /// What one argument finds on one program. Shares are of all inputs, or of the accepted ones in a decision program.
@@ -116,7 +122,7 @@ impl Findings {
         Some(format!("k^{}{} {bound}", power(pebbles), if is_exact { " =" } else { ", so" }))
     }
 
-    pub(super) fn checks(&self) -> impl Iterator<Item = &Statement> {
+    pub(crate) fn checks(&self) -> impl Iterator<Item = &Statement> {
         self.statements.iter().chain(&self.pebbling)
     }
 
@@ -125,10 +131,21 @@ impl Findings {
         self.applies.is_none() || self.stopped.is_some()
     }
 
-    fn rows(&self, report: &Report) -> Vec<[String; 2]> {
-        let (Some(pebbles), program) = (self.pebbles, report.program()) else { return Vec::new() };
+    /// Whether the argument applies, as the rest of a sentence.
+    pub(crate) fn standing(&self) -> String {
+        match (&self.reason, self.pebbles, self.applies) {
+            (None, ..) => "applies".to_owned(),
+            (Some(reason), Some(_), _) => format!("is forced, although {reason}"),
+            (Some(reason), None, None) => format!("may or may not apply: {reason}"),
+            (Some(reason), None, Some(_)) => format!("does not apply: {reason}"),
+        }
+    }
+
+    /// All but the failures, as labels and texts.
+    pub(crate) fn facts(&self, program: &Program) -> Vec<[String; 2]> {
+        let Some(pebbles) = self.pebbles else { return Vec::new() };
         let mut rows = Vec::new();
-        let mut row = |label: &str, text: String| rows.push([format!("  {label}"), text]);
+        let mut row = |label: &str, text: String| rows.push([label.to_owned(), text]);
         if !self.exact {
             let cause = self.stopped.map_or(String::new(), |stop| format!("{}; ", stop.sentence()));
             row(
@@ -160,16 +177,12 @@ impl Findings {
             "paper's bound",
             format!("{theorem} ({source} {}); the program has {}", self.argument.theorem(), program.size()),
         );
-        let name = |it: &Statement| if it.number == PEBBLING { "legal pebblings" } else { it.number };
+
         for status in [Status::Holds, Status::Vacuous, Status::Unknown] {
-            let numbers: Vec<&str> = self.checks().filter(|it| it.status == status).map(name).collect();
+            let numbers: Vec<&str> = self.checks().filter(|it| it.status == status).map(Statement::title).collect();
             if !numbers.is_empty() {
                 row(status.name(), joined(numbers, ", "));
             }
-        }
-        for (statement, witness) in self.checks().filter_map(|it| Some((it, it.witness.as_ref()?))) {
-            row("fails", format!("{}: {}", name(statement), witness.reason));
-            witness.details().into_iter().for_each(|line| row("", line));
         }
         rows
     }
@@ -216,14 +229,15 @@ impl fmt::Display for Audit {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}", self.report.program().headline())?;
         for findings in &self.arguments {
-            let standing = match (&findings.reason, findings.pebbles, findings.applies) {
-                (None, ..) => "applies".to_owned(),
-                (Some(reason), Some(_), _) => format!("is forced, although {reason}"),
-                (Some(reason), None, None) => format!("may or may not apply: {reason}"),
-                (Some(reason), None, Some(_)) => format!("does not apply: {reason}"),
-            };
-            writeln!(out, "\n{} (§{}) {standing}", findings.argument, findings.argument.section())?;
-            out.write_str(&table(&findings.rows(&self.report).into_iter().map(Vec::from).collect::<Vec<_>>()))?;
+            writeln!(out, "\n{} (§{}) {}", findings.argument, findings.argument.section(), findings.standing())?;
+            let mut rows = findings.facts(self.report.program());
+            for (statement, witness) in findings.checks().filter_map(|it| Some((it, it.witness.as_ref()?))) {
+                rows.push(["fails".into(), format!("{}: {}", statement.title(), witness.reason)]);
+                rows.extend(witness.details().into_iter().map(|line| [String::new(), line]));
+            }
+            out.write_str(&table(
+                &rows.into_iter().map(|[label, text]| vec![format!("  {label}"), text]).collect::<Vec<_>>(),
+            ))?;
         }
         Ok(())
     }

@@ -62,7 +62,7 @@ impl Amount for Logarithm {
     }
 
     fn is_multiple_of_part(&self, parts: u32) -> bool {
-        self.as_fraction().is_some_and(|fraction| parts % fraction.denom() == 0)
+        self.as_fraction().is_some_and(|fraction| parts.is_multiple_of(*fraction.denom()))
     }
 }
 

@@ -84,7 +84,15 @@ impl StudyRow {
         self.strategy.rules().game
     }
 
-    fn name(&self) -> String {
+    /// The program's size at k = 2, 4, ..., 64, worked out without building it.
+    pub(crate) fn sizes(&self) -> Vec<(u32, f64)> {
+        (1..=6)
+            .map(|power| 1 << power)
+            .filter_map(|k| Some((k, predicted_size(&self.strategy, k, self.goal).ok()?)))
+            .collect()
+    }
+
+    pub(crate) fn name(&self) -> String {
         format!("{}, {}", self.game(), self.goal)
     }
 }
@@ -119,12 +127,16 @@ fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
     vec![format!("§{} {}", findings.argument.section(), findings.argument), bottleneck, bound, statements]
 }
 
-impl fmt::Display for Study {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Study {
+    pub(crate) fn headline(&self) -> String {
         let number = |row: &StudyRow| format!("{} {}", row.game(), row.pebbles);
         let numbers =
             self.rows.iter().filter(|row| row.game() == Game::Black || row.goal == Goal::Decision).map(number);
-        writeln!(out, "Tree evaluation at {}. Pebbling numbers: {}.\n", self.problem, joined(numbers, ", "))?;
+        format!("Tree evaluation at {}. Pebbling numbers: {}.", self.problem, joined(numbers, ", "))
+    }
+
+    /// The table's rows with its heading first, and the lines that go below it.
+    pub(crate) fn table(&self) -> (Vec<Vec<String>>, Vec<String>) {
         let heading =
             ["program", "classes", "states", "growth", "argument", "bottleneck", "paper's bound", "statements"];
         let (mut rows, mut notes) = (vec![heading.map(String::from).to_vec()], Vec::new());
@@ -171,12 +183,21 @@ impl fmt::Display for Study {
         let legend = |classes: &[(Property, &str, &str)]| {
             joined(classes.iter().map(|(_, letter, name)| format!("{letter} {name}")), ", ")
         };
-        writeln!(out, "{}\nClasses: {},\n{}.", table(&rows), legend(&CLASSES[..4]), legend(&CLASSES[4..]))?;
-        writeln!(
-            out,
-            "The bottleneck is the largest share of inputs with one supercritical state: 1/n forces n states."
-        )?;
-        notes.iter().try_for_each(|note| writeln!(out, "{note}"))
+        let bottleneck =
+            "The bottleneck is the largest share of inputs with one supercritical state: 1/n forces n states.";
+        let key = [
+            format!("Classes: {},", legend(&CLASSES[..4])),
+            format!("{}.", legend(&CLASSES[4..])),
+            bottleneck.to_owned(),
+        ];
+        (rows, key.into_iter().chain(notes).collect())
+    }
+}
+
+impl fmt::Display for Study {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (rows, notes) = self.table();
+        writeln!(out, "{}\n\n{}\n{}", self.headline(), table(&rows), notes.join("\n"))
     }
 }
 
@@ -191,11 +212,16 @@ impl Serialize for Study {
                 }
                 Err(error) => json!({"goal": row.goal, "refused": error.to_string()}),
             };
-            let size = |k: u32| Some(json!([k, predicted_size(&row.strategy, k, row.goal).ok()?]));
+
             json["name"] = json!(row.name());
             json["game"] = json!(row.game());
             json["pebbles"] = json!(row.pebbles);
-            json["sizes"] = (1..=6).map(|power| 1 << power).filter_map(size).collect();
+            json["sizes"] = row
+                .sizes()
+                .into_iter()
+                .filter(|&(_, size)| size < 2f64.powi(53))
+                .map(|(k, size)| (k.to_string(), format!("{size:.0}")))
+                .collect();
             json
         };
         let programs: Vec<_> = self.rows.iter().map(row).collect();

@@ -1,6 +1,7 @@
 //! `pebbling audit`.
 
 use super::Exit;
+use super::draw::Page;
 use super::input::load;
 use super::limits::Limits;
 use super::output::Output;
@@ -12,7 +13,7 @@ use std::path::PathBuf;
 
 /// Replay each argument that applies, over all inputs
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pebbling audit examples/guess.bp --argument node-independent --force")]
+#[command(after_help = "Example:\n  pebbling audit examples/read-once-not-thrifty.bp")]
 pub(super) struct Arguments {
     /// A .bp file, or `-`
     program: PathBuf,
@@ -31,6 +32,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
+    page: Page,
+    #[command(flatten)]
     limits: Limits,
 }
 
@@ -41,6 +44,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         AuditOptions { arguments: arguments.argument, force, sample: arguments.sample.map(usize::from), seed };
     let audit = arguments.limits.within(|budget| audit(&program, &options, budget))?;
     arguments.output.print(&audit, &audit)?;
+    arguments.page.write(&audit)?;
     Ok(exit_for([&audit]))
 }
 

@@ -1,6 +1,7 @@
 //! `pebbling check`.
 
 use super::Exit;
+use super::draw::Page;
 use super::input::load;
 use super::limits::Limits;
 use super::output::{self, Output, tell, writable};
@@ -27,6 +28,8 @@ pub(super) struct Arguments {
     save_witness: Option<PathBuf>,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    page: Page,
     #[command(flatten)]
     limits: Limits,
 }
@@ -58,6 +61,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let listing = listing.map_or(String::new(), |states| format!("\n{}", StateSets::table(states)));
     let state_sets = states.as_ref().map(|states| Object(move || states.iter().map(|it| (&it.state, it))));
     arguments.output.print(format_args!("{report}{listing}"), &Json { report: &report, state_sets })?;
+    arguments.page.write(&report)?;
     if let Some(path) = &arguments.save_witness {
         save_witness(&report, &arguments.require, path)?;
     }

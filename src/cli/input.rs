@@ -50,18 +50,8 @@ impl GraphFlags {
 
     /// A family, or else a file.
     pub fn load(&self, argument: &Path) -> Result<Graph> {
-        match family(argument) {
-            Some(family) => Graph::family(family)?.adjusted(&self.options()),
-            None => load(argument, |source| Graph::read(source, &self.options())),
-        }
+        Graph::load(argument, &self.options(), |note| tell(format!("warning: {note}")))
     }
-}
-
-/// Anything of the form `word:...` that is not a file, so that a misspelt family gets the list of families.
-pub(super) fn family(argument: &Path) -> Option<&str> {
-    let has_form =
-        |text: &&str| text.split_once(':').is_some_and(|(name, _)| name.len() > 1 && !name.contains(['/', '\\']));
-    argument.to_str().filter(has_form).filter(|_| !argument.exists())
 }
 
 #[derive(clap::Args)]

@@ -4,10 +4,14 @@ mod audit;
 mod check;
 mod compile;
 mod construct;
+mod draw;
+mod eval;
+mod generate;
 mod input;
 mod limits;
 mod output;
 mod solve;
+mod space;
 mod study;
 mod trace;
 mod tradeoff;
@@ -37,10 +41,12 @@ enum Command {
     Study(study::Arguments),
     Construct(construct::Arguments),
     Tradeoff(tradeoff::Arguments),
+    Draw(draw::Arguments),
+    Generate(generate::Arguments),
+    Eval(eval::Arguments),
+    Space(space::Arguments),
     /// Print a completion script for a shell.
-    #[command(
-        after_help = "Example:\n  pebbling completions bash > ~/.local/share/bash-completion/completions/pebbling"
-    )]
+    #[command(after_help = "Example:\n  pebbling completions bash > pebbling.bash")]
     Completions {
         shell: clap_complete::Shell,
     },
@@ -92,6 +98,10 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Study(arguments) => study::run(arguments),
         Command::Construct(arguments) => construct::run(arguments),
         Command::Tradeoff(arguments) => tradeoff::run(arguments),
+        Command::Draw(arguments) => draw::run(arguments),
+        Command::Generate(arguments) => generate::run(arguments),
+        Command::Eval(arguments) => eval::run(arguments),
+        Command::Space(arguments) => space::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "pebbling", &mut script);

@@ -1,6 +1,7 @@
 //! `pebbling solve`.
 
 use super::Exit;
+use super::draw::Page;
 use super::input::{GameFlags, GraphFlags, HeuristicFlags};
 use super::limits::Limits;
 use super::output::Output;
@@ -31,6 +32,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
+    page: Page,
+    #[command(flatten)]
     heuristics: HeuristicFlags,
     #[command(flatten)]
     game: GameFlags,
@@ -46,8 +49,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let minimize_time = arguments.minimize.as_deref() == Some("time");
     let options = SolveOptions { pebbles, search, minimize_time, ..arguments.heuristics.options() };
     match arguments.limits.within(|budget| solve(&graph, rules, &options, budget)) {
-        Ok(solution) if arguments.moves => output.print(format_args!("{solution:#}"), &solution)?,
-        Ok(solution) => output.print(&solution, &solution)?,
+        Ok(solution) => {
+            match arguments.moves {
+                true => output.print(format_args!("{solution:#}"), &solution)?,
+                false => output.print(&solution, &solution)?,
+            }
+            arguments.page.write(&solution)?;
+        }
         // Without a strategy there is nothing to store, so a file named by -o stays as it is.
         Err(error)
             if matches!(error.kind(), ErrorKind::Refuted | ErrorKind::Limit) && output.destination.output.is_none() =>

@@ -1,6 +1,7 @@
 //! `pebbling study`.
 
 use super::Exit;
+use super::draw::Page;
 use super::limits::Limits;
 use super::output::Output;
 use crate::argument::study;
@@ -19,11 +20,14 @@ pub(super) struct Arguments {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
+    page: Page,
+    #[command(flatten)]
     limits: Limits,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let study = arguments.limits.within(|budget| study(arguments.height, arguments.k, budget))?;
     arguments.output.print(&study, &study)?;
+    arguments.page.write(&study)?;
     Ok(super::audit::exit_for(study.audits()))
 }

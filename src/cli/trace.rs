@@ -1,6 +1,7 @@
 //! `pebbling trace`.
 
 use super::Exit;
+use super::draw::Page;
 use super::input::load;
 use super::limits::Limits;
 use super::output::Output;
@@ -34,6 +35,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
+    page: Page,
+    #[command(flatten)]
     limits: Limits,
 }
 
@@ -43,5 +46,6 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let options = TraceOptions { input, seed: arguments.seed, path: arguments.path.get() - 1, force: arguments.force };
     let trace = arguments.limits.within(|budget| trace(&program, arguments.argument, &options, budget))?;
     arguments.output.print(&trace, &trace)?;
+    arguments.page.write(&trace)?;
     Ok(if matches!(trace.referee, Some(Err(_))) { Exit::No } else { Exit::Answered })
 }

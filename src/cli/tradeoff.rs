@@ -1,6 +1,7 @@
 //! `pebbling tradeoff`.
 
 use super::Exit;
+use super::draw::Page;
 use super::input::{GameFlags, GraphFlags, HeuristicFlags};
 use super::limits::Limits;
 use super::output::Output;
@@ -27,6 +28,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
+    page: Page,
+    #[command(flatten)]
     heuristics: HeuristicFlags,
     #[command(flatten)]
     game: GameFlags,
@@ -46,5 +49,5 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     } else {
         output.print(&curve, &curve)?;
     }
-    Ok(Exit::Answered)
+    arguments.page.write(&curve).map(|()| Exit::Answered)
 }

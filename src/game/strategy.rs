@@ -73,7 +73,10 @@ impl<A: std::fmt::Display> Move<A> {
             "1" => graph.name(node).to_owned(),
             amount => format!("{amount} of {}", graph.name(node)),
         };
-        let lifted = joined(self.lift.iter().map(|(child, amount)| share(*child, amount)), " and ");
+        let is_mixed = self.lift.iter().any(|(_, amount)| amount.to_string() != "1");
+        let all_of = |amount: &A| if is_mixed && amount.to_string() == "1" { "all of " } else { "" };
+        let lifted =
+            joined(self.lift.iter().map(|(child, it)| format!("{}{}", all_of(it), share(*child, it))), " and ");
         let lifting = if lifted.is_empty() { "" } else { ", lifting " };
         format!("{} {}{lifting}{lifted}", self.op, share(self.node, &self.amount))
     }

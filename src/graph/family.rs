@@ -13,6 +13,13 @@ impl Graph {
     }
 }
 
+/// Anything of the form `word:...` that is not a file, so that a misspelt family gets the list of families.
+pub(crate) fn family_named(argument: &std::path::Path) -> Option<&str> {
+    let has_form =
+        |text: &&str| text.split_once(':').is_some_and(|(name, _)| name.len() > 1 && !name.contains(['/', '\\']));
+    argument.to_str().filter(has_form).filter(|_| !argument.exists())
+}
+
 fn parse(description: &str) -> Result<Graph> {
     let description = description.to_lowercase();
     let mut parts = description.split(':').map(str::trim);

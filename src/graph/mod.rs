@@ -8,6 +8,7 @@ mod names;
 mod read;
 
 pub(crate) use dag::Dag;
+pub(crate) use family::family_named;
 pub(crate) use file::GraphFile;
 pub(crate) use names::Names;
 pub use read::{Format, ReadOptions};

@@ -65,15 +65,19 @@ impl Solution {
         self.among_multiples_of.map(|parts| format!("among multiples of 1/{parts}"))
     }
 
-    /// The verdict without the moves.
-    pub(crate) fn summary(&self) -> String {
-        let graph = self.strategy.graph();
-        let size = format!("{}, {}", counted(graph.node_count(), "node"), counted(graph.targets().len(), "target"));
+    /// What is proved about the pebbles.
+    pub(crate) fn standing(&self) -> String {
         let scope = self.scope().map_or(String::new(), |scope| format!(" {scope}"));
-        let pebbles = match self.is_optimal() {
+        match self.is_optimal() {
             true => format!("optimal{scope} (lower bound by {})", self.proof),
             false => format!("not proved optimal; at least {}{scope} (by {})", self.lower_bound, self.proof),
-        };
+        }
+    }
+
+    fn summary(&self) -> String {
+        let graph = self.strategy.graph();
+        let size = format!("{}, {}", counted(graph.node_count(), "node"), counted(graph.targets().len(), "target"));
+        let pebbles = self.standing();
         let grid =
             self.strategy.rules().denominator.map_or(String::new(), |parts| format!(" in multiples of 1/{parts}"));
         let time = match self.is_time_optimal() {

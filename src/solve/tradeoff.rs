@@ -8,7 +8,7 @@ use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::game::{Pebbles, Rules};
 use crate::graph::Graph;
-use crate::text::table;
+use crate::text::{counted, table};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 use std::fmt;
@@ -102,13 +102,14 @@ impl Tradeoff {
             .chain(self.points.iter().map(row))
             .collect()
     }
-}
 
-/// Runs of pebble counts with one time share a row.
-impl fmt::Display for Tradeoff {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut rows = vec![["pebbles", "time", ""].map(String::from).to_vec()];
-        for run in self.points.chunk_by(|a, b| (a.time, a.time_lower_bound) == (b.time, b.time_lower_bound)) {
+    /// The points, with those of one time and one bound together.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = &[Point]> {
+        self.points.chunk_by(|a, b| (a.time, a.time_lower_bound) == (b.time, b.time_lower_bound))
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = [String; 3]> {
+        self.runs().map(|run| {
             let (first, last) = (run[0], run[run.len() - 1]);
             let pebbles = if run.len() == 1 {
                 first.pebbles.to_string()
@@ -117,17 +118,21 @@ impl fmt::Display for Tradeoff {
             };
             let standing =
                 if first.is_proved() { "proved".to_owned() } else { format!("at least {}", first.time_lower_bound) };
-            rows.push(vec![pebbles, first.time.to_string(), standing]);
-        }
-        writeln!(
-            out,
-            "{}\n{}No strategy has fewer than {} (by {}).",
-            self.rules,
-            table(&rows),
-            crate::text::counted(self.lower_bound, "pebble"),
-            self.proof
-        )?;
-        self.stopped.map_or(Ok(()), |stop| writeln!(out, "The rest is not proved: {}.", stop.sentence()))
+            [pebbles, first.time.to_string(), standing]
+        })
+    }
+
+    pub(crate) fn conclusion(&self) -> String {
+        let rest = self.stopped.map_or(String::new(), |stop| format!(" The rest is not proved: {}.", stop.sentence()));
+        format!("No strategy has fewer than {} (by {}).{rest}", counted(self.lower_bound, "pebble"), self.proof)
+    }
+}
+
+impl fmt::Display for Tradeoff {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rows: Vec<_> =
+            [["pebbles", "time", ""].map(String::from)].into_iter().chain(self.rows()).map(Vec::from).collect();
+        writeln!(out, "{}\n{}{}", self.rules, table(&rows), self.conclusion())
     }
 }
 

@@ -273,7 +273,7 @@ fn a_sample_is_never_shown_as_a_proof() {
 fn a_study_meets_the_bounds() {
     let study = json(&study(4, 2, &Budget::default()).unwrap());
     let [black, guessing] = [0, 1].map(|row| &study["programs"][row]);
-    assert_eq!([&black["states"], &black["sizes"][1]], [&json!(81), &json!([4, 625.0])]);
+    assert_eq!([&black["states"], &black["sizes"]["4"]], [&json!(81), &json!("625")]);
     assert_eq!(
         [&black["arguments"]["thrifty"]["bottleneck"], &black["arguments"]["read-once"]["bound"]],
         ["1/16", "16"]

@@ -70,7 +70,7 @@ impl Player<'_> {
 }
 
 /// A program with only its outputs, to be filled in.
-fn blank(graph: &str, k: u32) -> Plain {
+pub fn blank(graph: &str, k: u32) -> Plain {
     let mut builder = ProgramBuilder::new(&Problem::on(&family(graph), k).unwrap(), Goal::Value).unwrap();
     (1..=k).for_each(|value| assert!(builder.output(&format!("o{value}"), value).is_ok()));
     Plain::of(&builder.build("o1").unwrap())

@@ -27,8 +27,9 @@ pub fn read_graph(name: &str, contents: impl Into<Vec<u8>>) -> Result<Graph> {
     Graph::read(&Source::new(name, contents), &ReadOptions::default())
 }
 
+/// A family's member, or an example file.
 pub fn family(description: &str) -> Graph {
-    Graph::family(description).unwrap()
+    Graph::load(description, &Default::default(), drop).unwrap()
 }
 
 pub fn program(text: &str) -> Program {

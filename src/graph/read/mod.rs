@@ -61,6 +61,17 @@ pub struct ReadOptions {
 }
 
 impl Graph {
+    /// A family such as `tree:4`, or else a file. `note` hears what the reader assumed or ignored.
+    pub fn load(name: impl AsRef<std::path::Path>, options: &ReadOptions, note: impl FnMut(String)) -> Result<Self> {
+        if let Some(family) = super::family_named(name.as_ref()) {
+            return Self::family(family)?.adjusted(options);
+        }
+        let source = Source::open(name)?;
+        let graph = Self::read(&source, options);
+        source.notes().into_iter().for_each(note);
+        graph
+    }
+
     /// Reads a graph or a circuit.
     pub fn read(source: &Source, options: &ReadOptions) -> Result<Self> {
         let plain = |builder: GraphBuilder| {
@@ -85,7 +96,7 @@ impl Graph {
     }
 
     /// Applies the options that make sense for any graph.
-    pub(crate) fn adjusted(mut self, options: &ReadOptions) -> Result<Self> {
+    fn adjusted(mut self, options: &ReadOptions) -> Result<Self> {
         if options.reverse {
             let turned: Vec<_> = self.dag.edges().map(|(child, parent)| (parent, child)).collect();
             let leaves: Vec<usize> = self.dag.nodes().filter(|&node| self.dag.is_leaf(node)).collect();

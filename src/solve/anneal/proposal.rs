@@ -27,7 +27,7 @@ fn any_scale(least: Time, random: &mut Rng) -> Time {
 /// Makes one edit. `None` means that it could not be repaired, and must be rolled back.
 pub(super) fn propose(timeline: &mut Timeline, random: &mut Rng) -> Option<()> {
     let (reach, offset) = (any_scale(timeline.spacing, random), (timeline.spacing >> 10).max(4 * TICK));
-    let most_changes = 12 << random.u32(..).trailing_zeros().min(10) / 2;
+    let most_changes = 12 << (random.u32(..).trailing_zeros().min(10) / 2);
     let mut proposal = Proposal { timeline, random, reach, offset, most_changes };
     proposal.edit()?;
     proposal.repair()

@@ -1,0 +1,91 @@
+"""Calls into the library, its errors, and what all results share."""
+
+import html
+import json
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from . import _native
+
+Medium = Literal["html", "svg", "dot", "tex"]
+
+
+class Error(Exception):
+    """Any error of this package. Its message is the command line's."""
+
+
+class InputError(Error, ValueError):
+    """The input or the request is malformed, or past a size limit."""
+
+
+class Refuted(Error):
+    """The answer is no: an illegal strategy, too few pebbles, or an argument that does not apply."""
+
+
+class LimitError(Error):
+    """A limit ended the work with no answer."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a call may spend. `seconds=None` lifts the time limit, and `memory` is in bytes."""
+
+    seconds: float | None = 60
+    memory: int | None = None
+    threads: int | None = None
+
+
+DEFAULT_LIMITS = Limits()
+
+
+class Reply(NamedTuple):
+    json: str
+    text: str
+    page: str
+
+    def data(self) -> Any:
+        return json.loads(self.json)
+
+
+def call(command: str, limits: Limits = DEFAULT_LIMITS, **request: object) -> Reply:
+    seconds = None if limits.seconds == float("inf") else limits.seconds
+    request.update(command=command, time_limit=seconds, memory_limit=limits.memory, threads=limits.threads)
+    try:
+        data, text, page, notes = _native.call(json.dumps(request))
+    except _native.Failure as failure:
+        kind, message = failure.args
+        raise {"input": InputError, "refuted": Refuted, "limit": LimitError}.get(kind, Error)(message) from None
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    return Reply(data, text, page)
+
+
+def document(name: str, text: str | None) -> dict[str, str | None]:
+    return {"name": name, "text": text}
+
+
+def draw(text: str, medium: Medium, steps: Sequence[int] = ()) -> str:
+    return call("draw", document=document("drawing", text), medium=medium, steps=list(steps)).text
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """Prints as the command line does, and shows its page in a notebook."""
+
+    _reply: Reply
+
+    def to_json(self) -> str:
+        """What the command prints with `--json`."""
+        return self._reply.json
+
+    def to_html(self) -> str:
+        """A page that opens from disk."""
+        return self._reply.page or draw(self._reply.json, "html")
+
+    def __repr__(self) -> str:
+        return self._reply.text
+
+    def _repr_html_(self) -> str:
+        return f'<iframe srcdoc="{html.escape(self.to_html())}" style="width:100%;height:560px;border:0"></iframe>'

@@ -1,0 +1,161 @@
+"""Building, compiling and checking branching programs, and evaluating inputs."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ._bridge import DEFAULT_LIMITS, Limits, Medium, Reply, Result, call, document, draw
+from ._games import Solution, strategy_document
+
+Goal = Literal["value", "decision"]
+Method = Literal["direct", "pebbling", "cook-mertz", "cook-mertz-packed"]
+Input = dict[str, Any]
+"""An input in the form of its JSON file."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """A branching program. `str` gives its `.bp` text."""
+
+    text: str = field(repr=False)
+    states: int
+    height: int | None
+    k: int
+    goal: Goal
+
+    @staticmethod
+    def parse(text: str) -> "Program":
+        return _program(call("parse", document=document("program", text)))
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Program":
+        return _program(call("parse", document=document(os.fspath(path), None)))
+
+    def draw(self, medium: Medium = "svg") -> str:
+        return draw(self.text, medium)
+
+    def __str__(self) -> str:
+        return self.text
+
+    def _repr_svg_(self) -> str:
+        return self.draw()
+
+
+def _program(reply: Reply) -> Program:
+    return Program(reply.text, **reply.data())
+
+
+def program_document(program: Program) -> dict[str, str | None]:
+    return document("program", program.text)
+
+
+class ProgramBuilder:
+    """Builds a program for the tree of this height. An edge may lead to a state that is defined later."""
+
+    def __init__(self, height: int, k: int, goal: Goal = "value") -> None:
+        self._lines = [f"height {height}", f"k {k}", f"goal {goal}"]
+
+    def _define(self, state: str, body: str) -> "ProgramBuilder":
+        self._lines.append(f"{json.dumps(str(state))}: {body}")
+        return self
+
+    def query(
+        self, state: str, node: int, arguments: Sequence[int], edges: Mapping[int, str] | Iterable[tuple[int, str]]
+    ) -> "ProgramBuilder":
+        """Asks a leaf, with no arguments, or a table entry. Each edge is an answer and the state it leads to."""
+        asked = f"f{node}({','.join(map(str, arguments))})" if arguments else f"v{node}"
+        pairs = edges.items() if isinstance(edges, Mapping) else edges
+        return self._define(state, " ".join([asked, *(f"{answer}->{json.dumps(str(to))}" for answer, to in pairs)]))
+
+    def output(self, state: str, value: int) -> "ProgramBuilder":
+        return self._define(state, f"output {value}")
+
+    def accept(self, state: str) -> "ProgramBuilder":
+        return self._define(state, "accept")
+
+    def reject(self, state: str) -> "ProgramBuilder":
+        return self._define(state, "reject")
+
+    def build(self, start: str) -> Program:
+        return Program.parse("\n".join([*self._lines, f"start {json.dumps(str(start))}"]))
+
+
+def compile(strategy: Solution | str | os.PathLike[str], k: int, goal: Goal = "value") -> Program:
+    """Turns a solution or a strategy file into a program."""
+    return _program(call("compile", document=strategy_document(strategy), k=k, goal=goal))
+
+
+@dataclass(frozen=True)
+class Witness:
+    reason: str
+    state: str | None = None
+    input: Input | None = None
+    path: list[str] | None = None
+    answers: list[int] | None = None
+    other_input: Input | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`holds` is None where the property is undefined, or where the limit `stopped` left it unknown."""
+
+    holds: bool | None
+    witness: Witness | None
+    stopped: str | None
+
+    def __bool__(self) -> bool:
+        return self.holds is True
+
+
+def verdicts(properties: dict[str, Any]) -> dict[str, Verdict]:
+    def verdict(data: dict[str, Any]) -> Verdict:
+        witness = Witness(**data["witness"]) if "witness" in data else None
+        return Verdict(None if "stopped" in data else data["holds"], witness, data.get("stopped"))
+
+    return {name: verdict(data) for name, data in properties.items()}
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Result):
+    states: int
+    properties: dict[str, Verdict]
+
+
+def check(program: Program, *, limits: Limits = DEFAULT_LIMITS) -> Report:
+    """Decides correctness and every restriction."""
+    reply = call("check", limits, document=program_document(program))
+    return Report(reply, program.states, verdicts(reply.data()["properties"]))
+
+
+@dataclass(frozen=True)
+class StateSets:
+    """How many inputs reach a state and complete through it, and the sets R and A by node."""
+
+    reach: int
+    complete: int
+    r: dict[str, list[int]]
+    a: dict[str, list[int]]
+
+
+def state_sets(program: Program, *, limits: Limits = DEFAULT_LIMITS) -> dict[str, StateSets]:
+    rows = call("states", limits, document=program_document(program)).data()
+    return {name: StateSets(int(reach, 16), int(done, 16), sets["R"], sets["A"]) for name, reach, done, sets in rows}
+
+
+def generate(height: int, k: int, seed: int = 0) -> Input:
+    """A random input."""
+    return dict(call("generate", height=height, k=k, seed=seed).data())
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    value: int
+    queries: int
+    peak_bits: int
+
+
+def evaluate(input: Input, method: Method = "direct", *, limits: Limits = DEFAULT_LIMITS) -> Evaluation:
+    data = call("evaluate", limits, input=document("input", json.dumps(input)), method=method).data()
+    return Evaluation(data["value"], data["queries"], data["peak_bits"])

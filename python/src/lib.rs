@@ -1,0 +1,67 @@
+//! The Python package's bridge to the library. Requests and results cross as JSON, and `pebbling/*.py` gives them types.
+
+mod request;
+
+use pebbling::{Budget, ErrorKind};
+use pyo3::exceptions::{PyException, PyValueError};
+use pyo3::prelude::*;
+use request::{Reply, Request};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+pyo3::create_exception!(pebbling._native, Failure, PyException, "The library's error: its kind, then its message.");
+
+/// Does the work on a thread of its own without the GIL, so that this one can watch for Ctrl-C.
+#[pyfunction]
+fn call(py: Python<'_>, request: &str) -> PyResult<(String, String, String, Vec<String>)> {
+    let request: Request = serde_json::from_str(request).map_err(|error| {
+        let message = error.to_string();
+        // The place is in the request, which the user never sees.
+        Failure::new_err(("input", message.split(" at line ").next().unwrap_or_default().to_owned()))
+    })?;
+    let interrupt = Arc::new(AtomicBool::new(false));
+    let budget = request.budget(Budget::default().interrupt(interrupt.clone()));
+    let outcome = std::thread::scope(|scope| {
+        let waiting = std::thread::current();
+        let done = Arc::new(AtomicBool::new(false));
+        let finished = done.clone();
+        let work = move || {
+            let reply = request.answer(&budget);
+            finished.store(true, Ordering::Release);
+            waiting.unpark();
+            reply
+        };
+        let worker = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work)?;
+        let mut signal = Ok(());
+        while signal.is_ok() && !done.load(Ordering::Acquire) && !worker.is_finished() {
+            py.detach(|| std::thread::park_timeout(Duration::from_millis(50)));
+            signal = py.check_signals();
+        }
+        interrupt.store(signal.is_err(), Ordering::Relaxed);
+        let reply = py.detach(|| worker.join());
+        signal.and(reply.map_err(|_| PyValueError::new_err("internal error, please report it: the library panicked")))
+    })?;
+    let Reply { json, text, page, notes } = outcome.map_err(|error| {
+        let kind = match error.kind() {
+            ErrorKind::Input => "input",
+            ErrorKind::Refuted => "refuted",
+            ErrorKind::Limit => "limit",
+            _ => "internal",
+        };
+        Failure::new_err((kind, error.to_string()))
+    })?;
+    Ok((json, text, page, notes))
+}
+
+#[pyfunction]
+fn run_command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| pebbling::cli::run(words))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("Failure", module.py().get_type::<Failure>())?;
+    module.add_function(wrap_pyfunction!(call, module)?)?;
+    module.add_function(wrap_pyfunction!(run_command, module)?)
+}

@@ -1,0 +1,198 @@
+//! One request from Python, and the library call that answers it.
+
+use pebbling::*;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use std::fmt::Display;
+use std::time::Duration;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Command {
+    Solve,
+    Tradeoff,
+    Verify,
+    Compile,
+    Parse,
+    Check,
+    States,
+    Trace,
+    Audit,
+    Study,
+    Generate,
+    Evaluate,
+    Draw,
+}
+
+/// Text, or the file to find it in.
+#[derive(Deserialize)]
+struct Document {
+    name: String,
+    text: Option<String>,
+}
+
+/// The union of all commands' arguments.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Request {
+    command: Option<Command>,
+    document: Option<Document>,
+    input: Option<Document>,
+    /// A graph is a file or family, or these nodes and edges.
+    path: Option<String>,
+    nodes: Vec<String>,
+    edges: Vec<(String, String)>,
+    targets: Vec<String>,
+    format: Option<Format>,
+    reverse: bool,
+    pebble_inputs: bool,
+    fold_wires: bool,
+    game: Option<Game>,
+    ending: Option<Ending>,
+    slide: bool,
+    denominator: Option<u32>,
+    pebbles: Option<Pebbles>,
+    minimize_time: bool,
+    search: bool,
+    max_moves: Option<usize>,
+    seed: u64,
+    height: u32,
+    k: u32,
+    goal: Option<Goal>,
+    arguments: Vec<Argument>,
+    path_number: usize,
+    force: bool,
+    method: Option<Method>,
+    medium: Option<Medium>,
+    steps: Vec<usize>,
+    time_limit: Option<f64>,
+    memory_limit: Option<usize>,
+    threads: Option<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Reply {
+    pub json: String,
+    pub text: String,
+    /// For results that cannot be drawn again from their JSON.
+    pub page: String,
+    pub notes: Vec<String>,
+}
+
+fn reply(json: &impl Serialize, text: impl Display) -> Reply {
+    Reply { json: serde_json::to_string(json).unwrap_or_default(), text: text.to_string(), ..Reply::default() }
+}
+
+fn with_page<T: Serialize + Display>(result: &T) -> Result<Reply>
+where
+    for<'a> &'a T: Into<Subject<'a>>,
+{
+    Ok(Reply { page: draw(result, Medium::Html, &DrawOptions::default())?.text, ..reply(result, result) })
+}
+
+fn source(document: &Option<Document>) -> Result<Source> {
+    match document {
+        Some(Document { name, text: None }) => Source::open(name),
+        Some(Document { name, text: Some(text) }) => Ok(Source::new(name, text.as_str())),
+        None => Ok(Source::new("", "")),
+    }
+}
+
+impl Request {
+    pub fn budget(&self, mut budget: Budget) -> Budget {
+        if let Some(limit) = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok()) {
+            budget = budget.time_limit(limit);
+        }
+        budget = self.memory_limit.into_iter().fold(budget, Budget::memory_limit);
+        self.threads.into_iter().fold(budget, Budget::threads)
+    }
+
+    fn graph(&self, notes: &mut Vec<String>) -> Result<Graph> {
+        if let Some(path) = &self.path {
+            let mut options = ReadOptions::default();
+            (options.format, options.targets, options.reverse) = (self.format, self.targets.clone(), self.reverse);
+            (options.pebble_inputs, options.fold_wires) = (self.pebble_inputs, self.fold_wires);
+            return Graph::load(path, &options, |note| notes.push(note));
+        }
+        let mut builder = GraphBuilder::default();
+        self.nodes.iter().try_for_each(|node| builder.node(node).map(drop))?;
+        self.edges.iter().try_for_each(|(a, b)| if self.reverse { builder.edge(b, a) } else { builder.edge(a, b) })?;
+        let graph = builder.build()?;
+        if self.targets.is_empty() { Ok(graph) } else { graph.with_targets(&self.targets) }
+    }
+
+    fn game(&self) -> (Rules, SolveOptions) {
+        let rules = Rules::new(self.game.unwrap_or(Game::Black)).with_slide(self.slide);
+        let rules = self
+            .denominator
+            .into_iter()
+            .fold(self.ending.into_iter().fold(rules, Rules::with_ending), Rules::with_denominator);
+        let mut options = SolveOptions::default();
+        (options.pebbles, options.minimize_time, options.search) = (self.pebbles, self.minimize_time, self.search);
+        (options.seed, options.max_moves) = (self.seed, self.max_moves);
+        (rules, options)
+    }
+
+    pub fn answer(&self, budget: &Budget) -> Result<Reply> {
+        let (document, mut notes) = (source(&self.document)?, Vec::new());
+        let (program, input) = (|| Program::read(&document), || Input::read(&source(&self.input)?));
+        let (rules, solving) = self.game();
+        let mut answer = match self.command.as_ref().unwrap_or(&Command::Parse) {
+            Command::Solve => solve(&self.graph(&mut notes)?, rules, &solving, budget).map(|it| reply(&it, &it))?,
+            Command::Tradeoff => with_page(&tradeoff(&self.graph(&mut notes)?, rules, &solving, budget)?)?,
+            Command::Verify => reply(&Strategy::read(&document)?.verify()?, ""),
+            Command::Compile => {
+                let program = compile(&Strategy::read(&document)?, self.k, self.goal.unwrap_or(Goal::Value))?.program;
+                describe(&program)
+            }
+            Command::Parse => {
+                let described = describe(&program()?);
+                notes = document.notes();
+                described
+            }
+            Command::Check => with_page(&check(&program()?, budget)?)?,
+            Command::States => {
+                let states = state_sets(&program()?, budget)?;
+                // Python refuses to parse very long decimal numbers.
+                let entry =
+                    |it: &StateSets| json!([it.state, it.reach.to_str_radix(16), it.complete.to_str_radix(16), it]);
+                reply(&states.iter().map(entry).collect::<Vec<_>>(), "")
+            }
+            Command::Trace => {
+                let mut options = TraceOptions::default();
+                options.input = self.input.as_ref().map(|_| input()).transpose()?;
+                (options.seed, options.path, options.force) = (self.seed, self.path_number, self.force);
+                let argument = self.arguments.first().copied().unwrap_or(Argument::Thrifty);
+                trace(&program()?, argument, &options, budget).map(|it| reply(&it, &it))?
+            }
+            Command::Audit => {
+                let mut options = AuditOptions::default();
+                (options.arguments, options.force, options.seed) = (self.arguments.clone(), self.force, self.seed);
+                with_page(&audit(&program()?, &options, budget)?)?
+            }
+            Command::Study => with_page(&study(self.height, self.k, budget)?)?,
+            Command::Generate => reply(&Input::random(&Problem::tree(self.height, self.k)?, self.seed), ""),
+            Command::Evaluate => {
+                evaluate(&input()?, self.method.unwrap_or(Method::Direct), &Default::default(), budget)
+                    .map(|it| reply(&it, &it))?
+            }
+            Command::Draw => {
+                let mut options = DrawOptions::default();
+                options.steps.clone_from(&self.steps);
+                let drawing = draw_file(&document, &Default::default(), self.medium.unwrap_or(Medium::Svg), &options)?;
+                notes = drawing.notes;
+                reply(&(), drawing.text)
+            }
+        };
+        answer.notes = notes;
+        Ok(answer)
+    }
+}
+
+fn describe(program: &Program) -> Reply {
+    let problem = program.problem();
+    reply(
+        &json!({"states": program.size(), "height": problem.height(), "k": problem.k(), "goal": program.goal()}),
+        program,
+    )
+}

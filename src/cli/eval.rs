@@ -1,0 +1,58 @@
+//! `pebbling eval`.
+
+use super::Exit;
+use super::input::load;
+use super::limits::Limits;
+use super::output::Output;
+use crate::error::Result;
+use crate::evaluate::{EvaluateOptions, Method, evaluate};
+use crate::game::Strategy;
+use crate::problem::Input;
+use crate::program::Program;
+use std::path::PathBuf;
+
+/// Evaluate an input, and report the space used
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  pebbling generate --height 2 -k 2 | pebbling eval - --method cook-mertz --dirty --trace"
+)]
+pub(super) struct Arguments {
+    /// An input file, or `-`
+    input: PathBuf,
+    /// How to evaluate [default: direct, or pebbling with --strategy]
+    #[arg(long, ignore_case = true)]
+    method: Option<Method>,
+    /// The strategy for the method `pebbling` to follow
+    #[arg(long, value_name = "FILE")]
+    strategy: Option<PathBuf>,
+    /// Run this branching program instead of a method
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "strategy", "dirty", "trace"])]
+    program: Option<PathBuf>,
+    /// Start Cook–Mertz from random register contents
+    #[arg(long)]
+    dirty: bool,
+    /// The seed of those contents
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Show the registers of Cook–Mertz after every step
+    #[arg(long)]
+    trace: bool,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Exit> {
+    let input = load(&arguments.input, Input::read)?;
+    let strategy = arguments.strategy.map(|path| load(&path, Strategy::read)).transpose()?;
+    let method = arguments.method.unwrap_or(if strategy.is_some() { Method::Pebbling } else { Method::Direct });
+    let options =
+        EvaluateOptions { strategy, dirty: arguments.dirty.then_some(arguments.seed), trace: arguments.trace };
+    let evaluation = match &arguments.program {
+        Some(path) => load(path, Program::read)?.run(&input),
+        None => arguments.limits.within(|budget| evaluate(&input, method, &options, budget)),
+    }?;
+    arguments.output.print(&evaluation, &evaluation)?;
+    Ok(if evaluation.correct == Some(false) { Exit::No } else { Exit::Answered })
+}

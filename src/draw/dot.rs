@@ -1,0 +1,61 @@
+//! Graphviz DOT. Graphviz makes its own layout, and a single graph reads back as the same graph.
+
+use super::diagram::{Diagram, Vertex};
+
+/// Text in which Graphviz will expand neither escapes nor entities.
+fn label(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
+}
+
+fn attributes(vertex: &Vertex) -> String {
+    let (pile, mut all) = (&vertex.pile, Vec::new());
+    match &vertex.query {
+        Some(query) => all.push(format!("label={}", label(&format!("{}\n{query}", vertex.name)))),
+        None if pile.note.is_empty() => all.push(format!("label={}", label(&vertex.name))),
+        None => all.push(format!("label={}", label(&format!("{} = {}", vertex.name, pile.note)))),
+    }
+    all.extend(vertex.is_goal.then(|| "peripheries=2".to_owned()));
+    all.extend((vertex.is_marked || pile.white == 1.0).then(|| "penwidth=3".to_owned()));
+    all.extend(match (pile.black, pile.white, pile.grey) {
+        (_, _, grey @ 1..) => Some(format!("style=\"filled,dashed\", fillcolor=gray60, xlabel=\"{grey} grey\"")),
+        (1.0, ..) => Some("fillcolor=black, fontcolor=white".to_owned()),
+        (_, 1.0, _) => Some("fillcolor=white".to_owned()),
+        (0.0, 0.0, _) => None,
+        (black, white, _) => Some(format!("style=wedged, fillcolor=\"gray35;{black:.3}:white;{white:.3}:gray80\", xlabel=\"b {black:.2}\\nw {white:.2}\"")),
+    });
+    all.join(", ")
+}
+
+pub(super) fn strip(panels: &[Diagram]) -> String {
+    let is_program = panels[0].vertices.iter().any(|vertex| vertex.query.is_some());
+    let look = if is_program {
+        "node [shape=box, style=rounded];"
+    } else {
+        "rankdir=BT;\n  ordering=in;\n  node [shape=ellipse, width=0.5, style=filled, fillcolor=gray90];"
+    };
+    let mut out = format!("digraph {{\n  {look}\n");
+    out.extend(panels[0].reduction.iter().map(|reduction| format!("  // {reduction}\n")));
+    for (number, panel) in panels.iter().enumerate() {
+        // DOT cannot spell every name with a backslash, so such nodes go by number, as do those of a strip.
+        let name = |index: usize| match (&panel.vertices[index].name, panels.len()) {
+            (name, 1) if !name.contains('\\') => format!("\"{}\"", name.replace('"', "\\\"")),
+            _ => format!("\"{number}\\.{index}\""),
+        };
+        out.extend((panels.len() > 1).then(|| format!("subgraph cluster_{number} {{\n")));
+        out.extend((!panel.caption.is_empty()).then(|| format!("  label={};\n", label(&panel.caption))));
+        out.extend(
+            panel
+                .vertices
+                .iter()
+                .enumerate()
+                .map(|(index, vertex)| format!("  {} [{}];\n", name(index), attributes(vertex))),
+        );
+        for link in &panel.links {
+            let weight = if link.is_marked { ", penwidth=3" } else { "" };
+            let extra = if is_program { format!(" [label={}{weight}]", label(&link.label)) } else { String::new() };
+            out += &format!("  {} -> {}{extra};\n", name(link.from), name(link.to));
+        }
+        out.extend((panels.len() > 1).then_some("}\n"));
+    }
+    out + "}\n"
+}

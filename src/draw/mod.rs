@@ -1,0 +1,203 @@
+//! Pictures: pages for the browser, and SVG, DOT and TikZ figures.
+
+mod diagram;
+mod dot;
+mod explorers;
+mod frames;
+mod html;
+mod layout;
+mod plot;
+mod reports;
+mod svg;
+mod tikz;
+
+use crate::argument::{Audit, Study, Trace};
+use crate::check::Report;
+use crate::error::{Error, Result, bail};
+use crate::game::Strategy;
+use crate::graph::{Graph, ReadOptions};
+use crate::json::Entries;
+use crate::problem::Input;
+use crate::program::Program;
+use crate::solve::{Solution, Tradeoff};
+use crate::source::Source;
+use crate::text::{counted, named_enum};
+use diagram::Diagram;
+use frames::Frames;
+
+named_enum! {
+    /// What kind of file to draw.
+    pub enum Medium as "picture format" {
+        /// A page that opens from disk.
+        Html = "html",
+        /// A vector image.
+        Svg = "svg",
+        /// Graphviz source.
+        Dot = "dot",
+        /// A TikZ document for pdflatex.
+        Tex = "tex",
+    }
+}
+
+/// What to draw of a subject.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DrawOptions {
+    /// For a figure of a strategy or a trace, the steps to show, from 0. By default all if they are few, and else a spread.
+    pub steps: Vec<usize>,
+    /// The most nodes or states to draw. By default 1,000 nodes, 300 in TikZ, and 150 states.
+    pub max_nodes: Option<usize>,
+}
+
+/// A finished picture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Drawing {
+    /// The file's contents.
+    pub text: String,
+    /// What was left out to keep it readable.
+    pub notes: Vec<String>,
+}
+
+macro_rules! subjects {
+    ($($(#[$doc:meta])* $type:ident,)*) => {
+        /// Something that can be drawn. Each has a `From` for a reference to it.
+        #[derive(Clone, Copy, Debug)]
+        #[non_exhaustive]
+        pub enum Subject<'a> {
+            $($(#[$doc])* $type(&'a $type),)*
+        }
+
+        $(impl<'a> From<&'a $type> for Subject<'a> {
+            fn from(subject: &'a $type) -> Self {
+                Self::$type(subject)
+            }
+        })*
+    };
+}
+
+subjects! {
+    /// A bare graph.
+    Graph,
+    /// A strategy: an explorer with a play mode, or a strip of steps.
+    Strategy,
+    /// A strategy with what is proved about it.
+    Solution,
+    /// A branching program.
+    Program,
+    /// An input, with its nodes' values.
+    Input,
+    /// A path beside its pebbling, or a strip of steps.
+    Trace,
+    /// Verdicts with their witnesses, as a page.
+    Report,
+    /// Bottleneck states and their shares, as a page.
+    Audit,
+    /// A study as a page, or its chart as SVG.
+    Study,
+    /// The curve, as a page or SVG.
+    Tradeoff,
+}
+
+impl DrawOptions {
+    fn nodes(&self, medium: Medium) -> usize {
+        self.max_nodes.unwrap_or(if medium == Medium::Tex { 300 } else { 1000 }).max(1)
+    }
+
+    fn states(&self) -> usize {
+        self.max_nodes.unwrap_or(150).max(1)
+    }
+}
+
+/// Draws a subject. It fails if the subject has no picture in that medium, or lacks a step that is asked for.
+pub fn draw<'a>(subject: impl Into<Subject<'a>>, medium: Medium, options: &DrawOptions) -> Result<Drawing> {
+    let (nodes, whole) = (options.nodes(medium), |text: String| Ok(Drawing { text, notes: Vec::new() }));
+    let single = |title: &str, subtitle: String, diagram: Diagram| match medium {
+        Medium::Html => {
+            let notes = Vec::from_iter(diagram.reduction.clone());
+            Ok(Drawing { text: html::page(title, &subtitle, &html::figure(diagram), None), notes })
+        }
+        _ => Ok(figure(&[diagram], medium)),
+    };
+    match (subject.into(), medium) {
+        (Subject::Graph(graph), _) => {
+            let subtitle = format!("{}, {}", counted(graph.node_count(), "node"), counted(graph.edge_count(), "edge"));
+            single("Graph", subtitle, Diagram::of_graph(graph, nodes))
+        }
+        (Subject::Program(program), _) => {
+            single("Program", program.headline(), Diagram::of_program(program, None, &[], options.states()))
+        }
+        (Subject::Input(input), Medium::Html) => {
+            whole(html::page("Input", &input.problem().to_string(), &reports::input_markup(input, &[]), None))
+        }
+        (Subject::Input(input), _) => Ok(figure(&[Diagram::of_input(input, nodes)], medium)),
+        (Subject::Strategy(strategy), _) => draw_strategy(strategy, None, medium, options),
+        (Subject::Solution(solution), _) => {
+            draw_strategy(&solution.strategy, Some(format!("; {}", solution.standing())), medium, options)
+        }
+        (Subject::Trace(trace), _) => {
+            draw_trace(&serde_json::to_value(trace).map_err(Error::internal)?, medium, options)
+        }
+        (Subject::Report(report), Medium::Html) => whole(reports::check(report, options.states())),
+        (Subject::Audit(audit), Medium::Html) => whole(reports::audit(audit)),
+        (Subject::Study(study), Medium::Html) => whole(reports::study(study)),
+        (Subject::Study(study), Medium::Svg) => whole(reports::study_plot(study).svg(true)),
+        (Subject::Tradeoff(curve), Medium::Html) => whole(reports::tradeoff(curve)),
+        (Subject::Tradeoff(curve), Medium::Svg) => whole(reports::tradeoff_plot(curve).svg(true)),
+        _ => bail!("this cannot be drawn as {medium}; html shows it"),
+    }
+}
+
+/// Draws whatever a file holds: a graph, a strategy, a program, an input or a trace.
+pub fn draw_file(source: &Source, reading: &ReadOptions, medium: Medium, options: &DrawOptions) -> Result<Drawing> {
+    // A file that is not text can still be a binary circuit.
+    let text = if source.bytes().starts_with(b"aig ") { "" } else { source.text()? };
+    if text.trim_start().starts_with('{') {
+        let keys: Entries<serde::de::IgnoredAny> = source.json("a strategy, a trace or an input")?;
+        return match keys.0.iter().map(|(key, _)| key.as_str()).find(|key| ["steps", "nodes"].contains(key)) {
+            Some("steps") => draw_trace(&source.json("a trace")?, medium, options).map_err(|error| source.error(error)),
+            Some(_) => draw(&Input::read(source)?, medium, options),
+            None => draw(&Strategy::read(source)?, medium, options),
+        };
+    }
+    let has_line = |keyword: &str| {
+        text.lines().any(|line| line.split_whitespace().next().is_some_and(|it| it.eq_ignore_ascii_case(keyword)))
+    };
+    if source.extension() == "bp" || has_line("k") && has_line("start") && text.contains(':') {
+        return draw(&Program::read(source)?, medium, options);
+    }
+    draw(&Graph::read(source, reading)?, medium, options)
+}
+
+fn figure(panels: &[Diagram], medium: Medium) -> Drawing {
+    let text = match medium {
+        Medium::Dot => dot::strip(panels),
+        Medium::Tex => tikz::strip(panels),
+        Medium::Html | Medium::Svg => svg::strip(panels, true),
+    };
+    Drawing { text, notes: Vec::from_iter(panels[0].reduction.clone()) }
+}
+
+fn draw_strategy(
+    strategy: &Strategy,
+    verdict: Option<String>,
+    medium: Medium,
+    options: &DrawOptions,
+) -> Result<Drawing> {
+    if medium == Medium::Html {
+        let (text, notes) = explorers::strategy(strategy, verdict, options.nodes(medium));
+        return Ok(Drawing { text, notes });
+    }
+    let (frames, _, violation) = Frames::of_strategy(strategy, usize::MAX);
+    let mut drawing = figure(&frames.panels(&options.steps, options.nodes(medium))?, medium);
+    drawing.notes.extend(violation.map(|violation| format!("The strategy is illegal: {violation}")));
+    Ok(drawing)
+}
+
+/// Draws a trace from its JSON.
+fn draw_trace(trace: &serde_json::Value, medium: Medium, options: &DrawOptions) -> Result<Drawing> {
+    if medium == Medium::Html {
+        return explorers::trace(trace, options.nodes(medium)).map(|(text, notes)| Drawing { text, notes });
+    }
+    Ok(figure(&Frames::of_trace(trace)?.panels(&options.steps, options.nodes(medium))?, medium))
+}

@@ -1,0 +1,104 @@
+// The play mode: a student picks a move and clicks a node.
+
+import { byId } from "./board.js";
+import { Position } from "./rules.js";
+
+export class Play {
+  /**
+   * @param {import("./rules.js").Game & {piles: string[][]}} game
+   * @param {import("./board.js").Board} board
+   */
+  constructor(game, board) {
+    this.game = game;
+    this.board = board;
+    this.position = new Position(game);
+    this.enabled = false;
+    this.op = "place";
+    /** @type {number[]} The children chosen for the next slide. */
+    this.chosen = [];
+    this.amount = /** @type {HTMLSelectElement} */ (byId("amount"));
+    this.addTools();
+    for (const [id, node] of board.nodes) {
+      node.addEventListener("click", (event) => this.click(id, event.shiftKey));
+      node.addEventListener("keydown", (event) => event.key === "Enter" && this.click(id, event.shiftKey));
+    }
+    byId("undo").addEventListener("click", () => this.replay(this.position.moves.slice(0, -1)));
+    byId("restart").addEventListener("click", () => this.replay([]));
+    byId("save").addEventListener("click", () => this.save());
+  }
+
+  addTools() {
+    const { rules, whole } = this.game;
+    const white = ["black-white", "fractional"].includes(rules.game) ? ["guess", "confirm"] : [];
+    for (const op of ["place", ...(rules.slide ? ["slide"] : []), "remove", ...white]) {
+      const button = byId("ops").appendChild(document.createElement("button"));
+      button.textContent = op;
+      button.addEventListener("click", () => {
+        this.op = op;
+        this.render();
+      });
+    }
+    for (let parts = whole; parts > 0; parts--) this.amount.add(new Option(this.position.amount(parts), String(parts)));
+    this.amount.hidden = whole === 1;
+    const sliding = " A slide places and lifts the children's black in one move; shift-click children first to lift only those.";
+    byId("hint").textContent = `Choose a move, then click a node.${rules.slide ? sliding : ""}`;
+  }
+
+  /** @param {boolean} enabled */
+  enable(enabled) {
+    this.enabled = enabled;
+    byId("board").classList.toggle("playing", enabled);
+    this.board.nodes.forEach((node) => (enabled ? node.setAttribute("tabindex", "0") : node.removeAttribute("tabindex")));
+    if (enabled) this.render();
+  }
+
+  /**
+   * @param {number} node
+   * @param {boolean} isChoosing
+   */
+  click(node, isChoosing) {
+    if (!this.enabled) return;
+    if (isChoosing && this.game.rules.slide) {
+      this.chosen = this.chosen.includes(node) ? this.chosen.filter((other) => other !== node) : [...this.chosen, node];
+      return this.render();
+    }
+    const { black } = this.position;
+    const lifted = this.chosen.length > 0 ? this.chosen : this.game.children[node].filter((child) => black[child] > 0);
+    /** @type {[number, number][]} */
+    const lift = this.op === "slide" ? lifted.map((child) => [child, black[child] || 1]) : [];
+    const move = { op: this.op === "slide" ? "place" : this.op, node, amount: Number(this.amount.value), lift };
+    const objection = this.position.objection(move);
+    if (objection === null) this.position.play(move);
+    this.chosen = [];
+    this.render(objection && `You cannot ${this.op} ${this.game.names[node]}: ${objection}.`);
+  }
+
+  /** @param {import("./rules.js").Move[]} moves */
+  replay(moves) {
+    this.position = new Position(this.game);
+    moves.forEach((move) => this.position.play(move));
+    this.chosen = [];
+    this.render();
+  }
+
+  /** @param {string | null} [complaint] */
+  render(complaint = null) {
+    const { position } = this;
+    this.board.show((node) => this.game.piles[position.black[node]][position.white[node]], this.chosen);
+    for (const button of byId("ops").children) button.setAttribute("aria-pressed", String(button.textContent === this.op));
+    const unfinished = position.unfinished();
+    const score = `peak ${position.amount(position.peak)}, time ${position.time}`;
+    const standing = unfinished ? `Holding ${position.amount(position.total)}, ${score}; ${unfinished}.` : `Done, with ${score}.`;
+    byId("verdict").textContent = complaint ?? standing;
+    byId("verdict").className = `status ${complaint ? "bad" : unfinished ? "" : "good"}`;
+  }
+
+  save() {
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob([this.position.file()], { type: "application/json" }));
+    link.download = "strategy.json";
+    link.click();
+    const unfinished = this.position.unfinished();
+    if (unfinished) this.render(`Saved, but verify will not accept it yet: ${unfinished}.`);
+  }
+}

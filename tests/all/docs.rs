@@ -1,0 +1,61 @@
+//! Runs the `console` blocks of the README and the docs, and each command's example from `--help`.
+//!
+//! A line `$ ...` is a command, and the lines after it are what it prints on both streams. `...` stands for anything.
+
+use crate::support::run;
+use std::path::Path;
+use std::process::Command;
+
+fn shell(line: &str, folder: &Path) -> (bool, String) {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_pebbling")).parent().unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let output = Command::new("sh")
+        .args(["-c", &format!("exec 2>&1; {line}")])
+        .env("PATH", path)
+        .current_dir(folder)
+        .output()
+        .unwrap();
+    (output.status.success(), String::from_utf8(output.stdout).unwrap())
+}
+
+fn workspace() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"), folder.path().join("examples"))
+        .unwrap();
+    folder
+}
+
+fn matches(pattern: &str, text: &str) -> bool {
+    let Some((before, after)) = pattern.split_once("...") else { return pattern == text };
+    text.strip_prefix(before)
+        .is_some_and(|rest| (0..=rest.len()).any(|at| rest.get(at..).is_some_and(|rest| matches(after, rest))))
+}
+
+#[test]
+fn the_documented_commands_print_what_is_shown() {
+    let pages = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
+    let mut commands = 0;
+    for page in pages.filter(|page| page.extension().is_some_and(|it| it == "md")).chain(["README.md".into()]) {
+        let (text, folder) = (std::fs::read_to_string(&page).unwrap(), workspace());
+        for block in text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap()) {
+            for session in block.split("\n$ ").skip(1) {
+                let (line, shown) = session.split_once('\n').unwrap_or((session, ""));
+                let (_, printed) = shell(line, folder.path());
+                assert!(matches(shown.trim_end(), printed.trim_end()), "{}: {line}\n{printed}", page.display());
+                commands += 1;
+            }
+        }
+    }
+    assert!(commands > 20);
+}
+
+#[test]
+fn every_command_has_an_example_that_runs() {
+    let (help, folder) = (run("--help", "").out, workspace());
+    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    for name in listed.lines().filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help") {
+        let example = run(&format!("{name} --help"), "").out.split("Example:\n").nth(1).unwrap().replace('\n', " ");
+        let (succeeded, printed) = shell(&example, folder.path());
+        assert!(succeeded, "{example}\n{printed}");
+    }
+}

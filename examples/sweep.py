@@ -7,9 +7,8 @@ whose workers need `pebbling` installed.
 import itertools
 import sys
 
-from distributed import Client, LocalCluster
-
 import pebbling
+from distributed import Client, LocalCluster
 
 GRAPHS = ["tree:4", "pyramid:5", "butterfly:3"]
 SEEDS = range(2)

@@ -1,19 +1,10 @@
 //! The heuristics: against published records, on large circuits, and where the optimum is known.
 
-use crate::Arguments;
 use crate::measure::*;
 use pebbling::{Budget, Graph, Rules, SolveOptions, Source};
 use serde_json::Value;
 use std::ffi::OsStr;
 use std::path::Path;
-
-pub fn all(arguments: &Arguments) {
-    if let Some(data) = &arguments.data {
-        records(data);
-    }
-    large(arguments.data.as_deref());
-    known_optima();
-}
 
 fn reversible(file: impl AsRef<OsStr>, flags: &str) -> (Value, Measured) {
     let run = product("solve", file, &format!("--game reversible --threads 2 --json {flags}"));
@@ -24,7 +15,7 @@ fn pebbles(answer: &Value) -> f64 {
     answer["pebbles"].as_str().unwrap().parse().unwrap()
 }
 
-fn records(data: &Path) {
+pub fn records(data: &Path) {
     let records: Value = serde_json::from_slice(&std::fs::read(data.join("xmg/records.json")).unwrap()).unwrap();
     heading(&["circuit", "nodes", "record", "in 4 s", "in 60 s", "lower bound", "time at the record's pebbles"]);
     let mut ratios = [Vec::new(), Vec::new(), Vec::new()];
@@ -61,7 +52,7 @@ fn random_circuit(gates: usize) -> tempfile::TempPath {
     scratch(".bench", &text)
 }
 
-fn large(data: Option<&Path>) {
+pub fn large(data: Option<&Path>) {
     heading(&["graph", "time limit", "pebbles", "lower bound", "time", "solve", "verify"]);
     let (small, big) = (random_circuit(100_000), random_circuit(400_000));
     let mut rows =
@@ -78,7 +69,7 @@ fn large(data: Option<&Path>) {
     }
 }
 
-fn known_optima() {
+pub fn known_optima() {
     let cases = |name: &str| -> Vec<Value> {
         serde_json::from_slice(
             &std::fs::read(format!("{}/tests/cases/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap(),

@@ -19,8 +19,10 @@ enum Section {
     Check,
     /// `audit` and `study`.
     Audit,
-    /// The heuristics against published records, on large circuits, and against known optima.
-    Circuits,
+    /// The heuristics against published records.
+    Records,
+    /// The heuristics on large circuits, and against known optima.
+    Heuristics,
     /// The Cook–Mertz evaluator.
     Eval,
 }
@@ -56,7 +58,11 @@ fn main() {
             Section::Check => programs::check(),
             Section::Audit => programs::audit(),
             Section::Eval => programs::eval(),
-            Section::Circuits => circuits::all(&arguments),
+            Section::Records => arguments.data.as_deref().into_iter().for_each(circuits::records),
+            Section::Heuristics => {
+                circuits::large(arguments.data.as_deref());
+                circuits::known_optima();
+            }
         }
     }
 }

@@ -3,6 +3,55 @@
 from ._arguments import Audit, Findings, Step, Study, StudyRow, Trace, audit, study, trace
 from ._bridge import Error, InputError, LimitError, Limits, Refuted
 from ._games import Cost, Move, Point, Reading, Solution, Tradeoff, solve, tradeoff, verify
-from ._programs import Evaluation, Program, ProgramBuilder, Report, StateSets, Verdict, Witness, check, compile, evaluate, generate, state_sets
+from ._programs import (
+    Evaluation,
+    Program,
+    ProgramBuilder,
+    Report,
+    StateSets,
+    Verdict,
+    Witness,
+    check,
+    compile,
+    evaluate,
+    generate,
+    state_sets,
+)
 
-__all__ = ["Audit", "Cost", "Error", "Evaluation", "Findings", "InputError", "LimitError", "Limits", "Move", "Point", "Program", "ProgramBuilder", "Reading", "Refuted", "Report", "Solution", "StateSets", "Step", "Study", "StudyRow", "Trace", "Tradeoff", "Verdict", "Witness", "audit", "check", "compile", "evaluate", "generate", "solve", "state_sets", "study", "trace", "tradeoff", "verify"]
+__all__ = [
+    "Audit",
+    "Cost",
+    "Error",
+    "Evaluation",
+    "Findings",
+    "InputError",
+    "LimitError",
+    "Limits",
+    "Move",
+    "Point",
+    "Program",
+    "ProgramBuilder",
+    "Reading",
+    "Refuted",
+    "Report",
+    "Solution",
+    "StateSets",
+    "Step",
+    "Study",
+    "StudyRow",
+    "Trace",
+    "Tradeoff",
+    "Verdict",
+    "Witness",
+    "audit",
+    "check",
+    "compile",
+    "evaluate",
+    "generate",
+    "solve",
+    "state_sets",
+    "study",
+    "trace",
+    "tradeoff",
+    "verify",
+]

@@ -1,4 +1,5 @@
 import _thread
+import doctest
 import pickle
 import subprocess
 import sys
@@ -7,9 +8,8 @@ from fractions import Fraction
 from pathlib import Path
 
 import networkx
-import pytest
-
 import pebbling
+import pytest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -84,3 +84,8 @@ def test_a_long_call_releases_the_gil_and_answers_ctrl_c():
 def test_the_sweep_runs_on_a_local_cluster():
     printed = subprocess.run([sys.executable, EXAMPLES / "sweep.py"], capture_output=True, text=True, check=True).stdout
     assert "tree:4: 6 pebbles, time 53, optimal" in printed
+
+
+def test_the_documented_session():
+    outcome = doctest.testfile(str(EXAMPLES.parent / "docs/python.md"), module_relative=False)
+    assert outcome.attempted > 0 and outcome.failed == 0

@@ -9,7 +9,7 @@ use crate::problem::Input;
 use crate::program::Program;
 use std::path::PathBuf;
 
-/// Build the inputs that Propositions 4.1, 5.6(ii), 5.7, 5.8 and 5.13 promise, and print one a line
+/// Build the inputs that Propositions 4.1, 5.6, 5.7, 5.8 and 5.13 promise
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  pebbling construct examples/read-once-not-thrifty.bp examples/input.json --at r2 --separate 3"

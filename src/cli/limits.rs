@@ -37,14 +37,14 @@ impl Limits {
         // The bar draws nothing unless standard error is a terminal.
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
         let bar = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-        let shown = bar.clone();
+        let (shown, ticking) = (bar.clone(), std::sync::Once::new());
         let time = self.time_limit.unwrap_or(Duration::from_secs(DEFAULT_SECONDS));
         let mut budget = Budget::default().time_limit(time.saturating_sub(self.started.elapsed())).interrupt(interrupt);
         if !bar.is_hidden() {
             budget = budget.progress(move |status| {
                 if shown.elapsed() > Duration::from_millis(300) {
                     shown.set_message(status.to_owned());
-                    shown.enable_steady_tick(Duration::from_millis(200));
+                    ticking.call_once(|| shown.enable_steady_tick(Duration::from_millis(200)));
                 }
             });
         }

@@ -33,6 +33,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Arguments),
+    Tradeoff(tradeoff::Arguments),
     Verify(verify::Arguments),
     Compile(compile::Arguments),
     Check(check::Arguments),
@@ -40,11 +41,10 @@ enum Command {
     Audit(audit::Arguments),
     Study(study::Arguments),
     Construct(construct::Arguments),
-    Tradeoff(tradeoff::Arguments),
-    Draw(draw::Arguments),
     Generate(generate::Arguments),
     Eval(eval::Arguments),
     Space(space::Arguments),
+    Draw(draw::Arguments),
     /// Print a completion script for a shell.
     #[command(after_help = "Example:\n  pebbling completions bash > pebbling.bash")]
     Completions {
@@ -90,6 +90,7 @@ fn exit_code(kind: ErrorKind) -> u8 {
 fn dispatch(command: Command) -> Result<Exit> {
     match command {
         Command::Solve(arguments) => solve::run(arguments),
+        Command::Tradeoff(arguments) => tradeoff::run(arguments),
         Command::Verify(arguments) => verify::run(arguments),
         Command::Compile(arguments) => compile::run(arguments),
         Command::Check(arguments) => check::run(arguments),
@@ -97,11 +98,10 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Audit(arguments) => audit::run(arguments),
         Command::Study(arguments) => study::run(arguments),
         Command::Construct(arguments) => construct::run(arguments),
-        Command::Tradeoff(arguments) => tradeoff::run(arguments),
-        Command::Draw(arguments) => draw::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
         Command::Space(arguments) => space::run(arguments),
+        Command::Draw(arguments) => draw::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "pebbling", &mut script);

@@ -174,7 +174,7 @@ impl<'a> Solver<'a> {
     /// The budget, less the time that it will take to referee and write out the result.
     pub fn working(&self, budget: &Budget) -> Budget {
         let longest = self.improver.front.plans().map(|plan| plan.events.len()).max().unwrap_or(0);
-        let reserve = Duration::from_nanos(350 * longest as u64 + 500 * self.graph.node_count() as u64);
+        let reserve = Duration::from_nanos(600 * longest as u64 + 500 * self.graph.node_count() as u64);
         budget.remaining().map_or_else(|| budget.clone(), |remaining| budget.slice(remaining.saturating_sub(reserve)))
     }
 

@@ -62,6 +62,15 @@ fn names_may_hold_separators() {
 }
 
 #[test]
+fn a_spreadsheet_keeps_to_its_separator() {
+    let graph = read_graph("g.csv", "child,parent\nx,a&amp;b\na&amp;b,c\td\n").unwrap();
+    assert_eq!([0, 1, 2].map(|node| graph.name(node)), ["x", "a&amp;b", "c\td"]);
+    let source = Source::new("g.csv", "1,3.0\n3,4.0\n");
+    Graph::read(&source, &ReadOptions::default()).unwrap();
+    assert!(source.notes()[0].contains("`3.0` and `3`"));
+}
+
+#[test]
 fn a_header_never_becomes_an_edge_unnoticed() {
     assert_refused(read_graph("g.csv", "kind,eltern\na,b\nb,c\n"), &["line 1", "--header"]);
     assert_refused(read_graph("g.edges", "u v\n1 2\n2 3\n"), &["line 1", "--header"]);

@@ -16,15 +16,19 @@ const TITLE_ROWS: usize = 4;
 struct Row {
     line: usize,
     fields: Vec<String>,
-    /// Whether commas, semicolons or tabs part the fields, as a spreadsheet writes them.
-    tabular: bool,
+    /// The comma, semicolon or tab that parts the fields, if the row is as a spreadsheet writes it.
+    separator: Option<&'static str>,
 }
 
 pub(super) fn read(source: &Source, header: Option<bool>) -> Result<GraphBuilder> {
     let text = source.text()?;
+    // A spreadsheet's separator is the same on every row, and the other marks there belong to names.
+    let mut first_rows = text.lines().take(100).filter_map(|text| split(0, text, None).ok());
+    let usual = first_rows.find(|row| row.fields.len() >= 2).and_then(|row| row.separator);
     let rows = || {
-        let rows =
-            (1..).zip(text.lines()).map(|(line, text)| split(line, text).map_err(|it| source.error_at(line, it)));
+        let rows = (1..)
+            .zip(text.lines())
+            .map(|(line, text)| split(line, text, usual).map_err(|it| source.error_at(line, it)));
         rows.filter(|row| !row.as_ref().is_ok_and(|row| row.fields.is_empty()))
     };
     let top: Vec<Row> = rows().take(TITLE_ROWS + 1).collect::<Result<_>>()?;
@@ -71,10 +75,23 @@ pub(super) fn read(source: &Source, header: Option<bool>) -> Result<GraphBuilder
         }
         builder.edge(child, parent).map_err(|error| source.error_at(line, error))?;
     }
+    if let Some((name, whole)) = respelt_number(&builder) {
+        source.note(format!("{} and `{whole}` are read as two nodes, since names are text", quoted(name)));
+    }
     if ignored_columns {
         source.note("only the child and parent columns are used; weights and other columns are ignored");
     }
     Ok(builder)
+}
+
+/// A name such as `3.0` beside a node `3`, as a spreadsheet can leave when it reformats one column.
+fn respelt_number(builder: &GraphBuilder) -> Option<(&str, String)> {
+    let mut names =
+        (0..builder.names.len()).map(|node| builder.names.get(node)).filter(|name| name.contains(['.', 'E', 'e']));
+    names.find_map(|name| {
+        let plain = name.parse::<f64>().ok()?.to_string();
+        (plain != name && builder.find(&plain).is_some()).then_some((name, plain))
+    })
 }
 
 fn is_number(text: &str) -> bool {
@@ -94,7 +111,7 @@ fn titled_columns(row: &Row) -> Option<[usize; 2]> {
 
 /// A header has rows below it, and above it only rows that are not edges like those.
 fn is_header(top: &[Row], index: usize) -> bool {
-    let differs = |row: &Row| row.fields.len() != top[index].fields.len() || row.tabular != top[index].tabular;
+    let differs = |row: &Row| row.fields.len() != top[index].fields.len() || row.separator != top[index].separator;
     (index + 1 < top.len() || index == TITLE_ROWS) && top[..index].iter().all(differs)
 }
 
@@ -102,13 +119,13 @@ fn is_header(top: &[Row], index: usize) -> bool {
 fn suspect_header(source: &Source, first: &Row, below: &[Row]) -> Result<()> {
     let has_digit = |row: &Row| row.fields.iter().take(2).all(|name| name.contains(|c: char| c.is_ascii_digit()));
     let all_numbers = |row: &Row| row.fields.iter().take(2).all(|name| is_number(name));
-    if has_digit(first) && (all_numbers(first) || !below.iter().all(all_numbers)) && !first.tabular
+    if has_digit(first) && (all_numbers(first) || !below.iter().all(all_numbers)) && first.separator.is_none()
         || all_numbers(first)
     {
         return Ok(());
     }
     let row = quoted(&first.fields.join(" "));
-    if first.tabular || below.iter().all(all_numbers) {
+    if first.separator.is_some() || below.iter().all(all_numbers) {
         let cause = format!("{row} could be a header or an edge; say which with --header yes or --header no");
         return Err(source.error_at(first.line, cause));
     }
@@ -116,8 +133,11 @@ fn suspect_header(source: &Source, first: &Row, below: &[Row]) -> Result<()> {
     Ok(())
 }
 
-/// Splits a line at its strongest separator outside quotes. A `#` at the start of a word begins a comment.
-fn split(line: usize, text: &str) -> Result<Row, &'static str> {
+/// Splits a line at the `usual` separator, or else at its strongest, outside quotes. A `#` at the start of a word begins a comment.
+fn split(line: usize, text: &str, usual: Option<&'static str>) -> Result<Row, &'static str> {
+    if !text.bytes().any(|byte| !byte.is_ascii() || b"\"#{>;\t,=".contains(&byte)) {
+        return Ok(Row { line, fields: text.split_whitespace().map(str::to_owned).collect(), separator: None });
+    }
     let mut bare = Vec::new();
     let mut in_quotes = false;
     let mut end = text.len();
@@ -144,8 +164,11 @@ fn split(line: usize, text: &str) -> Result<Row, &'static str> {
     let cuts_at = |mark: &str| -> Vec<(usize, usize)> {
         bare.iter().filter(|&&(at, _)| text[at..].starts_with(mark)).map(|&(at, _)| (at, at + mark.len())).collect()
     };
-    let marked =
-        ["->", ";", "\t", ","].into_iter().map(|mark| (mark, cuts_at(mark))).find(|(_, cuts)| !cuts.is_empty());
+    let marked = usual
+        .into_iter()
+        .chain(["->", ";", "\t", ","])
+        .map(|mark| (mark, cuts_at(mark)))
+        .find(|(_, cuts)| !cuts.is_empty());
     let pieces = |cuts: &[(usize, usize)]| -> Vec<&str> {
         let starts = std::iter::once(start).chain(cuts.iter().map(|cut| cut.1));
         let ends = cuts.iter().map(|cut| cut.0).chain([attributes]);
@@ -153,12 +176,12 @@ fn split(line: usize, text: &str) -> Result<Row, &'static str> {
     };
     let spaces = bare.iter().filter(|(_, c)| c.is_whitespace()).map(|&(at, c)| (at, at + c.len_utf8()));
     let words = || pieces(&spaces.clone().collect::<Vec<_>>()).into_iter().filter(|word| !word.is_empty()).collect();
-    let (mut fields, tabular): (Vec<&str>, bool) = match marked {
+    let (mut fields, separator): (Vec<&str>, _) = match marked {
         // Commas within brackets belong to names such as (1,2).
-        Some((",", cuts)) if pieces(&cuts).iter().any(|it| it.contains('(') && !it.contains(')')) => (words(), false),
-        Some(("\t", cuts)) => (pieces(&cuts).into_iter().filter(|field| !field.is_empty()).collect(), true),
-        Some((mark, cuts)) => (pieces(&cuts), mark != "->"),
-        None => (words(), false),
+        Some((",", cuts)) if pieces(&cuts).iter().any(|it| it.contains('(') && !it.contains(')')) => (words(), None),
+        Some(("\t", cuts)) => (pieces(&cuts).into_iter().filter(|field| !field.is_empty()).collect(), Some("\t")),
+        Some((mark, cuts)) => (pieces(&cuts), Some(mark).filter(|&mark| mark != "->")),
+        None => (words(), None),
     };
     fields.push(&text[attributes..]);
     let mut fields: Vec<String> = fields.into_iter().map(unquote).collect();
@@ -169,7 +192,7 @@ fn split(line: usize, text: &str) -> Result<Row, &'static str> {
     if text.to_lowercase().starts_with("sep=") && text.len() <= 5 {
         fields.clear();
     }
-    Ok(Row { line, fields, tabular })
+    Ok(Row { line, fields, separator })
 }
 
 fn unquote(field: &str) -> String {

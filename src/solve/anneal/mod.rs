@@ -63,7 +63,8 @@ pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &B
         let (temperature, pebble_cost) = (between(TEMPERATURES, progress), price * timeline.work as f64);
         let energy = |timeline: &Timeline| timeline.work as f64 + pebble_cost * timeline.profile.soft_peak();
         let mut current = energy(&timeline);
-        for _ in 0..STEPS_PER_LOOK {
+        let next_look = spent + STEP_WEIGHT * STEPS_PER_LOOK;
+        while spent < next_look {
             since_kept += 1;
             let work = timeline.work;
             let is_legal = proposal::propose(&mut timeline, &mut random).is_some();

@@ -239,7 +239,9 @@ impl Proposal<'_, '_> {
         if first.is_none() && !self.timeline.is_pinned(node, span) {
             return self.timeline.replace(node, Some(span), None);
         }
-        let (mut new, slack) = (span, self.timeline.spacing / 2);
+        // Moving work is optional, and can ripple through the whole strategy. A long edit goes without.
+        let slack = if self.timeline.changes() > 8 * self.most_changes { HORIZON } else { self.timeline.spacing / 2 };
+        let mut new = span;
         match first.filter(|_| start) {
             Some(first) if span.is_white => new.start = guess_before(first),
             Some(first) if first - span.start > slack => {

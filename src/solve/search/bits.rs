@@ -74,17 +74,6 @@ impl<const N: usize> Bits<N> {
         })
     }
 
-    /// The seeds, and all that they reach by steps from a node to the members of `children[node]` in `allowed`.
-    pub fn closure(self, children: &[Self], allowed: &Self) -> Self {
-        let (mut reached, mut frontier) = (self, self);
-        while !frontier.is_empty() {
-            let below = frontier.iter().fold(Self::EMPTY, |below, node| below | children[node]);
-            frontier = (below & *allowed) - reached;
-            reached |= frontier;
-        }
-        reached
-    }
-
     /// Unseeded, so that a search visits its configurations in the same order on every run.
     pub fn hash(&self) -> u64 {
         let fold = |value: u64, factor: u64| {

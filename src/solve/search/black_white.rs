@@ -235,7 +235,7 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
     /// Every unfinished node takes a step, and so does every child of such a node that is not fully pebbled.
     fn estimate(&self, state: Bits<N>) -> usize {
         let Summary { full, unfinished, .. } = self.summary(state);
-        unfinished.closure(&self.masks.children, &(self.masks.all - full - self.fleeting)).len()
+        self.masks.closure(unfinished, &(self.masks.all - full - self.fleeting)).len()
     }
 
     fn successors(

@@ -82,7 +82,7 @@ impl<const N: usize> DymondTompa<N> {
     }
 
     fn cone_of(&self, root: usize, within: Bits<N>) -> Bits<N> {
-        Bits::of([root]).closure(&self.masks.children, &within)
+        self.masks.closure(Bits::of([root]), &within)
     }
 
     fn shard(&self, cone: &Bits<N>) -> std::sync::MutexGuard<'_, (HashTable<Known<N>>, Claim)> {
@@ -212,7 +212,7 @@ impl<const N: usize> Player<'_, N> {
         let mut hard = Bits::EMPTY;
         let (mut light, size) = (Vec::new(), cone.len());
         for node in open.iter() {
-            self.spend(size * N.div_ceil(2) / 2)?;
+            self.spend(size * N.min(4) / 2 + 4 * N)?;
             let below = game.cone_of(node, cone);
             if let Some(lower) = (below & hard).highest() {
                 core |= game.path(lower, Bits::of([node]), below);
@@ -251,6 +251,8 @@ impl<const N: usize> Player<'_, N> {
 impl<const N: usize> Search for DymondTompa<N> {
     fn run(&mut self, question: Question, budget: &Budget) -> Result<Answer, Stop> {
         'targets: while !self.left.is_empty() {
+            // Targets that are settled at once still add up, when there are thousands.
+            budget.spend(self.left.len() * self.masks.dag.len() / 8);
             let room = (question.units + usize::from(self.visit) + 1).saturating_sub(self.left.len());
             let cone = |target| self.cone_of(target, self.masks.all - self.left);
             let mut cones: Vec<(usize, Bits<N>)> = self.left.iter().map(|target| (target, cone(target))).collect();
@@ -259,6 +261,9 @@ impl<const N: usize> Search for DymondTompa<N> {
                 if self.is_solvable(cone, room, budget)? {
                     self.left.remove(target);
                     self.removed.push((cone, room));
+                    if !self.left.is_empty() {
+                        budget.check()?;
+                    }
                     continue 'targets;
                 }
             }

@@ -29,6 +29,30 @@ impl<const N: usize> Masks<N> {
         nodes.iter().fold(Bits::EMPTY, |cone, node| cone | self.cones[node])
     }
 
+    /// The seeds, and all that they reach by steps down to children in `allowed`.
+    pub fn closure(&self, seeds: Bits<N>, allowed: &Bits<N>) -> Bits<N> {
+        let (mut reached, mut frontier) = (seeds, seeds);
+        if N > 4 {
+            // With wide sets, following edges one by one is cheaper than joining a mask for each node.
+            let mut stack: Vec<usize> = seeds.iter().collect();
+            while let Some(node) = stack.pop() {
+                for &child in self.dag.children(node) {
+                    if allowed.has(child) && !reached.has(child) {
+                        reached.insert(child);
+                        stack.push(child);
+                    }
+                }
+            }
+            return reached;
+        }
+        while !frontier.is_empty() {
+            let below = frontier.iter().fold(Bits::EMPTY, |below, node| below | self.children[node]);
+            frontier = (below & *allowed) - reached;
+            reached |= frontier;
+        }
+        reached
+    }
+
     /// The bits of the given plane that speak of `nodes`.
     pub fn in_plane(&self, nodes: Bits<N>, plane: usize) -> Bits<N> {
         Bits::of(nodes.iter().map(|node| plane * self.dag.len() + node))

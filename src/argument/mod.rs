@@ -55,7 +55,7 @@ enum Obstacle {
     Lacks(Vec<Property>),
     /// A limit kept these from being decided.
     Undecided(Vec<Property>),
-    DecisionGoal,
+    Needs(&'static str),
     /// The argument is not defined here, so it cannot be forced either.
     Undefined(&'static str),
 }
@@ -65,7 +65,7 @@ impl Obstacle {
         match self {
             Self::Lacks(properties) => format!("the program is not {}", joined(properties, ", nor ")),
             Self::Undecided(properties) => format!("a limit left {} undecided", joined(properties, ", ")),
-            Self::DecisionGoal => "it needs the value goal".to_owned(),
+            Self::Needs(what) => format!("it needs {what}"),
             Self::Undefined(reason) => (*reason).to_owned(),
         }
     }
@@ -102,7 +102,9 @@ impl Argument {
                     "state pebble values are logarithms to base k, so k must be at least 2",
                 ));
             }
-            Self::ReadOnce if program.goal() != Goal::Value => return Some(Obstacle::DecisionGoal),
+            Self::ReadOnce if program.goal() != Goal::Value => return Some(Obstacle::Needs("the value goal")),
+            // Every proof changes some value to another.
+            _ if program.problem().k() == 1 => return Some(Obstacle::Needs("k to be at least 2")),
             Self::Thrifty => [&[Deterministic], &[Thrifty]],
             Self::BlackWhite => [&[Thrifty], &[NullPathFree, SemanticReadOnce]],
             Self::ReadOnce => [&[Deterministic], &[SyntacticReadOnce, SemanticReadOnce]],

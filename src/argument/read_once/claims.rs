@@ -197,8 +197,8 @@ mod tests {
         };
         assert_eq!([failures(&start, |_| ()), failures(&pebbling, |_| ())], [BTreeSet::new(), BTreeSet::new()]);
         assert!(failures(&pebbling, |it| it.ranges[0] = vec![0, 1]).contains("5.6"));
-        let revived = failures(&pebbling, |it| (it.active[0], it.ranges[0]) = (true, vec![0, 1]));
-        assert!(revived.contains("5.7") && revived.contains("5.8"));
+        let constant_root = failures(&start, |it| it.memory.answers.extend((0..9).map(|entry| (entry, 0))));
+        assert!(constant_root.contains("5.7") && constant_root.contains("5.8"));
         assert_eq!(failures(&start, |it| it.active[2] = false), BTreeSet::from(["5.9"]));
 
         // The path above is not efficient, so taking it for one breaks 5.18. A root that turns black at once breaks 5.20.

@@ -53,11 +53,11 @@ fn escape(text: &str) -> String {
 fn pebbles(vertex: &Vertex, node: &str) -> String {
     let sector = |style: &str, from: f64, to: f64| match to - from {
         ..1e-9 => String::new(),
-        0.999_999.. => format!("  \\path[{style} pebble] ({node}) circle (8.5pt);\n"),
+        0.999_999.. => format!("  \\path[{style} pebble] ({node}) circle (\\pebbleradius);\n"),
         _ => {
             let [from, to] = [from, to].map(|turn| 90.0 - 360.0 * turn);
             format!(
-                "  \\path[{style} pebble] ({node}.center) -- +({from:.0}:8.5pt) arc ({from:.0}:{to:.0}:8.5pt) -- cycle;\n"
+                "  \\path[{style} pebble] ({node}.center) -- +({from:.0}:\\pebbleradius) arc ({from:.0}:{to:.0}:\\pebbleradius) -- cycle;\n"
             )
         }
     };
@@ -108,14 +108,24 @@ fn panel(diagram: &Diagram) -> String {
     out
 }
 
+/// TikZ's own `scale` comes too late: a coordinate overflows while it is being read.
+fn shrunk(mut diagram: Diagram, scale: f64) -> Diagram {
+    let bends = diagram.links.iter_mut().flat_map(|link| &mut link.bends);
+    bends.chain(&mut diagram.centres).chain([&mut diagram.size]).for_each(|(x, y)| (*x, *y) = (*x * scale, *y * scale));
+    diagram
+}
+
 pub(super) fn strip(panels: &[Diagram]) -> String {
     let (columns, rows) = (columns(panels), panels.len().div_ceil(columns(panels)));
     let captions = panels.iter().flat_map(|panel| panel.caption.lines()).map(|line| 0.85 * text_width(line));
     let (width, height) = (captions.fold(panels[0].size.0, f64::max) + 20.0, panels[0].size.1 + 44.0);
     let scale = (LARGEST / (width * columns as f64).max(height * rows as f64)).min(1.0);
-    let shrink = if scale < 1.0 { format!(", scale={scale:.3}, transform shape") } else { String::new() };
+    let shrink = if scale < 1.0 { format!(", nodes={{scale={scale:.3}}}") } else { String::new() };
     let mut out = format!("{PREAMBLE}\\begin{{tikzpicture}}[x=0.75pt, y=-0.75pt, font=\\footnotesize{shrink}]\n");
-    if let [only] = panels {
+    out += &format!("\\def\\pebbleradius{{{:.1}pt}}\n", 8.5 * scale);
+    let (width, height) = (width * scale, height * scale);
+    let panels: Vec<Diagram> = panels.iter().map(|panel| shrunk(panel.clone(), scale)).collect();
+    if let [only] = &panels[..] {
         out += &panel(only);
     } else {
         for (index, diagram) in panels.iter().enumerate() {

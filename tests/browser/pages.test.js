@@ -31,13 +31,13 @@ async function saved(page) {
 test("a strategy steps, scrubs and plays", () =>
   onPage("solve tree:3 --game fractional", "", async (page) => {
     await page.keyboard.press("ArrowRight");
-    assert.match(await page.textContent("#status"), /^1 of 12: place \d — 1 pebble$/);
+    assert.match(await page.textContent("#status"), /^1 of 14: place \d — 1 pebble$/);
     await page.click("#jump");
     assert.match(await page.textContent("#status"), /5\/2 pebbles/);
     assert.equal(await page.locator("#board path.black").count(), 1);
-    await page.fill("#scrub", "10");
+    await page.fill("#scrub", "12");
     await page.click("#play");
-    await page.waitForFunction(() => document.getElementById("status").textContent.startsWith("12 of 12"));
+    await page.waitForFunction(() => document.getElementById("status").textContent.startsWith("14 of 14"));
     assert.equal(await page.locator("#board .pile *").count(), 0);
   }));
 

@@ -108,7 +108,8 @@ fn panel(diagram: &Diagram) -> String {
     out
 }
 
-/// TikZ's own `scale` comes too late: a coordinate overflows while it is being read.
+/// TikZ's own `scale` comes too late: a coordinate overflows while it is being read. Nodes are
+/// resized and not scaled, since a long edge overflows in a scaled node's own coordinates.
 fn shrunk(mut diagram: Diagram, scale: f64) -> Diagram {
     let bends = diagram.links.iter_mut().flat_map(|link| &mut link.bends);
     bends.chain(&mut diagram.centres).chain([&mut diagram.size]).for_each(|(x, y)| (*x, *y) = (*x * scale, *y * scale));
@@ -120,7 +121,11 @@ pub(super) fn strip(panels: &[Diagram]) -> String {
     let captions = panels.iter().flat_map(|panel| panel.caption.lines()).map(|line| 0.85 * text_width(line));
     let (width, height) = (captions.fold(panels[0].size.0, f64::max) + 20.0, panels[0].size.1 + 44.0);
     let scale = (LARGEST / (width * columns as f64).max(height * rows as f64)).min(1.0);
-    let shrink = if scale < 1.0 { format!(", nodes={{scale={scale:.3}}}") } else { String::new() };
+    let shrink = if scale < 1.0 {
+        format!(", font=\\tiny, vertex/.append style={{minimum size={:.1}pt}}", 19.0 * scale)
+    } else {
+        String::new()
+    };
     let mut out = format!("{PREAMBLE}\\begin{{tikzpicture}}[x=0.75pt, y=-0.75pt, font=\\footnotesize{shrink}]\n");
     out += &format!("\\def\\pebbleradius{{{:.1}pt}}\n", 8.5 * scale);
     let (width, height) = (width * scale, height * scale);

@@ -21,7 +21,12 @@ fn attributes(vertex: &Vertex) -> String {
         (1.0, ..) => Some("fillcolor=black, fontcolor=white".to_owned()),
         (_, 1.0, _) => Some("fillcolor=white".to_owned()),
         (0.0, 0.0, _) => None,
-        (black, white, _) => Some(format!("style=wedged, fillcolor=\"gray35;{black:.3}:white;{white:.3}:gray80\", xlabel=\"b {black:.2}\\nw {white:.2}\"")),
+        (black, white, _) => {
+            // Graphviz reads a share of 0 as "an equal part of the rest", so such a wedge is left out.
+            let wedge =
+                |colour: &str, share: f64| if share > 0.0 { format!("{colour};{share:.3}:") } else { String::new() };
+            Some(format!("style=wedged, fillcolor=\"{}{}gray80\"", wedge("gray35", black), wedge("white", white)))
+        }
     });
     all.join(", ")
 }

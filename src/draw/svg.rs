@@ -91,7 +91,7 @@ fn curve(points: &[Point]) -> String {
 }
 
 fn body(diagram: &Diagram) -> String {
-    let (mut lines, mut labels) = (String::new(), String::new());
+    let (mut lines, mut labels, mut taken) = (String::new(), String::new(), Vec::<Point>::new());
     for link in &diagram.links {
         let points = diagram.route(link);
         lines += &format!(
@@ -102,9 +102,16 @@ fn body(diagram: &Diagram) -> String {
         if !link.label.is_empty() {
             // Near the tail, where one state's edges have parted and different states' have not yet met.
             let (from, to) = (points[0], points[1]);
-            let share = (22.0 / (to.0 - from.0).hypot(to.1 - from.1)).min(0.8);
-            labels +=
-                &text((from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share), "answer", &link.label);
+            let length = (to.0 - from.0).hypot(to.1 - from.1);
+            let spots = [22.0, 38.0, 54.0, 70.0].map(|distance: f64| {
+                let share = (distance / length).min(0.9);
+                (from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share)
+            });
+            let is_clear =
+                |spot: &Point| taken.iter().rev().take(64).all(|it| (it.0 - spot.0).hypot(it.1 - spot.1) > 11.0);
+            let spot = spots.into_iter().find(is_clear).unwrap_or(spots[0]);
+            labels += &text(spot, "answer", &link.label);
+            taken.push(spot);
         }
     }
     lines + &labels + &joined(diagram.vertices.iter().zip(&diagram.centres).map(|(it, &centre)| vertex(it, centre)), "")

@@ -43,6 +43,8 @@ fn a_strip_shows_the_chosen_configurations() {
         [count("<circle class=\"black\""), count("<path class=\"black\""), count("<path class=\"white\"")],
         [1, 1, 1]
     );
+    let dot = drawn(&strategy, Medium::Dot, |options| options.steps = vec![5]).unwrap().text;
+    assert!(dot.contains("fillcolor=\"gray35;0.500:gray80\""), "{dot}");
     assert_refused(drawn(&strategy, Medium::Svg, |options| options.steps = vec![99]), &["no step 99"]);
 }
 

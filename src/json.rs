@@ -1,46 +1,106 @@
 //! Helpers shared by the JSON readers and writers.
 
-use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
+use crate::error::Result;
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Serialize, Serializer};
+use std::borrow::Cow;
 use std::{fmt, marker::PhantomData};
 
 /// An object's entries in file order. Unlike a map it keeps a repeated key, so that the reader can refuse it.
-pub(crate) struct Entries<T>(pub Vec<(String, T)>);
+pub(crate) struct Entries<'a, T>(pub Vec<(Word<'a>, T)>);
 
-impl<T> Default for Entries<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Entries<T> {
+impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for Entries<'a, T> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        struct Collect<T>(PhantomData<T>);
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Collect<T> {
-            type Value = Entries<T>;
+        struct Collect<'a, T>(PhantomData<Entries<'a, T>>);
+        impl<'de: 'a, 'a, T: Deserialize<'de>> Visitor<'de> for Collect<'a, T> {
+            type Value = Entries<'a, T>;
 
             fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
                 out.write_str("an object")
             }
 
             fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Self::Value, M::Error> {
-                std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Entries)
+                let mut entries = Vec::new();
+                while let Some(entry) = map.next_entry()? {
+                    if entries.len() == crate::limits::NODES {
+                        let most = entries.len();
+                        return Err(de::Error::custom(format!(
+                            "an object has more keys than the limit of {most} nodes"
+                        )));
+                    }
+                    entries.push(entry);
+                }
+                Ok(Entries(entries))
             }
         }
         from.deserialize_map(Collect(PhantomData))
     }
 }
 
-/// A string, or a number typed where a string belongs.
-pub(crate) struct Word(pub String);
+/// Reads an array by handing each item to a closure, which can refuse it before the rest is read.
+pub(crate) struct Each<T, F>(F, PhantomData<T>);
 
-impl<'de> Deserialize<'de> for Word {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        match serde_json::Value::deserialize(from)? {
-            serde_json::Value::String(text) => Ok(Self(text)),
-            serde_json::Value::Number(number) => Ok(Self(number.to_string())),
-            _ => Err(de::Error::custom("expected a string")),
+pub(crate) fn each<T, F: FnMut(T) -> Result<()>>(take: F) -> Each<T, F> {
+    Each(take, PhantomData)
+}
+
+impl<'de, T: Deserialize<'de>, F: FnMut(T) -> Result<()>> DeserializeSeed<'de> for Each<T, F> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<(), D::Error> {
+        from.deserialize_seq(self)
+    }
+}
+
+impl<'de, T: Deserialize<'de>, F: FnMut(T) -> Result<()>> Visitor<'de> for Each<T, F> {
+    type Value = ();
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("an array")
+    }
+
+    fn visit_seq<S: SeqAccess<'de>>(mut self, mut items: S) -> Result<(), S::Error> {
+        while let Some(item) = items.next_element()? {
+            self.0(item).map_err(de::Error::custom)?;
         }
+        Ok(())
+    }
+}
+
+/// A string, or a number typed where a string belongs.
+pub(crate) struct Word<'a>(pub Cow<'a, str>);
+
+impl<'de: 'a, 'a> Deserialize<'de> for Word<'a> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        struct Spell;
+        impl<'de> Visitor<'de> for Spell {
+            type Value = Cow<'de, str>;
+
+            fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                out.write_str("a string")
+            }
+
+            fn visit_borrowed_str<E>(self, text: &'de str) -> Result<Self::Value, E> {
+                Ok(text.into())
+            }
+
+            fn visit_str<E>(self, text: &str) -> Result<Self::Value, E> {
+                Ok(text.to_owned().into())
+            }
+
+            fn visit_u64<E>(self, number: u64) -> Result<Self::Value, E> {
+                Ok(number.to_string().into())
+            }
+
+            fn visit_i64<E>(self, number: i64) -> Result<Self::Value, E> {
+                Ok(number.to_string().into())
+            }
+
+            fn visit_f64<E>(self, number: f64) -> Result<Self::Value, E> {
+                Ok(serde_json::Value::from(number).to_string().into())
+            }
+        }
+        from.deserialize_any(Spell).map(Word)
     }
 }
 

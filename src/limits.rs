@@ -4,8 +4,12 @@ pub(crate) const FILE_BYTES: u64 = 256 << 20;
 /// Enough for `tree:21`.
 pub(crate) const NODES: usize = 1 << 21;
 pub(crate) const EDGES: usize = 1 << 23;
+/// How often one file may name nodes: twice for each edge, and room to declare them.
+pub(crate) const MENTIONS: usize = 3 * EDGES;
 /// How deep subgraphs, lists, elements and subcircuits may nest.
 pub(crate) const NESTING: usize = 100;
+/// How often a BLIF file may use subcircuits.
+pub(crate) const SUBCIRCUITS: usize = NODES / 4;
 pub(crate) const MOVES: usize = 1 << 24;
 /// The largest `--denominator` of a search.
 pub(crate) const DENOMINATOR: u32 = 64;

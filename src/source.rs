@@ -2,12 +2,15 @@
 
 use crate::error::{Error, Result, bail};
 use crate::limits;
+use encoding_rs::DecoderResult::InputEmpty;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::Read;
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
+
+/// DOS editors end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
+const STRAY: [char; 2] = ['\u{1a}', '\u{feff}'];
 
 /// The contents of a file, with the name to use in messages.
 ///
@@ -87,20 +90,38 @@ impl Source {
         }
     }
 
+    /// Decodes a piece at a time, since a large file leaves no room for several copies of it.
     fn decode(&self) -> Result<Option<String>> {
+        const PIECE: usize = 1 << 16;
         let (encoding, mark) = Encoding::for_bom(&self.bytes).unwrap_or_else(|| (self.unmarked_encoding(), 0));
-        let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&self.bytes[mark..]) else {
-            return Err(self.error(format!("the file starts as {} but is not valid in it", encoding.name())));
-        };
-        if text.contains('\0') {
-            return Err(self.error("this is not a text file: it holds NUL bytes"));
+        let is_clean = |text: &str| !text.contains('\r') && !text.contains('\0') && !has_stray(text);
+        if mark == 0 && encoding == UTF_8 && std::str::from_utf8(&self.bytes).is_ok_and(is_clean) {
+            return Ok(None);
         }
-        // DOS editors end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
-        let stray = ['\u{1a}', '\u{feff}'];
-        if text.contains('\r') || text.contains(stray[0]) || text.contains(stray[1]) {
-            return Ok(Some(text.replace("\r\n", "\n").replace('\r', "\n").replace(stray, "")));
+        let mut decoder = encoding.new_decoder_without_bom_handling();
+        let (mut text, mut piece) = (String::new(), String::with_capacity(4 * PIECE));
+        let mut after_return = false;
+        for bytes in self.bytes[mark..].chunks(PIECE).chain([&[][..]]) {
+            piece.clear();
+            if decoder.decode_to_string_without_replacement(bytes, &mut piece, bytes.is_empty()).0 != InputEmpty {
+                return Err(self.error(format!("the file starts as {} but is not valid in it", encoding.name())));
+            } else if piece.contains('\0') {
+                return Err(self.error("this is not a text file: it holds NUL bytes"));
+            } else if text.try_reserve(piece.len()).is_err() {
+                return Err(self.error("there is not enough memory to decode it"));
+            }
+            let has_stray = has_stray(&piece);
+            for (index, part) in piece.split('\r').enumerate() {
+                if index > 0 {
+                    text.push('\n');
+                    after_return = true;
+                }
+                let rest = part.strip_prefix('\n').filter(|_| after_return).unwrap_or(part);
+                after_return &= part.is_empty();
+                if has_stray { text.extend(rest.split(STRAY)) } else { text.push_str(rest) }
+            }
         }
-        Ok(if mark == 0 && matches!(text, Cow::Borrowed(_)) { None } else { Some(text.into_owned()) })
+        Ok(Some(text))
     }
 
     fn unmarked_encoding(&self) -> &'static Encoding {
@@ -117,8 +138,7 @@ impl Source {
 
     /// The lines that are not blank once a `#` comment is cut off, trimmed, each with its number.
     pub(crate) fn uncommented_lines(&self) -> Result<impl Iterator<Item = (usize, &str)>> {
-        let lines = self.text()?.lines().map(|line| line.split('#').next().unwrap_or(line).trim());
-        Ok((1..).zip(lines).filter(|(_, line)| !line.is_empty()))
+        Ok((1..).zip(lines(self.text()?).map(uncommented)).filter(|(_, line)| !line.is_empty()))
     }
 
     pub(crate) fn json<'a, T: serde::Deserialize<'a>>(&'a self, what: &str) -> Result<T> {
@@ -126,7 +146,7 @@ impl Source {
         if text.trim().is_empty() {
             return Err(self.error(format!("it is empty; expected {what}")));
         }
-        serde_json::from_str(text).map_err(|error| self.error(format!("not {what}: {error}")))
+        serde_json::from_str(text).map_err(|error| self.error(format!("cannot be read as {what}: {error}")))
     }
 
     pub(crate) fn error(&self, cause: impl Display) -> Error {
@@ -135,11 +155,27 @@ impl Source {
 
     /// `offset` is a place in the decoded text.
     pub(crate) fn error_at_byte(&self, offset: usize, cause: impl Display) -> Error {
-        let before = self.text().unwrap_or_default().bytes().take(offset);
-        self.error_at(1 + before.filter(|&byte| byte == b'\n').count(), cause)
+        let text = self.text().unwrap_or_default().as_bytes();
+        self.error_at(1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count(), cause)
     }
 
     pub(crate) fn error_at(&self, line: usize, cause: impl Display) -> Error {
         Error::input(format!("{}, line {line}: {cause}", self.name))
     }
+}
+
+fn has_stray(text: &str) -> bool {
+    STRAY.iter().any(|&stray| text.contains(stray))
+}
+
+/// The lines of decoded text. On short lines this is twice as quick as `str::lines`.
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
+    ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end])
+}
+
+/// A line up to any `#`, trimmed.
+pub(crate) fn uncommented(line: &str) -> &str {
+    line[..line.bytes().position(|byte| byte == b'#').unwrap_or(line.len())].trim()
 }

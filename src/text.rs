@@ -1,5 +1,6 @@
 //! Small pieces of prose and layout for messages.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 /// "1 pebble", "5/2 pebbles".
@@ -28,6 +29,12 @@ pub(crate) fn quoted(text: &str) -> String {
     let visible = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
     let shown: String = text.chars().take(MOST).map(visible).collect();
     format!("`{shown}{}`", if text.chars().nth(MOST).is_some() { "..." } else { "" })
+}
+
+/// Copies the text only if it may have a capital, since readers ask this of millions of keywords.
+pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
+    let is_small = |byte: u8| byte.is_ascii() && !byte.is_ascii_uppercase();
+    if text.bytes().all(is_small) { text.into() } else { text.to_lowercase().into() }
 }
 
 /// Rows in left-aligned columns.
@@ -71,12 +78,12 @@ macro_rules! named_enum {
         }
 
         impl std::str::FromStr for $type {
-            type Err = $crate::Error;
+            type Err = $crate::error::Error;
 
-            fn from_str(text: &str) -> $crate::Result<Self> {
+            fn from_str(text: &str) -> $crate::error::Result<Self> {
                 Self::ALL.iter().copied().find(|value| value.name().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
                     let (text, known) = ($crate::text::quoted(text), $crate::text::joined(Self::ALL, ", "));
-                    $crate::Error::input(format!("unknown {} {text}; expected one of {known}", $what))
+                    $crate::error::Error::input(format!("unknown {} {text}; expected one of {known}", $what))
                 })
             }
         }

@@ -25,12 +25,12 @@ fn refuted(message: String) -> Error {
 impl Prefix {
     /// Takes a shortest complete path of `input` through `state`.
     pub fn new(program: &Program, input: &Input, state: &str) -> Result<Self> {
-        program.fit(input)?;
+        let input = program.fit(input)?;
         let via = program.state_named(state)?;
-        let path = program.flow().complete_path_through(input, via);
+        let path = program.flow().complete_path_through(&input, via);
         let path = path.ok_or_else(|| refuted(format!("the input has no complete path through {}", quoted(state))))?;
         let at = path.states.iter().take_while(|&&state| state != via).count();
-        Ok(Self { program: program.clone(), input: input.clone(), path, at })
+        Ok(Self { program: program.clone(), input, path, at })
     }
 
     /// Proposition 4.1: an input that follows this path up to γ, and the other from γ on.

@@ -173,8 +173,7 @@ pub(super) fn random_input(program: &Program, seed: u64) -> Input {
 ///
 /// It fails with [`Refuted`](ErrorKind::Refuted) if the argument does not apply, or the input has no complete path.
 pub fn trace(program: &Program, argument: Argument, options: &TraceOptions, budget: &Budget) -> Result<Trace> {
-    let input = options.input.clone().unwrap_or_else(|| random_input(program, options.seed));
-    program.fit(&input)?;
+    let input = options.input.as_ref().map_or_else(|| Ok(random_input(program, options.seed)), |it| program.fit(it))?;
     let mut analysis = Analysis::new(program, budget);
     let obstacle = argument.obstacle(&analysis.check()?);
     let refusal = |obstacle: &Obstacle| format!("the {argument} argument does not apply: {}", obstacle.sentence());

@@ -154,7 +154,7 @@ pub fn draw_file(source: &Source, reading: &ReadOptions, medium: Medium, options
     let text = if source.bytes().starts_with(b"aig ") { "" } else { source.text()? };
     if text.trim_start().starts_with('{') {
         let keys: Entries<serde::de::IgnoredAny> = source.json("a strategy, a trace or an input")?;
-        return match keys.0.iter().map(|(key, _)| key.as_str()).find(|key| ["steps", "nodes"].contains(key)) {
+        return match keys.0.iter().map(|(key, _)| &*key.0).find(|key| ["steps", "nodes"].contains(key)) {
             Some("steps") => draw_trace(&source.json("a trace")?, medium, options).map_err(|error| source.error(error)),
             Some(_) => draw(&Input::read(source)?, medium, options),
             None => draw(&Strategy::read(source)?, medium, options),

@@ -5,7 +5,7 @@ use super::html::{figure, page, table, tag, wrap};
 use super::plot::{Marker, Plot, Series};
 use super::svg::escape;
 use crate::argument::{Audit, Findings, Status, Study};
-use crate::check::{Report, Witness};
+use crate::check::{Property, Report, Verdict, Witness};
 use crate::problem::Input;
 use crate::program::{Path, Program, power};
 use crate::solve::{Point, Tradeoff};
@@ -77,7 +77,7 @@ fn badge(word: &str) -> String {
 }
 
 pub(super) fn check(report: &Report, most_states: usize) -> String {
-    let row = |(property, verdict): (crate::Property, &crate::Verdict)| {
+    let row = |(property, verdict): (Property, &Verdict)| {
         let name = if verdict.witness().is_some() {
             tag(&format!("a href=\"#{property}\""), property)
         } else {

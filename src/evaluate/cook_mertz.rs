@@ -8,7 +8,7 @@
 use super::encoding::{Encoding, Field};
 use super::{EvaluateOptions, Evaluation, Meter, RegisterStep, bits_for};
 use crate::budget::{Budget, Stop, Ticker};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::limits;
 use crate::problem::{Input, Problem};
 use num_bigint::BigUint;
@@ -107,7 +107,7 @@ pub(super) fn run(input: &Input, is_packed: bool, options: &EvaluateOptions, bud
     machine.record(0, format!("start, in GF({})", machine.field.size()));
     machine
         .add(problem.root(), 0, 0)
-        .map_err(|stop| crate::Error::from(stop).within(format!("after {} of {calls} calls", machine.calls)))?;
+        .map_err(|stop| Error::from(stop).within(format!("after {} of {calls} calls", machine.calls)))?;
     machine.record(0, "end".into());
 
     let added = machine.elements(machine.registers[0] ^ before[0]);

@@ -151,7 +151,7 @@ impl Program {
     ///
     /// It fails with [`Refuted`](ErrorKind::Refuted) if a value program has no complete path for the input.
     pub fn run(&self, input: &Input) -> Result<Evaluation> {
-        self.fit(input)?;
+        let input = &self.fit(input)?;
         let (flow, is_decision) = (self.flow(), self.goal() == Goal::Decision);
         let path = flow.complete_path_through(input, flow.start).unwrap_or_default();
         let value = match path.states.last().map(|&state| flow.label(state)) {

@@ -45,11 +45,11 @@ pub(super) fn following(input: &Input, strategy: Option<&Strategy>, budget: &Bud
     } else {
         Problem::carved_from(strategy.graph(), problem.k())?
     };
-    if own != *problem {
+    let Some(places) = own.places_in(problem) else {
         bail!("the strategy is for another graph than the input: {own}, against {problem}");
-    }
+    };
     let mut place = vec![None; strategy.graph().node_count()];
-    original.iter().enumerate().for_each(|(node, &old): (usize, &usize)| place[old] = Some(node));
+    original.into_iter().zip(places).for_each(|(old, node): (usize, usize)| place[old] = Some(node));
 
     let (mut meter, value_bits) = (Meter::new(["values", "position"]), bits_for(problem.k().into()));
     meter.hold(POSITION, bits_for(strategy.moves().iter().filter(|step| step.op == Op::Place).count() as u128 + 1));

@@ -2,12 +2,13 @@
 
 use super::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
 use crate::error::{Result, bail};
-use crate::graph::{Graph, GraphFile};
-use crate::json::{Array, Entries, Object, Word};
+use crate::graph::{Graph, GraphFile, Texts};
+use crate::json::{Array, Entries, Object, Word, each};
 use crate::source::Source;
 use crate::text::quoted;
+use serde::de::DeserializeSeed;
 use serde::ser::SerializeMap;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 const FORMAT: &str = "pebbling-strategy/1";
 
@@ -16,7 +17,7 @@ struct StoredStrategy {
     format: Option<String>,
     graph: GraphFile,
     rules: StoredRules,
-    moves: Vec<StoredMove>,
+    moves: StoredMoves,
 }
 
 // A misspelt field would change what is refereed, so rules and moves take no unknown ones.
@@ -31,11 +32,37 @@ struct StoredRules {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct StoredMove {
+struct StoredMove<'a> {
     op: Op,
-    node: Word,
+    #[serde(borrow)]
+    node: Word<'a>,
     amount: Option<Pebbles>,
-    lift: Option<Entries<Pebbles>>,
+    #[serde(borrow)]
+    lift: Option<Entries<'a, Pebbles>>,
+}
+
+/// The graph may come later in the file, so until it is known a move's nodes are places in `names`.
+#[derive(Default)]
+struct StoredMoves {
+    moves: Vec<Move>,
+    names: Texts,
+}
+
+impl<'de> Deserialize<'de> for StoredMoves {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let Self { mut moves, mut names } = Self::default();
+        let add = |StoredMove { op, node, amount, lift }| {
+            let mut place = |Word(name)| {
+                names.push(&name);
+                names.len() - 1
+            };
+            let (node, amount) = (place(node), amount.unwrap_or(Pebbles::ONE));
+            let lift = lift.into_iter().flat_map(|lift| lift.0).map(|(child, it)| (place(child), it)).collect();
+            moves.push(Move { op, node, amount, lift });
+            Ok(())
+        };
+        each(add).deserialize(from).map(|()| Self { moves, names })
+    }
 }
 
 impl Strategy {
@@ -55,18 +82,16 @@ impl StoredStrategy {
         let usual = Rules::new(game);
         let rules = usual.with_ending(ending.unwrap_or(usual.ending)).with_slide(slide.unwrap_or(true));
         let rules = denominator.map_or(rules, |denominator| rules.with_denominator(denominator));
-        let resolve = |stored: StoredMove| -> Result<Move> {
-            let lift = stored.lift.unwrap_or_default().0.into_iter();
-            Ok(Move {
-                op: stored.op,
-                node: graph.require(&stored.node.0)?,
-                amount: stored.amount.unwrap_or(Pebbles::ONE),
-                lift: lift.map(|(child, amount)| Ok((graph.require(&child)?, amount))).collect::<Result<_>>()?,
-            })
-        };
-        let moves = self.moves.into_iter().enumerate();
-        let moves = moves.map(|(index, it)| resolve(it).map_err(|error| error.within(format!("move {}", index + 1))));
-        Strategy::new(graph.clone(), rules, moves.collect::<Result<_>>()?)
+        let StoredMoves { mut moves, names } = self.moves;
+        let nodes = graph.nodes_named(&names);
+        for (number, step) in (1..).zip(&mut moves) {
+            let mut places = std::iter::once(step.node).chain(step.lift.iter().map(|&(child, _)| child));
+            if let Some(place) = places.find(|&place| nodes[place] as usize >= graph.node_count()) {
+                bail!("move {number}: the graph has no node {}", quoted(names.get(place)));
+            }
+            step.renumber(|place| nodes[place] as usize);
+        }
+        Strategy::new(graph, rules, moves)
     }
 }
 

@@ -1,5 +1,6 @@
 //! A netlist as the circuit readers see it, and its translation into a graph to pebble.
 
+use super::mentions::Mentions;
 use super::{Dag, Graph, GraphBuilder, Names, ReadOptions, check_size, refuse_cycle};
 use crate::error::Result;
 use crate::source::Source;
@@ -9,65 +10,55 @@ use crate::text::{abridged, counted, quoted};
 enum Driver {
     Missing,
     Input,
-    Constant,
+    /// A gate without operands is a constant.
     Gate,
+}
+
+#[derive(Clone, Copy)]
+enum Role {
+    Driven(Driver),
+    /// Of the gate that was defined last.
+    Operand,
+    Output,
 }
 
 /// Signals may be used before they are defined. Each call takes the line that it comes from, for messages.
 pub(super) struct Circuit<'a> {
     source: &'a Source,
-    names: Names,
-    /// Each signal's driver, and the line that defines it or, failing that, first uses it.
-    drivers: Vec<(Driver, usize)>,
-    definitions: Vec<usize>,
-    wires: Vec<(usize, usize)>,
-    outputs: Vec<usize>,
+    mentions: Mentions<(Role, u32)>,
+    wires: usize,
     latches: usize,
+    /// Whether the signals that nothing drives are inputs, which BLIF tools allow.
+    pub frees_undriven_signals: bool,
 }
 
 impl<'a> Circuit<'a> {
     pub fn new(source: &'a Source) -> Self {
-        let (drivers, definitions, wires, outputs) = Default::default();
-        Self { source, names: Names::default(), drivers, definitions, wires, outputs, latches: 0 }
+        Self { source, mentions: Mentions::default(), wires: 0, latches: 0, frees_undriven_signals: false }
     }
 
-    fn signal(&mut self, name: &str, line: usize) -> Result<usize> {
-        let signal = self.names.intern(name);
-        if signal == self.drivers.len() {
-            self.drivers.push((Driver::Missing, line));
-        }
-        check_size(signal as u128 + 1, self.wires.len() as u128).map_err(|error| self.source.error_at(line, error))?;
-        Ok(signal)
-    }
-
-    fn define(&mut self, name: &str, driver: Driver, line: usize) -> Result<usize> {
-        let signal = self.signal(name, line)?;
-        match std::mem::replace(&mut self.drivers[signal], (driver, line)) {
-            (Driver::Missing, _) => self.definitions.push(signal),
-            (Driver::Input, _) if driver == Driver::Input => {}
-            (_, first) => {
-                return Err(self.source.error_at(line, format!("{} is already defined on line {first}", quoted(name))));
-            }
-        }
-        Ok(signal)
+    fn mention(&mut self, name: &str, role: Role, line: usize) -> Result<()> {
+        self.wires += usize::from(matches!(role, Role::Operand));
+        let mention = check_size(0, self.wires).and_then(|()| self.mentions.push(name, (role, line as u32)));
+        mention.map(drop).map_err(|error| self.source.error_at(line, error))
     }
 
     pub fn input(&mut self, name: &str, line: usize) -> Result<()> {
-        self.define(name, Driver::Input, line).map(drop)
+        self.mention(name, Role::Driven(Driver::Input), line)
     }
 
     pub fn output(&mut self, name: &str, line: usize) -> Result<()> {
-        self.signal(name, line).map(|signal| self.outputs.push(signal))
+        self.mention(name, Role::Output, line)
     }
 
-    /// A gate without operands is a constant.
-    pub fn gate<S: AsRef<str>>(&mut self, name: &str, operands: &[S], line: usize) -> Result<()> {
-        let gate = self.define(name, if operands.is_empty() { Driver::Constant } else { Driver::Gate }, line)?;
-        for operand in operands {
-            let operand = self.signal(operand.as_ref(), line)?;
-            self.wires.push((operand, gate));
-        }
-        Ok(())
+    pub fn gate<S: AsRef<str>>(
+        &mut self,
+        name: &str,
+        operands: impl IntoIterator<Item = S>,
+        line: usize,
+    ) -> Result<()> {
+        self.mention(name, Role::Driven(Driver::Gate), line)?;
+        operands.into_iter().try_for_each(|operand| self.mention(operand.as_ref(), Role::Operand, line))
     }
 
     /// Cuts the circuit here: what the latch holds is an input, and what it will hold next is an output.
@@ -77,28 +68,70 @@ impl<'a> Circuit<'a> {
         self.output(next, line)
     }
 
-    /// Makes inputs of the signals that nothing drives, which BLIF tools allow.
-    pub fn free_undefined_signals(&mut self) {
+    pub fn into_graph(self, options: &ReadOptions) -> Result<Graph> {
+        let source = self.source;
+        let (names, signals, roles) = self.mentions.finish().map_err(|error| source.error(error))?;
+        let mut netlist = Netlist { names, latches: self.latches, ..Netlist::default() };
+        for (signal, (role, line)) in signals.into_iter().zip(roles) {
+            netlist.add(signal as usize, role, line as usize, source)?;
+        }
+        if self.frees_undriven_signals {
+            netlist.free_undriven_signals(source);
+        }
+        netlist.into_graph(source, options)
+    }
+}
+
+/// The circuit with its signals numbered.
+#[derive(Default)]
+struct Netlist {
+    names: Names,
+    /// Each signal's driver, and the line that defines it or, failing that, first uses it.
+    drivers: Vec<(Driver, usize)>,
+    definitions: Vec<usize>,
+    wires: Vec<(usize, usize)>,
+    outputs: Vec<usize>,
+    latches: usize,
+}
+
+impl Netlist {
+    fn add(&mut self, signal: usize, role: Role, line: usize, source: &Source) -> Result<()> {
+        if signal == self.drivers.len() {
+            self.drivers.push((Driver::Missing, line));
+        }
+        match role {
+            Role::Operand => self.wires.extend(self.definitions.last().map(|&gate| (signal, gate))),
+            Role::Output => self.outputs.push(signal),
+            Role::Driven(driver) => match std::mem::replace(&mut self.drivers[signal], (driver, line)) {
+                (Driver::Missing, _) => self.definitions.push(signal),
+                (Driver::Input, _) if driver == Driver::Input => {}
+                (_, first) => {
+                    let name = quoted(self.names.get(signal));
+                    return Err(source.error_at(line, format!("{name} is already defined on line {first}")));
+                }
+            },
+        }
+        Ok(())
+    }
+
+    fn free_undriven_signals(&mut self, source: &Source) {
         let loose: Vec<usize> = (0..self.drivers.len()).filter(|&it| self.drivers[it].0 == Driver::Missing).collect();
         if !loose.is_empty() {
-            let names: Vec<&str> = loose.iter().map(|&signal| self.names.get(signal)).collect();
-            self.source.note(format!(
-                "nothing drives these signals, so they are read as inputs: {}",
-                abridged(&names, ", ", 10)
-            ));
+            let names = abridged(&loose.iter().map(|&signal| self.names.get(signal)).collect::<Vec<_>>(), ", ", 10);
+            source.note(format!("nothing drives these signals, so they are read as inputs: {names}"));
         }
         loose.iter().for_each(|&signal| self.drivers[signal].0 = Driver::Input);
         self.definitions.extend(loose);
     }
 
-    pub fn into_graph(self, options: &ReadOptions) -> Result<Graph> {
-        let source = self.source;
+    fn into_graph(self, source: &Source, options: &ReadOptions) -> Result<Graph> {
         let netlist = Dag::new(self.names.len(), &self.wires, &[]);
         let is_missing = |signal: usize| self.drivers[signal].0 == Driver::Missing;
+        let has_output = !self.outputs.iter().all(|&output| is_missing(output));
         for signal in netlist.nodes().filter(|&signal| is_missing(signal)) {
             let (name, line) = (quoted(self.names.get(signal)), self.drivers[signal].1);
             // Some writers leave out the line of an output that is constant.
-            if !netlist.parents(signal).is_empty() || self.outputs.iter().all(|&output| is_missing(output)) {
+            if !netlist.parents(signal).is_empty() || !has_output {
                 return Err(source.error_at(line, format!("{name} is used but never defined")));
             }
             source.note(format!("line {line}: the output {name} is never defined, so it is read as a constant"));
@@ -114,17 +147,15 @@ impl<'a> Circuit<'a> {
         for signal in netlist.post_order(netlist.nodes()) {
             holder[signal] = match (self.drivers[signal].0, netlist.children(signal)) {
                 (Driver::Gate, &[only]) if options.fold_wires => holder[only],
-                (Driver::Gate, _) => Some(signal),
+                (Driver::Gate, [_, ..]) => Some(signal),
                 (Driver::Input, _) if options.pebble_inputs => Some(signal),
                 _ => None,
             };
         }
-        let mut builder = GraphBuilder::default();
         let kept = || self.definitions.iter().copied().filter(|&signal| holder[signal] == Some(signal));
+        let mut builder = GraphBuilder::on(kept().map(|signal| self.names.get(signal)).collect());
         let mut node = vec![0; netlist.len()];
-        for signal in kept() {
-            node[signal] = builder.node(self.names.get(signal))?;
-        }
+        kept().enumerate().for_each(|(index, signal)| node[signal] = index);
         for gate in kept() {
             for operand in netlist.children(gate).iter().filter_map(|&operand| holder[operand]) {
                 builder.link(node[operand], node[gate])?;

@@ -54,7 +54,9 @@ impl Dag {
     /// `edges` are `(child, parent)`. The caller rules out cycles, with [`Self::find_cycle`] if need be.
     pub fn new(nodes: usize, edges: &[(usize, usize)], targets: &[usize]) -> Self {
         let children = Lists::new(nodes, edges.iter().map(|&(child, parent)| (parent, child)));
-        let parents = Lists::new(nodes, edges.iter().copied());
+        // In order of their numbers, so that a graph does not depend on how its file mixed different nodes' edges.
+        let parents =
+            Lists::new(nodes, (0..nodes).flat_map(|it| children.of(it).iter().map(move |&child| (child, it))));
         Self { children, parents, targets: Vec::new(), is_target: Vec::new() }.with_targets(targets)
     }
 

@@ -9,8 +9,26 @@ const FORMS: &str = "tree:H, tree:H:ARITY, pyramid:H, path:N or butterfly:H";
 impl Graph {
     /// A member of a family: `tree:H`, `tree:H:ARITY`, `pyramid:H`, `path:N` or `butterfly:H`.
     pub fn family(description: &str) -> Result<Self> {
-        parse(description).map_err(|error| error.within(quoted(description)))
+        let build = |family: Family| {
+            let nodes = family.size();
+            let mut builder = numbered_nodes(nodes);
+            for node in 0..nodes {
+                family.children(node).take_while(|&child| child < nodes).try_for_each(|it| builder.link(it, node))?;
+            }
+            builder.build()
+        };
+        Family::parse(description).and_then(build).map_err(|error| error.within(quoted(description)))
     }
+}
+
+/// The number of nodes, without building them.
+pub(crate) fn family_size(description: &str) -> Result<usize> {
+    Family::parse(description).map(Family::size).map_err(|error| error.within(quoted(description)))
+}
+
+/// Nodes named 1 to `count`.
+pub(super) fn numbered_nodes(count: usize) -> GraphBuilder {
+    GraphBuilder::on((1..=count).map(|node| node.to_string()).collect())
 }
 
 /// Anything of the form `word:...` that is not a file, so that a misspelt family gets the list of families.
@@ -20,63 +38,62 @@ pub(crate) fn family_named(argument: &std::path::Path) -> Option<&str> {
     argument.to_str().filter(has_form).filter(|_| !argument.exists())
 }
 
-fn parse(description: &str) -> Result<Graph> {
-    let description = description.to_lowercase();
-    let mut parts = description.split(':').map(str::trim);
-    let name = parts.next().unwrap_or_default();
-    let sizes: Vec<usize> = parts.map(size).collect::<Result<_>>()?;
-    match (name, &sizes[..]) {
-        ("tree", &[height]) => tree(height, 2),
-        ("tree", &[height, arity]) => tree(height, arity),
-        ("path", &[length]) => tree(length, 1),
-        ("pyramid", &[height]) => pyramid(height),
-        ("butterfly", &[height]) => butterfly(height),
-        _ => bail!("expected {FORMS}"),
+#[derive(Clone, Copy)]
+enum Family {
+    Tree { height: usize, arity: usize },
+    Pyramid { height: usize },
+    Butterfly { height: usize },
+}
+
+impl Family {
+    fn parse(description: &str) -> Result<Self> {
+        let description = description.to_lowercase();
+        let mut parts = description.split(':').map(str::trim);
+        let name = parts.next().unwrap_or_default();
+        let family = match (name, &parts.take(3).map(parameter).collect::<Result<Vec<_>>>()?[..]) {
+            ("tree", &[height]) => Self::Tree { height, arity: 2 },
+            ("tree", &[height, arity]) => Self::Tree { height, arity },
+            ("path", &[height]) => Self::Tree { height, arity: 1 },
+            ("pyramid", &[height]) => Self::Pyramid { height },
+            ("butterfly", &[height]) => Self::Butterfly { height },
+            _ => bail!("expected {FORMS}"),
+        };
+        check_size(family.size(), 0).map(|()| family)
+    }
+
+    /// A size that overflows comes out as some number past the limit.
+    fn size(self) -> usize {
+        match self {
+            Self::Tree { height, arity: 1 } => height,
+            Self::Tree { height, arity } => {
+                let leaves = arity.saturating_pow(height as u32 - 1);
+                leaves.saturating_add((leaves - 1) / (arity - 1))
+            }
+            Self::Pyramid { height } => height.saturating_mul(height.saturating_add(1)) / 2,
+            Self::Butterfly { height } => 2usize.saturating_pow(height as u32 - 1).saturating_mul(height),
+        }
+    }
+
+    /// In rising order. Those of the bottom row are past the last node.
+    fn children(self, node: usize) -> impl Iterator<Item = usize> {
+        let (first, count, gap) = match self {
+            Self::Tree { arity, .. } => (node.saturating_mul(arity).saturating_add(1), arity, 1),
+            Self::Pyramid { .. } => (node + (8 * node + 1).isqrt().div_ceil(2), 2, 1),
+            // Below row r, column c needs columns c and c xor 2^(height − 2 − r).
+            Self::Butterfly { height } => {
+                let width = 1 << (height - 1);
+                let bit = width >> (node / width + 1);
+                ((node + width) & !bit, 2, bit)
+            }
+        };
+        (0..count).map(move |index| first + index * gap)
     }
 }
 
-fn size(text: &str) -> Result<usize> {
+fn parameter(text: &str) -> Result<usize> {
     match text.parse::<u32>() {
         Ok(size @ 1..) => Ok(size as usize),
         Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => Ok(u32::MAX as usize),
         _ => Err(Error::input(format!("{} is not a whole number of at least 1", quoted(text)))),
     }
-}
-
-fn numbered<C: IntoIterator<Item = usize>>(nodes: u128, children: impl Fn(usize) -> C) -> Result<Graph> {
-    check_size(nodes, 0)?;
-    let mut builder = GraphBuilder::default();
-    for node in 0..nodes as usize {
-        builder.node(&(node + 1).to_string())?;
-        children(node).into_iter().filter(|&child| child < nodes as usize).try_for_each(|it| builder.link(it, node))?;
-    }
-    builder.build()
-}
-
-fn tree(height: usize, arity: usize) -> Result<Graph> {
-    let nodes = match arity as u128 {
-        1 => height as u128,
-        arity => (arity.saturating_pow(height as u32) - 1) / (arity - 1),
-    };
-    numbered(nodes, |node| {
-        let first = node * arity + 1;
-        first..(first + arity).min(nodes as usize)
-    })
-}
-
-fn pyramid(height: usize) -> Result<Graph> {
-    numbered(height as u128 * (height as u128 + 1) / 2, |node| {
-        let row_length = (8 * node + 1).isqrt().div_ceil(2);
-        [node + row_length, node + row_length + 1]
-    })
-}
-
-/// `height` rows of 2^(height − 1) nodes. Below row r, column c needs columns c and c xor 2^(height − 2 − r).
-fn butterfly(height: usize) -> Result<Graph> {
-    let width = 2u128.saturating_pow(height as u32 - 1);
-    numbered(width.saturating_mul(height as u128), |node| {
-        let width = width as usize;
-        let (straight, crossed) = (node + width, (node + width) ^ (width >> (node / width + 1)));
-        [straight.min(crossed), straight.max(crossed)]
-    })
 }

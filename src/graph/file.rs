@@ -1,37 +1,88 @@
 //! A graph as JSON, as it stands in strategy and input files.
 
-use super::{Graph, GraphBuilder};
+use super::{Graph, GraphBuilder, Names, Texts, check_size};
 use crate::error::{Result, bail};
-use crate::json::{Array, Entries, Object, Word};
+use crate::json::{Array, Object, Word, each};
 use crate::text::quoted;
+use serde::de::{self, DeserializeSeed, MapAccess, Visitor};
 use serde::ser::SerializeMap;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[derive(Deserialize)]
 pub(crate) struct GraphFile {
-    children: Entries<Vec<Word>>,
-    targets: Option<Vec<Word>>,
+    children: ChildLists,
+    targets: Option<NodeList>,
+}
+
+/// Names are only counted while the file is read, so that one past the limits is refused early.
+#[derive(Default)]
+struct ChildLists {
+    parents: Texts,
+    children: Texts,
+    /// Where each parent's children end.
+    ends: Vec<usize>,
+}
+
+impl<'de> Deserialize<'de> for ChildLists {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_map(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for ChildLists {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(Word(parent)) = map.next_key()? {
+            self.parents.push(&parent);
+            check_size(self.parents.len(), 0).map_err(de::Error::custom)?;
+            map.next_value_seed(each(|child| add_within_limit(&mut self.children, child)))?;
+            self.ends.push(self.children.len());
+        }
+        Ok(self)
+    }
+}
+
+struct NodeList(Texts);
+
+impl<'de> Deserialize<'de> for NodeList {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let mut nodes = Texts::default();
+        each(|node| add_within_limit(&mut nodes, node)).deserialize(from).map(|()| Self(nodes))
+    }
+}
+
+fn add_within_limit(nodes: &mut Texts, Word(node): Word) -> Result<()> {
+    check_size(0, nodes.len() + 1).map(|()| nodes.push(&node))
 }
 
 impl GraphFile {
     pub fn resolve(self) -> Result<Graph> {
-        let mut builder = GraphBuilder::default();
-        for (index, (name, _)) in self.children.0.iter().enumerate() {
-            if builder.node(name)? != index {
-                bail!("node {} is listed twice under `children`", quoted(name));
-            }
+        let ChildLists { parents, children, ends } = self.children;
+        let (mut names, mut nodes) = (Names::default(), Vec::new());
+        names.intern_all(&parents, &mut nodes);
+        if let Some((_, &node)) = (0..).zip(&nodes).find(|&(index, &node)| node != index) {
+            bail!("node {} is listed twice under `children`", quoted(names.get(node as usize)));
         }
-        for (parent, (name, children)) in self.children.0.iter().enumerate() {
-            for Word(child) in children {
-                let Some(child) = builder.find(child) else {
-                    bail!("node {} has the child {}, which has no entry under `children`", quoted(name), quoted(child));
-                };
-                builder.link(child, parent)?;
+        nodes.clear();
+        names.intern_all(&children, &mut nodes);
+        let mut builder = GraphBuilder::on(names);
+        for (parent, &end) in ends.iter().enumerate() {
+            for (at, &child) in nodes[..end].iter().enumerate().skip(builder.edges.len()) {
+                if child as usize >= parents.len() {
+                    let (parent, child) = (quoted(parents.get(parent)), quoted(children.get(at)));
+                    bail!("node {parent} has the child {child}, which has no entry under `children`");
+                }
+                builder.link(child as usize, parent)?;
             }
         }
         let graph = builder.build()?;
         match self.targets {
-            Some(targets) => graph.with_targets(targets.iter().map(|target| &target.0)),
+            Some(NodeList(targets)) => graph.with_targets((0..targets.len()).map(|index| targets.get(index))),
             None => Ok(graph),
         }
     }

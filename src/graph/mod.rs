@@ -4,13 +4,14 @@ mod circuit;
 mod dag;
 mod family;
 mod file;
+mod mentions;
 mod names;
 mod read;
 
 pub(crate) use dag::Dag;
-pub(crate) use family::family_named;
+pub(crate) use family::{family_named, family_size};
 pub(crate) use file::GraphFile;
-pub(crate) use names::Names;
+pub(crate) use names::{Names, Texts};
 pub use read::{Format, ReadOptions};
 
 use crate::error::{Error, Result, bail};
@@ -86,6 +87,13 @@ impl Graph {
         self.node(name).ok_or_else(|| Error::input(format!("the graph has no node {}", quoted(name))))
     }
 
+    /// The node of each name, or a number past the last node.
+    pub(crate) fn nodes_named(&self, names: &Texts) -> Vec<u32> {
+        let mut nodes = Vec::with_capacity(names.len());
+        Names::clone(&self.names).intern_all(names, &mut nodes);
+        nodes
+    }
+
     pub(crate) fn names_of<'a>(&'a self, nodes: &'a [usize]) -> impl Iterator<Item = &'a str> {
         nodes.iter().map(|&node| self.name(node))
     }
@@ -103,7 +111,7 @@ impl GraphBuilder {
     /// Adds a node unless it is there already, and gives its number.
     pub fn node(&mut self, name: &str) -> Result<usize> {
         let node = self.names.intern(name);
-        check_size(node as u128 + 1, 0).map(|()| node)
+        check_size(node + 1, 0).map(|()| node)
     }
 
     /// Adds an edge, and its ends if they are new. A repeated edge counts once.
@@ -131,8 +139,13 @@ impl GraphBuilder {
         Ok(Graph { names: Arc::new(self.names), dag: Arc::new(dag) })
     }
 
+    /// Starts from these nodes, which the caller has held to the limit.
+    fn on(names: Names) -> Self {
+        Self { names, ..Self::default() }
+    }
+
     pub(crate) fn link(&mut self, child: usize, parent: usize) -> Result<()> {
-        check_size(0, self.edges.len() as u128 + 1).map(|()| self.edges.push((child, parent)))
+        check_size(0, self.edges.len() + 1).map(|()| self.edges.push((child, parent)))
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
@@ -140,11 +153,12 @@ impl GraphBuilder {
     }
 }
 
-fn check_size(nodes: u128, edges: u128) -> Result<()> {
-    if nodes > limits::NODES as u128 {
+#[inline]
+pub(crate) fn check_size(nodes: usize, edges: usize) -> Result<()> {
+    if nodes > limits::NODES {
         bail!("the graph has more nodes than the limit of {}", limits::NODES);
     }
-    if edges > limits::EDGES as u128 {
+    if edges > limits::EDGES {
         bail!("the graph has more edges than the limit of {}", limits::EDGES);
     }
     Ok(())

@@ -1,12 +1,12 @@
 //! Inputs, and their JSON form.
 
-use super::{Problem, Value};
+use super::{Problem, Value, check_variables};
 use crate::error::{Error, Result, bail};
-use crate::graph::GraphFile;
-use crate::json::{Array, Entries, Object};
+use crate::graph::{GraphFile, Texts, check_size};
+use crate::json::{Array, Object, Word};
 use crate::source::Source;
 use crate::text::{joined, quoted};
-use serde::de::{self, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -43,6 +43,13 @@ impl Input {
         Self { problem: problem.clone(), values: (0..problem.variable_count()).map(value).collect() }
     }
 
+    /// This input with its nodes in the order of `problem`, if it is an input to that.
+    pub(crate) fn restated(&self, problem: &Problem) -> Option<Self> {
+        let places = problem.places_in(&self.problem)?.into_iter();
+        let values = places.flat_map(|place| &self.values[self.problem.variables(place)]).copied().collect();
+        Some(Self { problem: problem.clone(), values })
+    }
+
     pub(crate) fn get(&self, variable: usize) -> Value {
         self.values[variable]
     }
@@ -67,7 +74,7 @@ struct StoredInput {
     height: Option<u32>,
     graph: Option<GraphFile>,
     k: u32,
-    nodes: Entries<Table>,
+    nodes: Tables,
 }
 
 impl StoredInput {
@@ -77,24 +84,27 @@ impl StoredInput {
             (None, Some(graph)) => Problem::described(graph.resolve()?, self.k)?,
             _ => bail!("an input needs exactly one of `height` and `graph`"),
         };
-        let graph = problem.graph();
-        let mut tables = vec![None; graph.node_count()];
-        for (name, table) in &self.nodes.0 {
-            let node = graph.require(name)?;
-            let shape = vec![problem.k as usize; graph.children(node).len()];
-            if table.shape != shape {
-                let expected =
-                    if shape.is_empty() { "one value".into() } else { format!("a {} table", joined(shape, " by ")) };
-                bail!("node {} must have {expected}", quoted(name));
+        let (graph, Tables { names, tables, values: written }) = (problem.graph(), self.nodes);
+        let mut starts = vec![None; graph.node_count()];
+        for (index, (node, (start, shape))) in graph.nodes_named(&names).into_iter().zip(tables).enumerate() {
+            let (node, name) = (node as usize, names.get(index));
+            if node >= graph.node_count() {
+                bail!("the graph has no node {}", quoted(name));
             }
-            if tables[node].replace(table).is_some() {
+            let expected = std::iter::repeat_n(problem.k as usize, graph.children(node).len());
+            if !shape.into_iter().eq(expected.clone()) {
+                match expected.len() {
+                    0 => bail!("node {} must have one value", quoted(name)),
+                    _ => bail!("node {} must have a {} table", quoted(name), joined(expected, " by ")),
+                }
+            } else if starts[node].replace(start).is_some() {
                 bail!("node {} is given twice", quoted(name));
             }
         }
-        let mut values = Vec::new();
-        for (node, table) in tables.into_iter().enumerate() {
-            let table = table.ok_or_else(|| Error::input(format!("node {} is missing", quoted(graph.name(node)))))?;
-            for &written in &table.values {
+        let mut values = Vec::with_capacity(written.len());
+        for (node, start) in starts.into_iter().enumerate() {
+            let start = start.ok_or_else(|| Error::input(format!("node {} is missing", quoted(graph.name(node)))))?;
+            for &written in &written[start..][..problem.variables(node).len()] {
                 let place = |error: Error| error.within(problem.variable_name(values.len()));
                 values.push(problem.value("value", written.into()).map_err(place)?);
             }
@@ -103,42 +113,72 @@ impl StoredInput {
     }
 }
 
-/// A number, or arrays of numbers nested to any depth, flattened.
-struct Table {
-    shape: Vec<usize>,
+/// The `nodes` of a file, which may come before the fields that say what they should be.
+#[derive(Default)]
+struct Tables {
+    names: Texts,
+    /// Where each node's values start, and the length of each of its dimensions.
+    tables: Vec<(usize, Vec<usize>)>,
     values: Vec<u32>,
 }
 
-impl<'de> Deserialize<'de> for Table {
+impl<'de> Deserialize<'de> for Tables {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        struct Flatten;
-        impl<'de> Visitor<'de> for Flatten {
-            type Value = Table;
+        from.deserialize_map(Self::default())
+    }
+}
 
-            fn expecting(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-                out.write_str("a value from 1 to k, or a table of them")
-            }
+impl<'de> Visitor<'de> for Tables {
+    type Value = Self;
 
-            fn visit_u64<E: de::Error>(self, value: u64) -> Result<Table, E> {
-                let value = value.try_into().map_err(|_| E::invalid_value(de::Unexpected::Unsigned(value), &self))?;
-                Ok(Table { shape: Vec::new(), values: vec![value] })
-            }
+    fn expecting(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("an object")
+    }
 
-            fn visit_seq<S: SeqAccess<'de>>(self, mut rows: S) -> Result<Table, S::Error> {
-                let mut table = Table { shape: vec![0], values: Vec::new() };
-                while let Some(row) = rows.next_element::<Table>()? {
-                    if table.shape[0] == 0 {
-                        table.shape.extend(&row.shape);
-                    } else if table.shape[1..] != row.shape {
-                        return Err(de::Error::custom("the rows of a table differ in length"));
-                    }
-                    table.shape[0] += 1;
-                    table.values.extend(row.values);
-                }
-                Ok(table)
-            }
+    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(Word(name)) = map.next_key()? {
+            self.names.push(&name);
+            check_size(self.names.len(), 0).map_err(de::Error::custom)?;
+            self.tables.push((self.values.len(), map.next_value_seed(Flatten(&mut self.values))?));
         }
-        from.deserialize_any(Flatten)
+        Ok(self)
+    }
+}
+
+/// Reads a number, or arrays of numbers nested to any depth, onto a list of values, and gives their shape.
+struct Flatten<'a>(&'a mut Vec<u32>);
+
+impl<'de> DeserializeSeed<'de> for Flatten<'_> {
+    type Value = Vec<usize>;
+
+    fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<Vec<usize>, D::Error> {
+        from.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Flatten<'_> {
+    type Value = Vec<usize>;
+
+    fn expecting(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("a value from 1 to k, or a table of them")
+    }
+
+    fn visit_u64<E: de::Error>(self, value: u64) -> Result<Vec<usize>, E> {
+        self.0.push(value.try_into().map_err(|_| E::invalid_value(de::Unexpected::Unsigned(value), &self))?);
+        check_variables(self.0.len() as u128).map(|()| Vec::new()).map_err(E::custom)
+    }
+
+    fn visit_seq<S: SeqAccess<'de>>(self, mut rows: S) -> Result<Vec<usize>, S::Error> {
+        let mut shape = vec![0];
+        while let Some(row) = rows.next_element_seed(Flatten(self.0))? {
+            if shape[0] == 0 {
+                shape.extend(row);
+            } else if !shape[1..].iter().eq(&row) {
+                return Err(de::Error::custom("the rows of a table differ in length"));
+            }
+            shape[0] += 1;
+        }
+        Ok(shape)
     }
 }
 

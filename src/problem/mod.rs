@@ -81,9 +81,7 @@ impl Problem {
         check_k(k)?;
         let mut offsets = vec![0];
         for node in graph.dag().nodes() {
-            if graph.children(node).len() > limits::ARITY {
-                bail!("node {} has more children than the limit of {}", quoted(graph.name(node)), limits::ARITY);
-            }
+            check_arity(graph.name(node), graph.children(node).len())?;
             let entries = u128::from(k).saturating_pow(graph.children(node).len() as u32);
             let total = entries.saturating_add(offsets[node] as u128);
             check_variables(total)?;
@@ -110,6 +108,19 @@ impl Problem {
     /// How many values make up an input.
     pub fn variable_count(&self) -> usize {
         self.offsets[self.offsets.len() - 1]
+    }
+
+    /// Each node's number in `other`, if that is the same problem with its nodes listed in some order.
+    pub(crate) fn places_in(&self, other: &Self) -> Option<Vec<usize>> {
+        let (ours, theirs) = (&self.graph, &other.graph);
+        if self.k != other.k || ours.node_count() != theirs.node_count() {
+            return None;
+        }
+        let place = |node: usize| {
+            let place = if ours.name(node) == theirs.name(node) { node } else { theirs.node(ours.name(node))? };
+            ours.names_of(ours.children(node)).eq(theirs.names_of(theirs.children(place))).then_some(place)
+        };
+        self.dag().nodes().map(place).collect()
     }
 
     pub(crate) fn dag(&self) -> &Dag {
@@ -226,6 +237,14 @@ pub(crate) fn check_k(k: u32) -> Result<()> {
     Ok(())
 }
 
+pub(crate) fn check_arity(node: &str, children: usize) -> Result<()> {
+    if children > limits::ARITY {
+        bail!("node {} has more children than the limit of {}", quoted(node), limits::ARITY);
+    }
+    Ok(())
+}
+
+#[inline]
 fn check_variables(count: u128) -> Result<()> {
     if count > limits::VARIABLES as u128 {
         bail!("an input would hold more values than the limit of {}", limits::VARIABLES);

@@ -51,9 +51,7 @@ impl ProgramBuilder {
         let label = Label::Query(self.problem.query(node, arguments)?);
         let checked = edges.into_iter().map(|(answer, to)| Ok((self.problem.value("answer", answer.into())?, to)));
         let edges: Vec<(u32, S)> = checked.collect::<Result<_>>()?;
-        if self.edges.len() + edges.len() > limits::PROGRAM_EDGES {
-            bail!("the program has more edges than the limit of {}", limits::PROGRAM_EDGES);
-        }
+        check_counts(0, self.edges.len() + edges.len())?;
         self.define(state, label, &edges)
     }
 
@@ -111,10 +109,7 @@ impl ProgramBuilder {
     fn mention(&mut self, state: &str) -> Result<usize> {
         let name = self.mentioned.intern(state);
         self.position.resize(self.mentioned.len(), None);
-        if name >= limits::STATES {
-            bail!("the program has more states than the limit of {}", limits::STATES);
-        }
-        Ok(name)
+        check_counts(name + 1, 0).map(|()| name)
     }
 
     fn define<S: AsRef<str>>(&mut self, state: &str, label: Label, edges: &[(u32, S)]) -> Result<&mut Self> {
@@ -133,10 +128,19 @@ impl ProgramBuilder {
     }
 }
 
+pub(super) fn check_counts(states: usize, edges: usize) -> Result<()> {
+    if states > limits::STATES {
+        bail!("the program has more states than the limit of {}", limits::STATES);
+    } else if edges > limits::PROGRAM_EDGES {
+        bail!("the program has more edges than the limit of {}", limits::PROGRAM_EDGES);
+    }
+    Ok(())
+}
+
 pub(crate) fn check_nodes(nodes: usize) -> Result<()> {
     if nodes > limits::PROGRAM_NODES {
         let (most, height) = (limits::PROGRAM_NODES, limits::PROGRAM_NODES.ilog2());
-        bail!("a program's graph may have at most {most} nodes, which for a binary tree is height {height}");
+        bail!("the limit for a program's graph is {most} nodes, which for a binary tree is height {height}");
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ pub use compile::{Compiled, compile};
 pub(crate) use compile::{power, predicted_size};
 pub(crate) use flow::{Edge, Flow, Label, Path};
 
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use crate::graph::Names;
 use crate::problem::{Input, Problem, Value};
 use crate::text::{named_enum, quoted};
@@ -79,14 +79,13 @@ impl Program {
         self.flow.variable(state).map(|variable| self.problem.node_of(variable))
     }
 
-    /// Fails unless the input is one of this program's problem.
-    pub(crate) fn fit(&self, input: &Input) -> Result<()> {
-        let (ours, theirs) = (&self.problem, input.problem());
-        if ours != theirs {
+    /// The input with its nodes numbered as here. It fails unless the input is one of this program's problem.
+    pub(crate) fn fit(&self, input: &Input) -> Result<Input> {
+        input.restated(&self.problem).ok_or_else(|| {
+            let (ours, theirs) = (&self.problem, input.problem());
             let graphs = if ours.to_string() == theirs.to_string() { ", on another graph" } else { "" };
-            bail!("the program is for {ours}, but the input is for {theirs}{graphs}");
-        }
-        Ok(())
+            Error::input(format!("the program is for {ours}, but the input is for {theirs}{graphs}"))
+        })
     }
 
     pub(crate) fn names_along(&self, path: &Path) -> Vec<String> {

@@ -1,11 +1,12 @@
 //! Reading `.bp` text.
 
-use super::builder::check_nodes;
+use super::builder::{check_counts, check_nodes};
 use super::{Goal, Program, ProgramBuilder};
 use crate::error::{Error, Result, bail};
-use crate::graph::{Graph, GraphBuilder};
-use crate::problem::{Problem, check_k};
-use crate::source::Source;
+use crate::graph::{Graph, GraphBuilder, family_size};
+use crate::limits;
+use crate::problem::{Problem, check_arity, check_k};
+use crate::source::{Source, lines};
 use crate::text::{abridged, counted, quoted};
 use std::borrow::Cow;
 
@@ -43,6 +44,28 @@ impl<'a> Cursor<'a> {
             "" => Err(self.expected(what)),
             digits => digits.parse().map_err(|_| Error::input(format!("{} is too large", quoted(digits)))),
         }
+    }
+
+    /// Counts the edges that are written with `->` without reading them, so that a program past the limit is refused early.
+    fn edges_ahead(&self) -> usize {
+        let (mut edges, mut in_name) = (0, false);
+        let mut bytes = self.0.bytes();
+        while let Some(byte) = bytes.next() {
+            match byte {
+                b'#' => break,
+                b'"' => {
+                    while let Some(byte) = bytes.next().filter(|&byte| byte != b'"') {
+                        bytes.by_ref().take(usize::from(byte == b'\\')).for_each(drop);
+                    }
+                    in_name = false;
+                }
+                // A bare name may hold an arrow of its own.
+                b'>' => edges += usize::from(!std::mem::replace(&mut in_name, true)),
+                b' ' | b'\t' | b',' | b';' => in_name = false,
+                _ => {}
+            }
+        }
+        edges
     }
 
     /// A bare name that ends before any of `stops`, or a JSON string.
@@ -86,13 +109,18 @@ impl Header {
             "k" => set(&mut self.k, "k", cursor.number("a number").and_then(|k| check_k(k).map(|()| k))?, line)?,
             "goal" => set(&mut self.goal, "goal", cursor.name("`value` or `decision`", &[])?.parse()?, line)?,
             "start" => set(&mut self.start, "start", cursor.name("a state", &[])?.into_owned(), line)?,
-            "graph" => set(&mut self.family, "graph", Graph::family(cursor.take_while(|c| c != '#'))?, line)?,
+            "graph" => {
+                let family = cursor.take_while(|c| c != '#');
+                check_nodes(family_size(family)?)?;
+                set(&mut self.family, "graph", Graph::family(family)?, line)?
+            }
             "node" => {
                 let name = cursor.name("a node", &[])?.into_owned();
                 let mut children = Vec::new();
                 cursor.eat(":");
                 while !cursor.at_end() {
                     children.push(cursor.name("a child", &[','])?.into_owned());
+                    check_arity(&name, children.len())?;
                     cursor.eat(",");
                 }
                 check_nodes(self.nodes.len() + 1)?;
@@ -156,7 +184,9 @@ fn read_query(builder: &mut ProgramBuilder, state: &str, cursor: &mut Cursor) ->
     if cursor.eat("(") {
         arguments.push(cursor.number("an argument")?);
         while !cursor.eat(")") {
-            if !cursor.eat(",") {
+            if arguments.len() > limits::ARITY {
+                bail!("a table takes at most {} arguments", limits::ARITY);
+            } else if !cursor.eat(",") {
                 return Err(cursor.expected("`,` or `)`"));
             }
             arguments.push(cursor.number("an argument")?);
@@ -171,6 +201,7 @@ fn read_query(builder: &mut ProgramBuilder, state: &str, cursor: &mut Cursor) ->
         if !cursor.eat("->") && !cursor.eat("→") {
             return Err(cursor.expected(&format!("`->` after the answer {answer}")));
         }
+        check_counts(0, edges.len() + 1)?;
         edges.push((answer, cursor.name("a state after `->`", &[',', ';'])?));
     }
     builder.query(state, &node, &arguments, edges).map(drop)
@@ -180,8 +211,8 @@ impl Program {
     /// Reads `.bp` text. Unreachable states get a note on the source.
     pub fn read(source: &Source) -> Result<Self> {
         let mut header = Header::default();
-        let mut states = Vec::new();
-        for (line, text) in (1..).zip(source.text()?.lines()) {
+        let (mut states, mut edges) = (Vec::new(), 0);
+        for (line, text) in (1..).zip(lines(source.text()?)) {
             let mut cursor = Cursor(text);
             if cursor.at_end() {
                 continue;
@@ -191,6 +222,8 @@ impl Program {
             let at_line = |error| source.error_at(line, error);
             let word = cursor.name("a state or a keyword", &['=']).map_err(at_line)?;
             if cursor.eat(":") {
+                edges += cursor.edges_ahead();
+                check_counts(states.len() + 1, edges).map_err(at_line)?;
                 states.push((line, word, cursor));
             } else {
                 header.read(&word, &mut cursor, line).map_err(at_line)?;

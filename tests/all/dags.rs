@@ -16,6 +16,27 @@ fn verdicts_match_enumeration() {
     }
 }
 
+/// As `jq --sort-keys` and many other tools would save it.
+#[test]
+fn an_input_may_list_its_nodes_in_any_order() {
+    let graph = read_graph("g.edges", "z y\nz b\nx b\ny a\nb a\n").unwrap();
+    let strategy = solved(&graph, Rules::new(Game::Black), |_| ()).unwrap().strategy;
+    let program = compile(&strategy, 3, Goal::Value).unwrap().program;
+    let mut following = EvaluateOptions::default();
+    following.strategy = Some(strategy);
+    for_seeds(20, |random| {
+        let input = Input::random(program.problem(), random.u64(..));
+        let mut file = json(&input);
+        file.sort_all_objects();
+        let sorted = Input::read(&Source::new("sorted", file.to_string())).unwrap();
+        assert_eq!(program.run(&sorted).unwrap().value, Some(input.value()));
+        let evaluation = evaluate(&sorted, Method::Pebbling, &following, &Budget::default());
+        assert_eq!(evaluation.unwrap().value, Some(input.value()));
+        file["graph"]["children"]["a"].as_array_mut().unwrap().reverse();
+        assert_refused(program.run(&Input::read(&Source::new("other", file.to_string())).unwrap()), &["another graph"]);
+    });
+}
+
 #[test]
 fn audits_match_traces() {
     for_seeds(3, |random| {

@@ -42,6 +42,14 @@ fn one_graph_in_every_format() {
     files.into_iter().for_each(|(extension, text)| assert_eq!(read(extension, text), expected, "{extension}"));
 }
 
+/// The edges are those that Graphviz draws.
+#[test]
+fn a_subgraph_is_opened_again_only_within_its_parent() {
+    let text = "digraph { subgraph a {x} {subgraph a {y}} -> z; subgraph p { subgraph q {u} } subgraph p { subgraph q {v} -> w } }";
+    let children = &read("dot", text)["children"];
+    assert_eq!([&children["z"], &children["w"]], [&json!(["y"]), &json!(["u", "v"])]);
+}
+
 #[test]
 fn aiger_in_both_forms() {
     let expected = json!({"children": {"n3": [], "n4": ["n3"]}, "targets": ["n4", "n3"]});

@@ -55,6 +55,30 @@ fn edge_lists_as_people_save_them() {
     }
 }
 
+/// Files are decoded in pieces of 64 KiB, which may end inside a character or between CR and LF.
+#[test]
+fn long_files_are_decoded_whole() {
+    let text = |start: usize, end: &str| {
+        let rows = (0..4000).map(|node| format!("𝛾{node} 𝛾{}{end}", node + 1));
+        "#".repeat(start) + end + &rows.collect::<String>()
+    };
+    let clean = read_graph("g.edges", text(1, "\n")).unwrap();
+    for start in 1..20 {
+        let windows = text(start, "\r\n");
+        let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(
+            [read_graph("g.edges", wide).unwrap(), read_graph("g.edges", &*windows).unwrap()],
+            [clean.clone(), clean.clone()]
+        );
+        assert_refused(read_graph("g.edges", windows + "alone"), &["line 4002"]);
+    }
+}
+
+#[test]
+fn a_graph_does_not_depend_on_how_different_nodes_edges_are_mixed() {
+    assert_eq!(read_graph("g.edges", "x a\nx b\ny a\ny b\n"), read_graph("g.edges", "x a\nx b\ny b\ny a\n"));
+}
+
 #[test]
 fn names_may_hold_separators() {
     let graph = read_graph("g.edges", "\"a, b\" (1,2)\n(1,2) x#y\n").unwrap();

@@ -39,7 +39,7 @@ fn malformed_programs_name_the_line_and_the_cause() {
         ("output 1", "output 1 1->a", "line 7", "no edges"),
         ("output 1", "accept", "line 7", "goal decision"),
         ("start a", "start z", "line 4", "`z`"),
-        ("height 2", "height 4000000000", "line 1", "at most"),
+        ("height 2", "height 4000000000", "line 1", "8192 nodes"),
         ("k 2", "k 2\nk 3", "line 3", "line 2"),
         ("1->b", "1 b", "line 5", "`->`"),
     ];

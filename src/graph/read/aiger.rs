@@ -29,7 +29,8 @@ impl Reader<'_> {
             (text, self.rest) = (String::from_utf8_lossy(&self.rest[..length]), &self.rest[length..]);
             self.line += 1;
         }
-        let numbers: Option<Vec<u64>> = text.split_whitespace().skip(prefix).map(|word| word.parse().ok()).collect();
+        let numbers: Option<Vec<u64>> =
+            text.split_whitespace().skip(prefix).take(most + 1).map(|word| word.parse().ok()).collect();
         let numbers = numbers.filter(|numbers| (least..=most).contains(&numbers.len()));
         numbers.ok_or_else(|| self.error(format!("expected {what}, found {}", quoted(text.trim()))))
     }
@@ -76,9 +77,9 @@ pub(super) fn read(source: &Source) -> Result<Circuit<'_>> {
     header.resize(9, 0);
     let [variables, inputs, latches, outputs, gates, bad, constraints, justice, fairness] =
         std::array::from_fn(|it| header[it]);
-    let defined = u128::from(inputs) + u128::from(latches) + u128::from(gates);
-    check_size(defined, 0).map_err(|error| reader.error(error))?;
-    if defined > variables.into() {
+    let defined = inputs.saturating_add(latches).saturating_add(gates);
+    check_size(defined.try_into().unwrap_or(usize::MAX), 0).map_err(|error| reader.error(error))?;
+    if defined > variables {
         return Err(
             reader.error(format!("the header defines {defined} variables, but its first number allows {variables}"))
         );
@@ -86,7 +87,7 @@ pub(super) fn read(source: &Source) -> Result<Circuit<'_>> {
     reader.variables = variables;
 
     let mut circuit = Circuit::new(source);
-    circuit.gate::<&str>("n0", &[], 1)?;
+    circuit.gate::<&str>("n0", [], 1)?;
     // The binary form leaves out the literal that each line defines: they simply count up.
     let implied = usize::from(binary);
     for index in 1..=inputs {
@@ -118,7 +119,7 @@ pub(super) fn read(source: &Source) -> Result<Circuit<'_>> {
         };
         circuit.gate(
             &reader.defined_name(literals[0])?,
-            &[reader.name(literals[1])?, reader.name(literals[2])?],
+            [reader.name(literals[1])?, reader.name(literals[2])?],
             reader.line,
         )?;
     }

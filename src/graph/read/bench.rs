@@ -4,23 +4,31 @@ use crate::error::Result;
 use crate::graph::circuit::Circuit;
 use crate::source::Source;
 use crate::text::quoted;
+use std::cell::Cell;
 
-/// Splits `HEAD(a, b)` into its head and its operands.
-fn call(text: &str) -> Option<(&str, Vec<&str>)> {
+/// Splits `HEAD(a, b)` into its head and its list of operands.
+fn call(text: &str) -> Option<(&str, &str)> {
     let (head, rest) = text.split_once('(')?;
-    let inside = rest.trim_end_matches(';').trim_end().strip_suffix(')')?.trim();
-    let operands: Vec<&str> = if inside.is_empty() { Vec::new() } else { inside.split(',').map(str::trim).collect() };
-    operands.iter().all(|operand| is_name(operand)).then_some((head.trim(), operands))
+    Some((head.trim(), rest.trim_end_matches(';').trim_end().strip_suffix(')')?.trim()))
+}
+
+fn operands(list: &str) -> impl Iterator<Item = &str> {
+    list.split(',').map(str::trim).skip(usize::from(list.is_empty()))
 }
 
 fn is_name(text: &str) -> bool {
     !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || c == '=')
 }
 
+fn is_one_of(text: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
 pub(super) fn looks_like(line: &str) -> bool {
+    let call = |text| call(text).filter(|(_, list)| operands(list).all(is_name));
     match line.split_once('=') {
         Some((name, gate)) => is_name(name.trim()) && call(gate).is_some(),
-        None => call(line).is_some_and(|(head, _)| ["input", "output"].contains(&head.to_lowercase().as_str())),
+        None => call(line).is_some_and(|(head, _)| is_one_of(head, &["input", "output"])),
     }
 }
 
@@ -31,22 +39,30 @@ pub(super) fn read(source: &Source) -> Result<Circuit<'_>> {
             let expected = "INPUT(name), OUTPUT(name) or name = GATE(a, b)";
             source.error_at(line, format!("expected {expected}, found {}", quoted(text)))
         };
-        let Some((name, gate)) = text.split_once('=').map(|(name, gate)| (name.trim(), gate.trim())) else {
-            let (head, names) = call(text).filter(|(_, names)| !names.is_empty()).ok_or_else(malformed)?;
-            match head.to_lowercase().as_str() {
-                "input" => names.iter().try_for_each(|name| circuit.input(name, line))?,
-                "output" => names.iter().try_for_each(|name| circuit.output(name, line))?,
-                _ => return Err(malformed()),
+        // The operands are checked as they are read, since a list can be past the limits.
+        let is_sound = Cell::new(true);
+        let names = |list| operands(list).inspect(|name| is_sound.set(is_sound.get() && is_name(name)));
+        match text.split_once('=').map(|(name, gate)| (name.trim(), gate.trim())) {
+            None => match call(text).filter(|(_, list)| !list.is_empty()).ok_or_else(malformed)? {
+                (head, list) if is_one_of(head, &["input"]) => names(list).try_for_each(|it| circuit.input(it, line)),
+                (head, list) if is_one_of(head, &["output"]) => names(list).try_for_each(|it| circuit.output(it, line)),
+                _ => Err(malformed()),
+            },
+            Some((name, gate)) => {
+                let is_constant = is_one_of(gate, &["gnd", "vdd", "vcc", "0", "1"]);
+                let parsed = if is_constant { Some((gate, "")) } else { call(gate) };
+                let (kind, list) =
+                    parsed.filter(|(kind, _)| is_name(name) && !kind.is_empty()).ok_or_else(malformed)?;
+                if kind.get(..3).is_some_and(|start| is_one_of(start, &["dff"])) {
+                    let lacking = || source.error_at(line, format!("the flip-flop {} has no input", quoted(name)));
+                    circuit.latch(name, names(list).reduce(|first, _| first).ok_or_else(lacking)?, line)
+                } else {
+                    circuit.gate(name, names(list), line)
+                }
             }
-            continue;
-        };
-        let is_constant = ["gnd", "vdd", "vcc", "0", "1"].iter().any(|word| gate.eq_ignore_ascii_case(word));
-        let parsed = if is_constant { Some((gate, Vec::new())) } else { call(gate) };
-        let (kind, operands) = parsed.filter(|(kind, _)| is_name(name) && !kind.is_empty()).ok_or_else(malformed)?;
-        match (kind.to_lowercase().starts_with("dff"), operands.first()) {
-            (true, Some(next)) => circuit.latch(name, next, line)?,
-            (true, None) => return Err(source.error_at(line, format!("the flip-flop {} has no input", quoted(name)))),
-            (false, _) => circuit.gate(name, &operands, line)?,
+        }?;
+        if !is_sound.get() {
+            return Err(malformed());
         }
     }
     Ok(circuit)

@@ -1,41 +1,36 @@
 //! Edge lists, as typed by hand, written by networkx, or saved from a spreadsheet.
-//!
-//! One list may hold separators of several kinds (`a b`, `a -> b`, `a,b`), which a CSV reader cannot follow.
 
+use super::row::Row;
 use crate::error::Result;
-use crate::graph::GraphBuilder;
-use crate::source::Source;
+use crate::graph::mentions::Mentions;
+use crate::graph::{GraphBuilder, check_size};
+use crate::source::{Source, lines};
 use crate::text::quoted;
 
 const CHILD_TITLES: [&str; 9] = ["child", "source", "from", "src", "tail", "start", "node1", "input", "predecessor"];
 const PARENT_TITLES: [&str; 11] =
     ["parent", "target", "to", "dst", "dest", "destination", "head", "end", "node2", "output", "successor"];
 /// How many rows of title may stand above a header.
-const TITLE_ROWS: usize = 4;
-
-struct Row {
-    line: usize,
-    fields: Vec<String>,
-    /// The comma, semicolon or tab that parts the fields, if the row is as a spreadsheet writes it.
-    separator: Option<&'static str>,
-}
+pub(super) const TITLE_ROWS: usize = 4;
 
 pub(super) fn read(source: &Source, header: Option<bool>) -> Result<GraphBuilder> {
     let text = source.text()?;
     // A spreadsheet's separator is the same on every row, and the other marks there belong to names.
-    let mut first_rows = text.lines().take(100).filter_map(|text| split(0, text, None).ok());
+    let mut first_rows = text.lines().take(100).filter_map(|text| Row::split(0, text, None).ok());
     let usual = first_rows.find(|row| row.fields.len() >= 2).and_then(|row| row.separator);
     let rows = || {
-        let rows = (1..)
-            .zip(text.lines())
-            .map(|(line, text)| split(line, text, usual).map_err(|it| source.error_at(line, it)));
+        let rows = (1..).zip(lines(text));
+        let rows = rows.map(|(line, text)| Row::split(line, text, usual).map_err(|it| source.error_at(line, it)));
         rows.filter(|row| !row.as_ref().is_ok_and(|row| row.fields.is_empty()))
     };
     let top: Vec<Row> = rows().take(TITLE_ROWS + 1).collect::<Result<_>>()?;
     let recurs = |row: &Row, columns: [usize; 2]| {
-        let names = columns.map(|column| &row.fields[column]);
-        let mut later = rows().flatten().filter(|other| other.line > row.line);
-        later.any(|other| columns.iter().filter_map(|&it| other.fields.get(it)).any(|name| names.contains(&name)))
+        let names = columns.map(|column| &*row.fields[column]);
+        // Searching the text is much quicker than cutting it. A quote in a name may be written doubled.
+        let may_hold = |text: &str| names.iter().any(|name| name.contains('"') || text.contains(name));
+        let below = text.splitn(row.line + 1, '\n').nth(row.line).filter(|below| may_hold(below)).unwrap_or_default();
+        let mut later = lines(below).filter(|text| may_hold(text)).flat_map(|text| Row::split(0, text, usual));
+        later.any(|other| columns.iter().filter_map(|&it| other.fields.get(it)).any(|name| names.contains(&&**name)))
     };
     let titled = top.iter().enumerate().find_map(|(index, row)| Some((index, titled_columns(row)?)));
     let (skip, columns) = match (header, titled) {
@@ -57,7 +52,7 @@ pub(super) fn read(source: &Source, header: Option<bool>) -> Result<GraphBuilder
         }
     };
 
-    let mut builder = GraphBuilder::default();
+    let mut ends = Mentions::default();
     let mut ignored_columns = false;
     for row in rows().skip(skip) {
         let Row { line, fields, .. } = row?;
@@ -73,8 +68,12 @@ pub(super) fn read(source: &Source, header: Option<bool>) -> Result<GraphBuilder
             }
             ignored_columns |= extra != "{}";
         }
-        builder.edge(child, parent).map_err(|error| source.error_at(line, error))?;
+        let added = ends.push(child, ()).and_then(|_| ends.push(parent, ()));
+        added.and_then(|last| check_size(0, last as usize / 2 + 1)).map_err(|error| source.error_at(line, error))?;
     }
+    let (names, ends, _) = ends.finish().map_err(|error| source.error(error))?;
+    let mut builder = GraphBuilder::on(names);
+    builder.edges = ends.chunks(2).map(|pair| (pair[0] as usize, pair[1] as usize)).collect();
     if let Some((name, whole)) = respelt_number(&builder) {
         source.note(format!("{} and `{whole}` are read as two nodes, since names are text", quoted(name)));
     }
@@ -95,7 +94,8 @@ fn respelt_number(builder: &GraphBuilder) -> Option<(&str, String)> {
 }
 
 fn is_number(text: &str) -> bool {
-    text.contains(|c: char| c.is_ascii_digit()) && text.replace(',', ".").parse::<f64>().is_ok()
+    text.contains(|c: char| c.is_ascii_digit())
+        && (text.bytes().all(|byte| byte.is_ascii_digit()) || text.replace(',', ".").parse::<f64>().is_ok())
 }
 
 /// The child's and the parent's column, if the row names them.
@@ -131,73 +131,4 @@ fn suspect_header(source: &Source, first: &Row, below: &[Row]) -> Result<()> {
     }
     source.note(format!("line {}: {row} is read as an edge that touches no other (--header yes skips it)", first.line));
     Ok(())
-}
-
-/// Splits a line at the `usual` separator, or else at its strongest, outside quotes. A `#` at the start of a word begins a comment.
-fn split(line: usize, text: &str, usual: Option<&'static str>) -> Result<Row, &'static str> {
-    if !text.bytes().any(|byte| !byte.is_ascii() || b"\"#{>;\t,=".contains(&byte)) {
-        return Ok(Row { line, fields: text.split_whitespace().map(str::to_owned).collect(), separator: None });
-    }
-    let mut bare = Vec::new();
-    let mut in_quotes = false;
-    let mut end = text.len();
-    for (at, c) in text.char_indices() {
-        in_quotes ^= matches!(c, '"' | '“' | '”');
-        if c == '#' && !in_quotes && text[..at].chars().next_back().is_none_or(char::is_whitespace) {
-            end = at;
-            break;
-        }
-        if !in_quotes {
-            bare.push((at, c));
-        }
-    }
-    if in_quotes {
-        return Err("a double quote is never closed");
-    }
-    let text = text[..end].trim_end();
-    let start = text.len() - text.trim_start().len();
-    // What networkx writes after an edge, such as {'weight': 2}, is one field.
-    let attributes = bare.windows(2).find(|pair| pair[0].1.is_whitespace() && pair[1].1 == '{' && text.ends_with('}'));
-    let attributes = attributes.map_or(text.len(), |pair| pair[1].0);
-    bare.retain(|&(at, _)| (start..attributes).contains(&at));
-
-    let cuts_at = |mark: &str| -> Vec<(usize, usize)> {
-        bare.iter().filter(|&&(at, _)| text[at..].starts_with(mark)).map(|&(at, _)| (at, at + mark.len())).collect()
-    };
-    let marked = usual
-        .into_iter()
-        .chain(["->", ";", "\t", ","])
-        .map(|mark| (mark, cuts_at(mark)))
-        .find(|(_, cuts)| !cuts.is_empty());
-    let pieces = |cuts: &[(usize, usize)]| -> Vec<&str> {
-        let starts = std::iter::once(start).chain(cuts.iter().map(|cut| cut.1));
-        let ends = cuts.iter().map(|cut| cut.0).chain([attributes]);
-        starts.zip(ends).map(|(from, to)| text[from..to].trim()).collect()
-    };
-    let spaces = bare.iter().filter(|(_, c)| c.is_whitespace()).map(|&(at, c)| (at, at + c.len_utf8()));
-    let words = || pieces(&spaces.clone().collect::<Vec<_>>()).into_iter().filter(|word| !word.is_empty()).collect();
-    let (mut fields, separator): (Vec<&str>, _) = match marked {
-        // Commas within brackets belong to names such as (1,2).
-        Some((",", cuts)) if pieces(&cuts).iter().any(|it| it.contains('(') && !it.contains(')')) => (words(), None),
-        Some(("\t", cuts)) => (pieces(&cuts).into_iter().filter(|field| !field.is_empty()).collect(), Some("\t")),
-        Some((mark, cuts)) => (pieces(&cuts), Some(mark).filter(|&mark| mark != "->")),
-        None => (words(), None),
-    };
-    fields.push(&text[attributes..]);
-    let mut fields: Vec<String> = fields.into_iter().map(unquote).collect();
-    while fields.last().is_some_and(String::is_empty) {
-        fields.pop();
-    }
-    // Excel's own note of the separator.
-    if text.to_lowercase().starts_with("sep=") && text.len() <= 5 {
-        fields.clear();
-    }
-    Ok(Row { line, fields, separator })
-}
-
-fn unquote(field: &str) -> String {
-    match field.strip_prefix(['"', '“']).and_then(|rest| rest.strip_suffix(['"', '”'])) {
-        Some(inside) => inside.trim().replace("\"\"", "\""),
-        None => field.to_owned(),
-    }
 }

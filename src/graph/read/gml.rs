@@ -7,12 +7,15 @@ use crate::error::Result;
 use crate::graph::GraphBuilder;
 use crate::limits;
 use crate::source::Source;
+use crate::text::{lowercase, quoted};
+use std::borrow::Cow;
 
 const COMMENTS: &[(&str, &str)] = &[("#", "\n")];
+const FIELDS: [&str; 4] = ["id", "label", "source", "target"];
 
 enum Item<'a> {
-    Value(String, &'a str),
-    Open(String),
+    Value(Cow<'a, str>, &'a str),
+    Open(Cow<'a, str>),
     Close,
 }
 
@@ -23,9 +26,9 @@ fn item<'a>(scanner: &mut Scanner<'a>) -> Result<Option<Item<'a>>> {
     } else if scanner.eat("]") {
         return Ok(Some(Item::Close));
     }
-    let key = scanner.take_while(|c| c.is_alphanumeric() || c == '_').to_lowercase();
+    let key = lowercase(scanner.take_while(|c| c.is_alphanumeric() || c == '_'));
     if !key.starts_with(char::is_alphabetic) {
-        let found = if key.is_empty() { scanner.upcoming() } else { crate::text::quoted(&key) };
+        let found = if key.is_empty() { scanner.upcoming() } else { quoted(&key) };
         return Err(scanner.error(format!("expected a key or `]`, found {found}")));
     }
     scanner.skip_blanks(COMMENTS)?;
@@ -36,7 +39,7 @@ fn item<'a>(scanner: &mut Scanner<'a>) -> Result<Option<Item<'a>>> {
         scanner.close("\"").map(|()| Some(Item::Value(key, text)))
     } else {
         match scanner.take_while(|c| !c.is_whitespace() && c != ']') {
-            "" => Err(scanner.error(format!("the key `{key}` has no value"))),
+            "" => Err(scanner.error(format!("the key {} has no value", quoted(&key)))),
             text => Ok(Some(Item::Value(key, text))),
         }
     }
@@ -51,8 +54,8 @@ pub(super) fn looks_like(source: &Source) -> bool {
 pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder> {
     let (mut scanner, mut declarations) = (Scanner::new(source)?, Declarations::new(source));
     // The open lists with their starts, and the values of the node or edge that is being read.
-    let mut lists: Vec<(String, usize)> = Vec::new();
-    let mut fields: Vec<(String, &str)> = Vec::new();
+    let mut lists: Vec<(Cow<str>, usize)> = Vec::new();
+    let mut fields = [None; FIELDS.len()];
     let (mut graphs, mut directed) = (0, None);
     while let Some(item) = item(&mut scanner)? {
         let in_graph = lists.first().is_some_and(|(key, _)| key == "graph");
@@ -69,27 +72,33 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
             }
             // OGDF writes `directed` outside the graph.
             Item::Value(key, value) if key == "directed" && lists.len() <= 1 => directed = Some(value != "0"),
-            Item::Value(key, value) if in_graph && lists.len() == 2 => fields.push((key, value)),
+            Item::Value(key, value) if in_graph && lists.len() == 2 => {
+                if let Some(field) = FIELDS.iter().position(|&name| key == name) {
+                    fields[field].get_or_insert(value);
+                }
+            }
             Item::Value(..) => {}
             Item::Close => {
                 let (kind, at) = lists.pop().ok_or_else(|| scanner.error("this `]` closes nothing"))?;
                 if !in_graph || lists.len() != 1 {
                     continue;
                 }
-                let field = |name: &str| fields.iter().find(|(key, _)| key == name).map(|&(_, value)| value);
-                let required =
-                    |name| field(name).ok_or_else(|| source.error_at_byte(at, format!("this {kind} has no `{name}`")));
-                match kind.as_str() {
-                    "node" => declarations.node(required("id")?, field("label").map(unescape), at)?,
-                    "edge" => declarations.edge(required("source")?, required("target")?, at)?,
+                let [id, label, from, to] = std::mem::take(&mut fields);
+                let lacks = |name| source.error_at_byte(at, format!("this {kind} has no `{name}`"));
+                match &*kind {
+                    "node" => declarations.node(id.ok_or_else(|| lacks("id"))?, label.map(unescape).as_deref(), at)?,
+                    "edge" => declarations.edge(
+                        from.ok_or_else(|| lacks("source"))?,
+                        to.ok_or_else(|| lacks("target"))?,
+                        at,
+                    )?,
                     _ => {}
                 }
-                fields.clear();
             }
         }
     }
     if let Some((key, at)) = lists.last() {
-        return Err(source.error_at_byte(*at, format!("the list `{key}` is never closed")));
+        return Err(source.error_at_byte(*at, format!("the list {} is never closed", quoted(key))));
     }
     match directed {
         _ if graphs == 0 => return Err(source.error("there is no `graph [ ... ]`")),
@@ -101,6 +110,6 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
 }
 
 /// Strings hold character entities, as in XML. One with an entity that XML lacks stays as it is written.
-fn unescape(text: &str) -> String {
-    quick_xml::escape::unescape(text).map_or_else(|_| text.to_owned(), String::from)
+fn unescape(text: &str) -> Cow<'_, str> {
+    quick_xml::escape::unescape(text).unwrap_or(text.into())
 }

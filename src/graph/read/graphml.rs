@@ -6,7 +6,9 @@ use crate::error::Result;
 use crate::graph::GraphBuilder;
 use crate::limits;
 use crate::source::Source;
+use crate::text::lowercase;
 use quick_xml::events::{BytesStart, Event};
+use std::borrow::Cow;
 
 pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder> {
     let mut reader = quick_xml::Reader::from_str(source.text()?);
@@ -30,7 +32,7 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
             return Err(fault(&format!("elements nest deeper than the limit of {}", limits::NESTING)));
         }
         let (is_structure, mut is_directed) = open.last().copied().unwrap_or((true, true));
-        let name = element.local_name().as_ref().to_ascii_lowercase();
+        let name = lowercase(element.local_name().into_inner());
         let optional = |key: &str| attribute(&element, key).map_err(|error| fault(&error));
         let required = |key: &str| optional(key)?.ok_or_else(|| fault(&format!("this element has no `{key}`")));
         match &name[..] {
@@ -59,9 +61,9 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
     }
 }
 
-fn attribute(element: &BytesStart, key: &str) -> quick_xml::Result<Option<String>> {
+fn attribute<'a>(element: &'a BytesStart, key: &str) -> quick_xml::Result<Option<Cow<'a, str>>> {
     element
         .try_get_attribute(key)?
-        .map(|attribute| attribute.normalized_value(quick_xml::XmlVersion::Implicit1_0).map(String::from))
+        .map(|attribute| attribute.normalized_value(quick_xml::XmlVersion::Implicit1_0))
         .transpose()
 }

@@ -3,18 +3,20 @@
 mod aiger;
 mod bench;
 mod blif;
+mod census;
 mod declared;
 mod dot;
 mod edges;
 mod gml;
 mod graphml;
 mod numbered;
+mod row;
 mod scanner;
 
 use super::{Dag, Graph, GraphBuilder};
 use crate::error::Result;
 use crate::source::Source;
-use crate::text::named_enum;
+use crate::text::{lowercase, named_enum};
 
 named_enum! {
     /// A file format for graphs or circuits.
@@ -81,7 +83,9 @@ impl Graph {
             builder.build().map_err(|error| source.error(error))
         };
         let direction = Direction { assumed: options.directed };
-        let graph = match options.format.map_or_else(|| detect(source), Ok)? {
+        let format = options.format.map_or_else(|| detect(source), Ok)?;
+        census::refuse_oversized(source, format)?;
+        let graph = match format {
             Format::Edges => plain(edges::read(source, options.header)?),
             Format::Dot => plain(dot::read(source, direction)?),
             Format::Gml => plain(gml::read(source, direction)?),
@@ -146,7 +150,7 @@ fn detect(source: &Source) -> Result<Format> {
         _ => match source.uncommented_lines()?.next().map_or("", |(_, line)| line) {
             first if aiger::is_header(first, "aag") => Format::Aiger,
             first if ["<?xml", "<graphml", "<!"].iter().any(|start| first.starts_with(start)) => Format::GraphMl,
-            first if [".model", ".inputs"].iter().any(|start| first.to_lowercase().starts_with(start)) => Format::Blif,
+            first if [".model", ".inputs"].iter().any(|start| lowercase(first).starts_with(start)) => Format::Blif,
             first if bench::looks_like(first) => Format::Bench,
             first if first == "{" || first.starts_with("{\"") => return Err(source.error("this is JSON, not a graph")),
             _ if dot::looks_like(source) => Format::Dot,

@@ -21,12 +21,18 @@ impl<'a> Scanner<'a> {
         &self.text[self.at..]
     }
 
+    pub fn skip(&mut self, bytes: usize) {
+        self.at += bytes;
+    }
+
+    #[inline]
     pub fn eat(&mut self, mark: &str) -> bool {
-        let is_there = self.rest().starts_with(mark);
+        let is_there = self.text.as_bytes()[self.at..].starts_with(mark.as_bytes());
         self.at += if is_there { mark.len() } else { 0 };
         is_there
     }
 
+    #[inline]
     pub fn take_while(&mut self, mut keep: impl FnMut(char) -> bool) -> &'a str {
         let rest = self.rest();
         let length = rest.find(|c| !keep(c)).unwrap_or(rest.len());
@@ -40,6 +46,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Skips white space and comments, each given by its opening and its closing mark.
+    #[inline(always)]
     pub fn skip_blanks(&mut self, comments: &[(&str, &str)]) -> Result<()> {
         loop {
             self.take_while(char::is_whitespace);

@@ -1,0 +1,94 @@
+//! One row of an edge list, cut into its fields.
+//!
+//! One list may hold separators of several kinds (`a b`, `a -> b`, `a,b`), which a CSV reader cannot follow.
+
+use std::borrow::Cow;
+
+/// More columns than any spreadsheet has. Later ones are not looked at.
+const MOST_FIELDS: usize = 1 << 16;
+/// Stands for `->` among the separators.
+const ARROW: char = '>';
+
+#[derive(Default)]
+pub(super) struct Row<'a> {
+    pub line: usize,
+    pub fields: Vec<Cow<'a, str>>,
+    /// The comma, semicolon or tab that parts the fields, if the row is as a spreadsheet writes it.
+    pub separator: Option<char>,
+}
+
+impl<'a> Row<'a> {
+    /// Cuts a line at the `usual` separator, or else at its strongest, outside quotes.
+    pub fn split(line: usize, text: &'a str, usual: Option<char>) -> Result<Self, &'static str> {
+        let mut row = Self { line, fields: Vec::with_capacity(4), separator: None };
+        if text.bytes().all(|byte| matches!(byte, b' ' | b'!' | b'$'..=b'+' | b'-'..=b':' | b'?'..=b'z')) {
+            row.extend(text.split_ascii_whitespace());
+            return Ok(row);
+        }
+        let text = uncommented(text).trim();
+        if text.chars().filter(|&c| is_quote(c)).count() % 2 == 1 {
+            return Err("a double quote is never closed");
+        }
+        // Excel's own note of the separator.
+        if text.len() <= 5 && text.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("sep=")) {
+            return Ok(row);
+        }
+        // What networkx writes after an edge, such as {'weight': 2}, is one field.
+        let opens_attributes = outside_quotes(|before, c| c == '{' && before.is_some_and(char::is_whitespace));
+        let attributes = text.ends_with('}').then(|| text.find(opens_attributes)).flatten();
+        let (text, attributes) = text.split_at(attributes.unwrap_or(text.len()));
+
+        let is_cut = |mark| outside_quotes(move |before, c| c == mark && (mark != ARROW || before == Some('-')));
+        let pieces = |mark| text.split(is_cut(mark)).map(str::trim);
+        let mark = usual.into_iter().chain([ARROW, ';', '\t', ',']).find(|&mark| text.contains(is_cut(mark)));
+        // Commas within brackets belong to names such as (1,2).
+        let cuts_brackets = || text.contains('(') && pieces(',').any(|it| it.contains('(') && !it.contains(')'));
+        match mark.filter(|&mark| mark != ',' || !cuts_brackets()) {
+            None => row.extend(text.split(outside_quotes(|_, c| c.is_whitespace())).filter(|word| !word.is_empty())),
+            Some(ARROW) => {
+                let mut pieces = text.split(is_cut(ARROW)).peekable();
+                row.extend(std::iter::from_fn(|| {
+                    let piece = pieces.next()?;
+                    Some(piece[..piece.len() - usize::from(pieces.peek().is_some())].trim())
+                }));
+            }
+            Some(mark) => {
+                row.separator = Some(mark);
+                row.extend(pieces(mark).filter(|field| mark != '\t' || !field.is_empty()));
+            }
+        }
+        row.extend(std::iter::once(attributes));
+        while row.fields.pop_if(|last| last.is_empty()).is_some() {}
+        Ok(row)
+    }
+
+    fn extend(&mut self, fields: impl Iterator<Item = &'a str>) {
+        self.fields.extend(fields.take(MOST_FIELDS).map(unquote));
+    }
+}
+
+fn is_quote(c: char) -> bool {
+    matches!(c, '"' | '“' | '”')
+}
+
+/// A pattern that asks `test` about each character outside quotes, with the character before it.
+fn outside_quotes(test: impl Fn(Option<char>, char) -> bool) -> impl FnMut(char) -> bool {
+    let (mut in_quotes, mut before) = (false, None);
+    move |c| {
+        in_quotes ^= is_quote(c);
+        test(before.replace(c), c) && !in_quotes
+    }
+}
+
+/// A `#` at the start of a word begins a comment.
+fn uncommented(text: &str) -> &str {
+    let opens_comment = outside_quotes(|before, c| c == '#' && before.is_none_or(char::is_whitespace));
+    &text[..text.contains('#').then(|| text.find(opens_comment)).flatten().unwrap_or(text.len())]
+}
+
+fn unquote(field: &str) -> Cow<'_, str> {
+    match field.strip_prefix(['"', '“']).and_then(|rest| rest.strip_suffix(['"', '”'])).map(str::trim) {
+        Some(inside) if inside.contains('"') => inside.replace("\"\"", "\"").into(),
+        inside => inside.unwrap_or(field).into(),
+    }
+}

@@ -145,9 +145,9 @@ impl Budget {
     }
 
     pub(crate) fn spend(&self, effort: usize) {
-        self.effort_left
-            .as_ref()
-            .map(|left| left.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(effort))));
+        if let Some(left) = &self.effort_left {
+            left.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(effort))).ok();
+        }
     }
 
     pub(crate) fn effort_left(&self) -> usize {

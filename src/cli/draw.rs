@@ -2,7 +2,8 @@
 
 use super::Exit;
 use super::input::{GraphFlags, load};
-use super::output::{tell, writable, write};
+use super::output::{tell, write};
+use super::save::writable;
 use crate::draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
 use crate::error::{Error, Result};
 use std::ops::RangeInclusive;

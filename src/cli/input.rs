@@ -6,7 +6,7 @@ use crate::game::{Ending, Game, Rules};
 use crate::graph::{Format, Graph, ReadOptions};
 use crate::solve::SolveOptions;
 use crate::source::Source;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Reads a file with `read`, and passes on what the reader noted.
 pub(super) fn load<T>(path: &Path, read: impl FnOnce(&Source) -> Result<T>) -> Result<T> {
@@ -56,7 +56,7 @@ impl GraphFlags {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Game")]
-pub(super) struct GameFlags {
+struct GameFlags {
     /// The game to play
     #[arg(long, default_value = "black", ignore_case = true)]
     game: Game,
@@ -72,7 +72,7 @@ pub(super) struct GameFlags {
 }
 
 impl GameFlags {
-    pub fn rules(&self) -> Result<Rules> {
+    fn rules(&self) -> Result<Rules> {
         let usual = Rules::new(self.game);
         let rules = usual.with_ending(self.ending.unwrap_or(usual.ending)).with_slide(!self.no_slide);
         match self.denominator {
@@ -87,8 +87,14 @@ impl GameFlags {
     }
 }
 
+/// What `solve` and `tradeoff` are both asked.
 #[derive(clap::Args)]
-pub(super) struct HeuristicFlags {
+pub(super) struct PebblingFlags {
+    /// A file, `-`, or a family: tree:H, tree:H:ARITY, pyramid:H, path:N, butterfly:H
+    graph: PathBuf,
+    /// Prove the lower bound on pebbles by search, even where a theorem gives it
+    #[arg(long)]
+    search: bool,
     /// The seed of the heuristics
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -98,11 +104,16 @@ pub(super) struct HeuristicFlags {
     /// Run no exact search, so that the lower bound is only what a theorem gives
     #[arg(long, conflicts_with = "search")]
     heuristics_only: bool,
+    #[command(flatten)]
+    game: GameFlags,
+    #[command(flatten)]
+    graph_flags: GraphFlags,
 }
 
-impl HeuristicFlags {
-    pub fn options(&self) -> SolveOptions {
-        let Self { seed, max_moves, heuristics_only } = *self;
-        SolveOptions { seed, max_moves, heuristics_only, ..SolveOptions::default() }
+impl PebblingFlags {
+    pub fn load(&self) -> Result<(Rules, Graph, SolveOptions)> {
+        let Self { search, seed, max_moves, heuristics_only, .. } = *self;
+        let options = SolveOptions { search, seed, max_moves, heuristics_only, ..SolveOptions::default() };
+        Ok((self.game.rules()?, self.graph_flags.load(&self.graph)?, options))
     }
 }

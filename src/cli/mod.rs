@@ -10,6 +10,7 @@ mod generate;
 mod input;
 mod limits;
 mod output;
+mod save;
 mod solve;
 mod space;
 mod study;

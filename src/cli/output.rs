@@ -1,8 +1,11 @@
 //! Where results go: standard output or a file, as text or JSON.
 
-use crate::error::{Error, Result};
+use super::save::{buffered, replace, writable};
+use crate::budget::Stop;
+use crate::error::{Error, Result, bail};
+use crate::limits;
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -47,60 +50,24 @@ pub(super) fn write_json(out: &mut dyn Write, value: &impl serde::Serialize) -> 
     writeln!(out)
 }
 
-/// Refuses a hopeless destination before the work starts, so that no result is lost to a typing mistake.
-pub(super) fn writable(text: &str) -> Result<PathBuf, String> {
-    let path = PathBuf::from(text);
-    if path.is_dir() {
-        Err("it is a folder".to_owned())
-    } else if !folder_of(&path).is_dir() {
-        Err(format!("there is no folder {}", folder_of(&path).display()))
-    } else {
-        Ok(path)
-    }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
 pub(super) fn write(path: Option<&Path>, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let path = path.filter(|&path| path != Path::new("-"));
+    let place = path.map_or("standard output".to_owned(), |path| path.display().to_string());
     let written = match path {
-        None => buffered(io::stdout().lock(), contents),
+        None => buffered(io::stdout().lock(), contents).map(Some),
         Some(path) => replace(path, contents),
     };
     match written {
-        // A reader that has seen enough, such as `head`, is no error.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            let place = path.map_or("standard output".to_owned(), |path| path.display().to_string());
-            Err(Error::input(format!("{place}: cannot write: {error}")))
+        Ok(Some(bytes)) if bytes > limits::FILE_BYTES => {
+            let most = limits::FILE_BYTES >> 20;
+            tell(format!("warning: {place}: this is over {most} MiB, so other commands will refuse to read it"));
         }
-        _ => Ok(()),
+        Ok(None) => return Err(Error::from(Stop::Interrupted).within(format!("{place} is left as it was"))),
+        // A reader that has seen enough, such as `head`, is no error.
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => bail!("{place}: cannot write: {error}"),
+        _ => {}
     }
-}
-
-fn buffered(to: impl Write, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, to);
-    contents(&mut out)?;
-    out.flush()
-}
-
-/// Writes beside the file and renames, so that a failure leaves the old file whole.
-fn replace(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let old = std::fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        // A device or a pipe must be written to, not replaced.
-        return buffered(std::fs::OpenOptions::new().write(true).open(path)?, contents);
-    }
-    let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let create = |name: &Path| std::fs::File::create_new(name);
-    let mut new = tempfile::Builder::new().prefix(".pebbling-").make_in(folder_of(&path), create)?;
-    buffered(new.as_file_mut(), contents)?;
-    if let Some(old) = old {
-        new.as_file().set_permissions(old.permissions())?;
-    }
-    new.as_file().sync_all()?;
-    new.persist(path).map(drop).map_err(|failure| failure.error)
+    Ok(())
 }
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.

@@ -2,30 +2,24 @@
 
 use super::Exit;
 use super::draw::Page;
-use super::input::{GameFlags, GraphFlags, HeuristicFlags};
+use super::input::PebblingFlags;
 use super::limits::Limits;
 use super::output::Output;
 use crate::error::{ErrorKind, Result};
 use crate::game::Pebbles;
 use crate::solve::{SolveOptions, solve};
 use serde_json::json;
-use std::path::PathBuf;
 
 /// Find the fewest pebbles, with a strategy
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pebbling solve pyramid:6 --game reversible --minimize time")]
 pub(super) struct Arguments {
-    /// A file, `-`, or a family: tree:H, tree:H:ARITY, pyramid:H, path:N, butterfly:H
-    graph: PathBuf,
     /// Stay within P pebbles instead of minimising them
     #[arg(long, value_name = "P")]
     pebbles: Option<Pebbles>,
     /// With `time`, also find the least time, at the fewest pebbles or within --pebbles
     #[arg(long, alias = "minimise", value_name = "WHAT", value_parser = ["pebbles", "time"])]
     minimize: Option<String>,
-    /// Prove the lower bound by search, even where a theorem gives it
-    #[arg(long)]
-    search: bool,
     /// List every move, however many there are
     #[arg(long)]
     moves: bool,
@@ -34,20 +28,16 @@ pub(super) struct Arguments {
     #[command(flatten)]
     page: Page,
     #[command(flatten)]
-    heuristics: HeuristicFlags,
-    #[command(flatten)]
-    game: GameFlags,
-    #[command(flatten)]
-    graph_flags: GraphFlags,
+    pebbling: PebblingFlags,
     #[command(flatten)]
     limits: Limits,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments { pebbles, search, output, .. } = arguments;
-    let (rules, graph) = (arguments.game.rules()?, arguments.graph_flags.load(&arguments.graph)?);
+    let Arguments { pebbles, output, .. } = arguments;
+    let (rules, graph, options) = arguments.pebbling.load()?;
     let minimize_time = arguments.minimize.as_deref() == Some("time");
-    let options = SolveOptions { pebbles, search, minimize_time, ..arguments.heuristics.options() };
+    let options = SolveOptions { pebbles, minimize_time, ..options };
     match arguments.limits.within(|budget| solve(&graph, rules, &options, budget)) {
         Ok(solution) => {
             match arguments.moves {

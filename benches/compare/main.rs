@@ -1,7 +1,8 @@
-//! `cargo bench -- [SECTION...] [--data DIR] [--peer DIR]` prints the tables of `docs/benchmarks.md`.
+//! `cargo bench -- [SECTION...] [--data DIR] [--peer PATH]` prints the tables of `docs/benchmarks.md`.
 
 mod baseline;
 mod circuits;
+mod limits;
 mod measure;
 mod programs;
 mod search;
@@ -25,6 +26,8 @@ enum Section {
     Heuristics,
     /// The Cook–Mertz evaluator.
     Eval,
+    /// Refusing files that are past a size limit.
+    Limits,
 }
 
 #[derive(Parser)]
@@ -58,6 +61,7 @@ fn main() {
             Section::Check => programs::check(),
             Section::Audit => programs::audit(),
             Section::Eval => programs::eval(),
+            Section::Limits => limits::refusals(),
             Section::Records => arguments.data.as_deref().into_iter().for_each(circuits::records),
             Section::Heuristics => {
                 circuits::large(arguments.data.as_deref());

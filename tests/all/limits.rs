@@ -1,0 +1,54 @@
+//! The size limits, deep graphs, and tight address spaces.
+
+#[path = "oversized.rs"]
+mod oversized;
+
+use crate::support::*;
+use oversized::{NODES, repeated};
+
+/// The exit code and standard error of a shell line in which `$P` is the command.
+#[cfg(target_os = "linux")]
+fn within_a_gibibyte(line: &str) -> (Option<i32>, String) {
+    let script = format!("ulimit -v 1048576; P='{}'; {line}", env!("CARGO_BIN_EXE_pebbling"));
+    let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
+    (output.status.code(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_gibibyte_of_address_space_is_enough_to_work_and_to_refuse() {
+    assert_eq!(within_a_gibibyte("$P study --height 4 -k 4"), (Some(0), String::new()));
+    for refused in ["$P generate --height 21 -k 4096", "$P study --height 12 -k 64", "$P solve /dev/zero"] {
+        assert_eq!(within_a_gibibyte(refused).0, Some(2), "{refused}");
+    }
+    for file in oversized::files() {
+        let path = tempfile::Builder::new().suffix(file.extension).tempfile().unwrap().into_temp_path();
+        std::fs::write(&path, (file.text)()).unwrap();
+        let (code, message) = within_a_gibibyte(&format!("$P {} '{}'", file.command, path.display()));
+        assert!(code == Some(2) && message.contains(file.excess) && message.contains("limit"), "{message}");
+    }
+}
+
+#[test]
+fn a_graph_at_the_limit_is_read() {
+    let gates = repeated("", NODES, |gate| format!("{gate} = vdd\n"), "");
+    assert_refused(read_graph("c.bench", gates), &["nothing to pebble"]);
+    let path = repeated("", NODES - 1, |node| format!("{node} {}\n", node + 1), "");
+    assert_eq!(read_graph("g.edges", path).unwrap().node_count(), NODES);
+}
+
+#[test]
+fn declarations_in_an_unusual_spelling_are_held_to_the_limit_too() {
+    let nodes = repeated("graph[", NODES + 1, |node| format!("NODE[id {node}]"), "]");
+    assert_refused(read_graph("g.gml", nodes), &["more nodes than the limit"]);
+}
+
+#[test]
+fn subcircuits_cannot_multiply_without_bound() {
+    let doubling = |levels: usize, last: &str| {
+        let model = |it: usize| format!(".model m{it}\n") + &format!(".subckt m{}\n", it + 1).repeat(2);
+        read_graph("c.blif", repeated("", levels, model, &format!(".model m{levels}\n{last}")))
+    };
+    assert_refused(doubling(40, ""), &["used more often than the limit"]);
+    assert_refused(doubling(12, &format!(".inputs {}", "x".repeat(1 << 20))), &["written out", "256 MiB"]);
+}

@@ -2,7 +2,9 @@
 
 from ._arguments import Audit, Findings, Step, Study, StudyRow, Trace, audit, study, trace
 from ._bridge import Error, InputError, LimitError, Limits, Refuted
-from ._games import Cost, Move, Point, Reading, Solution, Tradeoff, solve, tradeoff, verify
+from ._games import Cost, Move, Point, Solution, Tradeoff, solve, tradeoff, verify
+from ._graphs import Reading
+from ._native import __version__ as __version__
 from ._programs import (
     Evaluation,
     Program,

@@ -1,13 +1,12 @@
 """The paper's lower-bound arguments."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from ._bridge import DEFAULT_LIMITS, InputError, Limits, Medium, Result, call, document, draw
-from ._programs import Goal, Input, Program, Verdict, Witness, program_document, verdicts
+from ._bridge import DEFAULT_LIMITS, InputError, Limits, Medium, Result, call, draw
+from ._programs import Goal, Input, Program, Verdict, Witness, input_document, program_document, verdicts
 
 Argument = Literal["thrifty", "black-white", "read-once", "bitwise", "node-independent"]
 
@@ -55,7 +54,7 @@ def trace(
     """One of the input's complete paths, counted from 1, as a pebbling. Without an input, a random one."""
     if path < 1:
         raise InputError("paths are counted from 1")
-    given = None if input is None else document("input", json.dumps(input))
+    given = None if input is None else input_document(input)
     request = {"arguments": [argument], "input": given, "seed": seed, "path_number": path - 1, "force": force}
     reply = call("trace", limits, document=program_document(program), **request)
     data = reply.data()
@@ -112,12 +111,14 @@ def audit(
     arguments: Iterable[Argument] = (),
     *,
     force: bool = False,
+    sample: int | None = None,
     seed: int = 0,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Audit:
-    """Replays the arguments, or all of them, over all inputs."""
+    """Replays the arguments, or all of them, over all inputs or over `sample` random ones."""
     chosen = [arguments] if isinstance(arguments, str) else list(arguments)
-    reply = call("audit", limits, document=program_document(program), arguments=chosen, force=force, seed=seed)
+    request = {"arguments": chosen, "force": force, "sample": sample, "seed": seed}
+    reply = call("audit", limits, document=program_document(program), **request)
     data = reply.data()
     return Audit(reply, data["states"], verdicts(data["properties"]), _arguments(data))
 
@@ -151,4 +152,4 @@ def study(height: int, k: int, *, limits: Limits = DEFAULT_LIMITS) -> Study:
         return StudyRow(data["game"], data["goal"], pebbles, size, refused, properties, _arguments(data))
 
     reply = call("study", limits, height=height, k=k)
-    return Study(reply, height, k, tuple(map(row, reply.data()["programs"])))
+    return Study(reply, int(height), int(k), tuple(map(row, reply.data()["programs"])))

@@ -1,11 +1,14 @@
 """Calls into the library, its errors, and what all results share."""
 
+import contextlib
 import html
 import json
+import operator
+import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, SupportsFloat, SupportsIndex
 
 from . import _native
 
@@ -49,16 +52,40 @@ class Reply(NamedTuple):
         return json.loads(self.json)
 
 
+def _plain(value: object) -> object:
+    """The numbers of Sage and numpy are not Python's own."""
+    if isinstance(value, SupportsIndex):
+        with contextlib.suppress(TypeError):
+            return operator.index(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, SupportsFloat):
+        return float(value)
+    raise InputError(f"expected a number or a string, found {value!r}")
+
+
+def warn(note: str) -> None:
+    """Points at the caller's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(note, stacklevel=level)
+
+
+def encode(value: object) -> str:
+    return json.dumps(value, default=_plain)
+
+
 def call(command: str, limits: Limits = DEFAULT_LIMITS, **request: object) -> Reply:
     seconds = None if limits.seconds == float("inf") else limits.seconds
     request.update(command=command, time_limit=seconds, memory_limit=limits.memory, threads=limits.threads)
     try:
-        data, text, page, notes = _native.call(json.dumps(request))
+        data, text, page, notes = _native.call(encode(request))
     except _native.Failure as failure:
         kind, message = failure.args
         raise {"input": InputError, "refuted": Refuted, "limit": LimitError}.get(kind, Error)(message) from None
     for note in notes:
-        warnings.warn(note, stacklevel=3)
+        warn(note)
     return Reply(data, text, page)
 
 

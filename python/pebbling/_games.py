@@ -4,36 +4,13 @@ import os
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, Protocol, runtime_checkable
+from typing import Any, Literal
 
-from ._bridge import DEFAULT_LIMITS, InputError, Limits, Medium, Reply, Result, call, document, draw
+from ._bridge import DEFAULT_LIMITS, Limits, Medium, Reply, Result, call, document, draw
+from ._graphs import GraphLike, Reading, describe
 
 Game = Literal["black", "black-white", "fractional", "reversible"]
 Ending = Literal["keep", "visit"]
-
-
-@runtime_checkable
-class DiGraph(Protocol):
-    """What is needed of a networkx graph."""
-
-    def is_directed(self) -> bool: ...
-    @property
-    def nodes(self) -> Any: ...
-    @property
-    def edges(self) -> Any: ...
-
-
-GraphLike = DiGraph | Iterable[tuple[Hashable, Hashable]] | str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How to read a graph, as with the command line's flags of the same names."""
-
-    format: str | None = None
-    reverse: bool = False
-    pebble_inputs: bool = False
-    fold_wires: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,32 +64,8 @@ class Cost:
     time: int
 
 
-def _describe(graph: GraphLike, targets: Iterable[Hashable]) -> tuple[dict[str, object], dict[str, Hashable]]:
-    """The graph for the library, whose names are strings, and the label behind each name."""
-    if isinstance(graph, str | os.PathLike):
-        return {"path": os.fspath(graph), "targets": [str(target) for target in targets]}, {}
-    if isinstance(graph, DiGraph):
-        if not graph.is_directed():
-            raise InputError("the graph is undirected; an edge must lead from a child to its parent")
-        nodes, edges = list(graph.nodes), [tuple(edge[:2]) for edge in graph.edges]
-    else:
-        edges = [tuple(edge) for edge in graph]
-        if odd := [edge for edge in edges if len(edge) != 2]:
-            raise InputError(f"expected (child, parent), found {odd[0]!r}")
-        nodes = list(dict.fromkeys(node for edge in edges for node in edge))
-    labels: dict[str, Hashable] = {}
-    for node in nodes:
-        name = str(node)
-        # Labels such as 1 and "1" are different nodes.
-        while name in labels:
-            name += "'"
-        labels[name] = node
-    names = {node: name for name, node in labels.items()}
-    targets = list(targets)
-    if unknown := [target for target in targets if target not in names]:
-        raise InputError(f"target: the graph has no node `{unknown[0]}`")
-    named_edges = [(names[child], names[parent]) for child, parent in edges]
-    return {"nodes": list(labels), "edges": named_edges, "targets": [names[target] for target in targets]}, labels
+def _amount(pebbles: int | Fraction | None) -> str | None:
+    return None if pebbles is None else str(pebbles)
 
 
 def _solution(reply: Reply, labels: dict[str, Hashable]) -> Solution:
@@ -144,16 +97,17 @@ def solve(
     pebbles: int | Fraction | None = None,
     minimize_time: bool = False,
     search: bool = False,
+    heuristics_only: bool = False,
     max_moves: int | None = None,
     seed: int = 0,
     reading: Reading | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Solution:
-    """The fewest pebbles for a networkx DiGraph, `(child, parent)` pairs, a file, or a family such as "tree:4"."""
-    request, labels = _describe(graph, targets)
-    request.update(game=game, ending=ending, slide=slide, denominator=denominator, seed=seed, max_moves=max_moves)
-    request.update(pebbles=None if pebbles is None else str(pebbles), minimize_time=minimize_time, search=search)
-    return _solution(call("solve", limits, **request, **vars(reading or Reading())), labels)
+    """The fewest pebbles for a networkx or Sage DiGraph, `(child, parent)` pairs, a file, or a family like "tree:4"."""
+    request, labels = describe(graph, targets, reading)
+    request.update(game=game, ending=ending, slide=slide, denominator=denominator, pebbles=_amount(pebbles))
+    request.update(search=search, heuristics_only=heuristics_only, max_moves=max_moves, seed=seed)
+    return _solution(call("solve", limits, minimize_time=minimize_time, **request), labels)
 
 
 def tradeoff(
@@ -164,14 +118,16 @@ def tradeoff(
     slide: bool = True,
     denominator: int | None = None,
     targets: Iterable[Hashable] = (),
+    pebbles: int | Fraction | None = None,
+    max_moves: int | None = None,
     seed: int = 0,
     reading: Reading | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Tradeoff:
-    """The least time for each number of pebbles."""
-    request = _describe(graph, targets)[0] | vars(reading or Reading())
-    request.update(game=game, ending=ending, slide=slide, denominator=denominator, seed=seed)
-    reply = call("tradeoff", limits, **request)
+    """The least time for each number of pebbles, up to `pebbles`."""
+    request = describe(graph, targets, reading)[0]
+    request.update(game=game, ending=ending, slide=slide, denominator=denominator, pebbles=_amount(pebbles))
+    reply = call("tradeoff", limits, max_moves=max_moves, seed=seed, **request)
     data = reply.data()
     points = tuple(Point(**{**point, "pebbles": Fraction(point["pebbles"])}) for point in data["points"])
     return Tradeoff(reply, points, Fraction(data["lower_bound"]), data["stopped"])

@@ -1,4 +1,5 @@
-__all__ = ["Failure", "call", "run_command"]
+__all__ = ["__version__", "Failure", "call", "run_command"]
+__version__: str
 
 class Failure(Exception): ...
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ._bridge import DEFAULT_LIMITS, Limits, Medium, Reply, Result, call, document, draw
+from ._bridge import DEFAULT_LIMITS, Limits, Medium, Reply, Result, call, document, draw, encode
 from ._games import Solution, strategy_document
 
 Goal = Literal["value", "decision"]
@@ -49,6 +49,12 @@ def _program(reply: Reply) -> Program:
 
 def program_document(program: Program) -> dict[str, str | None]:
     return document("program", program.text)
+
+
+def input_document(input: Input) -> dict[str, str | None]:
+    if isinstance(input, Mapping) and isinstance(input.get("nodes"), Mapping):
+        input = {**input, "nodes": {str(node): table for node, table in input["nodes"].items()}}
+    return document("input", encode(input))
 
 
 class ProgramBuilder:
@@ -157,5 +163,5 @@ class Evaluation:
 
 
 def evaluate(input: Input, method: Method = "direct", *, limits: Limits = DEFAULT_LIMITS) -> Evaluation:
-    data = call("evaluate", limits, input=document("input", json.dumps(input)), method=method).data()
+    data = call("evaluate", limits, input=input_document(input), method=method).data()
     return Evaluation(data["value"], data["queries"], data["peak_bits"])

@@ -15,11 +15,7 @@ pyo3::create_exception!(pebbling._native, Failure, PyException, "The library's e
 /// Does the work on a thread of its own without the GIL, so that this one can watch for Ctrl-C.
 #[pyfunction]
 fn call(py: Python<'_>, request: &str) -> PyResult<(String, String, String, Vec<String>)> {
-    let request: Request = serde_json::from_str(request).map_err(|error| {
-        let message = error.to_string();
-        // The place is in the request, which the user never sees.
-        Failure::new_err(("input", message.split(" at line ").next().unwrap_or_default().to_owned()))
-    })?;
+    let request = Request::parse(request).map_err(|message| Failure::new_err(("input", message)))?;
     let interrupt = Arc::new(AtomicBool::new(false));
     let budget = request.budget(Budget::default().interrupt(interrupt.clone()));
     let outcome = std::thread::scope(|scope| {
@@ -61,6 +57,7 @@ fn run_command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("Failure", module.py().get_type::<Failure>())?;
     module.add_function(wrap_pyfunction!(call, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)

@@ -47,6 +47,8 @@ pub(crate) struct Request {
     reverse: bool,
     pebble_inputs: bool,
     fold_wires: bool,
+    directed: bool,
+    header: Option<bool>,
     game: Option<Game>,
     ending: Option<Ending>,
     slide: bool,
@@ -54,6 +56,7 @@ pub(crate) struct Request {
     pebbles: Option<Pebbles>,
     minimize_time: bool,
     search: bool,
+    heuristics_only: bool,
     max_moves: Option<usize>,
     seed: u64,
     height: u32,
@@ -62,6 +65,7 @@ pub(crate) struct Request {
     arguments: Vec<Argument>,
     path_number: usize,
     force: bool,
+    sample: Option<std::num::NonZeroUsize>,
     method: Option<Method>,
     medium: Option<Medium>,
     steps: Vec<usize>,
@@ -99,6 +103,16 @@ fn source(document: &Option<Document>) -> Result<Source> {
 }
 
 impl Request {
+    /// An error names the argument at fault, since the user never sees the text.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        serde_json::from_str(text).map_err(|error| {
+            let fields: serde_json::Map<_, _> = serde_json::from_str(text).unwrap_or_default();
+            let fault =
+                |(key, value): (String, _)| Some(format!("{key}: {}", Self::deserialize(json!({&key: value})).err()?));
+            fields.into_iter().find_map(fault).unwrap_or_else(|| error.to_string())
+        })
+    }
+
     pub fn budget(&self, mut budget: Budget) -> Budget {
         if let Some(limit) = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok()) {
             budget = budget.time_limit(limit);
@@ -112,6 +126,7 @@ impl Request {
             let mut options = ReadOptions::default();
             (options.format, options.targets, options.reverse) = (self.format, self.targets.clone(), self.reverse);
             (options.pebble_inputs, options.fold_wires) = (self.pebble_inputs, self.fold_wires);
+            (options.directed, options.header) = (self.directed, self.header);
             return Graph::load(path, &options, |note| notes.push(note));
         }
         let mut builder = GraphBuilder::default();
@@ -129,7 +144,7 @@ impl Request {
             .fold(self.ending.into_iter().fold(rules, Rules::with_ending), Rules::with_denominator);
         let mut options = SolveOptions::default();
         (options.pebbles, options.minimize_time, options.search) = (self.pebbles, self.minimize_time, self.search);
-        (options.seed, options.max_moves) = (self.seed, self.max_moves);
+        (options.seed, options.max_moves, options.heuristics_only) = (self.seed, self.max_moves, self.heuristics_only);
         (rules, options)
     }
 
@@ -145,11 +160,7 @@ impl Request {
                 let program = compile(&Strategy::read(&document)?, self.k, self.goal.unwrap_or(Goal::Value))?.program;
                 describe(&program)
             }
-            Command::Parse => {
-                let described = describe(&program()?);
-                notes = document.notes();
-                described
-            }
+            Command::Parse => describe(&program()?),
             Command::Check => with_page(&check(&program()?, budget)?)?,
             Command::States => {
                 let states = state_sets(&program()?, budget)?;
@@ -168,6 +179,7 @@ impl Request {
             Command::Audit => {
                 let mut options = AuditOptions::default();
                 (options.arguments, options.force, options.seed) = (self.arguments.clone(), self.force, self.seed);
+                options.sample = self.sample.map(usize::from);
                 with_page(&audit(&program()?, &options, budget)?)?
             }
             Command::Study => with_page(&study(self.height, self.k, budget)?)?,
@@ -184,6 +196,10 @@ impl Request {
                 reply(&(), drawing.text)
             }
         };
+        // A program that Python holds as text has given its notes already, when it was parsed.
+        if matches!(self.command, Some(Command::Parse | Command::Verify | Command::Compile)) {
+            notes.extend(document.notes());
+        }
         answer.notes = notes;
         Ok(answer)
     }

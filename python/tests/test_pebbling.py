@@ -29,6 +29,66 @@ def test_edge_lists_files_and_families():
     assert [(it.pebbles, it.time) for it in pebbling.tradeoff("path:4", "reversible").points] == [(3, 9), (4, 7)]
 
 
+class Integer:
+    """Like Sage's and numpy's, it is no `int`."""
+
+    def __init__(self, value):
+        self.value = value
+
+    def __index__(self):
+        return self.value
+
+    def __str__(self):
+        return str(self.value)
+
+
+class SageDiGraph:
+    """Sage's has no `nodes`, and its edges carry a label."""
+
+    def is_directed(self):
+        return True
+
+    def __iter__(self):
+        return iter([0, 1, "alone"])
+
+    def edges(self):
+        return [(0, 1, None)]
+
+
+def test_sage_s_graphs_and_numbers():
+    limits = pebbling.Limits(seconds=Fraction(101, 2), threads=Integer(1))
+    assert set(pebbling.solve(SageDiGraph(), seed=Integer(3), limits=limits).targets) == {1, "alone"}
+    assert pebbling.study(Integer(2), Integer(2)).programs[0].states == 9
+    assert pebbling.evaluate({"height": Integer(1), "k": 3, "nodes": {Integer(1): Integer(3)}}).value == 3
+
+
+def test_edges_and_targets_as_people_write_them():
+    weighted = networkx.DiGraph([("in", "mid", {"weight": 2}), ("mid", "out")])
+    with pytest.warns(match="weights are ignored") as caught:
+        assert pebbling.solve(weighted.edges(data=True), targets="mid").targets == ("mid",)
+    assert caught[0].filename == __file__
+    assert pebbling.solve("tree:4", targets="12").targets == ("12",)
+    assert pebbling.solve([(1, 2), (2, 3)], targets=2).targets == (2,)
+    for odd in [{"ab": "cd"}, ["abc"], [("a", "b", "c")], [{1, 2}], 7]:
+        with pytest.raises(pebbling.InputError, match="^expected"):
+            pebbling.solve(odd)
+
+
+def test_every_flag_that_a_message_names_can_be_given(tmp_path):
+    (tmp_path / "g.csv").write_text("kind,eltern\na,b\n")
+    (tmp_path / "g.dot").write_text("graph { a -- b }")
+    for name, flag in [("g.csv", "header"), ("g.dot", "directed")]:
+        with pytest.raises(pebbling.InputError, match=f"--{flag}"):
+            pebbling.solve(tmp_path / name)
+        assert pebbling.solve(tmp_path / name, reading=pebbling.Reading(**{flag: True})).targets == ("b",)
+
+
+def test_work_can_be_kept_short():
+    assert pebbling.solve("pyramid:5", "reversible", heuristics_only=True).stopped == "heuristics-only"
+    assert [point.pebbles for point in pebbling.tradeoff("path:4", "reversible", pebbles=3).points] == [3]
+    assert not pebbling.audit(pebbling.Program.load(EXAMPLES / "black.bp"), sample=5).arguments["thrifty"].exact
+
+
 def test_programs_are_built_checked_traced_and_audited():
     builder = pebbling.ProgramBuilder(1, 2).query("a: b", 1, [], {1: "one", 2: "one"}).output("one", 1)
     witness = pebbling.check(builder.build("a: b")).properties["correct"].witness
@@ -66,6 +126,8 @@ def test_errors_are_the_command_line_s():
     assert (command.returncode, command.stderr) == (2, f"error: {caught.value}\n")
     with pytest.raises(pebbling.InputError, match="unknown game `blue`; expected one of .*reversible$"):
         pebbling.solve("tree:2", "blue")
+    with pytest.raises(pebbling.InputError, match="^k: .*-1"):
+        pebbling.study(2, -1)
     with pytest.raises(pebbling.InputError, match="undirected"):
         pebbling.solve(networkx.path_graph(3))
     with pytest.raises(pebbling.Refuted, match="impossible with 2 pebbles"):

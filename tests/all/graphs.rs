@@ -46,6 +46,7 @@ fn edge_lists_as_people_save_them() {
         "child,parent\né,b\nc, b\n\"b\",\"d\"\n,\n",
         "sep=;\nSource;Target;Weight\né;b;1,5\nc;b;2\nb;d;3\n",
         "My graph\n\nweight,parent,child\n1,b,é\n1,b,c\n1,d,b\n",
+        "child,parent\né,b\n\u{feff}child,parent\nc,b\nb,d\n",
         "é b 0.5\nc b 2\nb d 1e3\n",
         "é b {}\nc b {'weight': 2, 'x': 'y'}\nb d {}\n",
     ];
@@ -105,6 +106,22 @@ fn a_header_never_becomes_an_edge_unnoticed() {
     options.header = Some(true);
     assert_eq!(Graph::read(&source, &options).unwrap().node_count(), 3);
     assert_eq!(read_graph("g.edges", "source target\ntarget end\n").unwrap().edge_count(), 2);
+    let doubtful = [
+        "child,parent\n",
+        "col1 col2\na b\nb c\n",
+        "0,1\na,b\nb,c\n",
+        "0,1\n5,6\n6,7\n",
+        "source,target\nsource,a\n",
+        "My graph\nsource target\na b\n",
+        "kind,eltern\na,b\nkind,eltern\nb,c\n",
+    ];
+    for (text, is_doubtful) in
+        doubtful.map(|text| (text, true)).into_iter().chain([("1 2\n3 4\n", false), ("a b\n", false)])
+    {
+        let source = Source::new("g.csv", text);
+        Graph::read(&source, &ReadOptions::default()).unwrap();
+        assert_eq!(source.notes().concat().contains("--header yes"), is_doubtful, "{text}");
+    }
 }
 
 #[test]

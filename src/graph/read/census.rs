@@ -3,7 +3,7 @@
 //! Each count is of the usual spelling only, so it can be too low. The readers keep to the limits by themselves.
 
 use super::Format;
-use super::edges::TITLE_ROWS;
+use super::header::TITLE_ROWS;
 use crate::error::Result;
 use crate::graph::check_size;
 use crate::limits;

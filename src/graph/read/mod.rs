@@ -9,6 +9,7 @@ mod dot;
 mod edges;
 mod gml;
 mod graphml;
+mod header;
 mod numbered;
 mod row;
 mod scanner;

@@ -1,7 +1,9 @@
-//! One row of an edge list, cut into its fields.
+//! The rows of an edge list, cut into their fields.
 //!
 //! One list may hold separators of several kinds (`a b`, `a -> b`, `a,b`), which a CSV reader cannot follow.
 
+use crate::error::Result;
+use crate::source::{Source, lines};
 use std::borrow::Cow;
 
 /// More columns than any spreadsheet has. Later ones are not looked at.
@@ -9,7 +11,36 @@ const MOST_FIELDS: usize = 1 << 16;
 /// Stands for `->` among the separators.
 const ARROW: char = '>';
 
-#[derive(Default)]
+#[derive(Clone, Copy)]
+pub(super) struct Rows<'a> {
+    source: &'a Source,
+    text: &'a str,
+    /// A spreadsheet's separator is the same on every row, and the other marks there belong to names.
+    usual: Option<char>,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(source: &'a Source) -> Result<Self> {
+        let text = source.text()?;
+        let mut first_rows = lines(text).take(100).flat_map(|text| Row::split(0, text, None));
+        Ok(Self { source, text, usual: first_rows.find(|row| row.fields.len() >= 2).and_then(|row| row.separator) })
+    }
+
+    /// The rows that are not blank.
+    pub fn all(self) -> impl Iterator<Item = Result<Row<'a>>> {
+        let split = move |(line, text)| Row::split(line, text, self.usual).map_err(|it| self.source.error_at(line, it));
+        (1..).zip(lines(self.text)).map(split).filter(|row| !row.as_ref().is_ok_and(|row| row.fields.is_empty()))
+    }
+
+    /// The rows after `line` that may hold one of the names. Searching text is much quicker than cutting it.
+    pub fn mentioning(self, names: [&str; 2], line: usize) -> impl Iterator<Item = Row<'a>> {
+        // A quote in a name may be written doubled.
+        let may_hold = move |text: &&str| names.iter().any(|name| name.contains('"') || text.contains(name));
+        let below = self.text.splitn(line + 1, '\n').nth(line).filter(may_hold).unwrap_or_default();
+        lines(below).filter(may_hold).flat_map(move |text| Row::split(0, text, self.usual))
+    }
+}
+
 pub(super) struct Row<'a> {
     pub line: usize,
     pub fields: Vec<Cow<'a, str>>,
@@ -19,7 +50,7 @@ pub(super) struct Row<'a> {
 
 impl<'a> Row<'a> {
     /// Cuts a line at the `usual` separator, or else at its strongest, outside quotes.
-    pub fn split(line: usize, text: &'a str, usual: Option<char>) -> Result<Self, &'static str> {
+    fn split(line: usize, text: &'a str, usual: Option<char>) -> Result<Self, &'static str> {
         let mut row = Self { line, fields: Vec::with_capacity(4), separator: None };
         if text.bytes().all(|byte| matches!(byte, b' ' | b'!' | b'$'..=b'+' | b'-'..=b':' | b'?'..=b'z')) {
             row.extend(text.split_ascii_whitespace());
@@ -65,6 +96,11 @@ impl<'a> Row<'a> {
     fn extend(&mut self, fields: impl Iterator<Item = &'a str>) {
         self.fields.extend(fields.take(MOST_FIELDS).map(unquote));
     }
+}
+
+pub(super) fn is_number(field: &str) -> bool {
+    field.contains(|c: char| c.is_ascii_digit())
+        && (field.bytes().all(|byte| byte.is_ascii_digit()) || field.replace(',', ".").parse::<f64>().is_ok())
 }
 
 fn is_quote(c: char) -> bool {

@@ -7,10 +7,10 @@
 use super::audit::Inquiry;
 use super::ledger::{Ledger, PEBBLING, demand};
 use super::pebbling::{Configuration, Judge, clearing, whole_pebbles};
-use super::trace::{Course, Step};
+use super::step::{Course, Step, Steps};
 use super::unfolding::{Supercritical, Unfolding, witness};
 use super::{Tag, counts};
-use crate::budget::Stop;
+use crate::budget::{Budget, Stop};
 use crate::check::{Analysis, Clash, Halt, Property, Set, Witness, clashing_variables};
 use crate::game::{Game, Move, Op, Pebbles};
 use crate::graph::Dag;
@@ -89,16 +89,22 @@ impl Asked {
     }
 }
 
-pub(super) fn trace(program: &Program, input: &Input, path: &Path, threshold: Pebbles) -> Course {
+pub(super) fn trace(
+    program: &Program,
+    input: &Input,
+    path: &Path,
+    threshold: Pebbles,
+    budget: &Budget,
+) -> Result<Course, Stop> {
     let (graph, dag) = (program.problem().graph(), program.problem().dag());
-    let (mut steps, mut all_moves, mut supercritical) = (Vec::new(), Vec::new(), None);
+    let (mut steps, mut all_moves, mut supercritical) = (Steps::new(budget), Vec::new(), None);
     let (mut asked, mut permutation) = (Asked::nothing(program), Vec::new());
     for (index, &state) in path.states.iter().enumerate() {
         let moves =
             if program.flow().is_final(state) { clearing(&asked.pebbles(dag)) } else { asked.moves(program, state) };
         let (counted, first) = (asked.counted(program, state), asked.first_asked(program, state));
         let step = Step::new(program, path, index, counted.len()).holding_whole(graph, &asked.fullest(program, state));
-        steps.push(step.playing(graph, &moves).with("critical", first.is_some()));
+        steps.push(step.playing(graph, &moves).with("critical", first.is_some()))?;
         if asked.is_heavy(program, state, threshold) {
             supercritical.get_or_insert((index, counted));
         }
@@ -111,7 +117,7 @@ pub(super) fn trace(program: &Program, input: &Input, path: &Path, threshold: Pe
         permutation: Some(permutation),
         ..Tag::new(program, path.states[*at], input, dag.nodes().filter(|node| !pebbled.contains(node)))
     });
-    Course { steps, supercritical: supercritical.map(|(at, _)| at), verdict: Some(verdict), tag }
+    Ok(Course { steps: steps.list, supercritical: supercritical.map(|(at, _)| at), verdict: Some(verdict), tag })
 }
 
 pub(super) fn unfold(analysis: &mut Analysis) -> Result<Unfolding<Asked>, Stop> {

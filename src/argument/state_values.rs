@@ -5,7 +5,7 @@
 
 use super::logarithm::Logarithm;
 use super::pebbling::{Configuration, Judge, clearing};
-use super::trace::{Course, Step};
+use super::step::{Course, Step, Steps};
 use super::{Argument, counts};
 use crate::budget::Stop;
 use crate::check::{Analysis, Rectangle};
@@ -146,7 +146,7 @@ pub(super) fn trace(
     // Only a decision program, or a wrong one, starts with pebbles: white, for the inputs that cannot complete.
     let opening = Sizes::default().moves_to(&sizes[0], program, None, argument);
     let mut all_moves: Vec<_> = opening.into_iter().map(|(_, it)| it).collect();
-    let (mut steps, mut heavy_state, mut heavy_step) = (Vec::new(), None, None);
+    let (mut steps, mut heavy_state, mut heavy_step) = (Steps::new(&analysis.budget), None, None);
     for (index, &state) in path.states.iter().enumerate() {
         let (here, pebbles) = (&sizes[index], sizes[index].pebbles(k));
         let named = match sizes.get(index + 1) {
@@ -168,7 +168,7 @@ pub(super) fn trace(
             Step::new(program, path, index, here.counted(program)).holding(graph, &pebbles, Logarithm::approximately);
         let step =
             step.playing(graph, &moves).with("R", written(&values[index].r)).with("A", written(&values[index].a));
-        steps.push(step.naming_moves(&names));
+        steps.push(step.naming_moves(&names))?;
         all_moves.extend(moves.into_iter().filter(|_| index + 1 < sizes.len()));
     }
     // A rejecting path need never learn the root's value, so its pebbling need not visit the root.
@@ -177,5 +177,5 @@ pub(super) fn trace(
     let verdict = judge
         .play(&Vec::new(), &all_moves, Some(&last))
         .and_then(|_| if rejects { Ok(()) } else { judge.finish(&last) });
-    Ok(Course { steps, supercritical: heavy_state.or(heavy_step), verdict: Some(verdict), tag: None })
+    Ok(Course { steps: steps.list, supercritical: heavy_state.or(heavy_step), verdict: Some(verdict), tag: None })
 }

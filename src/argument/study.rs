@@ -6,7 +6,7 @@ use crate::check::Property;
 use crate::error::{Error, ErrorKind, Result};
 use crate::game::{Ending, Game, Pebbles, Rules, Strategy};
 use crate::problem::Problem;
-use crate::program::{Goal, compile, power, predicted_size};
+use crate::program::{Goal, compile, power, predicted_size, tree_problem};
 use crate::solve::{Solution, SolveOptions, solve};
 use crate::text::{joined, table};
 use serde::{Serialize, Serializer};
@@ -39,8 +39,7 @@ pub struct Study {
 
 /// Solves the three games on the tree of this height, and compiles, checks and audits their programs.
 pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
-    let problem = Problem::tree(height, k)?;
-    crate::program::check_nodes(problem.dag().len())?;
+    let problem = tree_problem(height, k)?;
     let (black, whole, fractional) = (Game::Black, Game::BlackWhite, Game::Fractional);
     let plan = [
         (black, Goal::Value),

@@ -7,10 +7,10 @@
 use super::audit::Inquiry;
 use super::ledger::{Ledger, PEBBLING, demand};
 use super::pebbling::{Configuration, Judge, whole_pebbles};
-use super::trace::{Course, Step};
+use super::step::{Course, Step, Steps};
 use super::unfolding::{Supercritical, Unfolding};
 use super::{Tag, black_white, counts};
-use crate::budget::Stop;
+use crate::budget::{Budget, Stop};
 use crate::check::{Analysis, Halt, Set};
 use crate::game::{Game, Move, Pebbles};
 use crate::problem::Input;
@@ -69,14 +69,23 @@ impl Future {
     }
 }
 
-pub(super) fn trace(program: &Program, input: &Input, path: &Path, threshold: Pebbles) -> Course {
+pub(super) fn trace(
+    program: &Program,
+    input: &Input,
+    path: &Path,
+    threshold: Pebbles,
+    budget: &Budget,
+) -> Result<Course, Stop> {
     let graph = program.problem().graph();
     let mut futures = vec![Future::at_the_end(program)];
+    let mut claim = budget.claim();
     for &state in path.states.iter().rev() {
-        futures.push(futures[futures.len() - 1].before(program, state));
+        let future = futures[futures.len() - 1].before(program, state);
+        claim.grow(300 + 16 * (future.needed.len() + future.learned.len()))?;
+        futures.push(future);
     }
     futures.reverse();
-    let (mut steps, mut all_moves, mut supercritical) = (Vec::new(), Vec::new(), None);
+    let (mut steps, mut all_moves, mut supercritical) = (Steps::new(budget), Vec::new(), None);
     for (index, &state) in path.states.iter().enumerate() {
         let (future, next) = (&futures[index], &futures[index + 1]);
         let moves = Vec::from_iter(future.move_to(program, state, next));
@@ -90,7 +99,7 @@ pub(super) fn trace(program: &Program, input: &Input, path: &Path, threshold: Pe
             step.holding_whole(graph, &future.pebbles(program))
                 .playing(graph, &moves)
                 .with("critical", !moves.is_empty()),
-        );
+        )?;
         all_moves.extend(moves);
     }
     let verdict = Judge::new(graph, Game::Black, Pebbles::ONE).play(&Vec::new(), &all_moves, None).map(drop);
@@ -98,10 +107,10 @@ pub(super) fn trace(program: &Program, input: &Input, path: &Path, threshold: Pe
         let (learned, tag) = encode(program, input, &path.states[at..], threshold);
         let values = input.node_values();
         let learned = learned.iter().map(|&node| (graph.name(node).to_owned(), json!(values[node] + 1)));
-        steps[at].details.insert("learned".into(), serde_json::Value::Object(learned.collect()));
+        steps.list[at].details.insert("learned".into(), serde_json::Value::Object(learned.collect()));
         tag
     });
-    Course { steps, supercritical, verdict: Some(verdict), tag }
+    Ok(Course { steps: steps.list, supercritical, verdict: Some(verdict), tag })
 }
 
 /// The nodes that are learned on `suffix`, in order, and the tag that leaves out the first `threshold` of them.

@@ -1,17 +1,17 @@
 //! One computation path as a pebbling.
 
-use super::pebbling::Configuration;
+use super::step::{Course, Step};
 use super::{Argument, Obstacle, Tag, black_white, read_once, state_values, thrifty};
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
 use crate::check::Analysis;
 use crate::error::{Error, ErrorKind, Result, bail};
-use crate::game::{Amount, Move, NamedMove, Pebbles};
-use crate::graph::Graph;
+use crate::game::Pebbles;
 use crate::problem::Input;
 use crate::program::{Goal, Path, Program};
 use crate::text::{abridged, counted, joined, table};
+use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 use std::fmt;
 
 /// Complete paths are counted up to this many.
@@ -31,106 +31,20 @@ pub struct TraceOptions {
     pub force: bool,
 }
 
-/// One state of a traced path.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Step {
-    /// The state's name.
-    pub state: String,
-    /// What it asks or outputs, such as `f1(2,1)`.
-    pub query: String,
-    /// The answer that the path takes, from 1 to k.
-    pub answer: Option<u32>,
-    /// The exact number of pebbles that count, such as `5/2` or `log_3(18)`.
-    pub pebbles: String,
-    /// The pebbles at the state, in words.
-    pub configuration: String,
-    /// The moves made at the state, in words.
-    #[serde(rename = "moves_text")]
-    pub moves: Vec<String>,
-    /// The rest of the step's JSON, which depends on the argument.
-    #[serde(flatten)]
-    pub details: Map<String, Value>,
-}
-
-impl Step {
-    pub(super) fn new(program: &Program, path: &Path, index: usize, pebbles: impl fmt::Display) -> Self {
-        let (state, answer) = (path.states[index], path.answers.get(index).map(|answer| answer + 1));
-        let (configuration, moves, details) = Default::default();
-        let (state, query) = (program.name(state).to_owned(), program.label_text(state));
-        Self { state, query, answer, pebbles: pebbles.to_string(), configuration, moves, details }
-    }
-
-    pub(super) fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
-        self.details.insert(key.to_owned(), value.into());
-        self
-    }
-
-    pub(super) fn holding_whole(self, graph: &Graph, pebbles: &Configuration<Pebbles>) -> Self {
-        self.holding(graph, pebbles, |amount| amount.approximately())
-    }
-
-    pub(super) fn holding<A: Amount>(mut self, graph: &Graph, pebbles: &Configuration<A>, size: fn(&A) -> f64) -> Self {
-        let mut parts = Vec::new();
-        for colour in ["black", "white"] {
-            let piles = pebbles
-                .iter()
-                .map(|(node, black, white)| (graph.name(*node), if colour == "black" { black } else { white }));
-            let piles: Vec<(&str, String)> =
-                piles.filter(|(_, it)| **it != it.nothing()).map(|(name, it)| (name, it.to_string())).collect();
-            let listed = piles
-                .iter()
-                .map(|(name, amount)| if amount == "1" { name.to_string() } else { format!("{name}:{amount}") });
-            parts.extend((!piles.is_empty()).then(|| format!("{colour} {}", joined(listed, " "))));
-            self = self.with(colour, Value::from_iter(piles));
-        }
-        self.configuration = parts.join(", ");
-        self.with(
-            "fill",
-            Value::from_iter(
-                pebbles.iter().map(|(node, black, white)| (graph.name(*node), json!([size(black), size(white)]))),
-            ),
-        )
-    }
-
-    pub(super) fn playing<A: Amount>(mut self, graph: &Graph, moves: &[Move<A>]) -> Self {
-        self.moves = moves.iter().map(|step| step.describe(graph)).collect();
-        self.with("moves", Value::from_iter(moves.iter().map(|step| json!(NamedMove(step, graph)))))
-    }
-
-    /// Labels each move with its step in §6.2 or §7.
-    pub(super) fn naming_moves(mut self, names: &[&str]) -> Self {
-        for (index, name) in names.iter().enumerate() {
-            self.moves[index] = format!("({name}) {}", self.moves[index]);
-            self.details["moves"][index]["step"] = json!(name);
-        }
-        self
-    }
-}
-
-/// What an argument makes of one path.
-pub(super) struct Course {
-    pub steps: Vec<Step>,
-    pub supercritical: Option<usize>,
-    /// The referee's verdict, unless the argument makes no claim about this path.
-    pub verdict: Option<Result<(), String>>,
-    pub tag: Option<Tag>,
-}
-
 pub(super) fn follow(
     analysis: &mut Analysis,
     argument: Argument,
     input: &Input,
     path: &Path,
     threshold: Pebbles,
-) -> Result<Course> {
-    let program = analysis.program;
-    Ok(match argument {
-        Argument::Thrifty => thrifty::trace(program, input, path, threshold),
-        Argument::BlackWhite => black_white::trace(program, input, path, threshold),
-        Argument::ReadOnce => read_once::trace(program, path, threshold),
-        Argument::Bitwise | Argument::NodeIndependent => state_values::trace(analysis, argument, path, threshold)?,
-    })
+) -> Result<Course, Stop> {
+    let (program, budget) = (analysis.program, &analysis.budget);
+    match argument {
+        Argument::Thrifty => thrifty::trace(program, input, path, threshold, budget),
+        Argument::BlackWhite => black_white::trace(program, input, path, threshold, budget),
+        Argument::ReadOnce => read_once::trace(program, path, threshold, budget),
+        Argument::Bitwise | Argument::NodeIndependent => state_values::trace(analysis, argument, path, threshold),
+    }
 }
 
 /// One complete computation path, with the pebbling that an argument gives it.
@@ -279,7 +193,7 @@ impl fmt::Display for Trace {
 
 impl Serialize for Trace {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        json!({
+        let head = json!({
             "format": "pebbling-trace/1",
             "argument": self.argument,
             "forced_despite": self.forced_despite,
@@ -292,8 +206,10 @@ impl Serialize for Trace {
             "referee": {"valid": self.referee.as_ref().map(Result::is_ok), "message": self.verdict_text()},
             "tag": self.tag.as_ref().map(|(tag, _)| tag),
             "tag_decodes": self.tag.as_ref().map(|(_, decodes)| decodes),
-            "steps": self.steps,
-        })
-        .serialize(to)
+        });
+        let mut map = to.serialize_map(None)?;
+        head.as_object().into_iter().flatten().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        map.serialize_entry("steps", &self.steps)?;
+        map.end()
     }
 }

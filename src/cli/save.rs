@@ -25,9 +25,10 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A device or a pipe must be written to, not replaced.
+/// A device, a pipe or an open stream must be written to, not replaced.
 fn is_device(path: &Path) -> bool {
-    path.metadata().is_ok_and(|old| !old.is_file())
+    ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream))
+        || path.metadata().is_ok_and(|old| !old.is_file())
 }
 
 /// A link stays, and the file that it leads to is replaced.
@@ -64,7 +65,7 @@ impl<W: Write> Write for Counted<W> {
 /// Writes beside the file and renames. Gives the number of bytes written, or `None` if a signal came first.
 pub(super) fn replace(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Option<u64>> {
     if is_device(path) {
-        return buffered(File::options().write(true).open(path)?, contents).map(Some);
+        return buffered(File::options().append(true).open(path)?, contents).map(Some);
     }
     // Left to themselves, these signals would end the process and leave the draft behind.
     let is_interrupted = Arc::new(AtomicBool::new(false));

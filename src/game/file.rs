@@ -13,6 +13,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 const FORMAT: &str = "pebbling-strategy/1";
 
 #[derive(Deserialize)]
+#[serde(expecting = "an object with `graph`, `rules` and `moves`")]
 struct StoredStrategy {
     format: Option<String>,
     graph: GraphFile,
@@ -22,7 +23,7 @@ struct StoredStrategy {
 
 // A misspelt field would change what is refereed, so rules and moves take no unknown ones.
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "an object with `game`")]
 struct StoredRules {
     game: Game,
     ending: Option<Ending>,
@@ -31,7 +32,7 @@ struct StoredRules {
 }
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "an object with `op` and `node`")]
 struct StoredMove<'a> {
     op: Op,
     #[serde(borrow)]

@@ -9,6 +9,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[derive(Deserialize)]
+#[serde(expecting = "an object with `children`")]
 pub(crate) struct GraphFile {
     children: ChildLists,
     targets: Option<NodeList>,

@@ -70,6 +70,7 @@ impl Input {
 }
 
 #[derive(Deserialize)]
+#[serde(expecting = "an object with `k` and `nodes`")]
 struct StoredInput {
     height: Option<u32>,
     graph: Option<GraphFile>,

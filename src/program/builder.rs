@@ -137,7 +137,12 @@ pub(super) fn check_counts(states: usize, edges: usize) -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn check_nodes(nodes: usize) -> Result<()> {
+/// The Tree Evaluation Problem, refused before its tree is built if that is too large for a program.
+pub(crate) fn tree_problem(height: u32, k: u32) -> Result<Problem> {
+    check_nodes(2usize.saturating_pow(height) - 1).and_then(|()| Problem::tree(height, k))
+}
+
+pub(super) fn check_nodes(nodes: usize) -> Result<()> {
     if nodes > limits::PROGRAM_NODES {
         let (most, height) = (limits::PROGRAM_NODES, limits::PROGRAM_NODES.ilog2());
         bail!("the limit for a program's graph is {most} nodes, which for a binary tree is height {height}");

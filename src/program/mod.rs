@@ -8,7 +8,7 @@ mod schedule;
 mod write;
 
 pub use builder::ProgramBuilder;
-pub(crate) use builder::check_nodes;
+pub(crate) use builder::tree_problem;
 pub use compile::{Compiled, compile};
 pub(crate) use compile::{power, predicted_size};
 pub(crate) use flow::{Edge, Flow, Label, Path};

@@ -1,6 +1,6 @@
 //! Reading `.bp` text.
 
-use super::builder::{check_counts, check_nodes};
+use super::builder::{check_counts, check_nodes, tree_problem};
 use super::{Goal, Program, ProgramBuilder};
 use crate::error::{Error, Result, bail};
 use crate::graph::{Graph, GraphBuilder, family_size};
@@ -134,9 +134,7 @@ impl Header {
     fn problem(&self, source: &Source) -> Result<Problem> {
         let (k, _) = self.k.ok_or_else(|| source.error("the line `k K` is missing"))?;
         let (problem, line) = match (self.height, &self.family, self.nodes.first()) {
-            (Some((height, line)), None, None) => {
-                (check_nodes(2usize.saturating_pow(height) - 1).and_then(|()| Problem::tree(height, k)), line)
-            }
+            (Some((height, line)), None, None) => (tree_problem(height, k), line),
             (None, Some((graph, line)), None) => (Problem::described(graph.clone(), k), *line),
             (None, None, Some((.., line))) => (Problem::described(self.listed_graph(source)?, k), *line),
             (None, None, None) => return Err(source.error("the line `height H` is missing")),

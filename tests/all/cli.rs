@@ -75,6 +75,16 @@ fn an_interrupted_write_leaves_the_old_file_and_nothing_else() {
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 }
 
+#[cfg(unix)]
+#[test]
+fn writing_to_dev_stdout_adds_to_a_log() {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&log, "old\n").unwrap();
+    let appending = std::fs::File::options().append(true).open(&log).unwrap();
+    assert!(command("solve tree:2 -o /dev/stdout").stdout(appending).status().unwrap().success());
+    assert!(std::fs::read_to_string(&log).unwrap().starts_with("old\ngraph"));
+}
+
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let mut child = command("solve tree:14 --json").spawn().unwrap();

@@ -30,6 +30,33 @@ fn a_gibibyte_of_address_space_is_enough_to_work_and_to_refuse() {
 }
 
 #[test]
+fn a_trace_keeps_to_the_memory_limit() {
+    use pebbling::*;
+    let states = repeated("height 4\nk 2\nstart s0\n", 5000, |it| format!("s{it}: v8 1->s{0} 2->s{0}\n", it + 1), "");
+    let (program, mut options) = (program(&(states + "s5000: output 1")), TraceOptions::default());
+    options.force = true;
+    for &argument in Argument::ALL {
+        let within = |bytes| trace(&program, argument, &options, &Budget::default().memory_limit(bytes));
+        assert_eq!(within(1 << 30).unwrap().steps.len(), 5001);
+        assert_eq!(within(8 << 20).unwrap_err().kind(), ErrorKind::Limit, "{argument}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_path_of_a_million_nodes_is_read_solved_and_refereed() {
+    let folder = tempfile::tempdir().unwrap();
+    let gates = repeated("INPUT(1000000)\nOUTPUT(0)\n", 1_000_000, |it| format!("{it} = NOT({})\n", it + 1), "");
+    let chain = repeated("digraph { 0", 999_999, |it| format!(" -> {}", it + 1), "}");
+    for (name, text) in [("path.bench", gates), ("path.dot", chain)] {
+        let path = folder.path().join(name);
+        std::fs::write(&path, text).unwrap();
+        let line = format!("$P solve '{}' --json | $P verify - | grep '1 pebble, time 1000000'", path.display());
+        assert_eq!(within_a_gibibyte(&line), (Some(0), String::new()));
+    }
+}
+
+#[test]
 fn a_graph_at_the_limit_is_read() {
     let gates = repeated("", NODES, |gate| format!("{gate} = vdd\n"), "");
     assert_refused(read_graph("c.bench", gates), &["nothing to pebble"]);

@@ -9,7 +9,8 @@ mod statements;
 pub(super) use statements::{STATEMENTS, audit};
 
 use super::pebbling::Judge;
-use super::trace::{Course, Step};
+use super::step::{Course, Step, Steps};
+use crate::budget::{Budget, Stop};
 use crate::game::{Game, Pebbles};
 use crate::problem::{Problem, Value};
 use crate::program::{Path, Program};
@@ -18,10 +19,11 @@ use algorithm::{Event, Pebbling};
 use memory::Knowledge;
 use serde_json::{Map, json};
 
-pub(super) fn trace(program: &Program, path: &Path, threshold: Pebbles) -> Course {
+pub(super) fn trace(program: &Program, path: &Path, threshold: Pebbles, budget: &Budget) -> Result<Course, Stop> {
     let (problem, graph) = (program.problem(), program.problem().graph());
     let mut pebbling = Pebbling::new(problem);
-    let (mut steps, mut black_moves, mut supercritical, mut is_efficient) = (Vec::new(), Vec::new(), None, true);
+    let (mut steps, mut black_moves, mut supercritical, mut is_efficient) =
+        (Steps::new(budget), Vec::new(), None, true);
     let previous = std::iter::once(None).chain(program.flow().queries(path).map(Some));
     for (index, query) in previous.enumerate() {
         let mut shadow = pebbling.clone();
@@ -50,11 +52,11 @@ pub(super) fn trace(program: &Program, path: &Path, threshold: Pebbles) -> Cours
         step.details.extend(auxiliary_data(problem, &knowledge));
         let asked = program.flow().variable(path.states[index]).filter(|&it| problem.arguments(it).next().is_some());
         let step = step.with("relevant", asked.map(|variable| knowledge.is_relevant(variable)));
-        steps.push(step.with("efficient", is_efficient).with("intermediate", intermediate));
+        steps.push(step.with("efficient", is_efficient).with("intermediate", intermediate))?;
         black_moves.extend(moves);
     }
     let play = || Judge::new(graph, Game::Black, Pebbles::ONE).play(&Vec::new(), &black_moves, None).map(drop);
-    Course { steps, supercritical, verdict: is_efficient.then(play), tag: None }
+    Ok(Course { steps: steps.list, supercritical, verdict: is_efficient.then(play), tag: None })
 }
 
 fn written(values: &[Value]) -> Vec<Value> {

@@ -3,7 +3,7 @@
 //! A line `$ ...` is a command, and the lines after it are what it prints on both streams. `...` stands for anything.
 
 use crate::support::run;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 fn shell(line: &str, folder: &Path) -> (bool, String) {
@@ -12,6 +12,7 @@ fn shell(line: &str, folder: &Path) -> (bool, String) {
     let output = Command::new("sh")
         .args(["-c", &format!("exec 2>&1; {line}")])
         .env("PATH", path)
+        .env("HOME", folder)
         .current_dir(folder)
         .output()
         .unwrap();
@@ -31,12 +32,36 @@ fn matches(pattern: &str, text: &str) -> bool {
         .is_some_and(|rest| (0..=rest.len()).any(|at| rest.get(at..).is_some_and(|rest| matches(after, rest))))
 }
 
+fn pages() -> impl Iterator<Item = (PathBuf, String)> {
+    let files = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
+    let pages = files.filter(|page| page.extension().is_some_and(|it| it == "md")).chain(["README.md".into()]);
+    pages.map(|page| (page.clone(), std::fs::read_to_string(page).unwrap()))
+}
+
+#[test]
+fn links_lead_to_files() {
+    for (page, text) in pages() {
+        for link in text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
+            assert!(page.with_file_name(link).is_file(), "{}: {link}", page.display());
+        }
+    }
+}
+
+#[test]
+fn the_files_that_are_shown_are_right() {
+    for (page, fence, command) in [("docs/games.md", "```json\n", "verify -"), ("docs/programs.md", "```\n", "check -")]
+    {
+        let text = std::fs::read_to_string(page).unwrap();
+        let outcome = run(command, text.split(fence).nth(1).unwrap().split("```").next().unwrap());
+        assert_eq!(outcome.code, 0, "{page}: {}{}", outcome.out, outcome.err);
+    }
+}
+
 #[test]
 fn the_documented_commands_print_what_is_shown() {
-    let pages = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
     let mut commands = 0;
-    for page in pages.filter(|page| page.extension().is_some_and(|it| it == "md")).chain(["README.md".into()]) {
-        let (text, folder) = (std::fs::read_to_string(&page).unwrap(), workspace());
+    for (page, text) in pages() {
+        let folder = workspace();
         for block in text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap()) {
             for session in block.split("\n$ ").skip(1) {
                 let (line, shown) = session.split_once('\n').unwrap_or((session, ""));

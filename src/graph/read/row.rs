@@ -41,6 +41,7 @@ impl<'a> Rows<'a> {
     }
 }
 
+#[derive(Debug, PartialEq)]
 pub(super) struct Row<'a> {
     pub line: usize,
     pub fields: Vec<Cow<'a, str>>,
@@ -51,11 +52,35 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     /// Cuts a line at the `usual` separator, or else at its strongest, outside quotes.
     fn split(line: usize, text: &'a str, usual: Option<char>) -> Result<Self, &'static str> {
-        let mut row = Self { line, fields: Vec::with_capacity(4), separator: None };
-        if text.bytes().all(|byte| matches!(byte, b' ' | b'!' | b'$'..=b'+' | b'-'..=b':' | b'?'..=b'z')) {
-            row.extend(text.split_ascii_whitespace());
-            return Ok(row);
+        Self::split_plain(line, text, usual).map_or_else(|| Self::split_any(line, text, usual), Ok)
+    }
+
+    /// One pass over the bytes, for the rows that long files are made of. `None` leaves the row to [`Self::split_any`].
+    fn split_plain(line: usize, text: &'a str, usual: Option<char>) -> Option<Self> {
+        let mut row = Self { line, fields: Vec::with_capacity(4), separator: usual };
+        let (mark, mut start, mut in_quotes) = (usual.map_or(b' ', |mark| mark as u8), 0, false);
+        for (at, byte) in text.bytes().enumerate() {
+            match byte {
+                b'-'..=b':' | b'?'..=b'z' => {}
+                b'"' => in_quotes ^= true,
+                _ if byte == mark && !in_quotes => {
+                    row.push_plain(&text[start..at])?;
+                    start = at + 1;
+                }
+                b' ' => {}
+                _ => return None,
+            }
         }
+        row.push_plain(&text[start..]).filter(|()| start > 0 && !in_quotes).map(|()| row)
+    }
+
+    fn push_plain(&mut self, field: &'a str) -> Option<()> {
+        let field = unquote(field.trim_ascii());
+        (!field.is_empty() && self.fields.len() < MOST_FIELDS).then(|| self.fields.push(field))
+    }
+
+    fn split_any(line: usize, text: &'a str, usual: Option<char>) -> Result<Self, &'static str> {
+        let mut row = Self { line, fields: Vec::new(), separator: None };
         let text = uncommented(text).trim();
         if text.chars().filter(|&c| is_quote(c)).count() % 2 == 1 {
             return Err("a double quote is never closed");
@@ -122,9 +147,31 @@ fn uncommented(text: &str) -> &str {
     &text[..text.contains('#').then(|| text.find(opens_comment)).flatten().unwrap_or(text.len())]
 }
 
+#[inline]
 fn unquote(field: &str) -> Cow<'_, str> {
     match field.strip_prefix(['"', '“']).and_then(|rest| rest.strip_suffix(['"', '”'])).map(str::trim) {
-        Some(inside) if inside.contains('"') => inside.replace("\"\"", "\"").into(),
+        Some(inside) if inside.bytes().any(|byte| byte == b'"') => inside.replace("\"\"", "\"").into(),
         inside => inside.unwrap_or(field).into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_cut_agrees_with_the_general_one() {
+        let (mut random, mut quick) = (fastrand::Rng::with_seed(1), 0);
+        let pieces =
+            ["a", "a", "1", "1", " ", " ", ",", ";", "\t", "\"", "\"b\"", "-", ">", "#", "(", "{}", "é", "sep="];
+        for _ in 0..200_000 {
+            let text: String = (0..random.usize(..8)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+            let usual = [None, Some(','), Some(';'), Some('\t')][random.usize(..4)];
+            if let Some(row) = Row::split_plain(1, &text, usual) {
+                assert_eq!(Ok(row), Row::split_any(1, &text, usual), "{text:?} {usual:?}");
+                quick += 1;
+            }
+        }
+        assert!(quick > 1000, "{quick}");
     }
 }

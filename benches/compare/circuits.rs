@@ -8,7 +8,9 @@ use std::path::Path;
 
 fn reversible(file: impl AsRef<OsStr>, flags: &str) -> (Value, Measured) {
     let run = product("solve", file, &format!("--game reversible --threads 2 --json {flags}"));
-    (run.json(), run)
+    // Freeing millions of parsed moves would stall this process in the middle of the next measurement.
+    let claims = &run.output[run.output.rfind("\"rules\":").unwrap()..run.output.rfind(",\"moves\":").unwrap()];
+    (serde_json::from_str(&format!("{{{claims}}}")).unwrap(), run)
 }
 
 fn pebbles(answer: &Value) -> f64 {

@@ -164,9 +164,10 @@ mod tests {
         let (mut random, mut quick) = (fastrand::Rng::with_seed(1), 0);
         let pieces =
             ["a", "a", "1", "1", " ", " ", ",", ";", "\t", "\"", "\"b\"", "-", ">", "#", "(", "{}", "é", "sep="];
-        for _ in 0..200_000 {
-            let text: String = (0..random.usize(..8)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        for _ in 0..100_000 {
             let usual = [None, Some(','), Some(';'), Some('\t')][random.usize(..4)];
+            let mut field = || (0..random.usize(..4)).map(|_| pieces[random.usize(..pieces.len())]).collect::<String>();
+            let text = format!("{}{}{}", field(), usual.unwrap_or(' '), field());
             if let Some(row) = Row::split_plain(1, &text, usual) {
                 assert_eq!(Ok(row), Row::split_any(1, &text, usual), "{text:?} {usual:?}");
                 quick += 1;

@@ -73,7 +73,10 @@ def warn(note: str) -> None:
 
 
 def encode(value: object) -> str:
-    return json.dumps(value, default=_plain)
+    try:
+        return json.dumps(value, default=_plain, allow_nan=False)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 def call(command: str, limits: Limits = DEFAULT_LIMITS, **request: object) -> Reply:

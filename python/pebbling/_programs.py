@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ._bridge import DEFAULT_LIMITS, Limits, Medium, Reply, Result, call, document, draw, encode
+from ._bridge import DEFAULT_LIMITS, InputError, Limits, Medium, Reply, Result, call, document, draw, encode
 from ._games import Solution, strategy_document
 
 Goal = Literal["value", "decision"]
@@ -48,6 +48,8 @@ def _program(reply: Reply) -> Program:
 
 
 def program_document(program: Program) -> dict[str, str | None]:
+    if not isinstance(program, Program):
+        raise InputError(f"expected a Program, such as Program.load gives, found a {type(program).__name__}")
     return document("program", program.text)
 
 

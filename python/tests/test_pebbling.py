@@ -126,6 +126,10 @@ def test_errors_are_the_command_line_s():
     assert (command.returncode, command.stderr) == (2, f"error: {caught.value}\n")
     with pytest.raises(pebbling.InputError, match="unknown game `blue`; expected one of .*reversible$"):
         pebbling.solve("tree:2", "blue")
+    with pytest.raises(pebbling.InputError, match="Program.load"):
+        pebbling.check("black.bp")
+    with pytest.raises(pebbling.InputError, match="float"):
+        pebbling.solve("tree:2", limits=pebbling.Limits(seconds=float("nan")))
     with pytest.raises(pebbling.InputError, match="^k: .*-1"):
         pebbling.study(2, -1)
     with pytest.raises(pebbling.InputError, match="undirected"):

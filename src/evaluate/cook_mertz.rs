@@ -5,7 +5,8 @@
 //! non-zero u is −p(v), because every positive power of u sums to zero. So the unknown contents τ cancel. In a field
 //! of characteristic 2 adding and subtracting are the same, and Add needs no sign.
 
-use super::encoding::{Encoding, Field};
+use super::encoding::{Encoding, Register};
+use super::extension::Extension;
 use super::{EvaluateOptions, Evaluation, Meter, RegisterStep, bits_for};
 use crate::budget::{Budget, Stop, Ticker};
 use crate::error::{Error, Result, bail};
@@ -18,18 +19,11 @@ const REGISTERS: usize = 0;
 const RECURSION: usize = 1;
 const SCRATCH: usize = 2;
 
-/// A register's field elements, side by side.
-type Register = u64;
-
 struct Machine<'a> {
     input: &'a Input,
     encoding: Encoding,
-    field: Field,
+    extension: Extension,
     inverses: Vec<usize>,
-    /// For each field element, the Lagrange polynomial of each digit at it.
-    basis: Vec<usize>,
-    /// For each field element and each value, the value's digits times that element.
-    scaled: Vec<Register>,
     registers: Vec<Register>,
     meter: Meter<3>,
     calls: u64,
@@ -75,21 +69,13 @@ pub(super) fn run(input: &Input, is_packed: bool, options: &EvaluateOptions, bud
         bail!("Cook–Mertz would make {calls} calls, and a trace shows at most {}", limits::TRACED_CALLS);
     }
 
-    let (field, points) = (Field::new(encoding.field_bits), 1usize << encoding.digit_bits);
-    let pairs = |count: usize| (0..field.size()).flat_map(move |element| (0..count).map(move |other| (element, other)));
-    let lanes = |(element, value): (usize, usize)| {
-        let digit = |index: u64| (value >> (index * encoding.digit_bits)) % points;
-        (0..encoding.digits)
-            .map(|index| (field.times(element, digit(index)) as u64) << (index * encoding.field_bits))
-            .sum()
-    };
+    let extension = Extension::new(encoding, k);
+    let field = &extension.field;
     let mut random = options.dirty.map(fastrand::Rng::with_seed);
     let mut contents = || random.as_mut().map_or(0, |random| random.u64(..1 << encoding.register_bits()));
     let before: Vec<Register> = (0..=encoding.arity).map(|_| contents()).collect();
     let mut machine = Machine {
         inverses: (0..field.size()).map(|element| field.inverse(element)).collect(),
-        basis: pairs(points).map(|(element, point)| field.lagrange(points, point, element)).collect(),
-        scaled: pairs(k).map(lanes).collect(),
         registers: before.clone(),
         meter: Meter::new(["registers", "recursion", "scratch"]),
         calls: 0,
@@ -99,12 +85,12 @@ pub(super) fn run(input: &Input, is_packed: bool, options: &EvaluateOptions, bud
         ticker: Ticker::default(),
         input,
         encoding,
-        field,
+        extension,
         budget,
     };
     machine.meter.hold(REGISTERS, before.len() as u64 * encoding.register_bits());
     machine.meter.hold(RECURSION, bits_for(dag.len() as u128 + 1));
-    machine.record(0, format!("start, in GF({})", machine.field.size()));
+    machine.record(0, format!("start, in GF({})", machine.extension.field.size()));
     machine
         .add(problem.root(), 0, 0)
         .map_err(|stop| Error::from(stop).within(format!("after {} of {calls} calls", machine.calls)))?;
@@ -135,36 +121,38 @@ impl Machine<'_> {
     }
 
     fn multiply(&mut self, register: usize, factor: usize, depth: usize) {
-        let products =
-            self.elements(self.registers[register]).rev().map(|element| self.field.times(element, factor) as u64);
+        let products = self
+            .elements(self.registers[register])
+            .rev()
+            .map(|element| self.extension.field.times(element, factor) as u64);
         self.registers[register] = products.fold(0, |all, product| all << self.encoding.field_bits | product);
         self.note(depth, |_| format!("R{register} *= {factor}"));
     }
 
     fn add(&mut self, node: usize, target: usize, depth: usize) -> Result<(), Stop> {
         let problem = self.input.problem();
-        let (children, entries) = (problem.graph().children(node), problem.variables(node));
+        let (children, entries) = (problem.graph().children(node), self.input.table(node));
         self.calls += 1;
         if children.is_empty() {
-            self.registers[target] ^= self.read(entries.start, 1);
+            self.registers[target] ^= self.extension.encoded(entries[0]);
+            self.meter.queries += 1;
             self.note(depth, |problem| format!("R{target} += {}", problem.value_name(node)));
             return Ok(());
         }
         self.note(depth, |problem| format!("call R{target} += {}", problem.value_name(node)));
         let other = |index: usize| index + usize::from(index >= target);
         self.meter.hold(RECURSION, self.encoding.frame_bits());
-        for u in 1..self.field.size() {
+        for u in 1..self.extension.field.size() {
             for (index, &child) in children.iter().enumerate() {
                 self.multiply(other(index), u, depth + 1);
                 self.add(child, other(index), depth + 1)?;
             }
             let scratch = self.encoding.scratch_bits(children.len() as u64);
             self.meter.hold(SCRATCH, scratch);
-            let (call, at) = (
-                Call { first: entries.start, arity: children.len(), target },
-                Entry { argument: 0, row: 0, value: 0, digits_left: self.encoding.digits },
-            );
-            self.registers[target] ^= self.extension(&call, at, 1);
+            let (sum, reads) =
+                self.extension.at(entries, (0..children.len()).map(|index| self.registers[other(index)]));
+            self.registers[target] ^= sum;
+            self.meter.queries += reads;
             self.meter.release(SCRATCH, scratch);
             self.note(depth + 1, |problem| {
                 let arguments = crate::text::joined((0..children.len()).map(|index| format!("R{}", other(index))), ",");
@@ -188,57 +176,4 @@ impl Machine<'_> {
         self.meter.release(RECURSION, self.encoding.frame_bits());
         Ok(())
     }
-
-    /// The table's extension at the registers, times `weight`, summed over the entries that start as `at` does.
-    fn extension(&mut self, call: &Call, mut at: Entry, weight: usize) -> Register {
-        let (Encoding { digits, digit_bits, field_bits, .. }, k) = (self.encoding, self.input.problem().k() as usize);
-        while at.digits_left == 0 {
-            at = Entry { argument: at.argument + 1, row: at.row * k + at.value, value: 0, digits_left: digits };
-            if at.argument == call.arity {
-                return self.read(call.first + at.row, weight);
-            }
-        }
-        let (place, points) = (at.digits_left - 1, 1 << digit_bits);
-        let register = self.registers[at.argument + usize::from(at.argument >= call.target)];
-        let element = (register >> (place * field_bits)) as usize & (self.field.size() - 1);
-        let is_last = place == 0 && at.argument + 1 == call.arity;
-        let mut sum = 0;
-        for digit in 0..points {
-            let (value, weight) = (
-                at.value | digit << (place * digit_bits),
-                self.field.times(weight, self.basis[element * points + digit]),
-            );
-            // The table is taken to be 0 at arguments from k up.
-            if value < k && weight != 0 {
-                let next = Entry { value, digits_left: place, ..at };
-                sum ^= if is_last {
-                    self.read(call.first + at.row * k + value, weight)
-                } else {
-                    self.extension(call, next, weight)
-                };
-            }
-        }
-        sum
-    }
-
-    fn read(&mut self, variable: usize, weight: usize) -> Register {
-        self.meter.queries += 1;
-        self.scaled[weight * self.input.problem().k() as usize + self.input.get(variable) as usize]
-    }
-}
-
-/// The table that is being extended, and the register that is not one of its arguments.
-struct Call {
-    first: usize,
-    arity: usize,
-    target: usize,
-}
-
-/// The start of an entry's index: whole arguments as a `row`, then the high digits of the next.
-#[derive(Clone, Copy)]
-struct Entry {
-    argument: usize,
-    row: usize,
-    value: usize,
-    digits_left: u64,
 }

@@ -2,6 +2,9 @@
 
 use super::bits_for;
 
+/// A register's field elements, side by side.
+pub(super) type Register = u64;
+
 /// A value is `digits` digits of `digit_bits` bits, each stored in a field element of `field_bits` bits.
 #[derive(Clone, Copy)]
 pub(super) struct Encoding {

@@ -5,6 +5,7 @@
 
 mod cook_mertz;
 mod encoding;
+mod extension;
 mod pebbled;
 mod space;
 

@@ -46,8 +46,13 @@ impl Input {
     /// This input with its nodes in the order of `problem`, if it is an input to that.
     pub(crate) fn restated(&self, problem: &Problem) -> Option<Self> {
         let places = problem.places_in(&self.problem)?.into_iter();
-        let values = places.flat_map(|place| &self.values[self.problem.variables(place)]).copied().collect();
+        let values = places.flat_map(|place| self.table(place)).copied().collect();
         Some(Self { problem: problem.clone(), values })
+    }
+
+    /// A leaf's value, or an inner node's table.
+    pub(crate) fn table(&self, node: usize) -> &[Value] {
+        &self.values[self.problem.variables(node)]
     }
 
     pub(crate) fn get(&self, variable: usize) -> Value {

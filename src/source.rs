@@ -168,7 +168,7 @@ fn has_stray(text: &str) -> bool {
     STRAY.iter().any(|&stray| text.contains(stray))
 }
 
-/// The lines of decoded text. On short lines this is twice as quick as `str::lines`.
+/// The lines of decoded text. `memchr` finds their ends, since a file can have millions.
 pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> {
     let mut start = 0;
     let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);

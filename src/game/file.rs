@@ -84,13 +84,11 @@ impl StoredStrategy {
         let rules = usual.with_ending(ending.unwrap_or(usual.ending)).with_slide(slide.unwrap_or(true));
         let rules = denominator.map_or(rules, |denominator| rules.with_denominator(denominator));
         let StoredMoves { mut moves, names } = self.moves;
-        let nodes = graph.nodes_named(&names);
+        let node_at = graph.require_all(&names);
         for (number, step) in (1..).zip(&mut moves) {
-            let mut places = std::iter::once(step.node).chain(step.lift.iter().map(|&(child, _)| child));
-            if let Some(place) = places.find(|&place| nodes[place] as usize >= graph.node_count()) {
-                bail!("move {number}: the graph has no node {}", quoted(names.get(place)));
+            for place in std::iter::once(&mut step.node).chain(step.lift.iter_mut().map(|(child, _)| child)) {
+                *place = node_at(*place).map_err(|error| error.within(format!("move {number}")))?;
             }
-            step.renumber(|place| nodes[place] as usize);
         }
         Strategy::new(graph, rules, moves)
     }

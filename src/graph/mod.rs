@@ -84,14 +84,15 @@ impl Graph {
     }
 
     pub(crate) fn require(&self, name: &str) -> Result<usize> {
-        self.node(name).ok_or_else(|| Error::input(format!("the graph has no node {}", quoted(name))))
+        self.node(name).ok_or_else(|| no_node(name))
     }
 
-    /// The node of each name, or a number past the last node.
-    pub(crate) fn nodes_named(&self, names: &Texts) -> Vec<u32> {
-        let mut nodes = Vec::with_capacity(names.len());
+    /// [`Self::require`] for each of `names` by its place, with all of them looked up at once.
+    pub(crate) fn require_all<'a>(&self, names: &'a Texts) -> impl Fn(usize) -> Result<usize> + use<'a> {
+        // A name that the graph lacks gets a number past its last node.
+        let (mut nodes, count) = (Vec::with_capacity(names.len()), self.node_count());
         Names::clone(&self.names).intern_all(names, &mut nodes);
-        nodes
+        move |place| Some(nodes[place] as usize).filter(|&node| node < count).ok_or_else(|| no_node(names.get(place)))
     }
 
     pub(crate) fn names_of<'a>(&'a self, nodes: &'a [usize]) -> impl Iterator<Item = &'a str> {
@@ -151,6 +152,10 @@ impl GraphBuilder {
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
         self.names.find(name)
     }
+}
+
+fn no_node(name: &str) -> Error {
+    Error::input(format!("the graph has no node {}", quoted(name)))
 }
 
 #[inline]

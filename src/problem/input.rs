@@ -91,12 +91,9 @@ impl StoredInput {
             _ => bail!("an input needs exactly one of `height` and `graph`"),
         };
         let (graph, Tables { names, tables, values: written }) = (problem.graph(), self.nodes);
-        let mut starts = vec![None; graph.node_count()];
-        for (index, (node, (start, shape))) in graph.nodes_named(&names).into_iter().zip(tables).enumerate() {
-            let (node, name) = (node as usize, names.get(index));
-            if node >= graph.node_count() {
-                bail!("the graph has no node {}", quoted(name));
-            }
+        let (node_at, mut starts) = (graph.require_all(&names), vec![None; graph.node_count()]);
+        for (index, (start, shape)) in tables.into_iter().enumerate() {
+            let (node, name) = (node_at(index)?, names.get(index));
             let expected = std::iter::repeat_n(problem.k as usize, graph.children(node).len());
             if !shape.into_iter().eq(expected.clone()) {
                 match expected.len() {

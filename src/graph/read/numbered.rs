@@ -59,7 +59,7 @@ pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
     let (line, size) =
         lines.next().ok_or_else(|| source.error("expected the number of nodes, but the file is empty"))?;
     let mut graph = Numbered::new(size).map_err(|error| source.error_at(line, error))?;
-    let (mut has_line, mut listed) = (vec![false; graph.nodes], 0);
+    let mut has_line = vec![false; graph.nodes];
     for (line, text) in lines {
         let mut read = || {
             let expected = || Error::input(format!("expected `node : children`, found {}", quoted(text)));
@@ -68,13 +68,13 @@ pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
             if std::mem::replace(&mut has_line[node], true) {
                 return Err(Error::input(format!("node {} is listed twice", node + 1)));
             }
-            listed += 1;
             let mut children = children.split_whitespace();
             let last = children.next_back().filter(|&last| last != "0");
             children.chain(last).try_for_each(|child| graph.edge(child, node))
         };
         read().map_err(|error| source.error_at(line, error))?;
     }
+    let listed = has_line.iter().filter(|&&has_line| has_line).count();
     if listed < graph.nodes {
         source.note(format!("only {listed} of the {} nodes have a line; the others are read as leaves", graph.nodes));
     }

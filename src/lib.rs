@@ -10,6 +10,10 @@
 //! # Ok::<(), pebbling::Error>(())
 //! ```
 
+// The unit tests share the naive solver with the integration tests, which know this crate by its name.
+#[cfg(test)]
+extern crate self as pebbling;
+
 mod argument;
 mod budget;
 mod check;

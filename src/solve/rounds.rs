@@ -150,12 +150,14 @@ impl Solver<'_> {
                 let exact = exact.get_or_insert_with(|| self.start(question, budget));
                 if let Ok(search) = exact {
                     match self.turn(search.as_mut(), question, Self::effort(steps, is_small), budget) {
-                        Ok(Some(answer)) => {
-                            if let Answer::Found(moves) = answer {
-                                self.add(moves);
-                            }
-                            return (self.best(units).1, None);
+                        Ok(Some(Answer::Impossible)) => return (time, None),
+                        Ok(Some(Answer::Found(moves))) => {
+                            let shortest = moves.iter().filter(|it| it.op.needs_children(self.rules.game)).count();
+                            self.add(moves);
+                            return (shortest, None);
                         }
+                        // A faster strategy exists, so the one that we hold is not the fastest.
+                        Ok(Some(Answer::TooLong)) => return (least, Some(Stop::Moves)),
                         Ok(None) => least = least.max(search.time_bound().unwrap_or(0).min(time)),
                         Err(stop) => {
                             (least, *exact) = (least.max(search.time_bound().unwrap_or(0).min(time)), Err(stop))

@@ -4,6 +4,7 @@ use std::path::Path;
 
 fn sources(path: &Path) -> Vec<String> {
     match std::fs::read_dir(path) {
+        _ if path.ends_with("tests.rs") => Vec::new(),
         Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
         Err(_) => Vec::from_iter(std::fs::read_to_string(path.with_extension("rs")).ok()),
     }

@@ -21,5 +21,6 @@ mod programs;
 mod readers;
 mod referee;
 mod released;
+mod seeded;
 mod solve;
 mod support;

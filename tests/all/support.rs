@@ -1,5 +1,6 @@
 //! Shorthands shared by the tests.
 
+pub use crate::seeded::*;
 use pebbling::*;
 use serde_json::Value;
 use std::io::Write;
@@ -52,50 +53,6 @@ pub fn compiled(graph: &str, game: Game, k: u32, goal: Goal) -> Compiled {
 
 pub fn checked(program: &Program) -> Report {
     check(program, &Budget::default()).unwrap()
-}
-
-/// Every game with both endings, with and without sliding.
-pub fn all_rules() -> Vec<Rules> {
-    let mut all = Vec::new();
-    for (&game, &ending) in Game::ALL.iter().flat_map(|game| Ending::ALL.iter().map(move |ending| (game, ending))) {
-        all.extend(
-            [true, false].map(|slide| Rules::new(game).with_ending(ending).with_slide(slide).with_denominator(2)),
-        );
-    }
-    all.dedup();
-    all
-}
-
-/// The DAG on `nodes` nodes with the edges `child < parent` that `has_edge` picks.
-pub fn dag(nodes: usize, mut has_edge: impl FnMut(usize, usize) -> bool) -> Graph {
-    let mut builder = GraphBuilder::default();
-    for parent in 0..nodes {
-        builder.node(&format!("n{parent}")).unwrap();
-        for child in (0..parent).filter(|&child| has_edge(child, parent)) {
-            builder.edge(&format!("n{child}"), &format!("n{parent}")).unwrap();
-        }
-    }
-    builder.build().unwrap()
-}
-
-/// A sparse DAG, sometimes with targets that are not sinks.
-pub fn random_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
-    let degree = 1.2 + random.f64() * 1.3;
-    let graph = dag(nodes, |_, parent| random.f64() * (parent as f64) < degree);
-    if random.bool() {
-        return graph;
-    }
-    let targets = [nodes - 1, random.usize(..nodes), random.usize(nodes / 2..nodes)];
-    graph.with_targets(targets[..random.usize(1..=3)].iter().map(|&node| graph.name(node))).unwrap()
-}
-
-/// Runs `test` on seeded cases, and names the seed that fails. `PEBBLING_MORE_CASES` multiplies their number.
-pub fn for_seeds(cases: u64, test: impl Fn(&mut fastrand::Rng)) {
-    let more: u64 = std::env::var("PEBBLING_MORE_CASES").map_or(1, |factor| factor.parse().unwrap());
-    for seed in 0..cases * more {
-        let run = std::panic::AssertUnwindSafe(|| test(&mut fastrand::Rng::with_seed(seed)));
-        assert!(std::panic::catch_unwind(run).is_ok(), "seed {seed} fails");
-    }
 }
 
 #[track_caller]

@@ -10,6 +10,8 @@ mod dymond_tompa;
 mod masks;
 mod reversible;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 
 use crate::budget::{Budget, Stop};
 use crate::game::{Ending, Game, Move, Rules};

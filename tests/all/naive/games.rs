@@ -1,14 +1,15 @@
 //! Every legal move from every configuration, with no pruning.
 
+use hashbrown::HashMap;
 use pebbling::{Ending, Game, Graph, Rules};
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
 /// Black and white parts for each node, and which targets were visited.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Position {
-    black: [u8; 16],
-    white: [u8; 16],
-    visited: u16,
+pub struct Position {
+    pub black: [u8; 16],
+    pub white: [u8; 16],
+    pub visited: u16,
 }
 
 /// The fewest pebbles, in parts of a pebble, and the least time with those.
@@ -17,6 +18,10 @@ pub fn optimum(graph: &Graph, rules: Rules) -> (u8, usize) {
 }
 
 pub fn least_time(graph: &Graph, rules: Rules, units: u8) -> Option<usize> {
+    least_time_from(Position::default(), graph, rules, units)
+}
+
+pub fn least_time_from(start: Position, graph: &Graph, rules: Rules, units: u8) -> Option<usize> {
     let whole = rules.denominator().unwrap_or(1) as u8;
     let mut goal = Position::default();
     for &target in graph.targets() {
@@ -25,8 +30,8 @@ pub fn least_time(graph: &Graph, rules: Rules, units: u8) -> Option<usize> {
             _ => goal.visited |= 1 << target,
         }
     }
-    let mut times = HashMap::from([(Position::default(), 0)]);
-    let mut queue = VecDeque::from([(Position::default(), 0)]);
+    let mut times: HashMap<Position, usize> = HashMap::from([(start, 0)]);
+    let mut queue = VecDeque::from([(start, 0)]);
     while let Some((position, time)) = queue.pop_front() {
         if position == goal {
             return Some(time);
@@ -34,7 +39,11 @@ pub fn least_time(graph: &Graph, rules: Rules, units: u8) -> Option<usize> {
             continue;
         }
         for (mut next, cost) in moves(graph, rules, whole, position) {
-            next.visited |= goal.visited & (0..16).filter(|&it| next.black[it] == whole).map(|it| 1 << it).sum::<u16>();
+            for &target in graph.targets() {
+                if next.black[target] == whole {
+                    next.visited |= goal.visited & 1 << target;
+                }
+            }
             let fits = next.black.iter().chain(&next.white).sum::<u8>() <= units;
             if fits && times.get(&next).is_none_or(|&known| time + cost < known) {
                 times.insert(next, time + cost);

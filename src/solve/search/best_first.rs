@@ -199,8 +199,10 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             for (state, steps, estimate) in shard? {
                 let priority = steps + estimate;
                 if self.shorter_than.is_some_and(|limit| priority >= limit) {
+                    // The estimate is a lower bound, so no path through this state is short enough.
                     continue;
                 } else if estimate == 0 {
+                    // Its parent's estimate was at least 1, so no open state has a lower priority than this path.
                     return Ok(Some(state));
                 } else if self.open.len() <= priority {
                     self.open.resize(priority + 1, Vec::new());

@@ -1,10 +1,8 @@
 //! The black game, searched from its end.
 //!
 //! A state is the set of nodes that must be pebbled at some moment. A step undoes the last placement: it swaps one
-//! node for its children. So no pebble is ever placed or kept without a use, and removals are not steps.
-//!
-//! A subset is at least as easy as its superset. When any strategy will do, a node that a plain recursive strategy
-//! can pebble in the room left by the others is therefore dropped at once, with no alternative tried.
+//! node for its children. So no pebble is ever placed or kept without a use, and removals are not steps. That loses
+//! nothing: leaving such pebbles out of a strategy keeps it legal, and costs neither pebbles nor time.
 
 use super::best_first::{Space, Step};
 use super::bits::Bits;
@@ -35,6 +33,7 @@ impl<const N: usize> Black<N> {
         costs
     }
 
+    /// The needed nodes that the recursive strategy can pebble in the room left by the others.
     fn easy_nodes(&self, needed: Bits<N>) -> Bits<N> {
         if self.question.aim != Aim::Any {
             return Bits::EMPTY;
@@ -71,6 +70,7 @@ impl<const N: usize> Space<N> for Black<N> {
         self.masks.in_plane(self.masks.targets, usize::from(self.question.rules.ending == Ending::Visit))
     }
 
+    /// Each node below a needed one or a target is placed at least once.
     fn estimate(&self, state: Bits<N>) -> usize {
         let (needed, pending) = self.masks.planes(state);
         self.masks.cone(needed | pending).len()
@@ -85,6 +85,8 @@ impl<const N: usize> Space<N> for Black<N> {
         if needed.len() > self.question.units {
             return Ok(());
         }
+        // The state can be pebbled exactly if the rest of it can: one way by removals, and the other by the recursive
+        // strategy. So when time does not count no other step need be tried.
         let easy = self.easy_nodes(needed);
         if let Some(node) = easy.highest() {
             return emit(state - easy, node);

@@ -1,10 +1,8 @@
 //! The black-white game, whole or in multiples of 1/Q.
 //!
-//! More black and less white is never worse. So a step is one placement or confirmation together with just the
-//! guesses that it needs and just the removals that make room for it, and a confirmation takes all the white off.
-//!
-//! When any strategy will do, leaves are pebbled afresh at each use and never stored, and a confirmation that needs
-//! no guess and no removal is made at once, with no alternative tried.
+//! A configuration *dominates* one with less black and more white, since removals and guesses are free and lead from
+//! the first to the second. So those moves can wait until they are needed: a step is one placement or confirmation,
+//! with just the guesses that it needs and just the removals that make room for it.
 
 use super::best_first::{Space, Step};
 use super::bits::Bits;
@@ -20,7 +18,8 @@ pub(super) struct BlackWhite<const N: usize> {
     masks: Arc<Masks<N>>,
     question: Question,
     parts: usize,
-    /// The leaves that are never stored.
+    /// The leaves that are never stored. When time does not count, a leaf can be pebbled afresh at each use, in the
+    /// room that its stored pebble would have taken then.
     fleeting: Bits<N>,
     /// The planes that count black.
     black_bits: Bits<N>,
@@ -167,9 +166,12 @@ impl<const N: usize> BlackWhite<N> {
         }
         let others = summary.any_black - *children;
         if white > 0 {
+            // Taking all the white off needs no more room than taking a part, and dominates it.
             let excess = (stored + fleeting).saturating_sub(limit);
             let confirmed = self.with_count(ready, parts, node, 0);
             self.shed(confirmed, (others, children), (excess, 0), &mut |next| emit(self.tidy(next), node))?;
+            // The children are still pebbled after the confirmation, so a placement can follow it instead. That takes
+            // a step more, and no more room.
             if self.question.aim == Aim::Any {
                 return Ok(());
             }
@@ -177,6 +179,7 @@ impl<const N: usize> BlackWhite<N> {
         // The node's own black comes off first, since the placement can put it back.
         let stored = stored - black;
         let early = (stored + fleeting).saturating_sub(limit);
+        // A placement that leaves no more black than was there is dominated by making no move.
         for amount in black + 1..=parts - white {
             let (holders, after) = match self.question.rules.slide {
                 true => (summary.any_black, stored + amount),
@@ -184,7 +187,7 @@ impl<const N: usize> BlackWhite<N> {
             };
             let excess = after.saturating_sub(limit).max(early);
             if after < limit + excess && amount < parts - white {
-                continue; // There is room to place more.
+                continue; // The same removals make room for a larger amount, which dominates this one.
             }
             let (placed, holders) = (self.with_count(ready, 0, node, amount), (holders.without(node), children));
             let pending = self.bit(2 * parts, node);
@@ -239,7 +242,8 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         }
     }
 
-    /// Every unfinished node takes a step, and so does every child of such a node that is not fully pebbled.
+    /// Every unfinished node takes a step, and so does every child of such a node that is not fully pebbled: it is
+    /// either placed, or guessed and later confirmed.
     fn estimate(&self, state: Bits<N>) -> usize {
         let Summary { full, unfinished, .. } = self.summary(state);
         self.masks.closure(unfinished, &(self.masks.all - full - self.fleeting)).len()
@@ -251,6 +255,8 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let summary = self.summary(state);
+        // A confirmation that needs no guess and no removal leads to a state that dominates this one, so when time
+        // does not count no other step need be tried. The white falls each time, so this cannot go on for ever.
         let is_free = |&node: &usize| {
             let missing = self.masks.children[node] - summary.full;
             missing.is_subset(&self.fleeting) && summary.units + self.parts * missing.len() <= self.question.units
@@ -260,6 +266,7 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         {
             return self.work_on(node, state, &summary, emit);
         }
+        // A fully black node has nothing to gain from a step.
         let useful = self.useful(&summary) - self.fleeting - (summary.full - summary.any_white);
         useful.iter().try_for_each(|node| self.work_on(node, state, &summary, emit))
     }

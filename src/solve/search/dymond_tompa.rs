@@ -180,13 +180,16 @@ impl<const N: usize> Player<'_, N> {
 
     fn decide(&mut self, cone: Bits<N>, pebbles: usize) -> Result<Outcome<N>, Stop> {
         let game = self.game;
+        // With a pebble for each node, place them all and clear them in reverse.
         let Some(root) = cone.highest().filter(|_| cone.len() > pebbles) else { return Ok(Outcome::Solved) };
         let children = game.masks.children[root] & cone;
+        // The root and its children hold pebbles at once.
         if children.len() >= pebbles {
             return Ok(Outcome::Core(Bits::of(children.iter().take(pebbles)).with(root)));
         }
         self.spend(12 + 8 * N + game.symmetry.effort(cone.len()))?;
         let (cone, unfold) = game.fold(cone);
+        // A symmetry keeps a cone's cost, and more pebbles never hurt.
         match game.known(&cone) {
             Some(known) if usize::from(known.enough) <= pebbles => return Ok(Outcome::Solved),
             Some(known) if usize::from(known.too_few) >= pebbles => return Ok(Outcome::Core(unfold(known.core))),
@@ -208,7 +211,8 @@ impl<const N: usize> Player<'_, N> {
         let Outcome::Core(mut core) = self.decide(cone, pebbles - 1)? else { return Ok(Outcome::Solved) };
         let mut open = core.without(root);
 
-        // A checkpoint must itself be solvable with one pebble fewer. Nodes above a hard node are hard too.
+        // A checkpoint must itself be solvable with one pebble fewer. Nodes above a hard node are hard too: the
+        // lower one must be visited while the upper one stays, and visiting a node saves at most one pebble.
         let mut hard = Bits::EMPTY;
         let (mut light, size) = (Vec::new(), cone.len());
         for node in open.iter() {
@@ -230,6 +234,7 @@ impl<const N: usize> Player<'_, N> {
             light[1..].rotate_left(turn - 1);
         }
         for (node, rest) in light {
+            // This checkpoint lies outside a core that one pebble fewer cannot solve, and so leaves that core whole.
             if !open.has(node) {
                 continue;
             }

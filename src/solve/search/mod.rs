@@ -136,7 +136,8 @@ impl<const N: usize, S: Space<N>> Search for Configurations<N, S> {
     }
 }
 
-/// With the ending `visit` the graph can be cleared between targets, so each is a question of its own.
+/// With the ending `visit` the graph can be cleared between targets, so each is a question of its own. Leaving
+/// out the moves outside a target's cone turns a strategy for all into one for that target.
 struct EachTarget {
     dag: Dag,
     done: usize,

@@ -35,6 +35,8 @@ impl<const N: usize> Space<N> for Reversible<N> {
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let (pebbled, pending) = self.masks.planes(state);
+        // No other node holds a pebble or awaits a visit, and none is a child of these. So leaving out the moves on
+        // other nodes keeps a strategy legal.
         let movable = match pebbled.len().cmp(&self.question.units) {
             std::cmp::Ordering::Less => self.masks.cone(pebbled | pending),
             std::cmp::Ordering::Equal => pebbled,

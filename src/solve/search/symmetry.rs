@@ -3,6 +3,8 @@
 //! Automorphisms are found by colour refinement and individualisation, as in McKay's nauty, but without backtracking.
 //! Each is checked edge by edge, so a missed one costs time and never an answer. A configuration is folded by applying
 //! generators while they make it smaller. On trees that is an exact canonical form.
+//!
+//! An automorphism keeps the edges and the targets, so it maps strategies to strategies of the same cost.
 
 use super::bits::Bits;
 use crate::graph::Dag;
@@ -18,6 +20,7 @@ const EFFORT: usize = 400_000;
 pub(super) struct Generator<const N: usize> {
     moved: Bits<N>,
     image: Vec<u16>,
+    is_involution: bool,
 }
 
 impl<const N: usize> Generator<N> {
@@ -45,7 +48,9 @@ impl<const N: usize> Symmetry<N> {
         let spread = |permutation: Vec<usize>| {
             let image = (0..planes * nodes).map(|bit| (bit - bit % nodes + permutation[bit % nodes]) as u16);
             let image: Vec<u16> = image.collect();
-            Generator { moved: Bits::of((0..image.len()).filter(|&bit| usize::from(image[bit]) != bit)), image }
+            let moved = Bits::of((0..image.len()).filter(|&bit| usize::from(image[bit]) != bit));
+            let is_involution = dag.nodes().all(|node| permutation[permutation[node]] == node);
+            Generator { moved, image, is_involution }
         };
         let mut generators: Vec<Generator<N>> = automorphisms(dag).into_iter().map(spread).collect();
         generators.sort_by_key(|generator| generator.moved.len());
@@ -70,7 +75,8 @@ impl<const N: usize> Symmetry<N> {
                     }
                 }
             }
-            if bits == before || self.0.len() == 1 {
+            // Folding a folded configuration must change nothing, since tables are looked up by it.
+            if bits == before || self.0.len() == 1 && self.0[0].is_involution {
                 return bits;
             }
         }

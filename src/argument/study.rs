@@ -113,11 +113,16 @@ const CLASSES: [(Property, &str, &str); 7] = [
 ];
 
 fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
-    let having = |status| findings.checks().filter(move |it| it.status == status).map(|it| it.number);
-    let statements = match (having(Status::Fails).next(), having(Status::Unknown).next()) {
-        (Some(_), _) => format!("fail: {}", joined(having(Status::Fails), " ")),
-        (_, Some(_)) => "unknown".to_owned(),
-        _ => "hold".to_owned(),
+    let having = |status| findings.checks().filter(|it| it.status == status).map(|it| it.number).collect::<Vec<_>>();
+    let (failed, vacuous) = (having(Status::Fails), having(Status::Vacuous));
+    let statements = if !failed.is_empty() {
+        format!("fail: {}", joined(failed, " "))
+    } else if !having(Status::Unknown).is_empty() {
+        "unknown".to_owned()
+    } else if vacuous.is_empty() {
+        "hold".to_owned()
+    } else {
+        format!("vacuous: {}; the rest hold", joined(vacuous, " "))
     };
     let bottleneck = findings
         .bottleneck()

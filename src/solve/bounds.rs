@@ -13,6 +13,13 @@ pub(super) struct Bound {
     pub on_grid: bool,
 }
 
+impl Bound {
+    /// `Some(Q)` if the bound is proved only among strategies whose amounts are multiples of 1/Q.
+    pub fn among_multiples_of(self, rules: Rules) -> Option<u32> {
+        rules.denominator.filter(|_| self.on_grid)
+    }
+}
+
 pub(super) fn pebbles(board: &Board, rules: Rules) -> Bound {
     let (dag, parts) = (&board.dag, rules.parts().unwrap_or(1) as usize);
     let whole = |pebbles: usize, proof| Bound { units: pebbles * parts, proof, on_grid: false };

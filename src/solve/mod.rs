@@ -63,7 +63,7 @@ fn shortfall(
     enough: Pebbles,
     stopped: Option<Stop>,
 ) -> Error {
-    let scope = parts.map_or(String::new(), |parts| format!(" among multiples of 1/{parts}"));
+    let (scope, proof) = (solution::within_scope(parts), proof.credit(parts));
     let known = format!("it takes at least {lower}{scope} (by {proof}), and at most {enough}");
     let pebbles = crate::text::counted(allowed, "pebble");
     if lower > allowed {

@@ -28,6 +28,25 @@ named_enum! {
     }
 }
 
+impl Proof {
+    /// The source of a bound that holds among multiples of 1/`parts` only, if that is given. A theorem does not state
+    /// such a bound: it is the theorem's, rounded up.
+    pub(super) fn credit(self, parts: Option<u32>) -> String {
+        let is_searched = matches!(self, Self::Search | Self::Subgraph);
+        if parts.is_some() && !is_searched { format!("{self}, rounded up") } else { self.to_string() }
+    }
+}
+
+/// The field `proof_scope`.
+pub(super) fn scope(parts: Option<u32>) -> Option<String> {
+    parts.map(|parts| format!("among multiples of 1/{parts}"))
+}
+
+/// The scope as the end of a phrase.
+pub(super) fn within_scope(parts: Option<u32>) -> String {
+    scope(parts).map_or(String::new(), |scope| format!(" {scope}"))
+}
+
 /// A strategy that has passed the referee, and what is proved about it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -61,16 +80,12 @@ impl Solution {
         self.time == self.time_lower_bound
     }
 
-    fn scope(&self) -> Option<String> {
-        self.among_multiples_of.map(|parts| format!("among multiples of 1/{parts}"))
-    }
-
     /// What is proved about the pebbles.
     pub(crate) fn standing(&self) -> String {
-        let scope = self.scope().map_or(String::new(), |scope| format!(" {scope}"));
+        let (scope, proof) = (within_scope(self.among_multiples_of), self.proof.credit(self.among_multiples_of));
         match self.is_optimal() {
-            true => format!("optimal{scope} (lower bound by {})", self.proof),
-            false => format!("not proved optimal; at least {}{scope} (by {})", self.lower_bound, self.proof),
+            true => format!("optimal{scope} (lower bound by {proof})"),
+            false => format!("not proved optimal; at least {}{scope} (by {proof})", self.lower_bound),
         }
     }
 
@@ -121,7 +136,7 @@ impl serde::Serialize for Solution {
             "lower_bound": self.lower_bound,
             "optimal": self.is_optimal(),
             "proof": self.proof,
-            "proof_scope": self.scope(),
+            "proof_scope": scope(self.among_multiples_of),
             "time": self.time,
             "time_lower_bound": self.time_lower_bound,
             "time_optimal": self.is_time_optimal(),

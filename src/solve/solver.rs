@@ -197,13 +197,12 @@ impl<'a> Solver<'a> {
         // A stopped run can find fewer pebbles while it shortens. A bound on time holds for fewer pebbles, too.
         let stopped =
             stopped.filter(|_| self.open_units().is_some() || self.options.minimize_time && least_time < price.1);
-        let on_grid = self.rules.game == Game::Fractional && bound.on_grid;
         Ok(Solution {
             strategy: self.refereed(price)?,
             pebbles: self.amount(price.0),
             lower_bound: self.amount(bound.units),
             proof: bound.proof,
-            among_multiples_of: on_grid.then_some(self.parts as u32),
+            among_multiples_of: bound.among_multiples_of(self.rules),
             time: price.1,
             time_lower_bound: least_time,
             stopped,

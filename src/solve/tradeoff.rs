@@ -2,6 +2,7 @@
 
 use super::board::Board;
 use super::rounds::Resolve;
+use super::solution::{scope, within_scope};
 use super::solver::{SMALL, Solver, definite};
 use super::{Proof, SolveOptions};
 use crate::budget::{Budget, Stop};
@@ -39,7 +40,7 @@ impl Point {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Tradeoff {
-    /// The rules. In the fractional game, all that is proved is proved among multiples of their denominator.
+    /// The rules. In the fractional game, the bounds on time hold among multiples of their denominator.
     pub rules: Rules,
     /// One point for each number of pebbles.
     pub points: Vec<Point>,
@@ -47,6 +48,8 @@ pub struct Tradeoff {
     pub lower_bound: Pebbles,
     /// Where `lower_bound` comes from.
     pub proof: Proof,
+    /// `Some(Q)` if `lower_bound` is proved only among strategies whose amounts are multiples of 1/Q.
+    pub among_multiples_of: Option<u32>,
     /// The limit that left something unproved.
     pub stopped: Option<Stop>,
 }
@@ -87,11 +90,19 @@ pub fn tradeoff(graph: &Graph, rules: Rules, options: &SolveOptions, budget: &Bu
     }
     let (bound, stopped) =
         (solver.proved(), if budget.check() == Err(Stop::Interrupted) { Some(Stop::Interrupted) } else { stopped });
+    let among_multiples_of = bound.among_multiples_of(rules);
     if let (Some(allowed), []) = (options.pebbles, &points[..]) {
-        let known = (solver.amount(bound.units), bound.proof, rules.denominator);
+        let known = (solver.amount(bound.units), bound.proof, among_multiples_of);
         return Err(super::shortfall(allowed, known, solver.amount(solver.best(0).0), stopped));
     }
-    Ok(Tradeoff { rules, points, lower_bound: solver.amount(bound.units), proof: bound.proof, stopped })
+    Ok(Tradeoff {
+        rules,
+        points,
+        lower_bound: solver.amount(bound.units),
+        proof: bound.proof,
+        among_multiples_of,
+        stopped,
+    })
 }
 
 impl Tradeoff {
@@ -124,7 +135,8 @@ impl Tradeoff {
 
     pub(crate) fn conclusion(&self) -> String {
         let rest = self.stopped.map_or(String::new(), |stop| format!(" The rest is not proved: {}.", stop.sentence()));
-        format!("No strategy has fewer than {} (by {}).{rest}", counted(self.lower_bound, "pebble"), self.proof)
+        let (scope, proof) = (within_scope(self.among_multiples_of), self.proof.credit(self.among_multiples_of));
+        format!("No strategy{scope} has fewer than {} (by {proof}).{rest}", counted(self.lower_bound, "pebble"))
     }
 }
 
@@ -140,8 +152,14 @@ impl Serialize for Tradeoff {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let point = |it: &Point| json!({"pebbles": it.pebbles, "time": it.time, "time_optimal": it.is_proved(), "time_lower_bound": it.time_lower_bound});
         let points: Vec<_> = self.points.iter().map(point).collect();
-        let Self { rules, lower_bound, proof, stopped, .. } = self;
-        json!({"rules": rules, "lower_bound": lower_bound, "proof": proof, "stopped": stopped, "points": points})
-            .serialize(to)
+        let json = json!({
+            "rules": self.rules,
+            "lower_bound": self.lower_bound,
+            "proof": self.proof,
+            "proof_scope": scope(self.among_multiples_of),
+            "stopped": self.stopped,
+            "points": points,
+        });
+        json.serialize(to)
     }
 }

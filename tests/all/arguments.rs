@@ -280,3 +280,9 @@ fn a_study_meets_the_bounds() {
     );
     assert_eq!([&guessing["exponent"], &guessing["arguments"]["black-white"]["bottleneck"]], ["3", "1/8"]);
 }
+
+#[test]
+fn a_study_does_not_count_a_vacuous_statement_as_holding() {
+    let table = run("study --height 4 -k 4", "").out;
+    assert!(table.lines().any(|line| line.contains("§5 read-once") && line.contains("vacuous: 5.14 5.23")), "{table}");
+}

@@ -97,6 +97,15 @@ fn random_dags_with_whole_pebbles() {
 }
 
 #[test]
+fn tight_dags_with_whole_pebbles() {
+    for_seeds(10, |random| {
+        for rules in all_rules().into_iter().filter(|rules| rules.game() != Game::Fractional) {
+            assert_matches_naive(&tight_dag(8, random), rules);
+        }
+    });
+}
+
+#[test]
 fn random_dags_with_fractions() {
     for_seeds(12, |random| {
         for rules in all_rules().into_iter().filter(|rules| rules.game() == Game::Fractional) {
@@ -151,6 +160,23 @@ fn constructions_meet_the_theorems() {
 fn a_fractional_search_says_what_it_proves() {
     let solution = solved(&family("tree:3"), Rules::new(Game::Fractional), |options| options.search = true).unwrap();
     assert_eq!(json(&solution)["proof_scope"], "among multiples of 1/2");
+}
+
+#[test]
+fn a_theorem_is_not_credited_with_what_rounding_adds() {
+    let line = "tradeoff tree:3 --game fractional --denominator 1";
+    let conclusion = "No strategy among multiples of 1/1 has fewer than 3 pebbles (by Theorem 2.7, rounded up).";
+    assert!(run(line, "").out.contains(conclusion));
+    assert_eq!(run(&format!("{line} --json"), "").json()["proof_scope"], "among multiples of 1/1");
+    assert_eq!(run("tradeoff tree:3 --game fractional --json", "").json()["proof_scope"], Value::Null);
+    assert!(run("solve tree:3 --game fractional --denominator 1", "").out.contains("Theorem 2.7, rounded up"));
+}
+
+#[test]
+fn a_kept_target_may_be_made_twice_in_the_fastest_strategy() {
+    let flags = "--target r,y,t1,t2 --game black-white --ending keep --minimize time --threads 1 --seed 1 --json";
+    let best = run(&format!("solve tests/cases/files/time-24.edges {flags}"), "").json();
+    assert!(best["time"] == 24 && best["time_optimal"] == true && best["pebbles"] == "7", "{best}");
 }
 
 #[test]

@@ -1,8 +1,11 @@
 //! Time, memory, threads, interruption and progress, in one place.
 
+mod machine;
+
 use crate::error::{Error, ErrorKind};
 use crate::limits;
 use crate::text::named_enum;
+use machine::spare_memory;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -275,26 +278,4 @@ impl Ticker {
         self.0 = 0;
         budget.check()
     }
-}
-
-/// Three quarters of the memory that is free, within any container or address-space cap.
-fn spare_memory() -> usize {
-    static SPARE: OnceLock<u64> = OnceLock::new();
-    let spare = *SPARE.get_or_init(|| {
-        let mut system = sysinfo::System::new();
-        system.refresh_memory();
-        let available = Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(4 << 30);
-        let container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-        // Thread stacks and allocator arenas use address space that no claim counts.
-        (available.min(container) / 4 * 3).min(address_space() / 2)
-    });
-    usize::try_from(spare).unwrap_or(usize::MAX / 2)
-}
-
-fn address_space() -> u64 {
-    #[cfg(unix)]
-    if let Ok((soft, _)) = rlimit::Resource::AS.get() {
-        return soft;
-    }
-    u64::MAX
 }

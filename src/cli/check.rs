@@ -25,7 +25,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     states: bool,
     /// Save a witness input: that of the first --require that fails, or else of the first property that does
-    #[arg(long, value_name = "FILE", value_parser = writable)]
+    #[arg(long, value_name = "FILE", value_parser = writable())]
     save_witness: Option<PathBuf>,
     #[command(flatten)]
     output: Output,

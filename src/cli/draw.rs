@@ -18,7 +18,7 @@ pub(super) struct Arguments {
     /// A file, `-`, or a family of graphs
     file: PathBuf,
     /// The picture to write: .html, .svg, .dot or .tex
-    #[arg(short, long, value_name = "OUT", value_parser = writable)]
+    #[arg(short, long, value_name = "OUT", value_parser = writable())]
     output: PathBuf,
     /// The kind of picture [default: by the extension of OUT]
     #[arg(long = "as", value_name = "KIND", ignore_case = true)]
@@ -66,7 +66,7 @@ fn save(drawing: Drawing, path: &Path) -> Result<()> {
 #[derive(clap::Args)]
 pub(super) struct Page {
     /// Also write the result as a page that opens in a browser
-    #[arg(long, value_name = "FILE", value_parser = writable)]
+    #[arg(long, value_name = "FILE", value_parser = writable())]
     html: Option<PathBuf>,
 }
 

@@ -1,10 +1,9 @@
 //! The flags for time, memory and threads, with Ctrl-C and the progress line.
 
 use super::output::tell;
+use super::signals::{Caught, SIGINT};
 use crate::budget::Budget;
 use indicatif::{ProgressBar, ProgressStyle};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 const DEFAULT_SECONDS: u64 = 60;
@@ -29,17 +28,17 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    /// Does `work` within the limits. Call it once the input is read, because it takes over Ctrl-C.
+    /// Does `work` within the limits. Until it is done, Ctrl-C acts like one of them.
     pub fn within<T>(&self, work: impl FnOnce(&Budget) -> T) -> T {
-        let interrupt = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone()).ok();
+        let caught = Caught::new(&[SIGINT]);
 
         // The bar draws nothing unless standard error is a terminal.
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
         let bar = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         let (shown, ticking) = (bar.clone(), std::sync::Once::new());
         let time = self.time_limit.unwrap_or(Duration::from_secs(DEFAULT_SECONDS));
-        let mut budget = Budget::default().time_limit(time.saturating_sub(self.started.elapsed())).interrupt(interrupt);
+        let mut budget =
+            Budget::default().time_limit(time.saturating_sub(self.started.elapsed())).interrupt(caught.flag.clone());
         if !bar.is_hidden() {
             budget = budget.progress(move |status| {
                 if shown.elapsed() > Duration::from_millis(300) {

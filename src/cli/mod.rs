@@ -11,6 +11,7 @@ mod input;
 mod limits;
 mod output;
 mod save;
+mod signals;
 mod solve;
 mod space;
 mod study;

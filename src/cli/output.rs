@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 pub(super) struct Destination {
     /// Write the result to FILE, atomically, instead of standard output
-    #[arg(short, long, value_name = "FILE", value_parser = writable)]
+    #[arg(short, long, value_name = "FILE", value_parser = writable())]
     pub output: Option<PathBuf>,
 }
 

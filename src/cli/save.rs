@@ -1,59 +1,134 @@
 //! Replacing a file so that a failure or an interruption leaves the old one whole.
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-use std::fs::File;
+use super::signals::{self, Caught};
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use std::fs::{File, Metadata};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use tempfile::NamedTempFile;
 
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
+
 /// Refuses a hopeless destination before the work starts, so that no result is lost to a typing mistake.
-pub(super) fn writable(text: &str) -> Result<PathBuf, String> {
-    let path = PathBuf::from(text);
-    if path.is_dir() || text.ends_with(std::path::is_separator) {
-        return Err("it is a folder".to_owned());
-    } else if !folder_of(&path).is_dir() {
-        return Err(format!("there is no folder {}", folder_of(&path).display()));
-    } else if text != "-" && !is_device(&path) {
-        draft_for(&real(&path)).map_err(|error| format!("its folder cannot be written to: {}", error.kind()))?;
+pub(super) fn writable() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path: PathBuf| probe(&path).map(|()| path))
+}
+
+fn probe(path: &Path) -> io::Result<()> {
+    if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(io::Error::other("it is a folder"));
+    } else if path == Path::new("-") {
+        return Ok(());
     }
-    Ok(path)
+    let Some(file) = file_to_replace(path)? else { return Ok(()) };
+    if !folder_of(&file).is_dir() {
+        return Err(io::Error::other(format!("there is no folder {}", folder_of(&file).display())));
+    }
+    match draft_for(&file, old_file(&file)?.as_ref()) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(io::Error::other(format!("its folder cannot be written to: {}", error.kind()))),
+    }
 }
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A device, a pipe or an open stream must be written to, not replaced.
-fn is_device(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream))
-        || path.metadata().is_ok_and(|old| !old.is_file())
+/// The file that the links lead to, which need not exist yet. A device, a pipe or an open stream gives `None`, since
+/// it must be written to and not replaced.
+fn file_to_replace(path: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        // A link in these folders names an open stream, even where it leads on to a file.
+        let folder = folder_of(&path).canonicalize().unwrap_or_default();
+        if folder.starts_with("/proc") && folder.ends_with("fd") || folder == Path::new("/dev/fd") {
+            return Ok(None);
+        }
+        match path.read_link() {
+            Ok(target) => path = folder_of(&path).join(target),
+            Err(_) if path.metadata().is_ok_and(|old| !old.is_file()) => return Ok(None),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(io::Error::other("its links go round in a circle"))
 }
 
-/// A link stays, and the file that it leads to is replaced.
-fn real(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+/// The file that is to be replaced, if there is one. Renaming would get round its permissions, so they are asked here.
+fn old_file(path: &Path) -> io::Result<Option<Metadata>> {
+    let Ok(old) = path.metadata() else { return Ok(None) };
+    let is_denied = |error: io::Error| error.kind() == io::ErrorKind::PermissionDenied;
+    if old.permissions().readonly() || File::options().append(true).open(path).is_err_and(is_denied) {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+    }
+    Ok(Some(old))
 }
 
-fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
-    tempfile::Builder::new().prefix(".pebbling-").make_in(folder_of(path), |name| File::create_new(name))
+/// The draft of an old file is private until it is given that file's permissions.
+fn draft_for(path: &Path, old: Option<&Metadata>) -> io::Result<NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".pebbling-");
+    match old {
+        Some(_) => builder.tempfile_in(folder_of(path)),
+        None => builder.make_in(folder_of(path), |name| File::create_new(name)),
+    }
+}
+
+fn inherit(draft: &File, old: &Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root can give a file away, but a member of its group can keep that.
+        fchown(draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(draft, None, Some(old.gid()))).ok();
+    }
+    draft.set_permissions(old.permissions())
+}
+
+/// Opening our own standard output anew would give it a second position in the file, and fails for a socket.
+fn open_stream(path: &Path) -> io::Result<File> {
+    #[cfg(unix)]
+    {
+        use std::os::fd::AsFd;
+        use std::os::unix::fs::MetadataExt;
+        let wanted = path.metadata()?;
+        for own in [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()] {
+            if let Ok(own) = own.map(File::from)
+                && own.metadata().is_ok_and(|own| (own.dev(), own.ino()) == (wanted.dev(), wanted.ino()))
+            {
+                return Ok(own);
+            }
+        }
+    }
+    File::options().append(true).open(path)
 }
 
 /// Gives the number of bytes written.
 pub(super) fn buffered(to: impl Write, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<u64> {
-    let mut out = BufWriter::with_capacity(1 << 16, Counted { to, bytes: 0 });
+    buffered_until(&AtomicBool::new(false), to, contents)
+}
+
+fn buffered_until(
+    is_interrupted: &AtomicBool,
+    to: impl Write,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<u64> {
+    let mut out = BufWriter::with_capacity(1 << 16, Counted { to, bytes: 0, is_interrupted });
     contents(&mut out)?;
     out.flush().map(|()| out.get_ref().bytes)
 }
 
-struct Counted<W> {
+struct Counted<'a, W> {
     to: W,
     bytes: u64,
+    is_interrupted: &'a AtomicBool,
 }
 
-impl<W: Write> Write for Counted<W> {
+impl<W: Write> Write for Counted<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.is_interrupted.load(Ordering::Relaxed) {
+            return Err(io::Error::other("a signal came"));
+        }
         self.to.write(bytes).inspect(|&written| self.bytes += written as u64)
     }
 
@@ -64,23 +139,21 @@ impl<W: Write> Write for Counted<W> {
 
 /// Writes beside the file and renames. Gives the number of bytes written, or `None` if a signal came first.
 pub(super) fn replace(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Option<u64>> {
-    if is_device(path) {
-        return buffered(File::options().append(true).open(path)?, contents).map(Some);
-    }
+    let Some(path) = file_to_replace(path)? else { return buffered(open_stream(path)?, contents).map(Some) };
     // Left to themselves, these signals would end the process and leave the draft behind.
-    let is_interrupted = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, is_interrupted.clone())?;
-    }
-    let path = real(path);
-    let mut draft = draft_for(&path)?;
-    let bytes = buffered(draft.as_file_mut(), contents)?;
-    if let Ok(old) = path.metadata() {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    draft.as_file().sync_all()?;
-    if is_interrupted.load(Ordering::Relaxed) {
+    let caught = Caught::new(signals::FATAL);
+    let old = old_file(&path)?;
+    let mut draft = draft_for(&path, old.as_ref())?;
+    let written = buffered_until(&caught.flag, draft.as_file_mut(), contents);
+    let written = written.and_then(|bytes| draft.as_file().sync_all().map(|()| bytes));
+    let is_too_large = written.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::FileTooLarge);
+    if caught.flag.load(Ordering::Relaxed) && !is_too_large {
         return Ok(None);
     }
-    draft.persist(path).map(|_| Some(bytes)).map_err(|failure| failure.error)
+    let bytes = written?;
+    if let Some(old) = &old {
+        inherit(draft.as_file(), old)?;
+    }
+    draft.persist(path)?;
+    Ok(Some(bytes))
 }

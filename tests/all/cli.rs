@@ -54,37 +54,6 @@ fn a_failed_command_leaves_the_old_file_whole() {
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 }
 
-#[cfg(unix)]
-#[test]
-fn an_interrupted_write_leaves_the_old_file_and_nothing_else() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("input.json");
-    std::fs::write(&path, "old").unwrap();
-    let mut child = command("generate --height 2 -k 4000 -o").arg(&path).spawn().unwrap();
-    let is_draft = |file: std::fs::DirEntry| file.metadata().is_ok_and(|it| it.len() > 1000);
-    while !std::fs::read_dir(folder.path()).unwrap().flatten().any(is_draft) {
-        assert!(child.try_wait().unwrap().is_none());
-    }
-    let status = std::process::Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status();
-    assert!(status.unwrap().success());
-    // On a busy machine the write can end before the signal comes.
-    match child.wait().unwrap().code() {
-        Some(3) => assert_eq!(std::fs::read_to_string(&path).unwrap(), "old"),
-        code => assert_eq!((code, std::fs::read_to_string(&path).unwrap().ends_with("}}\n")), (Some(0), true)),
-    }
-    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
-}
-
-#[cfg(unix)]
-#[test]
-fn writing_to_dev_stdout_adds_to_a_log() {
-    let log = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&log, "old\n").unwrap();
-    let appending = std::fs::File::options().append(true).open(&log).unwrap();
-    assert!(command("solve tree:2 -o /dev/stdout").stdout(appending).status().unwrap().success());
-    assert!(std::fs::read_to_string(&log).unwrap().starts_with("old\ngraph"));
-}
-
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let mut child = command("solve tree:14 --json").spawn().unwrap();

@@ -17,6 +17,8 @@ mod layers;
 mod limits;
 mod naive;
 mod pictures;
+#[cfg(unix)]
+mod process;
 mod programs;
 mod readers;
 mod referee;

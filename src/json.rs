@@ -104,6 +104,23 @@ impl<'de: 'a, 'a> Deserialize<'de> for Word<'a> {
     }
 }
 
+/// A whole number, which numpy, R and spreadsheets may write as `2.0`.
+#[derive(Clone, Copy)]
+pub(crate) struct Whole(pub u32);
+
+impl Whole {
+    pub fn from_float(number: f64) -> Option<Self> {
+        (f64::from(number as u32) == number).then_some(Self(number as u32))
+    }
+}
+
+impl<'de> Deserialize<'de> for Whole {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let number = f64::deserialize(from)?;
+        Self::from_float(number).ok_or_else(|| de::Error::custom(format!("expected a whole number, found {number}")))
+    }
+}
+
 /// Writes what the closure yields as an array, without collecting it first.
 pub(crate) struct Array<F>(pub F);
 

@@ -3,7 +3,7 @@
 use super::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
 use crate::error::{Result, bail};
 use crate::graph::{Graph, GraphFile, Texts};
-use crate::json::{Array, Entries, Object, Word, each};
+use crate::json::{Array, Entries, Object, Whole, Word, each};
 use crate::source::Source;
 use crate::text::quoted;
 use serde::de::DeserializeSeed;
@@ -28,7 +28,7 @@ struct StoredRules {
     game: Game,
     ending: Option<Ending>,
     slide: Option<bool>,
-    denominator: Option<u32>,
+    denominator: Option<Whole>,
 }
 
 #[derive(Deserialize)]
@@ -82,7 +82,7 @@ impl StoredStrategy {
         let StoredRules { game, ending, slide, denominator } = self.rules;
         let usual = Rules::new(game);
         let rules = usual.with_ending(ending.unwrap_or(usual.ending)).with_slide(slide.unwrap_or(true));
-        let rules = denominator.map_or(rules, |denominator| rules.with_denominator(denominator));
+        let rules = denominator.map_or(rules, |Whole(parts)| rules.with_denominator(parts));
         let StoredMoves { mut moves, names } = self.moves;
         let node_at = graph.require_all(&names);
         for (number, step) in (1..).zip(&mut moves) {

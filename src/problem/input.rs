@@ -3,7 +3,7 @@
 use super::{Problem, Value, check_variables};
 use crate::error::{Error, Result, bail};
 use crate::graph::{GraphFile, Texts, check_size};
-use crate::json::{Array, Object, Word};
+use crate::json::{Array, Object, Whole, Word};
 use crate::source::Source;
 use crate::text::{joined, quoted};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
@@ -77,17 +77,17 @@ impl Input {
 #[derive(Deserialize)]
 #[serde(expecting = "an object with `k` and `nodes`")]
 struct StoredInput {
-    height: Option<u32>,
+    height: Option<Whole>,
     graph: Option<GraphFile>,
-    k: u32,
+    k: Whole,
     nodes: Tables,
 }
 
 impl StoredInput {
     fn resolve(self) -> Result<Input> {
         let problem = match (self.height, self.graph) {
-            (Some(height), None) => Problem::tree(height, self.k)?,
-            (None, Some(graph)) => Problem::described(graph.resolve()?, self.k)?,
+            (Some(height), None) => Problem::tree(height.0, self.k.0)?,
+            (None, Some(graph)) => Problem::described(graph.resolve()?, self.k.0)?,
             _ => bail!("an input needs exactly one of `height` and `graph`"),
         };
         let (graph, Tables { names, tables, values: written }) = (problem.graph(), self.nodes);
@@ -169,6 +169,13 @@ impl<'de> Visitor<'de> for Flatten<'_> {
     fn visit_u64<E: de::Error>(self, value: u64) -> Result<Vec<usize>, E> {
         self.0.push(value.try_into().map_err(|_| E::invalid_value(de::Unexpected::Unsigned(value), &self))?);
         check_variables(self.0.len() as u128).map(|()| Vec::new()).map_err(E::custom)
+    }
+
+    fn visit_f64<E: de::Error>(self, value: f64) -> Result<Vec<usize>, E> {
+        match Whole::from_float(value) {
+            Some(Whole(value)) => self.visit_u64(value.into()),
+            None => Err(E::invalid_value(de::Unexpected::Float(value), &self)),
+        }
     }
 
     fn visit_seq<S: SeqAccess<'de>>(self, mut rows: S) -> Result<Vec<usize>, S::Error> {

@@ -1,4 +1,4 @@
-//! How long it takes to refuse a file that is past a size limit.
+//! The longest that it takes to refuse a file that is past a size limit.
 
 #[path = "../../tests/all/oversized.rs"]
 mod oversized;
@@ -8,6 +8,7 @@ use std::process::Command;
 
 pub fn refusals() {
     heading(&["too many", "command", "file", "refused in"]);
+    let mut rows = Vec::new();
     for oversized::Oversized { excess, command, extension, text } in oversized::files() {
         let text = text();
         let (file, size) = (scratch(extension, &text), text.len() >> 20);
@@ -15,6 +16,8 @@ pub fn refusals() {
         let run =
             measure(Command::new("sh").args(["-c", capped, "sh", env!("CARGO_BIN_EXE_pebbling"), command]).arg(&file));
         assert!(run.output.contains("limit"), "{}", run.output);
-        println!("| {excess} | {command} | `{extension}`, {size} MiB | {run} |");
+        rows.push((run.seconds, format!("| {excess} | {command} | `{extension}`, {size} MiB | {run} |")));
     }
+    let (_, slowest) = rows.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    println!("{slowest}");
 }

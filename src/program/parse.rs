@@ -3,7 +3,7 @@
 use super::builder::{check_counts, check_nodes, tree_problem};
 use super::{Goal, Program, ProgramBuilder};
 use crate::error::{Error, Result, bail};
-use crate::graph::{Graph, GraphBuilder, family_size};
+use crate::graph::{Graph, GraphBuilder, Texts, family_size};
 use crate::limits;
 use crate::problem::{Problem, check_arity, check_k};
 use crate::source::{Source, lines};
@@ -44,28 +44,6 @@ impl<'a> Cursor<'a> {
             "" => Err(self.expected(what)),
             digits => digits.parse().map_err(|_| Error::input(format!("{} is too large", quoted(digits)))),
         }
-    }
-
-    /// Counts the edges that are written with `->` without reading them, so that a program past the limit is refused early.
-    fn edges_ahead(&self) -> usize {
-        let (mut edges, mut in_name) = (0, false);
-        let mut bytes = self.0.bytes();
-        while let Some(byte) = bytes.next() {
-            match byte {
-                b'#' => break,
-                b'"' => {
-                    while let Some(byte) = bytes.next().filter(|&byte| byte != b'"') {
-                        bytes.by_ref().take(usize::from(byte == b'\\')).for_each(drop);
-                    }
-                    in_name = false;
-                }
-                // A bare name may hold an arrow of its own.
-                b'>' => edges += usize::from(!std::mem::replace(&mut in_name, true)),
-                b' ' | b'\t' | b',' | b';' => in_name = false,
-                _ => {}
-            }
-        }
-        edges
     }
 
     /// A bare name that ends before any of `stops`, or a JSON string.
@@ -190,7 +168,8 @@ fn read_query(builder: &mut ProgramBuilder, state: &str, cursor: &mut Cursor) ->
             arguments.push(cursor.number("an argument")?);
         }
     }
-    let mut edges = Vec::new();
+    // Kept compact, since one line can be past the limit on edges.
+    let (mut answers, mut next_states) = (Vec::new(), Texts::default());
     while !cursor.at_end() {
         if cursor.eat(",") || cursor.eat(";") {
             continue;
@@ -199,9 +178,11 @@ fn read_query(builder: &mut ProgramBuilder, state: &str, cursor: &mut Cursor) ->
         if !cursor.eat("->") && !cursor.eat("→") {
             return Err(cursor.expected(&format!("`->` after the answer {answer}")));
         }
-        check_counts(0, edges.len() + 1)?;
-        edges.push((answer, cursor.name("a state after `->`", &[',', ';'])?));
+        check_counts(0, answers.len() + 1)?;
+        answers.push(answer);
+        next_states.push(&cursor.name("a state after `->`", &[',', ';'])?);
     }
+    let edges = answers.iter().enumerate().map(|(index, &answer)| (answer, next_states.get(index)));
     builder.query(state, &node, &arguments, edges).map(drop)
 }
 
@@ -209,7 +190,7 @@ impl Program {
     /// Reads `.bp` text. Unreachable states get a note on the source.
     pub fn read(source: &Source) -> Result<Self> {
         let mut header = Header::default();
-        let (mut states, mut edges) = (Vec::new(), 0);
+        let mut states = Vec::new();
         for (line, text) in (1..).zip(lines(source.text()?)) {
             let mut cursor = Cursor(text);
             if cursor.at_end() {
@@ -220,8 +201,7 @@ impl Program {
             let at_line = |error| source.error_at(line, error);
             let word = cursor.name("a state or a keyword", &['=']).map_err(at_line)?;
             if cursor.eat(":") {
-                edges += cursor.edges_ahead();
-                check_counts(states.len() + 1, edges).map_err(at_line)?;
+                check_counts(states.len() + 1, 0).map_err(at_line)?;
                 states.push((line, word, cursor));
             } else {
                 header.read(&word, &mut cursor, line).map_err(at_line)?;

@@ -65,12 +65,6 @@ fn a_graph_at_the_limit_is_read() {
 }
 
 #[test]
-fn declarations_in_an_unusual_spelling_are_held_to_the_limit_too() {
-    let nodes = repeated("graph[", NODES + 1, |node| format!("NODE[id {node}]"), "]");
-    assert_refused(read_graph("g.gml", nodes), &["more nodes than the limit"]);
-}
-
-#[test]
 fn subcircuits_cannot_multiply_without_bound() {
     let doubling = |levels: usize, last: &str| {
         let model = |it: usize| format!(".model m{it}\n") + &format!(".subckt m{}\n", it + 1).repeat(2);

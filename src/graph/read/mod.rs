@@ -3,7 +3,6 @@
 mod aiger;
 mod bench;
 mod blif;
-mod census;
 mod declared;
 mod dot;
 mod edges;
@@ -85,7 +84,6 @@ impl Graph {
         };
         let direction = Direction { assumed: options.directed };
         let format = options.format.map_or_else(|| detect(source), Ok)?;
-        census::refuse_oversized(source, format)?;
         let graph = match format {
             Format::Edges => plain(edges::read(source, options.header)?),
             Format::Dot => plain(dot::read(source, direction)?),

@@ -12,6 +12,18 @@ use std::sync::{Mutex, OnceLock};
 /// DOS editors end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
 const STRAY: [char; 2] = ['\u{1a}', '\u{feff}'];
 
+/// How files start that are often given by mistake, with what they are and what to do.
+const BINARY_FORMATS: [(&[u8], &str); 8] = [
+    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+    (b"BZh91AY&SY", "compressed with bzip2; unpack it first"),
+    (b"\xfd7zXZ\0", "compressed with xz; unpack it first"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
+    (b"PK\x03\x04", "a zip archive or an Excel workbook; unpack it, or save it as CSV"),
+    (b"\xd0\xcf\x11\xe0", "an Excel workbook or another Office file; save it as CSV"),
+    (b"PAR1\x15", "a Parquet table; save it as CSV"),
+    (b"\x93NUMPY", "a numpy array; save it as text"),
+];
+
 /// The contents of a file, with the name to use in messages.
 ///
 /// Readers accept UTF-8, UTF-16 and Windows-1252, and any kind of line end. What a reader assumed or ignored is kept
@@ -93,6 +105,9 @@ impl Source {
     /// Decodes a piece at a time, since a large file leaves no room for several copies of it.
     fn decode(&self) -> Result<Option<String>> {
         const PIECE: usize = 1 << 16;
+        if let Some((_, format)) = BINARY_FORMATS.iter().find(|(start, _)| self.bytes.starts_with(start)) {
+            return Err(self.error(format!("this is {format}")));
+        }
         let (encoding, mark) = Encoding::for_bom(&self.bytes).unwrap_or_else(|| (self.unmarked_encoding(), 0));
         let is_clean = |text: &str| !text.contains('\r') && !text.contains('\0') && !has_stray(text);
         if mark == 0 && encoding == UTF_8 && std::str::from_utf8(&self.bytes).is_ok_and(is_clean) {

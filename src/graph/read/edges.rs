@@ -1,62 +1,115 @@
-//! Edge lists, as typed by hand, written by networkx, or saved from a spreadsheet.
+//! Edge lists, as typed by hand, written by networkx, pandas or R, or saved from a spreadsheet.
 
-use super::header;
-use super::row::{Row, Rows, is_number};
+use super::foreign;
+use super::header::{self, Header, TOP_ROWS, counts_from};
+use super::rows::{Row, Rows, is_number};
 use crate::error::Result;
 use crate::graph::mentions::Mentions;
-use crate::graph::{GraphBuilder, check_size};
+use crate::graph::{GraphBuilder, Names, check_size};
 use crate::source::Source;
 use crate::text::quoted;
+use unicode_normalization::UnicodeNormalization;
 
 pub(super) fn read(source: &Source, has_header: Option<bool>) -> Result<GraphBuilder> {
-    let rows = Rows::new(source)?;
-    let header = header::find(source, rows, has_header)?;
+    foreign::refuse_matrix(source)?;
+    let top = Rows::new(source)?.take(TOP_ROWS)?;
+    refuse_row_numbers(source, &top, has_header)?;
+    let header = header::find(source, &top, has_header)?;
     let columns = header.as_ref().map_or([0, 1], |header| header.columns);
+    let table_width = table_width(header.as_ref(), &top);
+
+    let (mut rows, mut row) = (Rows::new(source)?, Row::default());
     let mut ends = Mentions::default();
-    let mut ignored_columns = false;
-    for row in rows.all() {
-        let Row { line, fields, .. } = row?;
+    let mut has_other_columns = false;
+    while rows.read(&mut row)? {
+        if row.separator == Some('\t') && row.width() > table_width {
+            row.squeeze();
+        }
         if let Some(header) = &header
-            && (line <= header.row.line || fields == header.row.fields)
+            && (row.line <= header.row.line || row.is_copy_of(&header.row))
         {
-            if line > header.row.line {
-                source.note(format!("line {line} repeats the header, and is skipped"));
+            if row.line > header.row.line {
+                source.note(format!("line {} repeats the header, and is skipped", row.line));
             }
             continue;
         }
-        let [Some(child), Some(parent)] = columns.map(|column| fields.get(column).filter(|name| !name.is_empty()))
-        else {
-            return Err(source.error_at(line, format!("expected `child parent`, found {}", quoted(&fields.join(" ")))));
-        };
-        if let Some(extra) = fields.get(2) {
-            if header.is_none() && !(extra.starts_with('{') || fields.len() == 3 && is_number(extra)) {
-                let cause =
-                    format!("expected `child parent` and at most a weight, found {}", quoted(&fields.join(" ")));
-                return Err(source.error_at(line, format!("{cause}; put a name with spaces in double quotes")));
-            }
-            ignored_columns |= extra != "{}";
-        }
+        let [child, parent] = columns.map(|column| row.field(column));
+        check_edge(&row, [child, parent], header.is_some()).map_err(|cause| source.error_at(row.line, cause))?;
+        has_other_columns |= row.width() > 2 && row.field(2) != "{}";
         let added = ends.push(child, ()).and_then(|_| ends.push(parent, ()));
-        added.and_then(|last| check_size(0, last as usize / 2 + 1)).map_err(|error| source.error_at(line, error))?;
+        added.and_then(|last| check_size(0, last as usize / 2 + 1)).map_err(|it| source.error_at(row.line, it))?;
     }
     let (names, ends, _) = ends.finish().map_err(|error| source.error(error))?;
-    let mut builder = GraphBuilder::on(names);
-    builder.edges = ends.chunks(2).map(|pair| (pair[0] as usize, pair[1] as usize)).collect();
-    if let Some((name, whole)) = respelt_number(&builder) {
-        source.note(format!("{} and `{whole}` are read as two nodes, since names are text", quoted(name)));
-    }
-    if ignored_columns {
+    note_doubtful_names(source, &names);
+    if has_other_columns {
         source.note("only the child and parent columns are used; weights and other columns are ignored");
     }
-    Ok(builder)
+    let edges = ends.chunks(2).map(|pair| (pair[0] as usize, pair[1] as usize)).collect();
+    Ok(GraphBuilder { edges, ..GraphBuilder::on(names) })
 }
 
-/// A name such as `3.0` beside a node `3`, as a spreadsheet can leave when it reformats one column.
-fn respelt_number(builder: &GraphBuilder) -> Option<(&str, String)> {
-    let mut names =
-        (0..builder.names.len()).map(|node| builder.names.get(node)).filter(|name| name.contains(['.', 'E', 'e']));
-    names.find_map(|name| {
-        let plain = name.parse::<f64>().ok()?.to_string();
-        (plain != name && builder.find(&plain).is_some()).then_some((name, plain))
-    })
+/// In a row of up to this many cells an empty cell is a column. In a wider one, tabs only align the names.
+fn table_width(header: Option<&Header>, top: &[Row]) -> usize {
+    match header {
+        Some(header) => header.width,
+        None => top.first().filter(|row| !row.fields().any(str::is_empty)).map_or(0, Row::width),
+    }
+}
+
+fn check_edge(row: &Row, [child, parent]: [&str; 2], has_header: bool) -> Result<(), String> {
+    if parent == "{}" || parent.starts_with("{'") {
+        return Err(format!(
+            "{} has attributes and no parent, as in networkx's multiline adjacency list",
+            row.quoted()
+        ));
+    } else if child.is_empty() || parent.is_empty() {
+        return Err(format!("expected `child parent`, found {}", row.quoted()));
+    }
+    let extra = row.field(2);
+    if has_header || row.width() == 2 || extra.starts_with('{') || row.width() == 3 && is_number(extra) {
+        return Ok(());
+    }
+    let hint = "put a name with spaces in double quotes";
+    Err(format!("expected `child parent` and at most a weight, found {}; {hint}", row.quoted()))
+}
+
+/// pandas numbers its rows from 0 even when it writes no header, and then nothing says which columns are the edge.
+fn refuse_row_numbers(source: &Source, top: &[Row], has_header: Option<bool>) -> Result<()> {
+    let is_table = top.len() >= 2 && top.iter().all(|row| row.width() >= 3 && !row.field(2).starts_with('{'));
+    if has_header == Some(true) || !is_table || !counts_from(0, top) {
+        return Ok(());
+    }
+    let remedy = "save the file with a header, or without the row numbers (index=False in pandas)";
+    if top.iter().all(|row| is_number(row.field(2))) {
+        source.note(format!("the first column counts 0, 1, 2 and is read as the child; if it is not, {remedy}"));
+        return Ok(());
+    }
+    Err(source.error(format!("the first column seems to number the rows; {remedy}")))
+}
+
+/// Names that may be meant as one: `3.0` beside `3`, `Load` beside `load`, or one accent in its two Unicode forms.
+fn note_doubtful_names(source: &Source, names: &Names) {
+    let mut plain_forms = hashbrown::HashMap::new();
+    for node in 0..names.len() {
+        let name = names.get(node);
+        if name.contains('\n') {
+            source.note(format!("the name {} goes on over a line's end, inside quotes", quoted(name)));
+        }
+        let Some(plain) = plain_form(name).filter(|plain| plain != name) else { continue };
+        let Some(twin) = names.find(&plain).or_else(|| plain_forms.insert(plain, node)) else { continue };
+        let twin = names.get(twin);
+        let cause = if name.nfc().eq(twin.nfc()) { "their accents are encoded differently" } else { "names are text" };
+        return source.note(format!("{} and {} are read as two nodes, since {cause}", quoted(name), quoted(twin)));
+    }
+}
+
+/// `None` for the many names that are plain already.
+fn plain_form(name: &str) -> Option<String> {
+    if name.contains(['.', 'E', 'e'])
+        && let Ok(number) = name.parse::<f64>()
+    {
+        return Some(number.to_string());
+    }
+    let is_plain = name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
+    (!is_plain).then(|| name.to_lowercase().nfc().collect())
 }

@@ -1,61 +1,132 @@
 //! Telling an edge list's header from its first edge. Where that is in doubt, the user is asked or told.
 
-use super::row::{Row, Rows, is_number};
+use super::rows::{Row, Rows, is_number};
 use crate::error::Result;
 use crate::source::Source;
-use crate::text::quoted;
 
 const CHILD_TITLES: [&str; 9] = ["child", "source", "from", "src", "tail", "start", "node1", "input", "predecessor"];
 const PARENT_TITLES: [&str; 11] =
     ["parent", "target", "to", "dst", "dest", "destination", "head", "end", "node2", "output", "successor"];
 /// How many rows of title may stand above a header.
-pub(super) const TITLE_ROWS: usize = 4;
+const TITLE_ROWS: usize = 4;
+/// How many rows are looked at to find the header, and to see how the rows below it are laid out.
+pub(super) const TOP_ROWS: usize = 20;
 
 pub(super) struct Header<'a> {
     pub row: Row<'a>,
-    /// The child's and the parent's.
+    /// The child's and the parent's, in the rows below.
     pub columns: [usize; 2],
+    /// How many columns those rows have, with any that the header leaves without a title.
+    pub width: usize,
 }
 
-/// `stated` is the user's word on whether there is a header.
-pub(super) fn find<'a>(source: &Source, rows: Rows<'a>, stated: Option<bool>) -> Result<Option<Header<'a>>> {
-    let top: Vec<Row> = rows.all().take(TITLE_ROWS + 1).collect::<Result<_>>()?;
-    let titled = top.iter().enumerate().find_map(|(index, row)| Some((index, titled_columns(row)?)));
-    let found = match (stated, titled) {
-        (Some(false), _) => None,
-        (Some(true), _) => titled.or(Some((0, [0, 1]))),
-        (None, Some((index, columns))) if stands_as_header(&top, index) && !recurs(rows, &top[index], columns) => {
-            source.note(format!("line {} is read as a header (--header no makes it an edge)", top[index].line));
-            titled
+/// `top` is the file's first rows, and `stated` the user's word on whether there is a header.
+pub(super) fn find<'a>(source: &Source, top: &[Row<'a>], stated: Option<bool>) -> Result<Option<Header<'a>>> {
+    let [first, below @ ..] = top else { return Ok(None) };
+    let mut candidates = top.iter().take(TITLE_ROWS + 1).enumerate();
+    let titled = candidates.find_map(|(index, row)| Some((index, titled_columns(row)?)));
+    let note_header = |row: &Row| {
+        source.note(format!("line {} is read as a header (--header no makes it an edge)", row.line));
+    };
+    let untitled = if has_untitled_first_column(first, below) { [1, 2] } else { [0, 1] };
+    let (index, columns) = match (stated, titled) {
+        (Some(false), _) => return Ok(None),
+        (Some(true), _) => titled.unwrap_or((0, untitled)),
+        (None, Some((index, columns))) if stands_as_header(top, index) && !recurs(source, &top[index], columns)? => {
+            note_header(&top[index]);
+            (index, columns)
+        }
+        (None, None) if has_untitled_first_column(first, below) || has_row_names(first, below, [0, 1]) => {
+            note_header(first);
+            (0, untitled)
         }
         (None, _) => {
-            if let [first, below @ ..] = &top[..]
-                && first.fields.len() >= 2
-                && !below.is_empty()
-                && !recurs(rows, first, [0, 1])
-            {
-                suspect(source, rows, first, below)?;
+            if first.width() >= 2 && !below.is_empty() && !recurs(source, first, [0, 1])? {
+                suspect(source, first, below)?;
             }
             if let Some((index, _)) = titled {
                 note_edge(source, &top[index], "although it looks like a header");
             }
-            None
+            return Ok(None);
         }
     };
-    Ok(found.and_then(|(index, columns)| Some(Header { row: top.into_iter().nth(index)?, columns })))
+    let (mut row, below) = (top[index].clone(), &top[index + 1..]);
+    if has_row_names(&row, below, columns) {
+        return Ok(Some(Header { columns: columns.map(|column| column + 1), width: row.width() + 1, row }));
+    } else if is_one_title_short(&row, below) && !below[0].field(row.width()).starts_with('{') {
+        source.note("the rows have one column more than the header; if their first is a row's name, give it a title");
+    }
+    // Tabs that only align the titles leave empty cells between them.
+    if row.separator == Some('\t') && row.fields().skip(1).any(str::is_empty) && !is_same_shape(&row, below) {
+        row.squeeze();
+        return Ok(Some(Header { columns: titled_columns(&row).unwrap_or([0, 1]), width: 0, row }));
+    }
+    Ok(Some(Header { columns, width: row.width(), row }))
+}
+
+fn is_same_shape(header: &Row, below: &[Row]) -> bool {
+    below.iter().all(|row| row.width() == header.width())
+}
+
+/// pandas and R leave the title of the rows' names empty. No edge starts with an empty name.
+fn has_untitled_first_column(first: &Row, below: &[Row]) -> bool {
+    let has_names = !below.is_empty() && below.iter().all(|row| !row.field(0).is_empty());
+    first.width() >= 3 && first.field(0).is_empty() && has_names
+}
+
+fn is_one_title_short(header: &Row, below: &[Row]) -> bool {
+    !below.is_empty() && below.iter().all(|row| row.width() == header.width() + 1)
+}
+
+/// R's `write.table` numbers its rows and gives that column no title at all, and so does pandas between spaces.
+fn has_row_names(header: &Row, below: &[Row], columns: [usize; 2]) -> bool {
+    let is_numbered = |row: &Row| row.field(0).parse::<u64>().is_ok();
+    if header.width() < 2 || !is_one_title_short(header, below) || !below.iter().all(is_numbered) {
+        return false;
+    }
+    // The other reading is that the rows end in a weight without a title.
+    let has_name = |row: &Row| {
+        let last_end = row.field(columns[0].max(columns[1]) + 1);
+        !is_number(last_end) && !last_end.starts_with('{')
+    };
+    let is_quoted = |row: &Row| row.text.starts_with('"');
+    is_quoted(header) && below.iter().all(is_quoted)
+        || header.text.starts_with(' ') && counts_from(0, below)
+        || below.iter().any(has_name) && (counts_from(0, below) || counts_from(1, below))
+}
+
+/// Whether the first column holds `first`, `first + 1` and so on.
+pub(super) fn counts_from(first: usize, rows: &[Row]) -> bool {
+    (first..).zip(rows).all(|(number, row)| row.field(0).parse() == Ok(number))
+}
+
+/// Whether some row below `row` passes the test. A file that has neither name again need not be cut.
+fn any_below(source: &Source, row: &Row, names: [&str; 2], test: impl Fn(&Row) -> bool) -> Result<bool> {
+    let below = source.text()?.splitn(row.line + 1, '\n').nth(row.line).unwrap_or_default();
+    // A quote in a name is written in another way.
+    if !names.iter().any(|name| name.contains('"') || below.contains(name)) {
+        return Ok(false);
+    }
+    let (mut rows, mut other) = (Rows::new(source)?, Row::default());
+    while rows.read(&mut other)? {
+        if other.line > row.line && test(&other) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Whether a later edge has one of the row's names. Joining files repeats their header, so a copy does not count.
-fn recurs(rows: Rows, row: &Row, columns: [usize; 2]) -> bool {
-    let names = columns.map(|column| &*row.fields[column]);
-    let has_name = |other: &Row| columns.iter().filter_map(|&it| other.fields.get(it)).any(|it| names.contains(&&**it));
-    rows.mentioning(names, row.line).any(|other| other.fields != row.fields && has_name(&other))
+fn recurs(source: &Source, row: &Row, columns: [usize; 2]) -> Result<bool> {
+    let names = columns.map(|column| row.field(column));
+    let has_name = |other: &Row| columns.iter().any(|&column| names.contains(&other.field(column)));
+    any_below(source, row, names, |other| has_name(other) && !other.is_copy_of(row))
 }
 
 /// The child's and the parent's column, if the row names them.
 fn titled_columns(row: &Row) -> Option<[usize; 2]> {
     let find = |titles: &[&str]| {
-        row.fields.iter().position(|field| {
+        row.fields().position(|field| {
             let title = field.to_lowercase().replace([' ', '_', '-'], "");
             titles.contains(&["id", "node", "name"].iter().find_map(|it| title.strip_suffix(it)).unwrap_or(&title))
         })
@@ -65,24 +136,24 @@ fn titled_columns(row: &Row) -> Option<[usize; 2]> {
 
 /// A header has rows below it, and above it only rows that are not edges like those.
 fn stands_as_header(top: &[Row], index: usize) -> bool {
-    let differs = |row: &Row| row.fields.len() != top[index].fields.len() || row.separator != top[index].separator;
-    (index + 1 < top.len() || index == TITLE_ROWS) && top[..index].iter().all(differs)
+    let differs = |row: &Row| row.width() != top[index].width() || row.separator != top[index].separator;
+    index + 1 < top.len() && top[..index].iter().all(differs)
 }
 
 /// The first row's names stand in no other edge, so it is either a header or an edge on its own.
-fn suspect(source: &Source, rows: Rows, first: &Row, below: &[Row]) -> Result<()> {
-    let is_numbers = |row: &Row| row.fields.iter().take(2).all(|name| is_number(name));
-    let are_numbers_below = below.iter().all(is_numbers);
+fn suspect(source: &Source, first: &Row, below: &[Row]) -> Result<()> {
+    let names = [first.field(0), first.field(1)];
+    let is_numbers = |row: &Row| row.fields().take(2).all(is_number);
+    let are_numbers_below = below.iter().take(TITLE_ROWS).all(is_numbers);
     // pandas numbers its columns from 0 if they have no names.
-    if is_numbers(first) && are_numbers_below && (first.separator.is_none() || first.fields[..2] != ["0", "1"]) {
+    if is_numbers(first) && are_numbers_below && (first.separator.is_none() || names != ["0", "1"]) {
         return Ok(());
     }
     // Only a row that stands once is refused. One that stands twice may well be a repeated edge.
-    let is_copied =
-        || rows.mentioning([&first.fields[0], &first.fields[1]], first.line).any(|it| it.fields == first.fields);
-    if !is_numbers(first) && (first.separator.is_some() || are_numbers_below) && !is_copied() {
-        let row = quoted(&first.fields.join(" "));
-        let cause = format!("{row} could be a header or an edge; say which with --header yes or --header no");
+    let could_be_titles = !is_numbers(first) && (first.separator.is_some() || are_numbers_below);
+    if could_be_titles && !any_below(source, first, names, |other| other.is_copy_of(first))? {
+        let cause =
+            format!("{} could be a header or an edge; say which with --header yes or --header no", first.quoted());
         return Err(source.error_at(first.line, cause));
     }
     note_edge(source, first, "that touches no other");
@@ -90,6 +161,6 @@ fn suspect(source: &Source, rows: Rows, first: &Row, below: &[Row]) -> Result<()
 }
 
 fn note_edge(source: &Source, row: &Row, doubt: &str) {
-    let (line, text) = (row.line, quoted(&row.fields.join(" ")));
+    let (line, text) = (row.line, row.quoted());
     source.note(format!("line {line}: {text} is read as an edge {doubt} (--header yes skips it)"));
 }

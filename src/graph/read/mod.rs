@@ -6,12 +6,14 @@ mod blif;
 mod declared;
 mod dot;
 mod edges;
+mod foreign;
 mod gml;
 mod graphml;
 mod header;
 mod numbered;
-mod row;
+mod rows;
 mod scanner;
+mod typed;
 
 use super::{Dag, Graph, GraphBuilder};
 use crate::error::Result;
@@ -76,6 +78,11 @@ impl Graph {
 
     /// Reads a graph or a circuit.
     pub fn read(source: &Source, options: &ReadOptions) -> Result<Self> {
+        let graph = Self::parse(source, options).map_err(|error| foreign::refusal(source).unwrap_or(error))?;
+        graph.adjusted(options).map_err(|error| source.error(error))
+    }
+
+    fn parse(source: &Source, options: &ReadOptions) -> Result<Self> {
         let plain = |builder: GraphBuilder| {
             if options.pebble_inputs || options.fold_wires {
                 source.note("this is not a circuit, so --pebble-inputs and --fold-wires change nothing");
@@ -83,8 +90,7 @@ impl Graph {
             builder.build().map_err(|error| source.error(error))
         };
         let direction = Direction { assumed: options.directed };
-        let format = options.format.map_or_else(|| detect(source), Ok)?;
-        let graph = match format {
+        match options.format.map_or_else(|| detect(source), Ok)? {
             Format::Edges => plain(edges::read(source, options.header)?),
             Format::Dot => plain(dot::read(source, direction)?),
             Format::Gml => plain(gml::read(source, direction)?),
@@ -94,8 +100,7 @@ impl Graph {
             Format::Bench => bench::read(source)?.into_graph(options),
             Format::Aiger => aiger::read(source)?.into_graph(options),
             Format::Blif => blif::read(source)?.into_graph(options),
-        }?;
-        graph.adjusted(options).map_err(|error| source.error(error))
+        }
     }
 
     /// Applies the options that make sense for any graph.

@@ -52,6 +52,8 @@ pub(super) struct Diagram {
     pub caption: String,
     /// What was left out to keep the picture readable.
     pub reduction: Option<String>,
+    /// In a graph, the `id` of each target in order.
+    pub targets: Vec<usize>,
 }
 
 /// A name cut to a length that a picture can hold.
@@ -126,6 +128,7 @@ impl Diagram {
             centres: centres.into_iter().map(shift).collect(),
             reduction: (shown.len() < dag.len()).then_some(reduction),
             caption: String::new(),
+            targets: dag.targets().to_vec(),
             vertices,
             size,
         }
@@ -197,6 +200,7 @@ impl Diagram {
             links,
             centres,
             size,
+            targets: Vec::new(),
             caption: String::new(),
             reduction: (shown.len() < flow.len()).then_some(reduction),
         }

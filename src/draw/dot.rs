@@ -1,9 +1,17 @@
-//! Graphviz DOT. Graphviz makes its own layout, and a single graph reads back as the same graph.
+//! Graphviz DOT. Graphviz makes its own layout, and a single graph reads back as the same problem.
 
 use super::diagram::{Diagram, Vertex};
+use hashbrown::HashMap;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+
+/// DOT cannot spell every name with a backslash, and line ends and byte-order marks do not survive being read.
+fn can_be_spelt(name: &str) -> bool {
+    !name.contains(|c: char| c == '\\' || c == '\u{feff}' || c.is_control())
+}
 
 /// Text in which Graphviz will expand neither escapes nor entities.
 fn label(text: &str) -> String {
+    let text = text.replace(|c: char| c.is_control() && c != '\n', " ");
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
 }
 
@@ -40,21 +48,28 @@ pub(super) fn strip(panels: &[Diagram]) -> String {
     };
     let mut out = format!("digraph {{\n  {look}\n");
     out.extend(panels[0].reduction.iter().map(|reduction| format!("  // {reduction}\n")));
+    if is_program || panels.len() > 1 || panels[0].reduction.is_some() {
+        out += "  graph [pebbling_partial=true];\n";
+    }
     for (number, panel) in panels.iter().enumerate() {
-        // DOT cannot spell every name with a backslash, so such nodes go by number, as do those of a strip.
+        // The nodes of a strip go by number, as do those whose names cannot be spelt.
         let name = |index: usize| match (&panel.vertices[index].name, panels.len()) {
-            (name, 1) if !name.contains('\\') => format!("\"{}\"", name.replace('"', "\\\"")),
+            (name, 1) if can_be_spelt(name) => format!("\"{}\"", name.replace('"', "\\\"")),
             _ => format!("\"{number}\\.{index}\""),
         };
         out.extend((panels.len() > 1).then(|| format!("subgraph cluster_{number} {{\n")));
         out.extend((!panel.caption.is_empty()).then(|| format!("  label={};\n", label(&panel.caption))));
-        out.extend(
-            panel
-                .vertices
-                .iter()
-                .enumerate()
-                .map(|(index, vertex)| format!("  {} [{}];\n", name(index), attributes(vertex))),
-        );
+        let places: HashMap<usize, usize> = panel.targets.iter().copied().zip(1..).collect();
+        for (index, vertex) in panel.vertices.iter().enumerate() {
+            let mut attributes = attributes(vertex);
+            if let Some(place) = places.get(&vertex.id) {
+                attributes += &format!(", pebbling_target={place}");
+            }
+            if panels.len() == 1 && !can_be_spelt(&vertex.name) {
+                attributes += &format!(", pebbling_name=\"{}\"", utf8_percent_encode(&vertex.name, NON_ALPHANUMERIC));
+            }
+            out += &format!("  {} [{attributes}];\n", name(index));
+        }
         for link in &panel.links {
             let weight = if link.is_marked { ", penwidth=3" } else { "" };
             let extra = if is_program { format!(" [label={}{weight}]", label(&link.label)) } else { String::new() };

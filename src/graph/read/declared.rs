@@ -19,12 +19,13 @@ pub(super) struct Declarations<'a> {
     source: &'a Source,
     mentions: Mentions<(Role, u32)>,
     labels: Texts,
+    names: Texts,
     edges: usize,
 }
 
 impl<'a> Declarations<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, mentions: Mentions::default(), labels: Texts::default(), edges: 0 }
+        Self { source, mentions: Mentions::default(), labels: Texts::default(), names: Texts::default(), edges: 0 }
     }
 
     fn mention(&mut self, id: &str, role: Role, at: usize) -> Result<()> {
@@ -32,7 +33,8 @@ impl<'a> Declarations<'a> {
         mention.map(drop).map_err(|error| self.source.error_at_byte(at, error))
     }
 
-    pub fn node(&mut self, id: &str, label: Option<&str>, at: usize) -> Result<()> {
+    pub fn node(&mut self, id: &str, label: Option<&str>, name: Option<&str>, at: usize) -> Result<()> {
+        name.into_iter().for_each(|name| self.names.push(name));
         label.into_iter().for_each(|label| self.labels.push(label));
         self.mention(id, Role::Declared, at)
     }
@@ -43,7 +45,7 @@ impl<'a> Declarations<'a> {
         self.mention(to, Role::Parent, at)
     }
 
-    /// Nodes are named by their labels if all have distinct ones, and otherwise by their ids.
+    /// Nodes are named by their labels if all have distinct ones, or else by their names, or else by their ids.
     pub fn finish(self) -> Result<GraphBuilder> {
         let source = self.source;
         let (ids, nodes, roles) = self.mentions.finish().map_err(|error| source.error(error))?;
@@ -55,11 +57,12 @@ impl<'a> Declarations<'a> {
             }
             order.push(id);
         }
-        let mut names = Names::default();
-        names.intern_all(&self.labels, &mut Vec::new());
-        if names.len() < order.len() {
-            names = order.into_iter().map(|id| ids.get(id)).collect();
-        }
+        let distinct = |texts: &Texts| {
+            let names: Names = (0..texts.len()).map(|index| texts.get(index)).collect();
+            (names.len() == order.len()).then_some(names)
+        };
+        let names = distinct(&self.labels).or_else(|| distinct(&self.names));
+        let names = names.unwrap_or_else(|| order.iter().map(|&id| ids.get(id)).collect());
         let (mut builder, mut previous) = (GraphBuilder::on(names), 0);
         for (id, role, at) in mentions() {
             let Some(node) = places[id] else {

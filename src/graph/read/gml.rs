@@ -8,10 +8,11 @@ use crate::graph::GraphBuilder;
 use crate::limits;
 use crate::source::Source;
 use crate::text::{lowercase, quoted};
+use html_escape::decode_html_entities;
 use std::borrow::Cow;
 
 const COMMENTS: &[(&str, &str)] = &[("#", "\n")];
-const FIELDS: [&str; 4] = ["id", "label", "source", "target"];
+const FIELDS: [&str; 5] = ["id", "label", "name", "source", "target"];
 
 enum Item<'a> {
     Value(Cow<'a, str>, &'a str),
@@ -56,7 +57,7 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
     // The open lists with their starts, and the values of the node or edge that is being read.
     let mut lists: Vec<(Cow<str>, usize)> = Vec::new();
     let mut fields = [None; FIELDS.len()];
-    let (mut graphs, mut directed) = (0, None);
+    let (mut graphs, mut directed, mut has_backward_arrows) = (0, None, false);
     while let Some(item) = item(&mut scanner)? {
         let in_graph = lists.first().is_some_and(|(key, _)| key == "graph");
         match item {
@@ -77,16 +78,21 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
                     fields[field].get_or_insert(value);
                 }
             }
+            Item::Value(key, "first") if key == "arrow" => has_backward_arrows = true,
             Item::Value(..) => {}
             Item::Close => {
                 let (kind, at) = lists.pop().ok_or_else(|| scanner.error("this `]` closes nothing"))?;
                 if !in_graph || lists.len() != 1 {
                     continue;
                 }
-                let [id, label, from, to] = std::mem::take(&mut fields);
+                let [id, label, name, from, to] = std::mem::take(&mut fields);
                 let lacks = |name| source.error_at_byte(at, format!("this {kind} has no `{name}`"));
                 match &*kind {
-                    "node" => declarations.node(id.ok_or_else(|| lacks("id"))?, label.map(unescape).as_deref(), at)?,
+                    "node" => {
+                        // Strings hold HTML's character entities.
+                        let [label, name] = [label, name].map(|text| text.map(decode_html_entities));
+                        declarations.node(id.ok_or_else(|| lacks("id"))?, label.as_deref(), name.as_deref(), at)?;
+                    }
                     "edge" => declarations.edge(
                         from.ok_or_else(|| lacks("source"))?,
                         to.ok_or_else(|| lacks("target"))?,
@@ -106,10 +112,8 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
         Some(false) => direction.undirected(source, "it says `directed 0`")?,
         None => Direction::unstated(source, "`directed 1`"),
     }
+    if has_backward_arrows {
+        direction.drawn_backwards(source);
+    }
     declarations.finish()
-}
-
-/// Strings hold character entities, as in XML. One with an entity that XML lacks stays as it is written.
-fn unescape(text: &str) -> Cow<'_, str> {
-    quick_xml::escape::unescape(text).unwrap_or(text.into())
 }

@@ -47,7 +47,7 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
                     None => Direction::unstated(source, "`edgedefault=\"directed\"`"),
                 }
             }
-            "node" => declarations.node(&required("id")?, None, at)?,
+            "node" => declarations.node(&required("id")?, None, None, at)?,
             "edge" => {
                 if !optional("directed")?.map_or(is_directed, |it| it != "false" && it != "0") {
                     direction.undirected(source, "it has undirected edges")?;

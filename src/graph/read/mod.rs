@@ -89,7 +89,7 @@ impl Graph {
             }
             builder.build().map_err(|error| source.error(error))
         };
-        let direction = Direction { assumed: options.directed };
+        let direction = Direction { assumed: options.directed, is_reversed: options.reverse };
         match options.format.map_or_else(|| detect(source), Ok)? {
             Format::Edges => plain(edges::read(source, options.header)?),
             Format::Dot => plain(dot::read(source, direction)?),
@@ -126,12 +126,20 @@ impl Graph {
 #[derive(Clone, Copy)]
 struct Direction {
     assumed: bool,
+    is_reversed: bool,
 }
 
 impl Direction {
     fn undirected(self, source: &Source, evidence: &str) -> Result<()> {
         let hint = "--directed reads each edge from its first node to its second";
         if self.assumed { Ok(()) } else { Err(source.error(format!("the graph is undirected: {evidence}; {hint}"))) }
+    }
+
+    /// ABC, for one, writes each edge from a gate to its operand, and draws the arrow the other way.
+    fn drawn_backwards(self, source: &Source) {
+        if !self.is_reversed {
+            source.note("some arrows are drawn from an edge's end to its start; --reverse reads the edges that way");
+        }
     }
 
     fn unstated(source: &Source, declaration: &str) {

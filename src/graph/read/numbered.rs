@@ -53,26 +53,45 @@ pub(super) fn looks_like_kthlist(source: &Source) -> bool {
     lines(source).is_ok_and(|mut lines| lines.next().is_some_and(|(_, line)| line.parse::<u128>().is_ok()))
 }
 
-/// The number of nodes, then `node : children` on each line, with or without a closing 0.
+/// The number of nodes, then `node : children` on each line. A list that ends in 0 may take several lines.
 pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
     let mut lines = lines(source)?;
     let (line, size) =
         lines.next().ok_or_else(|| source.error("expected the number of nodes, but the file is empty"))?;
     let mut graph = Numbered::new(size).map_err(|error| source.error_at(line, error))?;
     let mut has_line = vec![false; graph.nodes];
+    // The node whose list has no closing 0 yet, and the line at which that list went on past its first.
+    let (mut open, mut wrapped) = (None, None);
+    let unclosed = |line| source.error_at(line, "expected `node : children`, or the rest of a list and its closing 0");
     for (line, text) in lines {
-        let mut read = || {
-            let expected = || Error::input(format!("expected `node : children`, found {}", quoted(text)));
-            let (node, children) = text.split_once(':').ok_or_else(expected)?;
-            let node = graph.node(node)?;
-            if std::mem::replace(&mut has_line[node], true) {
-                return Err(Error::input(format!("node {} is listed twice", node + 1)));
+        let at_line = |error| source.error_at(line, error);
+        let (node, children) = match (text.split_once(':'), open, wrapped) {
+            (Some(_), _, Some(line)) => return Err(unclosed(line)),
+            (Some((node, children)), ..) => {
+                let node = graph.node(node).map_err(at_line)?;
+                if std::mem::replace(&mut has_line[node], true) {
+                    return Err(source.error_at(line, format!("node {} is listed twice", node + 1)));
+                }
+                (node, children)
             }
-            let mut children = children.split_whitespace();
-            let last = children.next_back().filter(|&last| last != "0");
-            children.chain(last).try_for_each(|child| graph.edge(child, node))
+            (None, Some(node), _) => {
+                wrapped.get_or_insert(line);
+                (node, text)
+            }
+            (None, None, _) => {
+                return Err(source.error_at(line, format!("expected `node : children`, found {}", quoted(text))));
+            }
         };
-        read().map_err(|error| source.error_at(line, error))?;
+        let mut children = children.split_whitespace();
+        open = Some(node);
+        if children.clone().next_back() == Some("0") {
+            children.next_back();
+            (open, wrapped) = (None, None);
+        }
+        children.try_for_each(|child| graph.edge(child, node)).map_err(at_line)?;
+    }
+    if let Some(line) = wrapped {
+        return Err(unclosed(line));
     }
     let listed = has_line.iter().filter(|&&has_line| has_line).count();
     if listed < graph.nodes {

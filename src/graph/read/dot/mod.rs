@@ -1,4 +1,7 @@
-//! Graphviz DOT, after the grammar in "The DOT Language". Attributes and ports are skipped.
+//! Graphviz DOT, after the grammar in "The DOT Language". Ports are skipped.
+
+mod attributes;
+mod token;
 
 use super::Direction;
 use super::scanner::Scanner;
@@ -7,27 +10,19 @@ use crate::graph::mentions::Mentions;
 use crate::graph::{GraphBuilder, check_size};
 use crate::limits;
 use crate::source::Source;
-use crate::text::quoted;
+use attributes::{Attributes, Drawn, EdgeLook};
 use hashbrown::HashMap;
 use std::borrow::Cow;
-
-#[derive(Clone, PartialEq)]
-enum Token<'a> {
-    Name(Cow<'a, str>),
-    /// An unquoted keyword, in lower case.
-    Keyword(&'static str),
-    /// `->` or `--`, by its second character.
-    Edge(char),
-    Mark(char),
-    End,
-}
+use token::{Token, token};
 
 /// Nodes are known by the numbers of their mentions until the file ends.
 struct Parser<'a> {
     scanner: Scanner<'a>,
     token: Token<'a>,
     mentions: Mentions,
-    edges: Vec<(u32, u32)>,
+    drawn: Drawn,
+    /// How edges look unless they say otherwise. A subgraph's changes end with it.
+    default_look: EdgeLook,
     edge_mark: char,
     /// Each named subgraph's scope and nodes, by its parent's scope and its name. It keeps them when it is opened again.
     subgraphs: HashMap<(usize, Cow<'a, str>), (usize, Vec<u32>)>,
@@ -52,9 +47,7 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
         return Err(parser.expected("the end of the file after the graph"));
     }
     let (names, nodes, _) = parser.mentions.finish().map_err(|error| source.error(error))?;
-    let node = |mention: u32| nodes[mention as usize] as usize;
-    let edges = parser.edges.into_iter().map(|(tail, head)| (node(tail), node(head))).collect();
-    Ok(GraphBuilder { edges, ..GraphBuilder::on(names) })
+    parser.drawn.into_builder(names, &nodes, source, direction)
 }
 
 pub(super) fn looks_like(source: &Source) -> bool {
@@ -68,9 +61,17 @@ pub(super) fn looks_like(source: &Source) -> bool {
 
 impl<'a> Parser<'a> {
     fn new(source: &'a Source) -> Result<Self> {
-        let (scanner, (mentions, edges, subgraphs, named)) = (Scanner::new(source)?, Default::default());
-        let mut parser =
-            Self { scanner, token: Token::End, mentions, edges, edge_mark: '>', subgraphs, scope: 0, named };
+        let mut parser = Self {
+            scanner: Scanner::new(source)?,
+            token: Token::End,
+            mentions: Mentions::default(),
+            drawn: Drawn::default(),
+            default_look: EdgeLook::default(),
+            edge_mark: '>',
+            subgraphs: HashMap::new(),
+            scope: 0,
+            named: Vec::new(),
+        };
         parser.advance().map(|()| parser)
     }
 
@@ -118,15 +119,20 @@ impl<'a> Parser<'a> {
         while !self.eat(Token::Mark('}'))? {
             match self.token {
                 Token::Mark(';') => self.advance()?,
-                Token::Keyword("graph" | "node" | "edge") => {
+                Token::Keyword(kind @ ("graph" | "node" | "edge")) => {
                     self.advance()?;
                     if self.token != Token::Mark('[') {
                         return Err(self.expected("`[`; a node with a keyword's name needs double quotes"));
                     }
+                    let attributes = self.attributes()?;
+                    match kind {
+                        "edge" => self.default_look = attributes.look(self.default_look),
+                        "graph" => self.drawn.is_partial |= attributes.is_partial,
+                        _ => {}
+                    }
                 }
                 _ => self.statement(depth)?,
             }
-            self.skip_attributes()?;
             if depth == 0 {
                 self.named.clear();
             }
@@ -136,20 +142,38 @@ impl<'a> Parser<'a> {
 
     fn statement(&mut self, depth: usize) -> Result<()> {
         let (mut tails, mut is_head) = (0..0, false);
+        // The edges of this statement, which those of subgraphs within it interrupt.
+        let mut own_edges = Vec::new();
         loop {
             let first = self.named.len();
             self.endpoint(depth, is_head)?;
             let heads = first..self.named.len();
-            let edges = tails.len().saturating_mul(heads.len()).saturating_add(self.edges.len());
+            let edges = tails.len().saturating_mul(heads.len()).saturating_add(self.drawn.edges.len());
             check_size(0, edges).map_err(|error| self.scanner.error(error))?;
+            let start = self.drawn.edges.len();
             for &tail in &self.named[tails] {
-                self.named[heads.clone()].iter().for_each(|&head| self.edges.push((tail, head)));
+                for &head in &self.named[heads.clone()] {
+                    self.drawn.edges.push((tail, head, self.default_look));
+                }
             }
-            (tails, is_head) = (heads, true);
+            match own_edges.last_mut() {
+                Some(std::ops::Range { end, .. }) if *end == start => *end = self.drawn.edges.len(),
+                _ => own_edges.push(start..self.drawn.edges.len()),
+            }
+            tails = heads;
             if !self.eat(Token::Edge(self.edge_mark))? {
-                return Ok(());
+                break;
             }
+            is_head = true;
         }
+        let attributes = self.attributes()?;
+        if !is_head {
+            return self.drawn.describe(&self.named[tails], &attributes).map_err(|error| self.scanner.error(error));
+        }
+        for edge in own_edges.into_iter().flatten() {
+            self.drawn.edges[edge].2 = attributes.look(self.default_look);
+        }
+        Ok(())
     }
 
     /// A subgraph, a list of nodes, or a graph attribute `name = value`, which has no nodes.
@@ -178,8 +202,9 @@ impl<'a> Parser<'a> {
         let key = self.name()?.map(|name| (outer, name));
         let (scope, mut known) = key.as_ref().and_then(|key| self.subgraphs.remove(key)).unwrap_or((here, Vec::new()));
         self.scope = scope;
+        let outer_look = self.default_look;
         self.block(depth)?;
-        self.scope = outer;
+        (self.scope, self.default_look) = (outer, outer_look);
 
         let mut members = self.named.split_off(first);
         let nodes = self.mentions.look_up().map_err(|error| self.scanner.error(error))?;
@@ -194,79 +219,23 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn skip_attributes(&mut self) -> Result<()> {
+    fn attributes(&mut self) -> Result<Attributes<'a>> {
+        let mut attributes = Attributes::default();
         while self.eat(Token::Mark('['))? {
             while !self.eat(Token::Mark(']'))? {
-                match self.token {
-                    Token::Name(_) | Token::Keyword(_) | Token::Mark('=' | ';' | ',' | '+') => self.advance()?,
-                    _ => return Err(self.expected("an attribute or `]`")),
+                if let Some(key) = self.name()? {
+                    if self.eat(Token::Mark('='))?
+                        && let Some(value) = self.name()?
+                    {
+                        attributes.set(&key, value);
+                    }
+                } else if matches!(self.token, Token::Keyword(_) | Token::Mark('=' | ';' | ',' | '+')) {
+                    self.advance()?;
+                } else {
+                    return Err(self.expected("an attribute or `]`"));
                 }
             }
         }
-        Ok(())
-    }
-}
-
-fn token<'a>(scanner: &mut Scanner<'a>) -> Result<Token<'a>> {
-    scanner.skip_blanks(&[("//", "\n"), ("#", "\n"), ("/*", "*/")])?;
-    let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.' || !c.is_ascii() && !c.is_whitespace();
-    let rest = scanner.rest();
-    Ok(match *rest.as_bytes() {
-        [] => Token::End,
-        [b'-', second @ (b'>' | b'-'), ..] => {
-            scanner.skip(2);
-            Token::Edge(second.into())
-        }
-        [mark @ (b'{' | b'}' | b'[' | b']' | b'=' | b';' | b',' | b':' | b'+'), ..] => {
-            scanner.skip(1);
-            Token::Mark(mark.into())
-        }
-        [b'"', ..] => {
-            scanner.skip(1);
-            let mut escaped = false;
-            let text = scanner.take_while(|c| {
-                let is_inside = escaped || c != '"';
-                escaped = !escaped && c == '\\';
-                is_inside
-            });
-            scanner.close("\"")?;
-            let unescaped = || text.replace("\\\n", "").replace("\\\"", "\"");
-            Token::Name(if text.contains('\\') { unescaped().into() } else { text.into() })
-        }
-        [b'<', ..] => {
-            scanner.skip(1);
-            let mut depth = 1;
-            let text = scanner.take_while(|c| {
-                depth += i64::from(c == '<') - i64::from(c == '>');
-                depth > 0
-            });
-            scanner.close(">")?;
-            Token::Name(text.into())
-        }
-        _ => {
-            let is_signed = scanner.eat("-");
-            let word = scanner.take_while(is_letter);
-            let odd = |what| Err(scanner.error(format!("unexpected {what}; put odd names in double quotes")));
-            if word.is_empty() {
-                return odd(scanner.upcoming());
-            } else if is_signed && !word.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
-                return odd(format!("`-` before {}", quoted(word)));
-            }
-            let keywords = ["strict", "graph", "digraph", "subgraph", "node", "edge"];
-            let keyword = keywords.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
-            keyword.map_or(Token::Name(rest[..usize::from(is_signed) + word.len()].into()), Token::Keyword)
-        }
-    })
-}
-
-impl Token<'_> {
-    fn describe(&self) -> String {
-        match self {
-            Self::Name(text) => quoted(text),
-            Self::Keyword(text) => quoted(text),
-            Self::Edge(second) => format!("`-{second}`"),
-            Self::Mark(mark) => format!("`{mark}`"),
-            Self::End => "the end of the file".to_owned(),
-        }
+        Ok(attributes)
     }
 }

@@ -10,6 +10,10 @@ pub(crate) const MENTIONS: usize = 3 * EDGES;
 pub(crate) const NESTING: usize = 100;
 /// How often a BLIF file may use subcircuits.
 pub(crate) const SUBCIRCUITS: usize = NODES / 4;
+/// The commands in all subcircuits of a BLIF file, which are held in memory.
+pub(crate) const SUBCIRCUIT_COMMANDS: usize = 2 * NODES;
+/// The pins of one BLIF gate or subcircuit.
+pub(crate) const PINS: usize = NODES;
 pub(crate) const MOVES: usize = 1 << 24;
 /// The largest `--denominator` of a search.
 pub(crate) const DENOMINATOR: u32 = 64;

@@ -40,12 +40,27 @@ pub(super) struct GraphFlags {
     /// Whether an edge list starts with a header row [default: by its content]
     #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
     header: Option<bool>,
+    /// An output pin of BLIF library cells that lacks a usual name; repeat the flag or use commas
+    #[arg(long, value_name = "[CELL.]PIN")]
+    output_pin: Vec<String>,
+    /// A BLIF library cell that is a flip-flop but lacks a usual name; repeat the flag or use commas
+    #[arg(long, value_name = "CELL")]
+    flip_flop: Vec<String>,
 }
 
 impl GraphFlags {
     pub fn options(&self) -> ReadOptions {
-        let Self { format, reverse, directed, pebble_inputs, fold_wires, header, .. } = *self;
-        ReadOptions { format, targets: self.target.clone(), reverse, directed, pebble_inputs, fold_wires, header }
+        ReadOptions {
+            format: self.format,
+            targets: self.target.clone(),
+            reverse: self.reverse,
+            directed: self.directed,
+            pebble_inputs: self.pebble_inputs,
+            fold_wires: self.fold_wires,
+            header: self.header,
+            output_pins: self.output_pin.clone(),
+            flip_flops: self.flip_flop.clone(),
+        }
     }
 
     /// A family, or else a file.

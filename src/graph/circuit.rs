@@ -61,11 +61,20 @@ impl<'a> Circuit<'a> {
         operands.into_iter().try_for_each(|operand| self.mention(operand.as_ref(), Role::Operand, line))
     }
 
-    /// Cuts the circuit here: what the latch holds is an input, and what it will hold next is an output.
     pub fn latch(&mut self, name: &str, next: &str, line: usize) -> Result<()> {
+        self.flip_flop([name], [next], line)
+    }
+
+    /// Cuts the circuit here: what the flip-flop holds is an input, and what decides its next value is an output.
+    pub fn flip_flop<S: AsRef<str>>(
+        &mut self,
+        present: impl IntoIterator<Item = S>,
+        next: impl IntoIterator<Item = S>,
+        line: usize,
+    ) -> Result<()> {
         self.latches += 1;
-        self.input(name, line)?;
-        self.output(next, line)
+        present.into_iter().try_for_each(|name| self.input(name.as_ref(), line))?;
+        next.into_iter().try_for_each(|name| self.output(name.as_ref(), line))
     }
 
     pub fn into_graph(self, options: &ReadOptions) -> Result<Graph> {

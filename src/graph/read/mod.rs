@@ -62,6 +62,10 @@ pub struct ReadOptions {
     pub fold_wires: bool,
     /// Whether an edge list's first row is a header, where the content should not decide.
     pub header: Option<bool>,
+    /// The output pins of BLIF library cells, as `PIN` or `CELL.PIN`, where they do not have the usual names.
+    pub output_pins: Vec<String>,
+    /// The BLIF library cells that are flip-flops, where they do not have the usual names.
+    pub flip_flops: Vec<String>,
 }
 
 impl Graph {
@@ -99,7 +103,7 @@ impl Graph {
             Format::Dimacs => plain(numbered::read_dimacs(source)?),
             Format::Bench => bench::read(source)?.into_graph(options),
             Format::Aiger => aiger::read(source)?.into_graph(options),
-            Format::Blif => blif::read(source)?.into_graph(options),
+            Format::Blif => blif::read(source, options)?.into_graph(options),
         }
     }
 

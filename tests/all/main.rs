@@ -9,6 +9,7 @@ mod damaged;
 #[cfg(unix)]
 mod docs;
 mod evaluate;
+mod files;
 mod formats;
 mod generators;
 mod graphs;

@@ -4,6 +4,7 @@ import contextlib
 import html
 import json
 import operator
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,6 +14,8 @@ from typing import Any, Literal, NamedTuple, SupportsFloat, SupportsIndex
 from . import _native
 
 Medium = Literal["html", "svg", "dot", "tex"]
+Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Document = dict[str, object]
 
 
 class Error(Exception):
@@ -92,8 +95,17 @@ def call(command: str, limits: Limits = DEFAULT_LIMITS, **request: object) -> Re
     return Reply(data, text, page)
 
 
-def document(name: str, text: str | None) -> dict[str, str | None]:
+def encode_path(path: Path) -> list[int]:
+    """As bytes, since JSON cannot hold a name that is not UTF-8."""
+    return list(os.fsencode(path))
+
+
+def document(name: str, text: str) -> Document:
     return {"name": name, "text": text}
+
+
+def stored_document(path: Path) -> Document:
+    return {"path": encode_path(path)}
 
 
 def draw(text: str, medium: Medium, steps: Sequence[int] = ()) -> str:

@@ -1,12 +1,23 @@
 """Pebbling graphs."""
 
-import os
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from ._bridge import DEFAULT_LIMITS, Limits, Medium, Reply, Result, call, document, draw
+from ._bridge import (
+    DEFAULT_LIMITS,
+    Document,
+    Limits,
+    Medium,
+    Path,
+    Reply,
+    Result,
+    call,
+    document,
+    draw,
+    stored_document,
+)
 from ._graphs import GraphLike, Reading, describe
 
 Game = Literal["black", "black-white", "fractional", "reversible"]
@@ -56,6 +67,8 @@ class Tradeoff(Result):
     points: tuple[Point, ...]
     lower_bound: Fraction
     stopped: str | None
+    proof: str = ""
+    proof_scope: str | None = None
 
 
 @dataclass(frozen=True)
@@ -130,16 +143,16 @@ def tradeoff(
     reply = call("tradeoff", limits, max_moves=max_moves, seed=seed, **request)
     data = reply.data()
     points = tuple(Point(**{**point, "pebbles": Fraction(point["pebbles"])}) for point in data["points"])
-    return Tradeoff(reply, points, Fraction(data["lower_bound"]), data["stopped"])
+    return Tradeoff(reply, points, Fraction(data["lower_bound"]), data["stopped"], data["proof"], data["proof_scope"])
 
 
-def strategy_document(strategy: Solution | str | os.PathLike[str]) -> dict[str, str | None]:
+def strategy_document(strategy: Solution | Path) -> Document:
     if isinstance(strategy, Solution):
         return document("strategy", strategy.to_json())
-    return document(os.fspath(strategy), None)
+    return stored_document(strategy)
 
 
-def verify(strategy: Solution | str | os.PathLike[str]) -> Cost:
+def verify(strategy: Solution | Path) -> Cost:
     """Referees a solution or a strategy file. An illegal one raises `Refuted`."""
     data = call("verify", document=strategy_document(strategy)).data()
     return Cost(Fraction(data["pebbles"]), data["time"])

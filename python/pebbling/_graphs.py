@@ -1,11 +1,11 @@
 """The caller's graphs, in the library's terms."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, SupportsFloat, runtime_checkable
 
-from ._bridge import InputError, warn
+from ._bridge import InputError, Path, encode_path, warn
 
 
 @runtime_checkable
@@ -17,7 +17,7 @@ class DiGraph(Protocol):
     def edges(self) -> Any: ...
 
 
-GraphLike = DiGraph | Iterable[Iterable[Any]] | str | os.PathLike[str]
+GraphLike = DiGraph | Iterable[Iterable[Any]] | Path
 
 
 @dataclass(frozen=True)
@@ -30,15 +30,42 @@ class Reading:
     fold_wires: bool = False
     directed: bool = False
     header: bool | None = None
+    output_pins: Sequence[str] = ()
+    flip_flops: Sequence[str] = ()
+
+
+def _maps_edges(mapping: Mapping[Any, Any]) -> bool:
+    """Whether the keys are edges with their weights or attributes, and not nodes with their neighbours."""
+
+    def has_neighbours(value: object) -> bool:
+        if isinstance(value, Mapping):
+            return not all(isinstance(key, str) for key in value)
+        return isinstance(value, Iterable) and not isinstance(value, str)
+
+    return all(isinstance(key, tuple) and not has_neighbours(value) for key, value in mapping.items())
+
+
+def _refuse_other_shapes(rows: object) -> None:
+    """Iterating over these gives titles or nodes, which could pass for edges. Neither says which end is the child."""
+    if hasattr(rows, "columns"):
+        recipe = "zip(table[child_column], table[parent_column])"
+        raise InputError(f"expected (child, parent) pairs, found a {type(rows).__name__}; pass {recipe}")
+    if isinstance(rows, Mapping) and not _maps_edges(rows):
+        recipe = "[(child, node) for node in graph for child in graph[node]]"
+        raise InputError(
+            f"expected (child, parent) pairs, found a dict; for a dict of children, pass {recipe}"
+        )
+    if not isinstance(rows, Iterable):
+        raise InputError(f"expected a graph, (child, parent) pairs, a path or a family, found a {type(rows).__name__}")
 
 
 def _listed_edges(rows: Iterable[Iterable[Any]]) -> list[tuple[Any, ...]]:
-    if not isinstance(rows, Iterable) or isinstance(rows, Mapping) and not all(isinstance(key, tuple) for key in rows):
-        raise InputError(f"expected a graph, (child, parent) pairs, a path or a family, found a {type(rows).__name__}")
+    _refuse_other_shapes(rows)
     edges = []
     for row in rows:
-        edge = tuple(row) if isinstance(row, Iterable) and not isinstance(row, set) else ()
-        if not (len(edge) == 2 or len(edge) == 3 and isinstance(edge[2], Mapping | SupportsFloat | None)):
+        edge = tuple(row) if isinstance(row, Iterable) and not isinstance(row, set | frozenset | Mapping) else ()
+        has_shape = len(edge) == 2 or len(edge) == 3 and isinstance(edge[2], Mapping | SupportsFloat | None)
+        if not has_shape or not all(isinstance(node, Hashable) for node in edge[:2]):
             raise InputError(f"expected (child, parent), found {row!r}")
         edges.append(edge)
     if any(len(edge) == 3 and edge[2] not in (None, {}) for edge in edges):
@@ -62,8 +89,8 @@ def describe(
     """The request for a graph, whose names are strings, and the label behind each name."""
     request: dict[str, object] = dict(vars(reading or Reading()))
     wanted = list(targets) if isinstance(targets, Iterable) and not isinstance(targets, str) else [targets]
-    if isinstance(graph, str | os.PathLike):
-        return request | {"path": os.fspath(graph), "targets": [str(target) for target in wanted]}, {}
+    if isinstance(graph, str | bytes | os.PathLike):
+        return request | {"path": encode_path(graph), "targets": [str(target) for target in wanted]}, {}
     nodes, edges = _nodes_and_edges(graph)
     labels: dict[str, Hashable] = {}
     for node in nodes:

@@ -1,12 +1,25 @@
 """Building, compiling and checking branching programs, and evaluating inputs."""
 
 import json
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ._bridge import DEFAULT_LIMITS, InputError, Limits, Medium, Reply, Result, call, document, draw, encode
+from ._bridge import (
+    DEFAULT_LIMITS,
+    Document,
+    InputError,
+    Limits,
+    Medium,
+    Path,
+    Reply,
+    Result,
+    call,
+    document,
+    draw,
+    encode,
+    stored_document,
+)
 from ._games import Solution, strategy_document
 
 Goal = Literal["value", "decision"]
@@ -30,8 +43,8 @@ class Program:
         return _program(call("parse", document=document("program", text)))
 
     @staticmethod
-    def load(path: str | os.PathLike[str]) -> "Program":
-        return _program(call("parse", document=document(os.fspath(path), None)))
+    def load(path: Path) -> "Program":
+        return _program(call("parse", document=stored_document(path)))
 
     def draw(self, medium: Medium = "svg") -> str:
         return draw(self.text, medium)
@@ -47,13 +60,13 @@ def _program(reply: Reply) -> Program:
     return Program(reply.text, **reply.data())
 
 
-def program_document(program: Program) -> dict[str, str | None]:
+def program_document(program: Program) -> Document:
     if not isinstance(program, Program):
         raise InputError(f"expected a Program, such as Program.load gives, found a {type(program).__name__}")
     return document("program", program.text)
 
 
-def input_document(input: Input) -> dict[str, str | None]:
+def input_document(input: Input) -> Document:
     if isinstance(input, Mapping) and isinstance(input.get("nodes"), Mapping):
         input = {**input, "nodes": {str(node): table for node, table in input["nodes"].items()}}
     return document("input", encode(input))
@@ -90,7 +103,7 @@ class ProgramBuilder:
         return Program.parse("\n".join([*self._lines, f"start {json.dumps(str(start))}"]))
 
 
-def compile(strategy: Solution | str | os.PathLike[str], k: int, goal: Goal = "value") -> Program:
+def compile(strategy: Solution | Path, k: int, goal: Goal = "value") -> Program:
     """Turns a solution or a strategy file into a program."""
     return _program(call("compile", document=strategy_document(strategy), k=k, goal=goal))
 

@@ -4,6 +4,7 @@ use pebbling::*;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use std::fmt::Display;
+use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(Deserialize)]
@@ -26,9 +27,18 @@ enum Command {
 
 /// Text, or the file to find it in.
 #[derive(Deserialize)]
-struct Document {
-    name: String,
-    text: Option<String>,
+#[serde(untagged)]
+enum Document {
+    Text { name: String, text: String },
+    Stored { path: Vec<u8> },
+}
+
+/// The path that `os.fsencode` gave these bytes for.
+fn decode_path(bytes: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(bytes).into_owned().into();
 }
 
 /// The union of all commands' arguments.
@@ -39,7 +49,7 @@ pub(crate) struct Request {
     document: Option<Document>,
     input: Option<Document>,
     /// A graph is a file or family, or these nodes and edges.
-    path: Option<String>,
+    path: Option<Vec<u8>>,
     nodes: Vec<String>,
     edges: Vec<(String, String)>,
     targets: Vec<String>,
@@ -49,6 +59,8 @@ pub(crate) struct Request {
     fold_wires: bool,
     directed: bool,
     header: Option<bool>,
+    output_pins: Vec<String>,
+    flip_flops: Vec<String>,
     game: Option<Game>,
     ending: Option<Ending>,
     slide: bool,
@@ -96,8 +108,8 @@ where
 
 fn source(document: &Option<Document>) -> Result<Source> {
     match document {
-        Some(Document { name, text: None }) => Source::open(name),
-        Some(Document { name, text: Some(text) }) => Ok(Source::new(name, text.as_str())),
+        Some(Document::Stored { path }) => Source::open(decode_path(path)),
+        Some(Document::Text { name, text }) => Ok(Source::new(name, text.as_str())),
         None => Ok(Source::new("", "")),
     }
 }
@@ -127,7 +139,8 @@ impl Request {
             (options.format, options.targets, options.reverse) = (self.format, self.targets.clone(), self.reverse);
             (options.pebble_inputs, options.fold_wires) = (self.pebble_inputs, self.fold_wires);
             (options.directed, options.header) = (self.directed, self.header);
-            return Graph::load(path, &options, |note| notes.push(note));
+            (options.output_pins, options.flip_flops) = (self.output_pins.clone(), self.flip_flops.clone());
+            return Graph::load(decode_path(path), &options, |note| notes.push(note));
         }
         let mut builder = GraphBuilder::default();
         self.nodes.iter().try_for_each(|node| builder.node(node).map(drop))?;

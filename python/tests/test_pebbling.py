@@ -1,5 +1,6 @@
 import _thread
 import doctest
+import os
 import pickle
 import subprocess
 import sys
@@ -27,6 +28,45 @@ def test_edge_lists_files_and_families():
     assert pebbling.solve(EXAMPLES / "adder.bench").targets == ("s0", "s1", "c2")
     assert pebbling.verify(pebbling.solve("tree:3", "fractional")).pebbles == Fraction(5, 2)
     assert [(it.pebbles, it.time) for it in pebbling.tradeoff("path:4", "reversible").points] == [(3, 9), (4, 7)]
+
+
+class DataFrame:
+    """Like pandas', it iterates over its columns' titles."""
+
+    columns = ["ab", "bc"]
+
+    def __iter__(self):
+        return iter(self.columns)
+
+
+def test_tables_and_adjacency_are_not_taken_for_edges():
+    adjacency = {(0, 0): [(1, 0)], (0, 1): [(1, 0)]}
+    nested = {(0, 0): {(1, 0): {}}, (1, 0): {}}
+    for graph in [DataFrame(), {"ab": ["cd"]}, adjacency, nested, adjacency.items(), [{"child": 1, "parent": 2}]]:
+        with pytest.raises(pebbling.InputError, match=r"\(child, parent\)"):
+            pebbling.solve(graph)
+    assert pebbling.solve({(1, 2): 0.5, (2, 3): {"weight": 1}}).targets == (3,)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_a_path_need_not_be_utf8(tmp_path):
+    path = tmp_path / os.fsdecode(b"caf\xe9")
+    path.write_text("a b\n")
+    solution = pebbling.solve(path)
+    path.write_text(solution.to_json())
+    assert pebbling.verify(os.fsencode(path)).time == 2
+    path.write_text((EXAMPLES / "black.bp").read_text())
+    assert pebbling.Program.load(path).states == 9
+
+
+def test_cells_can_be_described(tmp_path):
+    path = tmp_path / "cells.blif"
+    path.write_text(".model m\n.inputs a\n.outputs y\n.gate odd r=y p=a\n")
+    assert pebbling.solve(path, reading=pebbling.Reading(output_pins=["r"])).targets == ("y",)
+
+
+def test_a_curve_says_what_its_bound_covers():
+    assert pebbling.tradeoff("tree:3", "fractional", denominator=1).proof_scope == "among multiples of 1/1"
 
 
 class Integer:

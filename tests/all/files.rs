@@ -77,6 +77,13 @@ fn tables_from_pandas_r_and_networkx() {
 }
 
 #[test]
+fn a_comma_among_rows_parted_by_spaces_gets_a_warning() {
+    let said = |text: &str| outcome(&Source::new("g.txt", text), &ReadOptions::default()).1;
+    assert!(said("a b\nb c,d\n").contains("cut at `,`"));
+    assert_eq!(said("a b\nb \"c,d\"\nb, e\n"), "");
+}
+
+#[test]
 fn a_format_that_is_not_read_is_named() {
     let files: [(&[u8], &str); 10] = [
         (b"*Vertices 2\n1 \"a\"\n2 \"b\"\n*Arcs\n1 2\n", "Pajek"),

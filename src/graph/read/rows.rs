@@ -64,6 +64,8 @@ pub(super) struct Rows<'a> {
     /// A spreadsheet's separator is the same on every row, and the other marks there belong to names.
     separator: Option<char>,
     spreadsheet: Option<csv::Reader<&'a [u8]>>,
+    /// Whether the last row had several fields, with no comma, semicolon or tab between them.
+    follows_plain_row: bool,
 }
 
 impl<'a> Rows<'a> {
@@ -75,7 +77,7 @@ impl<'a> Rows<'a> {
             builder.delimiter(mark as u8).has_headers(false).flexible(true).comment(Some(b'#'));
             builder.from_reader(text.as_bytes())
         });
-        Ok(Self { source, text, at: 0, line: 1, separator, spreadsheet })
+        Ok(Self { source, text, at: 0, line: 1, separator, spreadsheet, follows_plain_row: false })
     }
 
     /// The next `count` rows, or as many as there are.
@@ -110,11 +112,25 @@ impl<'a> Rows<'a> {
             self.at += row.text.len() + 1;
             self.line += lines(row.text).count();
             self.cut(row).map_err(|cause| self.source.error_at(row.line, cause))?;
+            self.check_separator(row);
             if row.width > 0 && !is_excel_hint(row.text) {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Among rows parted by spaces, `a b,c` may well be an edge from `a` to `b,c`.
+    fn check_separator(&mut self, row: &Row) {
+        let is_plain = row.separator.is_none() && row.width > 1;
+        if std::mem::replace(&mut self.follows_plain_row, is_plain)
+            && let Some(mark @ (',' | ';')) = row.separator
+            && row.fields().any(|field| field.contains(' '))
+        {
+            self.source.note(format!(
+                "a row is cut at `{mark}`, though the row before it is not; put a name that holds it in double quotes"
+            ));
+        }
     }
 
     fn pass_comment(&mut self, comment: &str) {

@@ -116,8 +116,11 @@ impl Whole {
 
 impl<'de> Deserialize<'de> for Whole {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let number = f64::deserialize(from)?;
-        Self::from_float(number).ok_or_else(|| de::Error::custom(format!("expected a whole number, found {number}")))
+        let number = serde_json::Number::deserialize(from)?;
+        number
+            .as_f64()
+            .and_then(Self::from_float)
+            .ok_or_else(|| de::Error::custom(format!("expected a whole number, found {number}")))
     }
 }
 

@@ -190,4 +190,5 @@ fn an_input_may_write_whole_numbers_with_a_point() {
     assert_eq!(read(r#"{"height": 2.0, "k": 2.0, "nodes": {"1": [[1.0, 2], [2e0, 1]], "2": 2.0, "3": 1}}"#), Ok(plain));
     assert_refused(read(r#"{"height": 1, "k": 2, "nodes": {"1": 1.5}}"#), &["1.5", "line 1"]);
     assert_refused(read(r#"{"height": 1, "k": 2.5, "nodes": {"1": 1}}"#), &["2.5", "line 1"]);
+    assert_refused(read(r#"{"height": "1", "k": 2, "nodes": {"1": 1}}"#), &["number", "line 1"]);
 }

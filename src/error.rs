@@ -32,7 +32,10 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self {
+            kind,
+            message: message.into(),
+        }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -40,12 +43,18 @@ impl Error {
     }
 
     pub(crate) fn internal(what: impl std::fmt::Display) -> Self {
-        Self::new(ErrorKind::Internal, format!("internal error, please report it: {what}"))
+        Self::new(
+            ErrorKind::Internal,
+            format!("internal error, please report it: {what}"),
+        )
     }
 
     /// Puts a place, such as a file name, in front of the message.
     pub(crate) fn within(self, place: impl std::fmt::Display) -> Self {
-        Self { kind: self.kind, message: format!("{place}: {}", self.message) }
+        Self {
+            kind: self.kind,
+            message: format!("{place}: {}", self.message),
+        }
     }
 }
 

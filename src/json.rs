@@ -136,7 +136,9 @@ impl<F: Fn() -> I, I: IntoIterator<Item: Serialize>> Serialize for Array<F> {
 /// Writes the pairs that the closure yields as an object, without collecting them first.
 pub(crate) struct Object<F>(pub F);
 
-impl<F: Fn() -> I, I: IntoIterator<Item = (K, V)>, K: Serialize, V: Serialize> Serialize for Object<F> {
+impl<F: Fn() -> I, I: IntoIterator<Item = (K, V)>, K: Serialize, V: Serialize> Serialize
+    for Object<F>
+{
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         to.collect_map(self.0())
     }

@@ -32,14 +32,16 @@ mod source;
 mod text;
 
 pub use argument::{
-    Argument, Audit, AuditOptions, Findings, Prefix, Statement, Status, Step, Study, StudyRow, Tag, Trace,
-    TraceOptions, audit, study, trace,
+    Argument, Audit, AuditOptions, Findings, Prefix, Statement, Status, Step, Study, StudyRow, Tag,
+    Trace, TraceOptions, audit, study, trace,
 };
 pub use budget::{Budget, Stop};
 pub use check::{Property, Report, StateSets, Verdict, Witness, check, state_sets};
 pub use draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
 pub use error::{Error, ErrorKind, Result};
-pub use evaluate::{EvaluateOptions, Evaluation, Method, RegisterStep, SpaceTable, evaluate, space_table};
+pub use evaluate::{
+    EvaluateOptions, Evaluation, Method, RegisterStep, SpaceTable, evaluate, space_table,
+};
 pub use game::{Cost, Ending, Game, Move, Op, Pebbles, Rules, Strategy, Violation};
 pub use graph::{Format, Graph, GraphBuilder, ReadOptions};
 pub use problem::{Input, Problem};

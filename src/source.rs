@@ -18,8 +18,14 @@ const BINARY_FORMATS: [(&[u8], &str); 8] = [
     (b"BZh91AY&SY", "compressed with bzip2; unpack it first"),
     (b"\xfd7zXZ\0", "compressed with xz; unpack it first"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
-    (b"PK\x03\x04", "a zip archive or an Excel workbook; unpack it, or save it as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook or another Office file; save it as CSV"),
+    (
+        b"PK\x03\x04",
+        "a zip archive or an Excel workbook; unpack it, or save it as CSV",
+    ),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an Excel workbook or another Office file; save it as CSV",
+    ),
     (b"PAR1\x15", "a Parquet table; save it as CSV"),
     (b"\x93NUMPY", "a numpy array; save it as text"),
 ];
@@ -40,7 +46,12 @@ pub struct Source {
 impl Source {
     /// Contents held in memory. The extension of `name` helps to choose a format.
     pub fn new(name: impl Into<String>, contents: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), bytes: contents.into(), decoded: OnceLock::new(), notes: Mutex::default() }
+        Self {
+            name: name.into(),
+            bytes: contents.into(),
+            decoded: OnceLock::new(),
+            notes: Mutex::default(),
+        }
     }
 
     /// Reads a file, or standard input if the path is `-`.
@@ -50,7 +61,8 @@ impl Source {
             return Self::read("standard input", std::io::stdin().lock(), 0);
         }
         let name = path.display().to_string();
-        let file = std::fs::File::open(path).map_err(|error| Error::input(format!("{name}: cannot open: {error}")))?;
+        let file = std::fs::File::open(path)
+            .map_err(|error| Error::input(format!("{name}: cannot open: {error}")))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         Self::read(&name, file, size)
     }
@@ -64,14 +76,20 @@ impl Source {
             }
         }
         if size.max(bytes.len() as u64) > limits::FILE_BYTES {
-            bail!("{name}: the file is larger than the limit of {} MiB", limits::FILE_BYTES >> 20);
+            bail!(
+                "{name}: the file is larger than the limit of {} MiB",
+                limits::FILE_BYTES >> 20
+            );
         }
         Ok(Self::new(name, bytes))
     }
 
     /// What readers of this source have assumed or ignored so far, as sentences to show the user.
     pub fn notes(&self) -> Vec<String> {
-        self.notes.lock().map(|notes| notes.clone()).unwrap_or_default()
+        self.notes
+            .lock()
+            .map(|notes| notes.clone())
+            .unwrap_or_default()
     }
 
     pub(crate) fn note(&self, note: impl Display) {
@@ -90,7 +108,10 @@ impl Source {
     }
 
     pub(crate) fn extension(&self) -> String {
-        Path::new(&self.name).extension().map(|it| it.to_string_lossy().to_lowercase()).unwrap_or_default()
+        Path::new(&self.name)
+            .extension()
+            .map(|it| it.to_string_lossy().to_lowercase())
+            .unwrap_or_default()
     }
 
     /// The decoded text, with `\n` for every line end.
@@ -105,11 +126,16 @@ impl Source {
     /// Decodes a piece at a time, since a large file leaves no room for several copies of it.
     fn decode(&self) -> Result<Option<String>> {
         const PIECE: usize = 1 << 16;
-        if let Some((_, format)) = BINARY_FORMATS.iter().find(|(start, _)| self.bytes.starts_with(start)) {
+        if let Some((_, format)) = BINARY_FORMATS
+            .iter()
+            .find(|(start, _)| self.bytes.starts_with(start))
+        {
             return Err(self.error(format!("this is {format}")));
         }
-        let (encoding, mark) = Encoding::for_bom(&self.bytes).unwrap_or_else(|| (self.unmarked_encoding(), 0));
-        let is_clean = |text: &str| !text.contains('\r') && !text.contains('\0') && !has_stray(text);
+        let (encoding, mark) =
+            Encoding::for_bom(&self.bytes).unwrap_or_else(|| (self.unmarked_encoding(), 0));
+        let is_clean =
+            |text: &str| !text.contains('\r') && !text.contains('\0') && !has_stray(text);
         if mark == 0 && encoding == UTF_8 && std::str::from_utf8(&self.bytes).is_ok_and(is_clean) {
             return Ok(None);
         }
@@ -118,8 +144,15 @@ impl Source {
         let mut after_return = false;
         for bytes in self.bytes[mark..].chunks(PIECE).chain([&[][..]]) {
             piece.clear();
-            if decoder.decode_to_string_without_replacement(bytes, &mut piece, bytes.is_empty()).0 != InputEmpty {
-                return Err(self.error(format!("the file starts as {} but is not valid in it", encoding.name())));
+            if decoder
+                .decode_to_string_without_replacement(bytes, &mut piece, bytes.is_empty())
+                .0
+                != InputEmpty
+            {
+                return Err(self.error(format!(
+                    "the file starts as {} but is not valid in it",
+                    encoding.name()
+                )));
             } else if piece.contains('\0') {
                 return Err(self.error("this is not a text file: it holds NUL bytes"));
             } else if text.try_reserve(piece.len()).is_err() {
@@ -131,9 +164,16 @@ impl Source {
                     text.push('\n');
                     after_return = true;
                 }
-                let rest = part.strip_prefix('\n').filter(|_| after_return).unwrap_or(part);
+                let rest = part
+                    .strip_prefix('\n')
+                    .filter(|_| after_return)
+                    .unwrap_or(part);
                 after_return &= part.is_empty();
-                if has_stray { text.extend(rest.split(STRAY)) } else { text.push_str(rest) }
+                if has_stray {
+                    text.extend(rest.split(STRAY))
+                } else {
+                    text.push_str(rest)
+                }
             }
         }
         Ok(Some(text))
@@ -153,7 +193,9 @@ impl Source {
 
     /// The lines that are not blank once a `#` comment is cut off, trimmed, each with its number.
     pub(crate) fn uncommented_lines(&self) -> Result<impl Iterator<Item = (usize, &str)>> {
-        Ok((1..).zip(lines(self.text()?).map(uncommented)).filter(|(_, line)| !line.is_empty()))
+        Ok((1..)
+            .zip(lines(self.text()?).map(uncommented))
+            .filter(|(_, line)| !line.is_empty()))
     }
 
     pub(crate) fn json<'a, T: serde::Deserialize<'a>>(&'a self, what: &str) -> Result<T> {
@@ -161,7 +203,8 @@ impl Source {
         if text.trim().is_empty() {
             return Err(self.error(format!("it is empty; expected {what}")));
         }
-        serde_json::from_str(text).map_err(|error| self.error(format!("cannot be read as {what}: {error}")))
+        serde_json::from_str(text)
+            .map_err(|error| self.error(format!("cannot be read as {what}: {error}")))
     }
 
     pub(crate) fn error(&self, cause: impl Display) -> Error {
@@ -171,7 +214,10 @@ impl Source {
     /// `offset` is a place in the decoded text.
     pub(crate) fn error_at_byte(&self, offset: usize, cause: impl Display) -> Error {
         let text = self.text().unwrap_or_default().as_bytes();
-        self.error_at(1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count(), cause)
+        self.error_at(
+            1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count(),
+            cause,
+        )
     }
 
     pub(crate) fn error_at(&self, line: usize, cause: impl Display) -> Error {
@@ -192,5 +238,9 @@ pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> {
 
 /// A line up to any `#`, trimmed.
 pub(crate) fn uncommented(line: &str) -> &str {
-    line[..line.bytes().position(|byte| byte == b'#').unwrap_or(line.len())].trim()
+    line[..line
+        .bytes()
+        .position(|byte| byte == b'#')
+        .unwrap_or(line.len())]
+        .trim()
 }

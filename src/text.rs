@@ -16,35 +16,70 @@ pub(crate) fn abridged<T: Display>(items: &[T], separator: &str, most: usize) ->
     }
     let (head, tail) = (&items[..most / 2], &items[items.len() - most / 2..]);
     let hidden = items.len() - head.len() - tail.len();
-    format!("{}{separator}({hidden} more){separator}{}", joined(head, separator), joined(tail, separator))
+    format!(
+        "{}{separator}({hidden} more){separator}{}",
+        joined(head, separator),
+        joined(tail, separator)
+    )
 }
 
 pub(crate) fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 /// A piece of the user's text in quotes, cut short and with control characters made visible.
 pub(crate) fn quoted(text: &str) -> String {
     const MOST: usize = 60;
-    let visible = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    let visible = |c: char| {
+        if c.is_control() {
+            c.escape_default().to_string()
+        } else {
+            c.to_string()
+        }
+    };
     let shown: String = text.chars().take(MOST).map(visible).collect();
-    format!("`{shown}{}`", if text.chars().nth(MOST).is_some() { "..." } else { "" })
+    format!(
+        "`{shown}{}`",
+        if text.chars().nth(MOST).is_some() {
+            "..."
+        } else {
+            ""
+        }
+    )
 }
 
 /// Copies the text only if it may have a capital, since readers ask this of millions of keywords.
 pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
     let is_small = |byte: u8| byte.is_ascii() && !byte.is_ascii_uppercase();
-    if text.bytes().all(is_small) { text.into() } else { text.to_lowercase().into() }
+    if text.bytes().all(is_small) {
+        text.into()
+    } else {
+        text.to_lowercase().into()
+    }
 }
 
 /// Rows in left-aligned columns.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+    };
     let widths: Vec<usize> = (0..columns).filter_map(width).collect();
     let line = |row: &Vec<String>| {
-        let pad = |(cell, width): (&String, &usize)| cell.clone() + &" ".repeat(width - cell.chars().count());
-        joined(row.iter().zip(&widths).map(pad), "  ").trim_end().to_owned() + "\n"
+        let pad = |(cell, width): (&String, &usize)| {
+            cell.clone() + &" ".repeat(width - cell.chars().count())
+        };
+        joined(row.iter().zip(&widths).map(pad), "  ")
+            .trim_end()
+            .to_owned()
+            + "\n"
     };
     rows.iter().map(line).collect()
 }

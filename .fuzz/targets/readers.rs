@@ -7,6 +7,7 @@ mod readers;
 
 use std::sync::LazyLock;
 
-static READER: LazyLock<String> = LazyLock::new(|| std::env::var("READER").expect("READER is not set"));
+static READER: LazyLock<String> =
+    LazyLock::new(|| std::env::var("READER").expect("READER is not set"));
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| readers::read_anything(&READER, file));

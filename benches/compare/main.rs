@@ -51,7 +51,10 @@ struct Arguments {
 fn main() {
     let arguments = Arguments::parse();
     if let [file, game] = &arguments.baseline[..] {
-        return println!("{}", baseline::pebbling_number(&measure::graph(file), game.parse().unwrap()));
+        return println!(
+            "{}",
+            baseline::pebbling_number(&measure::graph(file), game.parse().unwrap())
+        );
     }
     for section in Section::value_variants() {
         match section {
@@ -62,7 +65,11 @@ fn main() {
             Section::Audit => programs::audit(),
             Section::Eval => programs::eval(),
             Section::Limits => limits::refusals(),
-            Section::Records => arguments.data.as_deref().into_iter().for_each(circuits::records),
+            Section::Records => arguments
+                .data
+                .as_deref()
+                .into_iter()
+                .for_each(circuits::records),
             Section::Heuristics => {
                 circuits::large(arguments.data.as_deref());
                 circuits::known_optima();

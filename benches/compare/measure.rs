@@ -30,12 +30,27 @@ impl fmt::Display for Measured {
 pub fn measure(command: &mut Command) -> Measured {
     let report = scratch(".txt", "");
     let mut timed = Command::new("time");
-    timed.args(["--quiet", "--format=%M", "--output"]).arg(&report).arg(command.get_program()).args(command.get_args());
+    timed
+        .args(["--quiet", "--format=%M", "--output"])
+        .arg(&report)
+        .arg(command.get_program())
+        .args(command.get_args());
     let started = Instant::now();
-    let output = timed.stderr(Stdio::null()).output().expect("the benchmarks need GNU time");
+    let output = timed
+        .stderr(Stdio::null())
+        .output()
+        .expect("the benchmarks need GNU time");
     let seconds = started.elapsed().as_secs_f64();
-    let kibibytes: u64 = std::fs::read_to_string(&report).unwrap().trim().parse().unwrap();
-    Measured { seconds, mebibytes: kibibytes >> 10, output: String::from_utf8(output.stdout).unwrap() }
+    let kibibytes: u64 = std::fs::read_to_string(&report)
+        .unwrap()
+        .trim()
+        .parse()
+        .unwrap();
+    Measured {
+        seconds,
+        mebibytes: kibibytes >> 10,
+        output: String::from_utf8(output.stdout).unwrap(),
+    }
 }
 
 /// Runs `pebbling COMMAND FILE FLAGS`.
@@ -49,13 +64,21 @@ pub fn graph(path: impl AsRef<Path>) -> Graph {
 }
 
 pub fn scratch(extension: &str, contents: &str) -> tempfile::TempPath {
-    let path = tempfile::Builder::new().suffix(extension).tempfile().unwrap().into_temp_path();
+    let path = tempfile::Builder::new()
+        .suffix(extension)
+        .tempfile()
+        .unwrap()
+        .into_temp_path();
     std::fs::write(&path, contents).unwrap();
     path
 }
 
 pub fn heading(columns: &[&str]) {
-    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+    println!(
+        "\n| {} |\n|{}",
+        columns.join(" | "),
+        "---|".repeat(columns.len())
+    );
 }
 
 pub fn geometric_mean(ratios: &[f64]) -> f64 {

@@ -3,8 +3,17 @@
 use crate::measure::*;
 
 fn compiled(height: u32, k: u32, game: &str, goal: &str) -> String {
-    let strategy = product("solve", format!("tree:{height}"), &format!("--game {game} --json"));
-    product("compile", scratch(".json", &strategy.output).as_os_str(), &format!("-k {k} --goal {goal}")).output
+    let strategy = product(
+        "solve",
+        format!("tree:{height}"),
+        &format!("--game {game} --json"),
+    );
+    product(
+        "compile",
+        scratch(".json", &strategy.output).as_os_str(),
+        &format!("-k {k} --goal {goal}"),
+    )
+    .output
 }
 
 /// Sends one edge in the middle half of the program to a random state: a near one, or any.
@@ -15,32 +24,58 @@ fn redirected(program: &str, seed: u64) -> String {
     let name = |line: &str| line.split(':').next().unwrap().to_owned();
     let (kept, old) = lines[at].rsplit_once("->").unwrap();
     let beside = lines.iter().position(|line| name(line) == old).unwrap() - 1;
-    let to = if seed.is_multiple_of(2) { beside } else { random.usize(4..lines.len()) };
+    let to = if seed.is_multiple_of(2) {
+        beside
+    } else {
+        random.usize(4..lines.len())
+    };
     lines[at] = format!("{kept}->{}", name(&lines[to]));
     lines.join("\n")
 }
 
 fn checked(program: &str) -> Measured {
-    let run = product("check", scratch(".bp", program).as_os_str(), "--memory-limit 4G --json");
-    assert!(!run.output.contains("\"unknown\""), "a limit stopped the check");
+    let run = product(
+        "check",
+        scratch(".bp", program).as_os_str(),
+        "--memory-limit 4G --json",
+    );
+    assert!(
+        !run.output.contains("\"unknown\""),
+        "a limit stopped the check"
+    );
     run
 }
 
 pub fn check() {
     const MUTANTS: u64 = 8;
-    heading(&["program", "states", "all eight verdicts", "slowest of 8 with one edge redirected"]);
-    let mut rows = [(4, 8), (5, 4), (4, 16), (8, 2)].map(|(height, k)| (height, k, "black", "value")).to_vec();
-    for (height, k, game) in
-        [(4, 4, "black-white"), (4, 4, "fractional"), (3, 16, "black-white"), (3, 16, "fractional")]
-    {
+    heading(&[
+        "program",
+        "states",
+        "all eight verdicts",
+        "slowest of 8 with one edge redirected",
+    ]);
+    let mut rows = [(4, 8), (5, 4), (4, 16), (8, 2)]
+        .map(|(height, k)| (height, k, "black", "value"))
+        .to_vec();
+    for (height, k, game) in [
+        (4, 4, "black-white"),
+        (4, 4, "fractional"),
+        (3, 16, "black-white"),
+        (3, 16, "fractional"),
+    ] {
         rows.extend(["value", "decision"].map(|goal| (height, k, game, goal)));
     }
     for (height, k, game, goal) in rows {
         let program = compiled(height, k, game, goal);
         let run = checked(&program);
         let mutants = (0..MUTANTS).map(|seed| checked(&redirected(&program, seed)));
-        let slowest = mutants.max_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap();
-        println!("| {game}, {goal}, h = {height}, k = {k} | {} | {run} | {slowest} |", run.json()["states"]);
+        let slowest = mutants
+            .max_by(|a, b| a.seconds.total_cmp(&b.seconds))
+            .unwrap();
+        println!(
+            "| {game}, {goal}, h = {height}, k = {k} | {} | {run} | {slowest} |",
+            run.json()["states"]
+        );
     }
 }
 
@@ -55,19 +90,32 @@ pub fn audit() {
     };
     for (height, k) in [(4, 4), (5, 4), (4, 8)] {
         let flags = format!("{height} -k {k}");
-        println!("| study --height {flags} | {} |", exact(product("study", "--height", &format!("{flags} --json"))));
+        println!(
+            "| study --height {flags} | {} |",
+            exact(product("study", "--height", &format!("{flags} --json")))
+        );
     }
     for (height, k) in [(4, 8), (8, 2)] {
         let program = scratch(".bp", &compiled(height, k, "black", "value"));
-        println!("| audit, black program, h = {height}, k = {k} | {} |", exact(product("audit", &program, "--json")));
+        println!(
+            "| audit, black program, h = {height}, k = {k} | {} |",
+            exact(product("audit", &program, "--json"))
+        );
     }
 }
 
 pub fn eval() {
     heading(&["input", "calls", "bits", "cook-mertz"]);
     for (height, k) in [(4, 16), (6, 2), (4, 17), (5, 16)] {
-        let input = scratch(".json", &product("generate", "--height", &format!("{height} -k {k}")).output);
+        let input = scratch(
+            ".json",
+            &product("generate", "--height", &format!("{height} -k {k}")).output,
+        );
         let run = product("eval", &input, "--method cook-mertz --dirty --json");
-        println!("| h = {height}, k = {k} | {} | {} | {run} |", run.json()["calls"], run.json()["peak_bits"]);
+        println!(
+            "| h = {height}, k = {k} | {} | {} | {run} |",
+            run.json()["calls"],
+            run.json()["peak_bits"]
+        );
     }
 }

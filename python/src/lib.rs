@@ -10,12 +10,18 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-pyo3::create_exception!(pebbling._native, Failure, PyException, "The library's error: its kind, then its message.");
+pyo3::create_exception!(
+    pebbling._native,
+    Failure,
+    PyException,
+    "The library's error: its kind, then its message."
+);
 
 /// Does the work on a thread of its own without the GIL, so that this one can watch for Ctrl-C.
 #[pyfunction]
 fn call(py: Python<'_>, request: &str) -> PyResult<(String, String, String, Vec<String>)> {
-    let request = Request::parse(request).map_err(|message| Failure::new_err(("input", message)))?;
+    let request =
+        Request::parse(request).map_err(|message| Failure::new_err(("input", message)))?;
     let interrupt = Arc::new(AtomicBool::new(false));
     let budget = request.budget(Budget::default().interrupt(interrupt.clone()));
     let outcome = std::thread::scope(|scope| {
@@ -28,7 +34,9 @@ fn call(py: Python<'_>, request: &str) -> PyResult<(String, String, String, Vec<
             waiting.unpark();
             reply
         };
-        let worker = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, work)?;
+        let worker = std::thread::Builder::new()
+            .stack_size(8 << 20)
+            .spawn_scoped(scope, work)?;
         let mut signal = Ok(());
         while signal.is_ok() && !done.load(Ordering::Acquire) && !worker.is_finished() {
             py.detach(|| std::thread::park_timeout(Duration::from_millis(50)));
@@ -36,9 +44,16 @@ fn call(py: Python<'_>, request: &str) -> PyResult<(String, String, String, Vec<
         }
         interrupt.store(signal.is_err(), Ordering::Relaxed);
         let reply = py.detach(|| worker.join());
-        signal.and(reply.map_err(|_| PyValueError::new_err("internal error, please report it: the library panicked")))
+        signal.and(reply.map_err(|_| {
+            PyValueError::new_err("internal error, please report it: the library panicked")
+        }))
     })?;
-    let Reply { json, text, page, notes } = outcome.map_err(|error| {
+    let Reply {
+        json,
+        text,
+        page,
+        notes,
+    } = outcome.map_err(|error| {
         let kind = match error.kind() {
             ErrorKind::Input => "input",
             ErrorKind::Refuted => "refuted",

@@ -96,14 +96,21 @@ pub(crate) struct Reply {
 }
 
 fn reply(json: &impl Serialize, text: impl Display) -> Reply {
-    Reply { json: serde_json::to_string(json).unwrap_or_default(), text: text.to_string(), ..Reply::default() }
+    Reply {
+        json: serde_json::to_string(json).unwrap_or_default(),
+        text: text.to_string(),
+        ..Reply::default()
+    }
 }
 
 fn with_page<T: Serialize + Display>(result: &T) -> Result<Reply>
 where
     for<'a> &'a T: Into<Subject<'a>>,
 {
-    Ok(Reply { page: draw(result, Medium::Html, &DrawOptions::default())?.text, ..reply(result, result) })
+    Ok(Reply {
+        page: draw(result, Medium::Html, &DrawOptions::default())?.text,
+        ..reply(result, result)
+    })
 }
 
 fn source(document: &Option<Document>) -> Result<Source> {
@@ -119,58 +126,101 @@ impl Request {
     pub fn parse(text: &str) -> Result<Self, String> {
         serde_json::from_str(text).map_err(|error| {
             let fields: serde_json::Map<_, _> = serde_json::from_str(text).unwrap_or_default();
-            let fault =
-                |(key, value): (String, _)| Some(format!("{key}: {}", Self::deserialize(json!({&key: value})).err()?));
-            fields.into_iter().find_map(fault).unwrap_or_else(|| error.to_string())
+            let fault = |(key, value): (String, _)| {
+                Some(format!(
+                    "{key}: {}",
+                    Self::deserialize(json!({&key: value})).err()?
+                ))
+            };
+            fields
+                .into_iter()
+                .find_map(fault)
+                .unwrap_or_else(|| error.to_string())
         })
     }
 
     pub fn budget(&self, mut budget: Budget) -> Budget {
-        if let Some(limit) = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok()) {
+        if let Some(limit) = self
+            .time_limit
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok())
+        {
             budget = budget.time_limit(limit);
         }
-        budget = self.memory_limit.into_iter().fold(budget, Budget::memory_limit);
+        budget = self
+            .memory_limit
+            .into_iter()
+            .fold(budget, Budget::memory_limit);
         self.threads.into_iter().fold(budget, Budget::threads)
     }
 
     fn graph(&self, notes: &mut Vec<String>) -> Result<Graph> {
         if let Some(path) = &self.path {
             let mut options = ReadOptions::default();
-            (options.format, options.targets, options.reverse) = (self.format, self.targets.clone(), self.reverse);
+            (options.format, options.targets, options.reverse) =
+                (self.format, self.targets.clone(), self.reverse);
             (options.pebble_inputs, options.fold_wires) = (self.pebble_inputs, self.fold_wires);
             (options.directed, options.header) = (self.directed, self.header);
-            (options.output_pins, options.flip_flops) = (self.output_pins.clone(), self.flip_flops.clone());
+            (options.output_pins, options.flip_flops) =
+                (self.output_pins.clone(), self.flip_flops.clone());
             return Graph::load(decode_path(path), &options, |note| notes.push(note));
         }
         let mut builder = GraphBuilder::default();
-        self.nodes.iter().try_for_each(|node| builder.node(node).map(drop))?;
-        self.edges.iter().try_for_each(|(a, b)| if self.reverse { builder.edge(b, a) } else { builder.edge(a, b) })?;
+        self.nodes
+            .iter()
+            .try_for_each(|node| builder.node(node).map(drop))?;
+        self.edges.iter().try_for_each(|(a, b)| {
+            if self.reverse {
+                builder.edge(b, a)
+            } else {
+                builder.edge(a, b)
+            }
+        })?;
         let graph = builder.build()?;
-        if self.targets.is_empty() { Ok(graph) } else { graph.with_targets(&self.targets) }
+        if self.targets.is_empty() {
+            Ok(graph)
+        } else {
+            graph.with_targets(&self.targets)
+        }
     }
 
     fn game(&self) -> (Rules, SolveOptions) {
         let rules = Rules::new(self.game.unwrap_or(Game::Black)).with_slide(self.slide);
-        let rules = self
-            .denominator
-            .into_iter()
-            .fold(self.ending.into_iter().fold(rules, Rules::with_ending), Rules::with_denominator);
+        let rules = self.denominator.into_iter().fold(
+            self.ending.into_iter().fold(rules, Rules::with_ending),
+            Rules::with_denominator,
+        );
         let mut options = SolveOptions::default();
-        (options.pebbles, options.minimize_time, options.search) = (self.pebbles, self.minimize_time, self.search);
-        (options.seed, options.max_moves, options.heuristics_only) = (self.seed, self.max_moves, self.heuristics_only);
+        (options.pebbles, options.minimize_time, options.search) =
+            (self.pebbles, self.minimize_time, self.search);
+        (options.seed, options.max_moves, options.heuristics_only) =
+            (self.seed, self.max_moves, self.heuristics_only);
         (rules, options)
     }
 
     pub fn answer(&self, budget: &Budget) -> Result<Reply> {
         let (document, mut notes) = (source(&self.document)?, Vec::new());
-        let (program, input) = (|| Program::read(&document), || Input::read(&source(&self.input)?));
+        let (program, input) = (
+            || Program::read(&document),
+            || Input::read(&source(&self.input)?),
+        );
         let (rules, solving) = self.game();
         let mut answer = match self.command.as_ref().unwrap_or(&Command::Parse) {
-            Command::Solve => solve(&self.graph(&mut notes)?, rules, &solving, budget).map(|it| reply(&it, &it))?,
-            Command::Tradeoff => with_page(&tradeoff(&self.graph(&mut notes)?, rules, &solving, budget)?)?,
+            Command::Solve => solve(&self.graph(&mut notes)?, rules, &solving, budget)
+                .map(|it| reply(&it, &it))?,
+            Command::Tradeoff => with_page(&tradeoff(
+                &self.graph(&mut notes)?,
+                rules,
+                &solving,
+                budget,
+            )?)?,
             Command::Verify => reply(&Strategy::read(&document)?.verify()?, ""),
             Command::Compile => {
-                let program = compile(&Strategy::read(&document)?, self.k, self.goal.unwrap_or(Goal::Value))?.program;
+                let program = compile(
+                    &Strategy::read(&document)?,
+                    self.k,
+                    self.goal.unwrap_or(Goal::Value),
+                )?
+                .program;
                 describe(&program)
             }
             Command::Parse => describe(&program()?),
@@ -178,39 +228,61 @@ impl Request {
             Command::States => {
                 let states = state_sets(&program()?, budget)?;
                 // Python refuses to parse very long decimal numbers.
-                let entry =
-                    |it: &StateSets| json!([it.state, it.reach.to_str_radix(16), it.complete.to_str_radix(16), it]);
+                let entry = |it: &StateSets| {
+                    json!([
+                        it.state,
+                        it.reach.to_str_radix(16),
+                        it.complete.to_str_radix(16),
+                        it
+                    ])
+                };
                 reply(&states.iter().map(entry).collect::<Vec<_>>(), "")
             }
             Command::Trace => {
                 let mut options = TraceOptions::default();
                 options.input = self.input.as_ref().map(|_| input()).transpose()?;
-                (options.seed, options.path, options.force) = (self.seed, self.path_number, self.force);
+                (options.seed, options.path, options.force) =
+                    (self.seed, self.path_number, self.force);
                 let argument = self.arguments.first().copied().unwrap_or(Argument::Thrifty);
                 trace(&program()?, argument, &options, budget).map(|it| reply(&it, &it))?
             }
             Command::Audit => {
                 let mut options = AuditOptions::default();
-                (options.arguments, options.force, options.seed) = (self.arguments.clone(), self.force, self.seed);
+                (options.arguments, options.force, options.seed) =
+                    (self.arguments.clone(), self.force, self.seed);
                 options.sample = self.sample.map(usize::from);
                 with_page(&audit(&program()?, &options, budget)?)?
             }
             Command::Study => with_page(&study(self.height, self.k, budget)?)?,
-            Command::Generate => reply(&Input::random(&Problem::tree(self.height, self.k)?, self.seed), ""),
-            Command::Evaluate => {
-                evaluate(&input()?, self.method.unwrap_or(Method::Direct), &Default::default(), budget)
-                    .map(|it| reply(&it, &it))?
-            }
+            Command::Generate => reply(
+                &Input::random(&Problem::tree(self.height, self.k)?, self.seed),
+                "",
+            ),
+            Command::Evaluate => evaluate(
+                &input()?,
+                self.method.unwrap_or(Method::Direct),
+                &Default::default(),
+                budget,
+            )
+            .map(|it| reply(&it, &it))?,
             Command::Draw => {
                 let mut options = DrawOptions::default();
                 options.steps.clone_from(&self.steps);
-                let drawing = draw_file(&document, &Default::default(), self.medium.unwrap_or(Medium::Svg), &options)?;
+                let drawing = draw_file(
+                    &document,
+                    &Default::default(),
+                    self.medium.unwrap_or(Medium::Svg),
+                    &options,
+                )?;
                 notes = drawing.notes;
                 reply(&(), drawing.text)
             }
         };
         // A program that Python holds as text has given its notes already, when it was parsed.
-        if matches!(self.command, Some(Command::Parse | Command::Verify | Command::Compile)) {
+        if matches!(
+            self.command,
+            Some(Command::Parse | Command::Verify | Command::Compile)
+        ) {
             notes.extend(document.notes());
         }
         answer.notes = notes;

@@ -3,7 +3,9 @@
 use super::ledger::{Ledger, PEBBLING, demand};
 use super::logarithm::reaches;
 use super::trace::{follow, random_input};
-use super::{Argument, Audit, Findings, Obstacle, Status, black_white, read_once, state_statements, thrifty};
+use super::{
+    Argument, Audit, Findings, Obstacle, Status, black_white, read_once, state_statements, thrifty,
+};
 use crate::budget::{Budget, Stop};
 use crate::check::{Analysis, Halt, Property, Report, Set, Witness};
 use crate::error::{ErrorKind, Result};
@@ -61,10 +63,18 @@ impl Inquiry<'_> {
 pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Result<Audit> {
     let mut analysis = Analysis::new(program, budget);
     let report = analysis.check()?;
-    let chosen = |argument: &Argument| options.arguments.is_empty() || options.arguments.contains(argument);
-    let plan: Vec<_> = Argument::ALL.iter().copied().filter(chosen).map(|it| (it, it.obstacle(&report))).collect();
+    let chosen =
+        |argument: &Argument| options.arguments.is_empty() || options.arguments.contains(argument);
+    let plan: Vec<_> = Argument::ALL
+        .iter()
+        .copied()
+        .filter(chosen)
+        .map(|it| (it, it.obstacle(&report)))
+        .collect();
     let runs = |obstacle: &Option<Obstacle>| {
-        obstacle.as_ref().is_none_or(|it| options.force && !matches!(it, Obstacle::Undefined(_)))
+        obstacle
+            .as_ref()
+            .is_none_or(|it| options.force && !matches!(it, Obstacle::Undefined(_)))
     };
     let mut left = plan.iter().filter(|(_, obstacle)| runs(obstacle)).count() as u32;
     let mut all = Vec::new();
@@ -72,12 +82,25 @@ pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Resu
         let mut findings = Findings::new(argument, obstacle.as_ref());
         if runs(&obstacle) {
             let threshold = argument.threshold(program, budget)?;
-            let inquiry = Inquiry { argument, report: &report, threshold, force: options.force };
+            let inquiry = Inquiry {
+                argument,
+                report: &report,
+                threshold,
+                force: options.force,
+            };
             // One hard argument must leave time for its own sample and for the arguments after it.
 
             analysis.set_budget(budget.share(1.0 - 0.1 * f64::from(left)));
-            let mut ledger = Ledger::new(statements(argument).iter().copied().chain([argument.theorem(), PEBBLING]));
-            let exact = options.sample.is_none().then(|| count(&mut analysis, &inquiry, &mut ledger, &mut findings));
+            let mut ledger = Ledger::new(
+                statements(argument)
+                    .iter()
+                    .copied()
+                    .chain([argument.theorem(), PEBBLING]),
+            );
+            let exact = options
+                .sample
+                .is_none()
+                .then(|| count(&mut analysis, &inquiry, &mut ledger, &mut findings));
             match exact {
                 Some(Err(Halt::Stopped(stop))) => findings.stopped = Some(stop),
                 Some(counted) => findings.exact = counted.map(|()| true)?,
@@ -86,20 +109,32 @@ pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Resu
             if !findings.exact {
                 analysis.set_budget(budget.share(1.0 / f64::from(left)));
                 sample(&mut analysis, &inquiry, options, &mut ledger, &mut findings)?;
-                statements(argument).iter().chain(&[PEBBLING]).for_each(|number| ledger.doubt(number));
+                statements(argument)
+                    .iter()
+                    .chain(&[PEBBLING])
+                    .for_each(|number| ledger.doubt(number));
             }
             let (size, k) = (program.size(), program.problem().k());
             let is_large = reaches(&BigRational::from_integer(size.into()), k, threshold);
-            let cause =
-                || format!("the program has {size} states, fewer than {k}^{}", crate::program::power(threshold));
-            ledger.outcome(argument.theorem(), demand(is_large, cause), |cause| Ok(Witness::new(cause)))?;
+            let cause = || {
+                format!(
+                    "the program has {size} states, fewer than {k}^{}",
+                    crate::program::power(threshold)
+                )
+            };
+            ledger.outcome(argument.theorem(), demand(is_large, cause), |cause| {
+                Ok(Witness::new(cause))
+            })?;
             findings.pebbling = ledger.0.pop();
             (findings.statements, findings.pebbles) = (ledger.0, Some(threshold));
             left -= 1;
         }
         all.push(findings);
     }
-    Ok(Audit { report, arguments: all })
+    Ok(Audit {
+        report,
+        arguments: all,
+    })
 }
 
 fn statements(argument: Argument) -> &'static [&'static str] {
@@ -112,17 +147,31 @@ fn statements(argument: Argument) -> &'static [&'static str] {
     }
 }
 
-fn count(analysis: &mut Analysis, inquiry: &Inquiry, ledger: &mut Ledger, findings: &mut Findings) -> Result<(), Halt> {
+fn count(
+    analysis: &mut Analysis,
+    inquiry: &Inquiry,
+    ledger: &mut Ledger,
+    findings: &mut Findings,
+) -> Result<(), Halt> {
     let supercritical = match inquiry.argument {
         Argument::Thrifty => thrifty::audit(analysis, inquiry, ledger),
         Argument::BlackWhite => black_white::audit(analysis, inquiry, ledger),
         Argument::ReadOnce => read_once::audit(analysis, inquiry, ledger),
-        Argument::Bitwise | Argument::NodeIndependent => state_statements::audit(analysis, inquiry, ledger),
+        Argument::Bitwise | Argument::NodeIndependent => {
+            state_statements::audit(analysis, inquiry, ledger)
+        }
     }?;
     let (mut shares, mut covered) = (Vec::new(), Set::EMPTY);
-    for (state, set) in supercritical.into_iter().enumerate().filter(|(_, set)| !set.is_empty()) {
+    for (state, set) in supercritical
+        .into_iter()
+        .enumerate()
+        .filter(|(_, set)| !set.is_empty())
+    {
         covered = analysis.sets.or(covered, set)?;
-        shares.push((analysis.program.name(state).to_owned(), inquiry.share(analysis, set)?));
+        shares.push((
+            analysis.program.name(state).to_owned(),
+            inquiry.share(analysis, set)?,
+        ));
     }
     shares.retain(|(_, share)| !share.is_zero());
     findings.uncovered = Some(BigRational::one() - inquiry.share(analysis, covered)?);
@@ -144,7 +193,10 @@ fn sample(
     let mut one = |analysis: &mut Analysis| -> Result<BTreeSet<usize>> {
         analysis.budget.check()?;
         let (input, mut states) = (random_input(program, random.u64(..)), BTreeSet::new());
-        for path in program.flow().complete_paths(&input, PATHS_SAMPLED, &analysis.budget)? {
+        for path in program
+            .flow()
+            .complete_paths(&input, PATHS_SAMPLED, &analysis.budget)?
+        {
             let course = follow(analysis, inquiry.argument, &input, &path, inquiry.threshold)?;
             states.extend(course.supercritical.map(|at| path.states[at]));
             let witness = |cause| Ok(Witness::new(cause).along(program, &path).on(input.clone()));
@@ -155,9 +207,13 @@ fn sample(
     while findings.sampled < options.sample.unwrap_or(SAMPLE) {
         match one(analysis) {
             Ok(states) if states.is_empty() => missed += 1,
-            Ok(states) => states.into_iter().for_each(|state| *hits.entry(state).or_default() += 1),
+            Ok(states) => states
+                .into_iter()
+                .for_each(|state| *hits.entry(state).or_default() += 1),
             Err(error) if error.kind() == ErrorKind::Limit => {
-                findings.stopped.get_or_insert(analysis.budget.check().err().unwrap_or(Stop::Memory));
+                findings
+                    .stopped
+                    .get_or_insert(analysis.budget.check().err().unwrap_or(Stop::Memory));
                 break;
             }
             Err(error) => return Err(error),
@@ -165,8 +221,10 @@ fn sample(
         findings.sampled += 1;
     }
     let share = |count: usize| BigRational::new(count.into(), findings.sampled.into());
-    findings.supercritical =
-        hits.into_iter().map(|(state, count)| (program.name(state).to_owned(), share(count))).collect();
+    findings.supercritical = hits
+        .into_iter()
+        .map(|(state, count)| (program.name(state).to_owned(), share(count)))
+        .collect();
     findings.uncovered = (findings.sampled > 0).then(|| share(missed));
     Ok(())
 }
@@ -174,6 +232,9 @@ fn sample(
 impl Audit {
     /// Whether some statement that was checked fails, or the referee rejects some pebbling.
     pub fn has_failure(&self) -> bool {
-        self.arguments.iter().flat_map(Findings::checks).any(|statement| statement.status == Status::Fails)
+        self.arguments
+            .iter()
+            .flat_map(Findings::checks)
+            .any(|statement| statement.status == Status::Fails)
     }
 }

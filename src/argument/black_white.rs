@@ -30,15 +30,21 @@ impl Asked {
 
     fn after(&self, program: &Program, state: usize) -> Self {
         let mut next = self.clone();
-        program.node_asked(state).inspect(|&node| next.0[node] = true);
+        program
+            .node_asked(state)
+            .inspect(|&node| next.0[node] = true);
         next
     }
 
     /// `Some(true)` for a black pebble and `Some(false)` for a white one.
     fn colour(&self, dag: &Dag, node: usize) -> Option<bool> {
         let asked = self.0[node];
-        (asked && dag.is_target(node) || dag.parents(node).iter().any(|&parent| self.0[parent] != asked))
-            .then_some(asked)
+        (asked && dag.is_target(node)
+            || dag
+                .parents(node)
+                .iter()
+                .any(|&parent| self.0[parent] != asked))
+        .then_some(asked)
     }
 
     fn pebbles(&self, dag: &Dag) -> Configuration<Pebbles> {
@@ -57,13 +63,22 @@ impl Asked {
     /// The fullest configuration that is associated with the state: the one after step (1).
     fn fullest(&self, program: &Program, state: usize) -> Configuration<Pebbles> {
         let dag = program.problem().dag();
-        let children = self.first_asked(program, state).map_or(&[][..], |node| dag.children(node));
-        whole_pebbles(dag.len(), |node| self.colour(dag, node).or(children.contains(&node).then_some(false)))
+        let children = self
+            .first_asked(program, state)
+            .map_or(&[][..], |node| dag.children(node));
+        whole_pebbles(dag.len(), |node| {
+            self.colour(dag, node)
+                .or(children.contains(&node).then_some(false))
+        })
     }
 
     /// The nodes whose pebbles count at the state.
     fn counted(&self, program: &Program, state: usize) -> Vec<usize> {
-        self.fullest(program, state).into_iter().map(|(node, ..)| node).filter(|&node| counts(program, node)).collect()
+        self.fullest(program, state)
+            .into_iter()
+            .map(|(node, ..)| node)
+            .filter(|&node| counts(program, node))
+            .collect()
     }
 
     fn is_heavy(&self, program: &Program, state: usize, threshold: Pebbles) -> bool {
@@ -71,19 +86,32 @@ impl Asked {
     }
 
     fn moves(&self, program: &Program, state: usize) -> Vec<Move> {
-        let Some(node) = self.first_asked(program, state) else { return Vec::new() };
+        let Some(node) = self.first_asked(program, state) else {
+            return Vec::new();
+        };
         let (dag, next) = (program.problem().dag(), self.after(program, state));
         let bare_in = |asked: &Self| -> Vec<usize> {
-            dag.children(node).iter().copied().filter(|&child| asked.colour(dag, child).is_none()).collect()
+            dag.children(node)
+                .iter()
+                .copied()
+                .filter(|&child| asked.colour(dag, child).is_none())
+                .collect()
         };
-        let mut moves: Vec<Move> = bare_in(self).into_iter().map(|child| Move::new(Op::Guess, child)).collect();
+        let mut moves: Vec<Move> = bare_in(self)
+            .into_iter()
+            .map(|child| Move::new(Op::Guess, child))
+            .collect();
         if self.colour(dag, node).is_some() {
             moves.push(Move::new(Op::Confirm, node));
         }
         if next.colour(dag, node).is_some() {
             moves.push(Move::slide(node, bare_in(&next)));
         } else {
-            moves.extend(bare_in(&next).into_iter().map(|child| Move::new(Op::Remove, child)));
+            moves.extend(
+                bare_in(&next)
+                    .into_iter()
+                    .map(|child| Move::new(Op::Remove, child)),
+            );
         }
         moves
     }
@@ -100,11 +128,21 @@ pub(super) fn trace(
     let (mut steps, mut all_moves, mut supercritical) = (Steps::new(budget), Vec::new(), None);
     let (mut asked, mut permutation) = (Asked::nothing(program), Vec::new());
     for (index, &state) in path.states.iter().enumerate() {
-        let moves =
-            if program.flow().is_final(state) { clearing(&asked.pebbles(dag)) } else { asked.moves(program, state) };
-        let (counted, first) = (asked.counted(program, state), asked.first_asked(program, state));
-        let step = Step::new(program, path, index, counted.len()).holding_whole(graph, &asked.fullest(program, state));
-        steps.push(step.playing(graph, &moves).with("critical", first.is_some()))?;
+        let moves = if program.flow().is_final(state) {
+            clearing(&asked.pebbles(dag))
+        } else {
+            asked.moves(program, state)
+        };
+        let (counted, first) = (
+            asked.counted(program, state),
+            asked.first_asked(program, state),
+        );
+        let step = Step::new(program, path, index, counted.len())
+            .holding_whole(graph, &asked.fullest(program, state));
+        steps.push(
+            step.playing(graph, &moves)
+                .with("critical", first.is_some()),
+        )?;
         if asked.is_heavy(program, state, threshold) {
             supercritical.get_or_insert((index, counted));
         }
@@ -112,32 +150,63 @@ pub(super) fn trace(
         all_moves.extend(moves);
         asked = asked.after(program, state);
     }
-    let verdict = Judge::new(graph, Game::BlackWhite, Pebbles::ONE).play(&Vec::new(), &all_moves, None).map(drop);
+    let verdict = Judge::new(graph, Game::BlackWhite, Pebbles::ONE)
+        .play(&Vec::new(), &all_moves, None)
+        .map(drop);
     let tag = supercritical.as_ref().map(|(at, pebbled)| Tag {
         permutation: Some(permutation),
-        ..Tag::new(program, path.states[*at], input, dag.nodes().filter(|node| !pebbled.contains(node)))
+        ..Tag::new(
+            program,
+            path.states[*at],
+            input,
+            dag.nodes().filter(|node| !pebbled.contains(node)),
+        )
     });
-    Ok(Course { steps: steps.list, supercritical: supercritical.map(|(at, _)| at), verdict: Some(verdict), tag })
+    Ok(Course {
+        steps: steps.list,
+        supercritical: supercritical.map(|(at, _)| at),
+        verdict: Some(verdict),
+        tag,
+    })
 }
 
 pub(super) fn unfold(analysis: &mut Analysis) -> Result<Unfolding<Asked>, Stop> {
     let program = analysis.program;
     let step = |asked: &Asked, state, _| vec![(asked.after(program, state), None)];
-    Unfolding::new(analysis, Asked::nothing(program), |asked| asked.0.len(), step)
+    Unfolding::new(
+        analysis,
+        Asked::nothing(program),
+        |asked| asked.0.len(),
+        step,
+    )
 }
 
 /// The proof of Lemma 4.6: any complete path that asks the same nodes before γ shows the pebbled values.
-pub(super) fn decode(analysis: &Analysis, unfolding: &Unfolding<Asked>, tag: &Tag) -> Option<Input> {
+pub(super) fn decode(
+    analysis: &Analysis,
+    unfolding: &Unfolding<Asked>,
+    tag: &Tag,
+) -> Option<Input> {
     let (program, problem) = (analysis.program, analysis.program.problem());
-    let (state, mut asked) = (program.state_named(&tag.state).ok()?, Asked::nothing(program));
-    let permutation = tag.permutation.iter().flatten().map(|name| problem.graph().node(name));
+    let (state, mut asked) = (
+        program.state_named(&tag.state).ok()?,
+        Asked::nothing(program),
+    );
+    let permutation = tag
+        .permutation
+        .iter()
+        .flatten()
+        .map(|name| problem.graph().node(name));
     for node in permutation.take_while(|&node| node != program.node_asked(state)) {
         asked.0[node?] = true;
     }
-    let visit =
-        unfolding.visits().find(|&visit| unfolding.states[visit] == state && *unfolding.marks[visit] == asked)?;
-    let (mut values, pebbled) =
-        (analysis.sets.member(unfolding.inputs[visit]).node_values(), asked.counted(program, state));
+    let visit = unfolding
+        .visits()
+        .find(|&visit| unfolding.states[visit] == state && *unfolding.marks[visit] == asked)?;
+    let (mut values, pebbled) = (
+        analysis.sets.member(unfolding.inputs[visit]).node_values(),
+        asked.counted(program, state),
+    );
     let mut listed = tag.listed_values(problem.k())?;
     for node in problem.dag().nodes().filter(|node| !pebbled.contains(node)) {
         values[node] = listed.next()?;
@@ -145,13 +214,23 @@ pub(super) fn decode(analysis: &Analysis, unfolding: &Unfolding<Asked>, tag: &Ta
     tag.input(problem, &values)
 }
 
-pub(super) fn audit(analysis: &mut Analysis, inquiry: &Inquiry, ledger: &mut Ledger) -> Result<Supercritical, Halt> {
+pub(super) fn audit(
+    analysis: &mut Analysis,
+    inquiry: &Inquiry,
+    ledger: &mut Ledger,
+) -> Result<Supercritical, Halt> {
     let (program, through, unfolding) = (analysis.program, analysis.through()?, unfold(analysis)?);
     let (graph, dag) = (program.problem().graph(), program.problem().dag());
     let judge = Judge::new(graph, Game::BlackWhite, Pebbles::ONE);
     // The two subsections state the same two things, each for its own class.
-    let classes = [(Property::SyntacticReadOnce, "4.2", "4.3"), (Property::NullPathFree, "4.4", "4.5")];
-    let classes: Vec<_> = classes.into_iter().filter(|&(property, ..)| inquiry.assumes(property)).collect();
+    let classes = [
+        (Property::SyntacticReadOnce, "4.2", "4.3"),
+        (Property::NullPathFree, "4.4", "4.5"),
+    ];
+    let classes: Vec<_> = classes
+        .into_iter()
+        .filter(|&(property, ..)| inquiry.assumes(property))
+        .collect();
     let mut heavy = vec![false; unfolding.flow.len()];
     for visit in unfolding.visits() {
         analysis.report(visit, heavy.len())?;
@@ -161,10 +240,16 @@ pub(super) fn audit(analysis: &mut Analysis, inquiry: &Inquiry, ledger: &mut Led
         let outcome = match is_final {
             true => judge.finish(&pebbles),
             false => judge
-                .play(&pebbles, &asked.moves(program, state), Some(&asked.after(program, state).pebbles(dag)))
+                .play(
+                    &pebbles,
+                    &asked.moves(program, state),
+                    Some(&asked.after(program, state).pebbles(dag)),
+                )
                 .map(drop),
         };
-        ledger.outcome(PEBBLING, outcome, |cause| unfolding.witness(analysis, visit, cause))?;
+        ledger.outcome(PEBBLING, outcome, |cause| {
+            unfolding.witness(analysis, visit, cause)
+        })?;
         if !asked.is_critical(program, state) {
             continue;
         }
@@ -172,15 +257,22 @@ pub(super) fn audit(analysis: &mut Analysis, inquiry: &Inquiry, ledger: &mut Led
         for &(_, order, meaning) in &classes {
             // The rules make the claims about the past true. Those about the future fail where a path ends too soon.
             for &(node, ..) in pebbles.iter().filter(|_| is_final) {
-                let cause =
-                    || format!("the path ends with a pebble on {} that still waits for a query", graph.name(node));
-                ledger
-                    .outcome(order, demand(dag.is_target(node), cause), |it| unfolding.witness(analysis, visit, it))?;
+                let cause = || {
+                    format!(
+                        "the path ends with a pebble on {} that still waits for a query",
+                        graph.name(node)
+                    )
+                };
+                ledger.outcome(order, demand(dag.is_target(node), cause), |it| {
+                    unfolding.witness(analysis, visit, it)
+                })?;
             }
             for node in asked.counted(program, state) {
-                let is_fixed =
-                    program.problem().k() == 1 || possible.get(&node).is_some_and(|values| values.len() == 1);
-                ledger.case(meaning, is_fixed, || disagreement(analysis, &unfolding, visit, node, through[state]))?;
+                let is_fixed = program.problem().k() == 1
+                    || possible.get(&node).is_some_and(|values| values.len() == 1);
+                ledger.case(meaning, is_fixed, || {
+                    disagreement(analysis, &unfolding, visit, node, through[state])
+                })?;
             }
         }
     }
@@ -188,11 +280,14 @@ pub(super) fn audit(analysis: &mut Analysis, inquiry: &Inquiry, ledger: &mut Led
     let first = unfolding.before_heavy(analysis, &heavy)?;
     if inquiry.assumes(Property::SemanticReadOnce) {
         // The decoder reads the pebbled values off any input of the visit, so it is right if they all agree.
-        for visit in unfolding.visits().filter(|&visit| heavy[visit] && !first[visit].is_empty()) {
+        for visit in unfolding
+            .visits()
+            .filter(|&visit| heavy[visit] && !first[visit].is_empty())
+        {
             let possible = analysis.sets.hull(unfolding.inputs[visit])?;
             for node in unfolding.marks[visit].counted(program, unfolding.states[visit]) {
-                let is_fixed =
-                    program.problem().k() == 1 || possible.get(&node).is_some_and(|values| values.len() == 1);
+                let is_fixed = program.problem().k() == 1
+                    || possible.get(&node).is_some_and(|values| values.len() == 1);
                 ledger.case("4.6", is_fixed, || {
                     disagreement(analysis, &unfolding, visit, node, unfolding.inputs[visit])
                 })?;
@@ -220,14 +315,23 @@ fn disagreement(
     let others = analysis.sets.minus(others, same)?;
     let other = analysis.sets.member(others);
     let other_value = other.node_values()[node];
-    if other_value == value || analysis.program.flow().complete_path_through(&other, unfolding.states[visit]).is_none()
+    if other_value == value
+        || analysis
+            .program
+            .flow()
+            .complete_path_through(&other, unfolding.states[visit])
+            .is_none()
     {
         return Err(Halt::NoReplay);
     }
     let (name, value, other_value) = (problem.value_name(node), value + 1, other_value + 1);
-    let cause =
-        format!("a pebble says {name} = {value}, but the other input completes there with {name} = {other_value}");
-    Ok(Witness { other_input: Some(other), ..unfolding.witness(analysis, visit, cause)? })
+    let cause = format!(
+        "a pebble says {name} = {value}, but the other input completes there with {name} = {other_value}"
+    );
+    Ok(Witness {
+        other_input: Some(other),
+        ..unfolding.witness(analysis, visit, cause)?
+    })
 }
 
 /// A counterexample to Proposition 4.1: the first half of one computation and the second half of another that no input
@@ -235,27 +339,53 @@ fn disagreement(
 fn inconsistent_halves(analysis: &mut Analysis) -> Result<Option<Witness>, Halt> {
     let (program, live, through) = (analysis.program, analysis.live()?, analysis.through()?);
     let (arrivals, k) = (live.reversed(), program.problem().k());
-    for variable in clashing_variables(program, &live, Clash::DifferentAnswers, usize::MAX, &analysis.budget)? {
+    for variable in clashing_variables(
+        program,
+        &live,
+        Clash::DifferentAnswers,
+        usize::MAX,
+        &analysis.budget,
+    )? {
         let asks = |state: usize| live.variable(state) == Some(variable);
         let earlier = analysis.asked_earlier(&arrivals, variable, asks, false)?;
-        let seeds = live.states().map(|state| if asks(state) { through[state] } else { Set::EMPTY }).collect();
+        let seeds = live
+            .states()
+            .map(|state| {
+                if asks(state) {
+                    through[state]
+                } else {
+                    Set::EMPTY
+                }
+            })
+            .collect();
         let later = analysis.backwards(&live, seeds, &through)?;
-        for state in live.states().filter(|&state| !earlier[state].is_empty() && !later[state].is_empty()) {
+        for state in live
+            .states()
+            .filter(|&state| !earlier[state].is_empty() && !later[state].is_empty())
+        {
             for answer in 0..k {
-                let [ones, same] =
-                    [earlier[state], later[state]].map(|set| analysis.sets.answering(set, variable, answer));
+                let [ones, same] = [earlier[state], later[state]]
+                    .map(|set| analysis.sets.answering(set, variable, answer));
                 let (ones, others) = (ones?, analysis.sets.minus(later[state], same?)?);
                 if ones.is_empty() || others.is_empty() {
                     continue;
                 }
                 let [input, other] = [ones, others].map(|set| analysis.sets.member(set));
-                let (name, before, after) =
-                    (program.problem().variable_name(variable), answer + 1, other.get(variable) + 1);
+                let (name, before, after) = (
+                    program.problem().variable_name(variable),
+                    answer + 1,
+                    other.get(variable) + 1,
+                );
                 let cause = format!(
                     "this path has taken {name} = {before}, and the other input's goes on to take {name} = {after}"
                 );
-                let path = program.flow().complete_path_asking_before(&input, variable, state);
-                return Ok(Some(Witness { other_input: Some(other), ..witness(program, input, path, state, cause)? }));
+                let path = program
+                    .flow()
+                    .complete_path_asking_before(&input, variable, state);
+                return Ok(Some(Witness {
+                    other_input: Some(other),
+                    ..witness(program, input, path, state, cause)?
+                }));
             }
         }
     }

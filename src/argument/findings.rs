@@ -42,7 +42,11 @@ pub struct Statement {
 
 impl Statement {
     pub(crate) fn title(&self) -> &'static str {
-        if self.number == PEBBLING { "legal pebblings" } else { self.number }
+        if self.number == PEBBLING {
+            "legal pebblings"
+        } else {
+            self.number
+        }
     }
 }
 
@@ -79,7 +83,11 @@ impl Findings {
     pub(super) fn new(argument: Argument, obstacle: Option<&Obstacle>) -> Self {
         Self {
             argument,
-            applies: if let Some(Obstacle::Undecided(_)) = obstacle { None } else { Some(obstacle.is_none()) },
+            applies: if let Some(Obstacle::Undecided(_)) = obstacle {
+                None
+            } else {
+                Some(obstacle.is_none())
+            },
             reason: obstacle.map(Obstacle::sentence),
             pebbles: None,
             exact: false,
@@ -111,15 +119,23 @@ impl Findings {
     /// The least whole number that is at least k to the power of the pebbles.
     pub(super) fn theorem_bound(&self, k: u32) -> Option<BigInt> {
         let pebbles = self.pebbles?;
-        let (power, degree) = (BigInt::from(k).pow(pebbles.numerator() as u32), pebbles.denominator() as u32);
+        let (power, degree) = (
+            BigInt::from(k).pow(pebbles.numerator() as u32),
+            pebbles.denominator() as u32,
+        );
         Some((power - 1u32).nth_root(degree) + 1u32)
     }
 
     /// "k^2.5 = 32", or "k^2.5, so 6".
     pub(super) fn theorem_text(&self, k: u32) -> Option<String> {
         let (pebbles, bound) = (self.pebbles?, self.theorem_bound(k)?);
-        let is_exact = bound.pow(pebbles.denominator() as u32) == BigInt::from(k).pow(pebbles.numerator() as u32);
-        Some(format!("k^{}{} {bound}", power(pebbles), if is_exact { " =" } else { ", so" }))
+        let is_exact = bound.pow(pebbles.denominator() as u32)
+            == BigInt::from(k).pow(pebbles.numerator() as u32);
+        Some(format!(
+            "k^{}{} {bound}",
+            power(pebbles),
+            if is_exact { " =" } else { ", so" }
+        ))
     }
 
     pub(crate) fn checks(&self) -> impl Iterator<Item = &Statement> {
@@ -143,43 +159,78 @@ impl Findings {
 
     /// All but the failures, as labels and texts.
     pub(crate) fn facts(&self, program: &Program) -> Vec<[String; 2]> {
-        let Some(pebbles) = self.pebbles else { return Vec::new() };
+        let Some(pebbles) = self.pebbles else {
+            return Vec::new();
+        };
         let mut rows = Vec::new();
         let mut row = |label: &str, text: String| rows.push([label.to_owned(), text]);
         if !self.exact {
-            let cause = self.stopped.map_or(String::new(), |stop| format!("{}; ", stop.sentence()));
+            let cause = self
+                .stopped
+                .map_or(String::new(), |stop| format!("{}; ", stop.sentence()));
             row(
                 "not a proof",
-                format!("{cause}the shares are estimates from {}", counted(self.sampled, "random input")),
+                format!(
+                    "{cause}the shares are estimates from {}",
+                    counted(self.sampled, "random input")
+                ),
             );
         }
         let mut states: Vec<_> = self.supercritical.iter().collect();
         states.sort_by(|a, b| b.1.cmp(&a.1));
         let groups = states.chunk_by(|a, b| a.1 == b.1).map(|group| {
-            format!("{} at {}", group[0].1, abridged(&group.iter().map(|(name, _)| name).collect::<Vec<_>>(), " ", 6))
+            format!(
+                "{} at {}",
+                group[0].1,
+                abridged(
+                    &group.iter().map(|(name, _)| name).collect::<Vec<_>>(),
+                    " ",
+                    6
+                )
+            )
         });
         let listed = abridged(&groups.collect::<Vec<_>>(), "; ", 4);
         row(
             "supercritical",
-            format!("{} for {}: {listed}", counted(states.len(), "state"), counted(pebbles, "pebble")),
+            format!(
+                "{} for {}: {listed}",
+                counted(states.len(), "state"),
+                counted(pebbles, "pebble")
+            ),
         );
         if let Some(share) = self.uncovered.as_ref().filter(|share| !share.is_zero()) {
-            row("uncovered", format!("{share} of the inputs have no supercritical state"));
+            row(
+                "uncovered",
+                format!("{share} of the inputs have no supercritical state"),
+            );
         }
         if let Some(bottleneck) = self.bottleneck() {
-            let bound =
-                self.bound().map_or(String::new(), |bound| format!(", so at least {}", counted(bound, "state")));
+            let bound = self.bound().map_or(String::new(), |bound| {
+                format!(", so at least {}", counted(bound, "state"))
+            });
             row("bottleneck", format!("{bottleneck}{bound}"));
         }
-        let source = if program.problem().height().is_some() { "Theorem" } else { "conjectured, after Theorem" };
+        let source = if program.problem().height().is_some() {
+            "Theorem"
+        } else {
+            "conjectured, after Theorem"
+        };
         let theorem = self.theorem_text(program.problem().k()).unwrap_or_default();
         row(
             "paper's bound",
-            format!("{theorem} ({source} {}); the program has {}", self.argument.theorem(), program.size()),
+            format!(
+                "{theorem} ({source} {}); the program has {}",
+                self.argument.theorem(),
+                program.size()
+            ),
         );
 
         for status in [Status::Holds, Status::Vacuous, Status::Unknown] {
-            let numbers: Vec<&str> = self.checks().filter(|it| it.status == status).map(Statement::title).collect();
+            let numbers: Vec<&str> = self
+                .checks()
+                .filter(|it| it.status == status)
+                .map(Statement::title)
+                .collect();
             if !numbers.is_empty() {
                 row(status.name(), joined(numbers, ", "));
             }
@@ -189,11 +240,12 @@ impl Findings {
 
     fn json(&self, k: u32) -> Value {
         let applies = self.applies.map_or(json!("unknown"), Value::from);
-        let mut json =
-            json!({"applies": applies, "reason": self.reason, "lacks": self.lacks, "theorem": self.argument.theorem()});
+        let mut json = json!({"applies": applies, "reason": self.reason, "lacks": self.lacks, "theorem": self.argument.theorem()});
         if let (Some(pebbles), Value::Object(fields)) = (self.pebbles, &mut json) {
             let text = |value: Option<&dyn ToString>| json!(value.map(ToString::to_string));
-            let witnesses = self.checks().filter_map(|it| Some((it.number, json!(it.witness.as_ref()?))));
+            let witnesses = self
+                .checks()
+                .filter_map(|it| Some((it.number, json!(it.witness.as_ref()?))));
             let run = [
                 ("forced", json!(self.applies != Some(true))),
                 ("exact", json!(self.exact)),
@@ -202,11 +254,29 @@ impl Findings {
                 ("pebbles", json!(pebbles)),
                 ("bottleneck", text(self.bottleneck().map(|it| it as _))),
                 ("bound", text(self.bound().as_ref().map(|it| it as _))),
-                ("theorem_bound", text(self.theorem_bound(k).as_ref().map(|it| it as _))),
+                (
+                    "theorem_bound",
+                    text(self.theorem_bound(k).as_ref().map(|it| it as _)),
+                ),
                 ("uncovered", text(self.uncovered.as_ref().map(|it| it as _))),
-                ("supercritical", self.supercritical.iter().map(|(state, share)| (state, share.to_string())).collect()),
-                ("statements", self.statements.iter().map(|it| (it.number, it.status.name())).collect()),
-                ("pebbling", json!(self.pebbling.as_ref().map(|it| it.status))),
+                (
+                    "supercritical",
+                    self.supercritical
+                        .iter()
+                        .map(|(state, share)| (state, share.to_string()))
+                        .collect(),
+                ),
+                (
+                    "statements",
+                    self.statements
+                        .iter()
+                        .map(|it| (it.number, it.status.name()))
+                        .collect(),
+                ),
+                (
+                    "pebbling",
+                    json!(self.pebbling.as_ref().map(|it| it.status)),
+                ),
                 ("witnesses", witnesses.collect()),
             ];
             fields.extend(run.map(|(key, value)| (key.to_owned(), value)));
@@ -229,14 +299,34 @@ impl fmt::Display for Audit {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}", self.report.program().headline())?;
         for findings in &self.arguments {
-            writeln!(out, "\n{} (§{}) {}", findings.argument, findings.argument.section(), findings.standing())?;
+            writeln!(
+                out,
+                "\n{} (§{}) {}",
+                findings.argument,
+                findings.argument.section(),
+                findings.standing()
+            )?;
             let mut rows = findings.facts(self.report.program());
-            for (statement, witness) in findings.checks().filter_map(|it| Some((it, it.witness.as_ref()?))) {
-                rows.push(["fails".into(), format!("{}: {}", statement.title(), witness.reason)]);
-                rows.extend(witness.details().into_iter().map(|line| [String::new(), line]));
+            for (statement, witness) in findings
+                .checks()
+                .filter_map(|it| Some((it, it.witness.as_ref()?)))
+            {
+                rows.push([
+                    "fails".into(),
+                    format!("{}: {}", statement.title(), witness.reason),
+                ]);
+                rows.extend(
+                    witness
+                        .details()
+                        .into_iter()
+                        .map(|line| [String::new(), line]),
+                );
             }
             out.write_str(&table(
-                &rows.into_iter().map(|[label, text]| vec![format!("  {label}"), text]).collect::<Vec<_>>(),
+                &rows
+                    .into_iter()
+                    .map(|[label, text]| vec![format!("  {label}"), text])
+                    .collect::<Vec<_>>(),
             ))?;
         }
         Ok(())
@@ -247,7 +337,11 @@ impl fmt::Display for Audit {
 impl Serialize for Audit {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let (mut json, k) = (json!(self.report), self.report.program().problem().k());
-        json["arguments"] = self.arguments.iter().map(|it| (it.argument.name(), it.json(k))).collect();
+        json["arguments"] = self
+            .arguments
+            .iter()
+            .map(|it| (it.argument.name(), it.json(k)))
+            .collect();
         json.serialize(to)
     }
 }

@@ -11,11 +11,23 @@ pub(super) struct Ledger(pub Vec<Statement>);
 
 impl Ledger {
     pub fn new(numbers: impl IntoIterator<Item = &'static str>) -> Self {
-        Self(numbers.into_iter().map(|number| Statement { number, status: Status::Vacuous, witness: None }).collect())
+        Self(
+            numbers
+                .into_iter()
+                .map(|number| Statement {
+                    number,
+                    status: Status::Vacuous,
+                    witness: None,
+                })
+                .collect(),
+        )
     }
 
     fn entry(&mut self, number: &str) -> &mut Statement {
-        self.0.iter_mut().find(|statement| statement.number == number).expect("a ledger lists what its audit checks")
+        self.0
+            .iter_mut()
+            .find(|statement| statement.number == number)
+            .expect("a ledger lists what its audit checks")
     }
 
     /// Records one case in which the statement's hypothesis arose. Only the first failure gets a witness.
@@ -42,7 +54,9 @@ impl Ledger {
         outcome: Result<(), String>,
         witness: impl FnOnce(String) -> Result<Witness, Halt>,
     ) -> Result<(), Halt> {
-        self.case(number, outcome.is_ok(), || witness(outcome.err().unwrap_or_default()))
+        self.case(number, outcome.is_ok(), || {
+            witness(outcome.err().unwrap_or_default())
+        })
     }
 
     /// Records a case that could be neither confirmed nor refuted.

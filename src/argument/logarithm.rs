@@ -15,7 +15,10 @@ pub(super) struct Logarithm {
 
 impl Logarithm {
     pub fn new(above: usize, below: usize, k: u32) -> Self {
-        Self { ratio: BigRational::new(above.into(), below.into()), k }
+        Self {
+            ratio: BigRational::new(above.into(), below.into()),
+            k,
+        }
     }
 
     pub fn whole(k: u32) -> Self {
@@ -45,24 +48,35 @@ impl Logarithm {
 
 /// Whether `number` is at least k to the power `exponent`, by comparing integers.
 pub(super) fn reaches(number: &BigRational, k: u32, exponent: Pebbles) -> bool {
-    number.pow(exponent.denominator() as i32) >= BigInt::from(k).pow(exponent.numerator() as u32).into()
+    number.pow(exponent.denominator() as i32)
+        >= BigInt::from(k).pow(exponent.numerator() as u32).into()
 }
 
 impl Amount for Logarithm {
     fn nothing(&self) -> Self {
-        Self { ratio: BigRational::one(), k: self.k }
+        Self {
+            ratio: BigRational::one(),
+            k: self.k,
+        }
     }
 
     fn plus(&self, other: &Self) -> Self {
-        Self { ratio: &self.ratio * &other.ratio, k: self.k }
+        Self {
+            ratio: &self.ratio * &other.ratio,
+            k: self.k,
+        }
     }
 
     fn minus(&self, other: &Self) -> Self {
-        Self { ratio: &self.ratio / &other.ratio, k: self.k }
+        Self {
+            ratio: &self.ratio / &other.ratio,
+            k: self.k,
+        }
     }
 
     fn is_multiple_of_part(&self, parts: u32) -> bool {
-        self.as_fraction().is_some_and(|fraction| parts.is_multiple_of(*fraction.denom()))
+        self.as_fraction()
+            .is_some_and(|fraction| parts.is_multiple_of(*fraction.denom()))
     }
 }
 
@@ -84,8 +98,12 @@ mod tests {
         let shown = [(2, 1, 3), (3, 2, 3), (4, 1, 8), (1, 1, 5), (36, 1, 6)]
             .map(|(a, b, k)| Logarithm::new(a, b, k).to_string());
         assert_eq!(shown, ["log_3(2)", "log_3(3/2)", "2/3", "0", "2"]);
-        assert_eq!(Logarithm::new(2, 1, 3).plus(&Logarithm::new(3, 2, 3)), Logarithm::whole(3));
-        let [short, enough] = [31, 32].map(|ratio| Logarithm::new(ratio, 1, 4).reaches("5/2".parse().unwrap()));
+        assert_eq!(
+            Logarithm::new(2, 1, 3).plus(&Logarithm::new(3, 2, 3)),
+            Logarithm::whole(3)
+        );
+        let [short, enough] =
+            [31, 32].map(|ratio| Logarithm::new(ratio, 1, 4).reaches("5/2".parse().unwrap()));
         assert!(!short && enough);
     }
 }

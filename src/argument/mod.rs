@@ -65,8 +65,12 @@ enum Obstacle {
 impl Obstacle {
     fn sentence(&self) -> String {
         match self {
-            Self::Lacks(properties) => format!("the program is not {}", joined(properties, ", nor ")),
-            Self::Undecided(properties) => format!("a limit left {} undecided", joined(properties, ", ")),
+            Self::Lacks(properties) => {
+                format!("the program is not {}", joined(properties, ", nor "))
+            }
+            Self::Undecided(properties) => {
+                format!("a limit left {} undecided", joined(properties, ", "))
+            }
             Self::Needs(what) => format!("it needs {what}"),
             Self::Undefined(reason) => (*reason).to_owned(),
         }
@@ -97,14 +101,18 @@ impl Argument {
         let program = report.program();
         let needs: [&[Property]; 2] = match self {
             Self::ReadOnce if program.problem().height().is_none() => {
-                return Some(Obstacle::Undefined("Algorithm 1 is defined on complete binary trees only"));
+                return Some(Obstacle::Undefined(
+                    "Algorithm 1 is defined on complete binary trees only",
+                ));
             }
             Self::Bitwise | Self::NodeIndependent if program.problem().k() == 1 => {
                 return Some(Obstacle::Undefined(
                     "state pebble values are logarithms to base k, so k must be at least 2",
                 ));
             }
-            Self::ReadOnce if program.goal() != Goal::Value => return Some(Obstacle::Needs("the value goal")),
+            Self::ReadOnce if program.goal() != Goal::Value => {
+                return Some(Obstacle::Needs("the value goal"));
+            }
             // Every proof changes some value to another.
             _ if program.problem().k() == 1 => return Some(Obstacle::Needs("k to be at least 2")),
             Self::Thrifty => [&[Deterministic], &[Thrifty]],
@@ -113,17 +121,31 @@ impl Argument {
             Self::Bitwise => [&[Thrifty], &[BitwiseIndependent]],
             Self::NodeIndependent => [&[NodeIndependent], &[SyntacticReadOnce]],
         };
-        let unmet =
-            || [&[Correct], needs[0], needs[1]].into_iter().filter(|any| !any.iter().any(|&it| report.holds(it)));
-        let is_decided = |any: &&[Property]| any.iter().all(|&it| !matches!(report.verdict(it), Verdict::Unknown(_)));
-        let lacking = unmet().find(is_decided).map(|any| Obstacle::Lacks(any.to_vec()));
+        let unmet = || {
+            [&[Correct], needs[0], needs[1]]
+                .into_iter()
+                .filter(|any| !any.iter().any(|&it| report.holds(it)))
+        };
+        let is_decided = |any: &&[Property]| {
+            any.iter()
+                .all(|&it| !matches!(report.verdict(it), Verdict::Unknown(_)))
+        };
+        let lacking = unmet()
+            .find(is_decided)
+            .map(|any| Obstacle::Lacks(any.to_vec()));
         lacking.or_else(|| unmet().next().map(|any| Obstacle::Undecided(any.to_vec())))
     }
 
     /// The pebbles that make a state supercritical: a proved lower bound for the argument's game on the graph.
     fn threshold(self, program: &Program, budget: &Budget) -> Result<Pebbles> {
         let budget = budget.share(0.1);
-        Ok(solve(program.problem().graph(), Rules::new(self.game()), &SolveOptions::default(), &budget)?.lower_bound)
+        Ok(solve(
+            program.problem().graph(),
+            Rules::new(self.game()),
+            &SolveOptions::default(),
+            &budget,
+        )?
+        .lower_bound)
     }
 }
 

@@ -28,20 +28,40 @@ impl Prefix {
         let input = program.fit(input)?;
         let via = program.state_named(state)?;
         let path = program.flow().complete_path_through(&input, via);
-        let path = path.ok_or_else(|| refuted(format!("the input has no complete path through {}", quoted(state))))?;
-        let at = path.states.iter().take_while(|&&state| state != via).count();
-        Ok(Self { program: program.clone(), input, path, at })
+        let path = path.ok_or_else(|| {
+            refuted(format!(
+                "the input has no complete path through {}",
+                quoted(state)
+            ))
+        })?;
+        let at = path
+            .states
+            .iter()
+            .take_while(|&&state| state != via)
+            .count();
+        Ok(Self {
+            program: program.clone(),
+            input,
+            path,
+            at,
+        })
     }
 
     /// Proposition 4.1: an input that follows this path up to γ, and the other from γ on.
     pub fn composed_with(&self, other: &Self) -> Result<Input> {
         self.same_place(other)?;
         let mut input = other.input.clone();
-        self.before().for_each(|(variable, answer)| input.set(variable, answer));
-        match other.queries().skip(other.at).find(|&(variable, answer)| input.get(variable) != answer) {
-            Some((variable, _)) => {
-                Err(refuted(format!("the two halves disagree on {}", input.problem().variable_name(variable))))
-            }
+        self.before()
+            .for_each(|(variable, answer)| input.set(variable, answer));
+        match other
+            .queries()
+            .skip(other.at)
+            .find(|&(variable, answer)| input.get(variable) != answer)
+        {
+            Some((variable, _)) => Err(refuted(format!(
+                "the two halves disagree on {}",
+                input.problem().variable_name(variable)
+            ))),
             None => Ok(input),
         }
     }
@@ -57,12 +77,19 @@ impl Prefix {
         self.same_place(other)?;
         let choices = self.choices_for(values)?;
         let ours = self.build(&choices)?;
-        let theirs = Self { input: ours.clone(), ..other.clone() }.build(&choices)?;
+        let theirs = Self {
+            input: ours.clone(),
+            ..other.clone()
+        }
+        .build(&choices)?;
         let state = self.program.name(self.path.states[self.at]);
-        let [first, second] =
-            [&ours, &theirs].map(|it| Self::new(&self.program, it, state).map(|it| it.path.states[it.at..].to_vec()));
+        let [first, second] = [&ours, &theirs].map(|it| {
+            Self::new(&self.program, it, state).map(|it| it.path.states[it.at..].to_vec())
+        });
         if first? != second? {
-            return Err(refuted("the two inputs part ways after the state".to_owned()));
+            return Err(refuted(
+                "the two inputs part ways after the state".to_owned(),
+            ));
         }
         Ok([ours, theirs])
     }
@@ -73,15 +100,27 @@ impl Prefix {
     pub fn separating(&self, node: &str, values: Option<[u32; 2]>) -> Result<[Input; 2]> {
         let (knowledge, problem) = (self.knowledge()?, self.program.problem());
         let (name, node) = (quoted(node), problem.graph().require(node)?);
-        let given = |side: usize| values.map(|values| self.in_range(&knowledge, node, values[side])).transpose();
-        let values = knowledge.inequivalent(node, [given(0)?, given(1)?]).filter(|_| knowledge.active[node]);
-        let values =
-            values.ok_or_else(|| refuted(format!("node {name} is inactive here, or those values are equivalent")))?;
+        let given = |side: usize| {
+            values
+                .map(|values| self.in_range(&knowledge, node, values[side]))
+                .transpose()
+        };
+        let values = knowledge
+            .inequivalent(node, [given(0)?, given(1)?])
+            .filter(|_| knowledge.active[node]);
+        let values = values.ok_or_else(|| {
+            refuted(format!(
+                "node {name} is inactive here, or those values are equivalent"
+            ))
+        })?;
         let choices = knowledge.separate(node, values, knowledge.first_gap(node));
-        let [first, second] = choices.ok_or_else(|| Error::internal("Proposition 5.8 gave no inputs"))?;
+        let [first, second] =
+            choices.ok_or_else(|| Error::internal("Proposition 5.8 gave no inputs"))?;
         let inputs = [self.build(&first)?, self.build(&second)?];
         if inputs[0].value() == inputs[1].value() {
-            return Err(Error::internal("Proposition 5.8 gave inputs with one root value"));
+            return Err(Error::internal(
+                "Proposition 5.8 gave inputs with one root value",
+            ));
         }
         Ok(inputs)
     }
@@ -95,7 +134,8 @@ impl Prefix {
     }
 
     fn same_place(&self, other: &Self) -> Result<()> {
-        if self.program != other.program || self.path.states[self.at] != other.path.states[other.at] {
+        if self.program != other.program || self.path.states[self.at] != other.path.states[other.at]
+        {
             bail!("the two paths must be cut at one state of one program");
         }
         Ok(())
@@ -119,19 +159,26 @@ impl Prefix {
                 joined(range.iter().map(|it| it + 1), ",")
             )
         };
-        if range.contains(&value) { Ok(value) } else { Err(refuted(cause())) }
+        if range.contains(&value) {
+            Ok(value)
+        } else {
+            Err(refuted(cause()))
+        }
     }
 
     fn choices_for(&self, written: &[(&str, u32)]) -> Result<Choices> {
         let (knowledge, graph) = (self.knowledge()?, self.program.problem().graph());
         let mut choices = Choices::default();
         let is_above = |upper: usize, lower: usize| {
-            std::iter::successors(Some(lower), |&node| knowledge.family(node).map(|it| it.0)).any(|node| node == upper)
+            std::iter::successors(Some(lower), |&node| knowledge.family(node).map(|it| it.0))
+                .any(|node| node == upper)
         };
         for &(name, value) in written {
             let node = graph.require(name)?;
-            if let Some(&(other, _)) =
-                choices.owed.iter().find(|&&(other, _)| is_above(other, node) || is_above(node, other))
+            if let Some(&(other, _)) = choices
+                .owed
+                .iter()
+                .find(|&&(other, _)| is_above(other, node) || is_above(node, other))
             {
                 bail!(
                     "nodes {} and {name} lie on one path to the root, so their values are not free",
@@ -148,13 +195,22 @@ impl Prefix {
     fn build(&self, choices: &Choices) -> Result<Input> {
         let mut input = self.input.clone();
         let chosen = self.knowledge()?.settle(choices.clone());
-        let chosen = chosen.ok_or_else(|| refuted("the path leaves no room for those values".to_owned()))?;
-        chosen.into_iter().chain(self.before()).for_each(|(variable, value)| input.set(variable, value));
+        let chosen =
+            chosen.ok_or_else(|| refuted("the path leaves no room for those values".to_owned()))?;
+        chosen
+            .into_iter()
+            .chain(self.before())
+            .for_each(|(variable, value)| input.set(variable, value));
         let values = input.node_values();
-        match choices.owed.iter().find(|&&(node, value)| values[node] != value) {
-            Some(&(node, _)) => {
-                Err(refuted(format!("the path's answers keep {} from its value", input.problem().value_name(node))))
-            }
+        match choices
+            .owed
+            .iter()
+            .find(|&&(node, value)| values[node] != value)
+        {
+            Some(&(node, _)) => Err(refuted(format!(
+                "the path's answers keep {} from its value",
+                input.problem().value_name(node)
+            ))),
             None => Ok(input),
         }
     }

@@ -29,7 +29,14 @@ impl StateValues {
     pub fn of(analysis: &mut Analysis, state: usize) -> Result<Self, Stop> {
         let (reach, through) = (analysis.reach()?[state], analysis.through()?[state]);
         let r = analysis.sets.hull(reach)?;
-        Ok(Self { a: if through == reach { r.clone() } else { analysis.sets.hull(through)? }, r })
+        Ok(Self {
+            a: if through == reach {
+                r.clone()
+            } else {
+                analysis.sets.hull(through)?
+            },
+            r,
+        })
     }
 
     pub fn sizes(&self, k: u32) -> Sizes {
@@ -46,7 +53,10 @@ impl StateValues {
 
 impl Sizes {
     pub fn at(&self, node: usize, k: u32) -> (usize, usize) {
-        self.0.get(&node).copied().unwrap_or((k as usize, k as usize))
+        self.0
+            .get(&node)
+            .copied()
+            .unwrap_or((k as usize, k as usize))
     }
 
     /// b and w.
@@ -66,7 +76,9 @@ impl Sizes {
     /// The sum of p over the nodes that `include` accepts.
     pub fn total(&self, k: u32, include: impl Fn(usize) -> bool) -> Logarithm {
         let included = self.0.iter().filter(|(node, _)| include(**node));
-        included.fold(Logarithm::new(1, 1, k), |total, (_, &(_, a))| total.plus(&Logarithm::new(k as usize, a, k)))
+        included.fold(Logarithm::new(1, 1, k), |total, (_, &(_, a))| {
+            total.plus(&Logarithm::new(k as usize, a, k))
+        })
     }
 
     pub fn counted(&self, program: &Program) -> Logarithm {
@@ -86,31 +98,40 @@ impl Sizes {
         let mut moves = Vec::new();
         let mut lift = Vec::new();
         for &node in self.0.keys().chain(next.0.keys()).collect::<BTreeSet<_>>() {
-            let ((black, white), (new_black, new_white)) = (self.pebble(node, k), next.pebble(node, k));
+            let ((black, white), (new_black, new_white)) =
+                (self.pebble(node, k), next.pebble(node, k));
             let (is_asked, is_child) = (asked == Some(node), children.contains(&node));
-            let mut play = |rank, step, op, amount| moves.push((rank, step, Move::part(op, node, amount)));
+            let mut play =
+                |rank, step, op, amount| moves.push((rank, step, Move::part(op, node, amount)));
             match new_black.cmp(&black) {
                 std::cmp::Ordering::Less if is_child => lift.push((node, black.minus(&new_black))),
                 std::cmp::Ordering::Less => play(0, "1", Op::Remove, black.minus(&new_black)),
-                std::cmp::Ordering::Greater if is_asked => play(3, "2b", Op::Place, new_black.minus(&black)),
+                std::cmp::Ordering::Greater if is_asked => {
+                    play(3, "2b", Op::Place, new_black.minus(&black))
+                }
                 std::cmp::Ordering::Greater => play(5, "none", Op::Place, new_black.minus(&black)),
                 std::cmp::Ordering::Equal => {}
             }
             match new_white.cmp(&white) {
-                std::cmp::Ordering::Greater if is_child && argument == Argument::NodeIndependent => {
+                std::cmp::Ordering::Greater
+                    if is_child && argument == Argument::NodeIndependent =>
+                {
                     play(1, "2'", Op::Guess, new_white.minus(&white));
                 }
                 std::cmp::Ordering::Greater => play(6, "3", Op::Guess, new_white.minus(&white)),
-                std::cmp::Ordering::Less if is_asked => play(2, "2a", Op::Confirm, white.minus(&new_white)),
+                std::cmp::Ordering::Less if is_asked => {
+                    play(2, "2a", Op::Confirm, white.minus(&new_white))
+                }
                 std::cmp::Ordering::Less => play(4, "none", Op::Confirm, white.minus(&new_white)),
                 std::cmp::Ordering::Equal => {}
             }
         }
         match moves.iter_mut().find(|(_, step, _)| *step == "2b") {
             Some((.., placement)) => placement.lift = lift,
-            None => {
-                moves.extend(lift.into_iter().map(|(child, amount)| (3, "2b", Move::part(Op::Remove, child, amount))))
-            }
+            None => moves.extend(
+                lift.into_iter()
+                    .map(|(child, amount)| (3, "2b", Move::part(Op::Remove, child, amount))),
+            ),
         }
         moves.sort_by_key(|&(rank, ..)| rank);
         moves.into_iter().map(|(_, step, it)| (step, it)).collect()
@@ -118,18 +139,23 @@ impl Sizes {
 
     /// The pebbles that count right after step (2'), which is where §7's pebbling can peak between two states.
     pub fn after_guesses(&self, program: &Program, moves: &[(&str, Move<Logarithm>)]) -> Logarithm {
-        moves.iter().filter(|(_, it)| counts(program, it.node)).fold(self.counted(program), |total, (step, it)| {
-            match *step {
+        moves
+            .iter()
+            .filter(|(_, it)| counts(program, it.node))
+            .fold(self.counted(program), |total, (step, it)| match *step {
                 "1" => total.minus(&it.amount),
                 "2'" => total.plus(&it.amount),
                 _ => total,
-            }
-        })
+            })
     }
 }
 
 pub(super) fn judge(program: &Program) -> Judge<'_, Logarithm> {
-    Judge::new(program.problem().graph(), Game::Fractional, Logarithm::whole(program.problem().k()))
+    Judge::new(
+        program.problem().graph(),
+        Game::Fractional,
+        Logarithm::whole(program.problem().k()),
+    )
 }
 
 pub(super) fn trace(
@@ -140,8 +166,11 @@ pub(super) fn trace(
 ) -> Result<Course, Stop> {
     let program = analysis.program;
     let (graph, k) = (program.problem().graph(), program.problem().k());
-    let values: Vec<StateValues> =
-        path.states.iter().map(|&it| StateValues::of(analysis, it)).collect::<Result<_, _>>()?;
+    let values: Vec<StateValues> = path
+        .states
+        .iter()
+        .map(|&it| StateValues::of(analysis, it))
+        .collect::<Result<_, _>>()?;
     let sizes: Vec<Sizes> = values.iter().map(|values| values.sizes(k)).collect();
     // Only a decision program, or a wrong one, starts with pebbles: white, for the inputs that cannot complete.
     let opening = Sizes::default().moves_to(&sizes[0], program, None, argument);
@@ -151,7 +180,10 @@ pub(super) fn trace(
         let (here, pebbles) = (&sizes[index], sizes[index].pebbles(k));
         let named = match sizes.get(index + 1) {
             Some(next) => here.moves_to(next, program, program.node_asked(state), argument),
-            None => clearing(&pebbles).into_iter().map(|it| ("end", it)).collect(),
+            None => clearing(&pebbles)
+                .into_iter()
+                .map(|it| ("end", it))
+                .collect(),
         };
         if here.counted(program).reaches(threshold) {
             heavy_state.get_or_insert(index);
@@ -161,21 +193,38 @@ pub(super) fn trace(
         let (names, moves): (Vec<_>, Vec<_>) = named.into_iter().unzip();
 
         let written = |sides: &Rectangle| -> serde_json::Map<_, _> {
-            let side = |values: &Vec<u32>| json!(values.iter().map(|value| value + 1).collect::<Vec<_>>());
-            sides.iter().map(|(&node, values)| (graph.name(node).to_owned(), side(values))).collect()
+            let side =
+                |values: &Vec<u32>| json!(values.iter().map(|value| value + 1).collect::<Vec<_>>());
+            sides
+                .iter()
+                .map(|(&node, values)| (graph.name(node).to_owned(), side(values)))
+                .collect()
         };
-        let step =
-            Step::new(program, path, index, here.counted(program)).holding(graph, &pebbles, Logarithm::approximately);
-        let step =
-            step.playing(graph, &moves).with("R", written(&values[index].r)).with("A", written(&values[index].a));
+        let step = Step::new(program, path, index, here.counted(program)).holding(
+            graph,
+            &pebbles,
+            Logarithm::approximately,
+        );
+        let step = step
+            .playing(graph, &moves)
+            .with("R", written(&values[index].r))
+            .with("A", written(&values[index].a));
         steps.push(step.naming_moves(&names))?;
         all_moves.extend(moves.into_iter().filter(|_| index + 1 < sizes.len()));
     }
     // A rejecting path need never learn the root's value, so its pebbling need not visit the root.
-    let rejects = path.states.last().is_some_and(|&state| program.flow().label(state) == Label::Reject);
+    let rejects = path
+        .states
+        .last()
+        .is_some_and(|&state| program.flow().label(state) == Label::Reject);
     let (judge, last) = (judge(program), sizes[sizes.len() - 1].pebbles(k));
     let verdict = judge
         .play(&Vec::new(), &all_moves, Some(&last))
         .and_then(|_| if rejects { Ok(()) } else { judge.finish(&last) });
-    Ok(Course { steps: steps.list, supercritical: heavy_state.or(heavy_step), verdict: Some(verdict), tag: None })
+    Ok(Course {
+        steps: steps.list,
+        supercritical: heavy_state.or(heavy_step),
+        verdict: Some(verdict),
+        tag: None,
+    })
 }

@@ -34,11 +34,27 @@ pub struct Step {
 }
 
 impl Step {
-    pub(super) fn new(program: &Program, path: &Path, index: usize, pebbles: impl fmt::Display) -> Self {
-        let (state, answer) = (path.states[index], path.answers.get(index).map(|answer| answer + 1));
+    pub(super) fn new(
+        program: &Program,
+        path: &Path,
+        index: usize,
+        pebbles: impl fmt::Display,
+    ) -> Self {
+        let (state, answer) = (
+            path.states[index],
+            path.answers.get(index).map(|answer| answer + 1),
+        );
         let (configuration, moves, details) = Default::default();
         let (state, query) = (program.name(state).to_owned(), program.label_text(state));
-        Self { state, query, answer, pebbles: pebbles.to_string(), configuration, moves, details }
+        Self {
+            state,
+            query,
+            answer,
+            pebbles: pebbles.to_string(),
+            configuration,
+            moves,
+            details,
+        }
     }
 
     pub(super) fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
@@ -50,32 +66,49 @@ impl Step {
         self.holding(graph, pebbles, |amount| amount.approximately())
     }
 
-    pub(super) fn holding<A: Amount>(mut self, graph: &Graph, pebbles: &Configuration<A>, size: fn(&A) -> f64) -> Self {
+    pub(super) fn holding<A: Amount>(
+        mut self,
+        graph: &Graph,
+        pebbles: &Configuration<A>,
+        size: fn(&A) -> f64,
+    ) -> Self {
         let mut parts = Vec::new();
         for colour in ["black", "white"] {
-            let piles = pebbles
-                .iter()
-                .map(|(node, black, white)| (graph.name(*node), if colour == "black" { black } else { white }));
-            let piles: Vec<(&str, String)> =
-                piles.filter(|(_, it)| **it != it.nothing()).map(|(name, it)| (name, it.to_string())).collect();
-            let listed = piles
-                .iter()
-                .map(|(name, amount)| if amount == "1" { name.to_string() } else { format!("{name}:{amount}") });
+            let piles = pebbles.iter().map(|(node, black, white)| {
+                (
+                    graph.name(*node),
+                    if colour == "black" { black } else { white },
+                )
+            });
+            let piles: Vec<(&str, String)> = piles
+                .filter(|(_, it)| **it != it.nothing())
+                .map(|(name, it)| (name, it.to_string()))
+                .collect();
+            let listed = piles.iter().map(|(name, amount)| {
+                if amount == "1" {
+                    name.to_string()
+                } else {
+                    format!("{name}:{amount}")
+                }
+            });
             parts.extend((!piles.is_empty()).then(|| format!("{colour} {}", joined(listed, " "))));
             self = self.with(colour, Value::from_iter(piles));
         }
         self.configuration = parts.join(", ");
         self.with(
             "fill",
-            Value::from_iter(
-                pebbles.iter().map(|(node, black, white)| (graph.name(*node), json!([size(black), size(white)]))),
-            ),
+            Value::from_iter(pebbles.iter().map(|(node, black, white)| {
+                (graph.name(*node), json!([size(black), size(white)]))
+            })),
         )
     }
 
     pub(super) fn playing<A: Amount>(mut self, graph: &Graph, moves: &[Move<A>]) -> Self {
         self.moves = moves.iter().map(|step| step.describe(graph)).collect();
-        self.with("moves", Value::from_iter(moves.iter().map(|step| json!(NamedMove(step, graph)))))
+        self.with(
+            "moves",
+            Value::from_iter(moves.iter().map(|step| json!(NamedMove(step, graph)))),
+        )
     }
 
     /// Labels each move with its step in §6.2 or §7.
@@ -97,13 +130,18 @@ pub(super) struct Steps<'a> {
 
 impl<'a> Steps<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        Self { list: Vec::new(), claim: budget.claim(), budget }
+        Self {
+            list: Vec::new(),
+            claim: budget.claim(),
+            budget,
+        }
     }
 
     pub fn push(&mut self, step: Step) -> Result<(), Stop> {
         self.budget.check()?;
         // Twice, since drawing a trace copies its steps.
-        self.claim.grow(2 * (size_of::<Step>() + step.configuration.len() + bytes_in(&step.details)))?;
+        self.claim
+            .grow(2 * (size_of::<Step>() + step.configuration.len() + bytes_in(&step.details)))?;
         self.list.push(step);
         Ok(())
     }
@@ -121,7 +159,10 @@ fn bytes_in(object: &Map<String, Value>) -> usize {
                 _ => 0,
             }
     }
-    object.iter().map(|(key, value)| 3 * ALLOCATION + key.len() + bytes(value)).sum()
+    object
+        .iter()
+        .map(|(key, value)| 3 * ALLOCATION + key.len() + bytes(value))
+        .sum()
 }
 
 pub(super) struct Course {

@@ -51,11 +51,17 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
     let mut rows: Vec<StudyRow> = Vec::new();
     for (index, (game, goal)) in plan.into_iter().enumerate() {
         // A program that outputs the root's value has to hold on to it, which is the ending `keep`.
-        let rules = Rules::new(game).with_ending(if goal == Goal::Value { Ending::Keep } else { Ending::Visit });
+        let rules = Rules::new(game).with_ending(if goal == Goal::Value {
+            Ending::Keep
+        } else {
+            Ending::Visit
+        });
 
         // With no time to search, the solver gives its constructions, so a study is the same on every run.
         let at_once = budget.effort(0);
-        let Solution { strategy, pebbles, .. } = solve(problem.graph(), rules, &SolveOptions::default(), &at_once)?;
+        let Solution {
+            strategy, pebbles, ..
+        } = solve(problem.graph(), rules, &SolveOptions::default(), &at_once)?;
         let outcome = compile(&strategy, k, goal).and_then(|compiled| {
             let same = rows
                 .iter()
@@ -63,16 +69,34 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
                 .find(|it| *it.1.report.program() == compiled.program);
             let share = 1.0 - 0.1 * (plan.len() - index - 1) as f64;
             same.cloned().map_or_else(
-                || Ok((compiled.exponent, audit(&compiled.program, &AuditOptions::default(), &budget.share(share))?)),
+                || {
+                    Ok((
+                        compiled.exponent,
+                        audit(
+                            &compiled.program,
+                            &AuditOptions::default(),
+                            &budget.share(share),
+                        )?,
+                    ))
+                },
                 Ok,
             )
         });
         match outcome {
             Err(error) if error.kind() != ErrorKind::Input => return Err(error),
-            outcome => rows.push(StudyRow { strategy, pebbles, goal, outcome }),
+            outcome => rows.push(StudyRow {
+                strategy,
+                pebbles,
+                goal,
+                outcome,
+            }),
         }
     }
-    match rows.iter().map(|row| row.outcome.as_ref().err()).collect::<Option<Vec<&Error>>>() {
+    match rows
+        .iter()
+        .map(|row| row.outcome.as_ref().err())
+        .collect::<Option<Vec<&Error>>>()
+    {
         Some(refusals) => Err(refusals[0].clone()),
         None => Ok(Study { problem, rows }),
     }
@@ -98,7 +122,10 @@ impl StudyRow {
 
 impl Study {
     pub(crate) fn audits(&self) -> impl Iterator<Item = &Audit> {
-        self.rows.iter().filter_map(|row| row.outcome.as_ref().ok()).map(|(_, audit)| audit)
+        self.rows
+            .iter()
+            .filter_map(|row| row.outcome.as_ref().ok())
+            .map(|(_, audit)| audit)
     }
 }
 
@@ -113,7 +140,13 @@ const CLASSES: [(Property, &str, &str); 7] = [
 ];
 
 fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
-    let having = |status| findings.checks().filter(|it| it.status == status).map(|it| it.number).collect::<Vec<_>>();
+    let having = |status| {
+        findings
+            .checks()
+            .filter(|it| it.status == status)
+            .map(|it| it.number)
+            .collect::<Vec<_>>()
+    };
     let (failed, vacuous) = (having(Status::Fails), having(Status::Vacuous));
     let statements = if !failed.is_empty() {
         format!("fail: {}", joined(failed, " "))
@@ -124,25 +157,49 @@ fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
     } else {
         format!("vacuous: {}; the rest hold", joined(vacuous, " "))
     };
-    let bottleneck = findings
-        .bottleneck()
-        .map_or("-".to_owned(), |it| format!("{}{it}", if findings.exact { "" } else { "sampled " }));
-    let bound = format!("{} (Thm {})", findings.theorem_text(k).unwrap_or_default(), findings.argument.theorem());
-    vec![format!("§{} {}", findings.argument.section(), findings.argument), bottleneck, bound, statements]
+    let bottleneck = findings.bottleneck().map_or("-".to_owned(), |it| {
+        format!("{}{it}", if findings.exact { "" } else { "sampled " })
+    });
+    let bound = format!(
+        "{} (Thm {})",
+        findings.theorem_text(k).unwrap_or_default(),
+        findings.argument.theorem()
+    );
+    vec![
+        format!("§{} {}", findings.argument.section(), findings.argument),
+        bottleneck,
+        bound,
+        statements,
+    ]
 }
 
 impl Study {
     pub(crate) fn headline(&self) -> String {
         let number = |row: &StudyRow| format!("{} {}", row.game(), row.pebbles);
-        let numbers =
-            self.rows.iter().filter(|row| row.game() == Game::Black || row.goal == Goal::Decision).map(number);
-        format!("Tree evaluation at {}. Pebbling numbers: {}.", self.problem, joined(numbers, ", "))
+        let numbers = self
+            .rows
+            .iter()
+            .filter(|row| row.game() == Game::Black || row.goal == Goal::Decision)
+            .map(number);
+        format!(
+            "Tree evaluation at {}. Pebbling numbers: {}.",
+            self.problem,
+            joined(numbers, ", ")
+        )
     }
 
     /// The table's rows with its heading first, and the lines that go below it.
     pub(crate) fn table(&self) -> (Vec<Vec<String>>, Vec<String>) {
-        let heading =
-            ["program", "classes", "states", "growth", "argument", "bottleneck", "paper's bound", "statements"];
+        let heading = [
+            "program",
+            "classes",
+            "states",
+            "growth",
+            "argument",
+            "bottleneck",
+            "paper's bound",
+            "statements",
+        ];
         let (mut rows, mut notes) = (vec![heading.map(String::from).to_vec()], Vec::new());
         for row in &self.rows {
             let (exponent, audit) = match &row.outcome {
@@ -152,29 +209,57 @@ impl Study {
                     continue;
                 }
             };
-            let is_same =
-                |it: &&StudyRow| it.outcome.as_ref().is_ok_and(|it| it.1.report.program() == audit.report.program());
-            if let Some(first) = self.rows.iter().find(is_same).filter(|&first| !std::ptr::eq(first, row)) {
-                notes.push(format!("The program \"{}\" is the same as \"{}\" at this size.", row.name(), first.name()));
+            let is_same = |it: &&StudyRow| {
+                it.outcome
+                    .as_ref()
+                    .is_ok_and(|it| it.1.report.program() == audit.report.program())
+            };
+            if let Some(first) = self
+                .rows
+                .iter()
+                .find(is_same)
+                .filter(|&first| !std::ptr::eq(first, row))
+            {
+                notes.push(format!(
+                    "The program \"{}\" is the same as \"{}\" at this size.",
+                    row.name(),
+                    first.name()
+                ));
                 continue;
             }
-            let letter = |&(property, letter, _): &(Property, &'static str, &str)| match audit.report.verdict(property)
+            let letter = |&(property, letter, _): &(Property, &'static str, &str)| match audit
+                .report
+                .verdict(property)
             {
                 crate::check::Verdict::Holds => letter,
                 crate::check::Verdict::Unknown(_) => "?",
                 _ => "-",
             };
-            let (classes, size) = (CLASSES.iter().map(letter).collect(), audit.report.program().size().to_string());
+            let (classes, size) = (
+                CLASSES.iter().map(letter).collect(),
+                audit.report.program().size().to_string(),
+            );
             let mut left = vec![row.name(), classes, size, format!("k^{}", power(*exponent))];
-            let applied = audit.arguments.iter().filter(|findings| findings.applies == Some(true));
-            let mut lines: Vec<Vec<String>> =
-                applied.map(|findings| argument_cells(findings, self.problem.k())).collect();
-            let is_open = audit.arguments.iter().any(|findings| findings.applies.is_none());
+            let applied = audit
+                .arguments
+                .iter()
+                .filter(|findings| findings.applies == Some(true));
+            let mut lines: Vec<Vec<String>> = applied
+                .map(|findings| argument_cells(findings, self.problem.k()))
+                .collect();
+            let is_open = audit
+                .arguments
+                .iter()
+                .any(|findings| findings.applies.is_none());
             if is_open || lines.is_empty() {
-                lines.push(vec![if is_open { "unknown" } else { "none applies" }.to_owned()]);
+                lines.push(vec![
+                    if is_open { "unknown" } else { "none applies" }.to_owned(),
+                ]);
             }
             rows.extend(
-                lines.into_iter().map(|line| [std::mem::replace(&mut left, vec![String::new(); 4]), line].concat()),
+                lines.into_iter().map(|line| {
+                    [std::mem::replace(&mut left, vec![String::new(); 4]), line].concat()
+                }),
             );
             if !audit.report.holds(Property::Correct) {
                 notes.push(format!(
@@ -185,10 +270,14 @@ impl Study {
             }
         }
         let legend = |classes: &[(Property, &str, &str)]| {
-            joined(classes.iter().map(|(_, letter, name)| format!("{letter} {name}")), ", ")
+            joined(
+                classes
+                    .iter()
+                    .map(|(_, letter, name)| format!("{letter} {name}")),
+                ", ",
+            )
         };
-        let bottleneck =
-            "The bottleneck is the largest share of inputs with one supercritical state: 1/n forces n states.";
+        let bottleneck = "The bottleneck is the largest share of inputs with one supercritical state: 1/n forces n states.";
         let key = [
             format!("Classes: {},", legend(&CLASSES[..4])),
             format!("{}.", legend(&CLASSES[4..])),
@@ -201,7 +290,13 @@ impl Study {
 impl fmt::Display for Study {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (rows, notes) = self.table();
-        writeln!(out, "{}\n\n{}\n{}", self.headline(), table(&rows), notes.join("\n"))
+        writeln!(
+            out,
+            "{}\n\n{}\n{}",
+            self.headline(),
+            table(&rows),
+            notes.join("\n")
+        )
     }
 }
 
@@ -229,6 +324,7 @@ impl Serialize for Study {
             json
         };
         let programs: Vec<_> = self.rows.iter().map(row).collect();
-        json!({"height": self.problem.height(), "k": self.problem.k(), "programs": programs}).serialize(to)
+        json!({"height": self.problem.height(), "k": self.problem.k(), "programs": programs})
+            .serialize(to)
     }
 }

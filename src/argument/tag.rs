@@ -28,7 +28,12 @@ impl Tag {
     /// It fails with [`Refuted`](ErrorKind::Refuted) if the tag does not fit the program.
     pub fn decode(&self, program: &Program, budget: &Budget) -> Result<Input> {
         self.decode_with(&mut Analysis::new(program, budget))?
-            .ok_or_else(|| Error::new(ErrorKind::Refuted, "the tag does not decode on this program"))
+            .ok_or_else(|| {
+                Error::new(
+                    ErrorKind::Refuted,
+                    "the tag does not decode on this program",
+                )
+            })
     }
 
     pub(super) fn decode_with(&self, analysis: &mut Analysis) -> Result<Option<Input>> {
@@ -40,13 +45,20 @@ impl Tag {
     }
 
     /// The tag that lists the values of the `listed` nodes, in that order.
-    pub(super) fn new(program: &Program, state: usize, input: &Input, listed: impl IntoIterator<Item = usize>) -> Self {
+    pub(super) fn new(
+        program: &Program,
+        state: usize,
+        input: &Input,
+        listed: impl IntoIterator<Item = usize>,
+    ) -> Self {
         let values = input.node_values();
         Self {
             state: program.name(state).to_owned(),
             permutation: None,
             v: listed.into_iter().map(|node| values[node] + 1).collect(),
-            x: wasted_variables(program.problem(), &values).map(|variable| input.get(variable) + 1).collect(),
+            x: wasted_variables(program.problem(), &values)
+                .map(|variable| input.get(variable) + 1)
+                .collect(),
         }
     }
 
@@ -58,20 +70,27 @@ impl Tag {
     /// The input with these node values, and with `x` for the rest.
     pub(super) fn input(&self, problem: &Problem, values: &[Value]) -> Option<Input> {
         let mut input = Input::from_fn(problem, |variable| values[problem.node_of(variable)]);
-        let entries =
-            from_written(&self.x, problem.k()).filter(|it| it.len() + values.len() == problem.variable_count())?;
-        wasted_variables(problem, values).zip(entries).for_each(|(variable, value)| input.set(variable, value));
+        let entries = from_written(&self.x, problem.k())
+            .filter(|it| it.len() + values.len() == problem.variable_count())?;
+        wasted_variables(problem, values)
+            .zip(entries)
+            .for_each(|(variable, value)| input.set(variable, value));
         Some(input)
     }
 }
 
 fn from_written(values: &[u32], k: u32) -> Option<Vec<Value>> {
-    values.iter().map(|value| value.checked_sub(1).filter(|&value| value < k)).collect()
+    values
+        .iter()
+        .map(|value| value.checked_sub(1).filter(|&value| value < k))
+        .collect()
 }
 
 fn wasted_variables(problem: &Problem, values: &[Value]) -> impl Iterator<Item = usize> {
     problem.dag().nodes().flat_map(move |node| {
         let thrifty = problem.thrifty_variable(node, values);
-        problem.variables(node).filter(move |&variable| variable != thrifty)
+        problem
+            .variables(node)
+            .filter(move |&variable| variable != thrifty)
     })
 }

@@ -32,7 +32,11 @@ struct Future {
 
 impl Future {
     fn at_the_end(program: &Program) -> Self {
-        Self { needed: BTreeSet::from([program.problem().root()]), learned: BTreeSet::new(), is_critical: true }
+        Self {
+            needed: BTreeSet::from([program.problem().root()]),
+            learned: BTreeSet::new(),
+            is_critical: true,
+        }
     }
 
     /// The future at `state`, given this one just after it.
@@ -55,17 +59,28 @@ impl Future {
     }
 
     fn pebbles(&self, program: &Program) -> Configuration<Pebbles> {
-        whole_pebbles(program.problem().dag().len(), |node| self.needed.contains(&node).then_some(true))
+        whole_pebbles(program.problem().dag().len(), |node| {
+            self.needed.contains(&node).then_some(true)
+        })
     }
 
     fn count(&self, program: &Program) -> Pebbles {
-        Pebbles::from_units(self.needed.iter().filter(|&&node| counts(program, node)).count(), 1)
+        Pebbles::from_units(
+            self.needed
+                .iter()
+                .filter(|&&node| counts(program, node))
+                .count(),
+            1,
+        )
     }
 
     /// The sliding move at a critical state.
     fn move_to(&self, program: &Program, state: usize, next: &Self) -> Option<Move> {
         let node = program.node_asked(state).filter(|_| self.is_critical)?;
-        Some(Move::slide(node, self.needed.difference(&next.needed).copied()))
+        Some(Move::slide(
+            node,
+            self.needed.difference(&next.needed).copied(),
+        ))
     }
 }
 
@@ -102,36 +117,68 @@ pub(super) fn trace(
         )?;
         all_moves.extend(moves);
     }
-    let verdict = Judge::new(graph, Game::Black, Pebbles::ONE).play(&Vec::new(), &all_moves, None).map(drop);
+    let verdict = Judge::new(graph, Game::Black, Pebbles::ONE)
+        .play(&Vec::new(), &all_moves, None)
+        .map(drop);
     let tag = supercritical.map(|at| {
         let (learned, tag) = encode(program, input, &path.states[at..], threshold);
         let values = input.node_values();
-        let learned = learned.iter().map(|&node| (graph.name(node).to_owned(), json!(values[node] + 1)));
-        steps.list[at].details.insert("learned".into(), serde_json::Value::Object(learned.collect()));
+        let learned = learned
+            .iter()
+            .map(|&node| (graph.name(node).to_owned(), json!(values[node] + 1)));
+        steps.list[at].details.insert(
+            "learned".into(),
+            serde_json::Value::Object(learned.collect()),
+        );
         tag
     });
-    Ok(Course { steps: steps.list, supercritical, verdict: Some(verdict), tag })
+    Ok(Course {
+        steps: steps.list,
+        supercritical,
+        verdict: Some(verdict),
+        tag,
+    })
 }
 
 /// The nodes that are learned on `suffix`, in order, and the tag that leaves out the first `threshold` of them.
-fn encode(program: &Program, input: &Input, suffix: &[usize], threshold: Pebbles) -> (Vec<usize>, Tag) {
+fn encode(
+    program: &Program,
+    input: &Input,
+    suffix: &[usize],
+    threshold: Pebbles,
+) -> (Vec<usize>, Tag) {
     let dag = program.problem().dag();
     let mut known = vec![false; dag.len()];
     let (mut learned, mut asked) = (Vec::new(), Vec::new());
     for node in suffix.iter().filter_map(|&state| program.node_asked(state)) {
-        learned.extend(dag.children(node).iter().filter(|&&child| !std::mem::replace(&mut known[child], true)));
+        learned.extend(
+            dag.children(node)
+                .iter()
+                .filter(|&&child| !std::mem::replace(&mut known[child], true)),
+        );
         asked.extend((!std::mem::replace(&mut known[node], true)).then_some(node));
     }
-    learned.iter().skip(threshold.units(1)).for_each(|&node: &usize| known[node] = false);
+    learned
+        .iter()
+        .skip(threshold.units(1))
+        .for_each(|&node: &usize| known[node] = false);
     let remaining = dag.nodes().filter(|&node| !known[node]);
-    let tag = Tag::new(program, suffix[0], input, asked.into_iter().chain(remaining));
+    let tag = Tag::new(
+        program,
+        suffix[0],
+        input,
+        asked.into_iter().chain(remaining),
+    );
     (learned, tag)
 }
 
 /// The proof of Lemma 3.3: run the program from γ, learning values from the queries and taking the rest from v.
 pub(super) fn decode(program: &Program, tag: &Tag) -> Option<Input> {
     let (problem, flow) = (program.problem(), program.flow());
-    let (mut state, mut listed) = (program.state_named(&tag.state).ok()?, tag.listed_values(problem.k())?);
+    let (mut state, mut listed) = (
+        program.state_named(&tag.state).ok()?,
+        tag.listed_values(problem.k())?,
+    );
     let mut values = vec![None; problem.dag().len()];
     let mut learned = Vec::new();
     let mut seen = BTreeSet::new();
@@ -147,8 +194,14 @@ pub(super) fn decode(program: &Program, tag: &Tag) -> Option<Input> {
         let answer = *value.insert(value.or_else(|| listed.next())?);
         state = flow.edges_answering(state, |_| answer).first()?.to();
     }
-    learned.iter().skip(values.len().checked_sub(tag.v.len())?).for_each(|&node| values[node] = None);
-    let values: Vec<_> = values.into_iter().map(|value| value.or_else(|| listed.next())).collect::<Option<_>>()?;
+    learned
+        .iter()
+        .skip(values.len().checked_sub(tag.v.len())?)
+        .for_each(|&node| values[node] = None);
+    let values: Vec<_> = values
+        .into_iter()
+        .map(|value| value.or_else(|| listed.next()))
+        .collect::<Option<_>>()?;
     tag.input(problem, &values)
 }
 
@@ -162,15 +215,22 @@ fn futures(analysis: &mut Analysis) -> Result<Vec<BTreeMap<Future, Set>>, Stop> 
     while let Some(at) = queue.pop_last() {
         analysis.report(at, order.len())?;
         let state = order[at];
-        let mut found =
-            BTreeMap::from_iter(live.is_final(state).then(|| (Future::at_the_end(program), through[state])));
+        let mut found = BTreeMap::from_iter(
+            live.is_final(state)
+                .then(|| (Future::at_the_end(program), through[state])),
+        );
         for edge in live.edges(state) {
-            let answering =
-                analysis.sets.answering(through[state], live.variable(state).unwrap_or_default(), edge.answer)?;
+            let answering = analysis.sets.answering(
+                through[state],
+                live.variable(state).unwrap_or_default(),
+                edge.answer,
+            )?;
             for (next, &inputs) in &futures[edge.to()] {
                 let taking = analysis.sets.and(answering, inputs)?;
                 if !taking.is_empty() {
-                    let all = found.entry(Future::before(next, program, state)).or_insert(Set::EMPTY);
+                    let all = found
+                        .entry(Future::before(next, program, state))
+                        .or_insert(Set::EMPTY);
                     *all = analysis.sets.or(*all, taking)?;
                 }
             }
@@ -184,7 +244,11 @@ fn futures(analysis: &mut Analysis) -> Result<Vec<BTreeMap<Future, Set>>, Stop> 
     Ok(futures)
 }
 
-pub(super) fn audit(analysis: &mut Analysis, inquiry: &Inquiry, ledger: &mut Ledger) -> Result<Supercritical, Halt> {
+pub(super) fn audit(
+    analysis: &mut Analysis,
+    inquiry: &Inquiry,
+    ledger: &mut Ledger,
+) -> Result<Supercritical, Halt> {
     let program = analysis.program;
     let graph = program.problem().graph();
     children_come_first(analysis, ledger)?;
@@ -196,26 +260,49 @@ pub(super) fn audit(analysis: &mut Analysis, inquiry: &Inquiry, ledger: &mut Led
         None,
         |_| 400,
         |mark: &Option<Future>, state, edge| {
-            let fits =
-                |(next, _): &(&Future, &Set)| mark.as_ref().is_none_or(|mark| next.before(program, state) == *mark);
-            futures[edge.to()].iter().filter(fits).map(|(next, &inputs)| (Some(next.clone()), Some(inputs))).collect()
+            let fits = |(next, _): &(&Future, &Set)| {
+                mark.as_ref()
+                    .is_none_or(|mark| next.before(program, state) == *mark)
+            };
+            futures[edge.to()]
+                .iter()
+                .filter(fits)
+                .map(|(next, &inputs)| (Some(next.clone()), Some(inputs)))
+                .collect()
         },
     )?;
-    let (flow, judge) = (&unfolding.flow, Judge::new(graph, Game::Black, Pebbles::ONE));
+    let (flow, judge) = (
+        &unfolding.flow,
+        Judge::new(graph, Game::Black, Pebbles::ONE),
+    );
     let mut heavy = vec![false; flow.len()];
     for visit in unfolding.visits() {
         analysis.report(visit, flow.len())?;
-        let (state, mark) = (unfolding.states[visit], Option::as_ref(&unfolding.marks[visit]));
+        let (state, mark) = (
+            unfolding.states[visit],
+            Option::as_ref(&unfolding.marks[visit]),
+        );
         let pebbles = mark.map_or(Vec::new(), |mark| mark.pebbles(program));
         if flow.is_final(visit) {
-            ledger.outcome(PEBBLING, judge.finish(&pebbles), |cause| unfolding.witness(analysis, visit, cause))?;
+            ledger.outcome(PEBBLING, judge.finish(&pebbles), |cause| {
+                unfolding.witness(analysis, visit, cause)
+            })?;
         }
-        for edges in flow.edges(visit).chunk_by(|a, b| unfolding.marks[a.to()] == unfolding.marks[b.to()]) {
-            let Some(next) = &*unfolding.marks[edges[0].to()] else { continue };
+        for edges in flow
+            .edges(visit)
+            .chunk_by(|a, b| unfolding.marks[a.to()] == unfolding.marks[b.to()])
+        {
+            let Some(next) = &*unfolding.marks[edges[0].to()] else {
+                continue;
+            };
             let step = next.before(program, state).move_to(program, state, next);
 
-            let outcome = judge.play(&pebbles, &step, Some(&next.pebbles(program))).map(drop);
-            ledger.outcome(PEBBLING, outcome, |cause| unfolding.edge_witness(analysis, visit, edges[0], cause))?;
+            let outcome = judge
+                .play(&pebbles, &step, Some(&next.pebbles(program)))
+                .map(drop);
+            ledger.outcome(PEBBLING, outcome, |cause| {
+                unfolding.edge_witness(analysis, visit, edges[0], cause)
+            })?;
         }
         heavy[visit] = mark.is_some_and(|mark| mark.is_heavy(program, inquiry.threshold));
     }
@@ -233,14 +320,25 @@ fn children_come_first(analysis: &mut Analysis, ledger: &mut Ledger) -> Result<(
         let outcome = match program.node_asked(unfolding.states[visit]) {
             Some(node) => graph.children(node).iter().try_for_each(|&child| {
                 demand(asked[child], || {
-                    format!("node {} is asked before its child {}", graph.name(node), graph.name(child))
+                    format!(
+                        "node {} is asked before its child {}",
+                        graph.name(node),
+                        graph.name(child)
+                    )
                 })
             }),
             None => graph.dag().nodes().try_for_each(|node| {
-                demand(asked[node], || format!("the path ends without having asked node {}", graph.name(node)))
+                demand(asked[node], || {
+                    format!(
+                        "the path ends without having asked node {}",
+                        graph.name(node)
+                    )
+                })
             }),
         };
-        ledger.outcome("3.1", outcome, |cause| unfolding.witness(analysis, visit, cause))?;
+        ledger.outcome("3.1", outcome, |cause| {
+            unfolding.witness(analysis, visit, cause)
+        })?;
     }
     Ok(())
 }
@@ -257,22 +355,41 @@ fn tags_decode(
     ledger: &mut Ledger,
 ) -> Result<(), Halt> {
     let (program, flow, threshold) = (analysis.program, &unfolding.flow, inquiry.threshold);
-    let seeds: Vec<(usize, Set)> =
-        unfolding.visits().filter(|&it| heavy[it] && !first[it].is_empty()).map(|it| (it, first[it])).collect();
-    let gates = crate::check::Gates { entering: Some(&unfolding.inputs), ..Default::default() };
+    let seeds: Vec<(usize, Set)> = unfolding
+        .visits()
+        .filter(|&it| heavy[it] && !first[it].is_empty())
+        .map(|it| (it, first[it]))
+        .collect();
+    let gates = crate::check::Gates {
+        entering: Some(&unfolding.inputs),
+        ..Default::default()
+    };
     let after = analysis.forwards(flow, &seeds, gates)?;
     let mut trials: Vec<(usize, Set, bool)> = Vec::new();
     for &(visit, inputs) in &seeds {
         // With one node there is no parent to learn from, and the output state itself gives the value away.
         let learned = Option::as_ref(&unfolding.marks[visit]).map_or(0, |mark| mark.learned.len());
-        trials.extend((!flow.is_final(visit)).then_some((visit, inputs, learned < threshold.units(1))));
+        trials.extend((!flow.is_final(visit)).then_some((
+            visit,
+            inputs,
+            learned < threshold.units(1),
+        )));
     }
     for visit in unfolding.visits().filter(|&visit| !after[visit].is_empty()) {
-        let Some(variable) = flow.variable(visit) else { continue };
+        let Some(variable) = flow.variable(visit) else {
+            continue;
+        };
         let thrifty = analysis.sets.is_thrifty(variable)?;
-        let has_choice =
-            program.flow().edges(unfolding.states[visit]).windows(2).any(|it| it[0].answer == it[1].answer);
-        let suspects = if has_choice { after[visit] } else { analysis.sets.minus(after[visit], thrifty)? };
+        let has_choice = program
+            .flow()
+            .edges(unfolding.states[visit])
+            .windows(2)
+            .any(|it| it[0].answer == it[1].answer);
+        let suspects = if has_choice {
+            after[visit]
+        } else {
+            analysis.sets.minus(after[visit], thrifty)?
+        };
         trials.extend((!suspects.is_empty()).then_some((visit, suspects, true)));
     }
     for (visit, inputs, is_suspect) in trials {
@@ -280,18 +397,30 @@ fn tags_decode(
         // The least input is full of equal values, which can hide a fault.
         let wanted = Input::random(program.problem(), visit as u64).node_values();
         let input = analysis.sets.member_near(inputs, &wanted);
-        let visits = flow.complete_path_through(&input, visit).ok_or(Halt::NoReplay)?;
-        let Some(at) = visits.states.iter().position(|&visit| heavy[visit]) else { continue };
-        let (learned, tag) = encode(program, &input, &unfolding.fold(visits.clone()).states[at..], threshold);
-        let outcome =
-            demand(learned.len() >= threshold.units(1), || format!("only {} values are learned", learned.len()))
-                .and_then(|()| {
-                    demand(decode(program, &tag).as_ref() == Some(&input), || {
-                        "the tag does not decode to the input".into()
-                    })
-                });
+        let visits = flow
+            .complete_path_through(&input, visit)
+            .ok_or(Halt::NoReplay)?;
+        let Some(at) = visits.states.iter().position(|&visit| heavy[visit]) else {
+            continue;
+        };
+        let (learned, tag) = encode(
+            program,
+            &input,
+            &unfolding.fold(visits.clone()).states[at..],
+            threshold,
+        );
+        let outcome = demand(learned.len() >= threshold.units(1), || {
+            format!("only {} values are learned", learned.len())
+        })
+        .and_then(|()| {
+            demand(decode(program, &tag).as_ref() == Some(&input), || {
+                "the tag does not decode to the input".into()
+            })
+        });
         let place = visits.states[at];
-        ledger.outcome("3.3", outcome, |cause| unfolding.witness_on(program, (input, Some(visits)), place, cause))?;
+        ledger.outcome("3.3", outcome, |cause| {
+            unfolding.witness_on(program, (input, Some(visits)), place, cause)
+        })?;
         if ledger.has_failed("3.3") {
             break;
         } else if is_suspect {

@@ -43,7 +43,9 @@ pub(super) fn follow(
         Argument::Thrifty => thrifty::trace(program, input, path, threshold, budget),
         Argument::BlackWhite => black_white::trace(program, input, path, threshold, budget),
         Argument::ReadOnce => read_once::trace(program, path, threshold, budget),
-        Argument::Bitwise | Argument::NodeIndependent => state_values::trace(analysis, argument, path, threshold),
+        Argument::Bitwise | Argument::NodeIndependent => {
+            state_values::trace(analysis, argument, path, threshold)
+        }
     }
 }
 
@@ -78,7 +80,10 @@ pub(super) fn random_input(program: &Program, seed: u64) -> Input {
     let problem = program.problem();
     let mut input = Input::random(problem, seed);
     if program.goal() == Goal::Decision {
-        input.set(problem.thrifty_variable(problem.root(), &input.node_values()), 0);
+        input.set(
+            problem.thrifty_variable(problem.root(), &input.node_values()),
+            0,
+        );
     }
     input
 }
@@ -86,11 +91,24 @@ pub(super) fn random_input(program: &Program, seed: u64) -> Input {
 /// Runs an argument on one complete path.
 ///
 /// It fails with [`Refuted`](ErrorKind::Refuted) if the argument does not apply, or the input has no complete path.
-pub fn trace(program: &Program, argument: Argument, options: &TraceOptions, budget: &Budget) -> Result<Trace> {
-    let input = options.input.as_ref().map_or_else(|| Ok(random_input(program, options.seed)), |it| program.fit(it))?;
+pub fn trace(
+    program: &Program,
+    argument: Argument,
+    options: &TraceOptions,
+    budget: &Budget,
+) -> Result<Trace> {
+    let input = options.input.as_ref().map_or_else(
+        || Ok(random_input(program, options.seed)),
+        |it| program.fit(it),
+    )?;
     let mut analysis = Analysis::new(program, budget);
     let obstacle = argument.obstacle(&analysis.check()?);
-    let refusal = |obstacle: &Obstacle| format!("the {argument} argument does not apply: {}", obstacle.sentence());
+    let refusal = |obstacle: &Obstacle| {
+        format!(
+            "the {argument} argument does not apply: {}",
+            obstacle.sentence()
+        )
+    };
     match &obstacle {
         Some(obstacle @ Obstacle::Undefined(_)) => bail!("{}", refusal(obstacle)),
         Some(obstacle @ Obstacle::Undecided(_)) if !options.force => {
@@ -100,27 +118,49 @@ pub fn trace(program: &Program, argument: Argument, options: &TraceOptions, budg
             ));
         }
         Some(obstacle) if !options.force => {
-            return Err(Error::new(ErrorKind::Refuted, format!("{}; --force runs it anyway", refusal(obstacle))));
+            return Err(Error::new(
+                ErrorKind::Refuted,
+                format!("{}; --force runs it anyway", refusal(obstacle)),
+            ));
         }
         _ => {}
     }
     let most = PATHS_COUNTED.max(options.path.saturating_add(1));
-    let paths = program.flow().complete_paths(&input, most.saturating_add(1), budget)?;
+    let paths = program
+        .flow()
+        .complete_paths(&input, most.saturating_add(1), budget)?;
     let Some(path) = paths.get(options.path) else {
         if paths.is_empty() {
             return Err(Error::new(
                 ErrorKind::Refuted,
-                format!("the input has no complete path; its root has the value {}", input.value()),
+                format!(
+                    "the input has no complete path; its root has the value {}",
+                    input.value()
+                ),
             ));
         }
-        bail!("the input has only {}", counted(paths.len(), "complete path"));
+        bail!(
+            "the input has only {}",
+            counted(paths.len(), "complete path")
+        );
     };
     let threshold = argument.threshold(program, budget)?;
-    let Course { steps, supercritical, verdict, tag } = follow(&mut analysis, argument, &input, path, threshold)?;
+    let Course {
+        steps,
+        supercritical,
+        verdict,
+        tag,
+    } = follow(&mut analysis, argument, &input, path, threshold)?;
     let tag = tag
-        .map(|tag| tag.decode_with(&mut analysis).map(|decoded| (tag, decoded.as_ref() == Some(&input))))
+        .map(|tag| {
+            tag.decode_with(&mut analysis)
+                .map(|decoded| (tag, decoded.as_ref() == Some(&input)))
+        })
         .transpose()?;
-    let (forced_despite, paths) = (obstacle.map(|it| it.sentence()), Some(paths.len()).filter(|&count| count <= most));
+    let (forced_despite, paths) = (
+        obstacle.map(|it| it.sentence()),
+        Some(paths.len()).filter(|&count| count <= most),
+    );
     Ok(Trace {
         argument,
         forced_despite,
@@ -147,45 +187,102 @@ impl Trace {
 
 impl fmt::Display for Trace {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let paths = self.paths.map_or("many".to_owned(), |count| count.to_string());
+        let paths = self
+            .paths
+            .map_or("many".to_owned(), |count| count.to_string());
         let (argument, problem, number) = (self.argument, self.input.problem(), self.path + 1);
-        writeln!(out, "argument {argument} (§{}); {problem}; complete path {number} of {paths}", argument.section())?;
-        self.forced_despite.iter().try_for_each(|reason| writeln!(out, "forced: {reason}"))?;
+        writeln!(
+            out,
+            "argument {argument} (§{}); {problem}; complete path {number} of {paths}",
+            argument.section()
+        )?;
+        self.forced_despite
+            .iter()
+            .try_for_each(|reason| writeln!(out, "forced: {reason}"))?;
         let is_algorithm = argument == Argument::ReadOnce;
-        let moves = if is_algorithm { "moves on arrival" } else { "moves" };
-        let mut rows = vec![["state", "asks", "answer", "pebbles", "held", moves].map(String::from).to_vec()];
+        let moves = if is_algorithm {
+            "moves on arrival"
+        } else {
+            "moves"
+        };
+        let mut rows = vec![
+            ["state", "asks", "answer", "pebbles", "held", moves]
+                .map(String::from)
+                .to_vec(),
+        ];
         rows[0].extend(is_algorithm.then(|| "active".to_owned()));
         for (index, step) in self.steps.iter().enumerate() {
-            let state = format!("{}{}", step.state, if self.supercritical == Some(index) { " *" } else { "" });
-            let answer = step.answer.map_or(String::new(), |answer| answer.to_string());
-            let moves = step.moves.join(if is_algorithm { " " } else { "; " });
-            let mut row =
-                vec![state, step.query.clone(), answer, step.pebbles.clone(), step.configuration.clone(), moves];
-            let active = step.details.get("active").and_then(Value::as_array);
-            row.extend(
-                active.map(|nodes| abridged(&nodes.iter().filter_map(Value::as_str).collect::<Vec<_>>(), " ", 10)),
+            let state = format!(
+                "{}{}",
+                step.state,
+                if self.supercritical == Some(index) {
+                    " *"
+                } else {
+                    ""
+                }
             );
+            let answer = step
+                .answer
+                .map_or(String::new(), |answer| answer.to_string());
+            let moves = step.moves.join(if is_algorithm { " " } else { "; " });
+            let mut row = vec![
+                state,
+                step.query.clone(),
+                answer,
+                step.pebbles.clone(),
+                step.configuration.clone(),
+                moves,
+            ];
+            let active = step.details.get("active").and_then(Value::as_array);
+            row.extend(active.map(|nodes| {
+                abridged(
+                    &nodes.iter().filter_map(Value::as_str).collect::<Vec<_>>(),
+                    " ",
+                    10,
+                )
+            }));
             rows.push(row);
         }
         out.write_str(&table(&rows))?;
         let pebbles = counted(self.threshold, "pebble");
         match self.supercritical.map(|at| &self.steps[at]) {
             Some(step) => writeln!(out, "supercritical: {} (*), for {pebbles}", step.state)?,
-            None => writeln!(out, "supercritical: none, since the path never has {pebbles}")?,
+            None => writeln!(
+                out,
+                "supercritical: none, since the path never has {pebbles}"
+            )?,
         }
         writeln!(out, "referee: {}", self.verdict_text())?;
-        if let Some(learned) = self.supercritical.and_then(|at| self.steps[at].details.get("learned")?.as_object()) {
+        if let Some(learned) = self
+            .supercritical
+            .and_then(|at| self.steps[at].details.get("learned")?.as_object())
+        {
             writeln!(
                 out,
                 "learned: {}",
-                joined(learned.iter().map(|(node, value)| format!("v{node} = {value}")), ", ")
+                joined(
+                    learned
+                        .iter()
+                        .map(|(node, value)| format!("v{node} = {value}")),
+                    ", "
+                )
             )?;
         }
         if let Some((tag, decodes)) = &self.tag {
-            let order = tag.permutation.as_ref().map_or(String::new(), |it| format!("u = {}; ", abridged(it, " ", 16)));
+            let order = tag.permutation.as_ref().map_or(String::new(), |it| {
+                format!("u = {}; ", abridged(it, " ", 16))
+            });
             let [v, x] = [&tag.v, &tag.x].map(|values| abridged(values, " ", 16));
-            let outcome = if *decodes { "decodes" } else { "does not decode" };
-            writeln!(out, "tag: {order}γ = {}; v = {v}; x = {x}; it {outcome} to the input", tag.state)?;
+            let outcome = if *decodes {
+                "decodes"
+            } else {
+                "does not decode"
+            };
+            writeln!(
+                out,
+                "tag: {order}γ = {}; v = {v}; x = {x}; it {outcome} to the input",
+                tag.state
+            )?;
         }
         Ok(())
     }
@@ -208,7 +305,10 @@ impl Serialize for Trace {
             "tag_decodes": self.tag.as_ref().map(|(_, decodes)| decodes),
         });
         let mut map = to.serialize_map(None)?;
-        head.as_object().into_iter().flatten().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        head.as_object()
+            .into_iter()
+            .flatten()
+            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
         map.serialize_entry("steps", &self.steps)?;
         map.end()
     }

@@ -36,20 +36,32 @@ impl<M: Hash + Eq> Unfolding<M> {
     ) -> Result<Self, Stop> {
         let (live, through) = (analysis.live()?, analysis.through()?);
         let (order, position) = live.order_and_positions();
-        let (mut states, mut marks, mut inputs) = (vec![live.start], vec![Rc::new(first)], vec![through[live.start]]);
+        let (mut states, mut marks, mut inputs) = (
+            vec![live.start],
+            vec![Rc::new(first)],
+            vec![through[live.start]],
+        );
         let mut index: HashMap<_, _> = HashMap::from([((live.start, marks[0].clone()), 0)]);
         let (mut edges, mut claim) = (vec![Vec::new()], analysis.budget.claim());
         let mut queue = BTreeSet::from([(0, 0)]);
         while let Some((at, visit)) = queue.pop_first() {
-            analysis.report(at, order.len()).and_then(|()| analysis.budget.check())?;
+            analysis
+                .report(at, order.len())
+                .and_then(|()| analysis.budget.check())?;
             let (state, mark) = (states[visit], marks[visit].clone());
-            let Some(variable) = live.variable(state) else { continue };
+            let Some(variable) = live.variable(state) else {
+                continue;
+            };
             claim.grow(live.edges(state).len() * 32)?;
             edges[visit].clear();
             for &edge in live.edges(state) {
-                let answering = analysis.sets.answering(inputs[visit], variable, edge.answer)?;
+                let answering = analysis
+                    .sets
+                    .answering(inputs[visit], variable, edge.answer)?;
                 for (next, bound) in step(&mark, state, edge) {
-                    let taking = analysis.sets.and(answering, bound.unwrap_or(through[edge.to()]))?;
+                    let taking = analysis
+                        .sets
+                        .and(answering, bound.unwrap_or(through[edge.to()]))?;
                     if taking.is_empty() {
                         continue;
                     }
@@ -71,25 +83,48 @@ impl<M: Hash + Eq> Unfolding<M> {
             }
         }
         let mut flow = Flow::default();
-        states.iter().zip(edges).for_each(|(&state, edges)| flow.push(live.label(state), edges));
-        Ok(Self { flow, states, marks, inputs, _claim: claim })
+        states
+            .iter()
+            .zip(edges)
+            .for_each(|(&state, edges)| flow.push(live.label(state), edges));
+        Ok(Self {
+            flow,
+            states,
+            marks,
+            inputs,
+            _claim: claim,
+        })
     }
 }
 
 impl<M> Unfolding<M> {
     /// The visits that lie on a complete computation path, which is all of them unless the program has none.
     pub fn visits(&self) -> impl Iterator<Item = usize> {
-        self.flow.states().filter(|&visit| !self.inputs[visit].is_empty())
+        self.flow
+            .states()
+            .filter(|&visit| !self.inputs[visit].is_empty())
     }
 
     /// For each visit, the inputs that get there without having passed a heavy one.
     pub fn before_heavy(&self, analysis: &mut Analysis, heavy: &[bool]) -> Result<Vec<Set>, Stop> {
-        let gates = Gates { entering: Some(&self.inputs), ..Gates::default() };
-        analysis.forwards(&self.flow.restricted(|visit, _| !heavy[visit]), &[(0, Set::ALL)], gates)
+        let gates = Gates {
+            entering: Some(&self.inputs),
+            ..Gates::default()
+        };
+        analysis.forwards(
+            &self.flow.restricted(|visit, _| !heavy[visit]),
+            &[(0, Set::ALL)],
+            gates,
+        )
     }
 
     /// Gathers, by state, the inputs whose first heavy visit is there.
-    pub fn supercritical(&self, analysis: &mut Analysis, heavy: &[bool], first: &[Set]) -> Result<Supercritical, Stop> {
+    pub fn supercritical(
+        &self,
+        analysis: &mut Analysis,
+        heavy: &[bool],
+        first: &[Set],
+    ) -> Result<Supercritical, Stop> {
         let mut sets = vec![Set::EMPTY; analysis.program.size()];
         for visit in self.visits().filter(|&visit| heavy[visit]) {
             sets[self.states[visit]] = analysis.sets.or(sets[self.states[visit]], first[visit])?;
@@ -99,7 +134,9 @@ impl<M> Unfolding<M> {
 
     /// The program's path that a path of visits stands for.
     pub fn fold(&self, mut path: Path) -> Path {
-        path.states.iter_mut().for_each(|visit| *visit = self.states[*visit]);
+        path.states
+            .iter_mut()
+            .for_each(|visit| *visit = self.states[*visit]);
         path
     }
 
@@ -111,11 +148,22 @@ impl<M> Unfolding<M> {
         visit: usize,
         cause: String,
     ) -> Result<Witness, Halt> {
-        witness(program, input, path.map(|path| self.fold(path)), self.states[visit], cause)
+        witness(
+            program,
+            input,
+            path.map(|path| self.fold(path)),
+            self.states[visit],
+            cause,
+        )
     }
 
     /// A witness whose path passes `visit`.
-    pub fn witness(&self, analysis: &Analysis, visit: usize, cause: String) -> Result<Witness, Halt> {
+    pub fn witness(
+        &self,
+        analysis: &Analysis,
+        visit: usize,
+        cause: String,
+    ) -> Result<Witness, Halt> {
         let input = analysis.sets.member(self.inputs[visit]);
         let path = self.flow.complete_path_through(&input, visit);
         self.witness_on(analysis.program, (input, path), visit, cause)
@@ -144,7 +192,11 @@ pub(super) fn taking(
     from: usize,
     edge: Edge,
 ) -> Result<Set, Stop> {
-    let answering = analysis.sets.answering(passing[from], flow.variable(from).unwrap_or_default(), edge.answer)?;
+    let answering = analysis.sets.answering(
+        passing[from],
+        flow.variable(from).unwrap_or_default(),
+        edge.answer,
+    )?;
     analysis.sets.and(answering, passing[edge.to()])
 }
 
@@ -156,7 +208,12 @@ pub(super) fn witness(
     state: usize,
     cause: String,
 ) -> Result<Witness, Halt> {
-    let path = path.filter(|path| program.flow().admits(path, Some(&input))).ok_or(Halt::NoReplay)?;
+    let path = path
+        .filter(|path| program.flow().admits(path, Some(&input)))
+        .ok_or(Halt::NoReplay)?;
     let reason = format!("at state {}, {cause}", program.name(state));
-    Ok(Witness::new(reason).at(program, state).along(program, &path).on(input))
+    Ok(Witness::new(reason)
+        .at(program, state)
+        .along(program, &path)
+        .on(input))
 }

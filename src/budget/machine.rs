@@ -12,7 +12,9 @@ pub(super) fn spare_memory() -> usize {
     let spare = *SPARE.get_or_init(|| {
         let mut system = sysinfo::System::new();
         system.refresh_memory();
-        let available = Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(ASSUMED_BYTES);
+        let available = Some(system.available_memory())
+            .filter(|&bytes| bytes > 0)
+            .unwrap_or(ASSUMED_BYTES);
         let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
         let allowed = control_group_limit(&groups, Path::new("/sys/fs/cgroup"));
         // Thread stacks and allocator arenas use address space that no claim counts.
@@ -27,18 +29,26 @@ pub(super) fn spare_memory() -> usize {
 fn control_group_limit(groups: &str, mount: &Path) -> u64 {
     // In a container the root is the process's own group, whatever the list says.
     let mut lines = vec![("", "/"), ("memory", "/")];
-    lines.extend(groups.lines().filter_map(|line| line.split_once(':')?.1.split_once(':')));
+    lines.extend(
+        groups
+            .lines()
+            .filter_map(|line| line.split_once(':')?.1.split_once(':')),
+    );
     let mut limit = u64::MAX;
     for (controllers, group) in lines {
         let (folder, file) = if controllers.is_empty() {
             (mount.to_owned(), "memory.max")
-        } else if controllers.split(',').any(|controller| controller == "memory") {
+        } else if controllers
+            .split(',')
+            .any(|controller| controller == "memory")
+        {
             (mount.join("memory"), "memory.limit_in_bytes")
         } else {
             continue;
         };
         for ancestor in Path::new(group.trim_start_matches('/')).ancestors() {
-            let text = std::fs::read_to_string(folder.join(ancestor).join(file)).unwrap_or_default();
+            let text =
+                std::fs::read_to_string(folder.join(ancestor).join(file)).unwrap_or_default();
             // A group without a limit says `max`.
             limit = limit.min(text.trim().parse().unwrap_or(u64::MAX));
         }
@@ -75,7 +85,10 @@ mod tests {
         }
         let limit = |groups| control_group_limit(groups, mount.path());
         assert_eq!(limit("0::/slurm/job/step\n"), 5000);
-        assert_eq!(limit("5:cpu:/slurm/other\n4:cpuset,memory:/old/task\n"), 7000);
+        assert_eq!(
+            limit("5:cpu:/slurm/other\n4:cpuset,memory:/old/task\n"),
+            7000
+        );
         assert_eq!(limit(""), u64::MAX);
     }
 }

@@ -34,7 +34,9 @@ impl Stop {
             Self::Time => "the time limit was reached",
             Self::Memory => "the memory limit was reached",
             Self::Interrupted => "the work was interrupted",
-            Self::Moves => "fewer pebbles are possible, but none of their strategies was found within the cap on moves",
+            Self::Moves => {
+                "fewer pebbles are possible, but none of their strategies was found within the cap on moves"
+            }
             Self::Unsearched => "the heuristics stopped gaining, and no search was asked for",
             Self::Size => "the problem is too large for the exact method",
         }
@@ -120,7 +122,10 @@ impl Budget {
             Err(Stop::Interrupted)
         } else if self.effort_left() == 0 {
             Err(Stop::Time)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
             self.has_timed_out.store(true, Relaxed);
             Err(Stop::Time)
         } else {
@@ -133,33 +138,46 @@ impl Budget {
     }
 
     pub(crate) fn remaining(&self) -> Option<Duration> {
-        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        self.deadline
+            .map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// This budget, ending after `length` at the latest.
     pub(crate) fn slice(&self, length: Duration) -> Self {
-        self.clone().time_limit(self.remaining().map_or(length, |remaining| remaining.min(length)))
+        self.clone().time_limit(
+            self.remaining()
+                .map_or(length, |remaining| remaining.min(length)),
+        )
     }
 
     /// This budget, which runs out of time once `effort` has been [spent](Self::spend). A unit is about ten
     /// nanoseconds of one thread's work, but is counted and not measured, so that runs can be repeated.
     pub(crate) fn effort(&self, effort: usize) -> Self {
-        Self { effort_left: Some(Arc::new(effort.into())), ..self.clone() }
+        Self {
+            effort_left: Some(Arc::new(effort.into())),
+            ..self.clone()
+        }
     }
 
     pub(crate) fn spend(&self, effort: usize) {
         if let Some(left) = &self.effort_left {
-            left.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(effort))).ok();
+            left.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(effort)))
+                .ok();
         }
     }
 
     pub(crate) fn effort_left(&self) -> usize {
-        self.effort_left.as_ref().map_or(usize::MAX, |left| left.load(Relaxed))
+        self.effort_left
+            .as_ref()
+            .map_or(usize::MAX, |left| left.load(Relaxed))
     }
 
     /// This budget with a share of the time that is left.
     pub(crate) fn share(&self, share: f64) -> Self {
-        self.remaining().map_or_else(|| self.clone(), |remaining| self.slice(remaining.mul_f64(share)))
+        self.remaining().map_or_else(
+            || self.clone(),
+            |remaining| self.slice(remaining.mul_f64(share)),
+        )
     }
 
     pub(crate) fn report(&self, status: impl FnOnce() -> String) {
@@ -173,10 +191,23 @@ impl Budget {
     }
 
     /// Maps `items` in order, on this budget's threads, or on the calling thread if none can be started.
-    pub(crate) fn map<T: Send, R: Send>(&self, items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
+    pub(crate) fn map<T: Send, R: Send>(
+        &self,
+        items: Vec<T>,
+        work: impl Fn(T) -> R + Send + Sync,
+    ) -> Vec<R> {
         use rayon::prelude::*;
-        let start = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
-        let pool = if self.threads > 1 && items.len() > 1 { self.pool.get_or_init(start).as_ref() } else { None };
+        let start = || {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(self.threads)
+                .build()
+                .ok()
+        };
+        let pool = if self.threads > 1 && items.len() > 1 {
+            self.pool.get_or_init(start).as_ref()
+        } else {
+            None
+        };
         match pool {
             Some(pool) => pool.install(|| items.into_par_iter().map(work).collect()),
             None => items.into_iter().map(work).collect(),
@@ -185,11 +216,16 @@ impl Budget {
 
     /// An empty claim on this budget's memory.
     pub(crate) fn claim(&self) -> Claim {
-        Claim { bytes: 0, limit: self.memory_limit, used: self.memory_used.clone() }
+        Claim {
+            bytes: 0,
+            limit: self.memory_limit,
+            used: self.memory_used.clone(),
+        }
     }
 
     pub(crate) fn free_memory(&self) -> usize {
-        self.memory_limit.saturating_sub(self.memory_used.load(Relaxed))
+        self.memory_limit
+            .saturating_sub(self.memory_used.load(Relaxed))
     }
 }
 
@@ -207,7 +243,9 @@ impl Claim {
             let total = (used - self.bytes).saturating_add(bytes);
             (bytes <= self.bytes || total <= self.limit).then_some(total)
         };
-        self.used.fetch_update(Relaxed, Relaxed, total).map_err(|_| Stop::Memory)?;
+        self.used
+            .fetch_update(Relaxed, Relaxed, total)
+            .map_err(|_| Stop::Memory)?;
         self.bytes = bytes;
         Ok(())
     }
@@ -229,7 +267,8 @@ impl Claim {
         if needed > old {
             let new = needed.max(old + old / 2).max(16);
             self.grow(new * size_of::<T>())?;
-            list.try_reserve_exact(new - list.len()).map_err(|_| Stop::Memory)?;
+            list.try_reserve_exact(new - list.len())
+                .map_err(|_| Stop::Memory)?;
             self.shrink(old * size_of::<T>());
         }
         Ok(())

@@ -23,7 +23,15 @@ pub(crate) struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     pub fn new(program: &'a Program, budget: &Budget) -> Self {
         let sets = Sets::new(program, budget);
-        Self { program, budget: budget.clone(), sets, reach: None, through: None, live: None, claim: budget.claim() }
+        Self {
+            program,
+            budget: budget.clone(),
+            sets,
+            reach: None,
+            through: None,
+            live: None,
+            claim: budget.claim(),
+        }
     }
 
     /// Goes on under another deadline. The memory account must be the same.
@@ -34,7 +42,8 @@ impl<'a> Analysis<'a> {
 
     /// Books the program itself, and the copies of its edges that the checks make.
     pub fn book_program(&mut self) -> Result<(), Stop> {
-        self.claim.resize(self.program.flow().edge_count() * 40 + self.program.size() * 200)
+        self.claim
+            .resize(self.program.flow().edge_count() * 40 + self.program.size() * 200)
     }
 
     /// The inputs that have a computation path to each state.
@@ -43,7 +52,9 @@ impl<'a> Analysis<'a> {
             return known.clone();
         }
         let flow = self.program.flow();
-        let reach = self.book_program().and_then(|()| self.forwards(flow, &[(flow.start, Set::ALL)], Gates::default()));
+        let reach = self
+            .book_program()
+            .and_then(|()| self.forwards(flow, &[(flow.start, Set::ALL)], Gates::default()));
         self.reach.insert(reach.map(Rc::from)).clone()
     }
 
@@ -52,7 +63,10 @@ impl<'a> Analysis<'a> {
         if let Some(known) = &self.through {
             return known.clone();
         }
-        let through = self.reach().and_then(|reach| self.completing(self.program.flow(), &reach)).map(Rc::from);
+        let through = self
+            .reach()
+            .and_then(|reach| self.completing(self.program.flow(), &reach))
+            .map(Rc::from);
         self.through.insert(through).clone()
     }
 
@@ -64,14 +78,20 @@ impl<'a> Analysis<'a> {
         let mut outcome = self.through().map(drop);
         let live = self.program.flow().restricted(|state, edge| {
             outcome.is_ok()
-                && self.taking(state, edge).inspect_err(|&stop| outcome = Err(stop)).is_ok_and(|it| !it.is_empty())
+                && self
+                    .taking(state, edge)
+                    .inspect_err(|&stop| outcome = Err(stop))
+                    .is_ok_and(|it| !it.is_empty())
         });
         outcome.map(|()| self.live.insert(Rc::new(live)).clone())
     }
 
     /// The inputs with a complete computation path that takes this edge.
     pub fn taking(&mut self, state: usize, edge: Edge) -> Result<Set, Stop> {
-        let (through, variable) = (self.through()?, self.program.flow().variable(state).unwrap_or_default());
+        let (through, variable) = (
+            self.through()?,
+            self.program.flow().variable(state).unwrap_or_default(),
+        );
         let answering = self.sets.answering(through[state], variable, edge.answer)?;
         self.sets.and(answering, through[edge.to()])
     }

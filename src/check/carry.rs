@@ -16,7 +16,12 @@ pub(crate) struct Gates<'a> {
 
 impl Analysis<'_> {
     /// For each state, the inputs that get there from `seeds`, which must be reachable states of `flow`.
-    pub fn forwards(&mut self, flow: &Flow, seeds: &[(usize, Set)], gates: Gates) -> Result<Vec<Set>, Stop> {
+    pub fn forwards(
+        &mut self,
+        flow: &Flow,
+        seeds: &[(usize, Set)],
+        gates: Gates,
+    ) -> Result<Vec<Set>, Stop> {
         let (order, position) = flow.order_and_positions();
         let gate = |gate: Option<&[Set]>, state: usize| gate.map_or(Set::ALL, |sets| sets[state]);
         let mut sets = vec![Set::EMPTY; flow.len()];
@@ -32,7 +37,9 @@ impl Analysis<'_> {
                 break;
             }
             self.report(at, order.len())?;
-            let Some(variable) = flow.variable(state) else { continue };
+            let Some(variable) = flow.variable(state) else {
+                continue;
+            };
             let leaving = self.sets.and(sets[state], gate(gates.leaving, state))?;
             for edges in flow.edges(state).chunk_by(|a, b| a.answer == b.answer) {
                 let taking = self.sets.answering(leaving, variable, edges[0].answer)?;
@@ -49,23 +56,42 @@ impl Analysis<'_> {
     }
 
     /// Adds to each reachable state's set the inputs within its bound that can go on to a state whose set holds them.
-    pub fn backwards(&mut self, flow: &Flow, mut sets: Vec<Set>, bounds: &[Set]) -> Result<Vec<Set>, Stop> {
+    pub fn backwards(
+        &mut self,
+        flow: &Flow,
+        mut sets: Vec<Set>,
+        bounds: &[Set],
+    ) -> Result<Vec<Set>, Stop> {
         let (order, position) = flow.order_and_positions();
-        let mut queue: BTreeSet<usize> = (0..order.len()).filter(|&at| sets[order[at]] != bounds[order[at]]).collect();
-        let arrivals = if queue.is_empty() { Flow::default() } else { flow.reversed() };
+        let mut queue: BTreeSet<usize> = (0..order.len())
+            .filter(|&at| sets[order[at]] != bounds[order[at]])
+            .collect();
+        let arrivals = if queue.is_empty() {
+            Flow::default()
+        } else {
+            flow.reversed()
+        };
         while let Some(at) = queue.pop_last() {
             self.report(at, order.len())?;
             let state = order[at];
-            let Some(variable) = flow.variable(state) else { continue };
+            let Some(variable) = flow.variable(state) else {
+                continue;
+            };
             let mut all = sets[state];
             for edges in flow.edges(state).chunk_by(|a, b| a.answer == b.answer) {
-                let onward = edges.iter().try_fold(Set::EMPTY, |all, edge| self.sets.or(all, sets[edge.to()]))?;
+                let onward = edges
+                    .iter()
+                    .try_fold(Set::EMPTY, |all, edge| self.sets.or(all, sets[edge.to()]))?;
                 let onward = self.sets.and(onward, bounds[state])?;
                 let taking = self.sets.answering(onward, variable, edges[0].answer)?;
                 all = self.sets.or(all, taking)?;
             }
             if std::mem::replace(&mut sets[state], all) != all {
-                let before = arrivals.edges(state).iter().map(|edge| edge.to()).filter(|&it| sets[it] != bounds[it]);
+                let before = arrivals
+                    .edges(state)
+                    .iter()
+                    .map(|edge| edge.to())
+                    .filter(|&it| sets[it] != bounds[it]);
                 queue.extend(before.map(|it| position[it]).filter(|&at| at < order.len()));
             }
         }
@@ -78,10 +104,18 @@ impl Analysis<'_> {
         let mut sure = vec![false; flow.len()];
         for state in flow.order().into_iter().rev() {
             let answers = flow.edges(state).chunk_by(|a, b| a.answer == b.answer);
-            let covered = answers.filter(|edges| edges.iter().any(|edge| sure[edge.to()])).count();
+            let covered = answers
+                .filter(|edges| edges.iter().any(|edge| sure[edge.to()]))
+                .count();
             sure[state] = flow.is_final(state) || covered == self.program.problem().k() as usize;
         }
-        let known = flow.states().map(|state| if sure[state] { reach[state] } else { Set::EMPTY });
+        let known = flow.states().map(|state| {
+            if sure[state] {
+                reach[state]
+            } else {
+                Set::EMPTY
+            }
+        });
         self.backwards(flow, known.collect(), reach)
     }
 
@@ -90,7 +124,12 @@ impl Analysis<'_> {
         if !done.is_multiple_of(64) {
             return Ok(());
         }
-        self.budget.report(|| format!("state {done} of {all}, {} diagram nodes", self.sets.node_count()));
+        self.budget.report(|| {
+            format!(
+                "state {done} of {all}, {} diagram nodes",
+                self.sets.node_count()
+            )
+        });
         self.budget.check()
     }
 }

@@ -7,7 +7,13 @@ use crate::program::{Goal, Label};
 pub(super) fn fault(analysis: &mut Analysis) -> Finding {
     let (program, reach) = (analysis.program, analysis.reach()?);
     let (flow, root) = (program.flow(), program.problem().root());
-    let (endings, sets) = (analysis.nearest_first().into_iter().filter(|&it| flow.is_final(it)), &mut analysis.sets);
+    let (endings, sets) = (
+        analysis
+            .nearest_first()
+            .into_iter()
+            .filter(|&it| flow.is_final(it)),
+        &mut analysis.sets,
+    );
     let root_name = program.problem().value_name(root);
     let accepted = sets.value_is(root, 0)?;
     let mut finished = Set::EMPTY;
@@ -21,10 +27,19 @@ pub(super) fn fault(analysis: &mut Analysis) -> Finding {
         if !wrong.is_empty() {
             let input = sets.member(wrong);
             let (path, value) = (flow.complete_path_through(&input, state), input.value());
-            let path = path.filter(|_| !program.is_right_ending(state, value - 1)).ok_or(Halt::NoReplay)?;
+            let path = path
+                .filter(|_| !program.is_right_ending(state, value - 1))
+                .ok_or(Halt::NoReplay)?;
             let (name, label) = (program.name(state), program.label_text(state));
-            let reason = format!("a path ends at state {name}, `{label}`, but on this input {root_name} = {value}");
-            return Ok(Some(Witness::new(reason).at(program, state).along(program, &path).on(input)));
+            let reason = format!(
+                "a path ends at state {name}, `{label}`, but on this input {root_name} = {value}"
+            );
+            return Ok(Some(
+                Witness::new(reason)
+                    .at(program, state)
+                    .along(program, &path)
+                    .on(input),
+            ));
         }
         finished = sets.or(finished, reach[state])?;
     }
@@ -35,8 +50,15 @@ pub(super) fn fault(analysis: &mut Analysis) -> Finding {
         return Ok(None);
     }
     let input = sets.member(stranded);
-    if flow.complete_path_through(&input, flow.start).is_some() || is_decision && input.value() != 1 {
+    if flow.complete_path_through(&input, flow.start).is_some() || is_decision && input.value() != 1
+    {
         return Err(Halt::NoReplay);
     }
-    Ok(Some(Witness::new(format!("this input, with {root_name} = {}, has no complete path", input.value())).on(input)))
+    Ok(Some(
+        Witness::new(format!(
+            "this input, with {root_name} = {}, has no complete path",
+            input.value()
+        ))
+        .on(input),
+    ))
 }

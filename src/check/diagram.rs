@@ -76,7 +76,13 @@ impl Diagrams {
     pub fn new(k: Value, budget: &Budget) -> Self {
         Self {
             k,
-            nodes: vec![Node { level: BOTTOM, first_run: 0 }; 2],
+            nodes: vec![
+                Node {
+                    level: BOTTOM,
+                    first_run: 0
+                };
+                2
+            ],
             runs: Vec::new(),
             unique: HashTable::new(),
             cache: vec![(Operation::And, Set::EMPTY, Set::EMPTY, Set::EMPTY); 256],
@@ -97,21 +103,32 @@ impl Diagrams {
     }
 
     fn runs_of(&self, set: Set) -> &[Run] {
-        let end = self.nodes.get(set.0 as usize + 1).map_or(self.runs.len(), |next| next.first_run as usize);
+        let end = self
+            .nodes
+            .get(set.0 as usize + 1)
+            .map_or(self.runs.len(), |next| next.first_run as usize);
         &self.runs[self.nodes[set.0 as usize].first_run as usize..end]
     }
 
     /// The top variable's values that do not lead to the empty set, and where they lead.
     pub fn branches(&self, set: Set) -> impl Iterator<Item = (std::ops::Range<Value>, Set)> {
         let mut start = 0;
-        let runs =
-            self.runs_of(set).iter().map(move |run| (std::mem::replace(&mut start, run.end)..run.end, run.child));
+        let runs = self
+            .runs_of(set)
+            .iter()
+            .map(move |run| (std::mem::replace(&mut start, run.end)..run.end, run.child));
         runs.filter(|(_, child)| !child.is_empty())
     }
 
     /// The set that is `inside` where the variable at `level` has one of `values`, which are in order, and `outside`
     /// elsewhere. Both must lie below that level.
-    pub fn choice(&mut self, level: u32, values: &[Value], inside: Set, outside: Set) -> Result<Set, Stop> {
+    pub fn choice(
+        &mut self,
+        level: u32,
+        values: &[Value],
+        inside: Set,
+        outside: Set,
+    ) -> Result<Set, Stop> {
         let (first, mut done) = (self.scratch.len(), 0);
         for &value in values {
             if value > done {
@@ -137,12 +154,20 @@ impl Diagrams {
     fn finish(&mut self, level: u32, first: usize) -> Result<Set, Stop> {
         let runs = &self.scratch[first..];
         let word = |run: &Run| u64::from(run.end) << 32 | u64::from(run.child.0);
-        let short = (runs.iter().map(word).fold(scramble(0, level.into()), scramble) >> 32) as u32;
+        let short = (runs
+            .iter()
+            .map(word)
+            .fold(scramble(0, level.into()), scramble)
+            >> 32) as u32;
         let spread = |short: u32| u64::from(short) << 32 | u64::from(short);
-        let is_same =
-            |&(set, hash): &(Set, u32)| hash == short && self.level(set) == level && self.runs_of(set) == runs;
-        let known =
-            if let [only] = runs { Some(only.child) } else { self.unique.find(spread(short), is_same).map(|it| it.0) };
+        let is_same = |&(set, hash): &(Set, u32)| {
+            hash == short && self.level(set) == level && self.runs_of(set) == runs
+        };
+        let known = if let [only] = runs {
+            Some(only.child)
+        } else {
+            self.unique.find(spread(short), is_same).map(|it| it.0)
+        };
         if let Some(set) = known {
             self.scratch.truncate(first);
             return Ok(set);
@@ -150,11 +175,13 @@ impl Diagrams {
         let first_run = u32::try_from(self.runs.len()).map_err(|_| Stop::Memory)?;
         self.claim.reserve(&mut self.runs, runs.len())?;
         self.claim.reserve(&mut self.nodes, 1)?;
-        self.claim.reserve_table(&mut self.unique, 1, |it| spread(it.1))?;
+        self.claim
+            .reserve_table(&mut self.unique, 1, |it| spread(it.1))?;
         let set = Set(self.nodes.len() as u32);
         self.nodes.push(Node { level, first_run });
         self.runs.extend(self.scratch.drain(first..));
-        self.unique.insert_unique(spread(short), (set, short), |it| spread(it.1));
+        self.unique
+            .insert_unique(spread(short), (set, short), |it| spread(it.1));
         if self.nodes.len() > 4 * self.cache.len() && self.cache.len() < MOST_CACHED {
             self.claim.grow(size_of_val(&self.cache[..]))?;
             self.cache.extend_from_within(..);
@@ -163,14 +190,27 @@ impl Diagrams {
     }
 
     pub fn apply(&mut self, operation: Operation, a: Set, b: Set) -> Result<Set, Stop> {
-        let (a, b) = if operation != Operation::Minus && b < a { (b, a) } else { (a, b) };
+        let (a, b) = if operation != Operation::Minus && b < a {
+            (b, a)
+        } else {
+            (a, b)
+        };
         match (operation, a, b) {
-            (Operation::And | Operation::Minus, Set::EMPTY, _) | (Operation::Minus, _, Set::ALL) => {
+            (Operation::And | Operation::Minus, Set::EMPTY, _)
+            | (Operation::Minus, _, Set::ALL) => {
                 return Ok(Set::EMPTY);
             }
-            (Operation::And, Set::ALL, other) | (Operation::Or, Set::EMPTY, other) => return Ok(other),
+            (Operation::And, Set::ALL, other) | (Operation::Or, Set::EMPTY, other) => {
+                return Ok(other);
+            }
             (Operation::Or, Set::ALL, _) | (Operation::Minus, _, Set::EMPTY) => return Ok(a),
-            _ if a == b => return Ok(if operation == Operation::Minus { Set::EMPTY } else { a }),
+            _ if a == b => {
+                return Ok(if operation == Operation::Minus {
+                    Set::EMPTY
+                } else {
+                    a
+                });
+            }
             _ => {}
         }
         let hash = (scramble(scramble(operation as u64, a.0.into()), b.0.into()) >> 32) as usize;
@@ -187,10 +227,18 @@ impl Diagrams {
 
     fn merge(&mut self, operation: Operation, a: Set, b: Set) -> Result<Set, Stop> {
         let (level, first) = (self.level(a).min(self.level(b)), self.scratch.len());
-        let mut cursors = [a, b].map(|set| (self.level(set) == level).then(|| self.nodes[set.0 as usize].first_run));
+        let mut cursors = [a, b]
+            .map(|set| (self.level(set) == level).then(|| self.nodes[set.0 as usize].first_run));
         loop {
-            let run =
-                |cursor: Option<u32>, set| cursor.map_or(Run { end: self.k, child: set }, |it| self.runs[it as usize]);
+            let run = |cursor: Option<u32>, set| {
+                cursor.map_or(
+                    Run {
+                        end: self.k,
+                        child: set,
+                    },
+                    |it| self.runs[it as usize],
+                )
+            };
             let runs = [run(cursors[0], a), run(cursors[1], b)];
             let end = runs[0].end.min(runs[1].end);
             let child = self.apply(operation, runs[0].child, runs[1].child)?;

@@ -63,10 +63,20 @@ impl Analysis<'_> {
     pub(crate) fn check(&mut self) -> Result<Report> {
         use Property::*;
         let program = self.program;
-        let mut report = Report { program: program.clone(), verdicts: vec![Verdict::Undefined; Property::ALL.len()] };
+        let mut report = Report {
+            program: program.clone(),
+            verdicts: vec![Verdict::Undefined; Property::ALL.len()],
+        };
         // Cheapest first, so that a limit leaves as much as possible decided.
-        let order =
-            [Deterministic, SyntacticReadOnce, NullPathFree, Correct, Thrifty, NodeIndependent, BitwiseIndependent];
+        let order = [
+            Deterministic,
+            SyntacticReadOnce,
+            NullPathFree,
+            Correct,
+            Thrifty,
+            NodeIndependent,
+            BitwiseIndependent,
+        ];
         for property in order.into_iter().chain([SemanticReadOnce]) {
             let finding = match property {
                 NullPathFree | SemanticReadOnce if report.holds(SyntacticReadOnce) => Ok(None),

@@ -12,7 +12,10 @@ pub(super) fn nodes_from_the_top(program: &Program) -> Vec<usize> {
     // Following some inputs, unlike following every edge, is not misled by one stray edge.
     for seed in 0..7 {
         let first = first_queries(program, seed);
-        lateness.iter_mut().zip(first).for_each(|(sum, first)| *sum += first);
+        lateness
+            .iter_mut()
+            .zip(first)
+            .for_each(|(sum, first)| *sum += first);
     }
     dag.post_order_by([problem.root()], |node| {
         let mut children = dag.children(node).to_vec();
@@ -24,7 +27,8 @@ pub(super) fn nodes_from_the_top(program: &Program) -> Vec<usize> {
 /// How many steps pass before each node is first asked about, on one random input.
 fn first_queries(program: &Program, seed: u64) -> Vec<usize> {
     let (problem, flow) = (program.problem(), program.flow());
-    let value = |variable: usize| fastrand::Rng::with_seed(seed << 32 | variable as u64).u32(..problem.k());
+    let value =
+        |variable: usize| fastrand::Rng::with_seed(seed << 32 | variable as u64).u32(..problem.k());
     let mut first = vec![None; problem.dag().len()];
     let mut seen = vec![false; flow.len()];
     let (mut frontier, mut depth) = (vec![flow.start], 0);
@@ -33,10 +37,16 @@ fn first_queries(program: &Program, seed: u64) -> Vec<usize> {
             if let Some(variable) = flow.variable(state) {
                 first[problem.node_of(variable)].get_or_insert(depth);
             }
-            let next = flow.edges_answering(state, value).iter().map(|edge| edge.to());
+            let next = flow
+                .edges_answering(state, value)
+                .iter()
+                .map(|edge| edge.to());
             frontier.extend(next.filter(|&next| !std::mem::replace(&mut seen[next], true)));
         }
         depth += 1;
     }
-    first.into_iter().map(|first| first.unwrap_or(depth)).collect()
+    first
+        .into_iter()
+        .map(|first| first.unwrap_or(depth))
+        .collect()
 }

@@ -27,18 +27,32 @@ fn path_fault(analysis: &mut Analysis, clash: Clash) -> Finding {
     analysis.book_program()?;
     let flow = analysis.program.flow().trimmed();
     let variables = clashing_variables(analysis.program, &flow, clash, 1, &analysis.budget)?;
-    let witnesses = variables.into_iter().take(VARIABLES_COMPARED).map(|it| witness(analysis.program, it, clash, None));
+    let witnesses = variables
+        .into_iter()
+        .take(VARIABLES_COMPARED)
+        .map(|it| witness(analysis.program, it, clash, None));
     let witnesses: Vec<Witness> = witnesses.collect::<Result<_, _>>()?;
-    Ok(witnesses.into_iter().min_by_key(|witness| witness.path.as_ref().map(Vec::len)))
+    Ok(witnesses
+        .into_iter()
+        .min_by_key(|witness| witness.path.as_ref().map(Vec::len)))
 }
 
 pub(super) fn semantic_fault(analysis: &mut Analysis) -> Finding {
     let live = analysis.live()?;
     let arrivals = live.reversed();
-    for variable in clashing_variables(analysis.program, &live, Clash::AnyRepeat, usize::MAX, &analysis.budget)? {
+    for variable in clashing_variables(
+        analysis.program,
+        &live,
+        Clash::AnyRepeat,
+        usize::MAX,
+        &analysis.budget,
+    )? {
         let asks = |state: usize| live.variable(state) == Some(variable);
         let earlier = analysis.asked_earlier(&arrivals, variable, asks, true)?;
-        if let Some(state) = live.states().find(|&state| asks(state) && !earlier[state].is_empty()) {
+        if let Some(state) = live
+            .states()
+            .find(|&state| asks(state) && !earlier[state].is_empty())
+        {
             let input = analysis.sets.member(earlier[state]);
             return witness(analysis.program, variable, Clash::AnyRepeat, Some(input)).map(Some);
         }
@@ -59,15 +73,35 @@ impl Analysis<'_> {
         self.budget.check()?;
         let (live, through) = (self.live()?, self.through()?);
         let leads_on = arrivals.reachable(live.states().filter(|&state| matters(state)), None);
-        let bounds: Vec<Set> = live.states().map(|it| if leads_on[it] { through[it] } else { Set::EMPTY }).collect();
+        let bounds: Vec<Set> = live
+            .states()
+            .map(|it| {
+                if leads_on[it] {
+                    through[it]
+                } else {
+                    Set::EMPTY
+                }
+            })
+            .collect();
         let mut seeds = Vec::new();
-        for state in live.states().filter(|&state| live.variable(state) == Some(variable)) {
+        for state in live
+            .states()
+            .filter(|&state| live.variable(state) == Some(variable))
+        {
             for &edge in live.edges(state).iter().filter(|edge| leads_on[edge.to()]) {
                 seeds.push((edge.to(), self.taking(state, edge)?));
             }
         }
         let goal = one_will_do.then_some(&matters as &dyn Fn(usize) -> bool);
-        self.forwards(&live, &seeds, Gates { entering: Some(&bounds), leaving: None, goal })
+        self.forwards(
+            &live,
+            &seeds,
+            Gates {
+                entering: Some(&bounds),
+                leaving: None,
+                goal,
+            },
+        )
     }
 }
 
@@ -85,16 +119,41 @@ pub(crate) fn clashing_variables(
 ) -> Result<Vec<usize>, Stop> {
     const WORDS: usize = 8;
     let ((order, position), k) = (flow.order_and_positions(), program.problem().k());
-    let is_cyclic = order.iter().any(|&it| flow.edges(it).iter().any(|edge| position[edge.to()] <= position[it]));
-    let mut askers: Vec<usize> = order.iter().filter_map(|&state| flow.variable(state)).collect();
+    let is_cyclic = order.iter().any(|&it| {
+        flow.edges(it)
+            .iter()
+            .any(|edge| position[edge.to()] <= position[it])
+    });
+    let mut askers: Vec<usize> = order
+        .iter()
+        .filter_map(|&state| flow.variable(state))
+        .collect();
     askers.sort_unstable();
-    let repeats = askers.chunk_by(|a, b| a == b).filter(|same| is_cyclic || same.len() > 1);
+    let repeats = askers
+        .chunk_by(|a, b| a == b)
+        .filter(|same| is_cyclic || same.len() > 1);
     let mut candidates: Vec<usize> = repeats.map(|same| same[0]).collect();
     candidates.sort_by_key(|&variable| program.problem().arguments(variable).count());
 
-    let bits = if clash == Clash::AnyRepeat { 0 } else { k.next_power_of_two().ilog2().max(1) };
-    let marks = |answer: Value| if bits == 0 { 1 } else { u64::from(answer | (!answer & ((1 << bits) - 1)) << bits) };
-    let forbidden = |answer: Value| if bits == 0 { 1 } else { marks(answer) ^ ((1 << (2 * bits)) - 1) };
+    let bits = if clash == Clash::AnyRepeat {
+        0
+    } else {
+        k.next_power_of_two().ilog2().max(1)
+    };
+    let marks = |answer: Value| {
+        if bits == 0 {
+            1
+        } else {
+            u64::from(answer | (!answer & ((1 << bits) - 1)) << bits)
+        }
+    };
+    let forbidden = |answer: Value| {
+        if bits == 0 {
+            1
+        } else {
+            marks(answer) ^ ((1 << (2 * bits)) - 1)
+        }
+    };
     let width = (2 * bits as usize).max(1);
     let mut clashing = Vec::new();
     for batch in candidates.chunks(WORDS * (64 / width)) {
@@ -105,11 +164,15 @@ pub(crate) fn clashing_variables(
             budget.check()?;
             let mut changed = false;
             for &state in order.iter().rev() {
-                let place = flow.variable(state).and_then(|variable| places.get(&variable));
+                let place = flow
+                    .variable(state)
+                    .and_then(|variable| places.get(&variable));
                 let mut all = ahead[state];
                 for edge in flow.edges(state) {
                     let later = &ahead[edge.to()];
-                    all.iter_mut().zip(later).for_each(|(word, later)| *word |= later);
+                    all.iter_mut()
+                        .zip(later)
+                        .for_each(|(word, later)| *word |= later);
                     if let Some(&place) = place {
                         let (word, shift) = (place % WORDS, place / WORDS * width);
                         found[place] |= later[word] >> shift & forbidden(edge.answer) != 0;
@@ -122,7 +185,13 @@ pub(crate) fn clashing_variables(
                 break;
             }
         }
-        clashing.extend(batch.iter().zip(found).filter(|(_, found)| *found).map(|(&variable, _)| variable));
+        clashing.extend(
+            batch
+                .iter()
+                .zip(found)
+                .filter(|(_, found)| *found)
+                .map(|(&variable, _)| variable),
+        );
         if clashing.len() >= enough {
             break;
         }
@@ -131,7 +200,12 @@ pub(crate) fn clashing_variables(
 }
 
 /// A shortest complete path on which `variable` clashes, checked against the definition.
-fn witness(program: &Program, variable: usize, clash: Clash, input: Option<Input>) -> Result<Witness, Halt> {
+fn witness(
+    program: &Program,
+    variable: usize,
+    clash: Clash,
+    input: Option<Input>,
+) -> Result<Witness, Halt> {
     const DONE: u32 = u32::MAX;
     let flow = program.flow();
     let clashes = |first: Value, second: Value| clash == Clash::AnyRepeat || first != second;
@@ -141,12 +215,25 @@ fn witness(program: &Program, variable: usize, clash: Clash, input: Option<Input
         _ if phase == DONE || clashes(phase - 1, answer) => DONE,
         _ => phase,
     };
-    let path = flow.shortest_path(input.as_ref(), advance, |phase, state| phase == DONE && flow.is_final(state));
-    let path: Path = path.filter(|path| flow.admits(path, input.as_ref())).ok_or(Halt::NoReplay)?;
-    let mut asks = path.states.iter().zip(&path.answers).filter(|(state, _)| flow.variable(**state) == Some(variable));
+    let path = flow.shortest_path(input.as_ref(), advance, |phase, state| {
+        phase == DONE && flow.is_final(state)
+    });
+    let path: Path = path
+        .filter(|path| flow.admits(path, input.as_ref()))
+        .ok_or(Halt::NoReplay)?;
+    let mut asks = path
+        .states
+        .iter()
+        .zip(&path.answers)
+        .filter(|(state, _)| flow.variable(**state) == Some(variable));
     let (&first, &before) = asks.next().ok_or(Halt::NoReplay)?;
-    let (&second, &after) = asks.find(|(_, answer)| clashes(before, **answer)).ok_or(Halt::NoReplay)?;
-    let (query, [first_name, second_name]) = (program.label_text(first), [first, second].map(|it| program.name(it)));
+    let (&second, &after) = asks
+        .find(|(_, answer)| clashes(before, **answer))
+        .ok_or(Halt::NoReplay)?;
+    let (query, [first_name, second_name]) = (
+        program.label_text(first),
+        [first, second].map(|it| program.name(it)),
+    );
     let reason = match (clash, &input) {
         (Clash::DifferentAnswers, _) => {
             let (before, after) = (before + 1, after + 1);
@@ -154,10 +241,19 @@ fn witness(program: &Program, variable: usize, clash: Clash, input: Option<Input
                 "a complete path takes {query} = {before} at state {first_name}, then {query} = {after} at state {second_name}"
             )
         }
-        (_, None) => format!("a complete path asks {query} at state {first_name}, and again at state {second_name}"),
+        (_, None) => format!(
+            "a complete path asks {query} at state {first_name}, and again at state {second_name}"
+        ),
         (_, Some(_)) => {
-            format!("on this input a path asks {query} at state {first_name}, and again at state {second_name}")
+            format!(
+                "on this input a path asks {query} at state {first_name}, and again at state {second_name}"
+            )
         }
     };
-    Ok(Witness { input, ..Witness::new(reason).at(program, second).along(program, &path) })
+    Ok(Witness {
+        input,
+        ..Witness::new(reason)
+            .at(program, second)
+            .along(program, &path)
+    })
 }

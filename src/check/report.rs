@@ -56,20 +56,33 @@ pub struct Witness {
 
 impl Witness {
     pub(crate) fn new(reason: String) -> Self {
-        Self { reason, ..Self::default() }
+        Self {
+            reason,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn at(self, program: &Program, state: usize) -> Self {
-        Self { state: Some(program.name(state).to_owned()), ..self }
+        Self {
+            state: Some(program.name(state).to_owned()),
+            ..self
+        }
     }
 
     pub(crate) fn on(self, input: Input) -> Self {
-        Self { input: Some(input), ..self }
+        Self {
+            input: Some(input),
+            ..self
+        }
     }
 
     pub(crate) fn along(self, program: &Program, path: &Path) -> Self {
         let answers = path.answers.iter().map(|answer| answer + 1).collect();
-        Self { path: Some(program.names_along(path)), answers: Some(answers), ..self }
+        Self {
+            path: Some(program.names_along(path)),
+            answers: Some(answers),
+            ..self
+        }
     }
 
     /// The path, and the input if it is small, as labelled lines.
@@ -80,12 +93,22 @@ impl Witness {
                 Some(answer) => format!("{state} -{answer}->"),
                 None => state.clone(),
             };
-            lines.push(format!("path: {}", abridged(&path.iter().enumerate().map(step).collect::<Vec<_>>(), " ", 16)));
+            lines.push(format!(
+                "path: {}",
+                abridged(
+                    &path.iter().enumerate().map(step).collect::<Vec<_>>(),
+                    " ",
+                    16
+                )
+            ));
         }
         for (label, input) in [("input", &self.input), ("other input", &self.other_input)] {
             let Some(input) = input else { continue };
             lines.push(match input.problem().variable_count() {
-                ..=40 => format!("{label}: {}", serde_json::to_string(input).unwrap_or_default()),
+                ..=40 => format!(
+                    "{label}: {}",
+                    serde_json::to_string(input).unwrap_or_default()
+                ),
                 count => format!("{label}: {count} values (--json prints them)"),
             });
         }
@@ -119,7 +142,11 @@ impl Verdict {
 
     /// The evidence, if the property fails.
     pub fn witness(&self) -> Option<&Witness> {
-        if let Self::Fails(witness) = self { Some(witness) } else { None }
+        if let Self::Fails(witness) = self {
+            Some(witness)
+        } else {
+            None
+        }
     }
 
     /// One word, and the reason for it.
@@ -142,7 +169,8 @@ impl Serialize for Verdict {
         } else {
             map.serialize_entry("holds", &self.holds())?;
         }
-        self.witness().map_or(Ok(()), |witness| map.serialize_entry("witness", witness))?;
+        self.witness()
+            .map_or(Ok(()), |witness| map.serialize_entry("witness", witness))?;
         map.end()
     }
 }
@@ -178,7 +206,12 @@ impl Report {
 impl Program {
     /// "27 states; height 3, k = 2, goal value".
     pub(crate) fn headline(&self) -> String {
-        format!("{}; {}, goal {}", counted(self.size(), "state"), self.problem(), self.goal())
+        format!(
+            "{}; {}, goal {}",
+            counted(self.size(), "state"),
+            self.problem(),
+            self.goal()
+        )
     }
 }
 
@@ -187,9 +220,17 @@ impl fmt::Display for Report {
         let mut rows = Vec::new();
         for (property, verdict) in self.verdicts() {
             let (word, reason) = verdict.words();
-            rows.push(vec![property.to_string(), word.to_owned(), reason.to_owned()]);
+            rows.push(vec![
+                property.to_string(),
+                word.to_owned(),
+                reason.to_owned(),
+            ]);
             let details = verdict.witness().map(Witness::details).unwrap_or_default();
-            rows.extend(details.into_iter().map(|line| vec![String::new(), String::new(), line]));
+            rows.extend(
+                details
+                    .into_iter()
+                    .map(|line| vec![String::new(), String::new(), line]),
+            );
         }
         write!(out, "{}\n{}", self.program.headline(), table(&rows))
     }

@@ -28,13 +28,22 @@ pub(crate) struct Sets {
 
 impl Sets {
     pub fn new(program: &Program, budget: &Budget) -> Self {
-        let (problem, order) = (program.problem().clone(), super::order::nodes_from_the_top(program));
+        let (problem, order) = (
+            program.problem().clone(),
+            super::order::nodes_from_the_top(program),
+        );
         let (mut value_level, mut next) = (vec![0; order.len()], 0);
         for &node in &order {
             value_level[node] = next;
             next += 1 + problem.variables(node).len() as u32;
         }
-        Self { diagrams: Diagrams::new(problem.k(), budget), problem, order, value_level, answers: HashMap::new() }
+        Self {
+            diagrams: Diagrams::new(problem.k(), budget),
+            problem,
+            order,
+            value_level,
+            answers: HashMap::new(),
+        }
     }
 
     pub fn set_budget(&mut self, budget: Budget) {
@@ -59,7 +68,8 @@ impl Sets {
 
     /// The inputs on which `node` has this correct value.
     pub fn value_is(&mut self, node: usize, value: Value) -> Result<Set, Stop> {
-        self.diagrams.choice(self.value_level[node], &[value], Set::ALL, Set::EMPTY)
+        self.diagrams
+            .choice(self.value_level[node], &[value], Set::ALL, Set::EMPTY)
     }
 
     /// The inputs on which `variable` is the one that gives its node's value.
@@ -68,13 +78,18 @@ impl Sets {
     }
 
     fn if_thrifty(&mut self, variable: usize, then: Set, otherwise: Set) -> Result<Set, Stop> {
-        let mut tests: Vec<_> =
-            self.problem.arguments(variable).map(|(child, it)| (self.value_level[child], it)).collect();
+        let mut tests: Vec<_> = self
+            .problem
+            .arguments(variable)
+            .map(|(child, it)| (self.value_level[child], it))
+            .collect();
         tests.sort_unstable();
         tests
             .into_iter()
             .rev()
-            .try_fold(then, |set, (level, value)| self.diagrams.choice(level, &[value], set, otherwise))
+            .try_fold(then, |set, (level, value)| {
+                self.diagrams.choice(level, &[value], set, otherwise)
+            })
     }
 
     /// The members of `set` on which a query of `variable` gets this answer.
@@ -85,8 +100,11 @@ impl Sets {
             return self.and(set, condition);
         }
         let node = self.problem.node_of(variable);
-        let entry_level = self.value_level[node] + 1 + (variable - self.problem.variables(node).start) as u32;
-        let entry = self.diagrams.choice(entry_level, &[answer], Set::ALL, Set::EMPTY)?;
+        let entry_level =
+            self.value_level[node] + 1 + (variable - self.problem.variables(node).start) as u32;
+        let entry = self
+            .diagrams
+            .choice(entry_level, &[answer], Set::ALL, Set::EMPTY)?;
         let value = self.value_is(node, answer)?;
         let condition = self.if_thrifty(variable, value, entry)?;
         // Only a memo: dropping it keeps it too small to need booking.
@@ -98,17 +116,23 @@ impl Sets {
     }
 
     pub fn rectangle(&mut self, rectangle: &Rectangle) -> Result<Set, Stop> {
-        let mut sides: Vec<_> = rectangle.iter().map(|(&node, values)| (self.value_level[node], values)).collect();
+        let mut sides: Vec<_> = rectangle
+            .iter()
+            .map(|(&node, values)| (self.value_level[node], values))
+            .collect();
         sides.sort_unstable();
         sides
             .into_iter()
             .rev()
-            .try_fold(Set::ALL, |set, (level, side)| self.diagrams.choice(level, side, set, Set::EMPTY))
+            .try_fold(Set::ALL, |set, (level, side)| {
+                self.diagrams.choice(level, side, set, Set::EMPTY)
+            })
     }
 
     /// How many nodes have their value above `level`.
     fn rank(&self, level: u32) -> usize {
-        self.order.partition_point(|&node| self.value_level[node] < level)
+        self.order
+            .partition_point(|&node| self.value_level[node] < level)
     }
 
     /// The smallest rectangle that holds the set: its projection on each node's value.
@@ -118,7 +142,8 @@ impl Sets {
             return Ok(self.order.iter().map(|&node| (node, Vec::new())).collect());
         }
         let mut edges = Vec::new();
-        self.diagrams.for_each_edge(set, |level, values, next| edges.push((level, values, next)))?;
+        self.diagrams
+            .for_each_edge(set, |level, values, next| edges.push((level, values, next)))?;
         // A node's value is free if some path passes its level without a test.
         let mut skipped = Vec::new();
         let mut seen: BTreeMap<usize, Vec<bool>> = BTreeMap::new();
@@ -126,26 +151,45 @@ impl Sets {
             let (rank, below) = (self.rank(level), self.rank(level + 1));
             skipped.push(below..self.rank(next));
             if rank < below {
-                seen.entry(rank).or_insert_with(|| vec![false; k])[values.start as usize..values.end as usize]
+                seen.entry(rank).or_insert_with(|| vec![false; k])
+                    [values.start as usize..values.end as usize]
                     .fill(true);
             }
         }
-        seen.retain(|rank, seen| seen.contains(&false) && !skipped.iter().any(|ranks| ranks.contains(rank)));
-        let values = |seen: Vec<bool>| (0..).zip(seen).filter(|&(_, seen)| seen).map(|(value, _)| value).collect();
-        Ok(seen.into_iter().map(|(rank, seen)| (self.order[rank], values(seen))).collect())
+        seen.retain(|rank, seen| {
+            seen.contains(&false) && !skipped.iter().any(|ranks| ranks.contains(rank))
+        });
+        let values = |seen: Vec<bool>| {
+            (0..)
+                .zip(seen)
+                .filter(|&(_, seen)| seen)
+                .map(|(value, _)| value)
+                .collect()
+        };
+        Ok(seen
+            .into_iter()
+            .map(|(rank, seen)| (self.order[rank], values(seen)))
+            .collect())
     }
 
     /// The set's share of all inputs.
     pub fn share(&mut self, set: Set) -> Result<BigRational, Stop> {
         let (numerator, power) = self.diagrams.size(set)?;
-        Ok(BigRational::new(numerator.into(), BigInt::from(self.problem.k()).pow(power)))
+        Ok(BigRational::new(
+            numerator.into(),
+            BigInt::from(self.problem.k()).pow(power),
+        ))
     }
 
     /// The number of inputs in the set.
     pub fn count(&mut self, set: Set) -> Result<BigUint, Stop> {
         let ((numerator, power), k) = (self.diagrams.size(set)?, BigUint::from(self.problem.k()));
         let variables = self.problem.variable_count() as u32;
-        Ok(if power <= variables { numerator * k.pow(variables - power) } else { numerator / k.pow(power - variables) })
+        Ok(if power <= variables {
+            numerator * k.pow(variables - power)
+        } else {
+            numerator / k.pow(power - variables)
+        })
     }
 
     /// A member of a set that is not empty, with the smallest values that will do.
@@ -161,11 +205,19 @@ impl Sets {
             let node = self.order[self.rank(level + 1) - 1];
             let entry = (level - self.value_level[node]).checked_sub(1);
             let preferred = if entry.is_none() { wanted[node] } else { 0 };
-            let nearest = |range: std::ops::Range<Value>| preferred.clamp(range.start, range.end - 1);
-            let choices = self.diagrams.branches(set).map(|(range, child)| (nearest(range), child));
-            let Some((value, child)) = choices.min_by_key(|&(value, _)| value != preferred) else { break };
+            let nearest =
+                |range: std::ops::Range<Value>| preferred.clamp(range.start, range.end - 1);
+            let choices = self
+                .diagrams
+                .branches(set)
+                .map(|(range, child)| (nearest(range), child));
+            let Some((value, child)) = choices.min_by_key(|&(value, _)| value != preferred) else {
+                break;
+            };
             match entry {
-                Some(entry) => input.set(self.problem.variables(node).start + entry as usize, value),
+                Some(entry) => {
+                    input.set(self.problem.variables(node).start + entry as usize, value)
+                }
                 None => values[node] = value,
             }
             set = child;

@@ -37,7 +37,10 @@ impl Analysis<'_> {
         let (program, reach, through) = (self.program, self.reach()?, self.through()?);
         let problem = program.problem();
         let mut claim = self.budget.claim();
-        claim.resize(program.size() * (1024 + problem.variable_count() * (problem.k().ilog2() as usize + 1) / 4))?;
+        claim.resize(
+            program.size()
+                * (1024 + problem.variable_count() * (problem.k().ilog2() as usize + 1) / 4),
+        )?;
         let describe = |state: usize| {
             self.budget.check()?;
             Ok(StateSets {
@@ -73,19 +76,35 @@ impl StateSets {
 
     /// A table of states that leaves out the nodes which can have any value.
     pub(crate) fn table(states: &[Self]) -> String {
-        let mut rows = vec![["state", "inputs reaching", "completing", "R", "A"].map(String::from).to_vec()];
+        let mut rows = vec![
+            ["state", "inputs reaching", "completing", "R", "A"]
+                .map(String::from)
+                .to_vec(),
+        ];
         for state in states {
             let sides = |rectangle: &Rectangle| match rectangle.values().next() {
                 None => "any".to_owned(),
                 Some(values) if values.is_empty() => "none".to_owned(),
                 Some(_) => {
-                    let side =
-                        |&it| format!("{}={}", state.problem.value_name(it), joined(state.side(rectangle, it), "|"));
+                    let side = |&it| {
+                        format!(
+                            "{}={}",
+                            state.problem.value_name(it),
+                            joined(state.side(rectangle, it), "|")
+                        )
+                    };
                     joined(rectangle.keys().map(side), " ")
                 }
             };
-            let [reach, complete] = [&state.reach, &state.complete].map(|count| factored(count, state.problem.k()));
-            rows.push(vec![state.state.clone(), reach, complete, sides(&state.r), sides(&state.a)]);
+            let [reach, complete] =
+                [&state.reach, &state.complete].map(|count| factored(count, state.problem.k()));
+            rows.push(vec![
+                state.state.clone(),
+                reach,
+                complete,
+                sides(&state.r),
+                sides(&state.a),
+            ]);
         }
         table(&rows)
     }
@@ -104,7 +123,11 @@ fn factored(count: &BigUint, k: u32) -> String {
             power += step;
         }
     }
-    if rest == 1u32.into() { format!("{k}^{power}") } else { format!("{rest}*{k}^{power}") }
+    if rest == 1u32.into() {
+        format!("{k}^{power}")
+    } else {
+        format!("{rest}*{k}^{power}")
+    }
 }
 
 impl Serialize for StateSets {
@@ -114,7 +137,12 @@ impl Serialize for StateSets {
         map.serialize_entry("reach", &self.reach.to_string())?;
         map.serialize_entry("complete", &self.complete.to_string())?;
         for (key, rectangle) in [("R", &self.r), ("A", &self.a)] {
-            let sides = || graph.dag().nodes().map(|node| (graph.name(node), self.side(rectangle, node)));
+            let sides = || {
+                graph
+                    .dag()
+                    .nodes()
+                    .map(|node| (graph.name(node), self.side(rectangle, node)))
+            };
             map.serialize_entry(key, &Object(sides))?;
         }
         map.end()

@@ -18,7 +18,12 @@ pub(super) struct Arguments {
     /// A .bp file, or `-`
     program: PathBuf,
     /// Run only these arguments
-    #[arg(long, value_name = "NAME,...", value_delimiter = ',', ignore_case = true)]
+    #[arg(
+        long,
+        value_name = "NAME,...",
+        value_delimiter = ',',
+        ignore_case = true
+    )]
     argument: Vec<Argument>,
     /// Run arguments and check statements outside their class too, to see where they break
     #[arg(long)]
@@ -40,9 +45,15 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments { force, seed, .. } = arguments;
     let program = load(&arguments.program, Program::read)?;
-    let options =
-        AuditOptions { arguments: arguments.argument, force, sample: arguments.sample.map(usize::from), seed };
-    let audit = arguments.limits.within(|budget| audit(&program, &options, budget))?;
+    let options = AuditOptions {
+        arguments: arguments.argument,
+        force,
+        sample: arguments.sample.map(usize::from),
+        seed,
+    };
+    let audit = arguments
+        .limits
+        .within(|budget| audit(&program, &options, budget))?;
     arguments.output.print(&audit, &audit)?;
     arguments.page.write(&audit)?;
     Ok(exit_for([&audit]))
@@ -52,9 +63,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
 pub(super) fn exit_for<'a>(audits: impl IntoIterator<Item = &'a Audit>) -> Exit {
     let audits: Vec<&Audit> = audits.into_iter().collect();
     let findings = || audits.iter().flat_map(|audit| &audit.arguments);
-    if audits.iter().any(|it| it.has_failure() || it.report.verdict(Property::Correct).holds() == Some(false)) {
+    if audits
+        .iter()
+        .any(|it| it.has_failure() || it.report.verdict(Property::Correct).holds() == Some(false))
+    {
         Exit::No
-    } else if findings().any(|it| it.is_cut_short()) && findings().all(|it| it.uncovered.is_none()) {
+    } else if findings().any(|it| it.is_cut_short()) && findings().all(|it| it.uncovered.is_none())
+    {
         Exit::Stopped
     } else {
         Exit::Answered

@@ -14,12 +14,20 @@ use std::path::{Path, PathBuf};
 
 /// Decide correctness and every restriction
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pebbling check examples/black.bp --require thrifty,deterministic")]
+#[command(
+    after_help = "Example:\n  pebbling check examples/black.bp --require thrifty,deterministic"
+)]
 pub(super) struct Arguments {
     /// A .bp file, or `-`
     program: PathBuf,
     /// Exit with 1 unless these hold too
-    #[arg(long, value_name = "NAME,...", value_delimiter = ',', ignore_case = true, hide_possible_values = true)]
+    #[arg(
+        long,
+        value_name = "NAME,...",
+        value_delimiter = ',',
+        ignore_case = true,
+        hide_possible_values = true
+    )]
     require: Vec<Property>,
     /// List, for each state, how many inputs reach it and complete through it, and the sets R and A
     #[arg(long)]
@@ -47,7 +55,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let program = load(&arguments.program, Program::read)?;
     let (report, states) = arguments.limits.within(|budget| {
         let mut analysis = Analysis::new(&program, budget);
-        analysis.check().map(|report| (report, arguments.states.then(|| analysis.state_sets())))
+        analysis
+            .check()
+            .map(|report| (report, arguments.states.then(|| analysis.state_sets())))
     })?;
     let mut exit = Exit::Answered;
     let states = match states.transpose() {
@@ -59,9 +69,19 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         states => states?,
     };
     let listing = states.as_ref().filter(|_| !arguments.output.wants_json());
-    let listing = listing.map_or(String::new(), |states| format!("\n{}", StateSets::table(states)));
-    let state_sets = states.as_ref().map(|states| Object(move || states.iter().map(|it| (&it.state, it))));
-    arguments.output.print(format_args!("{report}{listing}"), &Json { report: &report, state_sets })?;
+    let listing = listing.map_or(String::new(), |states| {
+        format!("\n{}", StateSets::table(states))
+    });
+    let state_sets = states
+        .as_ref()
+        .map(|states| Object(move || states.iter().map(|it| (&it.state, it))));
+    arguments.output.print(
+        format_args!("{report}{listing}"),
+        &Json {
+            report: &report,
+            state_sets,
+        },
+    )?;
     arguments.page.write(&report)?;
     if let Some(path) = &arguments.save_witness {
         save_witness(&report, &arguments.require, path)?;
@@ -77,13 +97,24 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
 }
 
 fn save_witness(report: &Report, required: &[Property], path: &Path) -> Result<()> {
-    let input_of = |&property: &Property| Some((property, report.verdict(property).witness()?.input.as_ref()?));
+    let input_of = |&property: &Property| {
+        Some((
+            property,
+            report.verdict(property).witness()?.input.as_ref()?,
+        ))
+    };
     match required.iter().chain(Property::ALL).find_map(input_of) {
         Some((property, input)) => {
             output::write(Some(path), |out| output::write_json(out, input))?;
-            tell(format!("saved the witness input for {property} as {}", path.display()));
+            tell(format!(
+                "saved the witness input for {property} as {}",
+                path.display()
+            ));
         }
-        None => tell(format!("warning: no witness has an input, so {} was not written", path.display())),
+        None => tell(format!(
+            "warning: no witness has an input, so {} was not written",
+            path.display()
+        )),
     }
     Ok(())
 }

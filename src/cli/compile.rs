@@ -35,9 +35,25 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         decision_exponent: crate::game::Pebbles,
         program: Text<&'a crate::program::Program>,
     }
-    let compiled = compile(&load(&arguments.strategy, Strategy::read)?, arguments.k, arguments.goal)?;
+    let compiled = compile(
+        &load(&arguments.strategy, Strategy::read)?,
+        arguments.k,
+        arguments.goal,
+    )?;
     tell(&compiled);
-    let Compiled { ref program, exponent, decision_exponent } = compiled;
-    let json = Json { states: program.size(), exponent, decision_exponent, program: Text(program) };
-    arguments.output.print(program, &json).map(|()| Exit::Answered)
+    let Compiled {
+        ref program,
+        exponent,
+        decision_exponent,
+    } = compiled;
+    let json = Json {
+        states: program.size(),
+        exponent,
+        decision_exponent,
+        program: Text(program),
+    };
+    arguments
+        .output
+        .print(program, &json)
+        .map(|()| Exit::Answered)
 }

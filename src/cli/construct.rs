@@ -39,23 +39,35 @@ pub(super) struct Arguments {
 }
 
 fn assignment(text: &str) -> Result<(String, u32), &'static str> {
-    let parsed =
-        text.split_once('=').and_then(|(node, value)| Some((node.trim().to_owned(), value.trim().parse().ok()?)));
+    let parsed = text
+        .split_once('=')
+        .and_then(|(node, value)| Some((node.trim().to_owned(), value.trim().parse().ok()?)));
     parsed.ok_or("expected NODE=VALUE, such as 3=1")
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let program = load(&arguments.program, Program::read)?;
     let cut = |path: &PathBuf| Prefix::new(&program, &load(path, Input::read)?, &arguments.at);
-    let (prefix, other) = (cut(&arguments.input)?, arguments.with.as_ref().map(cut).transpose()?);
-    let values: Vec<(&str, u32)> = arguments.values.iter().map(|(node, value)| (node.as_str(), *value)).collect();
+    let (prefix, other) = (
+        cut(&arguments.input)?,
+        arguments.with.as_ref().map(cut).transpose()?,
+    );
+    let values: Vec<(&str, u32)> = arguments
+        .values
+        .iter()
+        .map(|(node, value)| (node.as_str(), *value))
+        .collect();
     let inputs: Vec<Input> = match (&arguments.separate, &other, values.is_empty()) {
-        (Some(node), ..) => prefix.separating(node, arguments.between.try_into().ok())?.into(),
+        (Some(node), ..) => prefix
+            .separating(node, arguments.between.try_into().ok())?
+            .into(),
         (None, Some(other), true) => vec![prefix.composed_with(other)?],
         (None, Some(other), false) => prefix.with_values_beside(other, &values)?.into(),
         (None, None, false) => vec![prefix.with_values(&values)?],
         (None, None, true) => bail!("say what to build, with --values, --with or --separate"),
     };
-    arguments.destination.write(|out| inputs.iter().try_for_each(|input| write_json(out, input)))?;
+    arguments
+        .destination
+        .write(|out| inputs.iter().try_for_each(|input| write_json(out, input)))?;
     Ok(Exit::Answered)
 }

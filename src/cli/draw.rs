@@ -34,32 +34,64 @@ pub(super) struct Arguments {
 }
 
 fn steps(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
-    let (first, last) = text.split_once('-').or(text.split_once("..")).unwrap_or((text, text));
-    let range = first.trim().parse().ok().zip(last.trim().parse().ok()).map(|(first, last)| first..=last);
-    range.filter(|range| !range.is_empty()).ok_or("expected a step such as 7, or a range such as 4-6")
+    let (first, last) = text
+        .split_once('-')
+        .or(text.split_once(".."))
+        .unwrap_or((text, text));
+    let range = first
+        .trim()
+        .parse()
+        .ok()
+        .zip(last.trim().parse().ok())
+        .map(|(first, last)| first..=last);
+    range
+        .filter(|range| !range.is_empty())
+        .ok_or("expected a step such as 7, or a range such as 4-6")
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let extension = arguments.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = arguments
+        .output
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     let by_extension = || match extension.as_str() {
         "htm" => Ok(Medium::Html),
         "gv" => Ok(Medium::Dot),
-        other => {
-            other.parse().map_err(|_| Error::input("name the output .html, .svg, .dot or .tex, or say which with --as"))
-        }
+        other => other.parse().map_err(|_| {
+            Error::input("name the output .html, .svg, .dot or .tex, or say which with --as")
+        }),
     };
     let medium = arguments.medium.map_or_else(by_extension, Ok)?;
-    let steps = arguments.steps.into_iter().flatten().take(crate::limits::PANELS + 1).collect();
-    let options = DrawOptions { steps, max_nodes: arguments.max_nodes };
+    let steps = arguments
+        .steps
+        .into_iter()
+        .flatten()
+        .take(crate::limits::PANELS + 1)
+        .collect();
+    let options = DrawOptions {
+        steps,
+        max_nodes: arguments.max_nodes,
+    };
     let drawing = match crate::graph::family_named(&arguments.file) {
-        Some(_) => draw(&arguments.graph_flags.load(&arguments.file)?, medium, &options),
-        None => load(&arguments.file, |source| draw_file(source, &arguments.graph_flags.options(), medium, &options)),
+        Some(_) => draw(
+            &arguments.graph_flags.load(&arguments.file)?,
+            medium,
+            &options,
+        ),
+        None => load(&arguments.file, |source| {
+            draw_file(source, &arguments.graph_flags.options(), medium, &options)
+        }),
     };
     save(drawing?, &arguments.output).map(|()| Exit::Answered)
 }
 
 fn save(drawing: Drawing, path: &Path) -> Result<()> {
-    drawing.notes.iter().for_each(|note| tell(format!("warning: {note}")));
+    drawing
+        .notes
+        .iter()
+        .for_each(|note| tell(format!("warning: {note}")));
     write(Some(path), |out| out.write_all(drawing.text.as_bytes()))
 }
 
@@ -72,6 +104,8 @@ pub(super) struct Page {
 
 impl Page {
     pub fn write<'a>(&self, subject: impl Into<Subject<'a>>) -> Result<()> {
-        self.html.as_ref().map_or(Ok(()), |path| save(draw(subject, Medium::Html, &DrawOptions::default())?, path))
+        self.html.as_ref().map_or(Ok(()), |path| {
+            save(draw(subject, Medium::Html, &DrawOptions::default())?, path)
+        })
     }
 }

@@ -45,14 +45,30 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let input = load(&arguments.input, Input::read)?;
-    let strategy = arguments.strategy.map(|path| load(&path, Strategy::read)).transpose()?;
-    let method = arguments.method.unwrap_or(if strategy.is_some() { Method::Pebbling } else { Method::Direct });
-    let options =
-        EvaluateOptions { strategy, dirty: arguments.dirty.then_some(arguments.seed), trace: arguments.trace };
+    let strategy = arguments
+        .strategy
+        .map(|path| load(&path, Strategy::read))
+        .transpose()?;
+    let method = arguments.method.unwrap_or(if strategy.is_some() {
+        Method::Pebbling
+    } else {
+        Method::Direct
+    });
+    let options = EvaluateOptions {
+        strategy,
+        dirty: arguments.dirty.then_some(arguments.seed),
+        trace: arguments.trace,
+    };
     let evaluation = match &arguments.program {
         Some(path) => load(path, Program::read)?.run(&input),
-        None => arguments.limits.within(|budget| evaluate(&input, method, &options, budget)),
+        None => arguments
+            .limits
+            .within(|budget| evaluate(&input, method, &options, budget)),
     }?;
     arguments.output.print(&evaluation, &evaluation)?;
-    Ok(if evaluation.correct == Some(false) { Exit::No } else { Exit::Answered })
+    Ok(if evaluation.correct == Some(false) {
+        Exit::No
+    } else {
+        Exit::Answered
+    })
 }

@@ -35,5 +35,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         None => Problem::tree(arguments.height.unwrap_or_default(), arguments.k)?,
     };
     let input = Input::random(&problem, arguments.seed);
-    arguments.output.destination.write(|out| write_json(out, &input)).map(|()| Exit::Answered)
+    arguments
+        .output
+        .destination
+        .write(|out| write_json(out, &input))
+        .map(|()| Exit::Answered)
 }

@@ -12,7 +12,10 @@ use std::path::{Path, PathBuf};
 pub(super) fn load<T>(path: &Path, read: impl FnOnce(&Source) -> Result<T>) -> Result<T> {
     let source = Source::open(path)?;
     let result = read(&source);
-    source.notes().iter().for_each(|note| tell(format!("warning: {note}")));
+    source
+        .notes()
+        .iter()
+        .for_each(|note| tell(format!("warning: {note}")));
     result
 }
 
@@ -65,7 +68,9 @@ impl GraphFlags {
 
     /// A family, or else a file.
     pub fn load(&self, argument: &Path) -> Result<Graph> {
-        Graph::load(argument, &self.options(), |note| tell(format!("warning: {note}")))
+        Graph::load(argument, &self.options(), |note| {
+            tell(format!("warning: {note}"))
+        })
     }
 }
 
@@ -89,7 +94,9 @@ struct GameFlags {
 impl GameFlags {
     fn rules(&self) -> Result<Rules> {
         let usual = Rules::new(self.game);
-        let rules = usual.with_ending(self.ending.unwrap_or(usual.ending)).with_slide(!self.no_slide);
+        let rules = usual
+            .with_ending(self.ending.unwrap_or(usual.ending))
+            .with_slide(!self.no_slide);
         match self.denominator {
             Some(0) => bail!("--denominator must be at least 1"),
             Some(_) if self.game != Game::Fractional => {
@@ -127,8 +134,24 @@ pub(super) struct PebblingFlags {
 
 impl PebblingFlags {
     pub fn load(&self) -> Result<(Rules, Graph, SolveOptions)> {
-        let Self { search, seed, max_moves, heuristics_only, .. } = *self;
-        let options = SolveOptions { search, seed, max_moves, heuristics_only, ..SolveOptions::default() };
-        Ok((self.game.rules()?, self.graph_flags.load(&self.graph)?, options))
+        let Self {
+            search,
+            seed,
+            max_moves,
+            heuristics_only,
+            ..
+        } = *self;
+        let options = SolveOptions {
+            search,
+            seed,
+            max_moves,
+            heuristics_only,
+            ..SolveOptions::default()
+        };
+        Ok((
+            self.game.rules()?,
+            self.graph_flags.load(&self.graph)?,
+            options,
+        ))
     }
 }

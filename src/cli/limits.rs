@@ -34,11 +34,15 @@ impl Limits {
 
         // The bar draws nothing unless standard error is a terminal.
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
-        let bar = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        let bar = ProgressBar::new_spinner()
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         let (shown, ticking) = (bar.clone(), std::sync::Once::new());
-        let time = self.time_limit.unwrap_or(Duration::from_secs(DEFAULT_SECONDS));
-        let mut budget =
-            Budget::default().time_limit(time.saturating_sub(self.started.elapsed())).interrupt(caught.flag.clone());
+        let time = self
+            .time_limit
+            .unwrap_or(Duration::from_secs(DEFAULT_SECONDS));
+        let mut budget = Budget::default()
+            .time_limit(time.saturating_sub(self.started.elapsed()))
+            .interrupt(caught.flag.clone());
         if !bar.is_hidden() {
             budget = budget.progress(move |status| {
                 if shown.elapsed() > Duration::from_millis(300) {
@@ -49,7 +53,8 @@ impl Limits {
         }
         if let Some(bytes) = self.memory_limit {
             // The allocator holds on to some of what growing tables give back.
-            budget = budget.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 4 * 3);
+            budget =
+                budget.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 4 * 3);
         }
         if let Some(threads) = self.threads {
             budget = budget.threads(threads.into());
@@ -57,7 +62,9 @@ impl Limits {
         let result = work(&budget);
         bar.finish_and_clear();
         if self.time_limit.is_none() && budget.has_timed_out() {
-            tell(format!("note: the default time limit of {DEFAULT_SECONDS} s was reached; --time-limit changes it"));
+            tell(format!(
+                "note: the default time limit of {DEFAULT_SECONDS} s was reached; --time-limit changes it"
+            ));
         }
         result
     }
@@ -66,7 +73,9 @@ impl Limits {
 fn seconds(text: &str) -> Result<Duration, String> {
     match text.trim().trim_end_matches('s').parse::<f64>() {
         _ if text.eq_ignore_ascii_case("none") => Ok(Duration::MAX),
-        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
         _ => Err("expected a number of seconds, such as 2.5, or `none`".to_owned()),
     }
 }
@@ -75,8 +84,13 @@ fn seconds(text: &str) -> Result<Duration, String> {
 fn bytes(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.trim().to_lowercase();
-    let unit = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
-    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+    let unit = unit
+        .strip_suffix("ib")
+        .or(unit.strip_suffix('b'))
+        .unwrap_or(&unit);
+    let power = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|&known| known == unit);
     match (number.trim().parse::<f64>(), power) {
         (Ok(number), Some(power)) if number * 1024f64.powi(power as i32) >= f64::from(1 << 20) => {
             Ok((number * 1024f64.powi(power as i32)) as usize)

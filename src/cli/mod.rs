@@ -25,8 +25,15 @@ use std::ffi::OsString;
 
 /// Pebble games and branching programs, with evidence you can check.
 #[derive(Parser)]
-#[command(name = "pebbling", bin_name = "pebbling", version, max_term_width = 110)]
-#[command(after_help = "Exit codes: 0 answered, 1 the answer is no, 2 bad usage or input, 3 stopped by a limit.")]
+#[command(
+    name = "pebbling",
+    bin_name = "pebbling",
+    version,
+    max_term_width = 110
+)]
+#[command(
+    after_help = "Exit codes: 0 answered, 1 the answer is no, 2 bad usage or input, 3 stopped by a limit."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

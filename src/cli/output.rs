@@ -31,13 +31,22 @@ impl Output {
     }
 
     pub fn print(&self, text: impl Display, json: &impl serde::Serialize) -> Result<()> {
-        self.destination.write(|out| if self.wants_json() { write_json(out, json) } else { write!(out, "{text}") })
+        self.destination.write(|out| {
+            if self.wants_json() {
+                write_json(out, json)
+            } else {
+                write!(out, "{text}")
+            }
+        })
     }
 }
 
 impl Destination {
     pub fn has_extension(&self, extension: &str) -> bool {
-        self.output.as_deref().and_then(Path::extension).is_some_and(|it| it.eq_ignore_ascii_case(extension))
+        self.output
+            .as_deref()
+            .and_then(Path::extension)
+            .is_some_and(|it| it.eq_ignore_ascii_case(extension))
     }
 
     pub fn write(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -50,9 +59,14 @@ pub(super) fn write_json(out: &mut dyn Write, value: &impl serde::Serialize) -> 
     writeln!(out)
 }
 
-pub(super) fn write(path: Option<&Path>, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(super) fn write(
+    path: Option<&Path>,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let path = path.filter(|&path| path != Path::new("-"));
-    let place = path.map_or("standard output".to_owned(), |path| path.display().to_string());
+    let place = path.map_or("standard output".to_owned(), |path| {
+        path.display().to_string()
+    });
     let written = match path {
         None => buffered(io::stdout().lock(), contents).map(Some),
         Some(path) => replace(path, contents),
@@ -60,11 +74,17 @@ pub(super) fn write(path: Option<&Path>, contents: impl FnOnce(&mut dyn Write) -
     match written {
         Ok(Some(bytes)) if bytes > limits::FILE_BYTES => {
             let most = limits::FILE_BYTES >> 20;
-            tell(format!("warning: {place}: this is over {most} MiB, so other commands will refuse to read it"));
+            tell(format!(
+                "warning: {place}: this is over {most} MiB, so other commands will refuse to read it"
+            ));
         }
-        Ok(None) => return Err(Error::from(Stop::Interrupted).within(format!("{place} is left as it was"))),
+        Ok(None) => {
+            return Err(Error::from(Stop::Interrupted).within(format!("{place} is left as it was")));
+        }
         // A reader that has seen enough, such as `head`, is no error.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => bail!("{place}: cannot write: {error}"),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            bail!("{place}: cannot write: {error}")
+        }
         _ => {}
     }
     Ok(())

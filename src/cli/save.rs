@@ -22,18 +22,28 @@ fn probe(path: &Path) -> io::Result<()> {
     } else if path == Path::new("-") {
         return Ok(());
     }
-    let Some(file) = file_to_replace(path)? else { return Ok(()) };
+    let Some(file) = file_to_replace(path)? else {
+        return Ok(());
+    };
     if !folder_of(&file).is_dir() {
-        return Err(io::Error::other(format!("there is no folder {}", folder_of(&file).display())));
+        return Err(io::Error::other(format!(
+            "there is no folder {}",
+            folder_of(&file).display()
+        )));
     }
     match draft_for(&file, old_file(&file)?.as_ref()) {
         Ok(_) => Ok(()),
-        Err(error) => Err(io::Error::other(format!("its folder cannot be written to: {}", error.kind()))),
+        Err(error) => Err(io::Error::other(format!(
+            "its folder cannot be written to: {}",
+            error.kind()
+        ))),
     }
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// The file that the links lead to, which need not exist yet. A device, a pipe or an open stream gives `None`, since
@@ -57,10 +67,20 @@ fn file_to_replace(path: &Path) -> io::Result<Option<PathBuf>> {
 
 /// The file that is to be replaced, if there is one. Renaming would get round its permissions, so they are asked here.
 fn old_file(path: &Path) -> io::Result<Option<Metadata>> {
-    let Ok(old) = path.metadata() else { return Ok(None) };
+    let Ok(old) = path.metadata() else {
+        return Ok(None);
+    };
     let is_denied = |error: io::Error| error.kind() == io::ErrorKind::PermissionDenied;
-    if old.permissions().readonly() || File::options().append(true).open(path).is_err_and(is_denied) {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+    if old.permissions().readonly()
+        || File::options()
+            .append(true)
+            .open(path)
+            .is_err_and(is_denied)
+    {
+        return Err(io::Error::new(
+            io::ErrorKind::PermissionDenied,
+            "the file is read-only",
+        ));
     }
     Ok(Some(old))
 }
@@ -80,7 +100,9 @@ fn inherit(draft: &File, old: &Metadata) -> io::Result<()> {
     {
         use std::os::unix::fs::{MetadataExt, fchown};
         // Only root can give a file away, but a member of its group can keep that.
-        fchown(draft, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(draft, None, Some(old.gid()))).ok();
+        fchown(draft, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(draft, None, Some(old.gid())))
+            .ok();
     }
     draft.set_permissions(old.permissions())
 }
@@ -92,9 +114,14 @@ fn open_stream(path: &Path) -> io::Result<File> {
         use std::os::fd::AsFd;
         use std::os::unix::fs::MetadataExt;
         let wanted = path.metadata()?;
-        for own in [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()] {
+        for own in [
+            io::stdout().as_fd().try_clone_to_owned(),
+            io::stderr().as_fd().try_clone_to_owned(),
+        ] {
             if let Ok(own) = own.map(File::from)
-                && own.metadata().is_ok_and(|own| (own.dev(), own.ino()) == (wanted.dev(), wanted.ino()))
+                && own
+                    .metadata()
+                    .is_ok_and(|own| (own.dev(), own.ino()) == (wanted.dev(), wanted.ino()))
             {
                 return Ok(own);
             }
@@ -104,7 +131,10 @@ fn open_stream(path: &Path) -> io::Result<File> {
 }
 
 /// Gives the number of bytes written.
-pub(super) fn buffered(to: impl Write, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<u64> {
+pub(super) fn buffered(
+    to: impl Write,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<u64> {
     buffered_until(&AtomicBool::new(false), to, contents)
 }
 
@@ -113,7 +143,14 @@ fn buffered_until(
     to: impl Write,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<u64> {
-    let mut out = BufWriter::with_capacity(1 << 16, Counted { to, bytes: 0, is_interrupted });
+    let mut out = BufWriter::with_capacity(
+        1 << 16,
+        Counted {
+            to,
+            bytes: 0,
+            is_interrupted,
+        },
+    );
     contents(&mut out)?;
     out.flush().map(|()| out.get_ref().bytes)
 }
@@ -129,7 +166,9 @@ impl<W: Write> Write for Counted<'_, W> {
         if self.is_interrupted.load(Ordering::Relaxed) {
             return Err(io::Error::other("a signal came"));
         }
-        self.to.write(bytes).inspect(|&written| self.bytes += written as u64)
+        self.to
+            .write(bytes)
+            .inspect(|&written| self.bytes += written as u64)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -138,15 +177,22 @@ impl<W: Write> Write for Counted<'_, W> {
 }
 
 /// Writes beside the file and renames. Gives the number of bytes written, or `None` if a signal came first.
-pub(super) fn replace(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Option<u64>> {
-    let Some(path) = file_to_replace(path)? else { return buffered(open_stream(path)?, contents).map(Some) };
+pub(super) fn replace(
+    path: &Path,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<Option<u64>> {
+    let Some(path) = file_to_replace(path)? else {
+        return buffered(open_stream(path)?, contents).map(Some);
+    };
     // Left to themselves, these signals would end the process and leave the draft behind.
     let caught = Caught::new(signals::FATAL);
     let old = old_file(&path)?;
     let mut draft = draft_for(&path, old.as_ref())?;
     let written = buffered_until(&caught.flag, draft.as_file_mut(), contents);
     let written = written.and_then(|bytes| draft.as_file().sync_all().map(|()| bytes));
-    let is_too_large = written.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::FileTooLarge);
+    let is_too_large = written
+        .as_ref()
+        .is_err_and(|error| error.kind() == io::ErrorKind::FileTooLarge);
     if caught.flag.load(Ordering::Relaxed) && !is_too_large {
         return Ok(None);
     }

@@ -24,7 +24,10 @@ pub(super) struct Caught {
 impl Caught {
     /// A signal that is ignored, as under `nohup` or in a shell's background job, stays so.
     pub fn new(signals: &[c_int]) -> Self {
-        let mut caught = Self { flag: Arc::default(), actions: Vec::new() };
+        let mut caught = Self {
+            flag: Arc::default(),
+            actions: Vec::new(),
+        };
         for &signal in signals.iter().filter(|&&signal| !is_ignored(signal)) {
             if let Some(ends_process) = switch_for(signal)
                 && let Ok(action) = signal_hook::flag::register(signal, caught.flag.clone())
@@ -58,12 +61,16 @@ fn switch_for(signal: c_int) -> Option<Arc<AtomicBool>> {
 }
 
 #[cfg(unix)]
-#[expect(unsafe_code, reason = "neither std nor signal-hook can ask what a signal does")]
+#[expect(
+    unsafe_code,
+    reason = "neither std nor signal-hook can ask what a signal does"
+)]
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: `sigaction` is plain data, for which zeros are valid. Given no new action, the call only fills it in.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
     }
 }
 

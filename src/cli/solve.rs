@@ -34,11 +34,20 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments { pebbles, output, .. } = arguments;
+    let Arguments {
+        pebbles, output, ..
+    } = arguments;
     let (rules, graph, options) = arguments.pebbling.load()?;
     let minimize_time = arguments.minimize.as_deref() == Some("time");
-    let options = SolveOptions { pebbles, minimize_time, ..options };
-    match arguments.limits.within(|budget| solve(&graph, rules, &options, budget)) {
+    let options = SolveOptions {
+        pebbles,
+        minimize_time,
+        ..options
+    };
+    match arguments
+        .limits
+        .within(|budget| solve(&graph, rules, &options, budget))
+    {
         Ok(solution) => {
             match arguments.moves {
                 true => output.print(format_args!("{solution:#}"), &solution)?,
@@ -48,11 +57,19 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         }
         // Without a strategy there is nothing to store, so a file named by -o stays as it is.
         Err(error)
-            if matches!(error.kind(), ErrorKind::Refuted | ErrorKind::Limit) && output.destination.output.is_none() =>
+            if matches!(error.kind(), ErrorKind::Refuted | ErrorKind::Limit)
+                && output.destination.output.is_none() =>
         {
             let refuted = error.kind() == ErrorKind::Refuted;
-            let possible = if refuted { json!(false) } else { json!("unknown") };
-            output.print(format_args!("{error}\n"), &json!({"possible": possible, "message": error.to_string()}))?;
+            let possible = if refuted {
+                json!(false)
+            } else {
+                json!("unknown")
+            };
+            output.print(
+                format_args!("{error}\n"),
+                &json!({"possible": possible, "message": error.to_string()}),
+            )?;
             return Ok(if refuted { Exit::No } else { Exit::Stopped });
         }
         Err(error) => return Err(error),

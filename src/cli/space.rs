@@ -23,12 +23,19 @@ pub(super) struct Arguments {
 fn value_bits(k: &str) -> Result<u64, &'static str> {
     let bits = match k.strip_prefix("2^") {
         Some(power) => power.parse().ok(),
-        None => k.parse::<BigUint>().ok().filter(|k| *k > BigUint::ZERO).map(|k| (k - 1u32).bits()),
+        None => k
+            .parse::<BigUint>()
+            .ok()
+            .filter(|k| *k > BigUint::ZERO)
+            .map(|k| (k - 1u32).bits()),
     };
     bits.ok_or("expected a whole number of at least 1, or a power such as 2^64")
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let table = space_table(arguments.height, arguments.value_bits)?;
-    arguments.output.print(table, &table).map(|()| Exit::Answered)
+    arguments
+        .output
+        .print(table, &table)
+        .map(|()| Exit::Answered)
 }

@@ -26,7 +26,9 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let study = arguments.limits.within(|budget| study(arguments.height, arguments.k, budget))?;
+    let study = arguments
+        .limits
+        .within(|budget| study(arguments.height, arguments.k, budget))?;
     arguments.output.print(&study, &study)?;
     arguments.page.write(&study)?;
     Ok(super::audit::exit_for(study.audits()))

@@ -14,7 +14,9 @@ use std::path::PathBuf;
 
 /// Show one computation path as a pebbling
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pebbling trace examples/read-once-not-thrifty.bp --argument read-once --seed 2")]
+#[command(
+    after_help = "Example:\n  pebbling trace examples/read-once-not-thrifty.bp --argument read-once --seed 2"
+)]
 pub(super) struct Arguments {
     /// A .bp file, or `-`
     program: PathBuf,
@@ -42,10 +44,24 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let program = load(&arguments.program, Program::read)?;
-    let input = arguments.input.map(|path| load(&path, Input::read)).transpose()?;
-    let options = TraceOptions { input, seed: arguments.seed, path: arguments.path.get() - 1, force: arguments.force };
-    let trace = arguments.limits.within(|budget| trace(&program, arguments.argument, &options, budget))?;
+    let input = arguments
+        .input
+        .map(|path| load(&path, Input::read))
+        .transpose()?;
+    let options = TraceOptions {
+        input,
+        seed: arguments.seed,
+        path: arguments.path.get() - 1,
+        force: arguments.force,
+    };
+    let trace = arguments
+        .limits
+        .within(|budget| trace(&program, arguments.argument, &options, budget))?;
     arguments.output.print(&trace, &trace)?;
     arguments.page.write(&trace)?;
-    Ok(if matches!(trace.referee, Some(Err(_))) { Exit::No } else { Exit::Answered })
+    Ok(if matches!(trace.referee, Some(Err(_))) {
+        Exit::No
+    } else {
+        Exit::Answered
+    })
 }

@@ -30,12 +30,18 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments { pebbles, output, .. } = arguments;
+    let Arguments {
+        pebbles, output, ..
+    } = arguments;
     let (rules, graph, options) = arguments.pebbling.load()?;
     let options = SolveOptions { pebbles, ..options };
-    let curve = arguments.limits.within(|budget| tradeoff(&graph, rules, &options, budget))?;
+    let curve = arguments
+        .limits
+        .within(|budget| tradeoff(&graph, rules, &options, budget))?;
     if arguments.csv || output.destination.has_extension("csv") && !output.json {
-        output.destination.write(|out| out.write_all(curve.csv().as_bytes()))?;
+        output
+            .destination
+            .write(|out| out.write_all(curve.csv().as_bytes()))?;
     } else {
         output.print(&curve, &curve)?;
     }

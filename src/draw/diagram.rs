@@ -67,12 +67,20 @@ pub(super) fn label(name: &str) -> String {
 }
 
 pub(super) fn text_width(text: &str) -> f64 {
-    LETTER * text.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 2.0 }).sum::<f64>()
+    LETTER
+        * text
+            .chars()
+            .map(|c| if c < '\u{2e80}' { 1.0 } else { 2.0 })
+            .sum::<f64>()
 }
 
 impl Vertex {
     pub fn box_width(&self) -> f64 {
-        14.0 + text_width(&label(&self.name)).max(self.query.as_deref().map_or(0.0, |it| text_width(&label(it))))
+        14.0 + text_width(&label(&self.name)).max(
+            self.query
+                .as_deref()
+                .map_or(0.0, |it| text_width(&label(it))),
+        )
     }
 }
 
@@ -88,7 +96,8 @@ fn nearest<I: IntoIterator<Item = usize>>(
     }
     let mut seen = vec![false; count];
     let mut is_new = |&node: &usize| !std::mem::replace(&mut seen[node], true);
-    let (mut found, mut done): (Vec<usize>, _) = (seeds.iter().copied().filter(&mut is_new).collect(), 0);
+    let (mut found, mut done): (Vec<usize>, _) =
+        (seeds.iter().copied().filter(&mut is_new).collect(), 0);
     while done < found.len() && found.len() < most {
         found.extend(next(found[done]).into_iter().filter(&mut is_new));
         done += 1;
@@ -102,18 +111,33 @@ impl Diagram {
     /// The graph, or its `most` nodes nearest to the targets.
     pub fn of_graph(graph: &Graph, most: usize) -> Self {
         let dag = graph.dag();
-        let shown = nearest(dag.len(), dag.targets(), most, |node| dag.children(node).iter().copied());
+        let shown = nearest(dag.len(), dag.targets(), most, |node| {
+            dag.children(node).iter().copied()
+        });
         let vertex = |&id: &usize| Vertex {
             id,
             name: graph.name(id).to_owned(),
             is_goal: dag.is_target(id),
             ..Vertex::default()
         };
-        let (vertices, edges): (Vec<Vertex>, Vec<_>) =
-            (shown.iter().map(vertex).collect(), dag.induced(&shown, &[]).edges().collect());
+        let (vertices, edges): (Vec<Vertex>, Vec<_>) = (
+            shown.iter().map(vertex).collect(),
+            dag.induced(&shown, &[]).edges().collect(),
+        );
         // The name stands to the right of the disc, so the disc is left of the centre of the room that both take.
-        let widest = vertices.iter().map(|vertex| text_width(&label(&vertex.name))).fold(LETTER, f64::max);
-        let Layout { centres, bends, size } = layout(&vec![2.0 * RADIUS + 22.0 + widest; vertices.len()], &edges, 58.0);
+        let widest = vertices
+            .iter()
+            .map(|vertex| text_width(&label(&vertex.name)))
+            .fold(LETTER, f64::max);
+        let Layout {
+            centres,
+            bends,
+            size,
+        } = layout(
+            &vec![2.0 * RADIUS + 22.0 + widest; vertices.len()],
+            &edges,
+            58.0,
+        );
         let shift = |(x, y): Point| (x - widest / 2.0 + 4.0, y);
         let link = |((from, to), bends): (_, Vec<Point>)| Link {
             from,
@@ -122,7 +146,11 @@ impl Diagram {
             is_marked: false,
             bends: bends.into_iter().rev().collect(),
         };
-        let reduction = format!("Only the {} nodes nearest to the targets are drawn, of {}.", shown.len(), dag.len());
+        let reduction = format!(
+            "Only the {} nodes nearest to the targets are drawn, of {}.",
+            shown.len(),
+            dag.len()
+        );
         Self {
             links: edges.into_iter().zip(bends).map(link).collect(),
             centres: centres.into_iter().map(shift).collect(),
@@ -137,20 +165,31 @@ impl Diagram {
     /// The input's graph with each node's correct value.
     pub fn of_input(input: &Input, most: usize) -> Self {
         let values = input.node_values();
-        Self::of_graph(input.problem().graph(), most)
-            .with_piles(|node| Pile { note: (values[node] + 1).to_string(), ..Pile::default() })
+        Self::of_graph(input.problem().graph(), most).with_piles(|node| Pile {
+            note: (values[node] + 1).to_string(),
+            ..Pile::default()
+        })
     }
 
     pub fn with_piles(mut self, pile: impl Fn(usize) -> Pile) -> Self {
-        self.vertices.iter_mut().for_each(|vertex| vertex.pile = pile(vertex.id));
+        self.vertices
+            .iter_mut()
+            .for_each(|vertex| vertex.pile = pile(vertex.id));
         self
     }
 
     /// The program, or its `most` states nearest to `path`, with the path and the `marked` states standing out.
-    pub fn of_program(program: &Program, path: Option<&Path>, marked: &[usize], most: usize) -> Self {
+    pub fn of_program(
+        program: &Program,
+        path: Option<&Path>,
+        marked: &[usize],
+        most: usize,
+    ) -> Self {
         let flow = program.flow();
         let seeds = [marked, path.map_or(&[flow.start][..], |path| &path.states)].concat();
-        let shown = nearest(flow.len(), &seeds, most, |state| flow.edges(state).iter().map(|edge| edge.to()));
+        let shown = nearest(flow.len(), &seeds, most, |state| {
+            flow.edges(state).iter().map(|edge| edge.to())
+        });
         let vertex = |&id: &usize| Vertex {
             id,
             name: program.name(id).to_owned(),
@@ -163,38 +202,91 @@ impl Diagram {
         let mut links = Vec::new();
         for (from, &state) in shown.iter().enumerate() {
             let mut edges = flow.edges(state).to_vec();
-            edges.sort_by_key(|edge| (flow.edges(state).iter().position(|other| other.to() == edge.to()), edge.answer));
+            edges.sort_by_key(|edge| {
+                (
+                    flow.edges(state)
+                        .iter()
+                        .position(|other| other.to() == edge.to()),
+                    edge.answer,
+                )
+            });
             for same in edges.chunk_by(|a, b| a.to() == b.to()) {
-                let Ok(to) = shown.binary_search(&same[0].to()) else { continue };
-                let is_marked =
-                    path.is_some_and(|path| path.states.windows(2).any(|pair| pair == [state, same[0].to()]));
+                let Ok(to) = shown.binary_search(&same[0].to()) else {
+                    continue;
+                };
+                let is_marked = path.is_some_and(|path| {
+                    path.states
+                        .windows(2)
+                        .any(|pair| pair == [state, same[0].to()])
+                });
                 let label = label(&joined(same.iter().map(|edge| edge.answer + 1), ","));
-                links.push(Link { from, to, label, is_marked, bends: Vec::new() });
+                links.push(Link {
+                    from,
+                    to,
+                    label,
+                    is_marked,
+                    bends: Vec::new(),
+                });
             }
         }
         // An edge that closes a cycle is laid out as if it led down. Unreachable states rank after the others.
         let (_, position) = flow.order_and_positions();
-        let leads_down = |link: &Link| (position[shown[link.from]], link.from) < (position[shown[link.to]], link.to);
-        let mut laid: Vec<&mut Link> = links.iter_mut().filter(|link| link.from != link.to).collect();
-        let pairs: Vec<_> =
-            laid.iter().map(|it| if leads_down(it) { (it.to, it.from) } else { (it.from, it.to) }).collect();
-        let widths: Vec<f64> = vertices.iter().map(|vertex| vertex.box_width() + 30.0).collect();
-        let Layout { centres, bends, size } = layout(&widths, &pairs, 92.0);
+        let leads_down = |link: &Link| {
+            (position[shown[link.from]], link.from) < (position[shown[link.to]], link.to)
+        };
+        let mut laid: Vec<&mut Link> = links
+            .iter_mut()
+            .filter(|link| link.from != link.to)
+            .collect();
+        let pairs: Vec<_> = laid
+            .iter()
+            .map(|it| {
+                if leads_down(it) {
+                    (it.to, it.from)
+                } else {
+                    (it.from, it.to)
+                }
+            })
+            .collect();
+        let widths: Vec<f64> = vertices
+            .iter()
+            .map(|vertex| vertex.box_width() + 30.0)
+            .collect();
+        let Layout {
+            centres,
+            bends,
+            size,
+        } = layout(&widths, &pairs, 92.0);
         for (link, mut bends) in laid.iter_mut().zip(bends) {
             if !leads_down(link) {
                 let (from, to) = (centres[link.from], centres[link.to]);
                 bends.reverse();
                 // Bowed, so that it does not lie on an edge the other way.
-                bends.extend(bends.is_empty().then_some(((from.0 + to.0) / 2.0 + 30.0, (from.1 + to.1) / 2.0)));
+                bends.extend(
+                    bends
+                        .is_empty()
+                        .then_some(((from.0 + to.0) / 2.0 + 30.0, (from.1 + to.1) / 2.0)),
+                );
             }
             link.bends = bends;
         }
         for link in links.iter_mut().filter(|link| link.from == link.to) {
-            let ((x, y), reach) = (centres[link.from], vertices[link.from].box_width() / 2.0 + 15.0);
+            let ((x, y), reach) = (
+                centres[link.from],
+                vertices[link.from].box_width() / 2.0 + 15.0,
+            );
             link.bends = vec![(x + reach, y + 16.0), (x + reach, y - 16.0)];
         }
-        let around = if path.is_some() || !marked.is_empty() { "what is marked" } else { "the start" };
-        let reduction = format!("Only the {} states nearest to {around} are drawn, of {}.", shown.len(), flow.len());
+        let around = if path.is_some() || !marked.is_empty() {
+            "what is marked"
+        } else {
+            "the start"
+        };
+        let reduction = format!(
+            "Only the {} states nearest to {around} are drawn, of {}.",
+            shown.len(),
+            flow.len()
+        );
         Self {
             vertices,
             links,
@@ -208,9 +300,17 @@ impl Diagram {
 
     /// The link's points from the rim of its tail to the rim of its head.
     pub fn route(&self, link: &Link) -> Vec<Point> {
-        let mut points = [&[self.centres[link.from]], &link.bends[..], &[self.centres[link.to]]].concat();
+        let mut points = [
+            &[self.centres[link.from]],
+            &link.bends[..],
+            &[self.centres[link.to]],
+        ]
+        .concat();
         let last = points.len() - 1;
-        for (end, next, vertex) in [(0, 1, &self.vertices[link.from]), (last, last - 1, &self.vertices[link.to])] {
+        for (end, next, vertex) in [
+            (0, 1, &self.vertices[link.from]),
+            (last, last - 1, &self.vertices[link.to]),
+        ] {
             let ((x, y), toward) = (points[end], points[next]);
             let (dx, dy) = (toward.0 - x, toward.1 - y);
             points[end] = match vertex.query {

@@ -12,42 +12,73 @@ fn can_be_spelt(name: &str) -> bool {
 /// Text in which Graphviz will expand neither escapes nor entities.
 fn label(text: &str) -> String {
     let text = text.replace(|c: char| c.is_control() && c != '\n', " ");
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+            .replace('\n', "\\n")
+    )
 }
 
 fn attributes(vertex: &Vertex) -> String {
     let (pile, mut all) = (&vertex.pile, Vec::new());
     match &vertex.query {
-        Some(query) => all.push(format!("label={}", label(&format!("{}\n{query}", vertex.name)))),
+        Some(query) => all.push(format!(
+            "label={}",
+            label(&format!("{}\n{query}", vertex.name))
+        )),
         None if pile.note.is_empty() => all.push(format!("label={}", label(&vertex.name))),
-        None => all.push(format!("label={}", label(&format!("{} = {}", vertex.name, pile.note)))),
+        None => all.push(format!(
+            "label={}",
+            label(&format!("{} = {}", vertex.name, pile.note))
+        )),
     }
     all.extend(vertex.is_goal.then(|| "peripheries=2".to_owned()));
     all.extend((vertex.is_marked || pile.white == 1.0).then(|| "penwidth=3".to_owned()));
     all.extend(match (pile.black, pile.white, pile.grey) {
-        (_, _, grey @ 1..) => Some(format!("style=\"filled,dashed\", fillcolor=gray60, xlabel=\"{grey} grey\"")),
+        (_, _, grey @ 1..) => Some(format!(
+            "style=\"filled,dashed\", fillcolor=gray60, xlabel=\"{grey} grey\""
+        )),
         (1.0, ..) => Some("fillcolor=black, fontcolor=white".to_owned()),
         (_, 1.0, _) => Some("fillcolor=white".to_owned()),
         (0.0, 0.0, _) => None,
         (black, white, _) => {
             // Graphviz reads a share of 0 as "an equal part of the rest", so such a wedge is left out.
-            let wedge =
-                |colour: &str, share: f64| if share > 0.0 { format!("{colour};{share:.3}:") } else { String::new() };
-            Some(format!("style=wedged, fillcolor=\"{}{}gray80\"", wedge("gray35", black), wedge("white", white)))
+            let wedge = |colour: &str, share: f64| {
+                if share > 0.0 {
+                    format!("{colour};{share:.3}:")
+                } else {
+                    String::new()
+                }
+            };
+            Some(format!(
+                "style=wedged, fillcolor=\"{}{}gray80\"",
+                wedge("gray35", black),
+                wedge("white", white)
+            ))
         }
     });
     all.join(", ")
 }
 
 pub(super) fn strip(panels: &[Diagram]) -> String {
-    let is_program = panels[0].vertices.iter().any(|vertex| vertex.query.is_some());
+    let is_program = panels[0]
+        .vertices
+        .iter()
+        .any(|vertex| vertex.query.is_some());
     let look = if is_program {
         "node [shape=box, style=rounded];"
     } else {
         "rankdir=BT;\n  ordering=in;\n  node [shape=ellipse, width=0.5, style=filled, fillcolor=gray90];"
     };
     let mut out = format!("digraph {{\n  {look}\n");
-    out.extend(panels[0].reduction.iter().map(|reduction| format!("  // {reduction}\n")));
+    out.extend(
+        panels[0]
+            .reduction
+            .iter()
+            .map(|reduction| format!("  // {reduction}\n")),
+    );
     if is_program || panels.len() > 1 || panels[0].reduction.is_some() {
         out += "  graph [pebbling_partial=true];\n";
     }
@@ -58,7 +89,9 @@ pub(super) fn strip(panels: &[Diagram]) -> String {
             _ => format!("\"{number}\\.{index}\""),
         };
         out.extend((panels.len() > 1).then(|| format!("subgraph cluster_{number} {{\n")));
-        out.extend((!panel.caption.is_empty()).then(|| format!("  label={};\n", label(&panel.caption))));
+        out.extend(
+            (!panel.caption.is_empty()).then(|| format!("  label={};\n", label(&panel.caption))),
+        );
         let places: HashMap<usize, usize> = panel.targets.iter().copied().zip(1..).collect();
         for (index, vertex) in panel.vertices.iter().enumerate() {
             let mut attributes = attributes(vertex);
@@ -66,13 +99,20 @@ pub(super) fn strip(panels: &[Diagram]) -> String {
                 attributes += &format!(", pebbling_target={place}");
             }
             if panels.len() == 1 && !can_be_spelt(&vertex.name) {
-                attributes += &format!(", pebbling_name=\"{}\"", utf8_percent_encode(&vertex.name, NON_ALPHANUMERIC));
+                attributes += &format!(
+                    ", pebbling_name=\"{}\"",
+                    utf8_percent_encode(&vertex.name, NON_ALPHANUMERIC)
+                );
             }
             out += &format!("  {} [{attributes}];\n", name(index));
         }
         for link in &panel.links {
             let weight = if link.is_marked { ", penwidth=3" } else { "" };
-            let extra = if is_program { format!(" [label={}{weight}]", label(&link.label)) } else { String::new() };
+            let extra = if is_program {
+                format!(" [label={}{weight}]", label(&link.label))
+            } else {
+                String::new()
+            };
             out += &format!("  {} -> {}{extra};\n", name(link.from), name(link.to));
         }
         out.extend((panels.len() > 1).then_some("}\n"));

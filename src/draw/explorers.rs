@@ -20,17 +20,23 @@ fn frames_json(frames: &Frames) -> Value {
     drawings.intern("");
     let mut all = Vec::new();
     for frame in &frames.frames {
-        let changes: Vec<_> =
-            frame.changes.iter().map(|(node, pile)| (*node, drawings.intern(&svg::pile(pile)))).collect();
+        let changes: Vec<_> = frame
+            .changes
+            .iter()
+            .map(|(node, pile)| (*node, drawings.intern(&svg::pile(pile))))
+            .collect();
         all.push(json!({"changes": changes, "text": frame.text, "pebbles": frame.pebbles}));
     }
-    let drawings: Vec<&str> = (0..drawings.len()).map(|index| drawings.get(index)).collect();
+    let drawings: Vec<&str> = (0..drawings.len())
+        .map(|index| drawings.get(index))
+        .collect();
     json!({"frames": all, "drawings": drawings, "highlight": frames.highlight.map(|it| it.0)})
 }
 
 fn controls(frames: &Frames) -> String {
-    let jump =
-        frames.highlight.map_or(String::new(), |(_, name)| format!("<button id=\"jump\">To the {name}</button>"));
+    let jump = frames.highlight.map_or(String::new(), |(_, name)| {
+        format!("<button id=\"jump\">To the {name}</button>")
+    });
     format!(
         "<div class=\"bar\"><button id=\"back\" aria-label=\"Step back\">&#9666; Back</button><button id=\"play\">Play</button>\
          <button id=\"forward\" aria-label=\"Step forward\">Step &#9656;</button>{jump}\
@@ -42,7 +48,12 @@ fn controls(frames: &Frames) -> String {
 
 /// A key to the kinds of pebble that can occur.
 fn legend(white: bool, fractional: bool, grey: bool) -> String {
-    let pile = |black, white, grey| Pile { black, white, grey, note: String::new() };
+    let pile = |black, white, grey| Pile {
+        black,
+        white,
+        grey,
+        note: String::new(),
+    };
     let kinds = [
         (true, "bare", pile(0.0, 0.0, 0)),
         (true, "black", pile(1.0, 0.0, 0)),
@@ -57,33 +68,74 @@ fn legend(white: bool, fractional: bool, grey: bool) -> String {
             "<span><svg class=\"picture\" width=\"24\" height=\"24\" viewBox=\"-15 -15 30 30\">{disc}</svg>{name}</span>"
         )
     };
-    let keys = "<span>A ring marks a target. Keys: &#8592; &#8594; step, space plays, Home, End.</span>";
-    wrap("p class=\"legend muted\"", &(joined(kinds.iter().filter(|kind| kind.0).map(entry), "") + keys))
+    let keys =
+        "<span>A ring marks a target. Keys: &#8592; &#8594; step, space plays, Home, End.</span>";
+    wrap(
+        "p class=\"legend muted\"",
+        &(joined(kinds.iter().filter(|kind| kind.0).map(entry), "") + keys),
+    )
 }
 
 /// Pebbles over moves. A long strategy is thinned to the highest and the lowest point of each stretch.
 fn profile(totals: &[Pebbles], peak: usize) -> String {
     let stretch = totals.len().div_ceil(700);
-    let extremes = totals.chunks(stretch).enumerate().flat_map(|(index, chunk)| {
-        let mut places = [(0..chunk.len()).min_by_key(|&at| chunk[at]), (0..chunk.len()).max_by_key(|&at| chunk[at])];
-        places.sort();
-        places.into_iter().flatten().map(move |at| index * stretch + at)
-    });
+    let extremes = totals
+        .chunks(stretch)
+        .enumerate()
+        .flat_map(|(index, chunk)| {
+            let mut places = [
+                (0..chunk.len()).min_by_key(|&at| chunk[at]),
+                (0..chunk.len()).max_by_key(|&at| chunk[at]),
+            ];
+            places.sort();
+            places
+                .into_iter()
+                .flatten()
+                .map(move |at| index * stretch + at)
+        });
     let point = |index: usize| (index as f64, totals[index].approximately());
-    let points = extremes.chain([totals.len() - 1]).map(|index| (point(index), Marker::None)).collect();
-    let series = vec![Series { name: String::new(), points, is_dashed: false, is_stepped: true }];
+    let points = extremes
+        .chain([totals.len() - 1])
+        .map(|index| (point(index), Marker::None))
+        .collect();
+    let series = vec![Series {
+        name: String::new(),
+        points,
+        is_dashed: false,
+        is_stepped: true,
+    }];
     let callout = Some((point(peak), format!("peak {} at move {peak}", totals[peak])));
-    Plot { size: (560.0, 200.0), axes: [("move", false), ("pebbles", false)], series, callout }.svg(false)
+    Plot {
+        size: (560.0, 200.0),
+        axes: [("move", false), ("pebbles", false)],
+        series,
+        callout,
+    }
+    .svg(false)
 }
 
 /// The drawings of a node with each number of black and white parts, for the play mode.
 fn play_json(strategy: &Strategy) -> Value {
     let (graph, rules) = (strategy.graph(), strategy.rules());
-    let whole = rules.parts().filter(|&parts| parts <= crate::limits::DENOMINATOR).unwrap_or(2);
+    let whole = rules
+        .parts()
+        .filter(|&parts| parts <= crate::limits::DENOMINATOR)
+        .unwrap_or(2);
     let share = |parts: u32| f64::from(parts) / f64::from(whole);
-    let drawing = |black, white| svg::pile(&Pile { black: share(black), white: share(white), ..Pile::default() });
-    let piles: Vec<Vec<String>> =
-        (0..=whole).map(|black| (0..=whole - black).map(|white| drawing(black, white)).collect()).collect();
+    let drawing = |black, white| {
+        svg::pile(&Pile {
+            black: share(black),
+            white: share(white),
+            ..Pile::default()
+        })
+    };
+    let piles: Vec<Vec<String>> = (0..=whole)
+        .map(|black| {
+            (0..=whole - black)
+                .map(|white| drawing(black, white))
+                .collect()
+        })
+        .collect();
     let nodes = || graph.dag().nodes();
     json!({
         "names": nodes().map(|node| graph.name(node)).collect::<Vec<_>>(),
@@ -95,39 +147,77 @@ fn play_json(strategy: &Strategy) -> Value {
     })
 }
 
-pub(super) fn strategy(strategy: &Strategy, verdict: Option<String>, most_nodes: usize) -> (String, Vec<String>) {
+pub(super) fn strategy(
+    strategy: &Strategy,
+    verdict: Option<String>,
+    most_nodes: usize,
+) -> (String, Vec<String>) {
     let (frames, totals, violation) = Frames::of_strategy(strategy, MOST_MOVES);
-    let (diagram, rules) = (Diagram::of_graph(strategy.graph(), most_nodes), strategy.rules());
+    let (diagram, rules) = (
+        Diagram::of_graph(strategy.graph(), most_nodes),
+        strategy.rules(),
+    );
     let mut notes = Vec::from_iter(diagram.reduction.clone());
     let mut data = frames_json(&frames);
-    let mut body = violation
-        .map_or(String::new(), |violation| tag("p class=\"bad\"", format!("This strategy is illegal: {violation}")));
+    let mut body = violation.map_or(String::new(), |violation| {
+        tag(
+            "p class=\"bad\"",
+            format!("This strategy is illegal: {violation}"),
+        )
+    });
     if strategy.moves().len() > MOST_MOVES {
-        notes.push(format!("Only the first {MOST_MOVES} moves are shown, of {}.", strategy.moves().len()));
+        notes.push(format!(
+            "Only the first {MOST_MOVES} moves are shown, of {}.",
+            strategy.moves().len()
+        ));
         body += &tag("p class=\"muted\"", &notes[notes.len() - 1]);
     }
     if diagram.reduction.is_none() {
         data["play"] = play_json(strategy);
         body += include_str!("web/play.html");
     }
-    let plot = wrap("div id=\"profile\" class=\"watching\"", &profile(&totals, frames.highlight.map_or(0, |it| it.0)));
+    let plot = wrap(
+        "div id=\"profile\" class=\"watching\"",
+        &profile(&totals, frames.highlight.map_or(0, |it| it.0)),
+    );
     body += &wrap("div class=\"watching\"", &controls(&frames));
-    body += &wrap("div class=\"columns\"", &(wrap("div id=\"board\"", &figure(diagram)) + &plot));
-    body += &legend(rules.game.has_white(), rules.game == Game::Fractional, false);
-    let cost = strategy
-        .verify()
-        .map_or(String::new(), |cost| format!("; {}, time {}", counted(cost.pebbles, "pebble"), cost.time));
-    let subtitle =
-        format!("{}; {rules}{cost}{}", counted(strategy.graph().node_count(), "node"), verdict.unwrap_or_default());
-    let modules =
-        [BOARD, PLAYER, include_str!("web/rules.js"), include_str!("web/play.js"), include_str!("web/strategy.js")];
-    (page("Strategy", &subtitle, &body, Some((data, &modules))), notes)
+    body += &wrap(
+        "div class=\"columns\"",
+        &(wrap("div id=\"board\"", &figure(diagram)) + &plot),
+    );
+    body += &legend(
+        rules.game.has_white(),
+        rules.game == Game::Fractional,
+        false,
+    );
+    let cost = strategy.verify().map_or(String::new(), |cost| {
+        format!("; {}, time {}", counted(cost.pebbles, "pebble"), cost.time)
+    });
+    let subtitle = format!(
+        "{}; {rules}{cost}{}",
+        counted(strategy.graph().node_count(), "node"),
+        verdict.unwrap_or_default()
+    );
+    let modules = [
+        BOARD,
+        PLAYER,
+        include_str!("web/rules.js"),
+        include_str!("web/play.js"),
+        include_str!("web/strategy.js"),
+    ];
+    (
+        page("Strategy", &subtitle, &body, Some((data, &modules))),
+        notes,
+    )
 }
 
 pub(super) fn trace(trace: &Value, most_nodes: usize) -> Result<(String, Vec<String>)> {
     let frames = Frames::of_trace(trace)?;
     let diagram = Diagram::of_graph(&frames.graph, most_nodes);
-    let (notes, mut data) = (Vec::from_iter(diagram.reduction.clone()), frames_json(&frames));
+    let (notes, mut data) = (
+        Vec::from_iter(diagram.reduction.clone()),
+        frames_json(&frames),
+    );
     let steps = trace["steps"].as_array().map_or(&[][..], Vec::as_slice);
     let words = |value: &Value| value.as_str().unwrap_or_default().to_owned();
     let row = |(index, (frame, step)): (usize, (&super::frames::Frame, &Value))| {
@@ -136,7 +226,11 @@ pub(super) fn trace(trace: &Value, most_nodes: usize) -> Result<(String, Vec<Str
         } else {
             ""
         };
-        let moves = step["moves_text"].as_array().into_iter().flatten().map(|it| tag("span class=\"move\"", words(it)));
+        let moves = step["moves_text"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|it| tag("span class=\"move\"", words(it)));
         let cells = wrap("td", &(tag("button", &frame.text) + mark))
             + &tag("td", &frame.pebbles)
             + &wrap("td class=\"muted\"", &joined(moves, ""));
@@ -149,27 +243,53 @@ pub(super) fn trace(trace: &Value, most_nodes: usize) -> Result<(String, Vec<Str
     );
     let path = wrap(
         "table",
-        &(heading + &wrap("tbody id=\"path\"", &joined(frames.frames.iter().zip(steps).enumerate().map(row), ""))),
+        &(heading
+            + &wrap(
+                "tbody id=\"path\"",
+                &joined(frames.frames.iter().zip(steps).enumerate().map(row), ""),
+            )),
     );
     let mut body = controls(&frames)
         + &wrap(
             "div class=\"columns\"",
             &(wrap("div class=\"figure\"", &path) + &wrap("div id=\"board\"", &figure(diagram))),
         );
-    let is_fractional = ["bitwise", "node-independent"].iter().any(|name| trace["argument"] == *name);
-    body += &(legend(is_fractional || trace["argument"] == "black-white", is_fractional, is_algorithm)
-        + "<div id=\"nodes\" class=\"cards\"></div>");
+    let is_fractional = ["bitwise", "node-independent"]
+        .iter()
+        .any(|name| trace["argument"] == *name);
+    body += &(legend(
+        is_fractional || trace["argument"] == "black-white",
+        is_fractional,
+        is_algorithm,
+    ) + "<div id=\"nodes\" class=\"cards\"></div>");
     let shown = |step: &Value| {
-        Value::from_iter(["ranges", "classes", "active", "queried", "R", "A"].map(|key| (key, step[key].clone())))
+        Value::from_iter(
+            ["ranges", "classes", "active", "queried", "R", "A"]
+                .map(|key| (key, step[key].clone())),
+        )
     };
-    (data["steps"], data["k"]) = (steps.iter().map(shown).collect(), trace["input"]["k"].clone());
-    let forced =
-        trace["forced_despite"].as_str().map_or(String::new(), |reason| format!(" Forced, although {reason}."));
+    (data["steps"], data["k"]) = (
+        steps.iter().map(shown).collect(),
+        trace["input"]["k"].clone(),
+    );
+    let forced = trace["forced_despite"]
+        .as_str()
+        .map_or(String::new(), |reason| {
+            format!(" Forced, although {reason}.")
+        });
     let subtitle = format!(
         "A state is supercritical at {} pebbles. Referee: {}.{forced}",
         words(&trace["threshold"]),
         words(&trace["referee"]["message"])
     );
     let title = format!("Trace of the {} argument", words(&trace["argument"]));
-    Ok((page(&title, &subtitle, &body, Some((data, &[BOARD, PLAYER, include_str!("web/trace.js")]))), notes))
+    Ok((
+        page(
+            &title,
+            &subtitle,
+            &body,
+            Some((data, &[BOARD, PLAYER, include_str!("web/trace.js")])),
+        ),
+        notes,
+    ))
 }

@@ -101,7 +101,9 @@ subjects! {
 
 impl DrawOptions {
     fn nodes(&self, medium: Medium) -> usize {
-        self.max_nodes.unwrap_or(if medium == Medium::Tex { 300 } else { 1000 }).max(1)
+        self.max_nodes
+            .unwrap_or(if medium == Medium::Tex { 300 } else { 1000 })
+            .max(1)
     }
 
     fn states(&self) -> usize {
@@ -110,34 +112,60 @@ impl DrawOptions {
 }
 
 /// Draws a subject. It fails if the subject has no picture in that medium, or lacks a step that is asked for.
-pub fn draw<'a>(subject: impl Into<Subject<'a>>, medium: Medium, options: &DrawOptions) -> Result<Drawing> {
-    let (nodes, whole) = (options.nodes(medium), |text: String| Ok(Drawing { text, notes: Vec::new() }));
+pub fn draw<'a>(
+    subject: impl Into<Subject<'a>>,
+    medium: Medium,
+    options: &DrawOptions,
+) -> Result<Drawing> {
+    let (nodes, whole) = (options.nodes(medium), |text: String| {
+        Ok(Drawing {
+            text,
+            notes: Vec::new(),
+        })
+    });
     let single = |title: &str, subtitle: String, diagram: Diagram| match medium {
         Medium::Html => {
             let notes = Vec::from_iter(diagram.reduction.clone());
-            Ok(Drawing { text: html::page(title, &subtitle, &html::figure(diagram), None), notes })
+            Ok(Drawing {
+                text: html::page(title, &subtitle, &html::figure(diagram), None),
+                notes,
+            })
         }
         _ => Ok(figure(&[diagram], medium)),
     };
     match (subject.into(), medium) {
         (Subject::Graph(graph), _) => {
-            let subtitle = format!("{}, {}", counted(graph.node_count(), "node"), counted(graph.edge_count(), "edge"));
+            let subtitle = format!(
+                "{}, {}",
+                counted(graph.node_count(), "node"),
+                counted(graph.edge_count(), "edge")
+            );
             single("Graph", subtitle, Diagram::of_graph(graph, nodes))
         }
-        (Subject::Program(program), _) => {
-            single("Program", program.headline(), Diagram::of_program(program, None, &[], options.states()))
-        }
-        (Subject::Input(input), Medium::Html) => {
-            whole(html::page("Input", &input.problem().to_string(), &reports::input_markup(input, &[]), None))
-        }
+        (Subject::Program(program), _) => single(
+            "Program",
+            program.headline(),
+            Diagram::of_program(program, None, &[], options.states()),
+        ),
+        (Subject::Input(input), Medium::Html) => whole(html::page(
+            "Input",
+            &input.problem().to_string(),
+            &reports::input_markup(input, &[]),
+            None,
+        )),
         (Subject::Input(input), _) => Ok(figure(&[Diagram::of_input(input, nodes)], medium)),
         (Subject::Strategy(strategy), _) => draw_strategy(strategy, None, medium, options),
-        (Subject::Solution(solution), _) => {
-            draw_strategy(&solution.strategy, Some(format!("; {}", solution.standing())), medium, options)
-        }
-        (Subject::Trace(trace), _) => {
-            draw_trace(&serde_json::to_value(trace).map_err(Error::internal)?, medium, options)
-        }
+        (Subject::Solution(solution), _) => draw_strategy(
+            &solution.strategy,
+            Some(format!("; {}", solution.standing())),
+            medium,
+            options,
+        ),
+        (Subject::Trace(trace), _) => draw_trace(
+            &serde_json::to_value(trace).map_err(Error::internal)?,
+            medium,
+            options,
+        ),
         (Subject::Report(report), Medium::Html) => whole(reports::check(report, options.states())),
         (Subject::Audit(audit), Medium::Html) => whole(reports::audit(audit)),
         (Subject::Study(study), Medium::Html) => whole(reports::study(study)),
@@ -149,19 +177,39 @@ pub fn draw<'a>(subject: impl Into<Subject<'a>>, medium: Medium, options: &DrawO
 }
 
 /// Draws whatever a file holds: a graph, a strategy, a program, an input or a trace.
-pub fn draw_file(source: &Source, reading: &ReadOptions, medium: Medium, options: &DrawOptions) -> Result<Drawing> {
+pub fn draw_file(
+    source: &Source,
+    reading: &ReadOptions,
+    medium: Medium,
+    options: &DrawOptions,
+) -> Result<Drawing> {
     // A file that is not text can still be a binary circuit.
-    let text = if source.bytes().starts_with(b"aig ") { "" } else { source.text()? };
+    let text = if source.bytes().starts_with(b"aig ") {
+        ""
+    } else {
+        source.text()?
+    };
     if text.trim_start().starts_with('{') {
-        let keys: Entries<serde::de::IgnoredAny> = source.json("a strategy, a trace or an input")?;
-        return match keys.0.iter().map(|(key, _)| &*key.0).find(|key| ["steps", "nodes"].contains(key)) {
-            Some("steps") => draw_trace(&source.json("a trace")?, medium, options).map_err(|error| source.error(error)),
+        let keys: Entries<serde::de::IgnoredAny> =
+            source.json("a strategy, a trace or an input")?;
+        return match keys
+            .0
+            .iter()
+            .map(|(key, _)| &*key.0)
+            .find(|key| ["steps", "nodes"].contains(key))
+        {
+            Some("steps") => draw_trace(&source.json("a trace")?, medium, options)
+                .map_err(|error| source.error(error)),
             Some(_) => draw(&Input::read(source)?, medium, options),
             None => draw(&Strategy::read(source)?, medium, options),
         };
     }
     let has_line = |keyword: &str| {
-        text.lines().any(|line| line.split_whitespace().next().is_some_and(|it| it.eq_ignore_ascii_case(keyword)))
+        text.lines().any(|line| {
+            line.split_whitespace()
+                .next()
+                .is_some_and(|it| it.eq_ignore_ascii_case(keyword))
+        })
     };
     if source.extension() == "bp" || has_line("k") && has_line("start") && text.contains(':') {
         return draw(&Program::read(source)?, medium, options);
@@ -175,7 +223,10 @@ fn figure(panels: &[Diagram], medium: Medium) -> Drawing {
         Medium::Tex => tikz::strip(panels),
         Medium::Html | Medium::Svg => svg::strip(panels, true),
     };
-    Drawing { text, notes: Vec::from_iter(panels[0].reduction.clone()) }
+    Drawing {
+        text,
+        notes: Vec::from_iter(panels[0].reduction.clone()),
+    }
 }
 
 fn draw_strategy(
@@ -189,15 +240,24 @@ fn draw_strategy(
         return Ok(Drawing { text, notes });
     }
     let (frames, _, violation) = Frames::of_strategy(strategy, usize::MAX);
-    let mut drawing = figure(&frames.panels(&options.steps, options.nodes(medium))?, medium);
-    drawing.notes.extend(violation.map(|violation| format!("The strategy is illegal: {violation}")));
+    let mut drawing = figure(
+        &frames.panels(&options.steps, options.nodes(medium))?,
+        medium,
+    );
+    drawing
+        .notes
+        .extend(violation.map(|violation| format!("The strategy is illegal: {violation}")));
     Ok(drawing)
 }
 
 /// Draws a trace from its JSON.
 fn draw_trace(trace: &serde_json::Value, medium: Medium, options: &DrawOptions) -> Result<Drawing> {
     if medium == Medium::Html {
-        return explorers::trace(trace, options.nodes(medium)).map(|(text, notes)| Drawing { text, notes });
+        return explorers::trace(trace, options.nodes(medium))
+            .map(|(text, notes)| Drawing { text, notes });
     }
-    Ok(figure(&Frames::of_trace(trace)?.panels(&options.steps, options.nodes(medium))?, medium))
+    Ok(figure(
+        &Frames::of_trace(trace)?.panels(&options.steps, options.nodes(medium))?,
+        medium,
+    ))
 }

@@ -49,32 +49,70 @@ impl Axis {
     fn ticks(&self) -> Vec<f64> {
         let within = |tick: &f64| (self.low..=self.high).contains(tick);
         if self.is_log {
-            let base = if self.high / self.low > 300.0 { 10f64 } else { 2.0 };
+            let base = if self.high / self.low > 300.0 {
+                10f64
+            } else {
+                2.0
+            };
             let stride = ((self.high / self.low).log(base) / 8.0).ceil().max(1.0) as usize;
-            return (0..300).step_by(stride).map(|power| base.powi(power)).filter(within).collect();
+            return (0..300)
+                .step_by(stride)
+                .map(|power| base.powi(power))
+                .filter(within)
+                .collect();
         }
         let rough = ((self.high - self.low) / 6.0).max(1.0);
         let decade = 10f64.powf(rough.log10().floor());
-        let step =
-            [1.0, 2.0, 5.0, 10.0].map(|it| it * decade).into_iter().find(|&step| step >= rough).unwrap_or(decade);
-        (0..12).map(|index| ((self.low / step).ceil() + f64::from(index)) * step).filter(within).collect()
+        let step = [1.0, 2.0, 5.0, 10.0]
+            .map(|it| it * decade)
+            .into_iter()
+            .find(|&step| step >= rough)
+            .unwrap_or(decade);
+        (0..12)
+            .map(|index| ((self.low / step).ceil() + f64::from(index)) * step)
+            .filter(within)
+            .collect()
     }
 }
 
 impl Plot {
     fn axis(&self, index: usize) -> Axis {
-        let values = || self.series.iter().flat_map(|series| &series.points).map(|((x, y), _)| [*x, *y][index]);
-        let (is_log, low, high) = (self.axes[index].1, values().fold(f64::MAX, f64::min), values().fold(0.0, f64::max));
+        let values = || {
+            self.series
+                .iter()
+                .flat_map(|series| &series.points)
+                .map(|((x, y), _)| [*x, *y][index])
+        };
+        let (is_log, low, high) = (
+            self.axes[index].1,
+            values().fold(f64::MAX, f64::min),
+            values().fold(0.0, f64::max),
+        );
         let low = if index == 1 && !is_log { 0.0 } else { low };
-        Axis { is_log, low, high: if high > low { high } else { 2.0 * low + 1.0 } }
+        Axis {
+            is_log,
+            low,
+            high: if high > low { high } else { 2.0 * low + 1.0 },
+        }
     }
 
     /// The frame has the class `frame`, so that a page can put a cursor on it.
     pub fn svg(&self, is_alone: bool) -> String {
         let ([across, up], (width, height)) = ([0, 1].map(|index| self.axis(index)), self.size);
         let (inner_width, inner_height) = (width - LEFT - RIGHT, height - TOP - BOTTOM);
-        let at = |(x, y): Point| (LEFT + inner_width * across.share(x), TOP + inner_height * (1.0 - up.share(y)));
-        let number = |value: f64| if value < 1e6 { value.to_string() } else { format!("{value:e}") };
+        let at = |(x, y): Point| {
+            (
+                LEFT + inner_width * across.share(x),
+                TOP + inner_height * (1.0 - up.share(y)),
+            )
+        };
+        let number = |value: f64| {
+            if value < 1e6 {
+                value.to_string()
+            } else {
+                format!("{value:e}")
+            }
+        };
         let mut out = format!(
             "<rect class=\"frame\" x=\"{LEFT}\" y=\"{TOP}\" width=\"{inner_width}\" height=\"{inner_height}\"/>"
         );
@@ -92,7 +130,11 @@ impl Plot {
                 text((LEFT - 6.0, y), "tick", number(tick))
             );
         }
-        out += &text((LEFT + inner_width / 2.0, height - 12.0), "caption", self.axes[0].0);
+        out += &text(
+            (LEFT + inner_width / 2.0, height - 12.0),
+            "caption",
+            self.axes[0].0,
+        );
         out += &format!(
             "<g transform=\"rotate(-90)\">{}</g>",
             text((-TOP - inner_height / 2.0, 10.0), "caption", self.axes[1].0)
@@ -100,7 +142,11 @@ impl Plot {
 
         let mut legend_rows = 0.0;
         for (index, series) in self.series.iter().enumerate() {
-            let class = format!("series s{}{}", index % 5, if series.is_dashed { " dashed" } else { "" });
+            let class = format!(
+                "series s{}{}",
+                index % 5,
+                if series.is_dashed { " dashed" } else { "" }
+            );
             let mark = |(x, y): Point, marker: Marker| match marker {
                 Marker::None => String::new(),
                 _ => {
@@ -113,11 +159,19 @@ impl Plot {
                     ][index % 5];
                     format!(
                         "<path class=\"{}\" d=\"M{x:.1} {y:.1}{shape}z\"/>",
-                        if marker == Marker::Filled { "filled" } else { "hollow" }
+                        if marker == Marker::Filled {
+                            "filled"
+                        } else {
+                            "hollow"
+                        }
                     )
                 }
             };
-            let step = |(place, &(point, _)): (usize, &(Point, Marker))| match (at(point), place, series.is_stepped) {
+            let step = |(place, &(point, _)): (usize, &(Point, Marker))| match (
+                at(point),
+                place,
+                series.is_stepped,
+            ) {
                 ((x, y), 0, _) => format!("M{x:.1} {y:.1}"),
                 ((x, y), _, true) => format!("H{x:.1}V{y:.1}"),
                 ((x, y), _, false) => format!("L{x:.1} {y:.1}"),
@@ -126,10 +180,17 @@ impl Plot {
                 "<g class=\"{class}\"><path class=\"line\" d=\"{}\"/>",
                 joined(series.points.iter().enumerate().map(step), "")
             );
-            out.extend(series.points.iter().map(|&(point, marker)| mark(at(point), marker)));
+            out.extend(
+                series
+                    .points
+                    .iter()
+                    .map(|&(point, marker)| mark(at(point), marker)),
+            );
             if !series.name.is_empty() {
-                let (y, marker) =
-                    (height + 10.0 + 18.0 * legend_rows, series.points.last().map_or(Marker::None, |it| it.1));
+                let (y, marker) = (
+                    height + 10.0 + 18.0 * legend_rows,
+                    series.points.last().map_or(Marker::None, |it| it.1),
+                );
                 out += &format!(
                     "<path class=\"line\" d=\"M{LEFT} {y}h28\"/>{}{}",
                     mark((LEFT + 14.0, y), marker),
@@ -142,7 +203,10 @@ impl Plot {
         if let Some((point, label)) = &self.callout {
             let (x, y) = at(*point);
             let label_x = x.clamp(LEFT + 70.0, width - 80.0);
-            out += &format!("<path class=\"tip\" d=\"M{x:.1} {y:.1}l-4-7h8z\"><title>{}</title></path>", escape(label));
+            out += &format!(
+                "<path class=\"tip\" d=\"M{x:.1} {y:.1}l-4-7h8z\"><title>{}</title></path>",
+                escape(label)
+            );
             out += &text((label_x, y - 16.0), "caption", label);
         }
         element((width, height + 18.0 * legend_rows + 4.0), &out, is_alone)

@@ -25,45 +25,91 @@ fn table_card(input: &Input, node: usize, thrifty: usize, asked: &[usize]) -> St
             if entry == thrifty { "thrifty" } else { "" },
             if asked.contains(&entry) { "asked" } else { "" }
         );
-        tag(&format!("td class=\"{class}\" title=\"{}\"", escape(problem.variable_name(entry))), input.get(entry) + 1)
+        tag(
+            &format!(
+                "td class=\"{class}\" title=\"{}\"",
+                escape(problem.variable_name(entry))
+            ),
+            input.get(entry) + 1,
+        )
     };
     let entries: Vec<usize> = problem.variables(node).collect();
     let rows = if entries.len() <= MOST_ENTRIES {
         joined(
-            entries.chunks(problem.k() as usize).map(|row| wrap("tr", &joined(row.iter().map(|&it| cell(it)), ""))),
+            entries
+                .chunks(problem.k() as usize)
+                .map(|row| wrap("tr", &joined(row.iter().map(|&it| cell(it)), ""))),
             "",
         )
     } else {
-        let notable = entries.into_iter().filter(|entry| *entry == thrifty || asked.contains(entry));
-        joined(notable.map(|entry| wrap("tr", &(tag("th", problem.variable_name(entry)) + &cell(entry)))), "")
+        let notable = entries
+            .into_iter()
+            .filter(|entry| *entry == thrifty || asked.contains(entry));
+        joined(
+            notable.map(|entry| {
+                wrap(
+                    "tr",
+                    &(tag("th", problem.variable_name(entry)) + &cell(entry)),
+                )
+            }),
+            "",
+        )
     };
     wrap(
         "div class=\"card\"",
-        &(tag("h4", format!("f{}", problem.graph().name(node))) + &wrap("table class=\"entries\"", &rows)),
+        &(tag("h4", format!("f{}", problem.graph().name(node)))
+            + &wrap("table class=\"entries\"", &rows)),
     )
 }
 
 pub(super) fn input_markup(input: &Input, asked: &[usize]) -> String {
     let (problem, values) = (input.problem(), input.node_values());
     let diagram = Diagram::of_input(input, NODES_OF_AN_INPUT);
-    let inner = diagram.vertices.iter().map(|vertex| vertex.id).filter(|&node| !problem.dag().is_leaf(node));
-    let cards = joined(inner.map(|node| table_card(input, node, problem.thrifty_variable(node, &values), asked)), "");
+    let inner = diagram
+        .vertices
+        .iter()
+        .map(|vertex| vertex.id)
+        .filter(|&node| !problem.dag().is_leaf(node));
+    let cards = joined(
+        inner.map(|node| table_card(input, node, problem.thrifty_variable(node, &values), asked)),
+        "",
+    );
     let key = "Nodes show their correct values. In the tables, rows go by the first child; the thrifty entry is framed, and entries that the path asks are shaded.";
     figure(diagram) + &wrap("div class=\"cards\"", &cards) + &tag("p class=\"muted\"", key)
 }
 
 fn witness_markup(program: &Program, witness: &Witness) -> String {
-    let states = |names: &[String]| names.iter().filter_map(|name| program.state_named(name).ok()).collect::<Vec<_>>();
-    let path = witness.path.as_deref().map(|names| Path { states: states(names), answers: Vec::new() });
+    let states = |names: &[String]| {
+        names
+            .iter()
+            .filter_map(|name| program.state_named(name).ok())
+            .collect::<Vec<_>>()
+    };
+    let path = witness.path.as_deref().map(|names| Path {
+        states: states(names),
+        answers: Vec::new(),
+    });
     let on_path = path.iter().flat_map(|path| &path.states);
-    let asked: Vec<usize> = on_path.filter_map(|&state| program.flow().variable(state)).collect();
+    let asked: Vec<usize> = on_path
+        .filter_map(|&state| program.flow().variable(state))
+        .collect();
     let most = STATES_AROUND_A_WITNESS.max(asked.len() + 1).min(600);
-    let drawn = figure(Diagram::of_program(program, path.as_ref(), &states(witness.state.as_slice()), most));
+    let drawn = figure(Diagram::of_program(
+        program,
+        path.as_ref(),
+        &states(witness.state.as_slice()),
+        most,
+    ));
     let mut columns = wrap("div", &(tag("h4", "On the program") + &drawn));
-    for (title, input, asked) in
-        [("On the input", &witness.input, &asked[..]), ("The other input", &witness.other_input, &[])]
-    {
-        columns.extend(input.iter().map(|input| wrap("div", &(tag("h4", title) + &input_markup(input, asked)))));
+    for (title, input, asked) in [
+        ("On the input", &witness.input, &asked[..]),
+        ("The other input", &witness.other_input, &[]),
+    ] {
+        columns.extend(
+            input
+                .iter()
+                .map(|input| wrap("div", &(tag("h4", title) + &input_markup(input, asked)))),
+        );
     }
     tag("p", &witness.reason) + &wrap("div class=\"columns\"", &columns)
 }
@@ -85,82 +131,181 @@ pub(super) fn check(report: &Report, most_states: usize) -> String {
         };
         vec![name, badge(verdict.words().0), escape(verdict.words().1)]
     };
-    let mut body = table(&["Property", "Holds", "Why not"], report.verdicts().map(row));
-    for (property, witness) in report.verdicts().filter_map(|(property, verdict)| Some((property, verdict.witness()?)))
+    let mut body = table(
+        &["Property", "Holds", "Why not"],
+        report.verdicts().map(row),
+    );
+    for (property, witness) in report
+        .verdicts()
+        .filter_map(|(property, verdict)| Some((property, verdict.witness()?)))
     {
         body += &(tag(&format!("h2 id=\"{property}\""), format!("Not {property}"))
             + &witness_markup(report.program(), witness));
     }
-    if report.verdicts().all(|(_, verdict)| verdict.witness().is_none()) {
-        body += &figure(Diagram::of_program(report.program(), None, &[], most_states));
+    if report
+        .verdicts()
+        .all(|(_, verdict)| verdict.witness().is_none())
+    {
+        body += &figure(Diagram::of_program(
+            report.program(),
+            None,
+            &[],
+            most_states,
+        ));
     }
     page("Check", &report.program().headline(), &body, None)
 }
 
 fn findings_markup(program: &Program, findings: &Findings) -> String {
     const MOST_BARS: usize = 12;
-    let mut body =
-        tag("h3", format!("{} (§{}) {}", findings.argument, findings.argument.section(), findings.standing()));
+    let mut body = tag(
+        "h3",
+        format!(
+            "{} (§{}) {}",
+            findings.argument,
+            findings.argument.section(),
+            findings.standing()
+        ),
+    );
     if findings.pebbles.is_none() {
         return body;
     }
-    let facts = findings.facts(program).into_iter().map(|[label, text]| tag("dt", label) + &tag("dd", text));
+    let facts = findings
+        .facts(program)
+        .into_iter()
+        .map(|[label, text]| tag("dt", label) + &tag("dd", text));
     let mut shares: Vec<_> = findings.supercritical.iter().collect();
     shares.sort_by(|a, b| b.1.cmp(&a.1));
     let bar = |(state, share): &&(String, num_rational::BigRational)| {
-        let length = findings.bottleneck().and_then(|most| (share / most).to_f64()).unwrap_or(0.0);
-        let query = program.state_named(state).map(|state| program.label_text(state)).unwrap_or_default();
+        let length = findings
+            .bottleneck()
+            .and_then(|most| (share / most).to_f64())
+            .unwrap_or(0.0);
+        let query = program
+            .state_named(state)
+            .map(|state| program.label_text(state))
+            .unwrap_or_default();
         vec![
             escape(state),
             escape(query),
             escape(share),
-            format!("<div class=\"share\" style=\"width:{:.0}px\"></div>", 110.0 * length),
+            format!(
+                "<div class=\"share\" style=\"width:{:.0}px\"></div>",
+                110.0 * length
+            ),
         ]
     };
-    let mut bars = table(&["State", "Asks", "Share", ""], shares.iter().take(MOST_BARS).map(bar));
-    let rest = shares.len().saturating_sub(MOST_BARS);
-    bars.extend(
-        (rest > 0).then(|| tag("p class=\"muted\"", format!("{} with shares no larger.", counted(rest, "more state")))),
+    let mut bars = table(
+        &["State", "Asks", "Share", ""],
+        shares.iter().take(MOST_BARS).map(bar),
     );
-    body += &wrap("div class=\"columns\"", &(wrap("dl", &joined(facts, "")) + &wrap("div", &bars)));
-    for statement in findings.checks().filter(|statement| statement.status == Status::Fails) {
-        let details = statement.witness.as_ref().map_or(String::new(), |witness| witness_markup(program, witness));
-        body += &wrap("details", &(wrap("summary", &(badge("fails") + statement.title())) + &details));
+    let rest = shares.len().saturating_sub(MOST_BARS);
+    bars.extend((rest > 0).then(|| {
+        tag(
+            "p class=\"muted\"",
+            format!("{} with shares no larger.", counted(rest, "more state")),
+        )
+    }));
+    body += &wrap(
+        "div class=\"columns\"",
+        &(wrap("dl", &joined(facts, "")) + &wrap("div", &bars)),
+    );
+    for statement in findings
+        .checks()
+        .filter(|statement| statement.status == Status::Fails)
+    {
+        let details = statement
+            .witness
+            .as_ref()
+            .map_or(String::new(), |witness| witness_markup(program, witness));
+        body += &wrap(
+            "details",
+            &(wrap("summary", &(badge("fails") + statement.title())) + &details),
+        );
     }
     body
 }
 
 fn line(name: String, points: impl IntoIterator<Item = (f64, f64)>, is_dashed: bool) -> Series {
-    let marker = if is_dashed { Marker::None } else { Marker::Filled };
-    Series { name, points: points.into_iter().map(|point| (point, marker)).collect(), is_dashed, is_stepped: false }
+    let marker = if is_dashed {
+        Marker::None
+    } else {
+        Marker::Filled
+    };
+    Series {
+        name,
+        points: points.into_iter().map(|point| (point, marker)).collect(),
+        is_dashed,
+        is_stepped: false,
+    }
 }
 
 /// Sizes against k, beside each distinct bound among the arguments that ran.
-fn growth<'a>(mut series: Vec<Series>, audits: impl Iterator<Item = &'a Audit>, largest_k: f64) -> Plot {
+fn growth<'a>(
+    mut series: Vec<Series>,
+    audits: impl Iterator<Item = &'a Audit>,
+    largest_k: f64,
+) -> Plot {
     let mut theorems = std::collections::BTreeMap::<_, std::collections::BTreeSet<_>>::new();
     for findings in audits.flat_map(|audit| &audit.arguments) {
-        findings.pebbles.map(|pebbles| theorems.entry(pebbles).or_default().insert(findings.argument));
+        findings.pebbles.map(|pebbles| {
+            theorems
+                .entry(pebbles)
+                .or_default()
+                .insert(findings.argument)
+        });
     }
     for (pebbles, arguments) in theorems.into_iter().rev() {
-        let name = format!("k^{}: Theorem {}", power(pebbles), joined(arguments.iter().map(|it| it.theorem()), ", "));
-        series.push(line(name, [2.0, largest_k].map(|k: f64| (k, k.powf(pebbles.approximately()))), true));
+        let name = format!(
+            "k^{}: Theorem {}",
+            power(pebbles),
+            joined(arguments.iter().map(|it| it.theorem()), ", ")
+        );
+        series.push(line(
+            name,
+            [2.0, largest_k].map(|k: f64| (k, k.powf(pebbles.approximately()))),
+            true,
+        ));
     }
-    Plot { size: (560.0, 340.0), axes: [("k", true), ("states", true)], series, callout: None }
+    Plot {
+        size: (560.0, 340.0),
+        axes: [("k", true), ("states", true)],
+        series,
+        callout: None,
+    }
 }
 
 pub(super) fn audit(audit: &Audit) -> String {
     let program = audit.report.program();
     let k = f64::from(program.problem().k());
     let own = line("this program".into(), [(k, program.size() as f64)], false);
-    let plot = wrap("div class=\"figure\"", &growth(vec![own], std::iter::once(audit), (4.0 * k).max(16.0)).svg(false));
-    let body = joined(audit.arguments.iter().map(|findings| findings_markup(program, findings)), "");
-    page("Audit", &program.headline(), &(body + &tag("h2", "Size beside the paper's bounds") + &plot), None)
+    let plot = wrap(
+        "div class=\"figure\"",
+        &growth(vec![own], std::iter::once(audit), (4.0 * k).max(16.0)).svg(false),
+    );
+    let body = joined(
+        audit
+            .arguments
+            .iter()
+            .map(|findings| findings_markup(program, findings)),
+        "",
+    );
+    page(
+        "Audit",
+        &program.headline(),
+        &(body + &tag("h2", "Size beside the paper's bounds") + &plot),
+        None,
+    )
 }
 
 pub(super) fn study_plot(study: &Study) -> Plot {
     let mut series: Vec<Series> = Vec::new();
     for row in &study.rows {
-        let new = line(row.name(), row.sizes().into_iter().map(|(k, size)| (k.into(), size)), false);
+        let new = line(
+            row.name(),
+            row.sizes().into_iter().map(|(k, size)| (k.into(), size)),
+            false,
+        );
         match series.iter_mut().find(|old| old.points == new.points) {
             Some(same) => same.name += &format!("; {}", new.name),
             None => series.push(new),
@@ -172,17 +317,36 @@ pub(super) fn study_plot(study: &Study) -> Plot {
 pub(super) fn study(study: &Study) -> String {
     let (mut rows, notes) = study.table();
     let heading = rows.remove(0);
-    let cells = rows.into_iter().map(|row| row.into_iter().map(|cell| tag("span class=\"unbroken\"", cell)).collect());
-    let mut body = table(&heading.iter().map(String::as_str).collect::<Vec<_>>(), cells)
-        + &tag("p class=\"muted\"", notes.join(" "));
-    body +=
-        &(tag("h2", "Size beside the paper's bounds") + &wrap("div class=\"figure\"", &study_plot(study).svg(false)));
+    let cells = rows.into_iter().map(|row| {
+        row.into_iter()
+            .map(|cell| tag("span class=\"unbroken\"", cell))
+            .collect()
+    });
+    let mut body = table(
+        &heading.iter().map(String::as_str).collect::<Vec<_>>(),
+        cells,
+    ) + &tag("p class=\"muted\"", notes.join(" "));
+    body += &(tag("h2", "Size beside the paper's bounds")
+        + &wrap("div class=\"figure\"", &study_plot(study).svg(false)));
     body += &tag("h2", "Bottleneck states");
-    for (row, (_, audit)) in study.rows.iter().filter_map(|row| Some((row, row.outcome.as_ref().ok()?))) {
-        let findings =
-            joined(audit.arguments.iter().map(|findings| findings_markup(audit.report.program(), findings)), "");
+    for (row, (_, audit)) in study
+        .rows
+        .iter()
+        .filter_map(|row| Some((row, row.outcome.as_ref().ok()?)))
+    {
+        let findings = joined(
+            audit
+                .arguments
+                .iter()
+                .map(|findings| findings_markup(audit.report.program(), findings)),
+            "",
+        );
         body += &wrap(
-            if std::ptr::eq(row, &study.rows[0]) { "details open" } else { "details" },
+            if std::ptr::eq(row, &study.rows[0]) {
+                "details open"
+            } else {
+                "details"
+            },
             &(tag("summary", row.name()) + &findings),
         );
     }
@@ -205,25 +369,44 @@ pub(super) fn tradeoff_plot(curve: &Tradeoff) -> Plot {
     let name = "least time found (filled: proved; hollow: not proved)".into();
     let mut series = vec![Series {
         name,
-        points: corners().map(|it| (point(it, it.time), marker(it))).collect(),
+        points: corners()
+            .map(|it| (point(it, it.time), marker(it)))
+            .collect(),
         is_dashed: false,
         is_stepped: true,
     }];
     if !curve.points.iter().all(Point::is_proved) {
         series.push(Series {
             is_stepped: true,
-            ..line("proved lower bound".into(), corners().map(|it| point(it, it.time_lower_bound)), true)
+            ..line(
+                "proved lower bound".into(),
+                corners().map(|it| point(it, it.time_lower_bound)),
+                true,
+            )
         });
     }
-    let is_steep =
-        curve.points.first().zip(curve.points.last()).is_some_and(|(first, last)| first.time > 20 * last.time);
-    Plot { size: (560.0, 340.0), axes: [("pebbles", false), ("time", is_steep)], series, callout: None }
+    let is_steep = curve
+        .points
+        .first()
+        .zip(curve.points.last())
+        .is_some_and(|(first, last)| first.time > 20 * last.time);
+    Plot {
+        size: (560.0, 340.0),
+        axes: [("pebbles", false), ("time", is_steep)],
+        series,
+        callout: None,
+    }
 }
 
 pub(super) fn tradeoff(curve: &Tradeoff) -> String {
-    let rows = curve.rows().map(|[pebbles, time, standing]| vec![escape(pebbles), escape(time), badge(&standing)]);
+    let rows = curve
+        .rows()
+        .map(|[pebbles, time, standing]| vec![escape(pebbles), escape(time), badge(&standing)]);
     let columns = wrap("div class=\"figure\"", &tradeoff_plot(curve).svg(false))
-        + &wrap("div class=\"figure\"", &table(&["Pebbles", "Time", ""], rows));
+        + &wrap(
+            "div class=\"figure\"",
+            &table(&["Pebbles", "Time", ""], rows),
+        );
     page(
         "Time against pebbles",
         &format!("{}. {}", curve.rules, curve.conclusion()),

@@ -23,13 +23,22 @@ pub(super) fn escape(text: impl std::fmt::Display) -> String {
 }
 
 pub(super) fn text((x, y): Point, class: &str, content: impl std::fmt::Display) -> String {
-    format!("<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\">{}</text>", escape(content))
+    format!(
+        "<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\">{}</text>",
+        escape(content)
+    )
 }
 
 /// A slice of a node's disc, clockwise from the top.
 fn sector(class: &str, from: f64, to: f64) -> String {
     let radius = RADIUS - 1.5;
-    let rim = |turn: f64| format!("{:.2} {:.2}", radius * (TAU * turn).sin(), -radius * (TAU * turn).cos());
+    let rim = |turn: f64| {
+        format!(
+            "{:.2} {:.2}",
+            radius * (TAU * turn).sin(),
+            -radius * (TAU * turn).cos()
+        )
+    };
     match to - from {
         ..1e-9 => String::new(),
         0.999_999.. => format!("<circle class=\"{class}\" r=\"{radius}\"/>"),
@@ -48,14 +57,25 @@ pub(super) fn pile(pile: &Pile) -> String {
         out += &(sector("grey", 0.0, 1.0) + &text((0.0, 0.0), "count", pile.grey));
     }
     if !pile.note.is_empty() {
-        out += &text((0.0, 0.0), if pile.black > 0.0 { "value on-black" } else { "value" }, &pile.note);
+        out += &text(
+            (0.0, 0.0),
+            if pile.black > 0.0 {
+                "value on-black"
+            } else {
+                "value"
+            },
+            &pile.note,
+        );
     }
     out
 }
 
 fn vertex(vertex: &Vertex, (x, y): Point) -> String {
-    let class =
-        format!("node{}{}", if vertex.is_goal { " goal" } else { "" }, if vertex.is_marked { " marked" } else { "" });
+    let class = format!(
+        "node{}{}",
+        if vertex.is_goal { " goal" } else { "" },
+        if vertex.is_marked { " marked" } else { "" }
+    );
     let body = match &vertex.query {
         Some(query) => {
             let (width, top) = (vertex.box_width(), -BOX_HEIGHT / 2.0);
@@ -63,13 +83,21 @@ fn vertex(vertex: &Vertex, (x, y): Point) -> String {
                 "<rect x=\"{:.1}\" y=\"{top}\" width=\"{width:.1}\" height=\"{BOX_HEIGHT}\" rx=\"5\"/>",
                 -width / 2.0
             );
-            frame + &text((0.0, -8.0), "state", label(&vertex.name)) + &text((0.0, 7.0), "query", label(query))
+            frame
+                + &text((0.0, -8.0), "state", label(&vertex.name))
+                + &text((0.0, 7.0), "query", label(query))
         }
         None => {
-            let ring =
-                if vertex.is_goal { format!("<circle class=\"ring\" r=\"{}\"/>", RADIUS + 3.0) } else { String::new() };
+            let ring = if vertex.is_goal {
+                format!("<circle class=\"ring\" r=\"{}\"/>", RADIUS + 3.0)
+            } else {
+                String::new()
+            };
             let name = text((RADIUS + 6.0, 0.0), "name", label(&vertex.name));
-            format!("{ring}<circle class=\"disc\" r=\"{RADIUS}\"/><g class=\"pile\">{}</g>{name}", pile(&vertex.pile))
+            format!(
+                "{ring}<circle class=\"disc\" r=\"{RADIUS}\"/><g class=\"pile\">{}</g>{name}",
+                pile(&vertex.pile)
+            )
         }
     };
     let (id, name) = (vertex.id, escape(&vertex.name));
@@ -82,12 +110,30 @@ fn vertex(vertex: &Vertex, (x, y): Point) -> String {
 fn curve(points: &[Point]) -> String {
     let between = |a: Point, b: Point| {
         let share = (18.0 / (b.0 - a.0).hypot(b.1 - a.1)).min(0.5);
-        format!("{:.1} {:.1}", a.0 + (b.0 - a.0) * share, a.1 + (b.1 - a.1) * share)
+        format!(
+            "{:.1} {:.1}",
+            a.0 + (b.0 - a.0) * share,
+            a.1 + (b.1 - a.1) * share
+        )
     };
-    let corner =
-        |it: &[Point]| format!("L{}Q{:.1} {:.1} {}", between(it[1], it[0]), it[1].0, it[1].1, between(it[1], it[2]));
+    let corner = |it: &[Point]| {
+        format!(
+            "L{}Q{:.1} {:.1} {}",
+            between(it[1], it[0]),
+            it[1].0,
+            it[1].1,
+            between(it[1], it[2])
+        )
+    };
     let (first, last) = (points[0], points[points.len() - 1]);
-    format!("M{:.1} {:.1}{}L{:.1} {:.1}", first.0, first.1, joined(points.windows(3).map(corner), ""), last.0, last.1)
+    format!(
+        "M{:.1} {:.1}{}L{:.1} {:.1}",
+        first.0,
+        first.1,
+        joined(points.windows(3).map(corner), ""),
+        last.0,
+        last.1
+    )
 }
 
 fn body(diagram: &Diagram) -> String {
@@ -105,24 +151,47 @@ fn body(diagram: &Diagram) -> String {
             let length = (to.0 - from.0).hypot(to.1 - from.1);
             let spots = [22.0, 38.0, 54.0, 70.0].map(|distance: f64| {
                 let share = (distance / length).min(0.9);
-                (from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share)
+                (
+                    from.0 + (to.0 - from.0) * share,
+                    from.1 + (to.1 - from.1) * share,
+                )
             });
-            let is_clear =
-                |spot: &Point| taken.iter().rev().take(64).all(|it| (it.0 - spot.0).hypot(it.1 - spot.1) > 11.0);
+            let is_clear = |spot: &Point| {
+                taken
+                    .iter()
+                    .rev()
+                    .take(64)
+                    .all(|it| (it.0 - spot.0).hypot(it.1 - spot.1) > 11.0)
+            };
             let spot = spots.into_iter().find(is_clear).unwrap_or(spots[0]);
             labels += &text(spot, "answer", &link.label);
             taken.push(spot);
         }
     }
-    lines + &labels + &joined(diagram.vertices.iter().zip(&diagram.centres).map(|(it, &centre)| vertex(it, centre)), "")
+    lines
+        + &labels
+        + &joined(
+            diagram
+                .vertices
+                .iter()
+                .zip(&diagram.centres)
+                .map(|(it, &centre)| vertex(it, centre)),
+            "",
+        )
 }
 
 /// An `<svg>` element. On a page the style and the definitions stand elsewhere, once for all pictures.
 pub(super) fn element((width, height): Point, contents: &str, is_alone: bool) -> String {
-    let own = format!("<style>{STYLE}</style>{DEFINITIONS}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n");
+    let own = format!(
+        "<style>{STYLE}</style>{DEFINITIONS}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
+    );
     // On a page a picture may shrink to fit, but only so far that it stays readable. Then it scrolls.
     let fit = format!(" style=\"min-width:{:.0}px\"", width * 0.62);
-    let (own, fit) = if is_alone { (own.as_str(), "") } else { ("", fit.as_str()) };
+    let (own, fit) = if is_alone {
+        (own.as_str(), "")
+    } else {
+        ("", fit.as_str())
+    };
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"picture\" width=\"{width:.0}\" height=\"{height:.0}\" \
          viewBox=\"0 0 {width:.0} {height:.0}\"{fit}>\n{own}{contents}</svg>\n"
@@ -132,24 +201,40 @@ pub(super) fn element((width, height): Point, contents: &str, is_alone: bool) ->
 /// The panels in rows, each above its caption.
 pub(super) fn strip(panels: &[Diagram], is_alone: bool) -> String {
     let captions = || panels.iter().map(|panel| &panel.caption);
-    let width =
-        captions().flat_map(|it| it.lines()).map(|line| 0.92 * text_width(line)).fold(panels[0].size.0, f64::max)
-            + 16.0;
+    let width = captions()
+        .flat_map(|it| it.lines())
+        .map(|line| 0.92 * text_width(line))
+        .fold(panels[0].size.0, f64::max)
+        + 16.0;
     let height = panels[0].size.1
-        + captions().map(|it| it.lines().count()).max().filter(|&it| it > 0).map_or(0.0, |it| 16.0 * it as f64 + 12.0);
+        + captions()
+            .map(|it| it.lines().count())
+            .max()
+            .filter(|&it| it > 0)
+            .map_or(0.0, |it| 16.0 * it as f64 + 12.0);
     let (columns, mut contents) = (columns(panels), String::new());
     for (index, panel) in panels.iter().enumerate() {
-        let (x, y) = ((index % columns) as f64 * width, (index / columns) as f64 * height);
+        let (x, y) = (
+            (index % columns) as f64 * width,
+            (index / columns) as f64 * height,
+        );
         contents += &format!(
             "<g transform=\"translate({:.1} {y:.1})\">\n{}</g>",
             x + (width - panel.size.0) / 2.0,
             body(panel)
         );
         for (row, line) in panel.caption.lines().enumerate() {
-            contents += &text((x + width / 2.0, y + panel.size.1 + 4.0 + 16.0 * row as f64), "caption", line);
+            contents += &text(
+                (x + width / 2.0, y + panel.size.1 + 4.0 + 16.0 * row as f64),
+                "caption",
+                line,
+            );
         }
     }
-    let mut size = (width * columns as f64, height * panels.len().div_ceil(columns) as f64);
+    let mut size = (
+        width * columns as f64,
+        height * panels.len().div_ceil(columns) as f64,
+    );
     if let Some(reduction) = panels[0].reduction.as_ref().filter(|_| is_alone) {
         contents += &text((8.0, size.1 + 8.0), "name", reduction);
         size = (size.0.max(text_width(reduction)), size.1 + 24.0);

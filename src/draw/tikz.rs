@@ -47,7 +47,10 @@ fn escape(text: &str) -> String {
         ' '..='~' | 'À'..='ž' if !"ĦħĸĿŀŉŦŧ".contains(c) => c.to_string(),
         _ => format!("{{[}}U+{:04X}]", c as u32),
     };
-    text.chars().map(one).collect::<String>().replace(",,", ",{},")
+    text.chars()
+        .map(one)
+        .collect::<String>()
+        .replace(",,", ",{},")
 }
 
 fn pebbles(vertex: &Vertex, node: &str) -> String {
@@ -64,7 +67,11 @@ fn pebbles(vertex: &Vertex, node: &str) -> String {
     let pile = &vertex.pile;
     let mut out = sector("black", 0.0, pile.black) + &sector("white", 1.0 - pile.white, 1.0);
     if pile.grey > 0 {
-        out += &format!("{}  \\node[answer] at ({node}) {{{}}};\n", sector("grey", 0.0, 1.0), pile.grey);
+        out += &format!(
+            "{}  \\node[answer] at ({node}) {{{}}};\n",
+            sector("grey", 0.0, 1.0),
+            pile.grey
+        );
     }
     if !pile.note.is_empty() {
         out += &format!(
@@ -80,8 +87,11 @@ fn panel(diagram: &Diagram) -> String {
     let name = |index: usize| format!("n{}", diagram.vertices[index].id + 1);
     let mut out = String::new();
     for (index, (vertex, (x, y))) in diagram.vertices.iter().zip(&diagram.centres).enumerate() {
-        let styles =
-            format!("{}{}", if vertex.is_goal { ", goal" } else { "" }, if vertex.is_marked { ", marked" } else { "" });
+        let styles = format!(
+            "{}{}",
+            if vertex.is_goal { ", goal" } else { "" },
+            if vertex.is_marked { ", marked" } else { "" }
+        );
         let (node, text) = (name(index), escape(&label(&vertex.name)));
         out += &match &vertex.query {
             Some(query) => format!(
@@ -89,21 +99,48 @@ fn panel(diagram: &Diagram) -> String {
                 escape(&label(query))
             ),
             None => {
-                format!("  \\node[vertex{styles}, label={{right:{{{text}}}}}] ({node}) at ({x:.0}, {y:.0}) {{}};\n")
+                format!(
+                    "  \\node[vertex{styles}, label={{right:{{{text}}}}}] ({node}) at ({x:.0}, {y:.0}) {{}};\n"
+                )
             }
         };
     }
     for link in &diagram.links {
-        let (from, to, marked) = (name(link.from), name(link.to), if link.is_marked { ", marked" } else { "" });
-        let answer =
-            if link.label.is_empty() { String::new() } else { format!(" node[answer, pos=0.25] {{{}}}", link.label) };
-        let bends = joined(link.bends.iter().map(|(x, y)| format!(" ({x:.0}, {y:.0}) --")), "");
+        let (from, to, marked) = (
+            name(link.from),
+            name(link.to),
+            if link.is_marked { ", marked" } else { "" },
+        );
+        let answer = if link.label.is_empty() {
+            String::new()
+        } else {
+            format!(" node[answer, pos=0.25] {{{}}}", link.label)
+        };
+        let bends = joined(
+            link.bends
+                .iter()
+                .map(|(x, y)| format!(" ({x:.0}, {y:.0}) --")),
+            "",
+        );
         out += &format!("  \\draw[link{marked}] ({from}) --{answer}{bends} ({to});\n");
     }
-    out.extend(diagram.vertices.iter().enumerate().map(|(index, vertex)| pebbles(vertex, &name(index))));
+    out.extend(
+        diagram
+            .vertices
+            .iter()
+            .enumerate()
+            .map(|(index, vertex)| pebbles(vertex, &name(index))),
+    );
     if !diagram.caption.is_empty() {
-        let (caption, (width, height)) = (joined(diagram.caption.lines().map(escape), "\\\\ "), diagram.size);
-        out += &format!("  \\node[below, align=center] at ({:.0}, {:.0}) {{{caption}}};\n", width / 2.0, height - 8.0);
+        let (caption, (width, height)) = (
+            joined(diagram.caption.lines().map(escape), "\\\\ "),
+            diagram.size,
+        );
+        out += &format!(
+            "  \\node[below, align=center] at ({:.0}, {:.0}) {{{caption}}};\n",
+            width / 2.0,
+            height - 8.0
+        );
     }
     out
 }
@@ -112,34 +149,60 @@ fn panel(diagram: &Diagram) -> String {
 /// resized and not scaled, since a long edge overflows in a scaled node's own coordinates.
 fn shrunk(mut diagram: Diagram, scale: f64) -> Diagram {
     let bends = diagram.links.iter_mut().flat_map(|link| &mut link.bends);
-    bends.chain(&mut diagram.centres).chain([&mut diagram.size]).for_each(|(x, y)| (*x, *y) = (*x * scale, *y * scale));
+    bends
+        .chain(&mut diagram.centres)
+        .chain([&mut diagram.size])
+        .for_each(|(x, y)| (*x, *y) = (*x * scale, *y * scale));
     diagram
 }
 
 pub(super) fn strip(panels: &[Diagram]) -> String {
     let (columns, rows) = (columns(panels), panels.len().div_ceil(columns(panels)));
-    let captions = panels.iter().flat_map(|panel| panel.caption.lines()).map(|line| 0.85 * text_width(line));
-    let (width, height) = (captions.fold(panels[0].size.0, f64::max) + 20.0, panels[0].size.1 + 44.0);
+    let captions = panels
+        .iter()
+        .flat_map(|panel| panel.caption.lines())
+        .map(|line| 0.85 * text_width(line));
+    let (width, height) = (
+        captions.fold(panels[0].size.0, f64::max) + 20.0,
+        panels[0].size.1 + 44.0,
+    );
     let scale = (LARGEST / (width * columns as f64).max(height * rows as f64)).min(1.0);
     let shrink = if scale < 1.0 {
-        format!(", font=\\tiny, vertex/.append style={{minimum size={:.1}pt}}", 19.0 * scale)
+        format!(
+            ", font=\\tiny, vertex/.append style={{minimum size={:.1}pt}}",
+            19.0 * scale
+        )
     } else {
         String::new()
     };
-    let mut out = format!("{PREAMBLE}\\begin{{tikzpicture}}[x=0.75pt, y=-0.75pt, font=\\footnotesize{shrink}]\n");
+    let mut out = format!(
+        "{PREAMBLE}\\begin{{tikzpicture}}[x=0.75pt, y=-0.75pt, font=\\footnotesize{shrink}]\n"
+    );
     out += &format!("\\def\\pebbleradius{{{:.1}pt}}\n", 8.5 * scale);
     let (width, height) = (width * scale, height * scale);
-    let panels: Vec<Diagram> = panels.iter().map(|panel| shrunk(panel.clone(), scale)).collect();
+    let panels: Vec<Diagram> = panels
+        .iter()
+        .map(|panel| shrunk(panel.clone(), scale))
+        .collect();
     if let [only] = &panels[..] {
         out += &panel(only);
     } else {
         for (index, diagram) in panels.iter().enumerate() {
-            let (x, y) = ((index % columns) as f64 * width, (index / columns) as f64 * height);
-            out += &format!("\\begin{{scope}}[shift={{({x:.0}, {y:.0})}}]\n{}\\end{{scope}}\n", panel(diagram));
+            let (x, y) = (
+                (index % columns) as f64 * width,
+                (index / columns) as f64 * height,
+            );
+            out += &format!(
+                "\\begin{{scope}}[shift={{({x:.0}, {y:.0})}}]\n{}\\end{{scope}}\n",
+                panel(diagram)
+            );
         }
     }
     out.extend(
-        panels[0].reduction.iter().map(|reduction| format!("  \\node[above right] at (0, 0) {{{reduction}}};\n")),
+        panels[0]
+            .reduction
+            .iter()
+            .map(|reduction| format!("  \\node[above right] at (0, 0) {{{reduction}}};\n")),
     );
     out + ENDING
 }

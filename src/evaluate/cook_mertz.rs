@@ -39,19 +39,47 @@ fn predict(problem: &Problem, nonzero: u64) -> [BigUint; 2] {
     let dag = problem.dag();
     let mut below = vec![[BigUint::ZERO, BigUint::ZERO]; dag.len()];
     for node in dag.post_order([problem.root()]) {
-        let entries = if dag.is_leaf(node) { 0 } else { nonzero * problem.variables(node).len() as u64 };
-        let total =
-            |kind: usize| dag.children(node).iter().map(|&child| &below[child][kind]).sum::<BigUint>() * (2 * nonzero);
+        let entries = if dag.is_leaf(node) {
+            0
+        } else {
+            nonzero * problem.variables(node).len() as u64
+        };
+        let total = |kind: usize| {
+            dag.children(node)
+                .iter()
+                .map(|&child| &below[child][kind])
+                .sum::<BigUint>()
+                * (2 * nonzero)
+        };
         below[node] = [total(0) + 1u32, total(1) + 1u32 + entries];
     }
     below.swap_remove(problem.root())
 }
 
-pub(super) fn run(input: &Input, is_packed: bool, options: &EvaluateOptions, budget: &Budget) -> Result<Evaluation> {
-    let (problem, dag, k) = (input.problem(), input.problem().dag(), input.problem().k() as usize);
-    let (arity, height) =
-        (dag.nodes().map(|node| dag.children(node).len()).max().unwrap_or(0), dag.heights()[problem.root()]);
-    let encoding = Encoding::new(bits_for(k as u128), arity.max(1) as u64, height as u64, is_packed);
+pub(super) fn run(
+    input: &Input,
+    is_packed: bool,
+    options: &EvaluateOptions,
+    budget: &Budget,
+) -> Result<Evaluation> {
+    let (problem, dag, k) = (
+        input.problem(),
+        input.problem().dag(),
+        input.problem().k() as usize,
+    );
+    let (arity, height) = (
+        dag.nodes()
+            .map(|node| dag.children(node).len())
+            .max()
+            .unwrap_or(0),
+        dag.heights()[problem.root()],
+    );
+    let encoding = Encoding::new(
+        bits_for(k as u128),
+        arity.max(1) as u64,
+        height as u64,
+        is_packed,
+    );
     if height > limits::COOK_MERTZ_STEPS.ilog2() as usize + 1 {
         bail!(
             "Cook–Mertz would make more than 2^{} calls, and the limit is {} steps",
@@ -66,16 +94,25 @@ pub(super) fn run(input: &Input, is_packed: bool, options: &EvaluateOptions, bud
             limits::COOK_MERTZ_STEPS
         );
     } else if options.trace && calls > limits::TRACED_CALLS.into() {
-        bail!("Cook–Mertz would make {calls} calls, and a trace shows at most {}", limits::TRACED_CALLS);
+        bail!(
+            "Cook–Mertz would make {calls} calls, and a trace shows at most {}",
+            limits::TRACED_CALLS
+        );
     }
 
     let extension = Extension::new(encoding, k);
     let field = &extension.field;
     let mut random = options.dirty.map(fastrand::Rng::with_seed);
-    let mut contents = || random.as_mut().map_or(0, |random| random.u64(..1 << encoding.register_bits()));
+    let mut contents = || {
+        random
+            .as_mut()
+            .map_or(0, |random| random.u64(..1 << encoding.register_bits()))
+    };
     let before: Vec<Register> = (0..=encoding.arity).map(|_| contents()).collect();
     let mut machine = Machine {
-        inverses: (0..field.size()).map(|element| field.inverse(element)).collect(),
+        inverses: (0..field.size())
+            .map(|element| field.inverse(element))
+            .collect(),
         registers: before.clone(),
         meter: Meter::new(["registers", "recursion", "scratch"]),
         calls: 0,
@@ -88,30 +125,57 @@ pub(super) fn run(input: &Input, is_packed: bool, options: &EvaluateOptions, bud
         extension,
         budget,
     };
-    machine.meter.hold(REGISTERS, before.len() as u64 * encoding.register_bits());
-    machine.meter.hold(RECURSION, bits_for(dag.len() as u128 + 1));
-    machine.record(0, format!("start, in GF({})", machine.extension.field.size()));
     machine
-        .add(problem.root(), 0, 0)
-        .map_err(|stop| Error::from(stop).within(format!("after {} of {calls} calls", machine.calls)))?;
+        .meter
+        .hold(REGISTERS, before.len() as u64 * encoding.register_bits());
+    machine
+        .meter
+        .hold(RECURSION, bits_for(dag.len() as u128 + 1));
+    machine.record(
+        0,
+        format!("start, in GF({})", machine.extension.field.size()),
+    );
+    machine.add(problem.root(), 0, 0).map_err(|stop| {
+        Error::from(stop).within(format!("after {} of {calls} calls", machine.calls))
+    })?;
     machine.record(0, "end".into());
 
     let added = machine.elements(machine.registers[0] ^ before[0]);
-    let value = added.rev().fold(0, |value, digit| value << encoding.digit_bits | digit as u32);
-    let (restored, reading) = (Some(machine.registers[1..] == before[1..]), machine.meter.reading(value));
-    Ok(Evaluation { calls: Some(machine.calls), restored, steps: machine.steps, ..reading })
+    let value = added.rev().fold(0, |value, digit| {
+        value << encoding.digit_bits | digit as u32
+    });
+    let (restored, reading) = (
+        Some(machine.registers[1..] == before[1..]),
+        machine.meter.reading(value),
+    );
+    Ok(Evaluation {
+        calls: Some(machine.calls),
+        restored,
+        steps: machine.steps,
+        ..reading
+    })
 }
 
 impl Machine<'_> {
     fn elements(&self, register: Register) -> impl DoubleEndedIterator<Item = usize> + use<> {
-        let Encoding { digits, field_bits, .. } = self.encoding;
-        (0..digits).map(move |index| (register >> (index * field_bits)) as usize % (1 << field_bits))
+        let Encoding {
+            digits, field_bits, ..
+        } = self.encoding;
+        (0..digits)
+            .map(move |index| (register >> (index * field_bits)) as usize % (1 << field_bits))
     }
 
     fn record(&mut self, depth: usize, action: String) {
-        let registers =
-            self.registers.iter().map(|&it| self.elements(it).map(|element| element as u32).collect()).collect();
-        self.steps.push(RegisterStep { depth, action, registers });
+        let registers = self
+            .registers
+            .iter()
+            .map(|&it| self.elements(it).map(|element| element as u32).collect())
+            .collect();
+        self.steps.push(RegisterStep {
+            depth,
+            action,
+            registers,
+        });
     }
 
     fn note(&mut self, depth: usize, action: impl FnOnce(&Problem) -> String) {
@@ -125,7 +189,8 @@ impl Machine<'_> {
             .elements(self.registers[register])
             .rev()
             .map(|element| self.extension.field.times(element, factor) as u64);
-        self.registers[register] = products.fold(0, |all, product| all << self.encoding.field_bits | product);
+        self.registers[register] =
+            products.fold(0, |all, product| all << self.encoding.field_bits | product);
         self.note(depth, |_| format!("R{register} *= {factor}"));
     }
 
@@ -136,10 +201,14 @@ impl Machine<'_> {
         if children.is_empty() {
             self.registers[target] ^= self.extension.encoded(entries[0]);
             self.meter.queries += 1;
-            self.note(depth, |problem| format!("R{target} += {}", problem.value_name(node)));
+            self.note(depth, |problem| {
+                format!("R{target} += {}", problem.value_name(node))
+            });
             return Ok(());
         }
-        self.note(depth, |problem| format!("call R{target} += {}", problem.value_name(node)));
+        self.note(depth, |problem| {
+            format!("call R{target} += {}", problem.value_name(node))
+        });
         let other = |index: usize| index + usize::from(index >= target);
         self.meter.hold(RECURSION, self.encoding.frame_bits());
         for u in 1..self.extension.field.size() {
@@ -149,13 +218,18 @@ impl Machine<'_> {
             }
             let scratch = self.encoding.scratch_bits(children.len() as u64);
             self.meter.hold(SCRATCH, scratch);
-            let (sum, reads) =
-                self.extension.at(entries, (0..children.len()).map(|index| self.registers[other(index)]));
+            let (sum, reads) = self.extension.at(
+                entries,
+                (0..children.len()).map(|index| self.registers[other(index)]),
+            );
             self.registers[target] ^= sum;
             self.meter.queries += reads;
             self.meter.release(SCRATCH, scratch);
             self.note(depth + 1, |problem| {
-                let arguments = crate::text::joined((0..children.len()).map(|index| format!("R{}", other(index))), ",");
+                let arguments = crate::text::joined(
+                    (0..children.len()).map(|index| format!("R{}", other(index))),
+                    ",",
+                );
                 format!("R{target} -= f{}({arguments})", problem.graph().name(node))
             });
             for (index, &child) in children.iter().enumerate().rev() {

@@ -19,13 +19,24 @@ impl Encoding {
     fn with_digit_bits(value_bits: u64, arity: u64, digit_bits: u64) -> Self {
         let digits = value_bits.div_ceil(digit_bits);
         let degree = u128::from(arity * digits) * ((1 << digit_bits) - 1);
-        Self { arity, digit_bits, digits, field_bits: bits_for(degree + 2) }
+        Self {
+            arity,
+            digit_bits,
+            digits,
+            field_bits: bits_for(degree + 2),
+        }
     }
 
     /// Packed digits have about log ℓ bits. Among such sizes, this takes the one with the least space at this height.
     pub fn new(value_bits: u64, arity: u64, height: u64, is_packed: bool) -> Self {
-        let sizes = if is_packed { 2..=(bits_for(value_bits.into()) + 1).min(value_bits) } else { 1..=1 };
-        let packed = sizes.map(|bits| Self::with_digit_bits(value_bits, arity, bits)).min_by_key(|it| it.space(height));
+        let sizes = if is_packed {
+            2..=(bits_for(value_bits.into()) + 1).min(value_bits)
+        } else {
+            1..=1
+        };
+        let packed = sizes
+            .map(|bits| Self::with_digit_bits(value_bits, arity, bits))
+            .min_by_key(|it| it.space(height));
         packed.unwrap_or(Self::with_digit_bits(value_bits, arity, 1))
     }
 
@@ -45,7 +56,11 @@ impl Encoding {
 
     /// The peak on a complete tree, apart from the present node's number.
     pub fn space(&self, height: u64) -> u64 {
-        let inner = if height > 1 { (height - 1) * self.frame_bits() + self.scratch_bits(self.arity) } else { 0 };
+        let inner = if height > 1 {
+            (height - 1) * self.frame_bits() + self.scratch_bits(self.arity)
+        } else {
+            0
+        };
         (self.arity + 1) * self.register_bits() + inner
     }
 }
@@ -62,16 +77,27 @@ impl Field {
         let product = |modulus: usize, mut a: usize, b: usize| {
             (0..bits).fold(0, |sum, bit| {
                 let sum = sum ^ (a * (b >> bit & 1));
-                a = if a * 2 >= size { (a * 2) ^ modulus } else { a * 2 };
+                a = if a * 2 >= size {
+                    (a * 2) ^ modulus
+                } else {
+                    a * 2
+                };
                 sum
             })
         };
         // A modulus gives a field exactly when no two non-zero elements multiply to zero.
-        let table =
-            |modulus| (0..size * size).map(|at| product(modulus, at / size, at % size) as u16).collect::<Vec<_>>();
+        let table = |modulus| {
+            (0..size * size)
+                .map(|at| product(modulus, at / size, at % size) as u16)
+                .collect::<Vec<_>>()
+        };
         let mut tables = (size + 1..2 * size).step_by(2).map(table);
-        let products = tables.find(|table| table.iter().filter(|&&it| it == 0).count() == 2 * size - 1);
-        Self { bits, products: products.expect("there is an irreducible polynomial of every degree") }
+        let products =
+            tables.find(|table| table.iter().filter(|&&it| it == 0).count() == 2 * size - 1);
+        Self {
+            bits,
+            products: products.expect("there is an irreducible polynomial of every degree"),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -83,13 +109,18 @@ impl Field {
     }
 
     pub fn inverse(&self, a: usize) -> usize {
-        (1..self.size()).find(|&b| self.times(a, b) == 1).unwrap_or(0)
+        (1..self.size())
+            .find(|&b| self.times(a, b) == 1)
+            .unwrap_or(0)
     }
 
     /// At `x`, the polynomial that is 1 at `point` and 0 at the other elements below `points`.
     pub fn lagrange(&self, points: usize, point: usize, x: usize) -> usize {
-        let product =
-            |at: usize| (0..points).filter(|&other| other != point).fold(1, |all, other| self.times(all, at ^ other));
+        let product = |at: usize| {
+            (0..points)
+                .filter(|&other| other != point)
+                .fold(1, |all, other| self.times(all, at ^ other))
+        };
         self.times(product(x), self.inverse(product(point)))
     }
 }

@@ -93,7 +93,10 @@ fn as_object<S: serde::Serializer>(parts: &[(&str, u64)], to: S) -> Result<S::Ok
 
 /// The bits that it takes to tell `count` things apart.
 fn bits_for(count: u128) -> u64 {
-    count.checked_sub(1).and_then(u128::checked_ilog2).map_or(0, |top| u64::from(top) + 1)
+    count
+        .checked_sub(1)
+        .and_then(u128::checked_ilog2)
+        .map_or(0, |top| u64::from(top) + 1)
 }
 
 /// Memory in use, by purpose, and its peak.
@@ -106,7 +109,12 @@ struct Meter<const N: usize> {
 
 impl<const N: usize> Meter<N> {
     fn new(names: [&'static str; N]) -> Self {
-        Self { names, held: [0; N], peak: [0; N], queries: 0 }
+        Self {
+            names,
+            held: [0; N],
+            peak: [0; N],
+            queries: 0,
+        }
     }
 
     fn hold(&mut self, purpose: usize, bits: u64) {
@@ -121,13 +129,27 @@ impl<const N: usize> Meter<N> {
     }
 
     fn reading(&self, value: u32) -> Evaluation {
-        let (peak_bits, peak) = (self.peak.iter().sum(), self.names.into_iter().zip(self.peak).collect());
-        Evaluation { value: Some(value + 1), queries: self.queries, peak_bits, peak, ..Evaluation::default() }
+        let (peak_bits, peak) = (
+            self.peak.iter().sum(),
+            self.names.into_iter().zip(self.peak).collect(),
+        );
+        Evaluation {
+            value: Some(value + 1),
+            queries: self.queries,
+            peak_bits,
+            peak,
+            ..Evaluation::default()
+        }
     }
 }
 
 /// Evaluates an input. Cook–Mertz is refused at once if it would take more steps than the limit.
-pub fn evaluate(input: &Input, method: Method, options: &EvaluateOptions, budget: &Budget) -> Result<Evaluation> {
+pub fn evaluate(
+    input: &Input,
+    method: Method,
+    options: &EvaluateOptions,
+    budget: &Budget,
+) -> Result<Evaluation> {
     let is_catalytic = matches!(method, Method::CookMertz | Method::CookMertzPacked);
     if options.strategy.is_some() && method != Method::Pebbling {
         bail!("only the method `pebbling` follows a strategy");
@@ -154,12 +176,19 @@ impl Program {
     pub fn run(&self, input: &Input) -> Result<Evaluation> {
         let input = &self.fit(input)?;
         let (flow, is_decision) = (self.flow(), self.goal() == Goal::Decision);
-        let path = flow.complete_path_through(input, flow.start).unwrap_or_default();
+        let path = flow
+            .complete_path_through(input, flow.start)
+            .unwrap_or_default();
         let value = match path.states.last().map(|&state| flow.label(state)) {
             Some(Label::Output(value)) => Some(value + 1),
             Some(Label::Accept) => Some(1),
             _ if is_decision => None,
-            _ => return Err(Error::new(ErrorKind::Refuted, "the program has no complete path for this input")),
+            _ => {
+                return Err(Error::new(
+                    ErrorKind::Refuted,
+                    "the program has no complete path for this input",
+                ));
+            }
         };
         let (bits, truth) = (bits_for(self.size() as u128), input.value());
         Ok(Evaluation {
@@ -177,22 +206,46 @@ impl Program {
 impl fmt::Display for Evaluation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let row = |step: &RegisterStep| {
-            let registers =
-                step.registers.iter().enumerate().map(|(index, it)| format!("R{index} = [{}]", joined(it, " ")));
-            std::iter::once("  ".repeat(step.depth) + &step.action).chain(registers).collect()
+            let registers = step
+                .registers
+                .iter()
+                .enumerate()
+                .map(|(index, it)| format!("R{index} = [{}]", joined(it, " ")));
+            std::iter::once("  ".repeat(step.depth) + &step.action)
+                .chain(registers)
+                .collect()
         };
         out.write_str(&table(&self.steps.iter().map(row).collect::<Vec<_>>()))?;
-        let wrong = if self.correct == Some(false) { ", which is wrong" } else { "" };
-        writeln!(out, "value     {}{wrong}", self.value.map_or("not 1".to_owned(), |value| value.to_string()))?;
+        let wrong = if self.correct == Some(false) {
+            ", which is wrong"
+        } else {
+            ""
+        };
+        writeln!(
+            out,
+            "value     {}{wrong}",
+            self.value
+                .map_or("not 1".to_owned(), |value| value.to_string())
+        )?;
         writeln!(out, "queries   {}", self.queries)?;
-        self.calls.map_or(Ok(()), |calls| writeln!(out, "calls     {calls}"))?;
+        self.calls
+            .map_or(Ok(()), |calls| writeln!(out, "calls     {calls}"))?;
         writeln!(
             out,
             "memory    {} bits: {}",
             self.peak_bits,
-            joined(self.peak.iter().map(|(name, bits)| format!("{name} {bits}")), ", ")
+            joined(
+                self.peak
+                    .iter()
+                    .map(|(name, bits)| format!("{name} {bits}")),
+                ", "
+            )
         )?;
-        self.restored
-            .map_or(Ok(()), |_| writeln!(out, "restored  every register is as it began, but for the value added to R0"))
+        self.restored.map_or(Ok(()), |_| {
+            writeln!(
+                out,
+                "restored  every register is as it began, but for the value added to R0"
+            )
+        })
     }
 }

@@ -24,18 +24,31 @@ pub(super) fn direct(input: &Input) -> Evaluation {
 }
 
 /// The position among the strategy's queries says which nodes are pebbled, so only their values are held.
-pub(super) fn following(input: &Input, strategy: Option<&Strategy>, budget: &Budget) -> Result<Evaluation> {
+pub(super) fn following(
+    input: &Input,
+    strategy: Option<&Strategy>,
+    budget: &Budget,
+) -> Result<Evaluation> {
     let problem = input.problem();
     let found;
     let strategy = match strategy {
         Some(strategy) => strategy,
         None => {
-            found = solve(problem.graph(), Rules::new(Game::Black), &SolveOptions::default(), &budget.share(0.1))?;
+            found = solve(
+                problem.graph(),
+                Rules::new(Game::Black),
+                &SolveOptions::default(),
+                &budget.share(0.1),
+            )?;
             &found.strategy
         }
     };
     strategy.verify()?;
-    if strategy.moves().iter().any(|step| step.op == Op::Guess || step.amount != Pebbles::ONE) {
+    if strategy
+        .moves()
+        .iter()
+        .any(|step| step.op == Op::Guess || step.amount != Pebbles::ONE)
+    {
         bail!(
             "a strategy with guesses or fractions is not an algorithm; compile it, and run the program with --program"
         );
@@ -49,15 +62,43 @@ pub(super) fn following(input: &Input, strategy: Option<&Strategy>, budget: &Bud
         bail!("the strategy is for another graph than the input: {own}, against {problem}");
     };
     let mut place = vec![None; strategy.graph().node_count()];
-    original.into_iter().zip(places).for_each(|(old, node): (usize, usize)| place[old] = Some(node));
+    original
+        .into_iter()
+        .zip(places)
+        .for_each(|(old, node): (usize, usize)| place[old] = Some(node));
 
-    let (mut meter, value_bits) = (Meter::new(["values", "position"]), bits_for(problem.k().into()));
-    meter.hold(POSITION, bits_for(strategy.moves().iter().filter(|step| step.op == Op::Place).count() as u128 + 1));
+    let (mut meter, value_bits) = (
+        Meter::new(["values", "position"]),
+        bits_for(problem.k().into()),
+    );
+    meter.hold(
+        POSITION,
+        bits_for(
+            strategy
+                .moves()
+                .iter()
+                .filter(|step| step.op == Op::Place)
+                .count() as u128
+                + 1,
+        ),
+    );
     let (mut held, mut result) = (HashMap::<usize, Value>::new(), 0);
-    for (step, node) in strategy.moves().iter().filter_map(|step| Some((step, place[step.node]?))) {
-        let arguments = problem.graph().children(node).iter().filter_map(|child| held.get(child).copied());
+    for (step, node) in strategy
+        .moves()
+        .iter()
+        .filter_map(|step| Some((step, place[step.node]?)))
+    {
+        let arguments = problem
+            .graph()
+            .children(node)
+            .iter()
+            .filter_map(|child| held.get(child).copied());
         let value = (step.op == Op::Place).then(|| input.get(problem.variable(node, arguments)));
-        let dropped = step.lift.iter().filter_map(|&(child, _)| place[child]).chain(value.is_none().then_some(node));
+        let dropped = step
+            .lift
+            .iter()
+            .filter_map(|&(child, _)| place[child])
+            .chain(value.is_none().then_some(node));
         for _ in dropped.filter_map(|node| held.remove(&node)) {
             meter.release(VALUES, value_bits);
         }
@@ -65,7 +106,11 @@ pub(super) fn following(input: &Input, strategy: Option<&Strategy>, budget: &Bud
             held.insert(node, value);
             meter.queries += 1;
             meter.hold(VALUES, value_bits);
-            result = if node == problem.root() { value } else { result };
+            result = if node == problem.root() {
+                value
+            } else {
+                result
+            };
         }
     }
     Ok(meter.reading(result))

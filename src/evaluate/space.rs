@@ -34,11 +34,14 @@ impl SpaceTable {
             + match method {
                 Method::Direct => ((BigUint::from(1u32) << height) - 1u32) * value_bits,
                 Method::Pebbling => (height * value_bits).into(),
-                _ => {
-                    Encoding::new(value_bits, if height > 1 { 2 } else { 1 }, height, method == Method::CookMertzPacked)
-                        .space(height)
-                        .into()
-                }
+                _ => Encoding::new(
+                    value_bits,
+                    if height > 1 { 2 } else { 1 },
+                    height,
+                    method == Method::CookMertzPacked,
+                )
+                .space(height)
+                .into(),
             }
     }
 
@@ -48,51 +51,83 @@ impl SpaceTable {
 
     /// The least height at which the method takes less space than pebbling, for this k.
     pub fn overtaking_height(&self, method: Method) -> Option<u64> {
-        let mut heights = (1..=LARGEST).filter(|_| matches!(method, Method::CookMertz | Method::CookMertzPacked));
+        let mut heights =
+            (1..=LARGEST).filter(|_| matches!(method, Method::CookMertz | Method::CookMertzPacked));
         heights.find(|&height| Self { height, ..*self }.beats_pebbling(method))
     }
 
     /// The least ⌈log₂ k⌉ at which it does so, for this height.
     pub fn overtaking_value_bits(&self, method: Method) -> Option<u64> {
-        let mut sizes = (1..=LARGEST).filter(|_| matches!(method, Method::CookMertz | Method::CookMertzPacked));
-        sizes.find(|&value_bits| Self { value_bits, ..*self }.beats_pebbling(method))
+        let mut sizes =
+            (1..=LARGEST).filter(|_| matches!(method, Method::CookMertz | Method::CookMertzPacked));
+        sizes.find(|&value_bits| {
+            Self {
+                value_bits,
+                ..*self
+            }
+            .beats_pebbling(method)
+        })
     }
 }
 
 impl fmt::Display for SpaceTable {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut rows =
-            vec![["method", "bits", "beats pebbling at this k", "at this height"].map(String::from).to_vec()];
+        let mut rows = vec![
+            [
+                "method",
+                "bits",
+                "beats pebbling at this k",
+                "at this height",
+            ]
+            .map(String::from)
+            .to_vec(),
+        ];
         for &method in Method::ALL {
             let bits = self.bits(method);
             let mut row = vec![
                 method.to_string(),
-                if bits.bits() > 64 { format!("over 2^{}", bits.bits() - 1) } else { bits.to_string() },
+                if bits.bits() > 64 {
+                    format!("over 2^{}", bits.bits() - 1)
+                } else {
+                    bits.to_string()
+                },
             ];
             if matches!(method, Method::CookMertz | Method::CookMertzPacked) {
                 row.push(
-                    self.overtaking_height(method).map_or("never".into(), |height| format!("first at height {height}")),
+                    self.overtaking_height(method)
+                        .map_or("never".into(), |height| format!("first at height {height}")),
                 );
                 row.push(
-                    self.overtaking_value_bits(method).map_or("never".into(), |bits| format!("first at k = 2^{bits}")),
+                    self.overtaking_value_bits(method)
+                        .map_or("never".into(), |bits| format!("first at k = 2^{bits}")),
                 );
             }
             rows.push(row);
         }
-        write!(out, "height {}, values of {} bits\n{}", self.height, self.value_bits, table(&rows))
+        write!(
+            out,
+            "height {}, values of {} bits\n{}",
+            self.height,
+            self.value_bits,
+            table(&rows)
+        )
     }
 }
 
 impl serde::Serialize for SpaceTable {
     fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let entry = |&method: &Method| {
-            let (height, value_bits) = (self.overtaking_height(method), self.overtaking_value_bits(method));
+            let (height, value_bits) = (
+                self.overtaking_height(method),
+                self.overtaking_value_bits(method),
+            );
             (
                 method.name(),
                 json!({"bits": self.bits(method).to_string(), "overtaking_height": height, "overtaking_value_bits": value_bits}),
             )
         };
         let methods: serde_json::Value = Method::ALL.iter().map(entry).collect();
-        json!({"height": self.height, "value_bits": self.value_bits, "methods": methods}).serialize(to)
+        json!({"height": self.height, "value_bits": self.value_bits, "methods": methods})
+            .serialize(to)
     }
 }

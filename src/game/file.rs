@@ -51,15 +51,32 @@ struct StoredMoves {
 
 impl<'de> Deserialize<'de> for StoredMoves {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let Self { mut moves, mut names } = Self::default();
-        let add = |StoredMove { op, node, amount, lift }| {
+        let Self {
+            mut moves,
+            mut names,
+        } = Self::default();
+        let add = |StoredMove {
+                       op,
+                       node,
+                       amount,
+                       lift,
+                   }| {
             let mut place = |Word(name)| {
                 names.push(&name);
                 names.len() - 1
             };
             let (node, amount) = (place(node), amount.unwrap_or(Pebbles::ONE));
-            let lift = lift.into_iter().flat_map(|lift| lift.0).map(|(child, it)| (place(child), it)).collect();
-            moves.push(Move { op, node, amount, lift });
+            let lift = lift
+                .into_iter()
+                .flat_map(|lift| lift.0)
+                .map(|(child, it)| (place(child), it))
+                .collect();
+            moves.push(Move {
+                op,
+                node,
+                amount,
+                lift,
+            });
             Ok(())
         };
         each(add).deserialize(from).map(|()| Self { moves, names })
@@ -69,24 +86,39 @@ impl<'de> Deserialize<'de> for StoredMoves {
 impl Strategy {
     /// Reads a strategy file. Only `graph`, `rules` and `moves` are used: no claim in it is trusted.
     pub fn read(source: &Source) -> Result<Self> {
-        source.json::<StoredStrategy>("a strategy file")?.resolve().map_err(|error| source.error(error))
+        source
+            .json::<StoredStrategy>("a strategy file")?
+            .resolve()
+            .map_err(|error| source.error(error))
     }
 }
 
 impl StoredStrategy {
     fn resolve(self) -> Result<Strategy> {
         if let Some(format) = self.format.filter(|format| format != FORMAT) {
-            bail!("the format is {}, but this version reads `{FORMAT}`", quoted(&format));
+            bail!(
+                "the format is {}, but this version reads `{FORMAT}`",
+                quoted(&format)
+            );
         }
         let graph = self.graph.resolve()?;
-        let StoredRules { game, ending, slide, denominator } = self.rules;
+        let StoredRules {
+            game,
+            ending,
+            slide,
+            denominator,
+        } = self.rules;
         let usual = Rules::new(game);
-        let rules = usual.with_ending(ending.unwrap_or(usual.ending)).with_slide(slide.unwrap_or(true));
+        let rules = usual
+            .with_ending(ending.unwrap_or(usual.ending))
+            .with_slide(slide.unwrap_or(true));
         let rules = denominator.map_or(rules, |Whole(parts)| rules.with_denominator(parts));
         let StoredMoves { mut moves, names } = self.moves;
         let node_at = graph.require_all(&names);
         for (number, step) in (1..).zip(&mut moves) {
-            for place in std::iter::once(&mut step.node).chain(step.lift.iter_mut().map(|(child, _)| child)) {
+            for place in
+                std::iter::once(&mut step.node).chain(step.lift.iter_mut().map(|(child, _)| child))
+            {
                 *place = node_at(*place).map_err(|error| error.within(format!("move {number}")))?;
             }
         }
@@ -108,7 +140,11 @@ impl<A: std::fmt::Display> Serialize for NamedMove<'_, A> {
             map.serialize_entry("amount", &amount)?;
         }
         if !step.lift.is_empty() {
-            let lifted = || step.lift.iter().map(|(child, amount)| (graph.name(*child), amount.to_string()));
+            let lifted = || {
+                step.lift
+                    .iter()
+                    .map(|(child, amount)| (graph.name(*child), amount.to_string()))
+            };
             map.serialize_entry("lift", &Object(lifted))?;
         }
         map.end()
@@ -125,8 +161,17 @@ impl Serialize for StrategyFile<'_> {
         map.serialize_entry("format", FORMAT)?;
         map.serialize_entry("graph", strategy.graph())?;
         map.serialize_entry("rules", &strategy.rules())?;
-        claims.as_object().into_iter().flatten().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
-        let moves = || strategy.moves().iter().map(|step| NamedMove(step, strategy.graph()));
+        claims
+            .as_object()
+            .into_iter()
+            .flatten()
+            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        let moves = || {
+            strategy
+                .moves()
+                .iter()
+                .map(|step| NamedMove(step, strategy.graph()))
+        };
         map.serialize_entry("moves", &Array(moves))?;
         map.end()
     }

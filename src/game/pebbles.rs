@@ -89,15 +89,25 @@ impl std::str::FromStr for Pebbles {
         let number = |digits: &str| digits.trim().parse::<u64>().ok();
         let fraction = || match (text.split_once('/'), text.trim().split_once('.')) {
             (Some((above, below)), _) => Some((number(above)?, number(below)?)),
-            (_, Some((whole, part))) => {
-                Some((number(&format!("{whole}{part}"))?, 10u64.checked_pow(part.len().try_into().ok()?)?))
-            }
+            (_, Some((whole, part))) => Some((
+                number(&format!("{whole}{part}"))?,
+                10u64.checked_pow(part.len().try_into().ok()?)?,
+            )),
             _ => Some((number(text)?, 1)),
         };
-        match fraction().filter(|&(_, below)| below > 0).map(|(above, below)| Ratio::new(above, below)) {
+        match fraction()
+            .filter(|&(_, below)| below > 0)
+            .map(|(above, below)| Ratio::new(above, below))
+        {
             Some(ratio) if *ratio.denom() <= COMMON_DENOMINATOR => Ok(Self(ratio)),
-            Some(_) => Err(Error::input(format!("{} has a denominator above {COMMON_DENOMINATOR}", quoted(text)))),
-            None => Err(Error::input(format!("{} is not an amount of pebbles, such as 3 or 5/2", quoted(text)))),
+            Some(_) => Err(Error::input(format!(
+                "{} has a denominator above {COMMON_DENOMINATOR}",
+                quoted(text)
+            ))),
+            None => Err(Error::input(format!(
+                "{} is not an amount of pebbles, such as 3 or 5/2",
+                quoted(text)
+            ))),
         }
     }
 }
@@ -110,6 +120,9 @@ impl serde::Serialize for Pebbles {
 
 impl<'de> serde::Deserialize<'de> for Pebbles {
     fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        Word::deserialize(from)?.0.parse().map_err(serde::de::Error::custom)
+        Word::deserialize(from)?
+            .0
+            .parse()
+            .map_err(serde::de::Error::custom)
     }
 }

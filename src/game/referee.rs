@@ -41,7 +41,10 @@ pub struct Violation {
 
 impl From<Violation> for Error {
     fn from(violation: Violation) -> Self {
-        Self::new(ErrorKind::Refuted, format!("the strategy is illegal: {violation}"))
+        Self::new(
+            ErrorKind::Refuted,
+            format!("the strategy is illegal: {violation}"),
+        )
     }
 }
 
@@ -65,7 +68,18 @@ impl<'a, A: Amount> Referee<'a, A> {
         let (nodes, none) = (graph.node_count(), whole.nothing());
         let (black, white) = (vec![none.clone(); nodes], vec![none.clone(); nodes]);
         let visited = vec![false; nodes];
-        Self { graph, rules, whole, black, white, visited, total: none.clone(), peak: none, time: 0, played: 0 }
+        Self {
+            graph,
+            rules,
+            whole,
+            black,
+            white,
+            visited,
+            total: none.clone(),
+            peak: none,
+            time: 0,
+            played: 0,
+        }
     }
 
     /// Sets up a position to play on from. `node` must be bare.
@@ -99,7 +113,11 @@ impl<'a, A: Amount> Referee<'a, A> {
         self.apply(step).map_err(|(rule, cause)| Violation {
             move_number: Some(self.played),
             rule,
-            message: format!("move {} ({}): {cause}", self.played, step.describe(self.graph)),
+            message: format!(
+                "move {} ({}): {cause}",
+                self.played,
+                step.describe(self.graph)
+            ),
         })?;
         self.time += usize::from(step.op.needs_children(self.rules.game));
         self.visited[step.node] |= self.black[step.node] == self.whole;
@@ -109,7 +127,15 @@ impl<'a, A: Amount> Referee<'a, A> {
         Ok(())
     }
 
-    fn apply(&mut self, Move { op, node, amount, lift }: &Move<A>) -> Result<(), Fault> {
+    fn apply(
+        &mut self,
+        Move {
+            op,
+            node,
+            amount,
+            lift,
+        }: &Move<A>,
+    ) -> Result<(), Fault> {
         let (graph, game, node) = (self.graph, self.rules.game, *node);
         let is_white = matches!(op, Op::Guess | Op::Confirm);
         if is_white && !game.has_white() {
@@ -117,9 +143,15 @@ impl<'a, A: Amount> Referee<'a, A> {
         }
         self.check_amount(amount)?;
         if op.needs_children(game)
-            && let Some(&child) = graph.children(node).iter().find(|&&child| self.held(child) != self.whole)
+            && let Some(&child) = graph
+                .children(node)
+                .iter()
+                .find(|&&child| self.held(child) != self.whole)
         {
-            return Err(("children", format!("its child {} is not fully pebbled", graph.name(child))));
+            return Err((
+                "children",
+                format!("its child {} is not fully pebbled", graph.name(child)),
+            ));
         }
         for (child, lifted) in lift {
             if *op != Op::Place {
@@ -127,7 +159,14 @@ impl<'a, A: Amount> Referee<'a, A> {
             } else if !self.rules.slide {
                 return Err(("slide", "these rules allow no sliding".to_owned()));
             } else if !graph.dag().has_edge(*child, node) {
-                return Err(("slide", format!("{} is not a child of {}", graph.name(*child), graph.name(node))));
+                return Err((
+                    "slide",
+                    format!(
+                        "{} is not a child of {}",
+                        graph.name(*child),
+                        graph.name(node)
+                    ),
+                ));
             }
             self.check_amount(lifted)?;
             self.take(*child, false, lifted)?;
@@ -136,9 +175,16 @@ impl<'a, A: Amount> Referee<'a, A> {
             return self.take(node, is_white, amount);
         }
         if self.held(node).plus(amount) > self.whole {
-            return Err(("capacity", format!("{} would hold more than one pebble", graph.name(node))));
+            return Err((
+                "capacity",
+                format!("{} would hold more than one pebble", graph.name(node)),
+            ));
         }
-        let pile = if is_white { &mut self.white[node] } else { &mut self.black[node] };
+        let pile = if is_white {
+            &mut self.white[node]
+        } else {
+            &mut self.black[node]
+        };
         *pile = pile.plus(amount);
         self.total = self.total.plus(amount);
         Ok(())
@@ -155,17 +201,30 @@ impl<'a, A: Amount> Referee<'a, A> {
                 "an amount must be above 0 and at most 1".into()
             }
             Some(1) => "these rules allow whole pebbles only".into(),
-            Some(parts) if !amount.is_multiple_of_part(parts) => format!("{amount} is not a multiple of 1/{parts}"),
+            Some(parts) if !amount.is_multiple_of_part(parts) => {
+                format!("{amount} is not a multiple of 1/{parts}")
+            }
             _ => return Ok(()),
         };
         Err(("amount", cause))
     }
 
     fn take(&mut self, node: usize, is_white: bool, amount: &A) -> Result<(), Fault> {
-        let (pile, colour) = if is_white { (&mut self.white[node], "white") } else { (&mut self.black[node], "black") };
+        let (pile, colour) = if is_white {
+            (&mut self.white[node], "white")
+        } else {
+            (&mut self.black[node], "black")
+        };
         if *pile < *amount {
-            let held = if *pile == pile.nothing() { "no".to_owned() } else { format!("only {pile} of a") };
-            return Err(("absent", format!("{} holds {held} {colour} pebble", self.graph.name(node))));
+            let held = if *pile == pile.nothing() {
+                "no".to_owned()
+            } else {
+                format!("only {pile} of a")
+            };
+            return Err((
+                "absent",
+                format!("{} holds {held} {colour} pebble", self.graph.name(node)),
+            ));
         }
         *pile = pile.minus(amount);
         self.total = self.total.minus(amount);
@@ -177,16 +236,29 @@ impl<'a, A: Amount> Referee<'a, A> {
         let dag = self.graph.dag();
         let (keep, none) = (self.rules.ending == Ending::Keep, self.whole.nothing());
         let missed = dag.targets().iter().find_map(|&target| match keep {
-            true => (self.black[target] != self.whole).then_some((target, "is a target but is not fully black")),
-            false => (!self.visited[target]).then_some((target, "is a target but was never fully black")),
+            true => (self.black[target] != self.whole)
+                .then_some((target, "is a target but is not fully black")),
+            false => {
+                (!self.visited[target]).then_some((target, "is a target but was never fully black"))
+            }
         });
         let left = || {
             let is_left = |&node: &usize| self.held(node) != none && !(keep && dag.is_target(node));
-            dag.nodes().find(is_left).map(|node| (node, "still holds a pebble"))
+            dag.nodes()
+                .find(is_left)
+                .map(|node| (node, "still holds a pebble"))
         };
         missed.or_else(left).map_or(Ok(()), |(node, cause)| {
-            let message = format!("at the end, {} {cause} (ending {})", self.graph.name(node), self.rules.ending);
-            Err(Violation { move_number: None, rule: "ending", message })
+            let message = format!(
+                "at the end, {} {cause} (ending {})",
+                self.graph.name(node),
+                self.rules.ending
+            );
+            Err(Violation {
+                move_number: None,
+                rule: "ending",
+                message,
+            })
         })
     }
 }

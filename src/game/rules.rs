@@ -46,8 +46,17 @@ pub struct Rules {
 impl Rules {
     /// The game's usual rules: sliding where it is possible, and the ending `visit` where there are white pebbles.
     pub fn new(game: Game) -> Self {
-        let ending = if game.has_white() { Ending::Visit } else { Ending::Keep };
-        Self { game, ending, slide: game != Game::Reversible, denominator: None }
+        let ending = if game.has_white() {
+            Ending::Visit
+        } else {
+            Ending::Keep
+        };
+        Self {
+            game,
+            ending,
+            slide: game != Game::Reversible,
+            denominator: None,
+        }
     }
 
     /// The same rules with another ending.
@@ -57,13 +66,19 @@ impl Rules {
 
     /// The same rules with or without sliding. The reversible game never slides.
     pub fn with_slide(self, slide: bool) -> Self {
-        Self { slide: slide && self.game != Game::Reversible, ..self }
+        Self {
+            slide: slide && self.game != Game::Reversible,
+            ..self
+        }
     }
 
     /// Allows only multiples of `1/denominator` in the fractional game. Without it the referee takes any amount, and
     /// the solver uses halves.
     pub fn with_denominator(self, denominator: u32) -> Self {
-        Self { denominator: (self.game == Game::Fractional).then_some(denominator), ..self }
+        Self {
+            denominator: (self.game == Game::Fractional).then_some(denominator),
+            ..self
+        }
     }
 
     /// The game.
@@ -88,7 +103,11 @@ impl Rules {
 
     /// Into how many equal parts a pebble may be cut, if that is bounded.
     pub(crate) fn parts(&self) -> Option<u32> {
-        if self.game == Game::Fractional { self.denominator } else { Some(1) }
+        if self.game == Game::Fractional {
+            self.denominator
+        } else {
+            Some(1)
+        }
     }
 }
 
@@ -98,6 +117,8 @@ impl fmt::Display for Rules {
         if !self.slide && self.game != Game::Reversible {
             out.write_str(", no sliding")?;
         }
-        self.denominator.map_or(Ok(()), |denominator| write!(out, ", multiples of 1/{denominator}"))
+        self.denominator.map_or(Ok(()), |denominator| {
+            write!(out, ", multiples of 1/{denominator}")
+        })
     }
 }

@@ -24,7 +24,8 @@ named_enum! {
 impl Op {
     /// The moves that need the children are also those that count as time.
     pub(crate) fn needs_children(self, game: Game) -> bool {
-        matches!(self, Self::Place | Self::Confirm) || self == Self::Remove && game == Game::Reversible
+        matches!(self, Self::Place | Self::Confirm)
+            || self == Self::Remove && game == Game::Reversible
     }
 }
 
@@ -50,19 +51,32 @@ impl Move {
 
     /// A placement of one whole pebble that lifts the whole pebbles on `children`.
     pub fn slide(node: usize, children: impl IntoIterator<Item = usize>) -> Self {
-        Self { lift: children.into_iter().map(|child| (child, Pebbles::ONE)).collect(), ..Self::new(Op::Place, node) }
+        Self {
+            lift: children
+                .into_iter()
+                .map(|child| (child, Pebbles::ONE))
+                .collect(),
+            ..Self::new(Op::Place, node)
+        }
     }
 }
 
 impl<A> Move<A> {
     pub(crate) fn part(op: Op, node: usize, amount: A) -> Self {
-        Self { op, node, amount, lift: Vec::new() }
+        Self {
+            op,
+            node,
+            amount,
+            lift: Vec::new(),
+        }
     }
 
     /// Renumbers the nodes, as when a move on a subgraph is carried back to the whole.
     pub(crate) fn renumber(&mut self, new: impl Fn(usize) -> usize) {
         self.node = new(self.node);
-        self.lift.iter_mut().for_each(|(child, _)| *child = new(*child));
+        self.lift
+            .iter_mut()
+            .for_each(|(child, _)| *child = new(*child));
     }
 }
 
@@ -73,12 +87,29 @@ impl<A: std::fmt::Display> Move<A> {
             "1" => graph.name(node).to_owned(),
             amount => format!("{amount} of {}", graph.name(node)),
         };
-        let is_mixed = self.lift.iter().any(|(_, amount)| amount.to_string() != "1");
-        let all_of = |amount: &A| if is_mixed && amount.to_string() == "1" { "all of " } else { "" };
-        let lifted =
-            joined(self.lift.iter().map(|(child, it)| format!("{}{}", all_of(it), share(*child, it))), " and ");
+        let is_mixed = self
+            .lift
+            .iter()
+            .any(|(_, amount)| amount.to_string() != "1");
+        let all_of = |amount: &A| {
+            if is_mixed && amount.to_string() == "1" {
+                "all of "
+            } else {
+                ""
+            }
+        };
+        let lifted = joined(
+            self.lift
+                .iter()
+                .map(|(child, it)| format!("{}{}", all_of(it), share(*child, it))),
+            " and ",
+        );
         let lifting = if lifted.is_empty() { "" } else { ", lifting " };
-        format!("{} {}{lifting}{lifted}", self.op, share(self.node, &self.amount))
+        format!(
+            "{} {}{lifting}{lifted}",
+            self.op,
+            share(self.node, &self.amount)
+        )
     }
 }
 
@@ -94,7 +125,10 @@ impl Strategy {
     /// It fails if a move names a node that the graph lacks, or if the strategy is past a size limit.
     pub fn new(graph: Graph, rules: Rules, moves: Vec<Move>) -> Result<Self> {
         if moves.len() > limits::MOVES {
-            bail!("the strategy has more moves than the limit of {}", limits::MOVES);
+            bail!(
+                "the strategy has more moves than the limit of {}",
+                limits::MOVES
+            );
         }
         if rules.denominator == Some(0) {
             bail!("the denominator must be at least 1");
@@ -109,11 +143,18 @@ impl Strategy {
                     common = amount.denominator().lcm(&common);
                 }
                 if common > limits::COMMON_DENOMINATOR {
-                    bail!("move {number}: the amounts' common denominator is above {}", limits::COMMON_DENOMINATOR);
+                    bail!(
+                        "move {number}: the amounts' common denominator is above {}",
+                        limits::COMMON_DENOMINATOR
+                    );
                 }
             }
         }
-        Ok(Self { graph, rules, moves })
+        Ok(Self {
+            graph,
+            rules,
+            moves,
+        })
     }
 
     /// The graph that is pebbled.
@@ -135,7 +176,10 @@ impl Strategy {
     pub fn verify(&self) -> Result<Cost, Violation> {
         let mut referee = self.referee();
         self.moves.iter().try_for_each(|step| referee.play(step))?;
-        referee.finish().map(|()| Cost { pebbles: *referee.peak(), time: referee.time() })
+        referee.finish().map(|()| Cost {
+            pebbles: *referee.peak(),
+            time: referee.time(),
+        })
     }
 
     pub(crate) fn referee(&self) -> Referee<'_, Pebbles> {

@@ -55,15 +55,26 @@ impl Dag {
     pub fn new(nodes: usize, edges: &[(usize, usize)], targets: &[usize]) -> Self {
         let children = Lists::new(nodes, edges.iter().map(|&(child, parent)| (parent, child)));
         // In order of their numbers, so that a graph does not depend on how its file mixed different nodes' edges.
-        let parents =
-            Lists::new(nodes, (0..nodes).flat_map(|it| children.of(it).iter().map(move |&child| (child, it))));
-        Self { children, parents, targets: Vec::new(), is_target: Vec::new() }.with_targets(targets)
+        let parents = Lists::new(
+            nodes,
+            (0..nodes).flat_map(|it| children.of(it).iter().map(move |&child| (child, it))),
+        );
+        Self {
+            children,
+            parents,
+            targets: Vec::new(),
+            is_target: Vec::new(),
+        }
+        .with_targets(targets)
     }
 
     pub fn with_targets(mut self, targets: &[usize]) -> Self {
         self.is_target = vec![false; self.len()];
-        self.targets =
-            targets.iter().copied().filter(|&it| !std::mem::replace(&mut self.is_target[it], true)).collect();
+        self.targets = targets
+            .iter()
+            .copied()
+            .filter(|&it| !std::mem::replace(&mut self.is_target[it], true))
+            .collect();
         self
     }
 
@@ -81,7 +92,11 @@ impl Dag {
 
     /// Every `(child, parent)`.
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.nodes().flat_map(|parent| self.children(parent).iter().map(move |&child| (child, parent)))
+        self.nodes().flat_map(|parent| {
+            self.children(parent)
+                .iter()
+                .map(move |&child| (child, parent))
+        })
     }
 
     pub fn children(&self, node: usize) -> &[usize] {
@@ -95,7 +110,11 @@ impl Dag {
     /// Looks through the shorter of the two lists, since one node can have a million neighbours.
     pub fn has_edge(&self, child: usize, parent: usize) -> bool {
         let (children, parents) = (self.children(parent), self.parents(child));
-        if children.len() <= parents.len() { children.contains(&child) } else { parents.contains(&parent) }
+        if children.len() <= parents.len() {
+            children.contains(&child)
+        } else {
+            parents.contains(&parent)
+        }
     }
 
     pub fn is_leaf(&self, node: usize) -> bool {
@@ -111,7 +130,9 @@ impl Dag {
     }
 
     pub fn sinks(&self) -> Vec<usize> {
-        self.nodes().filter(|&node| self.parents(node).is_empty()).collect()
+        self.nodes()
+            .filter(|&node| self.parents(node).is_empty())
+            .collect()
     }
 
     /// `roots` and all that they need, children first, visiting each node's children in the order given.
@@ -146,19 +167,38 @@ impl Dag {
     /// The subgraph on `nodes`, where `nodes[i]` becomes node `i`. Targets outside it are dropped.
     pub fn induced(&self, nodes: &[usize], targets: &[usize]) -> Self {
         let mut new = vec![None; self.len()];
-        nodes.iter().enumerate().for_each(|(index, &node)| new[node] = Some(index));
+        nodes
+            .iter()
+            .enumerate()
+            .for_each(|(index, &node)| new[node] = Some(index));
         let mut edges = Vec::new();
         for (parent, &old) in nodes.iter().enumerate() {
-            edges.extend(self.children(old).iter().filter_map(|&child| Some((new[child]?, parent))));
+            edges.extend(
+                self.children(old)
+                    .iter()
+                    .filter_map(|&child| Some((new[child]?, parent))),
+            );
         }
-        Self::new(nodes.len(), &edges, &targets.iter().filter_map(|&target| new[target]).collect::<Vec<_>>())
+        Self::new(
+            nodes.len(),
+            &edges,
+            &targets
+                .iter()
+                .filter_map(|&target| new[target])
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// The number of nodes on the longest path from each node down to a leaf.
     pub fn heights(&self) -> Vec<usize> {
         let mut heights = vec![0; self.len()];
         for node in self.post_order(self.nodes()) {
-            heights[node] = 1 + self.children(node).iter().map(|&child| heights[child]).max().unwrap_or(0);
+            heights[node] = 1 + self
+                .children(node)
+                .iter()
+                .map(|&child| heights[child])
+                .max()
+                .unwrap_or(0);
         }
         heights
     }
@@ -166,7 +206,9 @@ impl Dag {
     /// The root, if this is a tree whose only target is its root.
     pub fn tree_root(&self) -> Option<usize> {
         let &[root] = self.targets() else { return None };
-        self.nodes().all(|node| self.parents(node).len() == usize::from(node != root)).then_some(root)
+        self.nodes()
+            .all(|node| self.parents(node).len() == usize::from(node != root))
+            .then_some(root)
     }
 
     /// The number of levels, if this is a complete binary tree whose only target is its root.
@@ -195,7 +237,10 @@ impl Dag {
         while position[node].is_none() {
             position[node] = Some(walk.len());
             walk.push(node);
-            node = *self.children(node).iter().find(|&&child| waiting[child] > 0)?;
+            node = *self
+                .children(node)
+                .iter()
+                .find(|&&child| waiting[child] > 0)?;
         }
         let mut cycle = walk.split_off(position[node]?);
         cycle[1..].reverse();

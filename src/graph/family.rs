@@ -13,17 +13,24 @@ impl Graph {
             let nodes = family.size();
             let mut builder = numbered_nodes(nodes);
             for node in 0..nodes {
-                family.children(node).take_while(|&child| child < nodes).try_for_each(|it| builder.link(it, node))?;
+                family
+                    .children(node)
+                    .take_while(|&child| child < nodes)
+                    .try_for_each(|it| builder.link(it, node))?;
             }
             builder.build()
         };
-        Family::parse(description).and_then(build).map_err(|error| error.within(quoted(description)))
+        Family::parse(description)
+            .and_then(build)
+            .map_err(|error| error.within(quoted(description)))
     }
 }
 
 /// The number of nodes, without building them.
 pub(crate) fn family_size(description: &str) -> Result<usize> {
-    Family::parse(description).map(Family::size).map_err(|error| error.within(quoted(description)))
+    Family::parse(description)
+        .map(Family::size)
+        .map_err(|error| error.within(quoted(description)))
 }
 
 /// Nodes named 1 to `count`.
@@ -33,9 +40,14 @@ pub(super) fn numbered_nodes(count: usize) -> GraphBuilder {
 
 /// Anything of the form `word:...` that is not a file, so that a misspelt family gets the list of families.
 pub(crate) fn family_named(argument: &std::path::Path) -> Option<&str> {
-    let has_form =
-        |text: &&str| text.split_once(':').is_some_and(|(name, _)| name.len() > 1 && !name.contains(['/', '\\']));
-    argument.to_str().filter(has_form).filter(|_| !argument.exists())
+    let has_form = |text: &&str| {
+        text.split_once(':')
+            .is_some_and(|(name, _)| name.len() > 1 && !name.contains(['/', '\\']))
+    };
+    argument
+        .to_str()
+        .filter(has_form)
+        .filter(|_| !argument.exists())
 }
 
 #[derive(Clone, Copy)]
@@ -50,7 +62,10 @@ impl Family {
         let description = description.to_lowercase();
         let mut parts = description.split(':').map(str::trim);
         let name = parts.next().unwrap_or_default();
-        let family = match (name, &parts.take(3).map(parameter).collect::<Result<Vec<_>>>()?[..]) {
+        let family = match (
+            name,
+            &parts.take(3).map(parameter).collect::<Result<Vec<_>>>()?[..],
+        ) {
             ("tree", &[height]) => Self::Tree { height, arity: 2 },
             ("tree", &[height, arity]) => Self::Tree { height, arity },
             ("path", &[height]) => Self::Tree { height, arity: 1 },
@@ -70,7 +85,9 @@ impl Family {
                 leaves.saturating_add((leaves - 1) / (arity - 1))
             }
             Self::Pyramid { height } => height.saturating_mul(height.saturating_add(1)) / 2,
-            Self::Butterfly { height } => 2usize.saturating_pow(height as u32 - 1).saturating_mul(height),
+            Self::Butterfly { height } => 2usize
+                .saturating_pow(height as u32 - 1)
+                .saturating_mul(height),
         }
     }
 
@@ -94,6 +111,9 @@ fn parameter(text: &str) -> Result<usize> {
     match text.parse::<u32>() {
         Ok(size @ 1..) => Ok(size as usize),
         Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => Ok(u32::MAX as usize),
-        _ => Err(Error::input(format!("{} is not a whole number of at least 1", quoted(text)))),
+        _ => Err(Error::input(format!(
+            "{} is not a whole number of at least 1",
+            quoted(text)
+        ))),
     }
 }

@@ -53,7 +53,9 @@ struct NodeList(Texts);
 impl<'de> Deserialize<'de> for NodeList {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         let mut nodes = Texts::default();
-        each(|node| add_within_limit(&mut nodes, node)).deserialize(from).map(|()| Self(nodes))
+        each(|node| add_within_limit(&mut nodes, node))
+            .deserialize(from)
+            .map(|()| Self(nodes))
     }
 }
 
@@ -63,11 +65,18 @@ fn add_within_limit(nodes: &mut Texts, Word(node): Word) -> Result<()> {
 
 impl GraphFile {
     pub fn resolve(self) -> Result<Graph> {
-        let ChildLists { parents, children, ends } = self.children;
+        let ChildLists {
+            parents,
+            children,
+            ends,
+        } = self.children;
         let (mut names, mut nodes) = (Names::default(), Vec::new());
         names.intern_all(&parents, &mut nodes);
         if let Some((_, &node)) = (0..).zip(&nodes).find(|&(index, &node)| node != index) {
-            bail!("node {} is listed twice under `children`", quoted(names.get(node as usize)));
+            bail!(
+                "node {} is listed twice under `children`",
+                quoted(names.get(node as usize))
+            );
         }
         nodes.clear();
         names.intern_all(&children, &mut nodes);
@@ -76,14 +85,18 @@ impl GraphFile {
             for (at, &child) in nodes[..end].iter().enumerate().skip(builder.edges.len()) {
                 if child as usize >= parents.len() {
                     let (parent, child) = (quoted(parents.get(parent)), quoted(children.get(at)));
-                    bail!("node {parent} has the child {child}, which has no entry under `children`");
+                    bail!(
+                        "node {parent} has the child {child}, which has no entry under `children`"
+                    );
                 }
                 builder.link(child as usize, parent)?;
             }
         }
         let graph = builder.build()?;
         match self.targets {
-            Some(NodeList(targets)) => graph.with_targets((0..targets.len()).map(|index| targets.get(index))),
+            Some(NodeList(targets)) => {
+                graph.with_targets((0..targets.len()).map(|index| targets.get(index)))
+            }
             None => Ok(graph),
         }
     }
@@ -91,7 +104,12 @@ impl GraphFile {
 
 impl Serialize for Graph {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let entry = |node| (self.name(node), Array(move || self.names_of(self.children(node))));
+        let entry = |node| {
+            (
+                self.name(node),
+                Array(move || self.names_of(self.children(node))),
+            )
+        };
         let mut map = to.serialize_map(None)?;
         map.serialize_entry("children", &Object(|| self.dag().nodes().map(entry)))?;
         map.serialize_entry("targets", &Array(|| self.names_of(self.targets())))?;

@@ -16,7 +16,12 @@ pub(super) struct Mentions<Role = ()> {
 
 impl<Role> Default for Mentions<Role> {
     fn default() -> Self {
-        Self { names: Names::default(), waiting: Texts::default(), nodes: Vec::new(), roles: Vec::new() }
+        Self {
+            names: Names::default(),
+            waiting: Texts::default(),
+            nodes: Vec::new(),
+            roles: Vec::new(),
+        }
     }
 }
 
@@ -37,7 +42,10 @@ impl<Role> Mentions<Role> {
         self.waiting.clear();
         check_size(self.names.len(), 0)?;
         if self.nodes.len() > limits::MENTIONS {
-            bail!("nodes are named more often than the limit of {} times", limits::MENTIONS);
+            bail!(
+                "nodes are named more often than the limit of {} times",
+                limits::MENTIONS
+            );
         }
         Ok(&self.nodes)
     }

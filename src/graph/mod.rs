@@ -40,13 +40,22 @@ impl Graph {
     }
 
     /// The same graph with other targets.
-    pub fn with_targets<S: AsRef<str>>(&self, targets: impl IntoIterator<Item = S>) -> Result<Self> {
-        let targets = targets.into_iter().map(|name| self.require(name.as_ref()).map_err(|it| it.within("target")));
+    pub fn with_targets<S: AsRef<str>>(
+        &self,
+        targets: impl IntoIterator<Item = S>,
+    ) -> Result<Self> {
+        let targets = targets.into_iter().map(|name| {
+            self.require(name.as_ref())
+                .map_err(|it| it.within("target"))
+        });
         let targets: Vec<usize> = targets.collect::<Result<_>>()?;
         if targets.is_empty() {
             bail!("a graph needs at least one target");
         }
-        Ok(Self { names: self.names.clone(), dag: Arc::new(Dag::clone(&self.dag).with_targets(&targets)) })
+        Ok(Self {
+            names: self.names.clone(),
+            dag: Arc::new(Dag::clone(&self.dag).with_targets(&targets)),
+        })
     }
 
     /// The number of nodes.
@@ -88,11 +97,18 @@ impl Graph {
     }
 
     /// [`Self::require`] for each of `names` by its place, with all of them looked up at once.
-    pub(crate) fn require_all<'a>(&self, names: &'a Texts) -> impl Fn(usize) -> Result<usize> + use<'a> {
+    pub(crate) fn require_all<'a>(
+        &self,
+        names: &'a Texts,
+    ) -> impl Fn(usize) -> Result<usize> + use<'a> {
         // A name that the graph lacks gets a number past its last node.
         let (mut nodes, count) = (Vec::with_capacity(names.len()), self.node_count());
         Names::clone(&self.names).intern_all(names, &mut nodes);
-        move |place| Some(nodes[place] as usize).filter(|&node| node < count).ok_or_else(|| no_node(names.get(place)))
+        move |place| {
+            Some(nodes[place] as usize)
+                .filter(|&node| node < count)
+                .ok_or_else(|| no_node(names.get(place)))
+        }
     }
 
     pub(crate) fn names_of<'a>(&'a self, nodes: &'a [usize]) -> impl Iterator<Item = &'a str> {
@@ -137,12 +153,18 @@ impl GraphBuilder {
             let sinks = dag.sinks();
             dag = dag.with_targets(&sinks);
         }
-        Ok(Graph { names: Arc::new(self.names), dag: Arc::new(dag) })
+        Ok(Graph {
+            names: Arc::new(self.names),
+            dag: Arc::new(dag),
+        })
     }
 
     /// Starts from these nodes, which the caller has held to the limit.
     fn on(names: Names) -> Self {
-        Self { names, ..Self::default() }
+        Self {
+            names,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn link(&mut self, child: usize, parent: usize) -> Result<()> {
@@ -161,16 +183,28 @@ fn no_node(name: &str) -> Error {
 #[inline]
 pub(crate) fn check_size(nodes: usize, edges: usize) -> Result<()> {
     if nodes > limits::NODES {
-        bail!("the graph has more nodes than the limit of {}", limits::NODES);
+        bail!(
+            "the graph has more nodes than the limit of {}",
+            limits::NODES
+        );
     }
     if edges > limits::EDGES {
-        bail!("the graph has more edges than the limit of {}", limits::EDGES);
+        bail!(
+            "the graph has more edges than the limit of {}",
+            limits::EDGES
+        );
     }
     Ok(())
 }
 
 fn refuse_cycle(dag: &Dag, names: &Names) -> Result<()> {
-    let Some(cycle) = dag.find_cycle() else { return Ok(()) };
-    let round: Vec<&str> = cycle.iter().chain(&cycle[..1]).map(|&node| names.get(node)).collect();
+    let Some(cycle) = dag.find_cycle() else {
+        return Ok(());
+    };
+    let round: Vec<&str> = cycle
+        .iter()
+        .chain(&cycle[..1])
+        .map(|&node| names.get(node))
+        .collect();
     bail!("the graph has a cycle: {}", abridged(&round, " -> ", 40))
 }

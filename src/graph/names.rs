@@ -24,7 +24,9 @@ impl Texts {
     }
 
     pub fn get(&self, index: usize) -> &str {
-        &self.joined[index.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[index]]
+        &self.joined[index
+            .checked_sub(1)
+            .map_or(0, |previous| self.ends[previous])..self.ends[index]]
     }
 
     pub fn push(&mut self, text: &str) {
@@ -44,7 +46,10 @@ struct Slot {
     id: u32,
 }
 
-const EMPTY: Slot = Slot { hash: 0, id: u32::MAX };
+const EMPTY: Slot = Slot {
+    hash: 0,
+    id: u32::MAX,
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Names {
@@ -56,7 +61,11 @@ pub(crate) struct Names {
 
 impl Default for Names {
     fn default() -> Self {
-        Self { texts: Texts::default(), slots: vec![EMPTY; 8], hasher: DefaultHashBuilder::default() }
+        Self {
+            texts: Texts::default(),
+            slots: vec![EMPTY; 8],
+            hasher: DefaultHashBuilder::default(),
+        }
     }
 }
 
@@ -82,15 +91,31 @@ impl Names {
     pub fn intern_all(&mut self, texts: &Texts, ids: &mut Vec<u32>) {
         let (mut hashes, mut likely) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
         for first in (0..texts.len()).step_by(BATCH) {
-            hashes.extend((first..texts.len()).take(BATCH).map(|index| self.hash(texts.get(index))));
+            hashes.extend(
+                (first..texts.len())
+                    .take(BATCH)
+                    .map(|index| self.hash(texts.get(index))),
+            );
             // These sums are only there to bring their terms into the cache.
-            black_box(hashes.iter().fold(0, |sum, &hash| sum ^ self.slots[self.home(hash)].id));
-            likely.extend(hashes.iter().filter_map(|&hash| self.probe(hash, |_| true).ok()));
+            black_box(
+                hashes
+                    .iter()
+                    .fold(0, |sum, &hash| sum ^ self.slots[self.home(hash)].id),
+            );
+            likely.extend(
+                hashes
+                    .iter()
+                    .filter_map(|&hash| self.probe(hash, |_| true).ok()),
+            );
             likely.iter_mut().for_each(|id| *id = self.texts.ends[*id]);
             let text = self.texts.joined.as_bytes();
-            black_box(likely.drain(..).fold(0, |sum, end| sum ^ text.get(end.wrapping_sub(1)).unwrap_or(&0)));
+            black_box(likely.drain(..).fold(0, |sum, end| {
+                sum ^ text.get(end.wrapping_sub(1)).unwrap_or(&0)
+            }));
             ids.extend(
-                (first..).zip(hashes.drain(..)).map(|(at, hash)| self.intern_hashed(texts.get(at), hash) as u32),
+                (first..)
+                    .zip(hashes.drain(..))
+                    .map(|(at, hash)| self.intern_hashed(texts.get(at), hash) as u32),
             );
         }
     }
@@ -121,19 +146,26 @@ impl Names {
     }
 
     fn intern_hashed(&mut self, name: &str, hash: u32) -> usize {
-        self.probe(hash, |id| self.get(id) == name).unwrap_or_else(|free| {
-            self.slots[free] = Slot { hash, id: self.len() as u32 };
-            self.texts.push(name);
-            if self.len() * 3 > self.slots.len() * 2 {
-                self.grow();
-            }
-            self.len() - 1
-        })
+        self.probe(hash, |id| self.get(id) == name)
+            .unwrap_or_else(|free| {
+                self.slots[free] = Slot {
+                    hash,
+                    id: self.len() as u32,
+                };
+                self.texts.push(name);
+                if self.len() * 3 > self.slots.len() * 2 {
+                    self.grow();
+                }
+                self.len() - 1
+            })
     }
 
     fn grow(&mut self) {
         let larger = vec![EMPTY; self.slots.len() * 2];
-        for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|slot| slot.id != EMPTY.id) {
+        for slot in std::mem::replace(&mut self.slots, larger)
+            .into_iter()
+            .filter(|slot| slot.id != EMPTY.id)
+        {
             if let Err(free) = self.probe(slot.hash, |_| false) {
                 self.slots[free] = slot;
             }
@@ -168,7 +200,8 @@ mod tests {
         let (mut names, mut plain) = (Names::default(), Vec::new());
         for length in [0, 1, BATCH - 1, BATCH, 5 * BATCH + 3, 2000] {
             let (mut texts, mut ids) = (Texts::default(), Vec::new());
-            (0..length).for_each(|_| texts.push(&random.u32(..700).to_string().repeat(random.usize(..3))));
+            (0..length)
+                .for_each(|_| texts.push(&random.u32(..700).to_string().repeat(random.usize(..3))));
             names.intern_all(&texts, &mut ids);
             assert_eq!(ids.len(), length);
             for (index, id) in ids.into_iter().enumerate() {
@@ -176,7 +209,10 @@ mod tests {
                 if !plain.contains(&name) {
                     plain.push(name.clone());
                 }
-                assert_eq!((&plain[id as usize], names.find(&name)), (&name, Some(id as usize)));
+                assert_eq!(
+                    (&plain[id as usize], names.find(&name)),
+                    (&name, Some(id as usize))
+                );
             }
         }
         assert_eq!((names.len(), names.find("absent")), (plain.len(), None));

@@ -26,7 +26,10 @@ impl Input {
 
     /// Reads an input file.
     pub fn read(source: &Source) -> Result<Self> {
-        source.json::<StoredInput>("an input file")?.resolve().map_err(|error| source.error(error))
+        source
+            .json::<StoredInput>("an input file")?
+            .resolve()
+            .map_err(|error| source.error(error))
     }
 
     /// The problem that this is an input to.
@@ -40,14 +43,23 @@ impl Input {
     }
 
     pub(crate) fn from_fn(problem: &Problem, value: impl FnMut(usize) -> Value) -> Self {
-        Self { problem: problem.clone(), values: (0..problem.variable_count()).map(value).collect() }
+        Self {
+            problem: problem.clone(),
+            values: (0..problem.variable_count()).map(value).collect(),
+        }
     }
 
     /// This input with its nodes in the order of `problem`, if it is an input to that.
     pub(crate) fn restated(&self, problem: &Problem) -> Option<Self> {
         let places = problem.places_in(&self.problem)?.into_iter();
-        let values = places.flat_map(|place| self.table(place)).copied().collect();
-        Some(Self { problem: problem.clone(), values })
+        let values = places
+            .flat_map(|place| self.table(place))
+            .copied()
+            .collect();
+        Some(Self {
+            problem: problem.clone(),
+            values,
+        })
     }
 
     /// A leaf's value, or an inner node's table.
@@ -90,7 +102,14 @@ impl StoredInput {
             (None, Some(graph)) => Problem::described(graph.resolve()?, self.k.0)?,
             _ => bail!("an input needs exactly one of `height` and `graph`"),
         };
-        let (graph, Tables { names, tables, values: written }) = (problem.graph(), self.nodes);
+        let (
+            graph,
+            Tables {
+                names,
+                tables,
+                values: written,
+            },
+        ) = (problem.graph(), self.nodes);
         let (node_at, mut starts) = (graph.require_all(&names), vec![None; graph.node_count()]);
         for (index, (start, shape)) in tables.into_iter().enumerate() {
             let (node, name) = (node_at(index)?, names.get(index));
@@ -98,7 +117,11 @@ impl StoredInput {
             if !shape.into_iter().eq(expected.clone()) {
                 match expected.len() {
                     0 => bail!("node {} must have one value", quoted(name)),
-                    _ => bail!("node {} must have a {} table", quoted(name), joined(expected, " by ")),
+                    _ => bail!(
+                        "node {} must have a {} table",
+                        quoted(name),
+                        joined(expected, " by ")
+                    ),
                 }
             } else if starts[node].replace(start).is_some() {
                 bail!("node {} is given twice", quoted(name));
@@ -106,7 +129,9 @@ impl StoredInput {
         }
         let mut values = Vec::with_capacity(written.len());
         for (node, start) in starts.into_iter().enumerate() {
-            let start = start.ok_or_else(|| Error::input(format!("node {} is missing", quoted(graph.name(node)))))?;
+            let start = start.ok_or_else(|| {
+                Error::input(format!("node {} is missing", quoted(graph.name(node))))
+            })?;
             for &written in &written[start..][..problem.variables(node).len()] {
                 let place = |error: Error| error.within(problem.variable_name(values.len()));
                 values.push(problem.value("value", written.into()).map_err(place)?);
@@ -142,7 +167,10 @@ impl<'de> Visitor<'de> for Tables {
         while let Some(Word(name)) = map.next_key()? {
             self.names.push(&name);
             check_size(self.names.len(), 0).map_err(de::Error::custom)?;
-            self.tables.push((self.values.len(), map.next_value_seed(Flatten(&mut self.values))?));
+            self.tables.push((
+                self.values.len(),
+                map.next_value_seed(Flatten(&mut self.values))?,
+            ));
         }
         Ok(self)
     }
@@ -167,8 +195,14 @@ impl<'de> Visitor<'de> for Flatten<'_> {
     }
 
     fn visit_u64<E: de::Error>(self, value: u64) -> Result<Vec<usize>, E> {
-        self.0.push(value.try_into().map_err(|_| E::invalid_value(de::Unexpected::Unsigned(value), &self))?);
-        check_variables(self.0.len() as u128).map(|()| Vec::new()).map_err(E::custom)
+        self.0.push(
+            value
+                .try_into()
+                .map_err(|_| E::invalid_value(de::Unexpected::Unsigned(value), &self))?,
+        );
+        check_variables(self.0.len() as u128)
+            .map(|()| Vec::new())
+            .map_err(E::custom)
     }
 
     fn visit_f64<E: de::Error>(self, value: f64) -> Result<Vec<usize>, E> {
@@ -204,8 +238,14 @@ impl Serialize for Nested<'_> {
         let Self { values, depth, k } = *self;
         match depth {
             0 => to.serialize_u32(values[0] + 1),
-            _ => Array(|| values.chunks(values.len() / k).map(|values| Self { values, depth: depth - 1, k }))
-                .serialize(to),
+            _ => Array(|| {
+                values.chunks(values.len() / k).map(|values| Self {
+                    values,
+                    depth: depth - 1,
+                    k,
+                })
+            })
+            .serialize(to),
         }
     }
 }
@@ -220,8 +260,18 @@ impl Serialize for Input {
         }
         map.serialize_entry("k", &problem.k)?;
         let table = |node: usize| {
-            let (values, depth) = (&self.values[problem.variables(node)], graph.children(node).len());
-            (graph.name(node), Nested { values, depth, k: problem.k as usize })
+            let (values, depth) = (
+                &self.values[problem.variables(node)],
+                graph.children(node).len(),
+            );
+            (
+                graph.name(node),
+                Nested {
+                    values,
+                    depth,
+                    k: problem.k as usize,
+                },
+            )
         };
         map.serialize_entry("nodes", &Object(|| problem.dag().nodes().map(table)))?;
         map.end()

@@ -33,7 +33,10 @@ impl Problem {
     /// The Tree Evaluation Problem, with nodes named 1 to 2^height − 1 in heap order.
     pub fn tree(height: u32, k: u32) -> Result<Self> {
         if !(1..=limits::NODES.ilog2()).contains(&height) {
-            bail!("the height must be from 1 to {}, not {height}", limits::NODES.ilog2());
+            bail!(
+                "the height must be from 1 to {}, not {height}",
+                limits::NODES.ilog2()
+            );
         }
         check_k(k)?;
         check_variables((1 << (height - 1)) + ((1 << (height - 1)) - 1) * u128::from(k).pow(2))?;
@@ -48,16 +51,24 @@ impl Problem {
     /// As [`Self::on`], with the number in `graph` of each of the problem's nodes.
     pub(crate) fn carved_from(graph: &Graph, k: u32) -> Result<(Self, Vec<usize>)> {
         let mut nodes = graph.dag().post_order([only_target(graph)?]);
-        if let Some(height) = graph.dag().induced(&nodes, graph.targets()).complete_binary_height() {
+        if let Some(height) = graph
+            .dag()
+            .induced(&nodes, graph.targets())
+            .complete_binary_height()
+        {
             let mut heap = graph.targets().to_vec();
             (0..nodes.len() / 2).for_each(|parent| heap.extend(graph.children(heap[parent])));
             return Ok((Self::tree(height, k)?, heap));
         }
         nodes.sort_unstable();
         let mut builder = GraphBuilder::default();
-        nodes.iter().try_for_each(|&node| builder.node(graph.name(node)).map(drop))?;
+        nodes
+            .iter()
+            .try_for_each(|&node| builder.node(graph.name(node)).map(drop))?;
         for &node in &nodes {
-            graph.names_of(graph.children(node)).try_for_each(|child| builder.edge(child, graph.name(node)))?;
+            graph
+                .names_of(graph.children(node))
+                .try_for_each(|child| builder.edge(child, graph.name(node)))?;
         }
         Ok((Self::new(builder.build()?, k, None)?, nodes))
     }
@@ -66,11 +77,19 @@ impl Problem {
     pub(crate) fn described(graph: Graph, k: u32) -> Result<Self> {
         let root = only_target(&graph)?;
         if let Some(&stray) = graph.dag().sinks().iter().find(|&&sink| sink != root) {
-            bail!("node {} is not needed by the target {}", quoted(graph.name(stray)), quoted(graph.name(root)));
+            bail!(
+                "node {} is not needed by the target {}",
+                quoted(graph.name(stray)),
+                quoted(graph.name(root))
+            );
         }
         if let Some(height) = graph.dag().complete_binary_height() {
             let (tree, heap) = Self::carved_from(&graph, k)?;
-            if heap.iter().enumerate().all(|(node, &old)| tree.graph.name(node) == graph.name(old)) {
+            if heap
+                .iter()
+                .enumerate()
+                .all(|(node, &old)| tree.graph.name(node) == graph.name(old))
+            {
                 return Self::tree(height, k);
             }
         }
@@ -87,7 +106,12 @@ impl Problem {
             check_variables(total)?;
             offsets.push(total as usize);
         }
-        Ok(Self { graph, k, height, offsets: offsets.into() })
+        Ok(Self {
+            graph,
+            k,
+            height,
+            offsets: offsets.into(),
+        })
     }
 
     /// The graph, whose only target is the root.
@@ -117,8 +141,14 @@ impl Problem {
             return None;
         }
         let place = |node: usize| {
-            let place = if ours.name(node) == theirs.name(node) { node } else { theirs.node(ours.name(node))? };
-            ours.names_of(ours.children(node)).eq(theirs.names_of(theirs.children(place))).then_some(place)
+            let place = if ours.name(node) == theirs.name(node) {
+                node
+            } else {
+                theirs.node(ours.name(node))?
+            };
+            ours.names_of(ours.children(node))
+                .eq(theirs.names_of(theirs.children(place)))
+                .then_some(place)
         };
         self.dag().nodes().map(place).collect()
     }
@@ -136,13 +166,23 @@ impl Problem {
     }
 
     /// The variable that holds the node's value when its children have these values.
-    pub(crate) fn variable(&self, node: usize, arguments: impl IntoIterator<Item = Value>) -> usize {
-        self.offsets[node] + arguments.into_iter().fold(0, |index, value| index * self.k as usize + value as usize)
+    pub(crate) fn variable(
+        &self,
+        node: usize,
+        arguments: impl IntoIterator<Item = Value>,
+    ) -> usize {
+        self.offsets[node]
+            + arguments
+                .into_iter()
+                .fold(0, |index, value| index * self.k as usize + value as usize)
     }
 
     /// The variable that holds the node's value, given the correct values of the nodes below it.
     pub(crate) fn thrifty_variable(&self, node: usize, values: &[Value]) -> usize {
-        self.variable(node, self.graph.children(node).iter().map(|&child| values[child]))
+        self.variable(
+            node,
+            self.graph.children(node).iter().map(|&child| values[child]),
+        )
     }
 
     pub(crate) fn node_of(&self, variable: usize) -> usize {
@@ -162,28 +202,41 @@ impl Problem {
     /// Checks a query as a user wrote it, with arguments from 1 to k.
     pub(crate) fn query(&self, name: &str, arguments: &[u32]) -> Result<usize> {
         let Some(node) = self.graph.node(name) else {
-            let hint = self.height.map_or(String::new(), |_| format!("; they are 1 to {}", self.dag().len()));
+            let hint = self.height.map_or(String::new(), |_| {
+                format!("; they are 1 to {}", self.dag().len())
+            });
             bail!("there is no node {}{hint}", quoted(name));
         };
         match (self.graph.children(node).len(), arguments.len()) {
-            (0, 1..) => bail!("node {name} is a leaf, so it has no table: ask {}", self.value_name(node)),
+            (0, 1..) => bail!(
+                "node {name} is a leaf, so it has no table: ask {}",
+                self.value_name(node)
+            ),
             (1.., 0) => bail!(
                 "node {name} is not a leaf: ask an entry of its table, such as {}",
                 self.variable_name(self.offsets[node])
             ),
             (arity, given) if arity != given => {
-                bail!("the table of node {name} takes {}, not {given}", counted(arity, "argument"))
+                bail!(
+                    "the table of node {name} takes {}, not {given}",
+                    counted(arity, "argument")
+                )
             }
             _ => {}
         }
-        let arguments = arguments.iter().map(|&argument| self.value("argument", argument.into()));
+        let arguments = arguments
+            .iter()
+            .map(|&argument| self.value("argument", argument.into()));
         Ok(self.variable(node, arguments.collect::<Result<Vec<_>>>()?))
     }
 
     /// Checks a value as a user wrote it.
     pub(crate) fn value(&self, what: &str, written: u64) -> Result<Value> {
         match written {
-            0 => bail!("{what} 0 is outside 1..{} (values start at 1, not 0)", self.k),
+            0 => bail!(
+                "{what} 0 is outside 1..{} (values start at 1, not 0)",
+                self.k
+            ),
             _ if written > self.k.into() => bail!("{what} {written} is outside 1..{}", self.k),
             _ => Ok(written as Value - 1),
         }
@@ -217,7 +270,11 @@ impl std::fmt::Display for Problem {
 
 /// A name as it stands in a program: bare if it is plain, and otherwise as a JSON string.
 pub(crate) fn written_name(name: &str) -> std::borrow::Cow<'_, str> {
-    if !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_.'".contains(c)) {
+    if !name.is_empty()
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_.'".contains(c))
+    {
         return name.into();
     }
     serde_json::Value::from(name).to_string().into()
@@ -226,7 +283,10 @@ pub(crate) fn written_name(name: &str) -> std::borrow::Cow<'_, str> {
 fn only_target(graph: &Graph) -> Result<usize> {
     match graph.targets() {
         &[root] => Ok(root),
-        targets => bail!("an evaluation problem has one target, but this graph has {}", targets.len()),
+        targets => bail!(
+            "an evaluation problem has one target, but this graph has {}",
+            targets.len()
+        ),
     }
 }
 
@@ -239,7 +299,11 @@ pub(crate) fn check_k(k: u32) -> Result<()> {
 
 pub(crate) fn check_arity(node: &str, children: usize) -> Result<()> {
     if children > limits::ARITY {
-        bail!("node {} has more children than the limit of {}", quoted(node), limits::ARITY);
+        bail!(
+            "node {} has more children than the limit of {}",
+            quoted(node),
+            limits::ARITY
+        );
     }
     Ok(())
 }
@@ -247,7 +311,10 @@ pub(crate) fn check_arity(node: &str, children: usize) -> Result<()> {
 #[inline]
 fn check_variables(count: u128) -> Result<()> {
     if count > limits::VARIABLES as u128 {
-        bail!("an input would hold more values than the limit of {}", limits::VARIABLES);
+        bail!(
+            "an input would hold more values than the limit of {}",
+            limits::VARIABLES
+        );
     }
     Ok(())
 }

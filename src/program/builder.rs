@@ -36,7 +36,14 @@ impl ProgramBuilder {
     pub fn new(problem: &Problem, goal: Goal) -> Result<Self> {
         check_nodes(problem.dag().len())?;
         let (mentioned, position, definitions, edges) = Default::default();
-        Ok(Self { problem: problem.clone(), goal, mentioned, position, definitions, edges })
+        Ok(Self {
+            problem: problem.clone(),
+            goal,
+            mentioned,
+            position,
+            definitions,
+            edges,
+        })
     }
 
     /// Defines a state that asks for a leaf's value, or for the entry of a node's table at `arguments`.
@@ -49,7 +56,9 @@ impl ProgramBuilder {
         edges: impl IntoIterator<Item = (u32, S)>,
     ) -> Result<&mut Self> {
         let label = Label::Query(self.problem.query(node, arguments)?);
-        let checked = edges.into_iter().map(|(answer, to)| Ok((self.problem.value("answer", answer.into())?, to)));
+        let checked = edges
+            .into_iter()
+            .map(|(answer, to)| Ok((self.problem.value("answer", answer.into())?, to)));
         let edges: Vec<(u32, S)> = checked.collect::<Result<_>>()?;
         check_counts(0, self.edges.len() + edges.len())?;
         self.define(state, label, &edges)
@@ -60,7 +69,11 @@ impl ProgramBuilder {
         if self.goal != Goal::Value {
             bail!("a decision program ends in `accept` or `reject`, not `output`");
         }
-        self.define::<&str>(state, Label::Output(self.problem.value("output", value.into())?), &[])
+        self.define::<&str>(
+            state,
+            Label::Output(self.problem.value("output", value.into())?),
+            &[],
+        )
     }
 
     /// Defines a state of a decision program that says that the root's value is 1.
@@ -81,18 +94,38 @@ impl ProgramBuilder {
     /// As [`Self::build`], with the place among the definitions of the state at fault, if it is not the start.
     pub(super) fn try_build(&self, start: &str) -> Result<Program, (Option<usize>, Error)> {
         let (mut names, mut flow) = (Names::default(), Flow::default());
-        let undefined = || Error::input(format!("the start state {} is never defined", quoted(start)));
+        let undefined = || {
+            Error::input(format!(
+                "the start state {} is never defined",
+                quoted(start)
+            ))
+        };
         flow.start = self.position_of(start).ok_or_else(|| (None, undefined()))?;
         for (index, (name, label, edges)) in self.definitions.iter().enumerate() {
             let (name, edges) = (self.mentioned.get(*name), &self.edges[edges.clone()]);
             if let Some(edge) = edges.iter().find(|edge| self.position[edge.to()].is_none()) {
                 let (from, to) = (quoted(name), quoted(self.mentioned.get(edge.to())));
-                return Err((Some(index), Error::input(format!("state {from} has an edge to the unknown state {to}"))));
+                return Err((
+                    Some(index),
+                    Error::input(format!(
+                        "state {from} has an edge to the unknown state {to}"
+                    )),
+                ));
             }
             names.intern(name);
-            flow.push(*label, edges.iter().filter_map(|edge| Some(Edge::new(edge.answer, self.position[edge.to()]?))));
+            flow.push(
+                *label,
+                edges
+                    .iter()
+                    .filter_map(|edge| Some(Edge::new(edge.answer, self.position[edge.to()]?))),
+            );
         }
-        Ok(Program { problem: self.problem.clone(), goal: self.goal, names: Arc::new(names), flow: Arc::new(flow) })
+        Ok(Program {
+            problem: self.problem.clone(),
+            goal: self.goal,
+            names: Arc::new(names),
+            flow: Arc::new(flow),
+        })
     }
 
     pub(super) fn position_of(&self, state: &str) -> Option<usize> {
@@ -112,7 +145,12 @@ impl ProgramBuilder {
         check_counts(name + 1, 0).map(|()| name)
     }
 
-    fn define<S: AsRef<str>>(&mut self, state: &str, label: Label, edges: &[(u32, S)]) -> Result<&mut Self> {
+    fn define<S: AsRef<str>>(
+        &mut self,
+        state: &str,
+        label: Label,
+        edges: &[(u32, S)],
+    ) -> Result<&mut Self> {
         let name = self.mention(state)?;
         if self.position[name].is_some() {
             bail!("state {} is defined twice", quoted(state));
@@ -123,16 +161,23 @@ impl ProgramBuilder {
             self.edges.push(Edge::new(*answer, to));
         }
         self.position[name] = Some(self.definitions.len());
-        self.definitions.push((name, label, first..self.edges.len()));
+        self.definitions
+            .push((name, label, first..self.edges.len()));
         Ok(self)
     }
 }
 
 pub(super) fn check_counts(states: usize, edges: usize) -> Result<()> {
     if states > limits::STATES {
-        bail!("the program has more states than the limit of {}", limits::STATES);
+        bail!(
+            "the program has more states than the limit of {}",
+            limits::STATES
+        );
     } else if edges > limits::PROGRAM_EDGES {
-        bail!("the program has more edges than the limit of {}", limits::PROGRAM_EDGES);
+        bail!(
+            "the program has more edges than the limit of {}",
+            limits::PROGRAM_EDGES
+        );
     }
     Ok(())
 }
@@ -145,7 +190,9 @@ pub(crate) fn tree_problem(height: u32, k: u32) -> Result<Problem> {
 pub(super) fn check_nodes(nodes: usize) -> Result<()> {
     if nodes > limits::PROGRAM_NODES {
         let (most, height) = (limits::PROGRAM_NODES, limits::PROGRAM_NODES.ilog2());
-        bail!("the limit for a program's graph is {most} nodes, which for a binary tree is height {height}");
+        bail!(
+            "the limit for a program's graph is {most} nodes, which for a binary tree is height {height}"
+        );
     }
     Ok(())
 }

@@ -30,10 +30,18 @@ pub struct Compiled {
 
 impl fmt::Display for Compiled {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} states; the size grows as k^{}", self.program.size(), power(self.exponent))?;
+        write!(
+            out,
+            "{} states; the size grows as k^{}",
+            self.program.size(),
+            power(self.exponent)
+        )?;
         if self.decision_exponent < self.exponent {
             let lower = power(self.decision_exponent);
-            write!(out, ". The value goal raises it from k^{lower}, which --goal decision gives, because the root's ")?;
+            write!(
+                out,
+                ". The value goal raises it from k^{lower}, which --goal decision gives, because the root's "
+            )?;
             out.write_str("value must be remembered while the strategy finishes")?;
         }
         Ok(())
@@ -53,17 +61,38 @@ pub(crate) fn power(exponent: Pebbles) -> String {
 /// The size is worked out first, and a program past the size limits is refused at once.
 pub fn compile(strategy: &Strategy, k: u32, goal: Goal) -> Result<Compiled> {
     let plan = plan(strategy, k, goal)?;
-    let Plan { states, edges, exponent, decision_exponent, .. } = plan;
-    let about =
-        |count: f64| if count < 1e15 { format!("{count:.0}") } else { format!("about {:.1e}", count.min(f64::MAX)) };
+    let Plan {
+        states,
+        edges,
+        exponent,
+        decision_exponent,
+        ..
+    } = plan;
+    let about = |count: f64| {
+        if count < 1e15 {
+            format!("{count:.0}")
+        } else {
+            format!("about {:.1e}", count.min(f64::MAX))
+        }
+    };
     let growth = format!("its size grows as k^{}", power(exponent));
     if states > limits::STATES as f64 {
-        bail!("the program would have {} states, and the limit is {}; {growth}", about(states), limits::STATES);
+        bail!(
+            "the program would have {} states, and the limit is {}; {growth}",
+            about(states),
+            limits::STATES
+        );
     } else if edges > limits::PROGRAM_EDGES as f64 {
         let (states, edges, most) = (about(states), about(edges), limits::PROGRAM_EDGES);
-        bail!("the program would have {states} states and some {edges} edges, and the limit is {most} edges; {growth}");
+        bail!(
+            "the program would have {states} states and some {edges} edges, and the limit is {most} edges; {growth}"
+        );
     }
-    Ok(Compiled { program: assemble(plan, goal), exponent, decision_exponent })
+    Ok(Compiled {
+        program: assemble(plan, goal),
+        exponent,
+        decision_exponent,
+    })
 }
 
 /// The number of states that [`compile`] would give, whether or not they would fit.
@@ -86,42 +115,84 @@ struct Plan {
 fn plan(strategy: &Strategy, k: u32, goal: Goal) -> Result<Plan> {
     strategy.verify()?;
     let graph = strategy.graph();
-    check_nodes(graph.dag().post_order(graph.targets().iter().copied()).len())?;
+    check_nodes(
+        graph
+            .dag()
+            .post_order(graph.targets().iter().copied())
+            .len(),
+    )?;
     let (problem, original) = Problem::carved_from(graph, k)?;
     let mut place = vec![usize::MAX; graph.node_count()];
-    original.iter().enumerate().for_each(|(node, &old)| place[old] = node);
+    original
+        .iter()
+        .enumerate()
+        .for_each(|(node, &old)| place[old] = node);
     let schedule = Schedule::new(graph.dag(), strategy.moves(), |node| place[node])?;
-    let [exponent, decision_exponent] = [goal, Goal::Decision].map(|goal| schedule.exponent(problem.root(), goal));
+    let [exponent, decision_exponent] =
+        [goal, Goal::Decision].map(|goal| schedule.exponent(problem.root(), goal));
 
     let mut digits = Digits::new(&schedule.cuts, k);
     let mut layers: Vec<Layer> = Vec::new();
     // The model has no guess states, so guesses before the first query ride on an extra query of some leaf.
     if !schedule.steps[0].guessed.is_empty() {
         let leaf = problem.dag().post_order([problem.root()])[0];
-        layers.push(Layer { query: Some((leaf, 0)), guessed: Vec::new(), held: Vec::new() });
+        layers.push(Layer {
+            query: Some((leaf, 0)),
+            guessed: Vec::new(),
+            held: Vec::new(),
+        });
     }
     let (mut states, mut edges) = (layers.len() as f64, 0.0);
     for (index, memory) in schedule.memories(problem.root(), goal).enumerate() {
         let step = schedule.steps.get(index);
-        let guessed =
-            |node| step.iter().flat_map(|it| &it.guessed).filter(|it| it.0 == node).fold(0, |all, it| all | it.1);
+        let guessed = |node| {
+            step.iter()
+                .flat_map(|it| &it.guessed)
+                .filter(|it| it.0 == node)
+                .fold(0, |all, it| all | it.1)
+        };
         let is_result = |node| node == problem.root() && goal == Goal::Value;
         let layer = Layer {
-            query: step.map(|step| (step.node, if is_result(step.node) { schedule.whole() } else { step.learned })),
+            query: step.map(|step| {
+                (
+                    step.node,
+                    if is_result(step.node) {
+                        schedule.whole()
+                    } else {
+                        step.learned
+                    },
+                )
+            }),
             guessed: memory.iter().map(|&(node, _)| guessed(node)).collect(),
-            held: memory.iter().map(|&(node, pieces)| (node, digits.part(pieces))).collect(),
+            held: memory
+                .iter()
+                .map(|&(node, pieces)| (node, digits.part(pieces)))
+                .collect(),
         };
         states += layer.size();
-        edges += layers.last().map_or(0.0, |previous| previous.edges_to(&layer, &mut digits));
+        edges += layers
+            .last()
+            .map_or(0.0, |previous| previous.edges_to(&layer, &mut digits));
         if states > limits::STATES as f64 {
             layers.clear();
         }
         layers.push(layer);
     }
     // While guesses are open a wrong answer at the root proves nothing, so only a guess-free program rejects.
-    let rejects = goal == Goal::Decision && k > 1 && schedule.steps.iter().all(|step| step.guessed.is_empty());
+    let rejects = goal == Goal::Decision
+        && k > 1
+        && schedule.steps.iter().all(|step| step.guessed.is_empty());
     states += f64::from(u8::from(rejects));
-    Ok(Plan { problem, digits, layers, rejects, states, edges, exponent, decision_exponent })
+    Ok(Plan {
+        problem,
+        digits,
+        layers,
+        rejects,
+        states,
+        edges,
+        exponent,
+        decision_exponent,
+    })
 }
 
 /// The mixed-radix digits of a value.
@@ -158,20 +229,42 @@ impl Digits {
             } else if k.is_power_of_two() {
                 1 << (f64::from(k.ilog2()) * share).round() as u32
             } else {
-                below * (f64::from(k).powf(share) / f64::from(below)).round().max(1.0) as u32
+                below
+                    * (f64::from(k).powf(share) / f64::from(below))
+                        .round()
+                        .max(1.0) as u32
             });
         }
-        Self { k, weights, parts: HashMap::new() }
+        Self {
+            k,
+            weights,
+            parts: HashMap::new(),
+        }
     }
 
     fn part(&mut self, pieces: Pieces) -> Rc<Part> {
         let (k, weights) = (self.k, &self.weights);
         let build = || {
-            let held = || weights.windows(2).enumerate().filter(|(piece, _)| pieces >> piece & 1 == 1);
-            let partial = |value: Value| held().map(|(_, ends)| value % ends[1] - value % ends[0]).sum::<Value>();
+            let held = || {
+                weights
+                    .windows(2)
+                    .enumerate()
+                    .filter(|(piece, _)| pieces >> piece & 1 == 1)
+            };
+            let partial = |value: Value| {
+                held()
+                    .map(|(_, ends)| value % ends[1] - value % ends[0])
+                    .sum::<Value>()
+            };
             let values: Vec<Value> = (0..k).filter(|&value| partial(value) == value).collect();
-            let index = (0..k).map(|value| values.partition_point(|&it| it < partial(value))).collect();
-            Rc::new(Part { pieces, values, index })
+            let index = (0..k)
+                .map(|value| values.partition_point(|&it| it < partial(value)))
+                .collect();
+            Rc::new(Part {
+                pieces,
+                values,
+                index,
+            })
         };
         self.parts.entry(pieces).or_insert_with(build).clone()
     }
@@ -188,17 +281,29 @@ struct Layer {
 
 impl Layer {
     fn size(&self) -> f64 {
-        self.held.iter().map(|(_, part)| part.values.len() as f64).product()
+        self.held
+            .iter()
+            .map(|(_, part)| part.values.len() as f64)
+            .product()
     }
 
     fn position(&self, node: usize) -> Option<usize> {
-        self.held.binary_search_by_key(&node, |&(node, _)| node).ok()
+        self.held
+            .binary_search_by_key(&node, |&(node, _)| node)
+            .ok()
     }
 
     /// An estimate, which is exact when the digits divide k evenly.
     fn edges_to(&self, next: &Self, digits: &mut Digits) -> f64 {
-        let known = self.query.and_then(|(node, _)| self.position(node)).map_or(1, |it| self.held[it].1.values.len());
-        let guesses: f64 = next.guessed.iter().map(|&pieces| digits.part(pieces).values.len() as f64).product();
+        let known = self
+            .query
+            .and_then(|(node, _)| self.position(node))
+            .map_or(1, |it| self.held[it].1.values.len());
+        let guesses: f64 = next
+            .guessed
+            .iter()
+            .map(|&pieces| digits.part(pieces).values.len() as f64)
+            .product();
         self.size() * f64::from(digits.k) / known as f64 * guesses
     }
 
@@ -217,26 +322,48 @@ struct Origin {
     guessed: Rc<Part>,
 }
 
-fn assemble(Plan { problem, mut digits, layers, rejects, .. }: Plan, goal: Goal) -> Program {
+fn assemble(
+    Plan {
+        problem,
+        mut digits,
+        layers,
+        rejects,
+        ..
+    }: Plan,
+    goal: Goal,
+) -> Program {
     let (k, root) = (problem.k(), problem.root());
-    let queries: usize = layers[..layers.len() - 1].iter().map(|layer| layer.size() as usize).sum();
+    let queries: usize = layers[..layers.len() - 1]
+        .iter()
+        .map(|layer| layer.size() as usize)
+        .sum();
     let (mut names, mut flow) = (Names::default(), Flow::default());
     let mut values = vec![0; problem.dag().len()];
     let (mut edges, mut heads, mut longer) = (Vec::new(), Vec::new(), Vec::new());
     for (layer, next) in layers.iter().zip(&layers[1..]) {
-        let Some((asked, learned)) = layer.query else { break };
+        let Some((asked, learned)) = layer.query else {
+            break;
+        };
         let first_of_next = flow.len() + layer.size() as usize;
         let origin = |((node, part), &guessed): (&(usize, Rc<Part>), &Pieces)| {
             let answered = if *node == asked { learned } else { 0 };
             let [carried, answered, guessed] =
                 [part.pieces & !answered & !guessed, answered, guessed].map(|it| digits.part(it));
-            Origin { carried, answered, guessed }
+            Origin {
+                carried,
+                answered,
+                guessed,
+            }
         };
         let origins: Vec<Origin> = next.held.iter().zip(&next.guessed).map(origin).collect();
-        let known = layer.position(asked).map(|position| &layer.held[position].1);
+        let known = layer
+            .position(asked)
+            .map(|position| &layer.held[position].1);
         for index in 0..layer.size() as usize {
             layer.decode(index, &mut values);
-            for answer in (0..k).filter(|&answer| known.is_none_or(|part| part.of(answer) == values[asked])) {
+            for answer in
+                (0..k).filter(|&answer| known.is_none_or(|part| part.of(answer) == values[asked]))
+            {
                 if asked == root && goal == Goal::Decision && answer != 0 {
                     edges.extend(rejects.then(|| Edge::new(answer, queries + 1)));
                     continue;
@@ -245,27 +372,48 @@ fn assemble(Plan { problem, mut digits, layers, rejects, .. }: Plan, goal: Goal)
                 for ((node, part), origin) in next.held.iter().zip(&origins) {
                     let sure = origin.carried.of(values[*node]) + origin.answered.of(answer);
                     for head in heads.drain(..) {
-                        let possible =
-                            origin.guessed.values.iter().map(|guess| sure + guess).filter(|&value| value < k);
-                        longer.extend(possible.map(|value| head * part.values.len() + part.index[value as usize]));
+                        let possible = origin
+                            .guessed
+                            .values
+                            .iter()
+                            .map(|guess| sure + guess)
+                            .filter(|&value| value < k);
+                        longer
+                            .extend(possible.map(|value| {
+                                head * part.values.len() + part.index[value as usize]
+                            }));
                     }
                     std::mem::swap(&mut heads, &mut longer);
                 }
-                edges.extend(heads.drain(..).map(|head| Edge::new(answer, first_of_next + head)));
+                edges.extend(
+                    heads
+                        .drain(..)
+                        .map(|head| Edge::new(answer, first_of_next + head)),
+                );
             }
             names.intern(&format!("s{}", flow.len()));
-            flow.push(Label::Query(problem.thrifty_variable(asked, &values)), edges.drain(..));
+            flow.push(
+                Label::Query(problem.thrifty_variable(asked, &values)),
+                edges.drain(..),
+            );
         }
     }
     let endings: Vec<(String, Label)> = match goal {
-        Goal::Value => (0..k).map(|value| (format!("o{}", value + 1), Label::Output(value))).collect(),
-        Goal::Decision => {
-            [("yes".into(), Label::Accept), ("no".into(), Label::Reject)][..=usize::from(rejects)].to_vec()
-        }
+        Goal::Value => (0..k)
+            .map(|value| (format!("o{}", value + 1), Label::Output(value)))
+            .collect(),
+        Goal::Decision => [("yes".into(), Label::Accept), ("no".into(), Label::Reject)]
+            [..=usize::from(rejects)]
+            .to_vec(),
     };
     for (name, label) in endings {
         names.intern(&name);
         flow.push(label, []);
     }
-    Program { problem, goal, names: Arc::new(names), flow: Arc::new(flow) }
+    Program {
+        problem,
+        goal,
+        names: Arc::new(names),
+        flow: Arc::new(flow),
+    }
 }

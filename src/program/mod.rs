@@ -71,25 +71,38 @@ impl Program {
     }
 
     pub(crate) fn state_named(&self, name: &str) -> Result<usize> {
-        self.names.find(name).ok_or_else(|| Error::input(format!("the program has no state {}", quoted(name))))
+        self.names
+            .find(name)
+            .ok_or_else(|| Error::input(format!("the program has no state {}", quoted(name))))
     }
 
     /// The node that the state asks about.
     pub(crate) fn node_asked(&self, state: usize) -> Option<usize> {
-        self.flow.variable(state).map(|variable| self.problem.node_of(variable))
+        self.flow
+            .variable(state)
+            .map(|variable| self.problem.node_of(variable))
     }
 
     /// The input with its nodes numbered as here. It fails unless the input is one of this program's problem.
     pub(crate) fn fit(&self, input: &Input) -> Result<Input> {
         input.restated(&self.problem).ok_or_else(|| {
             let (ours, theirs) = (&self.problem, input.problem());
-            let graphs = if ours.to_string() == theirs.to_string() { ", on another graph" } else { "" };
-            Error::input(format!("the program is for {ours}, but the input is for {theirs}{graphs}"))
+            let graphs = if ours.to_string() == theirs.to_string() {
+                ", on another graph"
+            } else {
+                ""
+            };
+            Error::input(format!(
+                "the program is for {ours}, but the input is for {theirs}{graphs}"
+            ))
         })
     }
 
     pub(crate) fn names_along(&self, path: &Path) -> Vec<String> {
-        path.states.iter().map(|&state| self.name(state).to_owned()).collect()
+        path.states
+            .iter()
+            .map(|&state| self.name(state).to_owned())
+            .collect()
     }
 
     /// "f1(2,1)", "output 2" or "accept".

@@ -46,11 +46,22 @@ struct Fact {
 fn replay(nodes: usize, moves: &[Move], mut visit: impl FnMut(Op, usize, Pebbles, Pebbles)) {
     let (mut black_end, mut white_start) = (vec![Pebbles::ZERO; nodes], vec![Pebbles::ONE; nodes]);
     for step in moves {
-        let lifts = step.lift.iter().map(|&(child, amount)| (Op::Remove, child, amount));
+        let lifts = step
+            .lift
+            .iter()
+            .map(|&(child, amount)| (Op::Remove, child, amount));
         for (op, node, amount) in std::iter::once((step.op, step.node, step.amount)).chain(lifts) {
-            let end = if matches!(op, Op::Place | Op::Remove) { &mut black_end[node] } else { &mut white_start[node] };
+            let end = if matches!(op, Op::Place | Op::Remove) {
+                &mut black_end[node]
+            } else {
+                &mut white_start[node]
+            };
             let old = *end;
-            *end = if matches!(op, Op::Place | Op::Confirm) { old.plus(&amount) } else { old.minus(&amount) };
+            *end = if matches!(op, Op::Place | Op::Confirm) {
+                old.plus(&amount)
+            } else {
+                old.minus(&amount)
+            };
             visit(op, node, old.min(*end), old.max(*end));
         }
     }
@@ -64,7 +75,10 @@ impl Schedule {
         let cuts: Vec<Pebbles> = cuts.into_iter().collect();
         let pieces = cuts.len() - 1;
         if pieces > limits::PEBBLE_PIECES {
-            bail!("the amounts cut a pebble into {pieces} pieces, and the limit is {}", limits::PEBBLE_PIECES);
+            bail!(
+                "the amounts cut a pebble into {pieces} pieces, and the limit is {}",
+                limits::PEBBLE_PIECES
+            );
         }
 
         let mut facts: Vec<Fact> = Vec::new();
@@ -74,15 +88,26 @@ impl Schedule {
         replay(dag.len(), moves, |op, node, from, to| {
             let query = queries.len();
             if matches!(op, Op::Place | Op::Confirm) {
-                let used = dag.children(node).iter().flat_map(|&child| &current[child * pieces..][..pieces]);
+                let used = dag
+                    .children(node)
+                    .iter()
+                    .flat_map(|&child| &current[child * pieces..][..pieces]);
                 queries.push((node, used.copied().collect()));
             }
-            for piece in cuts.partition_point(|&cut| cut < from)..cuts.partition_point(|&cut| cut < to) {
+            for piece in
+                cuts.partition_point(|&cut| cut < from)..cuts.partition_point(|&cut| cut < to)
+            {
                 let slot = &mut current[node * pieces + piece];
                 match op {
                     Op::Place | Op::Guess => {
                         *slot = facts.len();
-                        facts.push(Fact { node, piece, is_white: op == Op::Guess, query, uses: None });
+                        facts.push(Fact {
+                            node,
+                            piece,
+                            is_white: op == Op::Guess,
+                            query,
+                            uses: None,
+                        });
                     }
                     Op::Confirm => facts[*slot].query = query,
                     Op::Remove => {}
@@ -91,12 +116,15 @@ impl Schedule {
         });
 
         // Any query of the root gives its whole value, and the last leaves the least to remember.
-        let mut kept = BTreeSet::from_iter(queries.iter().rposition(|&(node, _)| dag.is_target(node)));
+        let mut kept =
+            BTreeSet::from_iter(queries.iter().rposition(|&(node, _)| dag.is_target(node)));
         let mut pending: Vec<usize> = kept.iter().copied().collect();
         while let Some(query) = pending.pop() {
             for fact in queries[query].1.iter() {
                 let fact = &mut facts[*fact];
-                fact.uses = Some(fact.uses.map_or((query, query), |(first, last)| (first.min(query), last.max(query))));
+                fact.uses = Some(fact.uses.map_or((query, query), |(first, last)| {
+                    (first.min(query), last.max(query))
+                }));
                 if kept.insert(fact.query) {
                     pending.push(fact.query);
                 }
@@ -105,9 +133,21 @@ impl Schedule {
 
         let kept: Vec<usize> = kept.into_iter().collect();
         let step_of = |query: usize| kept.partition_point(|&other| other < query);
-        let mut steps: Vec<Step> =
-            kept.iter().map(|&it| Step { node: place(queries[it].0), ..Step::default() }).collect();
-        for Fact { node, piece, is_white, query, uses } in facts {
+        let mut steps: Vec<Step> = kept
+            .iter()
+            .map(|&it| Step {
+                node: place(queries[it].0),
+                ..Step::default()
+            })
+            .collect();
+        for Fact {
+            node,
+            piece,
+            is_white,
+            query,
+            uses,
+        } in facts
+        {
             let Some((first, last)) = uses else { continue };
             let held = (place(node), 1 << piece);
             if is_white {
@@ -115,7 +155,9 @@ impl Schedule {
             } else {
                 steps[step_of(query)].learned |= held.1;
             }
-            steps[step_of(if is_white { query } else { last })].forgotten.push(held);
+            steps[step_of(if is_white { query } else { last })]
+                .forgotten
+                .push(held);
         }
         Ok(Self { cuts, steps })
     }
@@ -129,12 +171,23 @@ impl Schedule {
         let mut held = std::collections::BTreeMap::<usize, Pieces>::new();
         (0..=self.steps.len()).map(move |index| {
             if let Some(done) = index.checked_sub(1).map(|previous| &self.steps[previous]) {
-                done.forgotten.iter().for_each(|(node, pieces)| *held.entry(*node).or_default() &= !pieces);
+                done.forgotten
+                    .iter()
+                    .for_each(|(node, pieces)| *held.entry(*node).or_default() &= !pieces);
                 let is_result = done.node == root && goal == Goal::Value;
-                *held.entry(done.node).or_default() |= if is_result { self.whole() } else { done.learned };
+                *held.entry(done.node).or_default() |= if is_result {
+                    self.whole()
+                } else {
+                    done.learned
+                };
                 held.retain(|_, pieces| *pieces != 0);
             }
-            for (node, pieces) in self.steps.get(index).into_iter().flat_map(|step| &step.guessed) {
+            for (node, pieces) in self
+                .steps
+                .get(index)
+                .into_iter()
+                .flat_map(|step| &step.guessed)
+            {
                 *held.entry(*node).or_default() |= pieces;
             }
             held.iter().map(|(&node, &pieces)| (node, pieces)).collect()
@@ -144,12 +197,22 @@ impl Schedule {
     /// The most that is held at once, in pebbles. The program's size grows as k to this power.
     pub fn exponent(&self, root: usize, goal: Goal) -> Pebbles {
         let size = |pieces: Pieces| {
-            let held = self.cuts.windows(2).enumerate().filter(move |(piece, _)| pieces >> piece & 1 == 1);
+            let held = self
+                .cuts
+                .windows(2)
+                .enumerate()
+                .filter(move |(piece, _)| pieces >> piece & 1 == 1);
             held.map(|(_, ends)| ends[1].minus(&ends[0]))
         };
         let total = |memory: Vec<(usize, Pieces)>| {
-            memory.into_iter().flat_map(|(_, pieces)| size(pieces)).fold(Pebbles::ZERO, |sum, part| sum.plus(&part))
+            memory
+                .into_iter()
+                .flat_map(|(_, pieces)| size(pieces))
+                .fold(Pebbles::ZERO, |sum, part| sum.plus(&part))
         };
-        self.memories(root, goal).map(total).max().unwrap_or(Pebbles::ZERO)
+        self.memories(root, goal)
+            .map(total)
+            .max()
+            .unwrap_or(Pebbles::ZERO)
     }
 }

@@ -17,12 +17,20 @@ impl fmt::Display for Program {
                     written_name(graph.name(node)),
                     if graph.dag().is_leaf(node) { "" } else { ":" }
                 )?;
-                graph.names_of(graph.children(node)).try_for_each(|child| write!(out, " {}", written_name(child)))?;
+                graph
+                    .names_of(graph.children(node))
+                    .try_for_each(|child| write!(out, " {}", written_name(child)))?;
                 writeln!(out)?;
             }
         }
         let name = |state| written_name(self.name(state));
-        writeln!(out, "k {}\ngoal {}\nstart {}", self.problem.k(), self.goal, name(self.flow.start))?;
+        writeln!(
+            out,
+            "k {}\ngoal {}\nstart {}",
+            self.problem.k(),
+            self.goal,
+            name(self.flow.start)
+        )?;
         for state in self.flow.states() {
             write!(out, "{}: {}", name(state), self.label_text(state))?;
             self.flow

@@ -15,8 +15,16 @@ pub(super) fn mix(value: u64) -> u64 {
 /// On a tree this is the Sethi–Ullman number. `costs` are the children's, and come back sorted.
 pub(super) fn recursive_cost(costs: &mut [usize], slide: bool) -> usize {
     costs.sort_unstable_by(|a, b| b.cmp(a));
-    let at_the_node = if slide { costs.len().max(1) } else { costs.len() + 1 };
-    costs.iter().enumerate().map(|(held, cost)| held + cost).fold(at_the_node, usize::max)
+    let at_the_node = if slide {
+        costs.len().max(1)
+    } else {
+        costs.len() + 1
+    };
+    costs
+        .iter()
+        .enumerate()
+        .map(|(held, cost)| held + cost)
+        .fold(at_the_node, usize::max)
 }
 
 pub(super) struct Board {
@@ -47,8 +55,13 @@ impl Board {
             nodes
         };
         let targets = sorted(dag.targets());
-        let original = dag.post_order_by(targets.iter().copied(), |node| sorted(dag.children(node)));
+        let original =
+            dag.post_order_by(targets.iter().copied(), |node| sorted(dag.children(node)));
         let costs = original.iter().map(|&node| keys[node].0.0).collect();
-        Self { dag: dag.induced(&original, &targets), original, costs }
+        Self {
+            dag: dag.induced(&original, &targets),
+            original,
+            costs,
+        }
     }
 }

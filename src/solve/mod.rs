@@ -44,14 +44,22 @@ pub struct SolveOptions {
 ///
 /// With [`SolveOptions::pebbles`] it fails with [`Refuted`](ErrorKind::Refuted) if they are proved too few, and
 /// with [`Limit`](ErrorKind::Limit) if the budget ends before that is settled.
-pub fn solve(graph: &Graph, rules: Rules, options: &SolveOptions, budget: &Budget) -> Result<Solution> {
+pub fn solve(
+    graph: &Graph,
+    rules: Rules,
+    options: &SolveOptions,
+    budget: &Budget,
+) -> Result<Solution> {
     let rules = solver::definite(rules)?;
     let board = board::Board::new(graph, rules.slide);
     let best = solver::Solver::new(graph, &board, rules, options, budget)?.solve(budget)?;
     match options.pebbles {
-        Some(allowed) if best.pebbles > allowed => {
-            Err(shortfall(allowed, (best.lower_bound, best.proof, best.among_multiples_of), best.pebbles, best.stopped))
-        }
+        Some(allowed) if best.pebbles > allowed => Err(shortfall(
+            allowed,
+            (best.lower_bound, best.proof, best.among_multiples_of),
+            best.pebbles,
+            best.stopped,
+        )),
         _ => Ok(best),
     }
 }
@@ -67,10 +75,16 @@ fn shortfall(
     let known = format!("it takes at least {lower}{scope} (by {proof}), and at most {enough}");
     let pebbles = crate::text::counted(allowed, "pebble");
     if lower > allowed {
-        return Error::new(ErrorKind::Refuted, format!("impossible with {pebbles}: {known}"));
+        return Error::new(
+            ErrorKind::Refuted,
+            format!("impossible with {pebbles}: {known}"),
+        );
     }
     Error::new(
         ErrorKind::Limit,
-        format!("no strategy with {pebbles} was found: {}; {known}", stopped.unwrap_or(Stop::Time).sentence()),
+        format!(
+            "no strategy with {pebbles} was found: {}; {known}",
+            stopped.unwrap_or(Stop::Time).sentence()
+        ),
     )
 }

@@ -18,11 +18,19 @@ impl Plan {
     pub fn new(dag: &Dag, rules: Rules, events: Vec<(u32, Op)>) -> Self {
         let (mut held, mut pebbles, mut time) = (0, 0, 0);
         for ((_, op), lifts) in grouped(dag, rules, &events) {
-            held = if matches!(op, Op::Place | Op::Guess) { held + 1 - lifts.len() } else { held - 1 };
+            held = if matches!(op, Op::Place | Op::Guess) {
+                held + 1 - lifts.len()
+            } else {
+                held - 1
+            };
             pebbles = pebbles.max(held);
             time += usize::from(op.needs_children(rules.game));
         }
-        Self { events: events.into(), pebbles, time }
+        Self {
+            events: events.into(),
+            pebbles,
+            time,
+        }
     }
 
     /// Reversible moves: each node in `order` is placed if it is bare, and removed if not.
@@ -30,9 +38,16 @@ impl Plan {
         let mut pebbled = vec![false; dag.len()];
         let toggle = |node: usize| {
             pebbled[node] ^= true;
-            (node as u32, if pebbled[node] { Op::Place } else { Op::Remove })
+            (
+                node as u32,
+                if pebbled[node] { Op::Place } else { Op::Remove },
+            )
         };
-        Self::new(dag, Rules::new(Game::Reversible), order.into_iter().map(toggle).collect())
+        Self::new(
+            dag,
+            Rules::new(Game::Reversible),
+            order.into_iter().map(toggle).collect(),
+        )
     }
 
     /// Places the nodes in `order`, and takes each pebble off at its last use before it is placed again.
@@ -41,8 +56,12 @@ impl Plan {
         let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
         let mut events = Vec::new();
         for &node in order.iter().rev() {
-            events.extend((!std::mem::take(&mut needed[node])).then_some((node as u32, Op::Remove)));
-            let spent = dag.children(node).iter().filter(|&&child| !std::mem::replace(&mut needed[child], true));
+            events
+                .extend((!std::mem::take(&mut needed[node])).then_some((node as u32, Op::Remove)));
+            let spent = dag
+                .children(node)
+                .iter()
+                .filter(|&&child| !std::mem::replace(&mut needed[child], true));
             events.extend(spent.map(|&child| (child as u32, Op::Remove)));
             events.push((node as u32, Op::Place));
         }
@@ -54,8 +73,13 @@ impl Plan {
     pub fn from_moves(dag: &Dag, rules: Rules, moves: &[Move]) -> Option<Self> {
         let mut events = Vec::new();
         for step in moves {
-            let lifts = step.lift.iter().map(|&(child, amount)| (child, Op::Remove, amount));
-            for (node, op, amount) in std::iter::once((step.node, step.op, step.amount)).chain(lifts) {
+            let lifts = step
+                .lift
+                .iter()
+                .map(|&(child, amount)| (child, Op::Remove, amount));
+            for (node, op, amount) in
+                std::iter::once((step.node, step.op, step.amount)).chain(lifts)
+            {
                 events.push((amount == Pebbles::ONE).then_some((node as u32, op))?);
             }
         }
@@ -64,10 +88,15 @@ impl Plan {
 
     pub fn moves(&self, dag: &Dag, rules: Rules) -> Vec<Move> {
         let mut moves = Vec::with_capacity(grouped(dag, rules, &self.events).count());
-        moves.extend(grouped(dag, rules, &self.events).map(|((node, op), lifts)| Move {
-            op,
-            ..Move::slide(node as usize, lifts.iter().map(|&(child, _)| child as usize))
-        }));
+        moves.extend(
+            grouped(dag, rules, &self.events).map(|((node, op), lifts)| Move {
+                op,
+                ..Move::slide(
+                    node as usize,
+                    lifts.iter().map(|&(child, _)| child as usize),
+                )
+            }),
+        );
         moves
     }
 }
@@ -81,7 +110,9 @@ fn grouped<'a>(
     std::iter::from_fn(move || {
         let (&(node, op), rest) = events.split_first()?;
         let is_lift = |&&(child, next): &&(u32, Op)| {
-            rules.slide && (op, next) == (Op::Place, Op::Remove) && dag.has_edge(child as usize, node as usize)
+            rules.slide
+                && (op, next) == (Op::Place, Op::Remove)
+                && dag.has_edge(child as usize, node as usize)
         };
         let lifts;
         (lifts, events) = rest.split_at(rest.iter().take_while(is_lift).count());
@@ -105,7 +136,8 @@ impl Front {
 
     pub fn insert(&mut self, plan: Plan) {
         if self.is_improved_by(plan.pebbles, plan.time) {
-            self.0.retain(|&pebbles, other| pebbles < plan.pebbles || other.time < plan.time);
+            self.0
+                .retain(|&pebbles, other| pebbles < plan.pebbles || other.time < plan.time);
             self.0.insert(plan.pebbles, plan);
         }
     }
@@ -125,8 +157,10 @@ impl Front {
         let kept = self.within(kept).map(|plan| plan.pebbles);
         while self.plans().map(|plan| plan.events.len()).sum::<usize>() > events {
             let keys: Vec<usize> = self.0.keys().copied().collect();
-            let crowded =
-                keys.windows(3).filter(|three| Some(three[1]) != kept).min_by_key(|three| (three[2] << 16) / three[0]);
+            let crowded = keys
+                .windows(3)
+                .filter(|three| Some(three[1]) != kept)
+                .min_by_key(|three| (three[2] << 16) / three[0]);
             let Some(three) = crowded else { return };
             self.0.remove(&three[1]);
         }

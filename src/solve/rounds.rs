@@ -19,7 +19,12 @@ const WORTH_SHORTENING: usize = 200_000;
 
 impl Solver<'_> {
     fn question(&self, units: usize, aim: Aim) -> Question {
-        Question { rules: self.rules, units, aim, most_moves: self.most_time.max(WORTH_SHORTENING) }
+        Question {
+            rules: self.rules,
+            units,
+            aim,
+            most_moves: self.most_time.max(WORTH_SHORTENING),
+        }
     }
 
     fn start(&self, question: Question, budget: &Budget) -> Result<Box<dyn Search>, Stop> {
@@ -36,14 +41,22 @@ impl Solver<'_> {
 
     fn improve(&mut self, units: Option<usize>, steps: usize, budget: &Budget) {
         self.report(units, 0, budget);
-        self.improver.round(units.map(|units| units / self.parts), steps, &self.working(budget));
+        self.improver.round(
+            units.map(|units| units / self.parts),
+            steps,
+            &self.working(budget),
+        );
         self.steps_spent += steps;
     }
 
     fn report(&self, units: Option<usize>, states: usize, budget: &Budget) {
         budget.report(|| {
             let (upper, time) = self.best(units.unwrap_or(0));
-            let searched = if states > 0 { format!(", {states} states searched") } else { String::new() };
+            let searched = if states > 0 {
+                format!(", {states} states searched")
+            } else {
+                String::new()
+            };
             format!(
                 "at least {} pebbles; best so far {}, in time {time}{searched}",
                 self.amount(self.lower.units),
@@ -64,7 +77,9 @@ impl Solver<'_> {
         let budget = self.working(budget);
         for _ in 0..effort.div_ceil(BETWEEN_REPORTS) {
             match search.run(question, &budget.effort(effort.min(BETWEEN_REPORTS))) {
-                Err(Stop::Time) if budget.check().is_ok() => self.report(self.allowed(), search.states(), &budget),
+                Err(Stop::Time) if budget.check().is_ok() => {
+                    self.report(self.allowed(), search.states(), &budget)
+                }
                 outcome => return outcome.map(Some),
             }
         }
@@ -74,12 +89,18 @@ impl Solver<'_> {
     /// The number of parts to settle next, if the question is still open.
     pub fn open_units(&self) -> Option<usize> {
         let units = self.allowed().unwrap_or(self.lower.units);
-        (self.lower.units..self.best(0).0).contains(&units).then_some(units)
+        (self.lower.units..self.best(0).0)
+            .contains(&units)
+            .then_some(units)
     }
 
     /// The exact search's effort in a round. It gets most of the time where it has a chance.
     fn effort(steps: usize, is_hopeful: bool) -> usize {
-        if is_hopeful { steps * STEP_EFFORT * 8 } else { steps * STEP_EFFORT / 6 }
+        if is_hopeful {
+            steps * STEP_EFFORT * 8
+        } else {
+            steps * STEP_EFFORT / 6
+        }
     }
 
     /// Finds the fewest pebbles, or a strategy within those allowed. Gives the limit that prevented it.
@@ -93,12 +114,23 @@ impl Solver<'_> {
         loop {
             if !std::mem::take(&mut skips_heuristics) {
                 // A strategy that the search found over the cap may yet be shortened to fit.
-                let (before, shortens) = (self.best(0).0, self.enough <= self.open_units()? && idle % 2 == 1);
-                self.improve(self.allowed().or(shortens.then_some(self.enough)), steps, budget);
+                let (before, shortens) = (
+                    self.best(0).0,
+                    self.enough <= self.open_units()? && idle % 2 == 1,
+                );
+                self.improve(
+                    self.allowed().or(shortens.then_some(self.enough)),
+                    steps,
+                    budget,
+                );
                 idle = if self.best(0).0 < before { 0 } else { idle + 1 };
             }
-            let is_hopeful = dag.len() <= SMALL || self.best(0).0 - self.open_units()? <= self.parts;
-            while let (Ok(search), Some(units)) = (&mut exact, self.open_units().filter(|&units| units < self.enough)) {
+            let is_hopeful =
+                dag.len() <= SMALL || self.best(0).0 - self.open_units()? <= self.parts;
+            while let (Ok(search), Some(units)) = (
+                &mut exact,
+                self.open_units().filter(|&units| units < self.enough),
+            ) {
                 match self.turn(
                     search.as_mut(),
                     self.question(units, Aim::Any),
@@ -112,16 +144,29 @@ impl Solver<'_> {
                     Err(stop) => exact = Err(stop),
                 }
             }
-            while (!is_hopeful || exact.is_err()) && !self.options.heuristics_only && self.open_units()? < self.enough {
+            while (!is_hopeful || exact.is_err())
+                && !self.options.heuristics_only
+                && self.open_units()? < self.enough
+            {
                 let question = self.question(self.lower.units, Aim::Any);
-                if windows.refute(question, Self::effort(steps, false), &self.working(budget)) != Ok(true) {
+                if windows.refute(question, Self::effort(steps, false), &self.working(budget))
+                    != Ok(true)
+                {
                     break;
                 }
                 (self.lower, idle) = (searched(question.units + 1, Proof::Subgraph), 0);
             }
-            let dead_end =
-                if self.enough <= self.open_units()? { Some(Stop::Moves) } else { exact.as_ref().err().copied() };
-            if let Some(stop) = self.working(budget).check().err().or(dead_end.filter(|_| idle >= PATIENCE)) {
+            let dead_end = if self.enough <= self.open_units()? {
+                Some(Stop::Moves)
+            } else {
+                exact.as_ref().err().copied()
+            };
+            if let Some(stop) = self
+                .working(budget)
+                .check()
+                .err()
+                .or(dead_end.filter(|_| idle >= PATIENCE))
+            {
                 return Some(stop);
             }
             steps = steps.saturating_mul(2).min(MOST_STEPS);
@@ -130,7 +175,12 @@ impl Solver<'_> {
 
     /// Lowers the time within `units`, until it is proved least or the `resolve` is used up. Gives a lower bound on the
     /// time, and the limit that kept that from being met.
-    pub fn settle_time(&mut self, units: usize, resolve: Resolve, budget: &Budget) -> (usize, Option<Stop>) {
+    pub fn settle_time(
+        &mut self,
+        units: usize,
+        resolve: Resolve,
+        budget: &Budget,
+    ) -> (usize, Option<Stop>) {
         let (is_small, mut least) = (self.board.dag.len() <= SMALL, self.trivial_time());
         let (mut steps, mut idle, mut exact) = (self.first_steps(), 0, None);
         let (nodes, time) = (self.board.dag.len(), self.best(units).1);
@@ -144,15 +194,25 @@ impl Solver<'_> {
             steps = steps.max(allowance / 16);
         }
         while self.best(units).1 > least && self.steps_spent + steps <= end {
-            if resolve == Resolve::ToTheEnd || is_small && (resolve == Resolve::WhileItPays || exact.is_none()) {
+            if resolve == Resolve::ToTheEnd
+                || is_small && (resolve == Resolve::WhileItPays || exact.is_none())
+            {
                 let time = self.best(units).1;
                 let question = self.question(units, Aim::FasterThan(time));
                 let exact = exact.get_or_insert_with(|| self.start(question, budget));
                 if let Ok(search) = exact {
-                    match self.turn(search.as_mut(), question, Self::effort(steps, is_small), budget) {
+                    match self.turn(
+                        search.as_mut(),
+                        question,
+                        Self::effort(steps, is_small),
+                        budget,
+                    ) {
                         Ok(Some(Answer::Impossible)) => return (time, None),
                         Ok(Some(Answer::Found(moves))) => {
-                            let shortest = moves.iter().filter(|it| it.op.needs_children(self.rules.game)).count();
+                            let shortest = moves
+                                .iter()
+                                .filter(|it| it.op.needs_children(self.rules.game))
+                                .count();
                             self.add(moves);
                             return (shortest, None);
                         }
@@ -160,19 +220,37 @@ impl Solver<'_> {
                         Ok(Some(Answer::TooLong)) => return (least, Some(Stop::Moves)),
                         Ok(None) => least = least.max(search.time_bound().unwrap_or(0).min(time)),
                         Err(stop) => {
-                            (least, *exact) = (least.max(search.time_bound().unwrap_or(0).min(time)), Err(stop))
+                            (least, *exact) = (
+                                least.max(search.time_bound().unwrap_or(0).min(time)),
+                                Err(stop),
+                            )
                         }
                     }
                 }
             }
-            let failure = exact.as_ref().and_then(|exact| exact.as_ref().err().copied());
-            let dead_end = if resolve == Resolve::ToTheEnd { failure } else { Some(Stop::Unsearched) };
-            if let Some(stop) = self.working(budget).check().err().or(dead_end.filter(|_| idle >= PATIENCE)) {
+            let failure = exact
+                .as_ref()
+                .and_then(|exact| exact.as_ref().err().copied());
+            let dead_end = if resolve == Resolve::ToTheEnd {
+                failure
+            } else {
+                Some(Stop::Unsearched)
+            };
+            if let Some(stop) = self
+                .working(budget)
+                .check()
+                .err()
+                .or(dead_end.filter(|_| idle >= PATIENCE))
+            {
                 return (least, Some(stop));
             }
             let before = self.best(units);
             self.improve(Some(units), steps, budget);
-            idle = if self.best(units) == before { idle + 1 } else { 0 };
+            idle = if self.best(units) == before {
+                idle + 1
+            } else {
+                0
+            };
             steps = steps.saturating_mul(2).min(MOST_STEPS);
         }
         (least, None)

@@ -33,7 +33,11 @@ impl Proof {
     /// such a bound: it is the theorem's, rounded up.
     pub(super) fn credit(self, parts: Option<u32>) -> String {
         let is_searched = matches!(self, Self::Search | Self::Subgraph);
-        if parts.is_some() && !is_searched { format!("{self}, rounded up") } else { self.to_string() }
+        if parts.is_some() && !is_searched {
+            format!("{self}, rounded up")
+        } else {
+            self.to_string()
+        }
     }
 }
 
@@ -82,24 +86,39 @@ impl Solution {
 
     /// What is proved about the pebbles.
     pub(crate) fn standing(&self) -> String {
-        let (scope, proof) = (within_scope(self.among_multiples_of), self.proof.credit(self.among_multiples_of));
+        let (scope, proof) = (
+            within_scope(self.among_multiples_of),
+            self.proof.credit(self.among_multiples_of),
+        );
         match self.is_optimal() {
             true => format!("optimal{scope} (lower bound by {proof})"),
-            false => format!("not proved optimal; at least {}{scope} (by {proof})", self.lower_bound),
+            false => format!(
+                "not proved optimal; at least {}{scope} (by {proof})",
+                self.lower_bound
+            ),
         }
     }
 
     fn summary(&self) -> String {
         let graph = self.strategy.graph();
-        let size = format!("{}, {}", counted(graph.node_count(), "node"), counted(graph.targets().len(), "target"));
+        let size = format!(
+            "{}, {}",
+            counted(graph.node_count(), "node"),
+            counted(graph.targets().len(), "target")
+        );
         let pebbles = self.standing();
-        let grid =
-            self.strategy.rules().denominator.map_or(String::new(), |parts| format!(" in multiples of 1/{parts}"));
+        let grid = self
+            .strategy
+            .rules()
+            .denominator
+            .map_or(String::new(), |parts| format!(" in multiples of 1/{parts}"));
         let time = match self.is_time_optimal() {
             true => format!("the least possible{grid}"),
             false => format!("not proved least; at least {}", self.time_lower_bound),
         };
-        let stopped = self.stopped.map_or(String::new(), |stop| format!("stopped  {}\n", stop.sentence()));
+        let stopped = self.stopped.map_or(String::new(), |stop| {
+            format!("stopped  {}\n", stop.sentence())
+        });
         let rules = self.strategy.rules();
         format!(
             "graph    {size}\nrules    {rules}\npebbles  {}, {pebbles}\ntime     {}, {time}\n{stopped}",
@@ -115,14 +134,26 @@ impl fmt::Display for Solution {
         let moves = self.strategy.moves();
         out.write_str(&self.summary())?;
         if moves.len() > MOST_LISTED && !out.alternate() {
-            return writeln!(out, "moves    {} (--moves lists them, and --json gives the strategy file)", moves.len());
+            return writeln!(
+                out,
+                "moves    {} (--moves lists them, and --json gives the strategy file)",
+                moves.len()
+            );
         }
-        writeln!(out, "moves    {}, with the pebbles held after each", moves.len())?;
+        writeln!(
+            out,
+            "moves    {}, with the pebbles held after each",
+            moves.len()
+        )?;
         let (mut referee, width) = (self.strategy.referee(), self.pebbles.to_string().len() + 2);
         for (number, step) in (1..).zip(moves) {
             referee.play(step).map_err(|_| fmt::Error)?;
             let held = referee.total().to_string();
-            writeln!(out, "{number:>7}  {held:<width$}  {}", step.describe(self.strategy.graph()))?;
+            writeln!(
+                out,
+                "{number:>7}  {held:<width$}  {}",
+                step.describe(self.strategy.graph())
+            )?;
         }
         Ok(())
     }

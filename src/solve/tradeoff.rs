@@ -55,45 +55,91 @@ pub struct Tradeoff {
 }
 
 /// Finds the least time for each number of pebbles, up to [`SolveOptions::pebbles`] if that is given.
-pub fn tradeoff(graph: &Graph, rules: Rules, options: &SolveOptions, budget: &Budget) -> Result<Tradeoff> {
-    let (rules, unbounded) = (definite(rules)?, SolveOptions { pebbles: None, ..options.clone() });
+pub fn tradeoff(
+    graph: &Graph,
+    rules: Rules,
+    options: &SolveOptions,
+    budget: &Budget,
+) -> Result<Tradeoff> {
+    let (rules, unbounded) = (
+        definite(rules)?,
+        SolveOptions {
+            pebbles: None,
+            ..options.clone()
+        },
+    );
     let board = Board::new(graph, rules.slide);
     let mut solver = Solver::new(graph, &board, rules, &unbounded, budget)?;
     solver.improver.keeps_all = true;
     let is_small = board.dag.len() <= SMALL;
     let mut stopped = solver.settle_pebbles(&budget.share(if is_small { 0.5 } else { 0.25 }));
 
-    let ceiling = options.pebbles.map_or(usize::MAX, |pebbles| pebbles.units(solver.parts));
+    let ceiling = options
+        .pebbles
+        .map_or(usize::MAX, |pebbles| pebbles.units(solver.parts));
     let range = |solver: &Solver| solver.best(0).0..=solver.best(usize::MAX).0.min(ceiling);
     // Each bound on time, with the pebbles that it was proved for. It holds for fewer as well.
     let mut bounds = vec![(usize::MAX, solver.trivial_time())];
     let mut units = solver.best(0).0;
     for left in (1..=POINTS_WORKED).rev() {
-        let Some(last) = Some(*range(&solver).end()).filter(|&last| units <= last) else { break };
+        let Some(last) = Some(*range(&solver).end()).filter(|&last| units <= last) else {
+            break;
+        };
         let open = left.min(last - units + 1) as f64;
-        let share = solver.working(budget).share(if is_small { 1.0 / open.sqrt() } else { 0.95 / open });
+        let share = solver.working(budget).share(if is_small {
+            1.0 / open.sqrt()
+        } else {
+            0.95 / open
+        });
         let (least, stop) = solver.settle_time(units, Resolve::ToTheEnd, &share);
         bounds.push((units, least));
         stopped = stopped.or(stop);
         let spread = (units as f64 * (last as f64 / units as f64).powf(1.0 / open)) as usize;
-        units = if last - units < left { units + 1 } else { spread.max(units + 1) };
+        units = if last - units < left {
+            units + 1
+        } else {
+            spread.max(units + 1)
+        };
     }
 
     let mut points: Vec<Point> = Vec::new();
     for units in range(&solver) {
         let price = solver.best(units);
-        if points.last().is_none_or(|previous| previous.time != price.1) {
+        if points
+            .last()
+            .is_none_or(|previous| previous.time != price.1)
+        {
             solver.refereed(price)?;
         }
-        let least = bounds.iter().filter(|bound| bound.0 >= units).map(|bound| bound.1).max().unwrap_or(0);
-        points.push(Point { pebbles: solver.amount(units), time: price.1, time_lower_bound: least });
+        let least = bounds
+            .iter()
+            .filter(|bound| bound.0 >= units)
+            .map(|bound| bound.1)
+            .max()
+            .unwrap_or(0);
+        points.push(Point {
+            pebbles: solver.amount(units),
+            time: price.1,
+            time_lower_bound: least,
+        });
     }
-    let (bound, stopped) =
-        (solver.proved(), if budget.check() == Err(Stop::Interrupted) { Some(Stop::Interrupted) } else { stopped });
+    let (bound, stopped) = (
+        solver.proved(),
+        if budget.check() == Err(Stop::Interrupted) {
+            Some(Stop::Interrupted)
+        } else {
+            stopped
+        },
+    );
     let among_multiples_of = bound.among_multiples_of(rules);
     if let (Some(allowed), []) = (options.pebbles, &points[..]) {
         let known = (solver.amount(bound.units), bound.proof, among_multiples_of);
-        return Err(super::shortfall(allowed, known, solver.amount(solver.best(0).0), stopped));
+        return Err(super::shortfall(
+            allowed,
+            known,
+            solver.amount(solver.best(0).0),
+            stopped,
+        ));
     }
     Ok(Tradeoff {
         rules,
@@ -108,7 +154,15 @@ pub fn tradeoff(graph: &Graph, rules: Rules, options: &SolveOptions, budget: &Bu
 impl Tradeoff {
     /// The points as CSV, with a header row. Amounts are exact, so halves are written `5/2`.
     pub fn csv(&self) -> String {
-        let row = |it: &Point| format!("{},{},{},{}\n", it.pebbles, it.time, it.is_proved(), it.time_lower_bound);
+        let row = |it: &Point| {
+            format!(
+                "{},{},{},{}\n",
+                it.pebbles,
+                it.time,
+                it.is_proved(),
+                it.time_lower_bound
+            )
+        };
         std::iter::once("pebbles,time,time_optimal,time_lower_bound\n".to_owned())
             .chain(self.points.iter().map(row))
             .collect()
@@ -116,7 +170,8 @@ impl Tradeoff {
 
     /// The points, with those of one time and one bound together.
     pub(crate) fn runs(&self) -> impl Iterator<Item = &[Point]> {
-        self.points.chunk_by(|a, b| (a.time, a.time_lower_bound) == (b.time, b.time_lower_bound))
+        self.points
+            .chunk_by(|a, b| (a.time, a.time_lower_bound) == (b.time, b.time_lower_bound))
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = [String; 3]> {
@@ -127,23 +182,37 @@ impl Tradeoff {
             } else {
                 format!("{} to {}", first.pebbles, last.pebbles)
             };
-            let standing =
-                if first.is_proved() { "proved".to_owned() } else { format!("at least {}", first.time_lower_bound) };
+            let standing = if first.is_proved() {
+                "proved".to_owned()
+            } else {
+                format!("at least {}", first.time_lower_bound)
+            };
             [pebbles, first.time.to_string(), standing]
         })
     }
 
     pub(crate) fn conclusion(&self) -> String {
-        let rest = self.stopped.map_or(String::new(), |stop| format!(" The rest is not proved: {}.", stop.sentence()));
-        let (scope, proof) = (within_scope(self.among_multiples_of), self.proof.credit(self.among_multiples_of));
-        format!("No strategy{scope} has fewer than {} (by {proof}).{rest}", counted(self.lower_bound, "pebble"))
+        let rest = self.stopped.map_or(String::new(), |stop| {
+            format!(" The rest is not proved: {}.", stop.sentence())
+        });
+        let (scope, proof) = (
+            within_scope(self.among_multiples_of),
+            self.proof.credit(self.among_multiples_of),
+        );
+        format!(
+            "No strategy{scope} has fewer than {} (by {proof}).{rest}",
+            counted(self.lower_bound, "pebble")
+        )
     }
 }
 
 impl fmt::Display for Tradeoff {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rows: Vec<_> =
-            [["pebbles", "time", ""].map(String::from)].into_iter().chain(self.rows()).map(Vec::from).collect();
+        let rows: Vec<_> = [["pebbles", "time", ""].map(String::from)]
+            .into_iter()
+            .chain(self.rows())
+            .map(Vec::from)
+            .collect();
         writeln!(out, "{}\n{}{}", self.rules, table(&rows), self.conclusion())
     }
 }

@@ -20,41 +20,69 @@ pub(super) struct Windows<'a> {
 
 impl<'a> Windows<'a> {
     pub fn new(dag: &'a Dag, seed: u64) -> Self {
-        Self { dag, random: fastrand::Rng::with_seed(seed), size: 24, best: None }
+        Self {
+            dag,
+            random: fastrand::Rng::with_seed(seed),
+            size: 24,
+            best: None,
+        }
     }
 
     fn next(&mut self, game: Game) -> Dag {
         let dag = self.dag;
         let target = dag.targets()[self.random.usize(..dag.targets().len())];
-        let root =
-            if game == Game::Fractional || self.random.u8(..4) == 0 { target } else { self.random.usize(..dag.len()) };
+        let root = if game == Game::Fractional || self.random.u8(..4) == 0 {
+            target
+        } else {
+            self.random.usize(..dag.len())
+        };
         let (mut nodes, mut seen) = (vec![root], hashbrown::HashSet::<usize>::from([root]));
         let mut done = 0;
         while let Some(&node) = nodes.get(done).filter(|_| nodes.len() < self.size) {
             done += 1;
-            nodes.extend(dag.children(node).iter().filter(|&&child| seen.insert(child)));
+            nodes.extend(
+                dag.children(node)
+                    .iter()
+                    .filter(|&&child| seen.insert(child)),
+            );
         }
         nodes.sort_unstable();
         dag.induced(&nodes, &[root])
     }
 
     /// Looks for a window that cannot be pebbled with `question.units`, for about `effort`.
-    pub fn refute(&mut self, question: Question, effort: usize, budget: &Budget) -> Result<bool, Stop> {
+    pub fn refute(
+        &mut self,
+        question: Question,
+        effort: usize,
+        budget: &Budget,
+    ) -> Result<bool, Stop> {
         const TRIES: usize = 6;
-        let question = Question { rules: question.rules.with_ending(Ending::Visit), most_moves: 0, ..question };
+        let question = Question {
+            rules: question.rules.with_ending(Ending::Visit),
+            most_moves: 0,
+            ..question
+        };
         let whole = budget.effort(effort);
         while whole.check().is_ok() {
-            let window = self.best.take().unwrap_or_else(|| self.next(question.rules.game));
+            let window = self
+                .best
+                .take()
+                .unwrap_or_else(|| self.next(question.rules.game));
             let attempt = budget.effort(effort / TRIES);
-            let answer =
-                search::start(&window, question, &attempt).and_then(|mut search| search.run(question, &attempt));
-            whole.spend(effort / TRIES - attempt.effort_left() + 1000 * window.len() + self.dag.len());
+            let answer = search::start(&window, question, &attempt)
+                .and_then(|mut search| search.run(question, &attempt));
+            whole.spend(
+                effort / TRIES - attempt.effort_left() + 1000 * window.len() + self.dag.len(),
+            );
             match answer {
                 Ok(Answer::Impossible) => {
                     self.best = Some(window);
                     return Ok(true);
                 }
-                Ok(_) if window.len() >= self.size => self.size = (self.size + self.size / 8).min(1000),
+                Ok(_) if window.len() >= self.size => {
+                    self.size = (self.size + self.size / 8).min(1000)
+                }
                 Ok(_) => {}
                 Err(_) => self.size = (self.size - self.size / 5).max(16),
             }
@@ -76,15 +104,28 @@ mod tests {
             .into_iter()
             .flat_map(|it| Game::ALL.iter().map(move |game| (it, game)))
         {
-            let (graph, rules) = (Graph::family(family).unwrap(), Rules::new(game).with_denominator(2));
+            let (graph, rules) = (
+                Graph::family(family).unwrap(),
+                Rules::new(game).with_denominator(2),
+            );
             let units = solve(&graph, rules, &SolveOptions::default(), &budget)
                 .unwrap()
                 .pebbles
                 .units(rules.parts().unwrap() as usize);
             let board = Board::new(&graph, true);
             let refutes = |units| {
-                let question = Question { rules, units, aim: Aim::Any, most_moves: 0 };
-                Windows { size: 9, ..Windows::new(&board.dag, 1) }.refute(question, 300_000, &budget).unwrap()
+                let question = Question {
+                    rules,
+                    units,
+                    aim: Aim::Any,
+                    most_moves: 0,
+                };
+                Windows {
+                    size: 9,
+                    ..Windows::new(&board.dag, 1)
+                }
+                .refute(question, 300_000, &budget)
+                .unwrap()
             };
             assert!(!refutes(units), "{family} {game}");
             refuted += usize::from(refutes(units - 1));

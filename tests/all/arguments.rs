@@ -25,19 +25,33 @@ fn input(json: serde_json::Value) -> Input {
 }
 
 pub fn failures(audit: &Audit) -> BTreeSet<&'static str> {
-    let all = audit.arguments.iter().flat_map(|findings| findings.statements.iter().chain(&findings.pebbling));
-    all.filter(|statement| statement.status == Status::Fails).map(|statement| statement.number).collect()
+    let all = audit
+        .arguments
+        .iter()
+        .flat_map(|findings| findings.statements.iter().chain(&findings.pebbling));
+    all.filter(|statement| statement.status == Status::Fails)
+        .map(|statement| statement.number)
+        .collect()
 }
 
 #[test]
 fn recorded_traces() {
     for case in cases("traces") {
-        let trace =
-            traced(&program(case["program"].as_str().unwrap()), Argument::ReadOnce, &input(case["input"].clone()), 0);
+        let trace = traced(
+            &program(case["program"].as_str().unwrap()),
+            Argument::ReadOnce,
+            &input(case["input"].clone()),
+            0,
+        );
         let steps = json(&trace.unwrap())["steps"].as_array().unwrap().clone();
-        let fields = |step: &serde_json::Value| ["state", "black", "grey", "active"].map(|key| step[key].clone());
+        let fields = |step: &serde_json::Value| {
+            ["state", "black", "grey", "active"].map(|key| step[key].clone())
+        };
         assert!(
-            steps.iter().map(fields).eq(case["steps"].as_array().unwrap().iter().map(fields)),
+            steps
+                .iter()
+                .map(fields)
+                .eq(case["steps"].as_array().unwrap().iter().map(fields)),
             "{}",
             case["program"]
         );
@@ -62,28 +76,55 @@ fn recorded_shares() {
 /// The symbolic audit must say what tracing every path of every input says, inside the class or not.
 pub fn assert_audit_matches_traces(plain: &Plain) {
     let program = plain.program();
-    let inputs: Vec<Input> = plain.inputs().map(|input| plain.library_input(&input)).collect();
-    let inputs: Vec<&Input> = inputs.iter().filter(|input| !plain.is_decision || input.value() == 1).collect();
-    for findings in audited(&program, true).arguments.iter().filter(|findings| findings.pebbles.is_some()) {
+    let inputs: Vec<Input> = plain
+        .inputs()
+        .map(|input| plain.library_input(&input))
+        .collect();
+    let inputs: Vec<&Input> = inputs
+        .iter()
+        .filter(|input| !plain.is_decision || input.value() == 1)
+        .collect();
+    for findings in audited(&program, true)
+        .arguments
+        .iter()
+        .filter(|findings| findings.pebbles.is_some())
+    {
         let (mut shares, mut is_legal) = (BTreeMap::new(), true);
         for &input in &inputs {
-            let traces: Vec<Trace> =
-                (0..).map_while(|path| traced(&program, findings.argument, input, path).ok()).collect();
-            is_legal &= traces.iter().all(|trace| !matches!(trace.referee, Some(Err(_))));
+            let traces: Vec<Trace> = (0..)
+                .map_while(|path| traced(&program, findings.argument, input, path).ok())
+                .collect();
+            is_legal &= traces
+                .iter()
+                .all(|trace| !matches!(trace.referee, Some(Err(_))));
             assert!(
-                findings.applies != Some(true) || traces.iter().flat_map(|it| &it.tag).all(|(_, decodes)| *decodes)
+                findings.applies != Some(true)
+                    || traces
+                        .iter()
+                        .flat_map(|it| &it.tag)
+                        .all(|(_, decodes)| *decodes)
             );
-            for state in
-                traces.iter().filter_map(|it| Some(it.steps[it.supercritical?].state.clone())).collect::<BTreeSet<_>>()
+            for state in traces
+                .iter()
+                .filter_map(|it| Some(it.steps[it.supercritical?].state.clone()))
+                .collect::<BTreeSet<_>>()
             {
-                *shares.entry(state).or_default() += BigRational::new(1.into(), inputs.len().into());
+                *shares.entry(state).or_default() +=
+                    BigRational::new(1.into(), inputs.len().into());
             }
         }
         let context = format!("{} on\n{program}", findings.argument);
-        assert_eq!(BTreeMap::from_iter(findings.supercritical.clone()), shares, "{context}");
+        assert_eq!(
+            BTreeMap::from_iter(findings.supercritical.clone()),
+            shares,
+            "{context}"
+        );
         // The audit also follows the rejected inputs of a decision program.
         let is_found_legal = findings.pebbling.as_ref().unwrap().status != Status::Fails;
-        assert!(is_found_legal == is_legal || plain.is_decision && is_legal, "{context}");
+        assert!(
+            is_found_legal == is_legal || plain.is_decision && is_legal,
+            "{context}"
+        );
     }
 }
 
@@ -93,8 +134,16 @@ pub fn assorted_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plai
         0 => wasteful_program(graph, k, random),
         1 => guessing_program(graph, k, random.usize(..2), random),
         _ => {
-            let strategy = wandering_strategy(&family(graph), Rules::new(*random.choice(Game::ALL).unwrap()), random);
-            Plain::of(&compile(&strategy, k, *random.choice(Goal::ALL).unwrap()).unwrap().program)
+            let strategy = wandering_strategy(
+                &family(graph),
+                Rules::new(*random.choice(Game::ALL).unwrap()),
+                random,
+            );
+            Plain::of(
+                &compile(&strategy, k, *random.choice(Goal::ALL).unwrap())
+                    .unwrap()
+                    .program,
+            )
         }
     };
     for _ in 0..random.usize(..3) {
@@ -107,7 +156,9 @@ pub fn assorted_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plai
 
 #[test]
 fn audits_match_traces() {
-    for_seeds(120, |random| assert_audit_matches_traces(&assorted_program("tree:2", 2, random)));
+    for_seeds(120, |random| {
+        assert_audit_matches_traces(&assorted_program("tree:2", 2, random))
+    });
 }
 
 fn assert_survives(plain: &Plain, argument: Argument) {
@@ -120,22 +171,31 @@ fn assert_survives(plain: &Plain, argument: Argument) {
 #[test]
 fn section_5_holds_on_wasteful_programs() {
     for (graph, k, cases) in [("tree:2", 2, 100), ("tree:2", 3, 60), ("tree:3", 2, 60)] {
-        for_seeds(cases, |random| assert_survives(&wasteful_program(graph, k, random), Argument::ReadOnce));
+        for_seeds(cases, |random| {
+            assert_survives(&wasteful_program(graph, k, random), Argument::ReadOnce)
+        });
     }
 }
 
 #[test]
 fn section_5_holds_on_hasty_programs() {
     for (graph, k, cases) in [("tree:2", 4, 20), ("tree:3", 3, 6), ("tree:3", 4, 3)] {
-        for_seeds(cases, |random| assert_survives(&hasty_program(graph, k, random), Argument::ReadOnce));
+        for_seeds(cases, |random| {
+            assert_survives(&hasty_program(graph, k, random), Argument::ReadOnce)
+        });
     }
 }
 
 #[test]
 fn section_4_holds_on_guessing_programs() {
     for_seeds(100, |random| {
-        let (graph, k) = *random.choice(&[("tree:2", 3), ("tree:3", 2), ("tree:3", 3), ("tree:4", 2)]).unwrap();
-        assert_survives(&guessing_program(graph, k, random.usize(..3), random), Argument::BlackWhite);
+        let (graph, k) = *random
+            .choice(&[("tree:2", 3), ("tree:3", 2), ("tree:3", 3), ("tree:4", 2)])
+            .unwrap();
+        assert_survives(
+            &guessing_program(graph, k, random.usize(..3), random),
+            Argument::BlackWhite,
+        );
     });
 }
 
@@ -143,14 +203,31 @@ fn section_4_holds_on_guessing_programs() {
 fn sections_3_and_6_hold_on_programs_that_repeat_queries() {
     for_seeds(40, |random| {
         let graph = family(random.choice(["tree:2", "tree:3"]).unwrap());
-        let moves =
-            [0, 1].map(|_| wandering_strategy(&graph, Rules::new(Game::Fractional).with_denominator(2), random));
-        let strategy = Strategy::new(graph, moves[0].rules(), moves.map(|it| it.moves().to_vec()).concat()).unwrap();
-        let audit = audited(&compile(&strategy, 4, *random.choice(Goal::ALL).unwrap()).unwrap().program, false);
+        let moves = [0, 1].map(|_| {
+            wandering_strategy(
+                &graph,
+                Rules::new(Game::Fractional).with_denominator(2),
+                random,
+            )
+        });
+        let strategy = Strategy::new(
+            graph,
+            moves[0].rules(),
+            moves.map(|it| it.moves().to_vec()).concat(),
+        )
+        .unwrap();
+        let audit = audited(
+            &compile(&strategy, 4, *random.choice(Goal::ALL).unwrap())
+                .unwrap()
+                .program,
+            false,
+        );
         assert!(!audit.has_failure(), "{audit}");
     });
     // Asking a leaf again and believing the second answer keeps a program deterministic and thrifty.
-    let twice = example("black").to_string().replace("start a", "start z\nz: v3 1->a 2->a");
+    let twice = example("black")
+        .to_string()
+        .replace("start a", "start z\nz: v3 1->a 2->a");
     assert_survives(&Plain::of(&program(&twice)), Argument::Thrifty);
     assert_survives(&Plain::of(&program(&twice)), Argument::Bitwise);
 }
@@ -176,24 +253,37 @@ fn every_check_can_fail() {
         let mut plain = assorted_program("tree:2", if seed % 12 == 0 { 3 } else { 2 }, random);
         (0..random.usize(..3)).for_each(|_| plain.mutate(random));
         let audit = audited(&plain.program(), true);
-        all.extend(audit.arguments.iter().flat_map(|it| &it.statements).map(|statement| statement.number));
+        all.extend(
+            audit
+                .arguments
+                .iter()
+                .flat_map(|it| &it.statements)
+                .map(|statement| statement.number),
+        );
         failed.extend(failures(&audit));
     }
     // One program too small for any theorem, and one that guesses v3 after a query that need not be thrifty.
-    let guesser =
-        "a: v2 1->b 2->c\nb: f1(1,1) 1->d 1->e 2->d 2->e\nc: v3 1->d 2->e\nd: v3 1->o\ne: v3 2->o\no: output 1";
+    let guesser = "a: v2 1->b 2->c\nb: f1(1,1) 1->d 1->e 2->d 2->e\nc: v3 1->d 2->e\nd: v3 1->o\ne: v3 2->o\no: output 1";
     for states in ["a: output 1", guesser] {
-        failed.extend(failures(&audited(&program(&format!("height 2\nk 2\nstart a\n{states}")), true)));
+        failed.extend(failures(&audited(
+            &program(&format!("height 2\nk 2\nstart a\n{states}")),
+            true,
+        )));
     }
     let unbreakable = ["5.18", "5.20", "5.6", "5.7", "5.8", "5.9", "6.3"];
-    assert_eq!(all.difference(&failed).copied().collect::<Vec<_>>(), unbreakable);
+    assert_eq!(
+        all.difference(&failed).copied().collect::<Vec<_>>(),
+        unbreakable
+    );
 }
 
 /// Point 5 of the corrections.
 #[test]
 fn the_white_half_of_proposition_7_1_needs_node_independence() {
     let audit = json(&audited(&example("guess"), true));
-    let reason = audit["arguments"]["node-independent"]["witnesses"]["7.1"]["reason"].as_str().unwrap();
+    let reason = audit["arguments"]["node-independent"]["witnesses"]["7.1"]["reason"]
+        .as_str()
+        .unwrap();
     assert!(reason.contains("node 1 has white"), "{reason}");
 }
 
@@ -202,16 +292,29 @@ fn the_white_half_of_proposition_7_1_needs_node_independence() {
 fn lemma_5_23_needs_k_above_h() {
     let program = example("never-three-pebbles");
     let findings = |force| json(&audited(&program, force))["arguments"]["read-once"].clone();
-    assert_eq!([&findings(false)["statements"]["5.23"], &findings(true)["statements"]["5.23"]], ["vacuous", "fails"]);
-    assert_eq!([&findings(false)["applies"], &findings(false)["uncovered"]], [&json!(true), &json!("1/2")]);
+    assert_eq!(
+        [
+            &findings(false)["statements"]["5.23"],
+            &findings(true)["statements"]["5.23"]
+        ],
+        ["vacuous", "fails"]
+    );
+    assert_eq!(
+        [&findings(false)["applies"], &findings(false)["uncovered"]],
+        [&json!(true), &json!("1/2")]
+    );
 }
 
 #[test]
 fn amounts_that_are_not_fractions_stay_exact() {
-    let text =
-        "height 1\nk 3\nstart a\na: v1 1->b 2->b 3->o3\nb: v1 1->o1 2->o2\no1: output 1\no2: output 2\no3: output 3";
-    let trace =
-        traced(&program(text), Argument::Bitwise, &input(json!({"height": 1, "k": 3, "nodes": {"1": 1}})), 0).unwrap();
+    let text = "height 1\nk 3\nstart a\na: v1 1->b 2->b 3->o3\nb: v1 1->o1 2->o2\no1: output 1\no2: output 2\no3: output 3";
+    let trace = traced(
+        &program(text),
+        Argument::Bitwise,
+        &input(json!({"height": 1, "k": 3, "nodes": {"1": 1}})),
+        0,
+    )
+    .unwrap();
     assert_eq!(trace.steps[1].pebbles, "log_3(3/2)");
     assert_eq!(
         (&trace.steps[1].moves[..], trace.referee),
@@ -222,7 +325,11 @@ fn amounts_that_are_not_fractions_stay_exact() {
 #[test]
 fn a_tag_decodes_with_the_program_alone() {
     let program = compiled("tree:4", Game::Black, 3, Goal::Value).program;
-    for (seed, argument) in (0..10).zip([Argument::Thrifty, Argument::BlackWhite].into_iter().cycle()) {
+    for (seed, argument) in (0..10).zip(
+        [Argument::Thrifty, Argument::BlackWhite]
+            .into_iter()
+            .cycle(),
+    ) {
         let input = Input::random(program.problem(), seed);
         let trace = traced(&program, argument, &input, 0).unwrap();
         let (mut tag, _) = trace.tag.unwrap();
@@ -243,27 +350,55 @@ fn promised_inputs_are_built() {
         input(json!({"height": 2, "k": 2, "nodes": {"1": root, "2": 1, "3": right}}))
     };
     let at = |state, input: &Input| Prefix::new(&program, input, state).unwrap();
-    let (first, second) = (tree(json!([[2, 1], [1, 1]]), 2), tree(json!([[2, 2], [2, 1]]), 1));
-    assert_eq!(at("swap", &first).with_values(&[("1", 2)]).unwrap(), tree(json!([[2, 1], [1, 1]]), 1));
-    assert_eq!(at("r2", &first).composed_with(&at("r2", &second)).unwrap(), second);
+    let (first, second) = (
+        tree(json!([[2, 1], [1, 1]]), 2),
+        tree(json!([[2, 2], [2, 1]]), 1),
+    );
+    assert_eq!(
+        at("swap", &first).with_values(&[("1", 2)]).unwrap(),
+        tree(json!([[2, 1], [1, 1]]), 1)
+    );
+    assert_eq!(
+        at("r2", &first).composed_with(&at("r2", &second)).unwrap(),
+        second
+    );
     assert_eq!(
         at("r2", &first).separating("1", Some([2, 1])).unwrap(),
         [tree(json!([[2, 2], [1, 1]]), 2), first.clone()]
     );
-    let both = at("r2", &first).with_values_beside(&at("r2", &second), &[("1", 1)]).unwrap();
+    let both = at("r2", &first)
+        .with_values_beside(&at("r2", &second), &[("1", 1)])
+        .unwrap();
     assert_eq!(both.map(|input| input.value()), [1, 1]);
-    assert_eq!(at("swap", &first).separating("2", None).unwrap_err().kind(), ErrorKind::Refuted);
-    assert_eq!(at("swap", &first).with_values(&[("2", 2)]).unwrap_err().kind(), ErrorKind::Refuted);
-    assert_refused(at("r2", &first).with_values(&[("1", 1), ("3", 1)]), &["one path to the root"]);
+    assert_eq!(
+        at("swap", &first).separating("2", None).unwrap_err().kind(),
+        ErrorKind::Refuted
+    );
+    assert_eq!(
+        at("swap", &first)
+            .with_values(&[("2", 2)])
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Refuted
+    );
+    assert_refused(
+        at("r2", &first).with_values(&[("1", 1), ("3", 1)]),
+        &["one path to the root"],
+    );
 }
 
 #[test]
 fn a_sample_is_never_shown_as_a_proof() {
     let mut options = AuditOptions::default();
     options.sample = Some(400);
-    let found = &json(&audit(&example("black"), &options, &Budget::default()).unwrap())["arguments"]["thrifty"];
+    let found = &json(&audit(&example("black"), &options, &Budget::default()).unwrap())["arguments"]
+        ["thrifty"];
     assert_eq!(
-        [&found["exact"], &found["bound"], &found["statements"]["3.1"]],
+        [
+            &found["exact"],
+            &found["bound"],
+            &found["statements"]["3.1"]
+        ],
         [&json!(false), &json!(null), &json!("unknown")]
     );
     assert_eq!(found["supercritical"].as_object().unwrap().len(), 4);
@@ -273,16 +408,33 @@ fn a_sample_is_never_shown_as_a_proof() {
 fn a_study_meets_the_bounds() {
     let study = json(&study(4, 2, &Budget::default()).unwrap());
     let [black, guessing] = [0, 1].map(|row| &study["programs"][row]);
-    assert_eq!([&black["states"], &black["sizes"]["4"]], [&json!(81), &json!("625")]);
     assert_eq!(
-        [&black["arguments"]["thrifty"]["bottleneck"], &black["arguments"]["read-once"]["bound"]],
+        [&black["states"], &black["sizes"]["4"]],
+        [&json!(81), &json!("625")]
+    );
+    assert_eq!(
+        [
+            &black["arguments"]["thrifty"]["bottleneck"],
+            &black["arguments"]["read-once"]["bound"]
+        ],
         ["1/16", "16"]
     );
-    assert_eq!([&guessing["exponent"], &guessing["arguments"]["black-white"]["bottleneck"]], ["3", "1/8"]);
+    assert_eq!(
+        [
+            &guessing["exponent"],
+            &guessing["arguments"]["black-white"]["bottleneck"]
+        ],
+        ["3", "1/8"]
+    );
 }
 
 #[test]
 fn a_study_does_not_count_a_vacuous_statement_as_holding() {
     let table = run("study --height 4 -k 4", "").out;
-    assert!(table.lines().any(|line| line.contains("§5 read-once") && line.contains("vacuous: 5.14 5.23")), "{table}");
+    assert!(
+        table
+            .lines()
+            .any(|line| line.contains("§5 read-once") && line.contains("vacuous: 5.14 5.23")),
+        "{table}"
+    );
 }

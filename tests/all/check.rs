@@ -7,32 +7,63 @@ use std::time::Duration;
 
 /// Judges a witness by the definition of its property, without the library's help.
 fn assert_witness(plain: &Plain, truth: &Truth, property: Property, witness: &Witness) {
-    let input = witness.input.as_ref().map(|input| plain.input(&json(input)));
+    let input = witness
+        .input
+        .as_ref()
+        .map(|input| plain.input(&json(input)));
     let run = input.as_ref().map(|input| plain.run(input));
-    let path: Vec<usize> = witness.path.iter().flatten().map(|name| plain.state(name)).collect();
-    let answers: Vec<usize> = witness.answers.iter().flatten().map(|&answer| answer as usize - 1).collect();
+    let path: Vec<usize> = witness
+        .path
+        .iter()
+        .flatten()
+        .map(|name| plain.state(name))
+        .collect();
+    let answers: Vec<usize> = witness
+        .answers
+        .iter()
+        .flatten()
+        .map(|&answer| answer as usize - 1)
+        .collect();
     if let Some(&last) = path.last() {
-        assert!(path[0] == plain.start && plain.asks(last).is_none() && answers.len() + 1 == path.len());
         assert!(
-            (0..answers.len())
-                .all(|at| plain.next(path[at], input.as_deref()).any(|it| it == (answers[at], path[at + 1])))
+            path[0] == plain.start && plain.asks(last).is_none() && answers.len() + 1 == path.len()
         );
+        assert!((0..answers.len()).all(|at| {
+            plain
+                .next(path[at], input.as_deref())
+                .any(|it| it == (answers[at], path[at + 1]))
+        }));
     }
-    let pairs = || (0..answers.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-    let mut repeats = pairs().filter(|&(first, second)| plain.asks(path[first]) == plain.asks(path[second]));
+    let pairs =
+        || (0..answers.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+    let mut repeats =
+        pairs().filter(|&(first, second)| plain.asks(path[first]) == plain.asks(path[second]));
     let state = witness.state.as_ref().map(|name| plain.state(name));
     let shows_it = match (property, run) {
-        (Property::Correct, Some(run)) => {
-            path.last().map_or(!run.through[plain.start], |&it| !plain.is_right(it, &run.values))
+        (Property::Correct, Some(run)) => path.last().map_or(!run.through[plain.start], |&it| {
+            !plain.is_right(it, &run.values)
+        }),
+        (Property::Thrifty, Some(run)) => path
+            .iter()
+            .any(|&state| !plain.is_thrifty(state, &run.values)),
+        (Property::SemanticReadOnce, Some(_)) | (Property::SyntacticReadOnce, None) => {
+            repeats.next().is_some()
         }
-        (Property::Thrifty, Some(run)) => path.iter().any(|&state| !plain.is_thrifty(state, &run.values)),
-        (Property::SemanticReadOnce, Some(_)) | (Property::SyntacticReadOnce, None) => repeats.next().is_some(),
-        (Property::NullPathFree, None) => repeats.any(|(first, second)| answers[first] != answers[second]),
-        (Property::Deterministic, None) => {
-            (0..plain.k).any(|answer| plain.next(state.unwrap(), None).filter(|edge| edge.0 == answer).count() != 1)
+        (Property::NullPathFree, None) => {
+            repeats.any(|(first, second)| answers[first] != answers[second])
         }
+        (Property::Deterministic, None) => (0..plain.k).any(|answer| {
+            plain
+                .next(state.unwrap(), None)
+                .filter(|edge| edge.0 == answer)
+                .count()
+                != 1
+        }),
         (Property::NodeIndependent | Property::BitwiseIndependent, Some(run)) => {
-            let (state, bits) = (state.unwrap(), (property == Property::BitwiseIndependent).then_some(plain.k));
+            let (state, bits) = (
+                state.unwrap(),
+                (property == Property::BitwiseIndependent).then_some(plain.k),
+            );
             !run.reached[state] && truth.reach[state].encloses(&run.values, bits)
                 || !run.through[state] && truth.complete[state].encloses(&run.values, bits)
         }
@@ -45,14 +76,30 @@ pub fn assert_matches_enumeration(program: &Program) {
     let (plain, report) = (Plain::of(program), checked(program));
     let truth = plain.enumerate();
     for (&property, expected) in Property::ALL.iter().zip(truth.verdicts) {
-        assert_eq!(report.verdict(property).holds(), expected, "{property} of\n{program}");
-        report.verdict(property).witness().inspect(|witness| assert_witness(&plain, &truth, property, witness));
+        assert_eq!(
+            report.verdict(property).holds(),
+            expected,
+            "{property} of\n{program}"
+        );
+        report
+            .verdict(property)
+            .witness()
+            .inspect(|witness| assert_witness(&plain, &truth, property, witness));
     }
-    for (state, sets) in state_sets(program, &Budget::default()).unwrap().into_iter().enumerate() {
+    for (state, sets) in state_sets(program, &Budget::default())
+        .unwrap()
+        .into_iter()
+        .enumerate()
+    {
         let (reach, complete) = (&truth.reach[state], &truth.complete[state]);
-        assert_eq!((&sets.reach, &sets.complete), (&reach.inputs.into(), &complete.inputs.into()), "{program}");
+        assert_eq!(
+            (&sets.reach, &sets.complete),
+            (&reach.inputs.into(), &complete.inputs.into()),
+            "{program}"
+        );
         assert!(
-            (0..plain.graph.node_count()).all(|it| sets.r(it) == reach.side(it) && sets.a(it) == complete.side(it))
+            (0..plain.graph.node_count())
+                .all(|it| sets.r(it) == reach.side(it) && sets.a(it) == complete.side(it))
         );
     }
 }
@@ -62,17 +109,30 @@ fn recorded_verdicts() {
     for case in cases("programs") {
         let report = json(&checked(&program(case["program"].as_str().unwrap())));
         for (name, expected) in case["properties"].as_object().unwrap() {
-            assert_eq!(report["properties"][name]["holds"], *expected, "{name} of {}", case["program"]);
-            assert_eq!(report["properties"][name]["witness"].is_object(), *expected == false);
+            assert_eq!(
+                report["properties"][name]["holds"], *expected,
+                "{name} of {}",
+                case["program"]
+            );
+            assert_eq!(
+                report["properties"][name]["witness"].is_object(),
+                *expected == false
+            );
         }
     }
 }
 
 pub fn assert_mutants_match(graph: &str, k: u32, cases: u64) {
     for_seeds(cases, |random| {
-        let (game, goal) = (*random.choice(Game::ALL).unwrap(), *random.choice(Goal::ALL).unwrap());
-        let strategy =
-            crate::generators::wandering_strategy(&family(graph), Rules::new(game).with_denominator(2), random);
+        let (game, goal) = (
+            *random.choice(Game::ALL).unwrap(),
+            *random.choice(Goal::ALL).unwrap(),
+        );
+        let strategy = crate::generators::wandering_strategy(
+            &family(graph),
+            Rules::new(game).with_denominator(2),
+            random,
+        );
         let mut plain = Plain::of(&compile(&strategy, k, goal).unwrap().program);
         (0..random.usize(0..4)).for_each(|_| plain.mutate(random));
         assert_matches_enumeration(&plain.program());
@@ -105,21 +165,38 @@ fn mutants_where_bits_matter() {
 fn the_examples_separate_the_classes() {
     use Property::*;
     let separations = [
-        ("semantic-not-syntactic", SemanticReadOnce, SyntacticReadOnce),
-        ("null-path-free-not-read-once", NullPathFree, SemanticReadOnce),
+        (
+            "semantic-not-syntactic",
+            SemanticReadOnce,
+            SyntacticReadOnce,
+        ),
+        (
+            "null-path-free-not-read-once",
+            NullPathFree,
+            SemanticReadOnce,
+        ),
         ("read-once-not-thrifty", SyntacticReadOnce, Thrifty),
         ("node-not-bitwise", NodeIndependent, BitwiseIndependent),
         ("guess", Thrifty, NodeIndependent),
     ];
     for (name, has, lacks) in separations {
         let report = checked(&example(name));
-        assert!(report.holds(Correct) && report.holds(has) && report.verdict(lacks).holds() == Some(false), "{name}");
+        assert!(
+            report.holds(Correct)
+                && report.holds(has)
+                && report.verdict(lacks).holds() == Some(false),
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn a_witness_is_one_plain_sentence() {
-    let report = checked(&program(&example("black").to_string().replace("b: v3 1->d", "b: v3 1->e")));
+    let report = checked(&program(
+        &example("black")
+            .to_string()
+            .replace("b: v3 1->d", "b: v3 1->e"),
+    ));
     assert_eq!(
         report.verdict(Property::Thrifty).witness().unwrap().reason,
         "state e asks f1(1,2), but on this input v3 = 1"
@@ -128,19 +205,35 @@ fn a_witness_is_one_plain_sentence() {
 
 #[test]
 fn one_stray_edge_among_many_states_is_found() {
-    let text = compiled("tree:4", Game::Black, 5, Goal::Value).program.to_string();
-    let line = text.lines().filter(|line| line.contains(": f7(")).nth(300).unwrap();
-    let stray = line.replacen(" 1->", " x->", 1).replacen(" 2->", " 1->", 1).replacen(" x->", " 2->", 1);
+    let text = compiled("tree:4", Game::Black, 5, Goal::Value)
+        .program
+        .to_string();
+    let line = text
+        .lines()
+        .filter(|line| line.contains(": f7("))
+        .nth(300)
+        .unwrap();
+    let stray = line
+        .replacen(" 1->", " x->", 1)
+        .replacen(" 2->", " 1->", 1)
+        .replacen(" x->", " 2->", 1);
     let report = checked(&program(&text.replace(line, &stray)));
     let holds = |property| report.verdict(property).holds().unwrap();
-    assert!(!holds(Property::Correct) && !holds(Property::Thrifty) && holds(Property::SyntacticReadOnce));
+    assert!(
+        !holds(Property::Correct)
+            && !holds(Property::Thrifty)
+            && holds(Property::SyntacticReadOnce)
+    );
 }
 
 #[test]
 fn a_limit_keeps_what_was_decided() {
     let program = compiled("tree:4", Game::Black, 6, Goal::Value).program;
     let report = check(&program, &Budget::default().memory_limit(1200 << 10)).unwrap();
-    assert_eq!(*report.verdict(Property::Correct), Verdict::Unknown(Stop::Memory));
+    assert_eq!(
+        *report.verdict(Property::Correct),
+        Verdict::Unknown(Stop::Memory)
+    );
     assert!(report.holds(Property::Deterministic) && report.holds(Property::SemanticReadOnce));
     let report = check(&program, &Budget::default().time_limit(Duration::ZERO)).unwrap();
     assert_eq!(json(&report)["properties"]["thrifty"]["holds"], "unknown");

@@ -16,43 +16,74 @@ fn shell(line: &str, folder: &Path) -> (bool, String) {
         .current_dir(folder)
         .output()
         .unwrap();
-    (output.status.success(), String::from_utf8(output.stdout).unwrap())
+    (
+        output.status.success(),
+        String::from_utf8(output.stdout).unwrap(),
+    )
 }
 
 fn workspace() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    std::os::unix::fs::symlink(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"), folder.path().join("examples"))
-        .unwrap();
+    std::os::unix::fs::symlink(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"),
+        folder.path().join("examples"),
+    )
+    .unwrap();
     folder
 }
 
 fn matches(pattern: &str, text: &str) -> bool {
-    let Some((before, after)) = pattern.split_once("...") else { return pattern == text };
-    text.strip_prefix(before)
-        .is_some_and(|rest| (0..=rest.len()).any(|at| rest.get(at..).is_some_and(|rest| matches(after, rest))))
+    let Some((before, after)) = pattern.split_once("...") else {
+        return pattern == text;
+    };
+    text.strip_prefix(before).is_some_and(|rest| {
+        (0..=rest.len()).any(|at| rest.get(at..).is_some_and(|rest| matches(after, rest)))
+    })
 }
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let files = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path());
-    let pages = files.filter(|page| page.extension().is_some_and(|it| it == "md")).chain(["README.md".into()]);
+    let files = std::fs::read_dir("docs")
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let pages = files
+        .filter(|page| page.extension().is_some_and(|it| it == "md"))
+        .chain(["README.md".into()]);
     pages.map(|page| (page.clone(), std::fs::read_to_string(page).unwrap()))
 }
 
 #[test]
 fn links_lead_to_files() {
     for (page, text) in pages() {
-        for link in text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
-            assert!(page.with_file_name(link).is_file(), "{}: {link}", page.display());
+        for link in text
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split([')', '#']).next().unwrap())
+        {
+            assert!(
+                page.with_file_name(link).is_file(),
+                "{}: {link}",
+                page.display()
+            );
         }
     }
 }
 
 #[test]
 fn the_files_that_are_shown_are_right() {
-    for (page, fence, command) in [("docs/games.md", "```json\n", "verify -"), ("docs/programs.md", "```\n", "check -")]
-    {
+    for (page, fence, command) in [
+        ("docs/games.md", "```json\n", "verify -"),
+        ("docs/programs.md", "```\n", "check -"),
+    ] {
         let text = std::fs::read_to_string(page).unwrap();
-        let outcome = run(command, text.split(fence).nth(1).unwrap().split("```").next().unwrap());
+        let outcome = run(
+            command,
+            text.split(fence)
+                .nth(1)
+                .unwrap()
+                .split("```")
+                .next()
+                .unwrap(),
+        );
         assert_eq!(outcome.code, 0, "{page}: {}{}", outcome.out, outcome.err);
     }
 }
@@ -62,11 +93,19 @@ fn the_documented_commands_print_what_is_shown() {
     let mut commands = 0;
     for (page, text) in pages() {
         let folder = workspace();
-        for block in text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap()) {
+        for block in text
+            .split("```console")
+            .skip(1)
+            .map(|rest| rest.split("\n```").next().unwrap())
+        {
             for session in block.split("\n$ ").skip(1) {
                 let (line, shown) = session.split_once('\n').unwrap_or((session, ""));
                 let (_, printed) = shell(line, folder.path());
-                assert!(matches(shown.trim_end(), printed.trim_end()), "{}: {line}\n{printed}", page.display());
+                assert!(
+                    matches(shown.trim_end(), printed.trim_end()),
+                    "{}: {line}\n{printed}",
+                    page.display()
+                );
                 commands += 1;
             }
         }
@@ -77,9 +116,24 @@ fn the_documented_commands_print_what_is_shown() {
 #[test]
 fn every_command_has_an_example_that_runs() {
     let (help, folder) = (run("--help", "").out, workspace());
-    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
-    for name in listed.lines().filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help") {
-        let example = run(&format!("{name} --help"), "").out.split("Example:\n").nth(1).unwrap().replace('\n', " ");
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .split("\n\n")
+        .next()
+        .unwrap();
+    for name in listed
+        .lines()
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|&name| name != "help")
+    {
+        let example = run(&format!("{name} --help"), "")
+            .out
+            .split("Example:\n")
+            .nth(1)
+            .unwrap()
+            .replace('\n', " ");
         let (succeeded, printed) = shell(&example, folder.path());
         assert!(succeeded, "{example}\n{printed}");
     }

@@ -7,14 +7,26 @@ use serde_json::{Value, json};
 /// The graph or the refusal, and all that the reader said, in lower case.
 fn outcome(source: &Source, options: &ReadOptions) -> (Option<Graph>, String) {
     let graph = Graph::read(source, options);
-    let refusal = graph.as_ref().err().map(Error::to_string).unwrap_or_default();
-    (graph.ok(), (source.notes().join("\n") + &refusal).to_lowercase())
+    let refusal = graph
+        .as_ref()
+        .err()
+        .map(Error::to_string)
+        .unwrap_or_default();
+    (
+        graph.ok(),
+        (source.notes().join("\n") + &refusal).to_lowercase(),
+    )
 }
 
 fn edges(graph: &Graph) -> Value {
     let mut edges = Vec::new();
     for parent in 0..graph.node_count() {
-        edges.extend(graph.children(parent).iter().map(|&child| [graph.name(child), graph.name(parent)]));
+        edges.extend(
+            graph
+                .children(parent)
+                .iter()
+                .map(|&child| [graph.name(child), graph.name(parent)]),
+        );
     }
     edges.sort_unstable();
     json!(edges)
@@ -26,7 +38,10 @@ fn recorded_files() {
         let name = row["file"].as_str().unwrap();
         let contents = std::fs::read(format!("tests/cases/files/{name}")).unwrap();
         // The file's own name must not pass for the word that is wanted.
-        let source = Source::new(format!("file.{}", name.rsplit('.').next().unwrap()), contents);
+        let source = Source::new(
+            format!("file.{}", name.rsplit('.').next().unwrap()),
+            contents,
+        );
         let (graph, said) = outcome(&source, &ReadOptions::default());
         let said = said.replace("file.gexf", "");
         let says = |key: &str| row[key].as_str().map(|word| said.contains(word));
@@ -36,7 +51,9 @@ fn recorded_files() {
                 ("nodes", json!(graph.node_count())),
                 ("targets", json!(graph.targets().len())),
             ];
-            found.iter().all(|(key, value)| row[key].is_null() || row[key] == *value)
+            found
+                .iter()
+                .all(|(key, value)| row[key].is_null() || row[key] == *value)
         });
         assert!(is_right || says("or_says") == Some(true), "{name}: {said}");
         assert_ne!(says("says"), Some(false), "{name}: {said}");
@@ -62,18 +79,40 @@ fn tables_from_pandas_r_and_networkx() {
     ];
     for table in tables {
         let graph = read_graph("g.txt", table).unwrap_or_else(|error| panic!("{table}: {error}"));
-        assert_eq!(edges(&graph), json!([["a", "c"], ["b", "c"], ["c", "d"]]), "{table}");
+        assert_eq!(
+            edges(&graph),
+            json!([["a", "c"], ["b", "c"], ["c", "d"]]),
+            "{table}"
+        );
     }
     let edges_of = |text: &str| edges(&read_graph("g.txt", text).unwrap());
-    assert_eq!(edges_of("\"from\" \"to\"\n\"1\" 1 3\n\"2\" 2 3\n"), json!([["1", "3"], ["2", "3"]]));
-    assert_eq!(edges_of("\"from\" \"to\"\n\"1\" \"5\\\" pipe\" \"b\"\n"), json!([["5\" pipe", "b"]]));
+    assert_eq!(
+        edges_of("\"from\" \"to\"\n\"1\" 1 3\n\"2\" 2 3\n"),
+        json!([["1", "3"], ["2", "3"]])
+    );
+    assert_eq!(
+        edges_of("\"from\" \"to\"\n\"1\" \"5\\\" pipe\" \"b\"\n"),
+        json!([["5\" pipe", "b"]])
+    );
     assert_eq!(edges_of("\"C:\\\" \"b\"\n"), json!([["C:\\", "b"]]));
-    assert_eq!(edges_of("('a', 1) ('b', 2)\n"), json!([["('a', 1)", "('b', 2)"]]));
-    assert_eq!(edges_of("child,parent\na,Task #1\n"), json!([["a", "Task #1"]]));
+    assert_eq!(
+        edges_of("('a', 1) ('b', 2)\n"),
+        json!([["('a', 1)", "('b', 2)"]])
+    );
+    assert_eq!(
+        edges_of("child,parent\na,Task #1\n"),
+        json!([["a", "Task #1"]])
+    );
     assert_refused(read_graph("g.csv", "0,a,c\n1,b,c\n"), &["index=False"]);
     assert_refused(read_graph("g.tsv", "a\tb\t1\nb\t\t1\n"), &["line 2"]);
-    assert_refused(read_graph("g.csv", "child,parent\na,\"b\nb,c\n"), &["line 2", "never closed"]);
-    assert_refused(read_graph("g.csv", "child,parent,note\na,b,\"x\ny\"\n\nb\n"), &["line 5"]);
+    assert_refused(
+        read_graph("g.csv", "child,parent\na,\"b\nb,c\n"),
+        &["line 2", "never closed"],
+    );
+    assert_refused(
+        read_graph("g.csv", "child,parent,note\na,b,\"x\ny\"\n\nb\n"),
+        &["line 5"],
+    );
 }
 
 #[test]
@@ -91,10 +130,16 @@ fn a_format_that_is_not_read_is_named() {
         (b"PK\x03\x04\x14\x00", "Excel"),
         (b"0 1 0\n0 0 1\n0 0 0\n", "adjacency matrix"),
         (b",a,b\na,0.0,1.0\nb,0.0,0.0\n", "adjacency matrix"),
-        (b"a,b,c,d\n0,2,0,0\n0,0,3,0\n0,0,0,1\n0,0,0,0\n", "adjacency matrix"),
+        (
+            b"a,b,c,d\n0,2,0,0\n0,0,3,0\n0,0,0,1\n0,0,0,0\n",
+            "adjacency matrix",
+        ),
         (b"\"a\" \"b\"\n\"a\" 0 1\n\"b\" 0 0\n", "adjacency matrix"),
         (b"a 1\nc {}\nc 0\n", "adjacency list"),
-        (b"%%MatrixMarket matrix coordinate integer general\n2 2 1\n1 2 1\n", "Matrix Market"),
+        (
+            b"%%MatrixMarket matrix coordinate integer general\n2 2 1\n1 2 1\n",
+            "Matrix Market",
+        ),
         (b"module m(a, y);\n input a;\nendmodule\n", "Verilog"),
     ];
     for (contents, format) in files {
@@ -105,7 +150,8 @@ fn a_format_that_is_not_read_is_named() {
 fn netlist(cells: &str, configure: impl FnOnce(&mut ReadOptions)) -> (Value, String) {
     let mut options = ReadOptions::default();
     configure(&mut options);
-    let text = format!(".model m\n.inputs clk a b\n.outputs y\n.names a b u\n11 1\n{cells}\n.end\n");
+    let text =
+        format!(".model m\n.inputs clk a b\n.outputs y\n.names a b u\n11 1\n{cells}\n.end\n");
     let (graph, said) = outcome(&Source::new("m.blif", text), &options);
     (graph.map_or(Value::Null, |graph| json(&graph)), said)
 }
@@ -121,7 +167,10 @@ fn cells_with_usual_names_need_no_warning() {
     for cell in cells {
         assert_eq!(
             netlist(cell, |_| ()),
-            (json!({"children": {"u": [], "y": ["u"]}, "targets": ["y"]}), String::new())
+            (
+                json!({"children": {"u": [], "y": ["u"]}, "targets": ["y"]}),
+                String::new()
+            )
         );
     }
 }
@@ -129,47 +178,108 @@ fn cells_with_usual_names_need_no_warning() {
 #[test]
 fn a_flip_flop_needs_its_data_and_controls_but_not_its_clock() {
     let controls = ".names a b e\n01 1\n.names clk a c\n11 1\n";
-    for cell in
-        ["$_DFFE_PP_ C=c D=u E=e Q=y", "FDRE C=c CE=e D=u Q=y R=a", "sky130_fd_sc_hd__edfxtp_1 CLK=c D=u DE=e Q=y"]
-    {
+    for cell in [
+        "$_DFFE_PP_ C=c D=u E=e Q=y",
+        "FDRE C=c CE=e D=u Q=y R=a",
+        "sky130_fd_sc_hd__edfxtp_1 CLK=c D=u DE=e Q=y",
+    ] {
         let (graph, said) = netlist(&format!("{controls}.subckt {cell}"), |_| ());
-        let mut targets: Vec<&str> =
-            graph["targets"].as_array().unwrap().iter().map(|it| it.as_str().unwrap()).collect();
+        let mut targets: Vec<&str> = graph["targets"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| it.as_str().unwrap())
+            .collect();
         targets.sort_unstable();
-        assert!(targets == ["e", "u"] && !said.contains("--"), "{cell}: {said}");
+        assert!(
+            targets == ["e", "u"] && !said.contains("--"),
+            "{cell}: {said}"
+        );
     }
 }
 
 #[test]
 fn a_guessed_role_is_told_and_can_be_named() {
-    assert!(netlist(".gate odd p=u q2=y", |_| ()).1.contains("--output-pin"));
-    assert!(netlist(".gate reg D=u Q=y", |_| ()).1.contains("--flip-flop"));
-    assert!(netlist(".gate hold CLK=clk I=u O=y", |_| ()).1.contains("--flip-flop"));
-    assert!(netlist(".subckt nand A=u B=a Y=y", |_| ()).1.contains("not in this file"));
-    let (graph, said) = netlist(".gate odd r=y p=u", |options| options.output_pins = vec!["other.p,odd.r".into()]);
-    assert!(graph["children"]["y"] == json!(["u"]) && said.is_empty(), "{said}");
-    let (graph, said) = netlist(".gate hold CLK=clk I=u O=y", |options| options.flip_flops = vec!["hold".into()]);
-    assert!(graph["targets"] == json!(["u"]) && !said.contains("--"), "{said}");
+    assert!(
+        netlist(".gate odd p=u q2=y", |_| ())
+            .1
+            .contains("--output-pin")
+    );
+    assert!(
+        netlist(".gate reg D=u Q=y", |_| ())
+            .1
+            .contains("--flip-flop")
+    );
+    assert!(
+        netlist(".gate hold CLK=clk I=u O=y", |_| ())
+            .1
+            .contains("--flip-flop")
+    );
+    assert!(
+        netlist(".subckt nand A=u B=a Y=y", |_| ())
+            .1
+            .contains("not in this file")
+    );
+    let (graph, said) = netlist(".gate odd r=y p=u", |options| {
+        options.output_pins = vec!["other.p,odd.r".into()]
+    });
+    assert!(
+        graph["children"]["y"] == json!(["u"]) && said.is_empty(),
+        "{said}"
+    );
+    let (graph, said) = netlist(".gate hold CLK=clk I=u O=y", |options| {
+        options.flip_flops = vec!["hold".into()]
+    });
+    assert!(
+        graph["targets"] == json!(["u"]) && !said.contains("--"),
+        "{said}"
+    );
 }
 
 #[test]
 fn dot_attributes_that_change_the_graph() {
-    let layout =
-        "digraph { edge [dir=back]; { edge [style=invis]; top -> middle; a -> b [style=bold] } b -> { c -> d } }";
+    let layout = "digraph { edge [dir=back]; { edge [style=invis]; top -> middle; a -> b [style=bold] } b -> { c -> d } }";
     let (graph, said) = outcome(&Source::new("g.dot", layout), &ReadOptions::default());
-    assert_eq!(edges(&graph.unwrap()), json!([["a", "b"], ["b", "c"], ["b", "d"], ["c", "d"]]));
-    assert!(said.contains("1 edge and 2 nodes") && said.contains("--reverse"), "{said}");
+    assert_eq!(
+        edges(&graph.unwrap()),
+        json!([["a", "b"], ["b", "c"], ["b", "d"], ["c", "d"]])
+    );
+    assert!(
+        said.contains("1 edge and 2 nodes") && said.contains("--reverse"),
+        "{said}"
+    );
     let named = read_graph("g.dot", "digraph { 0 [name=1]; 1 [name=3]; 0 -> 1 }").unwrap();
     assert_eq!(edges(&named), json!([["1", "3"]]));
-    let pasted = read_graph("g.dot", "digraph\u{a0}G\u{a0}{\u{a0}a\u{a0}->\u{a0}b\u{a0}}").unwrap();
+    let pasted = read_graph(
+        "g.dot",
+        "digraph\u{a0}G\u{a0}{\u{a0}a\u{a0}->\u{a0}b\u{a0}}",
+    )
+    .unwrap();
     assert_eq!(edges(&pasted), json!([["a", "b"]]));
 }
 
 #[test]
 fn a_drawing_reads_back_as_the_same_problem() {
-    let names = ["a\\b", "ends in \\", "two\r\nlines", "", " \"q\" ", "50%", "node", "\u{feff}", "\0"];
-    let awkward = Graph::from_edges(names.iter().zip(&names[1..])).unwrap().with_targets([names[4], names[0]]).unwrap();
-    for graph in [awkward, family("tests/cases/files/inner-output.bench"), family("butterfly:3")] {
+    let names = [
+        "a\\b",
+        "ends in \\",
+        "two\r\nlines",
+        "",
+        " \"q\" ",
+        "50%",
+        "node",
+        "\u{feff}",
+        "\0",
+    ];
+    let awkward = Graph::from_edges(names.iter().zip(&names[1..]))
+        .unwrap()
+        .with_targets([names[4], names[0]])
+        .unwrap();
+    for graph in [
+        awkward,
+        family("tests/cases/files/inner-output.bench"),
+        family("butterfly:3"),
+    ] {
         let drawing = draw(&graph, Medium::Dot, &DrawOptions::default()).unwrap();
         assert_eq!(read_graph("g.dot", drawing.text).unwrap(), graph);
     }
@@ -179,16 +289,34 @@ fn a_drawing_reads_back_as_the_same_problem() {
 
 #[test]
 fn a_wrapped_list_must_be_closed() {
-    assert_refused(read_graph("g.kth", "3\n2 : 1\n1\n3 : 2\n"), &["line 3", "closing 0"]);
+    assert_refused(
+        read_graph("g.kth", "3\n2 : 1\n1\n3 : 2\n"),
+        &["line 3", "closing 0"],
+    );
     assert_refused(read_graph("g.kth", "3\n3 : 1 0\n2 0\n"), &["line 3"]);
 }
 
 #[test]
 fn an_input_may_write_whole_numbers_with_a_point() {
     let read = |text: &str| Input::read(&Source::new("input.json", text));
-    let plain = read(r#"{"height": 2, "k": 2, "nodes": {"1": [[1, 2], [2, 1]], "2": 2, "3": 1}}"#).unwrap();
-    assert_eq!(read(r#"{"height": 2.0, "k": 2.0, "nodes": {"1": [[1.0, 2], [2e0, 1]], "2": 2.0, "3": 1}}"#), Ok(plain));
-    assert_refused(read(r#"{"height": 1, "k": 2, "nodes": {"1": 1.5}}"#), &["1.5", "line 1"]);
-    assert_refused(read(r#"{"height": 1, "k": 2.5, "nodes": {"1": 1}}"#), &["2.5", "line 1"]);
-    assert_refused(read(r#"{"height": "1", "k": 2, "nodes": {"1": 1}}"#), &["number", "line 1"]);
+    let plain =
+        read(r#"{"height": 2, "k": 2, "nodes": {"1": [[1, 2], [2, 1]], "2": 2, "3": 1}}"#).unwrap();
+    assert_eq!(
+        read(
+            r#"{"height": 2.0, "k": 2.0, "nodes": {"1": [[1.0, 2], [2e0, 1]], "2": 2.0, "3": 1}}"#
+        ),
+        Ok(plain)
+    );
+    assert_refused(
+        read(r#"{"height": 1, "k": 2, "nodes": {"1": 1.5}}"#),
+        &["1.5", "line 1"],
+    );
+    assert_refused(
+        read(r#"{"height": 1, "k": 2.5, "nodes": {"1": 1}}"#),
+        &["2.5", "line 1"],
+    );
+    assert_refused(
+        read(r#"{"height": "1", "k": 2, "nodes": {"1": 1}}"#),
+        &["number", "line 1"],
+    );
 }

@@ -13,7 +13,8 @@ fn read(extension: &str, contents: impl Into<Vec<u8>> + Clone) -> serde_json::Va
 
 #[test]
 fn one_graph_in_every_format() {
-    let expected = json!({"children": {"1": [], "2": [], "3": ["1", "2"], "4": ["3"]}, "targets": ["4"]});
+    let expected =
+        json!({"children": {"1": [], "2": [], "3": ["1", "2"], "4": ["3"]}, "targets": ["4"]});
     let files = [
         (
             "dot",
@@ -30,16 +31,24 @@ fn one_graph_in_every_format() {
             <g:node id='&#50;'><g:data><node id='no'/></g:data></g:node><g:node id='3'><g:graph edgedefault='directed'><g:node id='4'/></g:graph></g:node>\
             <g:edge source='1' target='3'/><g:edge source='2' target='3'/><g:edge source='3' target='4'/></g:graph></g:graphml>",
         ),
-        ("kthlist", "c a comment\n4\n1 : 0\n2 : 0\n3 : 1 2 0\n4 : 3 0\n"),
+        (
+            "kthlist",
+            "c a comment\n4\n1 : 0\n2 : 0\n3 : 1 2 0\n4 : 3 0\n",
+        ),
         ("kth", "4\r\n1:\r\n2:\r\n3:\t1 2\r\n4: 3"),
-        ("dimacs", "c a comment\nP EDGE 4 3\ne 1 3\nE 2 3\na 3 4 17\n"),
+        (
+            "dimacs",
+            "c a comment\nP EDGE 4 3\ne 1 3\nE 2 3\na 3 4 17\n",
+        ),
         (
             "blif",
             ".model m\n.inputs a \\\n b\n.outputs 4\n.names a b 1\n11 1\n.gate inv i=a o=2\n.subckt and x=1 y=2 z=3\n.names 3 one 4\n1- 1\n\
             .names one\n1\n.end\n.model and\n.inputs x y\n.outputs z\n.names x y z\n11 1\n.end\n",
         ),
     ];
-    files.into_iter().for_each(|(extension, text)| assert_eq!(read(extension, text), expected, "{extension}"));
+    files
+        .into_iter()
+        .for_each(|(extension, text)| assert_eq!(read(extension, text), expected, "{extension}"));
 }
 
 /// The edges are those that Graphviz draws.
@@ -47,30 +56,56 @@ fn one_graph_in_every_format() {
 fn a_subgraph_is_opened_again_only_within_its_parent() {
     let text = "digraph { subgraph a {x} {subgraph a {y}} -> z; subgraph p { subgraph q {u} } subgraph p { subgraph q {v} -> w } }";
     let children = &read("dot", text)["children"];
-    assert_eq!([&children["z"], &children["w"]], [&json!(["y"]), &json!(["u", "v"])]);
+    assert_eq!(
+        [&children["z"], &children["w"]],
+        [&json!(["y"]), &json!(["u", "v"])]
+    );
 }
 
 #[test]
 fn aiger_in_both_forms() {
     let expected = json!({"children": {"n3": [], "n4": ["n3"]}, "targets": ["n4", "n3"]});
-    assert_eq!(read("aag", "aag 4 1 1 1 2\r\n2\r\n4 9\r\n6\r\n6 4 2\r\n8 7 1\r\ni0 x\r\nc\r\n1 2 3\r\n"), expected);
-    assert_eq!(read("aig", b"aig 4 1 1 0 2 1\n9 0\n6\n\x02\x02\x01\x06i0 \xff\n".to_vec()), expected);
+    assert_eq!(
+        read(
+            "aag",
+            "aag 4 1 1 1 2\r\n2\r\n4 9\r\n6\r\n6 4 2\r\n8 7 1\r\ni0 x\r\nc\r\n1 2 3\r\n"
+        ),
+        expected
+    );
+    assert_eq!(
+        read(
+            "aig",
+            b"aig 4 1 1 0 2 1\n9 0\n6\n\x02\x02\x01\x06i0 \xff\n".to_vec()
+        ),
+        expected
+    );
     let far = [b"aig 201 200 0 1 1\n402\n".to_vec(), vec![0x90, 0x03, 0x00]].concat();
     let mut options = ReadOptions::default();
     options.pebble_inputs = true;
-    assert_eq!(json(&Graph::read(&Source::new("-", far), &options).unwrap())["children"]["n201"], json!(["n1"]));
+    assert_eq!(
+        json(&Graph::read(&Source::new("-", far), &options).unwrap())["children"]["n201"],
+        json!(["n1"])
+    );
 }
 
 #[test]
 fn edges_can_be_turned_and_targets_chosen() {
     let strategy = |flags: &str| {
-        run(&format!("solve - --json {flags}"), "digraph { a -> b -> c; a -> d }").json()["graph"].clone()
+        run(
+            &format!("solve - --json {flags}"),
+            "digraph { a -> b -> c; a -> d }",
+        )
+        .json()["graph"]
+            .clone()
     };
     assert_eq!(
         strategy("--reverse"),
         json!({"children": {"a": ["b", "d"], "b": ["c"], "c": [], "d": []}, "targets": ["a"]})
     );
-    assert_eq!(strategy("--target b,d --target a")["targets"], json!(["b", "d", "a"]));
+    assert_eq!(
+        strategy("--target b,d --target a")["targets"],
+        json!(["b", "d", "a"])
+    );
     assert_eq!(run("solve - --directed", "graph { a -- b }").code, 0);
     assert_eq!(run("solve - --format edges", "graph {\n").code, 0);
 }
@@ -79,35 +114,72 @@ fn edges_can_be_turned_and_targets_chosen() {
 fn bad_files_name_the_place_and_the_cause() {
     let deep = |open: &str| open.repeat(10_000);
     let faults = [
-        ("dot", "digraph {\n a -> }".to_owned(), "line 2: expected a node"),
+        (
+            "dot",
+            "digraph {\n a -> }".to_owned(),
+            "line 2: expected a node",
+        ),
         ("dot", "digraph {\n a -- b }".into(), "line 2"),
-        ("dot", "digraph {\n \"a -> b }".into(), "line 2: what opens here is never closed"),
+        (
+            "dot",
+            "digraph {\n \"a -> b }".into(),
+            "line 2: what opens here is never closed",
+        ),
         ("dot", "graph { a -- b }".into(), "--directed"),
         ("dot", format!("digraph {}", deep("{")), "limit of 100"),
-        ("gml", "graph [\n edge [ source 1 target 2 ] ]".into(), "line 2: an edge names the node `1`"),
-        ("gml", "graph [ node [ id 1 ]\n node [ id 1 ] ]".into(), "line 2: node `1` is declared twice"),
+        (
+            "gml",
+            "graph [\n edge [ source 1 target 2 ] ]".into(),
+            "line 2: an edge names the node `1`",
+        ),
+        (
+            "gml",
+            "graph [ node [ id 1 ]\n node [ id 1 ] ]".into(),
+            "line 2: node `1` is declared twice",
+        ),
         ("gml", "graph [ directed 0 ]".into(), "undirected"),
         ("gml", "graph [\n node [ id 1 ]".into(), "never closed"),
         ("gml", deep("a [ "), "limit of 100"),
         (
             "graphml",
-            "<graphml><graph edgedefault='undirected'><node id='a'/><edge source='a' target='a'/>".into(),
+            "<graphml><graph edgedefault='undirected'><node id='a'/><edge source='a' target='a'/>"
+                .into(),
             "undirected",
         ),
-        ("graphml", "<graphml>\n<graph><node/></graph></graphml>".into(), "line 2: this element has no `id`"),
+        (
+            "graphml",
+            "<graphml>\n<graph><node/></graph></graphml>".into(),
+            "line 2: this element has no `id`",
+        ),
         ("graphml", "<graphml><graph>\n</node>".into(), "line 2"),
         ("graphml", deep("<a>"), "limit of 100"),
-        ("kth", "2\n1:\n2: 3\n".into(), "line 3: node 3 is outside 1..2"),
+        (
+            "kth",
+            "2\n1:\n2: 3\n".into(),
+            "line 3: node 3 is outside 1..2",
+        ),
         ("kth", "1000000000\n".into(), "limit"),
         ("dimacs", "p edge 2 2\ne 1 2\n".into(), "promises 2 edges"),
         ("dimacs", "p edge 2 1\ne 0 1\n".into(), "numbered from 1"),
         ("dimacs", "p cnf 2 1\n".into(), "formula"),
         ("aag", "aag 1000000000 0 0 0 1000000000\n".into(), "limit"),
-        ("aag", "aag 3 1 0 1 1\n2\n6\n6 2 4\n".into(), "line 4: `n2` is used but never defined"),
-        ("aag", "aag 1 1 0 999999999999 0\n2\n".into(), "the file ends"),
+        (
+            "aag",
+            "aag 3 1 0 1 1\n2\n6\n6 2 4\n".into(),
+            "line 4: `n2` is used but never defined",
+        ),
+        (
+            "aag",
+            "aag 1 1 0 999999999999 0\n2\n".into(),
+            "the file ends",
+        ),
         ("aig", "aig 2 1 0 1 1\n4\n\x02".into(), "cut short"),
         ("blif", ".model m\n.subckt m\n".into(), "limit"),
-        ("blif", ".model m\n.subckt other a=b\n".into(), "line 2: the model `other`"),
+        (
+            "blif",
+            ".model m\n.subckt other a=b\n".into(),
+            "line 2: the model `other`",
+        ),
     ];
     for (extension, text, cause) in faults {
         assert_refused(read_graph(&format!("g.{extension}"), text), &[cause]);
@@ -135,18 +207,29 @@ fn every_public_file_is_read() {
     ];
     for entry in std::fs::read_dir(shared_path("public/files")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
-        let graph = Graph::read(&shared(&format!("public/files/{name}")), &Default::default());
+        let graph = Graph::read(
+            &shared(&format!("public/files/{name}")),
+            &Default::default(),
+        );
         if name == "iir_biqu.graphml" {
             assert_refused(graph, &["cycle"]);
             continue;
         }
         let graph = graph.unwrap();
         assert_eq!(
-            read_graph("-", std::fs::read(shared_path(&format!("public/files/{name}"))).unwrap()).unwrap(),
+            read_graph(
+                "-",
+                std::fs::read(shared_path(&format!("public/files/{name}"))).unwrap()
+            )
+            .unwrap(),
             graph
         );
         for &(_, nodes, edges) in counts.iter().filter(|row| row.0 == name) {
-            assert_eq!((graph.node_count(), edges.and(Some(graph.edge_count()))), (nodes, edges), "{name}");
+            assert_eq!(
+                (graph.node_count(), edges.and(Some(graph.edge_count()))),
+                (nodes, edges),
+                "{name}"
+            );
         }
     }
 }

@@ -8,9 +8,20 @@ use std::collections::{BTreeMap, HashMap};
 /// A legal strategy with detours: random moves, then whatever finishes the game.
 pub fn wandering_strategy(graph: &Graph, rules: Rules, random: &mut fastrand::Rng) -> Strategy {
     let whole = rules.denominator().unwrap_or(1);
-    let rules =
-        if rules.game() == Game::Reversible { Rules::new(Game::Black) } else { rules }.with_ending(Ending::Visit);
-    let mut player = Player { graph, whole, rules, held: vec![[0; 2]; graph.node_count()], moves: Vec::new(), random };
+    let rules = if rules.game() == Game::Reversible {
+        Rules::new(Game::Black)
+    } else {
+        rules
+    }
+    .with_ending(Ending::Visit);
+    let mut player = Player {
+        graph,
+        whole,
+        rules,
+        held: vec![[0; 2]; graph.node_count()],
+        moves: Vec::new(),
+        random,
+    };
     player.fill(graph.targets()[0], false);
     player.play(Op::Remove, graph.targets()[0], whole);
     while let Some(node) = (0..graph.node_count()).find(|&node| player.held[node][1] > 0) {
@@ -34,7 +45,11 @@ struct Player<'a> {
 impl Player<'_> {
     fn play(&mut self, op: Op, node: usize, amount: u32) {
         let pile = &mut self.held[node][usize::from(matches!(op, Op::Guess | Op::Confirm))];
-        *pile = if matches!(op, Op::Place | Op::Guess) { *pile + amount } else { *pile - amount };
+        *pile = if matches!(op, Op::Place | Op::Guess) {
+            *pile + amount
+        } else {
+            *pile - amount
+        };
         let mut step = Move::new(op, node);
         step.amount = format!("{amount}/{}", self.whole).parse().unwrap();
         self.moves.extend((amount > 0).then_some(step));
@@ -63,7 +78,10 @@ impl Player<'_> {
         }
         self.play(op, node, amount);
         for child in children {
-            let forgotten = self.random.u32(0..=self.held[child][0] * 2).min(self.held[child][0]);
+            let forgotten = self
+                .random
+                .u32(0..=self.held[child][0] * 2)
+                .min(self.held[child][0]);
             self.play(Op::Remove, child, forgotten);
         }
     }
@@ -71,13 +89,18 @@ impl Player<'_> {
 
 /// A program with only its outputs, to be filled in.
 pub fn blank(graph: &str, k: u32) -> Plain {
-    let mut builder = ProgramBuilder::new(&Problem::on(&family(graph), k).unwrap(), Goal::Value).unwrap();
+    let mut builder =
+        ProgramBuilder::new(&Problem::on(&family(graph), k).unwrap(), Goal::Value).unwrap();
     (1..=k).for_each(|value| assert!(builder.output(&format!("o{value}"), value).is_ok()));
     Plain::of(&builder.build("o1").unwrap())
 }
 
 fn add(plain: &mut Plain, variable: usize, edges: Vec<(usize, usize)>) -> usize {
-    plain.states.push(State { name: format!("s{}", plain.states.len()), label: Label::Query(variable), edges });
+    plain.states.push(State {
+        name: format!("s{}", plain.states.len()),
+        label: Label::Query(variable),
+        edges,
+    });
     plain.states.len() - 1
 }
 
@@ -93,7 +116,17 @@ impl Function {
         let run = k.pow((self.variables.len() - position - 1) as u32);
         let mut variables = self.variables.clone();
         variables.remove(position);
-        Self { variables, table: self.table.chunks(run).skip(value).step_by(k).flatten().copied().collect() }
+        Self {
+            variables,
+            table: self
+                .table
+                .chunks(run)
+                .skip(value)
+                .step_by(k)
+                .flatten()
+                .copied()
+                .collect(),
+        }
     }
 
     /// Drops the variables that make no difference, and gives them.
@@ -126,14 +159,22 @@ pub fn wasteful_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plai
             return state;
         }
         // Later variables lie lower in the tree, so asking the last is the thrifty thing to do.
-        let position = if random.f64() < bias { count - 1 } else { random.usize(..count) };
+        let position = if random.f64() < bias {
+            count - 1
+        } else {
+            random.usize(..count)
+        };
         let mut edges = Vec::new();
         for answer in 0..plain.k {
             let mut rest = function.fixing(position, answer, plain.k);
             let useless = rest.simplify(plain.k);
             let mut next = state_for(plain, rest, known, bias, random);
             if let Some(variable) = random.choice(useless).filter(|_| random.u8(..5) == 0) {
-                next = add(plain, variable, (0..plain.k).map(|answer| (answer, next)).collect());
+                next = add(
+                    plain,
+                    variable,
+                    (0..plain.k).map(|answer| (answer, next)).collect(),
+                );
             }
             edges.push((answer, next));
         }
@@ -142,9 +183,21 @@ pub fn wasteful_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plai
         state
     }
     let mut plain = blank(graph, k);
-    let table = plain.inputs().map(|input| plain.value(plain.graph.targets()[0], &input) as u8).collect();
-    let whole = Function { variables: (0..plain.variables.len()).collect(), table };
-    plain.start = state_for(&mut plain, whole, &mut HashMap::new(), 0.4 + 0.6 * random.f64(), random);
+    let table = plain
+        .inputs()
+        .map(|input| plain.value(plain.graph.targets()[0], &input) as u8)
+        .collect();
+    let whole = Function {
+        variables: (0..plain.variables.len()).collect(),
+        table,
+    };
+    plain.start = state_for(
+        &mut plain,
+        whole,
+        &mut HashMap::new(),
+        0.4 + 0.6 * random.f64(),
+        random,
+    );
     plain
 }
 
@@ -159,23 +212,45 @@ pub fn guessing_program(graph: &str, k: u32, repeats: usize, random: &mut fastra
         known: &mut HashMap<(usize, Held), usize>,
     ) -> Vec<usize> {
         let graph = plain.graph.clone();
-        let Some((&node, later)) = order.split_first() else { return vec![held[&graph.targets()[0]]] };
+        let Some((&node, later)) = order.split_first() else {
+            return vec![held[&graph.targets()[0]]];
+        };
         held.retain(|old, _| {
-            graph.targets() == [*old] || order.iter().any(|it| it == old || graph.children(*it).contains(old))
+            graph.targets() == [*old]
+                || order
+                    .iter()
+                    .any(|it| it == old || graph.children(*it).contains(old))
         });
-        let missing: Vec<usize> =
-            graph.children(node).iter().copied().filter(|child| !held.contains_key(child)).collect();
+        let missing: Vec<usize> = graph
+            .children(node)
+            .iter()
+            .copied()
+            .filter(|child| !held.contains_key(child))
+            .collect();
         let mut states = Vec::new();
         for guess in tuples(plain.k, missing.len()) {
             held.extend(missing.iter().copied().zip(guess));
             let key = (order.len(), held.clone());
             if !known.contains_key(&key) {
                 let mut edges = Vec::new();
-                for answer in (0..plain.k).filter(|answer| held.get(&node).is_none_or(|value| value == answer)) {
+                for answer in (0..plain.k)
+                    .filter(|answer| held.get(&node).is_none_or(|value| value == answer))
+                {
                     let next = held.clone().into_iter().chain([(node, answer)]).collect();
-                    edges.extend(states_for(plain, later, next, known).into_iter().map(|to| (answer, to)));
+                    edges.extend(
+                        states_for(plain, later, next, known)
+                            .into_iter()
+                            .map(|to| (answer, to)),
+                    );
                 }
-                let query = (node, graph.children(node).iter().map(|child| held[child]).collect());
+                let query = (
+                    node,
+                    graph
+                        .children(node)
+                        .iter()
+                        .map(|child| held[child])
+                        .collect(),
+                );
                 let variable = plain.variables.iter().position(|it| *it == query).unwrap();
                 known.insert(key.clone(), add(plain, variable, edges));
             }
@@ -185,10 +260,15 @@ pub fn guessing_program(graph: &str, k: u32, repeats: usize, random: &mut fastra
     }
     let mut plain = blank(graph, k);
     let nodes = plain.graph.node_count();
-    let mut order: Vec<usize> = (0..nodes).chain((0..repeats).map(|_| random.usize(..nodes))).collect();
+    let mut order: Vec<usize> = (0..nodes)
+        .chain((0..repeats).map(|_| random.usize(..nodes)))
+        .collect();
     random.shuffle(&mut order);
     // There is no guess before the first query.
-    let leaf = order.iter().position(|&node| plain.graph.children(node).is_empty()).unwrap();
+    let leaf = order
+        .iter()
+        .position(|&node| plain.graph.children(node).is_empty())
+        .unwrap();
     order.swap(0, leaf);
     plain.start = states_for(&mut plain, &order, Held::new(), &mut HashMap::new())[0];
     plain
@@ -199,15 +279,26 @@ pub fn guessing_program(graph: &str, k: u32, repeats: usize, random: &mut fastra
 pub fn hasty_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plain {
     /// The values of the highest known nodes, and the answers that may still be used.
     type Memory = (BTreeMap<usize, usize>, BTreeMap<usize, usize>);
-    fn open_variables(plain: &Plain, node: usize, values: &BTreeMap<usize, usize>, open: &mut Vec<usize>) {
+    fn open_variables(
+        plain: &Plain,
+        node: usize,
+        values: &BTreeMap<usize, usize>,
+        open: &mut Vec<usize>,
+    ) {
         let children = plain.graph.children(node);
         if !values.contains_key(&node) {
-            children.iter().for_each(|&child| open_variables(plain, child, values, open));
+            children
+                .iter()
+                .for_each(|&child| open_variables(plain, child, values, open));
             let fits = |arguments: &[usize]| {
-                children.iter().zip(arguments).all(|(it, x)| values.get(it).is_none_or(|v| v == x))
+                children
+                    .iter()
+                    .zip(arguments)
+                    .all(|(it, x)| values.get(it).is_none_or(|v| v == x))
             };
             open.extend(
-                (0..plain.variables.len()).filter(|&it| plain.variables[it].0 == node && fits(&plain.variables[it].1)),
+                (0..plain.variables.len())
+                    .filter(|&it| plain.variables[it].0 == node && fits(&plain.variables[it].1)),
             );
         }
     }
@@ -219,7 +310,9 @@ pub fn hasty_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plain {
     ) -> usize {
         let (root, mut open) = (plain.graph.targets()[0], Vec::new());
         open_variables(plain, root, &values, &mut open);
-        let Some(&thrifty) = open.first() else { return values[&root] };
+        let Some(&thrifty) = open.first() else {
+            return values[&root];
+        };
         if let Some(&value) = answers.get(&thrifty) {
             let node = plain.variables[thrifty].0;
             values.retain(|child, _| !plain.graph.children(node).contains(child));
@@ -232,9 +325,24 @@ pub fn hasty_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plain {
         }
         open.retain(|variable| !answers.contains_key(variable));
         let is_hasty = answers.len() < 3 && known.len() < 400 && random.u8(..4) == 0;
-        let variable = if is_hasty { *random.choice(&open).unwrap() } else { thrifty };
-        let after = |answer| (values.clone(), answers.clone().into_iter().chain([(variable, answer)]).collect());
-        let edges = (0..plain.k).map(|answer| (answer, state_for(plain, after(answer), known, random))).collect();
+        let variable = if is_hasty {
+            *random.choice(&open).unwrap()
+        } else {
+            thrifty
+        };
+        let after = |answer| {
+            (
+                values.clone(),
+                answers
+                    .clone()
+                    .into_iter()
+                    .chain([(variable, answer)])
+                    .collect(),
+            )
+        };
+        let edges = (0..plain.k)
+            .map(|answer| (answer, state_for(plain, after(answer), known, random)))
+            .collect();
         let state = add(plain, variable, edges);
         known.insert((values, answers), state);
         state

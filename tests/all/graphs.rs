@@ -7,7 +7,10 @@ use serde_json::json;
 #[test]
 fn families_are_numbered_from_the_top() {
     let children = |description| json(&family(description))["children"].clone();
-    assert_eq!(children("tree:2:3"), json!({"1": ["2", "3", "4"], "2": [], "3": [], "4": []}));
+    assert_eq!(
+        children("tree:2:3"),
+        json!({"1": ["2", "3", "4"], "2": [], "3": [], "4": []})
+    );
     assert_eq!(children("path:3"), json!({"1": ["2"], "2": ["3"], "3": []}));
     assert_eq!(
         children("pyramid:3"),
@@ -22,7 +25,13 @@ fn families_are_numbered_from_the_top() {
 
 #[test]
 fn impossible_families_are_refused() {
-    for description in ["tree:70", "tree:4000000000:4000000000", "butterfly:999", "pyramid:99999", "path:99999999999"] {
+    for description in [
+        "tree:70",
+        "tree:4000000000:4000000000",
+        "butterfly:999",
+        "pyramid:99999",
+        "path:99999999999",
+    ] {
         assert_refused(Graph::family(description), &[description, "limit"]);
     }
     assert_refused(Graph::family("tree:0"), &["at least 1"]);
@@ -32,7 +41,9 @@ fn impossible_families_are_refused() {
 #[test]
 fn edge_lists_as_people_save_them() {
     let clean = read_graph("g.edges", "é b\nc b\nb d\n").unwrap();
-    let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    let utf16 = |order: fn(u16) -> [u8; 2], text: &str| {
+        text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
+    };
     let mut variants = vec![
         b"\xe9 b\nc b\nb d".to_vec(),
         utf16(u16::to_le_bytes, "\u{feff}é b\r\nc b\r\nb d\r\n"),
@@ -52,7 +63,12 @@ fn edge_lists_as_people_save_them() {
     ];
     variants.extend(texts.map(|text| text.as_bytes().to_vec()));
     for variant in variants {
-        assert_eq!(read_graph("g.txt", variant.clone()).unwrap(), clean, "{}", String::from_utf8_lossy(&variant));
+        assert_eq!(
+            read_graph("g.txt", variant.clone()).unwrap(),
+            clean,
+            "{}",
+            String::from_utf8_lossy(&variant)
+        );
     }
 }
 
@@ -68,7 +84,10 @@ fn long_files_are_decoded_whole() {
         let windows = text(start, "\r\n");
         let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
         assert_eq!(
-            [read_graph("g.edges", wide).unwrap(), read_graph("g.edges", &*windows).unwrap()],
+            [
+                read_graph("g.edges", wide).unwrap(),
+                read_graph("g.edges", &*windows).unwrap()
+            ],
             [clean.clone(), clean.clone()]
         );
         assert_refused(read_graph("g.edges", windows + "alone"), &["line 4002"]);
@@ -77,19 +96,28 @@ fn long_files_are_decoded_whole() {
 
 #[test]
 fn a_graph_does_not_depend_on_how_different_nodes_edges_are_mixed() {
-    assert_eq!(read_graph("g.edges", "x a\nx b\ny a\ny b\n"), read_graph("g.edges", "x a\nx b\ny b\ny a\n"));
+    assert_eq!(
+        read_graph("g.edges", "x a\nx b\ny a\ny b\n"),
+        read_graph("g.edges", "x a\nx b\ny b\ny a\n")
+    );
 }
 
 #[test]
 fn names_may_hold_separators() {
     let graph = read_graph("g.edges", "\"a, b\" (1,2)\n(1,2) x#y\n").unwrap();
-    assert_eq!([0, 1, 2].map(|node| graph.name(node)), ["a, b", "(1,2)", "x#y"]);
+    assert_eq!(
+        [0, 1, 2].map(|node| graph.name(node)),
+        ["a, b", "(1,2)", "x#y"]
+    );
 }
 
 #[test]
 fn a_spreadsheet_keeps_to_its_separator() {
     let graph = read_graph("g.csv", "child,parent\nx,a&amp;b\na&amp;b,c\td\n").unwrap();
-    assert_eq!([0, 1, 2].map(|node| graph.name(node)), ["x", "a&amp;b", "c\td"]);
+    assert_eq!(
+        [0, 1, 2].map(|node| graph.name(node)),
+        ["x", "a&amp;b", "c\td"]
+    );
     let source = Source::new("g.csv", "1,3.0\n3,4.0\n");
     Graph::read(&source, &ReadOptions::default()).unwrap();
     assert!(source.notes()[0].contains("`3.0` and `3`"));
@@ -97,15 +125,26 @@ fn a_spreadsheet_keeps_to_its_separator() {
 
 #[test]
 fn a_header_never_becomes_an_edge_unnoticed() {
-    assert_refused(read_graph("g.csv", "kind,eltern\na,b\nb,c\n"), &["line 1", "--header"]);
-    assert_refused(read_graph("g.edges", "u v\n1 2\n2 3\n"), &["line 1", "--header"]);
+    assert_refused(
+        read_graph("g.csv", "kind,eltern\na,b\nb,c\n"),
+        &["line 1", "--header"],
+    );
+    assert_refused(
+        read_graph("g.edges", "u v\n1 2\n2 3\n"),
+        &["line 1", "--header"],
+    );
     let source = Source::new("g.edges", "kind eltern\na b\nb c\n");
     let mut options = ReadOptions::default();
     assert_eq!(Graph::read(&source, &options).unwrap().node_count(), 5);
     assert!(source.notes()[0].contains("--header yes"));
     options.header = Some(true);
     assert_eq!(Graph::read(&source, &options).unwrap().node_count(), 3);
-    assert_eq!(read_graph("g.edges", "source target\ntarget end\n").unwrap().edge_count(), 2);
+    assert_eq!(
+        read_graph("g.edges", "source target\ntarget end\n")
+            .unwrap()
+            .edge_count(),
+        2
+    );
     let doubtful = [
         "child,parent\n",
         "col1 col2\na b\nb c\n",
@@ -115,21 +154,33 @@ fn a_header_never_becomes_an_edge_unnoticed() {
         "My graph\nsource target\na b\n",
         "kind,eltern\na,b\nkind,eltern\nb,c\n",
     ];
-    for (text, is_doubtful) in
-        doubtful.map(|text| (text, true)).into_iter().chain([("1 2\n3 4\n", false), ("a b\n", false)])
+    for (text, is_doubtful) in doubtful
+        .map(|text| (text, true))
+        .into_iter()
+        .chain([("1 2\n3 4\n", false), ("a b\n", false)])
     {
         let source = Source::new("g.csv", text);
         Graph::read(&source, &ReadOptions::default()).unwrap();
-        assert_eq!(source.notes().concat().contains("--header yes"), is_doubtful, "{text}");
+        assert_eq!(
+            source.notes().concat().contains("--header yes"),
+            is_doubtful,
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn bad_edge_lists_name_the_place() {
-    assert_refused(read_graph("g.edges", "x a\na b\nb c\nc a\n"), &["g.edges", "a -> b -> c -> a"]);
+    assert_refused(
+        read_graph("g.edges", "x a\na b\nb c\nc a\n"),
+        &["g.edges", "a -> b -> c -> a"],
+    );
     assert_refused(read_graph("g.edges", "a a\n"), &["a -> a"]);
     assert_refused(read_graph("g.edges", "a b\nb\n"), &["line 2", "`b`"]);
-    assert_refused(read_graph("g.edges", "a b\nb c d\n"), &["line 2", "`b c d`"]);
+    assert_refused(
+        read_graph("g.edges", "a b\nb c d\n"),
+        &["line 2", "`b c d`"],
+    );
     assert_refused(read_graph("g.edges", "a b\n\"b c\n"), &["line 2", "quote"]);
     assert_refused(read_graph("g.edges", "# nothing\n"), &["no nodes"]);
 }
@@ -148,17 +199,41 @@ fn netlists_have_gates_for_nodes() {
         read(false, false),
         json!({"children": {"z": ["y"], "y": ["x", "n"], "n": [], "x": []}, "targets": ["z", "x"]})
     );
-    assert_eq!(read(false, true), json!({"children": {"y": ["x"], "x": []}, "targets": ["y", "x"]}));
+    assert_eq!(
+        read(false, true),
+        json!({"children": {"y": ["x"], "x": []}, "targets": ["y", "x"]})
+    );
     let children = json!({"a": [], "b": [], "y": ["x", "b"], "x": ["a", "q"], "q": []});
-    assert_eq!(read(true, true), json!({"children": children, "targets": ["a", "y", "x"]}));
+    assert_eq!(
+        read(true, true),
+        json!({"children": children, "targets": ["a", "y", "x"]})
+    );
 }
 
 #[test]
 fn bad_netlists_name_the_place() {
-    assert_refused(read_graph("c.bench", "OUTPUT(y)\ny = AND(a, b)\nINPUT(a)\n"), &["line 2", "`b`", "never defined"]);
-    assert_refused(read_graph("c.bench", "INPUT(a)\ny = NOT(a)\ny = NOT(a)\n"), &["line 3", "line 2"]);
-    assert_refused(read_graph("c.bench", "y = NOT(z)\nz = NOT(y)\n"), &["cycle", "y -> z"]);
-    assert_refused(read_graph("c.bench", "INPUT(a)\ny = AND(a, \n"), &["line 2"]);
-    assert_refused(read_graph("c.bench", "INPUT(a)\nOUTPUT(z)\ny = NOT(a)\n"), &["line 2", "`z`", "never defined"]);
-    assert_refused(read_graph("c.bench", "INPUT(a)\nOUTPUT(a)\n"), &["nothing to pebble"]);
+    assert_refused(
+        read_graph("c.bench", "OUTPUT(y)\ny = AND(a, b)\nINPUT(a)\n"),
+        &["line 2", "`b`", "never defined"],
+    );
+    assert_refused(
+        read_graph("c.bench", "INPUT(a)\ny = NOT(a)\ny = NOT(a)\n"),
+        &["line 3", "line 2"],
+    );
+    assert_refused(
+        read_graph("c.bench", "y = NOT(z)\nz = NOT(y)\n"),
+        &["cycle", "y -> z"],
+    );
+    assert_refused(
+        read_graph("c.bench", "INPUT(a)\ny = AND(a, \n"),
+        &["line 2"],
+    );
+    assert_refused(
+        read_graph("c.bench", "INPUT(a)\nOUTPUT(z)\ny = NOT(a)\n"),
+        &["line 2", "`z`", "never defined"],
+    );
+    assert_refused(
+        read_graph("c.bench", "INPUT(a)\nOUTPUT(a)\n"),
+        &["nothing to pebble"],
+    );
 }

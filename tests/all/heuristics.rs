@@ -6,7 +6,10 @@ use crate::support::*;
 use pebbling::*;
 
 fn heuristic(graph: &Graph, rules: Rules, seed: u64) -> Solution {
-    solved(graph, rules, |it| (it.heuristics_only, it.seed) = (true, seed)).unwrap()
+    solved(graph, rules, |it| {
+        (it.heuristics_only, it.seed) = (true, seed)
+    })
+    .unwrap()
 }
 
 #[test]
@@ -14,10 +17,19 @@ fn heuristics_are_legal_and_nearly_always_optimal_on_small_graphs() {
     let (mut runs, mut optimal) = (0, 0);
     for seed in 0..3 {
         let graph = random_dag(14, &mut fastrand::Rng::with_seed(seed));
-        for rules in all_rules().into_iter().filter(|rules| rules.game() != Game::Fractional) {
-            let (found, best) = (heuristic(&graph, rules, seed), solved(&graph, rules, |_| ()).unwrap());
+        for rules in all_rules()
+            .into_iter()
+            .filter(|rules| rules.game() != Game::Fractional)
+        {
+            let (found, best) = (
+                heuristic(&graph, rules, seed),
+                solved(&graph, rules, |_| ()).unwrap(),
+            );
             assert!(found.lower_bound <= best.pebbles && best.pebbles <= found.pebbles);
-            (runs, optimal) = (runs + 1, optimal + usize::from(found.pebbles == best.pebbles));
+            (runs, optimal) = (
+                runs + 1,
+                optimal + usize::from(found.pebbles == best.pebbles),
+            );
         }
     }
     assert!(optimal * 10 >= runs * 9, "{optimal} of {runs}");
@@ -32,7 +44,9 @@ fn a_seed_repeats_its_run() {
 
 fn random_tree(nodes: usize, random: &mut fastrand::Rng) -> Graph {
     let spread = 1 << random.u32(..6);
-    let parents: Vec<usize> = (0..nodes).map(|node| (node + 1 + random.usize(..spread)).min(nodes - 1)).collect();
+    let parents: Vec<usize> = (0..nodes)
+        .map(|node| (node + 1 + random.usize(..spread)).min(nodes - 1))
+        .collect();
     dag(nodes, |child, parent| parents[child] == parent)
 }
 
@@ -40,11 +54,19 @@ fn random_tree(nodes: usize, random: &mut fastrand::Rng) -> Graph {
 fn tree_algorithms_agree_with_search() {
     for_seeds(120, |random| {
         let tree = random_tree(random.usize(1..40), random);
-        for rules in [Rules::new(Game::Reversible), Rules::new(Game::Black), Rules::new(Game::Black).with_slide(false)]
-        {
-            let (direct, searched) = (heuristic(&tree, rules, 0), solved(&tree, rules, |it| it.search = true).unwrap());
+        for rules in [
+            Rules::new(Game::Reversible),
+            Rules::new(Game::Black),
+            Rules::new(Game::Black).with_slide(false),
+        ] {
+            let (direct, searched) = (
+                heuristic(&tree, rules, 0),
+                solved(&tree, rules, |it| it.search = true).unwrap(),
+            );
             assert!(
-                direct.is_optimal() && direct.proof != Proof::Search && direct.pebbles == searched.pebbles,
+                direct.is_optimal()
+                    && direct.proof != Proof::Search
+                    && direct.pebbles == searched.pebbles,
                 "{}",
                 json(&tree)
             );
@@ -56,9 +78,15 @@ fn tree_algorithms_agree_with_search() {
 fn the_cap_on_moves_costs_pebbles_and_says_so() {
     let (path, rules) = (family("path:32"), Rules::new(Game::Reversible));
     let capped = solved(&path, rules, |options| options.max_moves = Some(130)).unwrap();
-    assert_eq!((capped.lower_bound, capped.proof, capped.stopped), (6.into(), Proof::EdgeRanking, Some(Stop::Moves)));
+    assert_eq!(
+        (capped.lower_bound, capped.proof, capped.stopped),
+        (6.into(), Proof::EdgeRanking, Some(Stop::Moves))
+    );
     assert!(capped.time <= 130 && capped.pebbles < 12.into());
-    assert_refused(solved(&path, rules, |options| options.max_moves = Some(50)), &["at least 63"]);
+    assert_refused(
+        solved(&path, rules, |options| options.max_moves = Some(50)),
+        &["at least 63"],
+    );
 }
 
 #[test]
@@ -71,17 +99,30 @@ fn a_long_path_overflows_no_stack() {
 fn the_curve_matches_a_naive_search() {
     for_seeds(4, |random| {
         for rules in all_rules() {
-            let graph = random_dag(if rules.game() == Game::Fractional { 5 } else { 8 }, random);
+            let graph = random_dag(
+                if rules.game() == Game::Fractional {
+                    5
+                } else {
+                    8
+                },
+                random,
+            );
             let curve = tradeoff(&graph, rules, &Default::default(), &Budget::default()).unwrap();
             let fewest = games::optimum(&graph, rules).0;
             for (units, point) in (fewest..).zip(&curve.points) {
                 assert_eq!(
                     (point.pebbles, Some(point.time)),
-                    (amount(units, rules), games::least_time(&graph, rules, units))
+                    (
+                        amount(units, rules),
+                        games::least_time(&graph, rules, units)
+                    )
                 );
                 assert!(point.is_proved());
             }
-            assert_eq!(curve.points.last().map(|point| point.time), games::least_time(&graph, rules, 16));
+            assert_eq!(
+                curve.points.last().map(|point| point.time),
+                games::least_time(&graph, rules, 16)
+            );
         }
     });
 }
@@ -89,24 +130,35 @@ fn the_curve_matches_a_naive_search() {
 #[test]
 fn the_curve_is_written_as_csv() {
     let expected = "pebbles,time,time_optimal,time_lower_bound\n3,9,true,9\n4,7,true,7\n";
-    assert_eq!(run("tradeoff path:4 --game reversible --csv", "").out, expected);
+    assert_eq!(
+        run("tradeoff path:4 --game reversible --csv", "").out,
+        expected
+    );
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn the_recorded_circuits_are_read_and_beaten() {
-    let records: serde_json::Value =
-        serde_json::from_str(&std::fs::read_to_string(shared_path("public/xmg/records.json")).unwrap()).unwrap();
+    let records: serde_json::Value = serde_json::from_str(
+        &std::fs::read_to_string(shared_path("public/xmg/records.json")).unwrap(),
+    )
+    .unwrap();
     let mut reading = ReadOptions::default();
     reading.fold_wires = true;
     for (name, record) in records.as_object().unwrap() {
         let graph = Graph::read(&shared(&format!("public/xmg/{name}.bench")), &reading).unwrap();
-        assert!(graph.node_count() == record["nodes"] && graph.targets().len() == record["targets"], "{name}");
+        assert!(
+            graph.node_count() == record["nodes"] && graph.targets().len() == record["targets"],
+            "{name}"
+        );
         if graph.node_count() < 200 {
             let within = solved(&graph, Rules::new(Game::Reversible), |it| {
                 it.pebbles = record["pebbles"].to_string().parse().ok()
             });
-            assert!(within.unwrap().time as u64 <= record["time"].as_u64().unwrap(), "{name}");
+            assert!(
+                within.unwrap().time as u64 <= record["time"].as_u64().unwrap(),
+                "{name}"
+            );
         }
     }
 }

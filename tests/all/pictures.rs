@@ -25,34 +25,61 @@ fn names_stay_text() {
     let text = |medium| drawn(&solution, medium, |_| ()).unwrap().text;
     assert_eq!(text(Medium::Html).matches("</script>").count(), 2);
     assert!(
-        ["&#60;/script&#62;", "&#34;é&#34;", "&#38;amp;"].iter().all(|escaped| text(Medium::Svg).contains(escaped))
+        ["&#60;/script&#62;", "&#34;é&#34;", "&#38;amp;"]
+            .iter()
+            .all(|escaped| text(Medium::Svg).contains(escaped))
     );
     assert!(text(Medium::Tex).contains(r"a\_b\%") && text(Medium::Tex).contains(r"\&amp;"));
     assert_eq!(
-        read_graph("g.dot", drawn(&awkward_graph(), Medium::Dot, |_| ()).unwrap().text).unwrap(),
+        read_graph(
+            "g.dot",
+            drawn(&awkward_graph(), Medium::Dot, |_| ()).unwrap().text
+        )
+        .unwrap(),
         awkward_graph()
     );
 }
 
 #[test]
 fn a_strip_shows_the_chosen_configurations() {
-    let strategy = solved(&family("tree:3"), Rules::new(Game::Fractional), |_| ()).unwrap().strategy;
-    let svg = drawn(&strategy, Medium::Svg, |options| options.steps = vec![7]).unwrap().text;
+    let strategy = solved(&family("tree:3"), Rules::new(Game::Fractional), |_| ())
+        .unwrap()
+        .strategy;
+    let svg = drawn(&strategy, Medium::Svg, |options| options.steps = vec![7])
+        .unwrap()
+        .text;
     let count = |part: &str| svg.matches(part).count();
     assert_eq!(
-        [count("<circle class=\"black\""), count("<path class=\"black\""), count("<path class=\"white\"")],
+        [
+            count("<circle class=\"black\""),
+            count("<path class=\"black\""),
+            count("<path class=\"white\"")
+        ],
         [1, 1, 1]
     );
-    let dot = drawn(&strategy, Medium::Dot, |options| options.steps = vec![5]).unwrap().text;
+    let dot = drawn(&strategy, Medium::Dot, |options| options.steps = vec![5])
+        .unwrap()
+        .text;
     assert!(dot.contains("fillcolor=\"gray35;0.500:gray80\""), "{dot}");
-    assert_refused(drawn(&strategy, Medium::Svg, |options| options.steps = vec![99]), &["no step 99"]);
+    assert_refused(
+        drawn(&strategy, Medium::Svg, |options| options.steps = vec![99]),
+        &["no step 99"],
+    );
 }
 
 #[test]
 fn a_large_drawing_says_how_it_was_reduced() {
-    let drawing = drawn(&family("tree:12"), Medium::Svg, |options| options.max_nodes = Some(15)).unwrap();
-    assert_eq!(drawing.notes, ["Only the 15 nodes nearest to the targets are drawn, of 4095."]);
-    assert!(drawing.text.contains(&drawing.notes[0]) && drawing.text.matches("data-id").count() == 15);
+    let drawing = drawn(&family("tree:12"), Medium::Svg, |options| {
+        options.max_nodes = Some(15)
+    })
+    .unwrap();
+    assert_eq!(
+        drawing.notes,
+        ["Only the 15 nodes nearest to the targets are drawn, of 4095."]
+    );
+    assert!(
+        drawing.text.contains(&drawing.notes[0]) && drawing.text.matches("data-id").count() == 15
+    );
 }
 
 #[test]
@@ -69,13 +96,28 @@ fn programs_with_cycles_and_lost_states_are_drawn() {
 fn draw_knows_each_kind_of_file() {
     let files = [
         (run("solve path:2 --json", "").out, "Strategy"),
-        (run("trace examples/black.bp --argument read-once --json", "").out, "Trace"),
+        (
+            run("trace examples/black.bp --argument read-once --json", "").out,
+            "Trace",
+        ),
         (run("generate --height 2 -k 2", "").out, "Input"),
         (example("black").to_string(), "Program"),
         ("a b".to_owned(), "Graph"),
     ];
     for (file, title) in files {
-        assert!(run("draw - -o - --as html", &file).out.contains(&format!("<h1>{title}")), "{title}");
-        assert!(["svg", "dot", "tex"].iter().all(|kind| run(&format!("draw - -o - --as {kind}"), &file).code == 0));
+        assert!(
+            run("draw - -o - --as html", &file)
+                .out
+                .contains(&format!("<h1>{title}")),
+            "{title}"
+        );
+        assert!(
+            ["svg", "dot", "tex"].iter().all(|kind| run(
+                &format!("draw - -o - --as {kind}"),
+                &file
+            )
+            .code
+                == 0)
+        );
     }
 }

@@ -12,17 +12,31 @@ use std::process::{Child, Command, Stdio};
 const LONG_WRITE: &str = "generate --height 2 -k 4000";
 
 fn solve_into(path: &Path) -> Option<i32> {
-    command("solve tree:2 -o").arg(path).output().unwrap().status.code()
+    command("solve tree:2 -o")
+        .arg(path)
+        .output()
+        .unwrap()
+        .status
+        .code()
 }
 
 fn send(signal: &str, child: &Child) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{signal} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 /// Waits until the child is writing its draft, and gives that.
 fn draft_of(child: &mut Child, folder: &Path) -> fs::Metadata {
     loop {
-        let mut files = fs::read_dir(folder).unwrap().flatten().flat_map(|file| file.metadata());
+        let mut files = fs::read_dir(folder)
+            .unwrap()
+            .flatten()
+            .flat_map(|file| file.metadata());
         if let Some(draft) = files.find(|file| file.len() > 1000) {
             return draft;
         }
@@ -54,7 +68,10 @@ fn a_read_only_file_is_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, "old").unwrap();
     fs::set_permissions(&file, Permissions::from_mode(0o444)).unwrap();
-    assert_eq!((solve_into(file.path()), fs::read_to_string(&file).unwrap()), (Some(2), "old".into()));
+    assert_eq!(
+        (solve_into(file.path()), fs::read_to_string(&file).unwrap()),
+        (Some(2), "old".into())
+    );
 }
 
 #[test]
@@ -63,7 +80,11 @@ fn a_replaced_file_keeps_its_owner_and_permissions() {
     fs::set_permissions(&file, Permissions::from_mode(0o640)).unwrap();
     // This works only for root, who is also the only one whose drafts would have another owner.
     std::os::unix::fs::chown(&file, Some(1234), Some(5678)).ok();
-    let identity = || fs::metadata(&file).map(|it| (it.uid(), it.gid(), it.mode())).unwrap();
+    let identity = || {
+        fs::metadata(&file)
+            .map(|it| (it.uid(), it.gid(), it.mode()))
+            .unwrap()
+    };
     let before = identity();
     assert_eq!((solve_into(file.path()), identity()), (Some(0), before));
 }
@@ -75,7 +96,12 @@ fn a_link_stays_even_if_it_leads_to_no_file_yet() {
     symlink("new.txt", &link).unwrap();
     symlink("circle", &circle).unwrap();
     assert_eq!((solve_into(&link), solve_into(&circle)), (Some(0), Some(2)));
-    assert!(link.is_symlink() && fs::read_to_string(folder.path().join("new.txt")).unwrap().starts_with("graph"));
+    assert!(
+        link.is_symlink()
+            && fs::read_to_string(folder.path().join("new.txt"))
+                .unwrap()
+                .starts_with("graph")
+    );
 }
 
 #[cfg(target_os = "linux")]
@@ -92,18 +118,33 @@ fn writing_to_an_open_stream_adds_to_a_log() {
     let folder = tempfile::tempdir().unwrap();
     let (log, link) = (folder.path().join("log"), folder.path().join("link"));
     symlink("/dev/fd/1", &link).unwrap();
-    let streams = [Path::new("/dev/stdout"), Path::new("/proc/self/fd/1"), &link];
+    let streams = [
+        Path::new("/dev/stdout"),
+        Path::new("/proc/self/fd/1"),
+        &link,
+    ];
     for stream in streams.into_iter().filter(|stream| stream.exists()) {
         let script = "{ echo old; \"$0\" solve tree:2 -o \"$1\"; echo new; } > \"$2\"";
-        Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_pebbling")]).args([stream, &log]).status().unwrap();
+        Command::new("sh")
+            .args(["-c", script, env!("CARGO_BIN_EXE_pebbling")])
+            .args([stream, &log])
+            .status()
+            .unwrap();
         let text = fs::read_to_string(&log).unwrap();
-        assert!(text.starts_with("old\ngraph") && text.ends_with("\nnew\n") && text.contains("lifting"), "{text}");
+        assert!(
+            text.starts_with("old\ngraph") && text.ends_with("\nnew\n") && text.contains("lifting"),
+            "{text}"
+        );
     }
 }
 
 /// Starts a `solve` whose answer fills the pipe, and returns once it is writing that.
 fn blocked_on_a_pipe(mut command: Command) -> Child {
-    let mut child = command.args(["solve", "tree:14", "--json"]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .args(["solve", "tree:14", "--json"])
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     child
 }

@@ -3,7 +3,8 @@
 use crate::support::*;
 use pebbling::*;
 
-const CLEAN: &str = "height 2\nk 2\ngoal value\nstart a\na: v2 1->b 2->o\nb: f1(1,2) 1->o\no: output 1\n";
+const CLEAN: &str =
+    "height 2\nk 2\ngoal value\nstart a\na: v2 1->b 2->o\nb: f1(1,2) 1->o\no: output 1\n";
 
 fn read(text: &str) -> Result<Program> {
     Program::read(&Source::new("p.bp", text))
@@ -17,9 +18,17 @@ fn programs_as_people_type_them() {
 
 #[test]
 fn odd_names_survive_printing() {
-    let problem = Problem::on(&Graph::from_edges([("a b", "r#1"), ("é", "r#1"), ("(x)", "é")]).unwrap(), 2).unwrap();
+    let problem = Problem::on(
+        &Graph::from_edges([("a b", "r#1"), ("é", "r#1"), ("(x)", "é")]).unwrap(),
+        2,
+    )
+    .unwrap();
     let mut builder = ProgramBuilder::new(&problem, Goal::Decision).unwrap();
-    builder.query("s: \"1\"", "r#1", &[1, 2], [(1, "->")]).unwrap().query("->", "(x)", &[], [(2, "k")]).unwrap();
+    builder
+        .query("s: \"1\"", "r#1", &[1, 2], [(1, "->")])
+        .unwrap()
+        .query("->", "(x)", &[], [(2, "k")])
+        .unwrap();
     let built = builder.accept("k").unwrap().build("s: \"1\"").unwrap();
     assert_eq!(program(&built.to_string()), built);
 }
@@ -61,13 +70,20 @@ const INPUT: &str = r#"{"height":2,"k":2,"nodes":{"1":[[1,2],[1,1]],"2":1,"3":2}
 #[test]
 fn a_table_s_row_is_the_left_child_s_value() {
     let input = Input::read(&Source::new("i.json", INPUT)).unwrap();
-    assert_eq!((input.value(), json(&input).to_string()), (2, INPUT.to_owned()));
+    assert_eq!(
+        (input.value(), json(&input).to_string()),
+        (2, INPUT.to_owned())
+    );
 }
 
 #[test]
 fn malformed_inputs_name_the_cause() {
     let faults = [
-        ("[1,1]]", "[1,0]]", "f1(2,2): value 0 is outside 1..2 (values start at 1"),
+        (
+            "[1,1]]",
+            "[1,0]]",
+            "f1(2,2): value 0 is outside 1..2 (values start at 1",
+        ),
         ("[1,1]]", "[1]]", "differ in length"),
         ("[[1,2],[1,1]]", "[1,2]", "2 by 2"),
         (",\"3\":2", "", "`3` is missing"),
@@ -75,6 +91,9 @@ fn malformed_inputs_name_the_cause() {
         ("\"height\":2", "\"height\":70", "height must be"),
     ];
     for (old, new, cause) in faults {
-        assert_refused(Input::read(&Source::new("i.json", INPUT.replace(old, new))), &["i.json", cause]);
+        assert_refused(
+            Input::read(&Source::new("i.json", INPUT.replace(old, new))),
+            &["i.json", cause],
+        );
     }
 }

@@ -10,37 +10,72 @@ const SMALL: usize = 24;
 pub fn read_anything(reader: &str, file: &[u8]) {
     match reader {
         "bp" => read(file, Program::read).into_iter().for_each(use_program),
-        "strategy" => read(file, Strategy::read).into_iter().for_each(use_strategy),
+        "strategy" => read(file, Strategy::read)
+            .into_iter()
+            .for_each(use_strategy),
         "input" => read(file, Input::read).into_iter().for_each(use_input),
-        "family" => clean(Graph::family(&String::from_utf8_lossy(file))).into_iter().for_each(use_graph),
+        "family" => clean(Graph::family(&String::from_utf8_lossy(file)))
+            .into_iter()
+            .for_each(use_graph),
         // Only `draw` reads traces, and it also has to tell what a file holds.
         "drawing" => {
-            let (source, medium) = (Source::new("-", file), Medium::ALL[file.len() % Medium::ALL.len()]);
-            clean(draw_file(&source, &ReadOptions::default(), medium, &few_nodes()));
+            let (source, medium) = (
+                Source::new("-", file),
+                Medium::ALL[file.len() % Medium::ALL.len()],
+            );
+            clean(draw_file(
+                &source,
+                &ReadOptions::default(),
+                medium,
+                &few_nodes(),
+            ));
         }
         format => {
             let mut options = ReadOptions::default();
             options.format = (format != "any-graph").then(|| format.parse().unwrap());
-            [options.pebble_inputs, options.fold_wires, options.directed] = [1, 2, 4].map(|bit| file.len() & bit > 0);
-            read(file, |source| Graph::read(source, &options)).into_iter().for_each(use_graph);
+            [options.pebble_inputs, options.fold_wires, options.directed] =
+                [1, 2, 4].map(|bit| file.len() & bit > 0);
+            read(file, |source| Graph::read(source, &options))
+                .into_iter()
+                .for_each(use_graph);
         }
     }
 }
 
 /// Any error but an internal one is a fair answer.
 fn clean<T>(result: Result<T>) -> Option<T> {
-    result.inspect_err(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}")).ok()
+    result
+        .inspect_err(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}"))
+        .ok()
 }
 
 /// Reads the file, and again as Windows would save it, which must change nothing.
-fn read<T: PartialEq + std::fmt::Debug>(file: &[u8], read: impl Fn(&Source) -> Result<T>) -> Option<T> {
+fn read<T: PartialEq + std::fmt::Debug>(
+    file: &[u8],
+    read: impl Fn(&Source) -> Result<T>,
+) -> Option<T> {
     let result = read(&Source::new("file", file));
-    result.as_ref().inspect_err(|error| assert!(error.to_string().starts_with("file"), "no place in: {error}")).ok();
-    let is_plain = |text: &&str| !text.contains(['\r', '\0']) && !text.to_lowercase().contains("aig");
+    result
+        .as_ref()
+        .inspect_err(|error| {
+            assert!(
+                error.to_string().starts_with("file"),
+                "no place in: {error}"
+            )
+        })
+        .ok();
+    let is_plain =
+        |text: &&str| !text.contains(['\r', '\0']) && !text.to_lowercase().contains("aig");
     if let Some(text) = str::from_utf8(file).ok().filter(is_plain) {
         let saved = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         assert_eq!(
-            read(&Source::new("file", saved.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())),
+            read(&Source::new(
+                "file",
+                saved
+                    .encode_utf16()
+                    .flat_map(u16::to_le_bytes)
+                    .collect::<Vec<_>>()
+            )),
             result
         );
     }
@@ -58,7 +93,10 @@ fn few_nodes() -> DrawOptions {
 }
 
 fn budget() -> Budget {
-    Budget::default().threads(1).memory_limit(1 << 26).time_limit(Duration::from_millis(200))
+    Budget::default()
+        .threads(1)
+        .memory_limit(1 << 26)
+        .time_limit(Duration::from_millis(200))
 }
 
 fn use_graph(graph: Graph) {
@@ -74,19 +112,30 @@ fn use_strategy(strategy: Strategy) {
     if strategy.verify().is_ok_and(|cost| cost.pebbles <= 6.into()) {
         let program = clean(compile(&strategy, 2, Goal::Value)).map(|compiled| compiled.program);
         let report = program.and_then(|program| clean(check(&program, &budget())));
-        assert_ne!(report.and_then(|report| report.verdict(Property::Correct).holds()), Some(false));
+        assert_ne!(
+            report.and_then(|report| report.verdict(Property::Correct).holds()),
+            Some(false)
+        );
     }
 }
 
 fn use_input(input: Input) {
     assert_eq!(Input::read(&stored(&input)).as_ref(), Ok(&input));
     for method in [Method::Direct, Method::Pebbling] {
-        clean(evaluate(&input, method, &EvaluateOptions::default(), &budget()));
+        clean(evaluate(
+            &input,
+            method,
+            &EvaluateOptions::default(),
+            &budget(),
+        ));
     }
 }
 
 fn use_program(program: Program) {
-    assert_eq!(Program::read(&Source::new("stored", program.to_string())).as_ref(), Ok(&program));
+    assert_eq!(
+        Program::read(&Source::new("stored", program.to_string())).as_ref(),
+        Ok(&program)
+    );
     if program.size() <= SMALL && program.problem().variable_count() <= 2 * SMALL {
         let mut options = AuditOptions::default();
         options.force = true;

@@ -18,8 +18,7 @@ fn strategy(rules: serde_json::Value, moves: &str) -> Result<Strategy> {
         step
     };
     let graph = json!({"children": {"1": ["2", "3"], "2": [], "3": []}, "targets": ["1"]});
-    let file =
-        json!({"graph": graph, "rules": rules, "pebbles": "0", "moves": moves.split(',').map(one).collect::<Vec<_>>()});
+    let file = json!({"graph": graph, "rules": rules, "pebbles": "0", "moves": moves.split(',').map(one).collect::<Vec<_>>()});
     Strategy::read(&Source::new("test.json", file.to_string()))
 }
 
@@ -61,17 +60,38 @@ rejects! {
 #[test]
 fn a_legal_strategy_is_costed_afresh() {
     let moves = "place 2 1/3, guess 2 2/3, place 3, place 1 2=1/3 3=1, remove 1, confirm 2 2/3";
-    let cost = strategy(json!({"game": "fractional"}), moves).unwrap().verify().unwrap();
+    let cost = strategy(json!({"game": "fractional"}), moves)
+        .unwrap()
+        .verify()
+        .unwrap();
     assert_eq!((cost.pebbles, cost.time), (2.into(), 4));
 }
 
 #[test]
 fn malformed_files_name_the_cause() {
-    assert_refused(strategy(json!({"game": "black"}), "place 2, place 9"), &["move 2", "`9`"]);
-    assert_refused(strategy(json!({"game": "blue"}), "place 2"), &["unknown game `blue`", "line 1"]);
-    assert_refused(strategy(json!({"game": "black", "slides": false}), "place 2"), &["slides"]);
-    assert_refused(strategy(json!({"game": "fractional"}), "place 2 1/0"), &["`1/0`"]);
-    assert_refused(strategy(json!({"game": "fractional"}), "place 2 1/999983, place 3 1/999979"), &["denominator"]);
+    assert_refused(
+        strategy(json!({"game": "black"}), "place 2, place 9"),
+        &["move 2", "`9`"],
+    );
+    assert_refused(
+        strategy(json!({"game": "blue"}), "place 2"),
+        &["unknown game `blue`", "line 1"],
+    );
+    assert_refused(
+        strategy(json!({"game": "black", "slides": false}), "place 2"),
+        &["slides"],
+    );
+    assert_refused(
+        strategy(json!({"game": "fractional"}), "place 2 1/0"),
+        &["`1/0`"],
+    );
+    assert_refused(
+        strategy(
+            json!({"game": "fractional"}),
+            "place 2 1/999983, place 3 1/999979",
+        ),
+        &["denominator"],
+    );
 }
 
 #[test]

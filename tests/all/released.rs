@@ -6,10 +6,16 @@ use serde_json::Value;
 use std::path::PathBuf;
 
 fn stored(ending: &str) -> Vec<(PathBuf, String)> {
-    let entries = |folder| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let entries = |folder| {
+        std::fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+    };
     let paths = entries(PathBuf::from("tests/cases/released")).flat_map(entries);
     let paths = paths.filter(|path| path.to_str().unwrap().ends_with(ending));
-    let files: Vec<_> = paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect();
+    let files: Vec<_> = paths
+        .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
+        .collect();
     assert!(!files.is_empty(), "no file ends in {ending}");
     files
 }
@@ -21,34 +27,65 @@ fn parsed(text: &str) -> Value {
 #[test]
 fn stored_files_open_whole() {
     for (path, text) in stored(".strategy.json") {
-        let (old, strategy) = (parsed(&text), Strategy::read(&Source::open(path).unwrap()).unwrap());
-        ["graph", "rules", "moves"].iter().for_each(|key| assert_eq!(json(&strategy)[key], old[key]));
-        ["pebbles", "time"].iter().for_each(|key| assert_eq!(json(&strategy.verify().unwrap())[key], old[key]));
+        let (old, strategy) = (
+            parsed(&text),
+            Strategy::read(&Source::open(path).unwrap()).unwrap(),
+        );
+        ["graph", "rules", "moves"]
+            .iter()
+            .for_each(|key| assert_eq!(json(&strategy)[key], old[key]));
+        ["pebbles", "time"]
+            .iter()
+            .for_each(|key| assert_eq!(json(&strategy.verify().unwrap())[key], old[key]));
     }
     for (path, text) in stored(".input.json") {
-        assert_eq!(json(&Input::read(&Source::open(path).unwrap()).unwrap()), parsed(&text));
+        assert_eq!(
+            json(&Input::read(&Source::open(path).unwrap()).unwrap()),
+            parsed(&text)
+        );
     }
     for (_, text) in stored(".bp") {
         assert_eq!(program(&text).to_string(), text);
     }
     for (path, text) in stored(".trace.json") {
-        let page = draw_file(&Source::open(path).unwrap(), &Default::default(), Medium::Html, &Default::default());
+        let page = draw_file(
+            &Source::open(path).unwrap(),
+            &Default::default(),
+            Medium::Html,
+            &Default::default(),
+        );
         let (page, old) = (page.unwrap().text, parsed(&text));
-        assert!(old["steps"].as_array().unwrap().iter().all(|step| page.contains(step["query"].as_str().unwrap())));
+        assert!(
+            old["steps"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .all(|step| page.contains(step["query"].as_str().unwrap()))
+        );
     }
 }
 
 /// Every field is still there with the same type. Values may improve, and so may the length of a list.
 fn assert_extends(new: &Value, old: &Value, place: &str) {
-    assert_eq!(std::mem::discriminant(new), std::mem::discriminant(old), "{place} was {old} and is {new}");
+    assert_eq!(
+        std::mem::discriminant(new),
+        std::mem::discriminant(old),
+        "{place} was {old} and is {new}"
+    );
     for (key, field) in old.as_object().into_iter().flatten() {
         assert_extends(
-            new.get(key).unwrap_or_else(|| panic!("{place}.{key} is gone")),
+            new.get(key)
+                .unwrap_or_else(|| panic!("{place}.{key} is gone")),
             field,
             &format!("{place}.{key}"),
         );
     }
-    for (new, old) in new.as_array().into_iter().flatten().zip(old.as_array().into_iter().flatten()) {
+    for (new, old) in new
+        .as_array()
+        .into_iter()
+        .flatten()
+        .zip(old.as_array().into_iter().flatten())
+    {
         assert_extends(new, old, &format!("{place}[]"));
     }
 }
@@ -68,7 +105,12 @@ fn flags_stay() {
         for mut words in text.lines().map(str::split_whitespace) {
             let help = run(&format!("{} --help", words.next().unwrap()), "");
             assert_eq!(help.code, 0);
-            words.for_each(|flag| assert!(help.out.split([' ', ',', '\n']).any(|word| word == flag), "{flag} is gone"));
+            words.for_each(|flag| {
+                assert!(
+                    help.out.split([' ', ',', '\n']).any(|word| word == flag),
+                    "{flag} is gone"
+                )
+            });
         }
     }
 }

@@ -5,10 +5,16 @@ use pebbling::{Ending, Game, Graph, GraphBuilder, Rules};
 /// Every game with both endings, with and without sliding.
 pub fn all_rules() -> Vec<Rules> {
     let mut all = Vec::new();
-    for (&game, &ending) in Game::ALL.iter().flat_map(|game| Ending::ALL.iter().map(move |ending| (game, ending))) {
-        all.extend(
-            [true, false].map(|slide| Rules::new(game).with_ending(ending).with_slide(slide).with_denominator(2)),
-        );
+    for (&game, &ending) in Game::ALL
+        .iter()
+        .flat_map(|game| Ending::ALL.iter().map(move |ending| (game, ending)))
+    {
+        all.extend([true, false].map(|slide| {
+            Rules::new(game)
+                .with_ending(ending)
+                .with_slide(slide)
+                .with_denominator(2)
+        }));
     }
     all.dedup();
     all
@@ -20,7 +26,9 @@ pub fn dag(nodes: usize, mut has_edge: impl FnMut(usize, usize) -> bool) -> Grap
     for parent in 0..nodes {
         builder.node(&format!("n{parent}")).unwrap();
         for child in (0..parent).filter(|&child| has_edge(child, parent)) {
-            builder.edge(&format!("n{child}"), &format!("n{parent}")).unwrap();
+            builder
+                .edge(&format!("n{child}"), &format!("n{parent}"))
+                .unwrap();
         }
     }
     builder.build().unwrap()
@@ -33,8 +41,18 @@ pub fn random_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
     if random.bool() {
         return graph;
     }
-    let targets = [nodes - 1, random.usize(..nodes), random.usize(nodes / 2..nodes)];
-    graph.with_targets(targets[..random.usize(1..=3)].iter().map(|&node| graph.name(node))).unwrap()
+    let targets = [
+        nodes - 1,
+        random.usize(..nodes),
+        random.usize(nodes / 2..nodes),
+    ];
+    graph
+        .with_targets(
+            targets[..random.usize(1..=3)]
+                .iter()
+                .map(|&node| graph.name(node)),
+        )
+        .unwrap()
 }
 
 /// A DAG on which pruning is easy to get wrong: wide nodes, children that several nodes share, and inner targets.
@@ -57,12 +75,15 @@ pub fn tight_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
     let mut targets = graph.targets().to_vec();
     let inner = random.usize(..=2);
     targets.extend(random.choose_multiple(0..nodes, inner));
-    graph.with_targets(targets.iter().map(|&node| graph.name(node))).unwrap()
+    graph
+        .with_targets(targets.iter().map(|&node| graph.name(node)))
+        .unwrap()
 }
 
 /// Runs `test` on seeded cases, and names the seed that fails. `PEBBLING_MORE_CASES` multiplies their number.
 pub fn for_seeds(cases: u64, test: impl Fn(&mut fastrand::Rng)) {
-    let more: u64 = std::env::var("PEBBLING_MORE_CASES").map_or(1, |factor| factor.parse().unwrap());
+    let more: u64 =
+        std::env::var("PEBBLING_MORE_CASES").map_or(1, |factor| factor.parse().unwrap());
     for seed in 0..cases * more {
         let run = std::panic::AssertUnwindSafe(|| test(&mut fastrand::Rng::with_seed(seed)));
         assert!(std::panic::catch_unwind(run).is_ok(), "seed {seed} fails");

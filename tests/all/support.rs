@@ -38,17 +38,31 @@ pub fn program(text: &str) -> Program {
 }
 
 pub fn example(name: &str) -> Program {
-    Program::read(&Source::open(format!("{}/examples/{name}.bp", env!("CARGO_MANIFEST_DIR"))).unwrap()).unwrap()
+    Program::read(
+        &Source::open(format!("{}/examples/{name}.bp", env!("CARGO_MANIFEST_DIR"))).unwrap(),
+    )
+    .unwrap()
 }
 
-pub fn solved(graph: &Graph, rules: Rules, configure: impl FnOnce(&mut SolveOptions)) -> Result<Solution> {
+pub fn solved(
+    graph: &Graph,
+    rules: Rules,
+    configure: impl FnOnce(&mut SolveOptions),
+) -> Result<Solution> {
     let mut options = SolveOptions::default();
     configure(&mut options);
     solve(graph, rules, &options, &Budget::default().threads(2))
 }
 
 pub fn compiled(graph: &str, game: Game, k: u32, goal: Goal) -> Compiled {
-    compile(&solved(&family(graph), Rules::new(game), |_| ()).unwrap().strategy, k, goal).unwrap()
+    compile(
+        &solved(&family(graph), Rules::new(game), |_| ())
+            .unwrap()
+            .strategy,
+        k,
+        goal,
+    )
+    .unwrap()
 }
 
 pub fn checked(program: &Program) -> Report {
@@ -57,9 +71,16 @@ pub fn checked(program: &Program) -> Report {
 
 #[track_caller]
 pub fn assert_refused<T>(result: Result<T>, parts: &[&str]) {
-    let Err(error) = result else { panic!("expected an error with {parts:?}") };
+    let Err(error) = result else {
+        panic!("expected an error with {parts:?}")
+    };
     assert_eq!(error.kind(), ErrorKind::Input, "{error}");
-    parts.iter().for_each(|part| assert!(error.to_string().contains(part), "{part:?} is not in: {error}"));
+    parts.iter().for_each(|part| {
+        assert!(
+            error.to_string().contains(part),
+            "{part:?} is not in: {error}"
+        )
+    });
 }
 
 pub struct Run {
@@ -70,14 +91,20 @@ pub struct Run {
 
 impl Run {
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {}{}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|error| panic!("{error}: {}{}", self.out, self.err))
     }
 }
 
 pub fn command(line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pebbling"));
-    command.args(line.split_whitespace()).current_dir(env!("CARGO_MANIFEST_DIR"));
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(line.split_whitespace())
+        .current_dir(env!("CARGO_MANIFEST_DIR"));
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -87,5 +114,9 @@ pub fn run(line: &str, input: &str) -> Run {
     child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    Run {
+        code: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }

@@ -35,8 +35,12 @@ impl Event {
             Self::LeafAnswered(node, value) | Self::ValueFound(node, value) => {
                 format!("+[{},{}]", name(node), value + 1)
             }
-            Self::EntryAnswered(entry, value) => format!("+{}={}", problem.variable_name(entry), value + 1),
-            Self::GreyOfInactive(entry) | Self::GreyRuledOut(entry) => format!("-{}", problem.variable_name(entry)),
+            Self::EntryAnswered(entry, value) => {
+                format!("+{}={}", problem.variable_name(entry), value + 1)
+            }
+            Self::GreyOfInactive(entry) | Self::GreyRuledOut(entry) => {
+                format!("-{}", problem.variable_name(entry))
+            }
             Self::ChildReleased(node) => format!("-[{}]", name(node)),
         }
     }
@@ -54,7 +58,12 @@ pub(super) struct Pebbling {
 impl Pebbling {
     pub fn new(problem: &Problem) -> Self {
         let (black, grey) = Default::default();
-        Self { memory: Memory::new(problem, []), black, grey, was_black: vec![false; problem.dag().len()] }
+        Self {
+            memory: Memory::new(problem, []),
+            black,
+            grey,
+            was_black: vec![false; problem.dag().len()],
+        }
     }
 
     /// One turn of the loop on line 1. `previous` is the preceding state's query and its result.
@@ -65,7 +74,8 @@ impl Pebbling {
     ) -> (Knowledge<'a>, Vec<Event>) {
         let dag = problem.dag();
         // A query within a settled subtree would place a pebble that the same turn removes.
-        let previous = previous.filter(|&(variable, _)| self.memory.settled[problem.node_of(variable)].is_none());
+        let previous = previous
+            .filter(|&(variable, _)| self.memory.settled[problem.node_of(variable)].is_none());
         self.memory.answers.extend(previous);
         // Lines 2 to 12.
         let knowledge = Knowledge::new(problem, self.memory.clone());
@@ -78,7 +88,9 @@ impl Pebbling {
         // Lines 13 to 17.
         match previous.map(|(variable, result)| (problem.node_of(variable), variable, result)) {
             Some((node, ..)) if self.black.contains_key(&node) && dag.is_leaf(node) => {}
-            Some((node, _, result)) if dag.is_leaf(node) => play(self, vec![Event::LeafAnswered(node, result)]),
+            Some((node, _, result)) if dag.is_leaf(node) => {
+                play(self, vec![Event::LeafAnswered(node, result)])
+            }
             Some((_, variable, result)) => play(self, vec![Event::EntryAnswered(variable, result)]),
             None => {}
         }
@@ -86,25 +98,50 @@ impl Pebbling {
         for node in dag.nodes().rev() {
             let range = &knowledge.ranges[node];
             if !knowledge.active[node] {
-                play(self, self.grey_on(problem, node).map(Event::GreyOfInactive).collect());
+                play(
+                    self,
+                    self.grey_on(problem, node)
+                        .map(Event::GreyOfInactive)
+                        .collect(),
+                );
                 if range.len() == 1 && !self.was_black[node] {
                     play(self, vec![Event::ValueFound(node, range[0])]);
                 }
             }
             if !knowledge.active[node] || !knowledge.has_gap(node) {
-                let pebbled = dag.children(node).iter().filter(|child| self.black.contains_key(child));
-                play(self, pebbled.map(|&child| Event::ChildReleased(child)).collect());
+                let pebbled = dag
+                    .children(node)
+                    .iter()
+                    .filter(|child| self.black.contains_key(child));
+                play(
+                    self,
+                    pebbled.map(|&child| Event::ChildReleased(child)).collect(),
+                );
             }
-            let is_ruled_out =
-                |&entry: &usize| problem.arguments(entry).any(|it| it.0 == node && !range.contains(&it.1));
-            let above = dag.parents(node).iter().flat_map(|&parent| self.grey_on(problem, parent));
-            play(self, above.filter(is_ruled_out).map(Event::GreyRuledOut).collect());
+            let is_ruled_out = |&entry: &usize| {
+                problem
+                    .arguments(entry)
+                    .any(|it| it.0 == node && !range.contains(&it.1))
+            };
+            let above = dag
+                .parents(node)
+                .iter()
+                .flat_map(|&parent| self.grey_on(problem, parent));
+            play(
+                self,
+                above
+                    .filter(is_ruled_out)
+                    .map(Event::GreyRuledOut)
+                    .collect(),
+            );
         }
         (knowledge, events)
     }
 
     fn grey_on(&self, problem: &Problem, node: usize) -> impl Iterator<Item = usize> {
-        self.grey.range(problem.variables(node)).map(|(&entry, _)| entry)
+        self.grey
+            .range(problem.variables(node))
+            .map(|(&entry, _)| entry)
     }
 
     pub fn apply(&mut self, event: Event) {
@@ -114,7 +151,9 @@ impl Pebbling {
                 self.was_black[node] = true;
             }
             Event::EntryAnswered(entry, value) => drop(self.grey.insert(entry, value)),
-            Event::GreyOfInactive(entry) | Event::GreyRuledOut(entry) => drop(self.grey.remove(&entry)),
+            Event::GreyOfInactive(entry) | Event::GreyRuledOut(entry) => {
+                drop(self.grey.remove(&entry))
+            }
             Event::ChildReleased(node) => drop(self.black.remove(&node)),
         }
     }
@@ -125,7 +164,10 @@ impl Pebbling {
     }
 
     pub fn black_pebbles(&self) -> Configuration<Pebbles> {
-        self.black.keys().map(|&node| (node, Pebbles::ONE, Pebbles::ZERO)).collect()
+        self.black
+            .keys()
+            .map(|&node| (node, Pebbles::ONE, Pebbles::ZERO))
+            .collect()
     }
 }
 
@@ -134,8 +176,12 @@ pub(super) fn black_moves(events: &[Event]) -> Vec<Move> {
     let mut moves: Vec<Move> = Vec::new();
     for &event in events {
         match (event, moves.last_mut()) {
-            (Event::LeafAnswered(node, _) | Event::ValueFound(node, _), _) => moves.push(Move::new(Op::Place, node)),
-            (Event::ChildReleased(child), Some(last)) if last.op == Op::Place && last.node == (child - 1) / 2 => {
+            (Event::LeafAnswered(node, _) | Event::ValueFound(node, _), _) => {
+                moves.push(Move::new(Op::Place, node))
+            }
+            (Event::ChildReleased(child), Some(last))
+                if last.op == Op::Place && last.node == (child - 1) / 2 =>
+            {
                 last.lift.push((child, Pebbles::ONE));
             }
             (Event::ChildReleased(child), _) => moves.push(Move::new(Op::Remove, child)),

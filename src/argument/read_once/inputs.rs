@@ -20,7 +20,10 @@ impl Knowledge<'_> {
         match (&self.ranges[node][..], self.first_gap(node)) {
             (&[only], _) => return (only == value).then_some(()),
             (_, Some(gap)) => self.realise_at(gap, value, choices),
-            (_, None) => self.make_thrifty(self.relevant(node).find(|&(_, result)| result == value)?.0, choices),
+            (_, None) => self.make_thrifty(
+                self.relevant(node).find(|&(_, result)| result == value)?.0,
+                choices,
+            ),
         }
         Some(())
     }
@@ -49,10 +52,19 @@ impl Knowledge<'_> {
         while let Some((parent, sibling)) = self.family(node) {
             let (other, entries, results) = self.ranges[sibling].iter().find_map(|&other| {
                 let entries = values.map(|value| self.parent_entry(node, value, other));
-                Some((other, entries, self.inequivalent(parent, entries.map(|entry| self.answer(entry)))?))
+                Some((
+                    other,
+                    entries,
+                    self.inequivalent(parent, entries.map(|entry| self.answer(entry)))?,
+                ))
             })?;
             choices.owed.push((sibling, other));
-            choices.entries.extend(entries.into_iter().zip(results).filter(|&(entry, _)| self.answer(entry).is_none()));
+            choices.entries.extend(
+                entries
+                    .into_iter()
+                    .zip(results)
+                    .filter(|&(entry, _)| self.answer(entry).is_none()),
+            );
             (node, values) = (parent, results);
         }
         Some(choices)
@@ -61,15 +73,26 @@ impl Knowledge<'_> {
     /// Two values of the node that are not equivalent, keeping any that are given.
     pub fn inequivalent(&self, node: usize, given: [Option<Value>; 2]) -> Option<[Value; 2]> {
         let differ = |a: Value, b: Value| self.class(node, a) != self.class(node, b);
-        let unlike = |value: Value| self.ranges[node].iter().copied().find(|&other| differ(value, other));
-        let first = given[0].or_else(|| given[1].map_or(self.ranges[node].first().copied(), unlike))?;
+        let unlike = |value: Value| {
+            self.ranges[node]
+                .iter()
+                .copied()
+                .find(|&other| differ(value, other))
+        };
+        let first =
+            given[0].or_else(|| given[1].map_or(self.ranges[node].first().copied(), unlike))?;
         let second = given[1].or_else(|| unlike(first))?;
         differ(first, second).then_some([first, second])
     }
 
     /// Proposition 5.8: two sets of choices that give the root different values and differ only within the node's
     /// subtree, and only at `gap` if one is given.
-    pub fn separate(&self, node: usize, values: [Value; 2], gap: Option<usize>) -> Option<[Choices; 2]> {
+    pub fn separate(
+        &self,
+        node: usize,
+        values: [Value; 2],
+        gap: Option<usize>,
+    ) -> Option<[Choices; 2]> {
         let common = self.carry_to_the_root(node, values)?;
         Some(values.map(|value| {
             let mut choices = common.clone();
@@ -84,7 +107,8 @@ impl Knowledge<'_> {
     /// The node's value on every input that agrees with the path and makes these choices, if they fix it.
     /// A choice that contradicts the path fixes nothing.
     pub fn value_under(&self, node: usize, choices: &Choices) -> Option<Value> {
-        let chosen = |list: &[(usize, Value)], key: usize| list.iter().find(|it| it.0 == key).map(|it| it.1);
+        let chosen =
+            |list: &[(usize, Value)], key: usize| list.iter().find(|it| it.0 == key).map(|it| it.1);
         // Both shortcuts are Proposition 5.6, which an audit checks for each node apart from this.
         match (chosen(&choices.owed, node), &self.ranges[node][..]) {
             (Some(owed), range) => return range.binary_search(&owed).is_ok().then_some(owed),
@@ -92,10 +116,14 @@ impl Knowledge<'_> {
             _ => {}
         }
         let arguments = match *self.problem.graph().children(node) {
-            [left, right] => [self.value_under(left, choices)?, self.value_under(right, choices)?],
+            [left, right] => [
+                self.value_under(left, choices)?,
+                self.value_under(right, choices)?,
+            ],
             _ => [0, 0],
         };
         let variable = self.problem.variable(node, arguments);
-        self.answer(variable).or_else(|| chosen(&choices.entries, variable))
+        self.answer(variable)
+            .or_else(|| chosen(&choices.entries, variable))
     }
 }

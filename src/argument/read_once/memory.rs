@@ -16,7 +16,10 @@ pub(in crate::argument) struct Memory {
 
 impl Memory {
     pub fn new(problem: &Problem, answers: impl IntoIterator<Item = (usize, Value)>) -> Self {
-        Self { answers: answers.into_iter().collect(), settled: vec![None; problem.dag().len()] }
+        Self {
+            answers: answers.into_iter().collect(),
+            settled: vec![None; problem.dag().len()],
+        }
     }
 }
 
@@ -39,7 +42,14 @@ impl<'a> Knowledge<'a> {
     pub fn new(problem: &'a Problem, memory: Memory) -> Self {
         let (dag, nodes) = (problem.dag(), problem.dag().len());
         let (ranges, merged) = (vec![Vec::new(); nodes], vec![HashMap::new(); nodes]);
-        let mut it = Self { problem, memory, ranges, gap_counts: vec![0; nodes], merged, active: vec![false; nodes] };
+        let mut it = Self {
+            problem,
+            memory,
+            ranges,
+            gap_counts: vec![0; nodes],
+            merged,
+            active: vec![false; nodes],
+        };
         // Lines 2 to 10.
         for node in dag.nodes().rev() {
             if let Some(value) = it.memory.settled[node] {
@@ -47,11 +57,19 @@ impl<'a> Knowledge<'a> {
                 continue;
             }
             let mut results: Vec<Value> = it.relevant(node).map(|(_, result)| result).collect();
-            let possible: usize = dag.children(node).iter().map(|&child| it.ranges[child].len()).product();
+            let possible: usize = dag
+                .children(node)
+                .iter()
+                .map(|&child| it.ranges[child].len())
+                .product();
             it.gap_counts[node] = possible - results.len();
             results.sort_unstable();
             results.dedup();
-            it.ranges[node] = if it.has_gap(node) { (0..problem.k()).collect() } else { results };
+            it.ranges[node] = if it.has_gap(node) {
+                (0..problem.k()).collect()
+            } else {
+                results
+            };
         }
         // Lines 11 and 12.
         for node in dag.nodes() {
@@ -59,7 +77,9 @@ impl<'a> Knowledge<'a> {
             if parent.is_some_and(|parent| it.relevant(parent).next().is_some()) {
                 let mut first_with = HashMap::new();
                 for value in it.ranges[node].clone() {
-                    let Some(outcomes) = it.outcomes(node, value) else { continue };
+                    let Some(outcomes) = it.outcomes(node, value) else {
+                        continue;
+                    };
                     let first = *first_with.entry(outcomes).or_insert(value);
                     it.merged[node].extend((first != value).then_some((value, first)));
                 }
@@ -73,19 +93,29 @@ impl<'a> Knowledge<'a> {
     /// The classes that the parent's value can fall in when `node` has `value`, if that whole line of its table is known.
     fn outcomes(&self, node: usize, value: Value) -> Option<Vec<Value>> {
         let (parent, sibling) = self.family(node)?;
-        let result =
-            |&other: &Value| self.answer(self.parent_entry(node, value, other)).map(|it| self.class(parent, it));
+        let result = |&other: &Value| {
+            self.answer(self.parent_entry(node, value, other))
+                .map(|it| self.class(parent, it))
+        };
         self.ranges[sibling].iter().map(result).collect()
     }
 
     /// The node's parent and sibling.
     pub fn family(&self, node: usize) -> Option<(usize, usize)> {
-        node.checked_sub(1).map(|index| (index / 2, (index ^ 1) + 1))
+        node.checked_sub(1)
+            .map(|index| (index / 2, (index ^ 1) + 1))
     }
 
     /// The entry of the parent's table for this value of `node` and `other` for its sibling.
     pub fn parent_entry(&self, node: usize, value: Value, other: Value) -> usize {
-        self.problem.variable((node - 1) / 2, if node % 2 == 1 { [value, other] } else { [other, value] })
+        self.problem.variable(
+            (node - 1) / 2,
+            if node % 2 == 1 {
+                [value, other]
+            } else {
+                [other, value]
+            },
+        )
     }
 
     pub fn answer(&self, variable: usize) -> Option<Value> {
@@ -93,18 +123,24 @@ impl<'a> Knowledge<'a> {
     }
 
     pub fn is_hidden(&self, node: usize) -> bool {
-        self.family(node).is_some_and(|(parent, _)| self.memory.settled[parent].is_some())
+        self.family(node)
+            .is_some_and(|(parent, _)| self.memory.settled[parent].is_some())
     }
 
     /// Definition 5.16: the query's arguments are in the children's ranges.
     pub fn is_relevant(&self, variable: usize) -> bool {
-        self.problem.arguments(variable).all(|(child, value)| self.ranges[child].binary_search(&value).is_ok())
+        self.problem
+            .arguments(variable)
+            .all(|(child, value)| self.ranges[child].binary_search(&value).is_ok())
     }
 
     /// The node's relevant queries so far, with their results.
     pub fn relevant(&self, node: usize) -> impl Iterator<Item = (usize, Value)> {
-        let made =
-            self.memory.answers.range(self.problem.variables(node)).map(|(&variable, &result)| (variable, result));
+        let made = self
+            .memory
+            .answers
+            .range(self.problem.variables(node))
+            .map(|(&variable, &result)| (variable, result));
         made.filter(|&(variable, _)| self.is_relevant(variable))
     }
 
@@ -113,7 +149,9 @@ impl<'a> Knowledge<'a> {
     }
 
     pub fn is_gap(&self, variable: usize) -> bool {
-        self.has_gap(self.problem.node_of(variable)) && self.is_relevant(variable) && self.answer(variable).is_none()
+        self.has_gap(self.problem.node_of(variable))
+            && self.is_relevant(variable)
+            && self.answer(variable).is_none()
     }
 
     pub fn first_gap(&self, node: usize) -> Option<usize> {
@@ -121,7 +159,11 @@ impl<'a> Knowledge<'a> {
         let &[left, right] = self.problem.graph().children(node) else {
             return self.problem.variables(node).find(is_open);
         };
-        let row = |&x: &Value| self.ranges[right].iter().map(move |&y| self.problem.variable(node, [x, y]));
+        let row = |&x: &Value| {
+            self.ranges[right]
+                .iter()
+                .map(move |&y| self.problem.variable(node, [x, y]))
+        };
         self.ranges[left].iter().flat_map(row).find(is_open)
     }
 
@@ -132,7 +174,12 @@ impl<'a> Knowledge<'a> {
 
     pub fn classes(&self, node: usize) -> Vec<Vec<Value>> {
         let mut classes: BTreeMap<Value, Vec<Value>> = BTreeMap::new();
-        self.ranges[node].iter().for_each(|&value| classes.entry(self.class(node, value)).or_default().push(value));
+        self.ranges[node].iter().for_each(|&value| {
+            classes
+                .entry(self.class(node, value))
+                .or_default()
+                .push(value)
+        });
         classes.into_values().collect()
     }
 
@@ -147,12 +194,22 @@ impl<'a> Knowledge<'a> {
         let dag = self.problem.dag();
         let mut settled = vec![None; dag.len()];
         for node in dag.nodes().rev() {
-            if self.ranges[node].len() == 1 && dag.children(node).iter().all(|&child| settled[child].is_some()) {
+            if self.ranges[node].len() == 1
+                && dag
+                    .children(node)
+                    .iter()
+                    .all(|&child| settled[child].is_some())
+            {
                 settled[node] = Some(self.ranges[node][0]);
-                dag.children(node).iter().for_each(|&child| settled[child] = Some(0));
+                dag.children(node)
+                    .iter()
+                    .for_each(|&child| settled[child] = Some(0));
             }
         }
         let open = dag.nodes().filter(|&node| settled[node].is_none());
-        Memory { answers: open.flat_map(|node| self.relevant(node)).collect(), settled }
+        Memory {
+            answers: open.flat_map(|node| self.relevant(node)).collect(),
+            settled,
+        }
     }
 }

@@ -14,14 +14,17 @@ use crate::program::Flow;
 use std::collections::BTreeSet;
 
 pub(in crate::argument) const STATEMENTS: &[&str] = &[
-    "5.6", "5.7", "5.8", "5.9", "5.10", "5.11", "5.12", "5.13", "5.14", "5.15", "5.18", "5.19", "5.20", "5.21", "5.22",
-    "5.23",
+    "5.6", "5.7", "5.8", "5.9", "5.10", "5.11", "5.12", "5.13", "5.14", "5.15", "5.18", "5.19",
+    "5.20", "5.21", "5.22", "5.23",
 ];
 
 type Visits = Unfolding<Pebbling>;
 
 fn moment<'a>(problem: &'a Problem, pebbling: &'a Pebbling) -> Moment<'a> {
-    Moment { knowledge: Knowledge::new(problem, pebbling.memory.clone()), pebbling }
+    Moment {
+        knowledge: Knowledge::new(problem, pebbling.memory.clone()),
+        pebbling,
+    }
 }
 
 pub(in crate::argument) fn audit(
@@ -36,48 +39,88 @@ pub(in crate::argument) fn audit(
         next
     };
     let bytes = |it: &Pebbling| 600 + 9 * it.memory.settled.len() + 48 * it.memory.answers.len();
-    let visits = Unfolding::new(analysis, advance(&Pebbling::new(problem), None), bytes, |pebbling, state, edge| {
-        vec![(advance(pebbling, program.flow().variable(state).map(|variable| (variable, edge.answer))), None)]
-    })?;
+    let visits = Unfolding::new(
+        analysis,
+        advance(&Pebbling::new(problem), None),
+        bytes,
+        |pebbling, state, edge| {
+            vec![(
+                advance(
+                    pebbling,
+                    program
+                        .flow()
+                        .variable(state)
+                        .map(|variable| (variable, edge.answer)),
+                ),
+                None,
+            )]
+        },
+    )?;
 
     let is_efficient = at_each_state(analysis, &visits, ledger)?;
-    let efficient = visits.flow.restricted(|from, edge| is_efficient[from] && is_efficient[edge.to()]);
-    let entered: Vec<Set> = visits.before_heavy(analysis, &is_efficient.iter().map(|it| !it).collect::<Vec<_>>())?;
-    let entered: Vec<Set> =
-        entered.iter().zip(&is_efficient).map(|(&set, &it)| if it { set } else { Set::EMPTY }).collect();
+    let efficient = visits
+        .flow
+        .restricted(|from, edge| is_efficient[from] && is_efficient[edge.to()]);
+    let entered: Vec<Set> = visits.before_heavy(
+        analysis,
+        &is_efficient.iter().map(|it| !it).collect::<Vec<_>>(),
+    )?;
+    let entered: Vec<Set> = entered
+        .iter()
+        .zip(&is_efficient)
+        .map(|(&set, &it)| if it { set } else { Set::EMPTY })
+        .collect();
     let on_efficient = analysis.completing(&efficient, &entered)?;
     along_each_edge(analysis, &visits, (&efficient, &on_efficient), ledger)?;
 
     let h = inquiry.threshold.units(1);
-    let heavy: Vec<bool> = visits.marks.iter().map(|pebbling| pebbling.count() >= h).collect();
+    let heavy: Vec<bool> = visits
+        .marks
+        .iter()
+        .map(|pebbling| pebbling.count() >= h)
+        .collect();
     // Pebbles rise by at most one a state, so a path that has h or more has exactly h.
     let light = |flow: &Flow| flow.restricted(|from, _| !heavy[from]);
     let first = visits.before_heavy(analysis, &heavy)?;
-    let gates = crate::check::Gates { entering: Some(&on_efficient), ..Default::default() };
+    let gates = crate::check::Gates {
+        entering: Some(&on_efficient),
+        ..Default::default()
+    };
     let first_efficient = analysis.forwards(&light(&efficient), &[(0, Set::ALL)], gates)?;
     let mut claims = vec![("5.22", light(&efficient), &on_efficient, &first_efficient)];
     if problem.k() as usize > h || inquiry.force {
         claims.push(("5.23", light(&visits.flow), &visits.inputs, &first));
     }
     for (number, flow, ending, still_light) in claims {
-        for visit in flow.states().filter(|&visit| flow.is_final(visit) && !ending[visit].is_empty()) {
-            ledger.case(number, heavy[visit] || still_light[visit].is_empty(), || {
-                let input = analysis.sets.member(still_light[visit]);
-                let path = flow.complete_path_through(&input, visit);
-                visits.witness_on(
-                    program,
-                    (input, path),
-                    visit,
-                    format!("the path ends without ever having {h} pebbles"),
-                )
-            })?;
+        for visit in flow
+            .states()
+            .filter(|&visit| flow.is_final(visit) && !ending[visit].is_empty())
+        {
+            ledger.case(
+                number,
+                heavy[visit] || still_light[visit].is_empty(),
+                || {
+                    let input = analysis.sets.member(still_light[visit]);
+                    let path = flow.complete_path_through(&input, visit);
+                    visits.witness_on(
+                        program,
+                        (input, path),
+                        visit,
+                        format!("the path ends without ever having {h} pebbles"),
+                    )
+                },
+            )?;
         }
     }
     Ok(visits.supercritical(analysis, &heavy, &first)?)
 }
 
 /// The statements about one state, on one path or two. Gives, for each visit, whether it keeps a path efficient.
-fn at_each_state(analysis: &mut Analysis, visits: &Visits, ledger: &mut Ledger) -> Result<Vec<bool>, Halt> {
+fn at_each_state(
+    analysis: &mut Analysis,
+    visits: &Visits,
+    ledger: &mut Ledger,
+) -> Result<Vec<bool>, Halt> {
     let (program, problem) = (analysis.program, analysis.program.problem());
     let mut by_state: Vec<usize> = visits.visits().collect();
     by_state.sort_by_key(|&visit| visits.states[visit]);
@@ -87,7 +130,10 @@ fn at_each_state(analysis: &mut Analysis, visits: &Visits, ledger: &mut Ledger) 
     for group in by_state.chunk_by(|&a, &b| visits.states[a] == visits.states[b]) {
         let state = visits.states[group[0]];
         analysis.report(state, program.size())?;
-        let moments: Vec<Moment> = group.iter().map(|&visit| moment(problem, &visits.marks[visit])).collect();
+        let moments: Vec<Moment> = group
+            .iter()
+            .map(|&visit| moment(problem, &visits.marks[visit]))
+            .collect();
         let mut cleared = BTreeSet::new();
         for (&visit, moment) in group.iter().zip(&moments) {
             analysis.budget.check()?;
@@ -97,27 +143,42 @@ fn at_each_state(analysis: &mut Analysis, visits: &Visits, ledger: &mut Ledger) 
             if visits.flow.is_final(visit) {
                 cases.push((
                     "5.19",
-                    demand(moment.pebbling.black.contains_key(&0), || "the root has no black pebble".into()),
+                    demand(moment.pebbling.black.contains_key(&0), || {
+                        "the root has no black pebble".into()
+                    }),
                 ));
             }
             for (number, outcome) in cases {
-                ledger.outcome(number, outcome, |cause| visits.witness(analysis, visit, cause))?;
+                ledger.outcome(number, outcome, |cause| {
+                    visits.witness(analysis, visit, cause)
+                })?;
             }
             for (&other, beside) in group.iter().zip(&moments) {
                 for (number, outcome) in moment.beside(beside) {
                     let other_input = || Some(analysis.sets.member(visits.inputs[other]));
                     ledger.outcome(number, outcome, |it| {
-                        Ok(Witness { other_input: other_input(), ..visits.witness(analysis, visit, it)? })
+                        Ok(Witness {
+                            other_input: other_input(),
+                            ..visits.witness(analysis, visit, it)?
+                        })
                     })?;
                 }
             }
 
             // Proposition 5.10. A gap that no path asks on the way here needs no closer look.
-            for node in problem.dag().nodes().filter(|&node| knowledge.active[node] && knowledge.has_gap(node)) {
+            for node in problem
+                .dag()
+                .nodes()
+                .filter(|&node| knowledge.active[node] && knowledge.has_gap(node))
+            {
                 let mut culprit = None;
-                for gap in problem.variables(node).filter(|&it| earlier[state].bit(it as u64) && knowledge.is_gap(it)) {
+                for gap in problem
+                    .variables(node)
+                    .filter(|&it| earlier[state].bit(it as u64) && knowledge.is_gap(it))
+                {
                     if culprit.is_none() && !ledger.has_failed("5.10") && cleared.insert(gap) {
-                        let asking = analysis.asked_earlier(&arrivals, gap, |it| it == state, true)?[state];
+                        let asking =
+                            analysis.asked_earlier(&arrivals, gap, |it| it == state, true)?[state];
                         culprit = (!asking.is_empty()).then(|| (gap, analysis.sets.member(asking)));
                     }
                 }
@@ -140,14 +201,18 @@ fn at_each_state(analysis: &mut Analysis, visits: &Visits, ledger: &mut Ledger) 
 /// For each state, the variables that some path of live edges asks before it, as the bits of a number.
 fn asked_on_the_way(analysis: &mut Analysis) -> Result<Vec<num_bigint::BigUint>, Halt> {
     let live = analysis.live()?;
-    analysis.budget.claim().resize(live.len() * (analysis.program.problem().variable_count() / 8 + 32))?;
+    analysis
+        .budget
+        .claim()
+        .resize(live.len() * (analysis.program.problem().variable_count() / 8 + 32))?;
     let (order, position) = live.order_and_positions();
     let mut earlier = vec![num_bigint::BigUint::ZERO; live.len()];
     let mut queue: BTreeSet<usize> = (0..order.len()).collect();
     while let Some(at) = queue.pop_first() {
         analysis.report(at, order.len())?;
         let mut asked = earlier[order[at]].clone();
-        live.variable(order[at]).inspect(|&variable| asked.set_bit(variable as u64, true));
+        live.variable(order[at])
+            .inspect(|&variable| asked.set_bit(variable as u64, true));
         for next in live.edges(order[at]).iter().map(|edge| edge.to()) {
             let grown = &earlier[next] | &asked;
             if grown != earlier[next] {
@@ -169,22 +234,30 @@ fn along_each_edge(
     let (program, problem) = (analysis.program, analysis.program.problem());
     let judge = Judge::new(problem.graph(), Game::Black, Pebbles::ONE);
     for visit in visits.visits() {
-        analysis.report(visit, visits.flow.len()).and_then(|()| analysis.budget.check())?;
+        analysis
+            .report(visit, visits.flow.len())
+            .and_then(|()| analysis.budget.check())?;
         let here = moment(problem, &visits.marks[visit]);
-        let mut record = |analysis: &Analysis, inputs: Set, next: Option<usize>, cases: super::claims::Cases| {
-            cases.into_iter().try_for_each(|(number, outcome)| {
-                ledger.outcome(number, outcome, |cause| {
-                    let input = analysis.sets.member(inputs);
-                    let flow = if number == "5.6" { &visits.flow } else { efficient };
-                    let path = next.map_or_else(
-                        || flow.complete_path_through(&input, visit),
-                        |to| flow.complete_path_over(&input, visit, to),
-                    );
-                    visits.witness_on(program, (input, path), visit, cause)
+        let mut record =
+            |analysis: &Analysis, inputs: Set, next: Option<usize>, cases: super::claims::Cases| {
+                cases.into_iter().try_for_each(|(number, outcome)| {
+                    ledger.outcome(number, outcome, |cause| {
+                        let input = analysis.sets.member(inputs);
+                        let flow = if number == "5.6" {
+                            &visits.flow
+                        } else {
+                            efficient
+                        };
+                        let path = next.map_or_else(
+                            || flow.complete_path_through(&input, visit),
+                            |to| flow.complete_path_over(&input, visit, to),
+                        );
+                        visits.witness_on(program, (input, path), visit, cause)
+                    })
                 })
-            })
-        };
-        let refereed = |verdict: Result<(), String>| [("5.21", verdict.clone()), (PEBBLING, verdict)];
+            };
+        let refereed =
+            |verdict: Result<(), String>| [("5.21", verdict.clone()), (PEBBLING, verdict)];
         if !on_efficient[visit].is_empty() {
             let mut cases = here.on_an_efficient_path();
             cases.extend(
@@ -198,20 +271,35 @@ fn along_each_edge(
         }
         for &edge in visits.flow.edges(visit) {
             let mut next = here.pebbling.clone();
-            let (after, events) = next.process(problem, visits.flow.variable(visit).map(|it| (it, edge.answer)));
-            let shrunk = problem.dag().nodes().filter(|&node| after.ranges[node] != here.knowledge.ranges[node]);
-            let ranges: Rectangle = shrunk.map(|node| (node, after.ranges[node].clone())).collect();
-            let (inputs, allowed) =
-                (taking(analysis, &visits.flow, &visits.inputs, visit, edge)?, analysis.sets.rectangle(&ranges)?);
+            let (after, events) = next.process(
+                problem,
+                visits.flow.variable(visit).map(|it| (it, edge.answer)),
+            );
+            let shrunk = problem
+                .dag()
+                .nodes()
+                .filter(|&node| after.ranges[node] != here.knowledge.ranges[node]);
+            let ranges: Rectangle = shrunk
+                .map(|node| (node, after.ranges[node].clone()))
+                .collect();
+            let (inputs, allowed) = (
+                taking(analysis, &visits.flow, &visits.inputs, visit, edge)?,
+                analysis.sets.rectangle(&ranges)?,
+            );
             let strays = analysis.sets.minus(inputs, allowed)?;
-            let outcome = demand(strays.is_empty(), || "the answer puts a correct value outside its range".into());
+            let outcome = demand(strays.is_empty(), || {
+                "the answer puts a correct value outside its range".into()
+            });
             record(analysis, strays, Some(edge.to()), vec![("5.6", outcome)])?;
 
             let inputs = taking(analysis, &visits.flow, on_efficient, visit, edge)?;
             if !inputs.is_empty() {
                 let mut cases = here.placements(&events);
-                let played =
-                    judge.play(&here.pebbling.black_pebbles(), &black_moves(&events), Some(&next.black_pebbles()));
+                let played = judge.play(
+                    &here.pebbling.black_pebbles(),
+                    &black_moves(&events),
+                    Some(&next.black_pebbles()),
+                );
                 cases.extend(refereed(played.map(drop)));
                 record(analysis, inputs, Some(edge.to()), cases)?;
             }

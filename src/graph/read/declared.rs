@@ -25,15 +25,30 @@ pub(super) struct Declarations<'a> {
 
 impl<'a> Declarations<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, mentions: Mentions::default(), labels: Texts::default(), names: Texts::default(), edges: 0 }
+        Self {
+            source,
+            mentions: Mentions::default(),
+            labels: Texts::default(),
+            names: Texts::default(),
+            edges: 0,
+        }
     }
 
     fn mention(&mut self, id: &str, role: Role, at: usize) -> Result<()> {
-        let mention = check_size(0, self.edges).and_then(|()| self.mentions.push(id, (role, at as u32)));
-        mention.map(drop).map_err(|error| self.source.error_at_byte(at, error))
+        let mention =
+            check_size(0, self.edges).and_then(|()| self.mentions.push(id, (role, at as u32)));
+        mention
+            .map(drop)
+            .map_err(|error| self.source.error_at_byte(at, error))
     }
 
-    pub fn node(&mut self, id: &str, label: Option<&str>, name: Option<&str>, at: usize) -> Result<()> {
+    pub fn node(
+        &mut self,
+        id: &str,
+        label: Option<&str>,
+        name: Option<&str>,
+        at: usize,
+    ) -> Result<()> {
         name.into_iter().for_each(|name| self.names.push(name));
         label.into_iter().for_each(|label| self.labels.push(label));
         self.mention(id, Role::Declared, at)
@@ -48,12 +63,23 @@ impl<'a> Declarations<'a> {
     /// Nodes are named by their labels if all have distinct ones, or else by their names, or else by their ids.
     pub fn finish(self) -> Result<GraphBuilder> {
         let source = self.source;
-        let (ids, nodes, roles) = self.mentions.finish().map_err(|error| source.error(error))?;
-        let mentions = || nodes.iter().zip(&roles).map(|(&id, &(role, at))| (id as usize, role, at as usize));
+        let (ids, nodes, roles) = self
+            .mentions
+            .finish()
+            .map_err(|error| source.error(error))?;
+        let mentions = || {
+            nodes
+                .iter()
+                .zip(&roles)
+                .map(|(&id, &(role, at))| (id as usize, role, at as usize))
+        };
         let (mut order, mut places) = (Vec::new(), vec![None; ids.len()]);
         for (id, _, at) in mentions().filter(|&(_, role, _)| role == Role::Declared) {
             if places[id].replace(order.len()).is_some() {
-                return Err(source.error_at_byte(at, format!("node {} is declared twice", quoted(ids.get(id)))));
+                return Err(source.error_at_byte(
+                    at,
+                    format!("node {} is declared twice", quoted(ids.get(id))),
+                ));
             }
             order.push(id);
         }
@@ -66,7 +92,10 @@ impl<'a> Declarations<'a> {
         let (mut builder, mut previous) = (GraphBuilder::on(names), 0);
         for (id, role, at) in mentions() {
             let Some(node) = places[id] else {
-                let cause = format!("an edge names the node {}, which is never declared", quoted(ids.get(id)));
+                let cause = format!(
+                    "an edge names the node {}, which is never declared",
+                    quoted(ids.get(id))
+                );
                 return Err(source.error_at_byte(at, cause));
             };
             if role == Role::Parent {

@@ -29,30 +29,47 @@ pub(super) fn read(source: &Source, has_header: Option<bool>) -> Result<GraphBui
             && (row.line <= header.row.line || row.is_copy_of(&header.row))
         {
             if row.line > header.row.line {
-                source.note(format!("line {} repeats the header, and is skipped", row.line));
+                source.note(format!(
+                    "line {} repeats the header, and is skipped",
+                    row.line
+                ));
             }
             continue;
         }
         let [child, parent] = columns.map(|column| row.field(column));
-        check_edge(&row, [child, parent], header.is_some()).map_err(|cause| source.error_at(row.line, cause))?;
+        check_edge(&row, [child, parent], header.is_some())
+            .map_err(|cause| source.error_at(row.line, cause))?;
         has_other_columns |= row.width() > 2 && row.field(2) != "{}";
         let added = ends.push(child, ()).and_then(|_| ends.push(parent, ()));
-        added.and_then(|last| check_size(0, last as usize / 2 + 1)).map_err(|it| source.error_at(row.line, it))?;
+        added
+            .and_then(|last| check_size(0, last as usize / 2 + 1))
+            .map_err(|it| source.error_at(row.line, it))?;
     }
     let (names, ends, _) = ends.finish().map_err(|error| source.error(error))?;
     note_doubtful_names(source, &names);
     if has_other_columns {
-        source.note("only the child and parent columns are used; weights and other columns are ignored");
+        source.note(
+            "only the child and parent columns are used; weights and other columns are ignored",
+        );
     }
-    let edges = ends.chunks(2).map(|pair| (pair[0] as usize, pair[1] as usize)).collect();
-    Ok(GraphBuilder { edges, ..GraphBuilder::on(names) })
+    let edges = ends
+        .chunks(2)
+        .map(|pair| (pair[0] as usize, pair[1] as usize))
+        .collect();
+    Ok(GraphBuilder {
+        edges,
+        ..GraphBuilder::on(names)
+    })
 }
 
 /// In a row of up to this many cells an empty cell is a column. In a wider one, tabs only align the names.
 fn table_width(header: Option<&Header>, top: &[Row]) -> usize {
     match header {
         Some(header) => header.width,
-        None => top.first().filter(|row| !row.fields().any(str::is_empty)).map_or(0, Row::width),
+        None => top
+            .first()
+            .filter(|row| !row.fields().any(str::is_empty))
+            .map_or(0, Row::width),
     }
 }
 
@@ -66,25 +83,39 @@ fn check_edge(row: &Row, [child, parent]: [&str; 2], has_header: bool) -> Result
         return Err(format!("expected `child parent`, found {}", row.quoted()));
     }
     let extra = row.field(2);
-    if has_header || row.width() == 2 || extra.starts_with('{') || row.width() == 3 && is_number(extra) {
+    if has_header
+        || row.width() == 2
+        || extra.starts_with('{')
+        || row.width() == 3 && is_number(extra)
+    {
         return Ok(());
     }
     let hint = "put a name with spaces in double quotes";
-    Err(format!("expected `child parent` and at most a weight, found {}; {hint}", row.quoted()))
+    Err(format!(
+        "expected `child parent` and at most a weight, found {}; {hint}",
+        row.quoted()
+    ))
 }
 
 /// pandas numbers its rows from 0 even when it writes no header, and then nothing says which columns are the edge.
 fn refuse_row_numbers(source: &Source, top: &[Row], has_header: Option<bool>) -> Result<()> {
-    let is_table = top.len() >= 2 && top.iter().all(|row| row.width() >= 3 && !row.field(2).starts_with('{'));
+    let is_table = top.len() >= 2
+        && top
+            .iter()
+            .all(|row| row.width() >= 3 && !row.field(2).starts_with('{'));
     if has_header == Some(true) || !is_table || !counts_from(0, top) {
         return Ok(());
     }
     let remedy = "save the file with a header, or without the row numbers (index=False in pandas)";
     if top.iter().all(|row| is_number(row.field(2))) {
-        source.note(format!("the first column counts 0, 1, 2 and is read as the child; if it is not, {remedy}"));
+        source.note(format!(
+            "the first column counts 0, 1, 2 and is read as the child; if it is not, {remedy}"
+        ));
         return Ok(());
     }
-    Err(source.error(format!("the first column seems to number the rows; {remedy}")))
+    Err(source.error(format!(
+        "the first column seems to number the rows; {remedy}"
+    )))
 }
 
 /// Names that may be meant as one: `3.0` beside `3`, `Load` beside `load`, or one accent in its two Unicode forms.
@@ -93,13 +124,31 @@ fn note_doubtful_names(source: &Source, names: &Names) {
     for node in 0..names.len() {
         let name = names.get(node);
         if name.contains('\n') {
-            source.note(format!("the name {} goes on over a line's end, inside quotes", quoted(name)));
+            source.note(format!(
+                "the name {} goes on over a line's end, inside quotes",
+                quoted(name)
+            ));
         }
-        let Some(plain) = plain_form(name).filter(|plain| plain != name) else { continue };
-        let Some(twin) = names.find(&plain).or_else(|| plain_forms.insert(plain, node)) else { continue };
+        let Some(plain) = plain_form(name).filter(|plain| plain != name) else {
+            continue;
+        };
+        let Some(twin) = names
+            .find(&plain)
+            .or_else(|| plain_forms.insert(plain, node))
+        else {
+            continue;
+        };
         let twin = names.get(twin);
-        let cause = if name.nfc().eq(twin.nfc()) { "their accents are encoded differently" } else { "names are text" };
-        return source.note(format!("{} and {} are read as two nodes, since {cause}", quoted(name), quoted(twin)));
+        let cause = if name.nfc().eq(twin.nfc()) {
+            "their accents are encoded differently"
+        } else {
+            "names are text"
+        };
+        return source.note(format!(
+            "{} and {} are read as two nodes, since {cause}",
+            quoted(name),
+            quoted(twin)
+        ));
     }
 }
 
@@ -110,6 +159,8 @@ fn plain_form(name: &str) -> Option<String> {
     {
         return Some(number.to_string());
     }
-    let is_plain = name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
+    let is_plain = name
+        .bytes()
+        .all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
     (!is_plain).then(|| name.to_lowercase().nfc().collect())
 }

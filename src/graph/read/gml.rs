@@ -29,7 +29,11 @@ fn item<'a>(scanner: &mut Scanner<'a>) -> Result<Option<Item<'a>>> {
     }
     let key = lowercase(scanner.take_while(|c| c.is_alphanumeric() || c == '_'));
     if !key.starts_with(char::is_alphabetic) {
-        let found = if key.is_empty() { scanner.upcoming() } else { quoted(&key) };
+        let found = if key.is_empty() {
+            scanner.upcoming()
+        } else {
+            quoted(&key)
+        };
         return Err(scanner.error(format!("expected a key or `]`, found {found}")));
     }
     scanner.skip_blanks(COMMENTS)?;
@@ -47,7 +51,9 @@ fn item<'a>(scanner: &mut Scanner<'a>) -> Result<Option<Item<'a>>> {
 }
 
 pub(super) fn looks_like(source: &Source) -> bool {
-    let Ok(mut scanner) = Scanner::new(source) else { return false };
+    let Ok(mut scanner) = Scanner::new(source) else {
+        return false;
+    };
     let mut items = std::iter::from_fn(|| item(&mut scanner).ok().flatten()).take(8);
     items.any(|item| matches!(item, Item::Open(key) if key == "graph"))
 }
@@ -62,17 +68,24 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
         let in_graph = lists.first().is_some_and(|(key, _)| key == "graph");
         match item {
             Item::Open(_) if lists.len() >= limits::NESTING => {
-                return Err(scanner.error(format!("lists nest deeper than the limit of {}", limits::NESTING)));
+                return Err(scanner.error(format!(
+                    "lists nest deeper than the limit of {}",
+                    limits::NESTING
+                )));
             }
             Item::Open(key) => {
                 graphs += usize::from(lists.is_empty() && key == "graph");
                 if graphs > 1 {
-                    return Err(scanner.error("this is a second graph, and a file may hold only one"));
+                    return Err(
+                        scanner.error("this is a second graph, and a file may hold only one")
+                    );
                 }
                 lists.push((key, scanner.token_start));
             }
             // OGDF writes `directed` outside the graph.
-            Item::Value(key, value) if key == "directed" && lists.len() <= 1 => directed = Some(value != "0"),
+            Item::Value(key, value) if key == "directed" && lists.len() <= 1 => {
+                directed = Some(value != "0")
+            }
             Item::Value(key, value) if in_graph && lists.len() == 2 => {
                 if let Some(field) = FIELDS.iter().position(|&name| key == name) {
                     fields[field].get_or_insert(value);
@@ -81,7 +94,9 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
             Item::Value(key, "first") if key == "arrow" => has_backward_arrows = true,
             Item::Value(..) => {}
             Item::Close => {
-                let (kind, at) = lists.pop().ok_or_else(|| scanner.error("this `]` closes nothing"))?;
+                let (kind, at) = lists
+                    .pop()
+                    .ok_or_else(|| scanner.error("this `]` closes nothing"))?;
                 if !in_graph || lists.len() != 1 {
                     continue;
                 }
@@ -90,8 +105,14 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
                 match &*kind {
                     "node" => {
                         // Strings hold HTML's character entities.
-                        let [label, name] = [label, name].map(|text| text.map(decode_html_entities));
-                        declarations.node(id.ok_or_else(|| lacks("id"))?, label.as_deref(), name.as_deref(), at)?;
+                        let [label, name] =
+                            [label, name].map(|text| text.map(decode_html_entities));
+                        declarations.node(
+                            id.ok_or_else(|| lacks("id"))?,
+                            label.as_deref(),
+                            name.as_deref(),
+                            at,
+                        )?;
                     }
                     "edge" => declarations.edge(
                         from.ok_or_else(|| lacks("source"))?,

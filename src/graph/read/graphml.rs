@@ -23,24 +23,35 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
         let element = match reader.read_event().map_err(|error| fault(&error))? {
             Event::Start(element) => element,
             Event::End(_) if open.pop().is_some() => continue,
-            Event::Eof if !open.is_empty() => return Err(fault(&"the file ends inside an element")),
-            Event::Eof if graphs == 0 => return Err(source.error("there is no <graph> inside <graphml>")),
+            Event::Eof if !open.is_empty() => {
+                return Err(fault(&"the file ends inside an element"));
+            }
+            Event::Eof if graphs == 0 => {
+                return Err(source.error("there is no <graph> inside <graphml>"));
+            }
             Event::Eof => return declarations.finish(),
             _ => continue,
         };
         if open.len() >= limits::NESTING {
-            return Err(fault(&format!("elements nest deeper than the limit of {}", limits::NESTING)));
+            return Err(fault(&format!(
+                "elements nest deeper than the limit of {}",
+                limits::NESTING
+            )));
         }
         let (is_structure, mut is_directed) = open.last().copied().unwrap_or((true, true));
         let name = lowercase(element.local_name().into_inner());
         let optional = |key: &str| attribute(&element, key).map_err(|error| fault(&error));
-        let required = |key: &str| optional(key)?.ok_or_else(|| fault(&format!("this element has no `{key}`")));
+        let required = |key: &str| {
+            optional(key)?.ok_or_else(|| fault(&format!("this element has no `{key}`")))
+        };
         match &name[..] {
             _ if !is_structure => {}
             "graph" => {
                 graphs += usize::from(open.len() <= 1);
                 if graphs > 1 {
-                    return Err(fault(&"this is a second graph, and a file may hold only one"));
+                    return Err(fault(
+                        &"this is a second graph, and a file may hold only one",
+                    ));
                 }
                 match optional("edgedefault")? {
                     Some(default) => is_directed = !default.eq_ignore_ascii_case("undirected"),
@@ -57,7 +68,10 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
             "hyperedge" => return Err(fault(&"a hyperedge has no child and parent")),
             _ => {}
         }
-        open.push((is_structure && matches!(&name[..], "graphml" | "graph" | "node" | "edge"), is_directed));
+        open.push((
+            is_structure && matches!(&name[..], "graphml" | "graph" | "node" | "edge"),
+            is_directed,
+        ));
     }
 }
 

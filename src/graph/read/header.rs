@@ -4,9 +4,30 @@ use super::rows::{Row, Rows, is_number};
 use crate::error::Result;
 use crate::source::Source;
 
-const CHILD_TITLES: [&str; 9] = ["child", "source", "from", "src", "tail", "start", "node1", "input", "predecessor"];
-const PARENT_TITLES: [&str; 11] =
-    ["parent", "target", "to", "dst", "dest", "destination", "head", "end", "node2", "output", "successor"];
+const CHILD_TITLES: [&str; 9] = [
+    "child",
+    "source",
+    "from",
+    "src",
+    "tail",
+    "start",
+    "node1",
+    "input",
+    "predecessor",
+];
+const PARENT_TITLES: [&str; 11] = [
+    "parent",
+    "target",
+    "to",
+    "dst",
+    "dest",
+    "destination",
+    "head",
+    "end",
+    "node2",
+    "output",
+    "successor",
+];
 /// How many rows of title may stand above a header.
 const TITLE_ROWS: usize = 4;
 /// How many rows are looked at to find the header, and to see how the rows below it are laid out.
@@ -21,22 +42,39 @@ pub(super) struct Header<'a> {
 }
 
 /// `top` is the file's first rows, and `stated` the user's word on whether there is a header.
-pub(super) fn find<'a>(source: &Source, top: &[Row<'a>], stated: Option<bool>) -> Result<Option<Header<'a>>> {
-    let [first, below @ ..] = top else { return Ok(None) };
+pub(super) fn find<'a>(
+    source: &Source,
+    top: &[Row<'a>],
+    stated: Option<bool>,
+) -> Result<Option<Header<'a>>> {
+    let [first, below @ ..] = top else {
+        return Ok(None);
+    };
     let mut candidates = top.iter().take(TITLE_ROWS + 1).enumerate();
     let titled = candidates.find_map(|(index, row)| Some((index, titled_columns(row)?)));
     let note_header = |row: &Row| {
-        source.note(format!("line {} is read as a header (--header no makes it an edge)", row.line));
+        source.note(format!(
+            "line {} is read as a header (--header no makes it an edge)",
+            row.line
+        ));
     };
-    let untitled = if has_untitled_first_column(first, below) { [1, 2] } else { [0, 1] };
+    let untitled = if has_untitled_first_column(first, below) {
+        [1, 2]
+    } else {
+        [0, 1]
+    };
     let (index, columns) = match (stated, titled) {
         (Some(false), _) => return Ok(None),
         (Some(true), _) => titled.unwrap_or((0, untitled)),
-        (None, Some((index, columns))) if stands_as_header(top, index) && !recurs(source, &top[index], columns)? => {
+        (None, Some((index, columns)))
+            if stands_as_header(top, index) && !recurs(source, &top[index], columns)? =>
+        {
             note_header(&top[index]);
             (index, columns)
         }
-        (None, None) if has_untitled_first_column(first, below) || has_row_names(first, below, [0, 1]) => {
+        (None, None)
+            if has_untitled_first_column(first, below) || has_row_names(first, below, [0, 1]) =>
+        {
             note_header(first);
             (0, untitled)
         }
@@ -52,16 +90,31 @@ pub(super) fn find<'a>(source: &Source, top: &[Row<'a>], stated: Option<bool>) -
     };
     let (mut row, below) = (top[index].clone(), &top[index + 1..]);
     if has_row_names(&row, below, columns) {
-        return Ok(Some(Header { columns: columns.map(|column| column + 1), width: row.width() + 1, row }));
+        return Ok(Some(Header {
+            columns: columns.map(|column| column + 1),
+            width: row.width() + 1,
+            row,
+        }));
     } else if is_one_title_short(&row, below) && !below[0].field(row.width()).starts_with('{') {
         source.note("the rows have one column more than the header; if their first is a row's name, give it a title");
     }
     // Tabs that only align the titles leave empty cells between them.
-    if row.separator == Some('\t') && row.fields().skip(1).any(str::is_empty) && !is_same_shape(&row, below) {
+    if row.separator == Some('\t')
+        && row.fields().skip(1).any(str::is_empty)
+        && !is_same_shape(&row, below)
+    {
         row.squeeze();
-        return Ok(Some(Header { columns: titled_columns(&row).unwrap_or([0, 1]), width: 0, row }));
+        return Ok(Some(Header {
+            columns: titled_columns(&row).unwrap_or([0, 1]),
+            width: 0,
+            row,
+        }));
     }
-    Ok(Some(Header { columns, width: row.width(), row }))
+    Ok(Some(Header {
+        columns,
+        width: row.width(),
+        row,
+    }))
 }
 
 fn is_same_shape(header: &Row, below: &[Row]) -> bool {
@@ -97,14 +150,28 @@ fn has_row_names(header: &Row, below: &[Row], columns: [usize; 2]) -> bool {
 
 /// Whether the first column holds `first`, `first + 1` and so on.
 pub(super) fn counts_from(first: usize, rows: &[Row]) -> bool {
-    (first..).zip(rows).all(|(number, row)| row.field(0).parse() == Ok(number))
+    (first..)
+        .zip(rows)
+        .all(|(number, row)| row.field(0).parse() == Ok(number))
 }
 
 /// Whether some row below `row` passes the test. A file that has neither name again need not be cut.
-fn any_below(source: &Source, row: &Row, names: [&str; 2], test: impl Fn(&Row) -> bool) -> Result<bool> {
-    let below = source.text()?.splitn(row.line + 1, '\n').nth(row.line).unwrap_or_default();
+fn any_below(
+    source: &Source,
+    row: &Row,
+    names: [&str; 2],
+    test: impl Fn(&Row) -> bool,
+) -> Result<bool> {
+    let below = source
+        .text()?
+        .splitn(row.line + 1, '\n')
+        .nth(row.line)
+        .unwrap_or_default();
     // A quote in a name is written in another way.
-    if !names.iter().any(|name| name.contains('"') || below.contains(name)) {
+    if !names
+        .iter()
+        .any(|name| name.contains('"') || below.contains(name))
+    {
         return Ok(false);
     }
     let (mut rows, mut other) = (Rows::new(source)?, Row::default());
@@ -119,8 +186,14 @@ fn any_below(source: &Source, row: &Row, names: [&str; 2], test: impl Fn(&Row) -
 /// Whether a later edge has one of the row's names. Joining files repeats their header, so a copy does not count.
 fn recurs(source: &Source, row: &Row, columns: [usize; 2]) -> Result<bool> {
     let names = columns.map(|column| row.field(column));
-    let has_name = |other: &Row| columns.iter().any(|&column| names.contains(&other.field(column)));
-    any_below(source, row, names, |other| has_name(other) && !other.is_copy_of(row))
+    let has_name = |other: &Row| {
+        columns
+            .iter()
+            .any(|&column| names.contains(&other.field(column)))
+    };
+    any_below(source, row, names, |other| {
+        has_name(other) && !other.is_copy_of(row)
+    })
 }
 
 /// The child's and the parent's column, if the row names them.
@@ -128,7 +201,12 @@ fn titled_columns(row: &Row) -> Option<[usize; 2]> {
     let find = |titles: &[&str]| {
         row.fields().position(|field| {
             let title = field.to_lowercase().replace([' ', '_', '-'], "");
-            titles.contains(&["id", "node", "name"].iter().find_map(|it| title.strip_suffix(it)).unwrap_or(&title))
+            titles.contains(
+                &["id", "node", "name"]
+                    .iter()
+                    .find_map(|it| title.strip_suffix(it))
+                    .unwrap_or(&title),
+            )
         })
     };
     Some([find(&CHILD_TITLES)?, find(&PARENT_TITLES)?])
@@ -136,7 +214,8 @@ fn titled_columns(row: &Row) -> Option<[usize; 2]> {
 
 /// A header has rows below it, and above it only rows that are not edges like those.
 fn stands_as_header(top: &[Row], index: usize) -> bool {
-    let differs = |row: &Row| row.width() != top[index].width() || row.separator != top[index].separator;
+    let differs =
+        |row: &Row| row.width() != top[index].width() || row.separator != top[index].separator;
     index + 1 < top.len() && top[..index].iter().all(differs)
 }
 
@@ -146,14 +225,17 @@ fn suspect(source: &Source, first: &Row, below: &[Row]) -> Result<()> {
     let is_numbers = |row: &Row| row.fields().take(2).all(is_number);
     let are_numbers_below = below.iter().take(TITLE_ROWS).all(is_numbers);
     // pandas numbers its columns from 0 if they have no names.
-    if is_numbers(first) && are_numbers_below && (first.separator.is_none() || names != ["0", "1"]) {
+    if is_numbers(first) && are_numbers_below && (first.separator.is_none() || names != ["0", "1"])
+    {
         return Ok(());
     }
     // Only a row that stands once is refused. One that stands twice may well be a repeated edge.
     let could_be_titles = !is_numbers(first) && (first.separator.is_some() || are_numbers_below);
     if could_be_titles && !any_below(source, first, names, |other| other.is_copy_of(first))? {
-        let cause =
-            format!("{} could be a header or an edge; say which with --header yes or --header no", first.quoted());
+        let cause = format!(
+            "{} could be a header or an edge; say which with --header yes or --header no",
+            first.quoted()
+        );
         return Err(source.error_at(first.line, cause));
     }
     note_edge(source, first, "that touches no other");
@@ -162,5 +244,7 @@ fn suspect(source: &Source, first: &Row, below: &[Row]) -> Result<()> {
 
 fn note_edge(source: &Source, row: &Row, doubt: &str) {
     let (line, text) = (row.line, row.quoted());
-    source.note(format!("line {line}: {text} is read as an edge {doubt} (--header yes skips it)"));
+    source.note(format!(
+        "line {line}: {text} is read as an edge {doubt} (--header yes skips it)"
+    ));
 }

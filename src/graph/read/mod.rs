@@ -70,7 +70,11 @@ pub struct ReadOptions {
 
 impl Graph {
     /// A family such as `tree:4`, or else a file. `note` hears what the reader assumed or ignored.
-    pub fn load(name: impl AsRef<std::path::Path>, options: &ReadOptions, note: impl FnMut(String)) -> Result<Self> {
+    pub fn load(
+        name: impl AsRef<std::path::Path>,
+        options: &ReadOptions,
+        note: impl FnMut(String),
+    ) -> Result<Self> {
         if let Some(family) = super::family_named(name.as_ref()) {
             return Self::family(family)?.adjusted(options);
         }
@@ -82,18 +86,24 @@ impl Graph {
 
     /// Reads a graph or a circuit.
     pub fn read(source: &Source, options: &ReadOptions) -> Result<Self> {
-        let graph = Self::parse(source, options).map_err(|error| foreign::refusal(source).unwrap_or(error))?;
+        let graph = Self::parse(source, options)
+            .map_err(|error| foreign::refusal(source).unwrap_or(error))?;
         graph.adjusted(options).map_err(|error| source.error(error))
     }
 
     fn parse(source: &Source, options: &ReadOptions) -> Result<Self> {
         let plain = |builder: GraphBuilder| {
             if options.pebble_inputs || options.fold_wires {
-                source.note("this is not a circuit, so --pebble-inputs and --fold-wires change nothing");
+                source.note(
+                    "this is not a circuit, so --pebble-inputs and --fold-wires change nothing",
+                );
             }
             builder.build().map_err(|error| source.error(error))
         };
-        let direction = Direction { assumed: options.directed, is_reversed: options.reverse };
+        let direction = Direction {
+            assumed: options.directed,
+            is_reversed: options.reverse,
+        };
         match options.format.map_or_else(|| detect(source), Ok)? {
             Format::Edges => plain(edges::read(source, options.header)?),
             Format::Dot => plain(dot::read(source, direction)?),
@@ -110,18 +120,29 @@ impl Graph {
     /// Applies the options that make sense for any graph.
     fn adjusted(mut self, options: &ReadOptions) -> Result<Self> {
         if options.reverse {
-            let turned: Vec<_> = self.dag.edges().map(|(child, parent)| (parent, child)).collect();
-            let leaves: Vec<usize> = self.dag.nodes().filter(|&node| self.dag.is_leaf(node)).collect();
+            let turned: Vec<_> = self
+                .dag
+                .edges()
+                .map(|(child, parent)| (parent, child))
+                .collect();
+            let leaves: Vec<usize> = self
+                .dag
+                .nodes()
+                .filter(|&node| self.dag.is_leaf(node))
+                .collect();
             self.dag = Dag::new(self.dag.len(), &turned, &leaves).into();
         }
         if options.targets.is_empty() {
             return Ok(self);
         }
         // A comma parts several names, unless it belongs to one.
-        let names = options.targets.iter().flat_map(|text| match self.node(text) {
-            Some(_) => vec![text.as_str()],
-            None => text.split(',').map(str::trim).collect(),
-        });
+        let names = options
+            .targets
+            .iter()
+            .flat_map(|text| match self.node(text) {
+                Some(_) => vec![text.as_str()],
+                None => text.split(',').map(str::trim).collect(),
+            });
         self.with_targets(names)
     }
 }
@@ -136,7 +157,11 @@ struct Direction {
 impl Direction {
     fn undirected(self, source: &Source, evidence: &str) -> Result<()> {
         let hint = "--directed reads each edge from its first node to its second";
-        if self.assumed { Ok(()) } else { Err(source.error(format!("the graph is undirected: {evidence}; {hint}"))) }
+        if self.assumed {
+            Ok(())
+        } else {
+            Err(source.error(format!("the graph is undirected: {evidence}; {hint}")))
+        }
     }
 
     /// ABC, for one, writes each edge from a gate to its operand, and draws the arrow the other way.
@@ -147,7 +172,9 @@ impl Direction {
     }
 
     fn unstated(source: &Source, declaration: &str) {
-        source.note(format!("it does not say {declaration}; edges are read from source to target"));
+        source.note(format!(
+            "it does not say {declaration}; edges are read from source to target"
+        ));
     }
 }
 
@@ -163,12 +190,30 @@ fn detect(source: &Source) -> Result<Format> {
         "aig" | "aag" => Format::Aiger,
         "blif" => Format::Blif,
         _ if aiger::is_binary(source) => Format::Aiger,
-        _ => match source.uncommented_lines()?.next().map_or("", |(_, line)| line) {
+        _ => match source
+            .uncommented_lines()?
+            .next()
+            .map_or("", |(_, line)| line)
+        {
             first if aiger::is_header(first, "aag") => Format::Aiger,
-            first if ["<?xml", "<graphml", "<!"].iter().any(|start| first.starts_with(start)) => Format::GraphMl,
-            first if [".model", ".inputs"].iter().any(|start| lowercase(first).starts_with(start)) => Format::Blif,
+            first
+                if ["<?xml", "<graphml", "<!"]
+                    .iter()
+                    .any(|start| first.starts_with(start)) =>
+            {
+                Format::GraphMl
+            }
+            first
+                if [".model", ".inputs"]
+                    .iter()
+                    .any(|start| lowercase(first).starts_with(start)) =>
+            {
+                Format::Blif
+            }
             first if bench::looks_like(first) => Format::Bench,
-            first if first == "{" || first.starts_with("{\"") => return Err(source.error("this is JSON, not a graph")),
+            first if first == "{" || first.starts_with("{\"") => {
+                return Err(source.error("this is JSON, not a graph"));
+            }
             _ if dot::looks_like(source) => Format::Dot,
             _ if gml::looks_like(source) => Format::Gml,
             _ if numbered::looks_like_dimacs(source) => Format::Dimacs,

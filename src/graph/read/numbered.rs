@@ -7,13 +7,17 @@ use crate::source::Source;
 use crate::text::{lowercase, quoted};
 
 fn lines(source: &Source) -> Result<impl Iterator<Item = (usize, &str)>> {
-    Ok(source.uncommented_lines()?.filter(|(_, line)| !line.starts_with(['c', 'C', '%'])))
+    Ok(source
+        .uncommented_lines()?
+        .filter(|(_, line)| !line.starts_with(['c', 'C', '%'])))
 }
 
 fn count(text: &str, what: &str) -> Result<usize> {
     match text.trim().parse::<usize>() {
         Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => Ok(usize::MAX),
-        count => count.map_err(|_| Error::input(format!("expected {what}, found {}", quoted(text)))),
+        count => {
+            count.map_err(|_| Error::input(format!("expected {what}, found {}", quoted(text))))
+        }
     }
 }
 
@@ -26,43 +30,64 @@ struct Numbered {
 impl Numbered {
     fn new(nodes: &str) -> Result<Self> {
         let nodes = count(nodes, "the number of nodes")?;
-        check_size(nodes, 0).map(|()| Self { nodes, edges: Vec::new() })
+        check_size(nodes, 0).map(|()| Self {
+            nodes,
+            edges: Vec::new(),
+        })
     }
 
     fn node(&self, text: &str) -> Result<usize> {
         match count(text, "a node's number")? {
-            0 => Err(Error::input("there is no node 0: nodes are numbered from 1")),
-            node if node > self.nodes => {
-                Err(Error::input(format!("node {} is outside 1..{}", text.trim(), self.nodes)))
-            }
+            0 => Err(Error::input(
+                "there is no node 0: nodes are numbered from 1",
+            )),
+            node if node > self.nodes => Err(Error::input(format!(
+                "node {} is outside 1..{}",
+                text.trim(),
+                self.nodes
+            ))),
             node => Ok(node - 1),
         }
     }
 
     fn edge(&mut self, child: &str, parent: usize) -> Result<()> {
         check_size(0, self.edges.len() + 1)?;
-        self.node(child).map(|child| self.edges.push((child, parent)))
+        self.node(child)
+            .map(|child| self.edges.push((child, parent)))
     }
 
     fn finish(self) -> GraphBuilder {
-        GraphBuilder { edges: self.edges, ..numbered_nodes(self.nodes) }
+        GraphBuilder {
+            edges: self.edges,
+            ..numbered_nodes(self.nodes)
+        }
     }
 }
 
 pub(super) fn looks_like_kthlist(source: &Source) -> bool {
-    lines(source).is_ok_and(|mut lines| lines.next().is_some_and(|(_, line)| line.parse::<u128>().is_ok()))
+    lines(source).is_ok_and(|mut lines| {
+        lines
+            .next()
+            .is_some_and(|(_, line)| line.parse::<u128>().is_ok())
+    })
 }
 
 /// The number of nodes, then `node : children` on each line. A list that ends in 0 may take several lines.
 pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
     let mut lines = lines(source)?;
-    let (line, size) =
-        lines.next().ok_or_else(|| source.error("expected the number of nodes, but the file is empty"))?;
+    let (line, size) = lines
+        .next()
+        .ok_or_else(|| source.error("expected the number of nodes, but the file is empty"))?;
     let mut graph = Numbered::new(size).map_err(|error| source.error_at(line, error))?;
     let mut has_line = vec![false; graph.nodes];
     // The node whose list has no closing 0 yet, and the line at which that list went on past its first.
     let (mut open, mut wrapped) = (None, None);
-    let unclosed = |line| source.error_at(line, "expected `node : children`, or the rest of a list and its closing 0");
+    let unclosed = |line| {
+        source.error_at(
+            line,
+            "expected `node : children`, or the rest of a list and its closing 0",
+        )
+    };
     for (line, text) in lines {
         let at_line = |error| source.error_at(line, error);
         let (node, children) = match (text.split_once(':'), open, wrapped) {
@@ -79,7 +104,10 @@ pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
                 (node, text)
             }
             (None, None, _) => {
-                return Err(source.error_at(line, format!("expected `node : children`, found {}", quoted(text))));
+                return Err(source.error_at(
+                    line,
+                    format!("expected `node : children`, found {}", quoted(text)),
+                ));
             }
         };
         let mut children = children.split_whitespace();
@@ -88,14 +116,19 @@ pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
             children.next_back();
             (open, wrapped) = (None, None);
         }
-        children.try_for_each(|child| graph.edge(child, node)).map_err(at_line)?;
+        children
+            .try_for_each(|child| graph.edge(child, node))
+            .map_err(at_line)?;
     }
     if let Some(line) = wrapped {
         return Err(unclosed(line));
     }
     let listed = has_line.iter().filter(|&&has_line| has_line).count();
     if listed < graph.nodes {
-        source.note(format!("only {listed} of the {} nodes have a line; the others are read as leaves", graph.nodes));
+        source.note(format!(
+            "only {listed} of the {} nodes have a line; the others are read as leaves",
+            graph.nodes
+        ));
     }
     Ok(graph.finish())
 }
@@ -115,27 +148,39 @@ pub(super) fn read_dimacs(source: &Source) -> Result<GraphBuilder> {
     let mut found: Option<(Numbered, usize)> = None;
     for (line, text) in lines(source)? {
         let mut read = || match (first_words(text), &mut found) {
-            ([Some("p" | "P"), Some(kind), ..], _) if ["cnf", "wcnf"].contains(&&*lowercase(kind)) => {
+            ([Some("p" | "P"), Some(kind), ..], _)
+                if ["cnf", "wcnf"].contains(&&*lowercase(kind)) =>
+            {
                 Err(Error::input("this is a formula, not a graph"))
             }
             ([Some("p" | "P"), _, Some(nodes), Some(edges), None], None) => {
                 let edges = count(edges, "the number of edges")?;
-                check_size(0, edges).and_then(|()| Numbered::new(nodes)).map(|graph| found = Some((graph, edges)))
+                check_size(0, edges)
+                    .and_then(|()| Numbered::new(nodes))
+                    .map(|graph| found = Some((graph, edges)))
             }
             ([Some("e" | "E" | "a" | "A"), Some(child), Some(parent), ..], Some((graph, _))) => {
                 graph.edge(child, graph.node(parent)?)
             }
             ([Some("n" | "N"), ..], Some(_)) => Ok(()),
-            (_, None) => Err(Error::input(format!("expected `p edge NODES EDGES`, found {}", quoted(text)))),
-            (_, Some(_)) => Err(Error::input(format!("expected `e CHILD PARENT`, found {}", quoted(text)))),
+            (_, None) => Err(Error::input(format!(
+                "expected `p edge NODES EDGES`, found {}",
+                quoted(text)
+            ))),
+            (_, Some(_)) => Err(Error::input(format!(
+                "expected `e CHILD PARENT`, found {}",
+                quoted(text)
+            ))),
         };
         read().map_err(|error| source.error_at(line, error))?;
     }
-    let (graph, promised) = found.ok_or_else(|| source.error("the line `p edge NODES EDGES` is missing"))?;
+    let (graph, promised) =
+        found.ok_or_else(|| source.error("the line `p edge NODES EDGES` is missing"))?;
     if promised != graph.edges.len() {
-        return Err(
-            source.error(format!("the `p` line promises {promised} edges, but the file has {}", graph.edges.len()))
-        );
+        return Err(source.error(format!(
+            "the `p` line promises {promised} edges, but the file has {}",
+            graph.edges.len()
+        )));
     }
     Ok(graph.finish())
 }

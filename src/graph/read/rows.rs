@@ -74,10 +74,22 @@ impl<'a> Rows<'a> {
         let separator = first_separator(text);
         let spreadsheet = separator.map(|mark| {
             let mut builder = csv::ReaderBuilder::new();
-            builder.delimiter(mark as u8).has_headers(false).flexible(true).comment(Some(b'#'));
+            builder
+                .delimiter(mark as u8)
+                .has_headers(false)
+                .flexible(true)
+                .comment(Some(b'#'));
             builder.from_reader(text.as_bytes())
         });
-        Ok(Self { source, text, at: 0, line: 1, separator, spreadsheet, follows_plain_row: false })
+        Ok(Self {
+            source,
+            text,
+            at: 0,
+            line: 1,
+            separator,
+            spreadsheet,
+            follows_plain_row: false,
+        })
     }
 
     /// The next `count` rows, or as many as there are.
@@ -104,14 +116,18 @@ impl<'a> Rows<'a> {
                 if first_line.len() > typed::LONGEST_ROW {
                     return Err(self.source.error_at(self.line, typed::too_long()));
                 }
-                reader.read_record(&mut row.cells).map_err(|error| self.source.error_at(self.line, error))?;
-                row.text = self.text[self.at..reader.position().byte() as usize].trim_end_matches('\n');
+                reader
+                    .read_record(&mut row.cells)
+                    .map_err(|error| self.source.error_at(self.line, error))?;
+                row.text =
+                    self.text[self.at..reader.position().byte() as usize].trim_end_matches('\n');
             } else {
                 row.text = first_line;
             }
             self.at += row.text.len() + 1;
             self.line += lines(row.text).count();
-            self.cut(row).map_err(|cause| self.source.error_at(row.line, cause))?;
+            self.cut(row)
+                .map_err(|cause| self.source.error_at(row.line, cause))?;
             self.check_separator(row);
             if row.width > 0 && !is_excel_hint(row.text) {
                 return Ok(true);
@@ -137,7 +153,9 @@ impl<'a> Rows<'a> {
         let starts_with_name = comment.chars().nth(1).is_some_and(char::is_alphanumeric);
         if starts_with_name && self.separator.is_some_and(|mark| comment.contains(mark)) {
             let line = self.line;
-            self.source.note(format!("line {line} is read as a comment; put a name that starts with # in quotes"));
+            self.source.note(format!(
+                "line {line} is read as a comment; put a name that starts with # in quotes"
+            ));
         }
         self.at += comment.len() + 1;
         self.line += 1;
@@ -146,11 +164,15 @@ impl<'a> Rows<'a> {
     /// Keeps the cells that the crate has cut, unless the row has something that only people type.
     fn cut(&self, row: &mut Row) -> Result<(), String> {
         match self.separator {
-            Some(mark) if row.cells.len() > 1 && !typed::has_typed_marks(row.text, mark) => row.separator = Some(mark),
+            Some(mark) if row.cells.len() > 1 && !typed::has_typed_marks(row.text, mark) => {
+                row.separator = Some(mark)
+            }
             _ => row.separator = typed::cut(row.text, self.separator, &mut row.cells)?,
         }
         if row.separator.is_some() && row.text.contains('#') {
-            typed::doubt_about_hash(row.text).into_iter().for_each(|doubt| self.source.note(doubt));
+            typed::doubt_about_hash(row.text)
+                .into_iter()
+                .for_each(|doubt| self.source.note(doubt));
         }
         row.width = row.cells.len();
         while row.width > 0 && row.field(row.width - 1).is_empty() {
@@ -163,7 +185,10 @@ impl<'a> Rows<'a> {
 /// The separator of the first row that has two fields.
 fn first_separator(text: &str) -> Option<char> {
     let mut cells = StringRecord::new();
-    for line in lines(text).take(LINES_SAMPLED).filter(|line| !is_excel_hint(line)) {
+    for line in lines(text)
+        .take(LINES_SAMPLED)
+        .filter(|line| !is_excel_hint(line))
+    {
         // The row may go on in the next line, inside quotes.
         let separator = typed::cut(line, None, &mut cells).or_else(|_| {
             let before_quote = line.rfind('"').map_or("", |quote| &line[..quote]);
@@ -181,10 +206,14 @@ fn first_separator(text: &str) -> Option<char> {
 /// Excel's own note of the separator, such as `sep=;`.
 fn is_excel_hint(line: &str) -> bool {
     let line = line.trim();
-    line.len() <= 5 && line.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("sep="))
+    line.len() <= 5
+        && line
+            .get(..4)
+            .is_some_and(|start| start.eq_ignore_ascii_case("sep="))
 }
 
 pub(super) fn is_number(field: &str) -> bool {
     field.contains(|c: char| c.is_ascii_digit())
-        && (field.bytes().all(|byte| byte.is_ascii_digit()) || field.replace(',', ".").parse::<f64>().is_ok())
+        && (field.bytes().all(|byte| byte.is_ascii_digit())
+            || field.replace(',', ".").parse::<f64>().is_ok())
 }

@@ -14,7 +14,12 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source) -> Result<Self> {
-        Ok(Self { source, text: source.text()?, at: 0, token_start: 0 })
+        Ok(Self {
+            source,
+            text: source.text()?,
+            at: 0,
+            token_start: 0,
+        })
     }
 
     pub fn rest(&self) -> &'a str {
@@ -42,7 +47,11 @@ impl<'a> Scanner<'a> {
 
     /// Takes the mark that ends the present token.
     pub fn close(&mut self, mark: &str) -> Result<()> {
-        if self.eat(mark) { Ok(()) } else { Err(self.error(format!("what opens here is never closed by `{mark}`"))) }
+        if self.eat(mark) {
+            Ok(())
+        } else {
+            Err(self.error(format!("what opens here is never closed by `{mark}`")))
+        }
     }
 
     /// Skips white space and comments, each given by its opening and its closing mark.
@@ -51,7 +60,9 @@ impl<'a> Scanner<'a> {
         loop {
             self.take_while(char::is_whitespace);
             self.token_start = self.at;
-            let Some(&(_, end)) = comments.iter().find(|(start, _)| self.eat(start)) else { return Ok(()) };
+            let Some(&(_, end)) = comments.iter().find(|(start, _)| self.eat(start)) else {
+                return Ok(());
+            };
             self.at += self.rest().find(end).unwrap_or(self.rest().len());
             if end != "\n" {
                 self.close(end)?;
@@ -60,7 +71,10 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn upcoming(&self) -> String {
-        self.rest().split_whitespace().next().map_or("the end of the file".to_owned(), quoted)
+        self.rest()
+            .split_whitespace()
+            .next()
+            .map_or("the end of the file".to_owned(), quoted)
     }
 
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {

@@ -7,7 +7,10 @@ pub(super) const LONGEST_ROW: usize = 16 << 20;
 const ARROW: &str = "->";
 
 pub(super) fn too_long() -> String {
-    format!("the row is longer than the limit of {} MiB", LONGEST_ROW >> 20)
+    format!(
+        "the row is longer than the limit of {} MiB",
+        LONGEST_ROW >> 20
+    )
 }
 
 /// Whether a row with a spreadsheet's separator has quotes, comments or brackets that CSV knows nothing of.
@@ -15,8 +18,9 @@ pub(super) fn has_typed_marks(text: &str, separator: char) -> bool {
     if !text.contains(['"', '“', '#', '(', '{']) {
         return false;
     }
-    let has_padded_quote =
-        text.split(separator).any(|cell| cell.starts_with(' ') && cell.trim_start().starts_with('"'));
+    let has_padded_quote = text
+        .split(separator)
+        .any(|cell| cell.starts_with(' ') && cell.trim_start().starts_with('"'));
     // An inch mark in the middle of a cell is CSV, but a quote that opens a cell must be closed.
     let opens_quote = text.split(separator).any(|cell| cell.starts_with('"'));
     let mut bare = Unquoted::new(text);
@@ -40,21 +44,34 @@ pub(super) fn doubt_about_hash(text: &str) -> Option<&'static str> {
 }
 
 /// Cuts a row at the `usual` separator, or else at its strongest. Gives that, if a spreadsheet could have written it.
-pub(super) fn cut(text: &str, usual: Option<char>, cells: &mut StringRecord) -> Result<Option<char>, String> {
+pub(super) fn cut(
+    text: &str,
+    usual: Option<char>,
+    cells: &mut StringRecord,
+) -> Result<Option<char>, String> {
     if text.len() > LONGEST_ROW {
         return Err(too_long());
     }
     cells.clear();
     // Most rows are plain words, which need none of the care below.
-    if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b' ' | b'_' | b'.')) {
+    if text
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b' ' | b'_' | b'.'))
+    {
         cells.extend(text.split_ascii_whitespace());
         return Ok(None);
     }
     let names = &text[..names_end(text, false)];
     let is_used = |mark: &str| !places(names, |rest| rest.starts_with(mark)).is_empty();
     let usual = usual.map(String::from);
-    let mark = usual.as_deref().into_iter().chain([ARROW, ";", "\t", ","]).find(|mark| is_used(mark));
-    let separator = mark.filter(|&mark| mark != ARROW).and_then(|mark| mark.chars().next());
+    let mark = usual
+        .as_deref()
+        .into_iter()
+        .chain([ARROW, ";", "\t", ","])
+        .find(|mark| is_used(mark));
+    let separator = mark
+        .filter(|&mark| mark != ARROW)
+        .and_then(|mark| mark.chars().next());
 
     let (names, rest) = text.split_at(names_end(text, separator.is_some()));
     let mut quotes = Unquoted::new(names);
@@ -62,7 +79,11 @@ pub(super) fn cut(text: &str, usual: Option<char>, cells: &mut StringRecord) -> 
     if quotes.in_quotes {
         return Err("a double quote is never closed".to_owned());
     }
-    let cuts = places(names, |rest| mark.map_or(rest.starts_with(char::is_whitespace), |mark| rest.starts_with(mark)));
+    let cuts = places(names, |rest| {
+        mark.map_or(rest.starts_with(char::is_whitespace), |mark| {
+            rest.starts_with(mark)
+        })
+    });
     let mut start = 0;
     for end in cuts.into_iter().chain([names.len()]) {
         let field = names[start..end].trim();
@@ -84,7 +105,9 @@ pub(super) fn cut(text: &str, usual: Option<char>, cells: &mut StringRecord) -> 
 /// Where a comment starts, or what networkx writes after an edge, such as `{'weight': 2}`.
 fn names_end(text: &str, is_spreadsheet: bool) -> usize {
     let opens_attributes = |at: usize| {
-        let is_dictionary = ["{}", "{'", "{\""].iter().any(|start| text[at..].starts_with(start));
+        let is_dictionary = ["{}", "{'", "{\""]
+            .iter()
+            .any(|start| text[at..].starts_with(start));
         let before = text[..at].chars().next_back();
         before.is_some_and(|c| c.is_whitespace() || c == ',' || c == ';') && is_dictionary
             || before == Some(' ') && !is_spreadsheet && text.trim_end().ends_with('}')
@@ -94,19 +117,24 @@ fn names_end(text: &str, is_spreadsheet: bool) -> usize {
         '{' => opens_attributes(at),
         _ => false,
     };
-    Unquoted::new(text).find(is_end).map_or(text.len(), |(at, _)| at)
+    Unquoted::new(text)
+        .find(is_end)
+        .map_or(text.len(), |(at, _)| at)
 }
 
 fn opens_comment(text: &str, at: usize, is_spreadsheet: bool) -> bool {
     let (before, after) = (&text[..at], &text[at + 1..]);
     let stands_alone = after.is_empty() || after.starts_with(char::is_whitespace);
-    before.trim_start().is_empty() || before.ends_with(char::is_whitespace) && (stands_alone || !is_spreadsheet)
+    before.trim_start().is_empty()
+        || before.ends_with(char::is_whitespace) && (stands_alone || !is_spreadsheet)
 }
 
 /// Whether the bracket that `text` starts with holds a comma that would cut it, as in `(1,2)`.
 fn cuts_bracket(text: &str, separator: char) -> bool {
     let inside = &text[1..];
-    let Some(mark) = inside.find([',', '(', ')']) else { return false };
+    let Some(mark) = inside.find([',', '(', ')']) else {
+        return false;
+    };
     separator == ',' && inside[mark..].starts_with(',') && inside[mark..].contains(')')
 }
 
@@ -134,7 +162,10 @@ struct Unquoted<'a> {
 
 impl<'a> Unquoted<'a> {
     fn new(text: &'a str) -> Self {
-        Self { characters: text.char_indices(), in_quotes: false }
+        Self {
+            characters: text.char_indices(),
+            in_quotes: false,
+        }
     }
 }
 
@@ -159,15 +190,22 @@ impl Iterator for Unquoted<'_> {
 /// ends in a backslash does not.
 fn is_escaped_quote(after_backslash: &str) -> bool {
     const LOOKED_AT: usize = 1000;
-    let Some(rest) = after_backslash.strip_prefix('"') else { return false };
+    let Some(rest) = after_backslash.strip_prefix('"') else {
+        return false;
+    };
     let rest = &rest.as_bytes()[..rest.len().min(LOOKED_AT)];
     let is_bare_quote = |&at: &usize| rest[at] == b'"' && (at == 0 || rest[at - 1] != b'\\');
     (0..rest.len()).filter(is_bare_quote).count() % 2 == 1
 }
 
 fn unquote(field: &str) -> std::borrow::Cow<'_, str> {
-    match field.strip_prefix(['"', '“']).and_then(|rest| rest.strip_suffix(['"', '”'])) {
-        Some(inside) if inside.contains('"') => inside.replace("\\\"", "\"").replace("\"\"", "\"").into(),
+    match field
+        .strip_prefix(['"', '“'])
+        .and_then(|rest| rest.strip_suffix(['"', '”']))
+    {
+        Some(inside) if inside.contains('"') => {
+            inside.replace("\\\"", "\"").replace("\"\"", "\"").into()
+        }
         Some(inside) => inside.into(),
         None => field.into(),
     }

@@ -45,7 +45,13 @@ pub(super) struct Run {
 }
 
 /// The best plans met on the way, and the last price. A run that the budget would cut short cools faster instead.
-pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &Budget) -> (Front, f64) {
+pub(super) fn anneal(
+    dag: &Dag,
+    rules: Rules,
+    start: &Plan,
+    run: Run,
+    budget: &Budget,
+) -> (Front, f64) {
     const STEPS_PER_LOOK: usize = 256;
     let mut random = fastrand::Rng::with_seed(run.seed);
     let between = |(from, to): (f64, f64), progress: f64| from * (to / from).powf(progress);
@@ -60,8 +66,12 @@ pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &B
             timeline = Timeline::new(dag, rules, &timeline.plan(), between(bases, progress));
             since_layout = 0;
         }
-        let (temperature, pebble_cost) = (between(TEMPERATURES, progress), price * timeline.work as f64);
-        let energy = |timeline: &Timeline| timeline.work as f64 + pebble_cost * timeline.profile.soft_peak();
+        let (temperature, pebble_cost) = (
+            between(TEMPERATURES, progress),
+            price * timeline.work as f64,
+        );
+        let energy =
+            |timeline: &Timeline| timeline.work as f64 + pebble_cost * timeline.profile.soft_peak();
         let mut current = energy(&timeline);
         let next_look = spent + STEP_WEIGHT * STEPS_PER_LOOK;
         while spent < next_look {
@@ -88,13 +98,21 @@ pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &B
         }
 
         since_layout += STEPS_PER_LOOK;
-        let by_clock = allowed.zip(budget.remaining()).map_or(0.0, |(all, left)| 1.0 - left.div_duration_f64(all));
-        let before =
-            std::mem::replace(&mut progress, (spent as f64 / (STEP_WEIGHT * run.steps) as f64).max(by_clock * 1.01));
+        let by_clock = allowed
+            .zip(budget.remaining())
+            .map_or(0.0, |(all, left)| 1.0 - left.div_duration_f64(all));
+        let before = std::mem::replace(
+            &mut progress,
+            (spent as f64 / (STEP_WEIGHT * run.steps) as f64).max(by_clock * 1.01),
+        );
         price = match run.pebbles {
             None => between(run.prices, progress),
             Some(most) => {
-                let pressure = if timeline.profile.peak() > most { PRICE_GAIN } else { -PRICE_GAIN };
+                let pressure = if timeline.profile.peak() > most {
+                    PRICE_GAIN
+                } else {
+                    -PRICE_GAIN
+                };
                 (price * (pressure * (progress - before)).exp()).clamp(1e-5, 10.0)
             }
         };
@@ -105,14 +123,26 @@ pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &B
 
 fn keep(front: &mut Front, timeline: &Timeline, run: Run, budget: &Budget) -> bool {
     let (pebbles, time) = (timeline.profile.peak(), timeline.work);
-    let goal = run.pebbles.unwrap_or(0).max(front.plans().next().map_or(pebbles, |plan| plan.pebbles));
+    let goal = run
+        .pebbles
+        .unwrap_or(0)
+        .max(front.plans().next().map_or(pebbles, |plan| plan.pebbles));
     let is_wanted = match run.keeps_all {
         true => front.is_improved_by(pebbles, time),
-        false => pebbles <= goal && front.is_improved_by(pebbles.max(run.pebbles.unwrap_or(0)), time),
+        false => {
+            pebbles <= goal && front.is_improved_by(pebbles.max(run.pebbles.unwrap_or(0)), time)
+        }
     };
     if is_wanted {
         front.insert(timeline.plan());
-        front.thin(if run.keeps_all { events_kept(budget) } else { 0 }, goal);
+        front.thin(
+            if run.keeps_all {
+                events_kept(budget)
+            } else {
+                0
+            },
+            goal,
+        );
     }
     is_wanted
 }

@@ -14,7 +14,11 @@ struct Summary {
     weight: f32,
 }
 
-const NOTHING: Summary = Summary { change: 0, peak: i32::MIN / 2, weight: 0.0 };
+const NOTHING: Summary = Summary {
+    change: 0,
+    peak: i32::MIN / 2,
+    weight: 0.0,
+};
 const EVENTS_PER_BUCKET: usize = 6;
 
 pub(super) struct Profile {
@@ -41,23 +45,33 @@ impl Profile {
             buckets: vec![Vec::new(); leaves],
             shift: HORIZON.ilog2() + 1 - leaves.ilog2(),
             tree: vec![NOTHING; 2 * leaves],
-            decay: std::array::from_fn(
-                |drop| if drop < 63 { base.powi(-(drop as i32)).max(1e-30) as f32 } else { 0.0 },
-            ),
+            decay: std::array::from_fn(|drop| {
+                if drop < 63 {
+                    base.powi(-(drop as i32)).max(1e-30) as f32
+                } else {
+                    0.0
+                }
+            }),
             log_base: base.ln(),
             dirty: Vec::new(),
             overwritten: Vec::new(),
         };
         events.for_each(|event| profile.buckets[(event >> profile.shift) as usize].push(event));
-        profile.buckets.iter_mut().for_each(|bucket| bucket.sort_unstable());
-        (1..2 * leaves).rev().for_each(|index| profile.tree[index] = profile.summarise(index));
+        profile
+            .buckets
+            .iter_mut()
+            .for_each(|bucket| bucket.sort_unstable());
+        (1..2 * leaves)
+            .rev()
+            .for_each(|index| profile.tree[index] = profile.summarise(index));
         profile
     }
 
     fn join(&self, early: Summary, late: Summary) -> Summary {
         let late_peak = early.change + late.peak;
         let peak = early.peak.max(late_peak);
-        let faded = |weight: f32, own_peak: i32| weight * self.decay[((peak - own_peak) as usize).min(63)];
+        let faded =
+            |weight: f32, own_peak: i32| weight * self.decay[((peak - own_peak) as usize).min(63)];
         Summary {
             change: early.change + late.change,
             peak,
@@ -69,8 +83,20 @@ impl Profile {
         let Some(bucket) = index.checked_sub(self.buckets.len()) else {
             return self.join(self.tree[2 * index], self.tree[2 * index + 1]);
         };
-        const STEPS: [Summary; 2] = [Summary { change: -1, ..NOTHING }, Summary { change: 1, peak: 1, weight: 1.0 }];
-        self.buckets[bucket].iter().fold(NOTHING, |sum, event| self.join(sum, STEPS[(event & 1) as usize]))
+        const STEPS: [Summary; 2] = [
+            Summary {
+                change: -1,
+                ..NOTHING
+            },
+            Summary {
+                change: 1,
+                peak: 1,
+                weight: 1.0,
+            },
+        ];
+        self.buckets[bucket].iter().fold(NOTHING, |sum, event| {
+            self.join(sum, STEPS[(event & 1) as usize])
+        })
     }
 
     fn edit(&mut self, event: u64, is_new: bool) -> usize {
@@ -88,7 +114,11 @@ impl Profile {
     /// Adds and drops events, in order.
     pub fn apply(&mut self, edits: &[(u64, bool)]) {
         let mut dirty = std::mem::take(&mut self.dirty);
-        dirty.extend(edits.iter().map(|&(event, is_new)| self.edit(event, is_new) + self.buckets.len()));
+        dirty.extend(
+            edits
+                .iter()
+                .map(|&(event, is_new)| self.edit(event, is_new) + self.buckets.len()),
+        );
         dirty.sort_unstable();
         self.overwritten.clear();
         while dirty.first().is_some_and(|&index| index > 0) {
@@ -108,7 +138,9 @@ impl Profile {
         for &(event, is_new) in edits.iter().rev() {
             self.edit(event, !is_new);
         }
-        self.overwritten.drain(..).for_each(|(index, summary)| self.tree[index] = summary);
+        self.overwritten
+            .drain(..)
+            .for_each(|(index, summary)| self.tree[index] = summary);
     }
 
     pub fn peak(&self) -> usize {
@@ -124,10 +156,12 @@ impl Profile {
         let mut index = 1;
         while index < self.buckets.len() {
             let (whole, early) = (self.tree[index], self.tree[2 * index]);
-            let early_weight = early.weight * self.decay[((whole.peak - early.peak) as usize).min(63)];
+            let early_weight =
+                early.weight * self.decay[((whole.peak - early.peak) as usize).min(63)];
             index = 2 * index + usize::from(random.f32() * whole.weight >= early_weight);
         }
-        self.moment_in(index - self.buckets.len(), random).unwrap_or(0)
+        self.moment_in(index - self.buckets.len(), random)
+            .unwrap_or(0)
     }
 
     /// The time of a random event, unless the bucket that is drawn is empty.

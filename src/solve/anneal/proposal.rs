@@ -26,9 +26,18 @@ fn any_scale(least: Time, random: &mut Rng) -> Time {
 
 /// Makes one edit. `None` means that it could not be repaired, and must be rolled back.
 pub(super) fn propose(timeline: &mut Timeline, random: &mut Rng) -> Option<()> {
-    let (reach, offset) = (any_scale(timeline.spacing, random), (timeline.spacing >> 10).max(4 * TICK));
+    let (reach, offset) = (
+        any_scale(timeline.spacing, random),
+        (timeline.spacing >> 10).max(4 * TICK),
+    );
     let most_changes = 12 << (random.u32(..).trailing_zeros().min(10) / 2);
-    let mut proposal = Proposal { timeline, random, reach, offset, most_changes };
+    let mut proposal = Proposal {
+        timeline,
+        random,
+        reach,
+        offset,
+        most_changes,
+    };
     proposal.edit()?;
     proposal.repair()
 }
@@ -37,7 +46,10 @@ impl Proposal<'_, '_> {
     fn edit(&mut self) -> Option<()> {
         let kind = self.random.u8(..16);
         if kind < 3 {
-            let (time, nodes) = (self.timeline.profile.crowded_moment(self.random), self.timeline.dag.len());
+            let (time, nodes) = (
+                self.timeline.profile.crowded_moment(self.random),
+                self.timeline.dag.len(),
+            );
             let held = |node: usize| Some((node, self.timeline.covering(node, time)?));
             let (node, span) = (0..64).map(|_| self.random.usize(..nodes)).find_map(held)?;
             return self.split(node, span, time);
@@ -51,7 +63,14 @@ impl Proposal<'_, '_> {
                 let inside = self.random.u64(span.start..span.end.min(HORIZON));
                 self.split(node, span, inside)
             }
-            5..=7 => self.join(node, if at > 0 && time < span.start + 3 { at - 1 } else { at }),
+            5..=7 => self.join(
+                node,
+                if at > 0 && time < span.start + 3 {
+                    at - 1
+                } else {
+                    at
+                },
+            ),
             8 => self.shrink(node, span),
             9..=10 if self.timeline.rules.game.has_white() => self.recolour(node, span),
             _ => self.shift(node, span, time),
@@ -67,7 +86,10 @@ impl Proposal<'_, '_> {
     /// The free time around the node's spans `first..past`.
     fn room(&self, node: usize, first: usize, past: usize) -> (Time, Time) {
         let spans = &self.timeline.spans[node];
-        (first.checked_sub(1).map_or(0, |at| spans[at].end), spans.get(past).map_or(HORIZON, |span| span.start))
+        (
+            first.checked_sub(1).map_or(0, |at| spans[at].end),
+            spans.get(past).map_or(HORIZON, |span| span.start),
+        )
     }
 
     fn step(&mut self, room: Time) -> Option<Time> {
@@ -107,7 +129,9 @@ impl Proposal<'_, '_> {
             let (mut start, mut end) = (limit, time);
             for &child in timeline.dag.children(node) {
                 let spans = &timeline.spans[child];
-                let span = spans[spans.partition_point(|span| span.start + 4 * TICK <= time).checked_sub(1)?];
+                let span = spans[spans
+                    .partition_point(|span| span.start + 4 * TICK <= time)
+                    .checked_sub(1)?];
                 (start, end) = (start.max(span.start), end.min(span.end));
             }
             if start + 4 * TICK <= end {
@@ -118,7 +142,13 @@ impl Proposal<'_, '_> {
     }
 
     /// A start for a span whose first use is `first`: where the children are ready if `patient`, and else right there.
-    fn opening(&mut self, node: usize, is_white: bool, (limit, first): (Time, Time), patient: bool) -> Option<Time> {
+    fn opening(
+        &mut self,
+        node: usize,
+        is_white: bool,
+        (limit, first): (Time, Time),
+        patient: bool,
+    ) -> Option<Time> {
         if is_white {
             return Some(guess_before(first));
         }
@@ -128,11 +158,24 @@ impl Proposal<'_, '_> {
             .or_else(|| self.just_before(node, first, limit))
     }
 
-    fn closing(&mut self, node: usize, is_white: bool, (last, limit): (Time, Time), patient: bool) -> Option<Time> {
-        if !self.timeline.ends_with_work(Span { start: 0, end: 0, is_white }) {
+    fn closing(
+        &mut self,
+        node: usize,
+        is_white: bool,
+        (last, limit): (Time, Time),
+        patient: bool,
+    ) -> Option<Time> {
+        if !self.timeline.ends_with_work(Span {
+            start: 0,
+            end: 0,
+            is_white,
+        }) {
             return Some(last);
         }
-        patient.then(|| self.ready_after(node, last, limit)).flatten().or_else(|| self.just_after(node, last, limit))
+        patient
+            .then(|| self.ready_after(node, last, limit))
+            .flatten()
+            .or_else(|| self.just_after(node, last, limit))
     }
 
     /// Frees the node's pebble at `time`.
@@ -141,20 +184,35 @@ impl Proposal<'_, '_> {
         let (before, after) = uses.split_at(uses.partition_point(|&it| it <= time));
         let (last, mut first) = (before.last().copied(), after.first().copied());
         if first.is_none() && span.end == FOREVER {
-            first = Some((time + any_scale(self.timeline.spacing, self.random)).min(HORIZON - TICK));
+            first =
+                Some((time + any_scale(self.timeline.spacing, self.random)).min(HORIZON - TICK));
         }
         let [patient, late_patient, flips] = [4, 4, 2].map(|odds| self.random.u8(..odds) > 0);
         // The new work goes where the old span had none, so the halves' colours are free only if both stay.
-        let may_flip =
-            flips && self.timeline.rules.game.has_white() && last.is_some() && first.is_some() && span.end != FOREVER;
+        let may_flip = flips
+            && self.timeline.rules.game.has_white()
+            && last.is_some()
+            && first.is_some()
+            && span.end != FOREVER;
         let mut early = Span { end: time, ..span };
-        let mut late = Span { start: time, ..span };
+        let mut late = Span {
+            start: time,
+            ..span
+        };
         if may_flip && span.is_white {
             let (floor, _) = self.room(node, self.timeline.locate(node, span.end), 0);
-            early = Span { start: self.just_before(node, span.start, floor)?, is_white: false, ..early };
+            early = Span {
+                start: self.just_before(node, span.start, floor)?,
+                is_white: false,
+                ..early
+            };
         } else if may_flip {
             let (_, ceiling) = self.room(node, 0, self.timeline.locate(node, span.end) + 1);
-            late = Span { end: self.just_after(node, span.end, ceiling)?, is_white: true, ..late };
+            late = Span {
+                end: self.just_after(node, span.end, ceiling)?,
+                is_white: true,
+                ..late
+            };
         }
         if let Some(last) = last {
             early.end = self.closing(node, early.is_white, (last, time), patient)?;
@@ -176,8 +234,13 @@ impl Proposal<'_, '_> {
 
     /// Keeps the pebble from one span to the next.
     fn join(&mut self, node: usize, at: usize) -> Option<()> {
-        let &[early, late] = self.timeline.spans[node].get(at..at + 2)? else { return None };
-        let mut joined = Span { end: late.end, ..early };
+        let &[early, late] = self.timeline.spans[node].get(at..at + 2)? else {
+            return None;
+        };
+        let mut joined = Span {
+            end: late.end,
+            ..early
+        };
         if early.is_white && !late.is_white {
             (late.end != FOREVER && !self.timeline.is_pinned(node, late)).then_some(())?;
             joined.end = self.just_after(node, late.end, self.room(node, at, at + 2).1)?;
@@ -190,25 +253,60 @@ impl Proposal<'_, '_> {
     }
 
     fn recolour(&mut self, node: usize, span: Span) -> Option<()> {
-        let (at, uses) = (self.timeline.locate(node, span.end), self.timeline.uses_in(node, span));
-        let (first, last) = (*uses.first()?, *uses.last().filter(|_| !self.timeline.is_pinned(node, span))?);
-        let ((floor, ceiling), is_white, patient) = (self.room(node, at, at + 1), !span.is_white, self.random.bool());
+        let (at, uses) = (
+            self.timeline.locate(node, span.end),
+            self.timeline.uses_in(node, span),
+        );
+        let (first, last) = (
+            *uses.first()?,
+            *uses
+                .last()
+                .filter(|_| !self.timeline.is_pinned(node, span))?,
+        );
+        let ((floor, ceiling), is_white, patient) = (
+            self.room(node, at, at + 1),
+            !span.is_white,
+            self.random.bool(),
+        );
         let start = self.opening(node, is_white, (floor, first), patient)?;
         let end = self.closing(node, is_white, (last, ceiling), patient)?;
-        self.change(node, span, Span { start, end, is_white });
+        self.change(
+            node,
+            span,
+            Span {
+                start,
+                end,
+                is_white,
+            },
+        );
         Some(())
     }
 
     /// Moves the work at one end of the span, as far as its uses and its neighbours allow.
     fn shift(&mut self, node: usize, span: Span, time: Time) -> Option<()> {
-        let (at, uses) = (self.timeline.locate(node, span.end), self.timeline.uses_in(node, span));
+        let (at, uses) = (
+            self.timeline.locate(node, span.end),
+            self.timeline.uses_in(node, span),
+        );
         let (floor, ceiling) = self.room(node, at, at + 1);
-        let at_start = !span.is_white && (time < span.start + 3 || !self.timeline.ends_with_work(span));
-        let clings = at_start && uses.is_empty() && span.end != FOREVER && !self.timeline.ends_with_work(span);
+        let at_start =
+            !span.is_white && (time < span.start + 3 || !self.timeline.ends_with_work(span));
+        let clings = at_start
+            && uses.is_empty()
+            && span.end != FOREVER
+            && !self.timeline.ends_with_work(span);
         let (old, low, high) = match at_start {
             true if clings => (span.start, floor, ceiling),
-            true => (span.start, floor, uses.first().copied().unwrap_or(span.end.min(HORIZON))),
-            false => (span.end, uses.last().copied().unwrap_or(span.start), ceiling),
+            true => (
+                span.start,
+                floor,
+                uses.first().copied().unwrap_or(span.end.min(HORIZON)),
+            ),
+            false => (
+                span.end,
+                uses.last().copied().unwrap_or(span.start),
+                ceiling,
+            ),
         };
         let distance = any_scale(self.timeline.spacing, self.random);
         let (is_later, patient) = (self.random.bool(), self.random.bool());
@@ -219,7 +317,11 @@ impl Proposal<'_, '_> {
             (false, false) => self.just_after(node, old.saturating_sub(distance).max(low), old),
         }?;
         let moved = if at_start {
-            Span { start: new, end: if clings { new + 1 } else { span.end }, ..span }
+            Span {
+                start: new,
+                end: if clings { new + 1 } else { span.end },
+                ..span
+            }
         } else {
             Span { end: new, ..span }
         };
@@ -240,12 +342,18 @@ impl Proposal<'_, '_> {
             return self.timeline.replace(node, Some(span), None);
         }
         // Moving work is optional, and can ripple through the whole strategy. A long edit goes without.
-        let slack = if self.timeline.changes() > 8 * self.most_changes { HORIZON } else { self.timeline.spacing / 2 };
+        let slack = if self.timeline.changes() > 8 * self.most_changes {
+            HORIZON
+        } else {
+            self.timeline.spacing / 2
+        };
         let mut new = span;
         match first.filter(|_| start) {
             Some(first) if span.is_white => new.start = guess_before(first),
             Some(first) if first - span.start > slack => {
-                new.start = self.ready_before(node, first, span.start + slack).unwrap_or(span.start)
+                new.start = self
+                    .ready_before(node, first, span.start + slack)
+                    .unwrap_or(span.start)
             }
             _ => {}
         }
@@ -253,7 +361,9 @@ impl Proposal<'_, '_> {
         if end && span.end != FOREVER && !self.timeline.ends_with_work(span) {
             new.end = last;
         } else if end && span.end != FOREVER && span.end - last > slack {
-            new.end = self.ready_after(node, last, span.end - slack).unwrap_or(span.end);
+            new.end = self
+                .ready_after(node, last, span.end - slack)
+                .unwrap_or(span.end);
         }
         self.change(node, span, new);
     }
@@ -267,8 +377,10 @@ impl Proposal<'_, '_> {
                 }
                 Some(span) if !is_new => {
                     let uses = self.timeline.uses_in(node, span);
-                    let (was_first, was_last) =
-                        (uses.first().is_none_or(|&it| time < it), uses.last().is_none_or(|&it| it < time));
+                    let (was_first, was_last) = (
+                        uses.first().is_none_or(|&it| time < it),
+                        uses.last().is_none_or(|&it| it < time),
+                    );
                     if was_first || was_last {
                         self.draw_in(node, span, was_first, was_last);
                     }
@@ -284,24 +396,51 @@ impl Proposal<'_, '_> {
         let at = self.timeline.locate(node, time);
         let (floor, ceiling) = self.room(node, at, at);
         let spans = &self.timeline.spans[node];
-        let (previous, next) = (at.checked_sub(1).map(|at| spans[at]), spans.get(at).copied());
-        let (back, ahead) = (previous.map_or(FOREVER, |_| time - floor), next.map_or(FOREVER, |_| ceiling - time));
+        let (previous, next) = (
+            at.checked_sub(1).map(|at| spans[at]),
+            spans.get(at).copied(),
+        );
+        let (back, ahead) = (
+            previous.map_or(FOREVER, |_| time - floor),
+            next.map_or(FOREVER, |_| ceiling - time),
+        );
         let patient = self.random.u8(..4) == 0;
         match (previous, next) {
-            (Some(span), _) if back <= self.reach && (back <= ahead || !self.timeline.ends_with_work(span)) => {
-                let end = self.closing(node, span.is_white, (time, ceiling.min(time + self.reach)), patient)?;
+            (Some(span), _)
+                if back <= self.reach && (back <= ahead || !self.timeline.ends_with_work(span)) =>
+            {
+                let end = self.closing(
+                    node,
+                    span.is_white,
+                    (time, ceiling.min(time + self.reach)),
+                    patient,
+                )?;
                 self.change(node, span, Span { end, ..span });
             }
             (_, Some(span)) if ahead <= self.reach => {
-                let start =
-                    self.opening(node, span.is_white, (floor.max(time.saturating_sub(self.reach)), time), patient)?;
+                let start = self.opening(
+                    node,
+                    span.is_white,
+                    (floor.max(time.saturating_sub(self.reach)), time),
+                    patient,
+                )?;
                 (start > floor).then(|| self.change(node, span, Span { start, ..span }))?;
             }
             _ => {
                 let is_white = self.timeline.rules.game.has_white() && self.random.u8(..4) == 0;
                 let start = self.opening(node, is_white, (floor, time), false)?;
                 let end = self.closing(node, is_white, (time, ceiling), false)?;
-                (start > floor).then(|| self.timeline.replace(node, None, Some(Span { start, end, is_white })))?;
+                (start > floor).then(|| {
+                    self.timeline.replace(
+                        node,
+                        None,
+                        Some(Span {
+                            start,
+                            end,
+                            is_white,
+                        }),
+                    )
+                })?;
             }
         }
         Some(())

@@ -64,7 +64,10 @@ impl<'a> Timeline<'a> {
     pub fn new(dag: &'a Dag, rules: Rules, plan: &Plan, base: f64) -> Self {
         const MARGIN: Time = 16;
         let spacing = HORIZON / (plan.time as Time + 2 * MARGIN);
-        let (mut spans, mut uses) = (vec![Vec::<Span>::new(); dag.len()], vec![Vec::new(); dag.len()]);
+        let (mut spans, mut uses) = (
+            vec![Vec::<Span>::new(); dag.len()],
+            vec![Vec::new(); dag.len()],
+        );
         let mut now = MARGIN * spacing;
         for &(node, op) in plan.events.iter() {
             let (node, is_work) = (node as usize, op.needs_children(rules.game));
@@ -81,38 +84,77 @@ impl<'a> Timeline<'a> {
                 });
             } else if let Some(span) = spans[node].last_mut() {
                 let earlier = uses[node].last().copied();
-                span.end = if is_work { time } else { earlier.unwrap_or(0).max(span.start + 1) };
+                span.end = if is_work {
+                    time
+                } else {
+                    earlier.unwrap_or(0).max(span.start + 1)
+                };
             }
         }
         for (spans, uses) in spans.iter_mut().zip(&uses) {
             let mut previous_end = 0;
             for span in spans {
                 if span.is_white {
-                    let first = uses.get(uses.partition_point(|&it| it <= previous_end)).filter(|&&it| it <= span.end);
+                    let first = uses
+                        .get(uses.partition_point(|&it| it <= previous_end))
+                        .filter(|&&it| it <= span.end);
                     span.start = first.map_or(span.end - 2, |&first| guess_before(first));
                 }
                 previous_end = span.end;
             }
         }
-        let ends = spans.iter().flatten().flat_map(|span| [(span.start, true), (span.end, false)]);
-        let events = ends.filter(|&(time, _)| time != FOREVER).map(|(time, adds)| event(time, adds));
+        let ends = spans
+            .iter()
+            .flatten()
+            .flat_map(|span| [(span.start, true), (span.end, false)]);
+        let events = ends
+            .filter(|&(time, _)| time != FOREVER)
+            .map(|(time, adds)| event(time, adds));
         let profile = Profile::new(events, plan.events.len(), base);
         let (notices, journal, edits) = Default::default();
-        Self { dag, rules, spans, uses, profile, work: plan.time, spacing, notices, journal, edits }
+        Self {
+            dag,
+            rules,
+            spans,
+            uses,
+            profile,
+            work: plan.time,
+            spacing,
+            notices,
+            journal,
+            edits,
+        }
     }
 
     pub fn plan(&self) -> Plan {
         let mut events = Vec::new();
         for (node, spans) in (0u32..).zip(&self.spans) {
-            for &Span { start, end, is_white } in spans {
+            for &Span {
+                start,
+                end,
+                is_white,
+            } in spans
+            {
                 events.push((start, node, if is_white { Op::Guess } else { Op::Place }));
                 // A lift is counted just before its placement, but written just after.
-                let end = if end % 4 == 3 && end != FOREVER { end + 1 } else { end };
-                events.extend((end != FOREVER).then_some((end, node, if is_white { Op::Confirm } else { Op::Remove })));
+                let end = if end % 4 == 3 && end != FOREVER {
+                    end + 1
+                } else {
+                    end
+                };
+                events.extend((end != FOREVER).then_some((
+                    end,
+                    node,
+                    if is_white { Op::Confirm } else { Op::Remove },
+                )));
             }
         }
         events.sort_unstable_by_key(|&(time, _, op)| (time, op));
-        Plan::new(self.dag, self.rules, events.into_iter().map(|(_, node, op)| (node, op)).collect())
+        Plan::new(
+            self.dag,
+            self.rules,
+            events.into_iter().map(|(_, node, op)| (node, op)).collect(),
+        )
     }
 
     pub fn starts_with_work(&self, span: Span) -> bool {
@@ -125,8 +167,14 @@ impl<'a> Timeline<'a> {
 
     /// Whether the span must stay even without a use, because it is what achieves a target.
     pub fn is_pinned(&self, node: usize, span: Span) -> bool {
-        let is_only_black = || !span.is_white && self.spans[node].iter().all(|&other| other.is_white || other == span);
-        span.end == FOREVER || self.rules.ending == Ending::Visit && self.dag.is_target(node) && is_only_black()
+        let is_only_black = || {
+            !span.is_white
+                && self.spans[node]
+                    .iter()
+                    .all(|&other| other.is_white || other == span)
+        };
+        span.end == FOREVER
+            || self.rules.ending == Ending::Visit && self.dag.is_target(node) && is_only_black()
     }
 
     /// The place of the node's first span that ends at or after `time`.
@@ -135,7 +183,10 @@ impl<'a> Timeline<'a> {
     }
 
     pub fn covering(&self, node: usize, time: Time) -> Option<Span> {
-        self.spans[node].get(self.locate(node, time)).copied().filter(|span| span.start < time)
+        self.spans[node]
+            .get(self.locate(node, time))
+            .copied()
+            .filter(|span| span.start < time)
     }
 
     pub fn uses_in(&self, node: usize, span: Span) -> &[Time] {
@@ -160,12 +211,20 @@ impl<'a> Timeline<'a> {
         }
         for adds in [true, false] {
             let end = |span: Span| {
-                if adds { (span.start, self.starts_with_work(span)) } else { (span.end, self.ends_with_work(span)) }
+                if adds {
+                    (span.start, self.starts_with_work(span))
+                } else {
+                    (span.end, self.ends_with_work(span))
+                }
             };
             let (old, new) = (old.map(end), new.map(end));
             for (end, is_new) in [(old, false), (new, true)] {
-                let Some((time, is_work)) = end.filter(|&(time, _)| old != new && time != FOREVER) else { continue };
-                self.edits.extend(is_forwards.then(|| (event(time, adds), is_new)));
+                let Some((time, is_work)) = end.filter(|&(time, _)| old != new && time != FOREVER)
+                else {
+                    continue;
+                };
+                self.edits
+                    .extend(is_forwards.then(|| (event(time, adds), is_new)));
                 if is_work {
                     self.note_work(node, usage(self.rules, time, adds), is_new, is_forwards);
                 }
@@ -184,7 +243,11 @@ impl<'a> Timeline<'a> {
                 uses.remove(at);
             }
             if notify {
-                self.notices.push(Notice { node: child, is_new, time });
+                self.notices.push(Notice {
+                    node: child,
+                    is_new,
+                    time,
+                });
             }
         }
     }
@@ -218,5 +281,9 @@ impl<'a> Timeline<'a> {
 
 /// When a child may go after work at `time`: just after, or just before if a sliding placement lifts it.
 fn usage(rules: Rules, time: Time, is_placement: bool) -> Time {
-    if rules.slide && is_placement { time - 1 } else { time + 1 }
+    if rules.slide && is_placement {
+        time - 1
+    } else {
+        time + 1
+    }
 }

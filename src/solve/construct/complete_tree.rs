@@ -25,8 +25,17 @@ struct Builder<'a> {
     moves: Vec<Move>,
 }
 
-pub(in crate::solve) fn black_white(dag: &Dag, root: usize, height: u32, rules: Rules) -> Vec<Move> {
-    let mut builder = Builder { dag, rules, moves: Vec::new() };
+pub(in crate::solve) fn black_white(
+    dag: &Dag,
+    root: usize,
+    height: u32,
+    rules: Rules,
+) -> Vec<Move> {
+    let mut builder = Builder {
+        dag,
+        rules,
+        moves: Vec::new(),
+    };
     if rules.ending == Ending::Visit {
         let debts = builder.reach(root, height, Op::Place);
         builder.moves.push(Move::new(Op::Remove, root));
@@ -46,18 +55,33 @@ impl Builder<'_> {
             self.moves.push(step);
         } else {
             self.moves.push(step);
-            self.moves.extend(spent.into_iter().map(|(child, amount)| Move::part(Op::Remove, child, amount)));
+            self.moves.extend(
+                spent
+                    .into_iter()
+                    .map(|(child, amount)| Move::part(Op::Remove, child, amount)),
+            );
         }
     }
 
     fn work_whole(&mut self, op: Op, node: usize, spent: &[usize]) {
-        self.work(op, node, Pebbles::ONE, spent.iter().map(|&child| (child, Pebbles::ONE)).collect());
+        self.work(
+            op,
+            node,
+            Pebbles::ONE,
+            spent.iter().map(|&child| (child, Pebbles::ONE)).collect(),
+        );
     }
 
     fn work_above_leaves(&mut self, op: Op, node: usize, amount: Pebbles) {
         let leaves = self.dag.children(node);
-        self.moves.extend(leaves.iter().map(|&leaf| Move::new(Op::Place, leaf)));
-        self.work(op, node, amount, leaves.iter().map(|&leaf| (leaf, Pebbles::ONE)).collect());
+        self.moves
+            .extend(leaves.iter().map(|&leaf| Move::new(Op::Place, leaf)));
+        self.work(
+            op,
+            node,
+            amount,
+            leaves.iter().map(|&leaf| (leaf, Pebbles::ONE)).collect(),
+        );
     }
 
     /// Works on `node` and leaves no white behind, with one pebble more than its children take.
@@ -87,11 +111,17 @@ impl Builder<'_> {
                 debts
             }
             [left, right] if height == 3 && parts > 1 => {
-                let [kept, guessed] = [parts.div_ceil(2), parts / 2].map(|units| Pebbles::from_units(units, parts));
+                let [kept, guessed] =
+                    [parts.div_ceil(2), parts / 2].map(|units| Pebbles::from_units(units, parts));
                 self.work_above_leaves(Op::Place, left, kept);
                 self.work_above_leaves(Op::Place, right, Pebbles::ONE);
                 self.moves.push(Move::part(Op::Guess, left, guessed));
-                self.work(op, node, Pebbles::ONE, vec![(left, kept), (right, Pebbles::ONE)]);
+                self.work(
+                    op,
+                    node,
+                    Pebbles::ONE,
+                    vec![(left, kept), (right, Pebbles::ONE)],
+                );
                 vec![Debt::Part(left, guessed)]
             }
             _ => {

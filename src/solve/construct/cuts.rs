@@ -29,9 +29,25 @@ pub(super) struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     pub fn new(dag: &'a Dag, order: &[usize], most: usize, budget: &'a Budget) -> Self {
-        let (mut rank, held, place) = (vec![0; dag.len()], vec![false; dag.len()], vec![0; dag.len()]);
-        order.iter().enumerate().for_each(|(index, &node)| rank[node] = index);
-        Self { dag, rank, toggles: Vec::new(), held, place, most, budget, ticker: Ticker::default() }
+        let (mut rank, held, place) = (
+            vec![0; dag.len()],
+            vec![false; dag.len()],
+            vec![0; dag.len()],
+        );
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(index, &node)| rank[node] = index);
+        Self {
+            dag,
+            rank,
+            toggles: Vec::new(),
+            held,
+            place,
+            most,
+            budget,
+            ticker: Ticker::default(),
+        }
     }
 
     /// `wanted` and all that it needs which is not held, in order.
@@ -41,8 +57,14 @@ impl<'a> Cutter<'a> {
         let mut done = 0;
         while let Some(&node) = nodes.get(done) {
             done += 1;
-            let missing = self.dag.children(node).iter().filter(|&&child| !self.held[child]);
-            nodes.extend(missing.filter(|&&child| std::mem::replace(&mut self.place[child], 1) == 0));
+            let missing = self
+                .dag
+                .children(node)
+                .iter()
+                .filter(|&&child| !self.held[child]);
+            nodes.extend(
+                missing.filter(|&&child| std::mem::replace(&mut self.place[child], 1) == 0),
+            );
         }
         nodes.iter().for_each(|&node| self.place[node] = 0);
         nodes.sort_unstable_by_key(|&node| self.rank[node]);
@@ -55,11 +77,18 @@ impl<'a> Cutter<'a> {
         self.ticker.tick(4 * nodes.len(), self.budget).ok()?;
         if shape.depth == 0 || nodes.len() <= wanted.len() + 2 {
             wanted.iter().for_each(|&node| self.held[node] = true);
-            self.toggles.extend(nodes.iter().chain(nodes.iter().rev().filter(|&&node| !self.held[node])));
+            self.toggles.extend(
+                nodes
+                    .iter()
+                    .chain(nodes.iter().rev().filter(|&&node| !self.held[node])),
+            );
             return (self.toggles.len() <= self.most).then_some(());
         }
         // A node is kept past the end of its part if its last use lies beyond.
-        nodes.iter().enumerate().for_each(|(index, &node)| self.place[node] = index + 1);
+        nodes
+            .iter()
+            .enumerate()
+            .for_each(|(index, &node)| self.place[node] = index + 1);
         let mut last_use: Vec<usize> = (0..nodes.len()).collect();
         for (index, &node) in nodes.iter().enumerate() {
             self.dag
@@ -68,19 +97,34 @@ impl<'a> Cutter<'a> {
                 .filter_map(|&it| self.place[it].checked_sub(1))
                 .for_each(|child| last_use[child] = index);
         }
-        wanted.iter().for_each(|&node| last_use[self.place[node] - 1] = usize::MAX);
+        wanted
+            .iter()
+            .for_each(|&node| last_use[self.place[node] - 1] = usize::MAX);
         nodes.iter().for_each(|&node| self.place[node] = 0);
 
-        let (inner, mut start, mut checkpoints) = (Shape { depth: shape.depth - 1, ..shape }, 0, Vec::new());
+        let (inner, mut start, mut checkpoints) = (
+            Shape {
+                depth: shape.depth - 1,
+                ..shape
+            },
+            0,
+            Vec::new(),
+        );
         for end in cuts(&last_use, shape.parts) {
             let kept = |until: usize| {
-                (start..end).filter(|&it| (end..=until).contains(&last_use[it])).map(|it| nodes[it]).collect::<Vec<_>>()
+                (start..end)
+                    .filter(|&it| (end..=until).contains(&last_use[it]))
+                    .map(|it| nodes[it])
+                    .collect::<Vec<_>>()
             };
             self.place(&kept(usize::MAX), inner)?;
             checkpoints.push(kept(usize::MAX - 1));
             start = end;
         }
-        checkpoints.iter().rev().try_for_each(|checkpoints| self.remove(checkpoints, inner))
+        checkpoints
+            .iter()
+            .rev()
+            .try_for_each(|checkpoints| self.remove(checkpoints, inner))
     }
 
     /// The reverse of [`Self::place`].
@@ -98,12 +142,21 @@ impl<'a> Cutter<'a> {
 fn cuts(last_use: &[usize], parts: usize) -> Vec<usize> {
     let length = last_use.len();
     let mut width = vec![0i64; length + 1];
-    for (index, &last) in last_use.iter().enumerate().filter(|(_, last)| **last < length) {
+    for (index, &last) in last_use
+        .iter()
+        .enumerate()
+        .filter(|(_, last)| **last < length)
+    {
         width[index + 1] += 1;
         width[last + 1] -= 1;
     }
     (0..length).for_each(|index| width[index + 1] += width[index]);
     let (parts, leeway) = (parts.min(length), length / parts / 3);
-    let narrowest = |even: usize| (even - leeway..=even + leeway).min_by_key(|&end| (width[end], end.abs_diff(even)));
-    (1..parts).filter_map(|part| narrowest(part * length / parts)).chain([length]).collect()
+    let narrowest = |even: usize| {
+        (even - leeway..=even + leeway).min_by_key(|&end| (width[end], end.abs_diff(even)))
+    };
+    (1..parts)
+        .filter_map(|part| narrowest(part * length / parts))
+        .chain([length])
+        .collect()
 }

@@ -22,7 +22,9 @@ type Branches<'a> = BinaryHeap<(&'a [usize], usize)>;
 /// Hands `rank` to the largest branch: it passes on its own equal rank, or else it takes this one for its edge.
 fn hand_out(branches: &mut Branches, rank: usize) -> Option<usize> {
     let (visible, child) = branches.pop()?;
-    let Some(rest) = visible.strip_prefix(&[rank]) else { return Some(child) };
+    let Some(rest) = visible.strip_prefix(&[rank]) else {
+        return Some(child);
+    };
     branches.push((rest, child));
     None
 }
@@ -45,30 +47,54 @@ impl Ranking {
         let (mut ranks, mut visible) = (vec![0; dag.len()], vec![Vec::new(); dag.len()]);
         let mut ticker = Ticker::default();
         for node in dag.nodes() {
-            let below: Vec<Vec<usize>> =
-                dag.children(node).iter().map(|&child| std::mem::take(&mut visible[child])).collect();
-            let mut branches: Branches =
-                below.iter().map(Vec::as_slice).zip(dag.children(node).iter().copied()).collect();
+            let below: Vec<Vec<usize>> = dag
+                .children(node)
+                .iter()
+                .map(|&child| std::mem::take(&mut visible[child]))
+                .collect();
+            let mut branches: Branches = below
+                .iter()
+                .map(Vec::as_slice)
+                .zip(dag.children(node).iter().copied())
+                .collect();
             while let Some(&(largest, _)) = branches.peek() {
                 let mut rank = largest.first().copied().unwrap_or(0).max(branches.len());
                 while !largest.is_empty() && !can_finish(&branches, rank) {
                     rank += 1;
                 }
-                ticker.tick(if largest.is_empty() { 4 } else { 4 * branches.len() }, budget)?;
+                ticker.tick(
+                    if largest.is_empty() {
+                        4
+                    } else {
+                        4 * branches.len()
+                    },
+                    budget,
+                )?;
                 hand_out(&mut branches, rank).inspect(|&child| ranks[child] = rank);
                 visible[node].push(rank);
             }
         }
-        Ok(Self { pebbles: 1 + ranks.iter().max().unwrap_or(&0), ranks })
+        Ok(Self {
+            pebbles: 1 + ranks.iter().max().unwrap_or(&0),
+            ranks,
+        })
     }
 
     /// The toggles that pebble the root within `pebbles`, which must be enough, unless they are more than `most`.
     /// Spare pebbles shorten the strategy: a part that fits is pebbled whole.
     pub fn toggles(&self, dag: &Dag, pebbles: usize, most: usize) -> Option<Vec<usize>> {
         let mut first = vec![0; dag.len()];
-        dag.nodes().for_each(|node| first[node] = dag.children(node).iter().map(|&it| first[it]).min().unwrap_or(node));
+        dag.nodes().for_each(|node| {
+            first[node] = dag
+                .children(node)
+                .iter()
+                .map(|&it| first[it])
+                .min()
+                .unwrap_or(node)
+        });
         let mut toggles = Vec::new();
-        self.toggle(dag.nodes().collect(), pebbles, &first, &mut toggles, most).map(|()| toggles)
+        self.toggle(dag.nodes().collect(), pebbles, &first, &mut toggles, most)
+            .map(|()| toggles)
     }
 
     /// `nodes` is a subtree in post-order, and `first` gives where each node's descendants start.
@@ -83,7 +109,9 @@ impl Ranking {
         let mut to_undo = Vec::new();
         while nodes.len() > pebbles {
             let at = (0..nodes.len() - 1).max_by_key(|&at| self.ranks[nodes[at]])?;
-            let below = nodes.drain(nodes.partition_point(|&node| node < first[nodes[at]])..=at).collect();
+            let below = nodes
+                .drain(nodes.partition_point(|&node| node < first[nodes[at]])..=at)
+                .collect();
             let start = toggles.len();
             pebbles -= 1;
             self.toggle(below, pebbles, first, toggles, most)?;

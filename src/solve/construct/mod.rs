@@ -19,14 +19,24 @@ pub(super) fn fastest(dag: &Dag, rules: Rules) -> Plan {
     if rules.game != Game::Reversible {
         return Plan::placing(dag, rules, &dag.nodes().collect::<Vec<_>>());
     }
-    let cleared = dag.nodes().rev().filter(|&node| rules.ending == Ending::Visit || !dag.is_target(node));
+    let cleared = dag
+        .nodes()
+        .rev()
+        .filter(|&node| rules.ending == Ending::Visit || !dag.is_target(node));
     Plan::toggling(dag, dag.nodes().chain(cleared))
 }
 
 /// The strategy of Theorem 2.7, if it applies.
 pub(super) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
-    let height = dag.complete_binary_height().filter(|_| rules.game.has_white())?;
-    Some(complete_tree::black_white(dag, dag.len() - 1, height, rules))
+    let height = dag
+        .complete_binary_height()
+        .filter(|_| rules.game.has_white())?;
+    Some(complete_tree::black_white(
+        dag,
+        dag.len() - 1,
+        height,
+        rules,
+    ))
 }
 
 /// The strategy of an edge ranking with the fewest pebbles, from `least` up, that takes at most `most_time`.
@@ -38,7 +48,8 @@ pub(super) fn ranked(
     most_time: usize,
     budget: &Budget,
 ) -> Option<Plan> {
-    let attempt = |spare: usize| ranking.toggles(dag, least.max(ranking.pebbles) + spare, most_time - 1);
+    let attempt =
+        |spare: usize| ranking.toggles(dag, least.max(ranking.pebbles) + spare, most_time - 1);
     let mut best = attempt(0);
     // Bisect the spare pebbles geometrically, since anything from one to all of the nodes may be needed.
     let (mut too_few, mut enough) = (0, if best.is_some() { 0 } else { dag.len() });

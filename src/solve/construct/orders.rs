@@ -20,8 +20,13 @@ pub(super) enum Order {
     Layered,
 }
 
-pub(super) const ORDERS: [Order; 5] =
-    [Order::Board, Order::ShallowFirst, Order::Greedy, Order::Layered, Order::Shuffled];
+pub(super) const ORDERS: [Order; 5] = [
+    Order::Board,
+    Order::ShallowFirst,
+    Order::Greedy,
+    Order::Layered,
+    Order::Shuffled,
+];
 
 pub(super) fn order(dag: &Dag, kind: Order, random: &mut Rng) -> Vec<usize> {
     let heights = dag.heights();
@@ -29,8 +34,15 @@ pub(super) fn order(dag: &Dag, kind: Order, random: &mut Rng) -> Vec<usize> {
     match kind {
         Order::Board => dag.nodes().collect(),
         Order::ShallowFirst | Order::Shuffled => {
-            let noise = if let Order::Shuffled = kind { 1 << random.u32(1..8) } else { 1 };
-            let keys: Vec<usize> = heights.iter().map(|height| height + random.usize(..noise)).collect();
+            let noise = if let Order::Shuffled = kind {
+                1 << random.u32(1..8)
+            } else {
+                1
+            };
+            let keys: Vec<usize> = heights
+                .iter()
+                .map(|height| height + random.usize(..noise))
+                .collect();
             targets.sort_by_key(|&target| keys[target]);
             if noise > 1 && random.bool() {
                 targets.reverse();
@@ -44,9 +56,14 @@ pub(super) fn order(dag: &Dag, kind: Order, random: &mut Rng) -> Vec<usize> {
         Order::Greedy => greedy(dag),
         Order::Layered => {
             let mut depths = vec![0; dag.len()];
-            dag.nodes()
-                .rev()
-                .for_each(|node| depths[node] = dag.parents(node).iter().map(|&it| depths[it] + 1).max().unwrap_or(0));
+            dag.nodes().rev().for_each(|node| {
+                depths[node] = dag
+                    .parents(node)
+                    .iter()
+                    .map(|&it| depths[it] + 1)
+                    .max()
+                    .unwrap_or(0)
+            });
             let mut order: Vec<usize> = dag.nodes().collect();
             order.sort_by_key(|&node| Reverse(depths[node]));
             order
@@ -59,7 +76,11 @@ fn greedy(dag: &Dag) -> Vec<usize> {
     let mut missing: Vec<usize> = dag.nodes().map(|node| dag.children(node).len()).collect();
     let (mut is_needed, mut is_done) = (vec![false; dag.len()], vec![false; dag.len()]);
     // The latest to become ready goes first among equals, which keeps the order local.
-    let mut ready: BinaryHeap<_> = dag.sinks().into_iter().map(|node| (Reverse(missing[node]), 0, node)).collect();
+    let mut ready: BinaryHeap<_> = dag
+        .sinks()
+        .into_iter()
+        .map(|node| (Reverse(missing[node]), 0, node))
+        .collect();
     let mut order = Vec::new();
     while let Some((.., node)) = ready.pop() {
         if std::mem::replace(&mut is_done[node], true) {
@@ -68,9 +89,16 @@ fn greedy(dag: &Dag) -> Vec<usize> {
         order.push(node);
         for &child in dag.children(node) {
             waiting[child] -= 1;
-            let readers = if std::mem::replace(&mut is_needed[child], true) { &[][..] } else { dag.parents(child) };
+            let readers = if std::mem::replace(&mut is_needed[child], true) {
+                &[][..]
+            } else {
+                dag.parents(child)
+            };
             readers.iter().for_each(|&reader| missing[reader] -= 1);
-            let changed = readers.iter().chain([&child]).filter(|&&it| waiting[it] == 0 && !is_done[it]);
+            let changed = readers
+                .iter()
+                .chain([&child])
+                .filter(|&&it| waiting[it] == 0 && !is_done[it]);
             ready.extend(changed.map(|&it| (Reverse(missing[it]), order.len(), it)));
         }
     }

@@ -20,46 +20,113 @@ pub(in crate::solve) struct Recipe {
 
 impl Recipe {
     /// An endless series that starts with safe choices. Later ones are random, or vary the `best` so far.
-    pub fn new(index: usize, best: Option<Self>, dag: &Dag, rules: Rules, random: &mut Rng) -> Self {
-        let plain =
-            |order, depth, parts| Self { order, shape: Shape { depth, parts }, groups: 1, tallest_first: false };
+    pub fn new(
+        index: usize,
+        best: Option<Self>,
+        dag: &Dag,
+        rules: Rules,
+        random: &mut Rng,
+    ) -> Self {
+        let plain = |order, depth, parts| Self {
+            order,
+            shape: Shape { depth, parts },
+            groups: 1,
+            tallest_first: false,
+        };
         if rules.game != Game::Reversible {
-            return plain(ORDERS.get(index + 1).copied().unwrap_or(Order::Shuffled), 0, 2);
+            return plain(
+                ORDERS.get(index + 1).copied().unwrap_or(Order::Shuffled),
+                0,
+                2,
+            );
         }
         // With parts as long as the graph is wide, d levels of n^(1/(d+1)) parts balance checkpoints against parts.
-        let widest = |depth: usize| (dag.len() as f64).powf(1.0 / (depth + 1) as f64).ceil() as usize;
-        if let Some(&(order, depth, narrower)) =
-            [(Order::Board, 1, 1), (Order::Layered, 3, 4), (Order::Greedy, 1, 8), (Order::Greedy, 3, 4)].get(index)
+        let widest =
+            |depth: usize| (dag.len() as f64).powf(1.0 / (depth + 1) as f64).ceil() as usize;
+        if let Some(&(order, depth, narrower)) = [
+            (Order::Board, 1, 1),
+            (Order::Layered, 3, 4),
+            (Order::Greedy, 1, 8),
+            (Order::Greedy, 3, 4),
+        ]
+        .get(index)
         {
             return plain(order, depth, (widest(depth) / narrower).max(2));
         }
-        let depth = random.usize(..=dag.len().ilog2() as usize).min(random.usize(..12));
+        let depth = random
+            .usize(..=dag.len().ilog2() as usize)
+            .min(random.usize(..12));
         let fresh = Self {
             order: ORDERS[random.usize(..ORDERS.len())],
-            shape: Shape { depth, parts: (widest(depth) >> random.u32(..=widest(depth).ilog2())).max(2) },
+            shape: Shape {
+                depth,
+                parts: (widest(depth) >> random.u32(..=widest(depth).ilog2())).max(2),
+            },
             groups: 1 << random.u32(..=dag.targets().len().ilog2() + 1),
             tallest_first: random.bool(),
         };
         let Some(best) = best else { return fresh };
         let Shape { depth, parts } = best.shape;
         match random.u8(..12) {
-            0 => Self { order: fresh.order, ..best },
-            1 => Self { groups: fresh.groups, tallest_first: fresh.tallest_first, ..best },
-            2 => Self { shape: Shape { depth: depth + 1, parts }, ..best },
-            3 => Self { shape: Shape { depth: depth + 1, parts: (parts * 2 / 3).max(2) }, ..best },
-            4 => Self { shape: Shape { depth, parts: (parts * 2 / 3).max(2) }, ..best },
-            5 => Self { shape: Shape { depth, parts: parts * 3 / 2 }, ..best },
+            0 => Self {
+                order: fresh.order,
+                ..best
+            },
+            1 => Self {
+                groups: fresh.groups,
+                tallest_first: fresh.tallest_first,
+                ..best
+            },
+            2 => Self {
+                shape: Shape {
+                    depth: depth + 1,
+                    parts,
+                },
+                ..best
+            },
+            3 => Self {
+                shape: Shape {
+                    depth: depth + 1,
+                    parts: (parts * 2 / 3).max(2),
+                },
+                ..best
+            },
+            4 => Self {
+                shape: Shape {
+                    depth,
+                    parts: (parts * 2 / 3).max(2),
+                },
+                ..best
+            },
+            5 => Self {
+                shape: Shape {
+                    depth,
+                    parts: parts * 3 / 2,
+                },
+                ..best
+            },
             _ => fresh,
         }
     }
 
     /// `None` if the strategy would take more than `most_time`, or the budget ends.
-    pub fn follow(self, dag: &Dag, rules: Rules, most_time: usize, random: &mut Rng, budget: &Budget) -> Option<Plan> {
+    pub fn follow(
+        self,
+        dag: &Dag,
+        rules: Rules,
+        most_time: usize,
+        random: &mut Rng,
+        budget: &Budget,
+    ) -> Option<Plan> {
         let order = order(dag, self.order, random);
         if rules.game != Game::Reversible {
             return Some(Plan::placing(dag, rules, &order));
         }
-        let mut targets: Vec<usize> = order.iter().copied().filter(|&node| dag.is_target(node)).collect();
+        let mut targets: Vec<usize> = order
+            .iter()
+            .copied()
+            .filter(|&node| dag.is_target(node))
+            .collect();
         if self.tallest_first {
             let heights = dag.heights();
             targets.sort_by_key(|&target| std::cmp::Reverse(heights[target]));

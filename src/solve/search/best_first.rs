@@ -18,8 +18,11 @@ pub(super) trait Space<const N: usize>: Send + Sync {
     fn estimate(&self, state: Bits<N>) -> usize;
 
     /// Calls `emit` with each next state and the node worked on, and passes its errors on.
-    fn successors(&self, state: Bits<N>, emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>)
-    -> Result<(), Stop>;
+    fn successors(
+        &self,
+        state: Bits<N>,
+        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop>;
 
     /// The strategy that a path from the start to a goal stands for, unless it has more than `most` moves.
     fn moves(&self, path: &[Step<N>], most: usize) -> Option<Vec<Move>>;
@@ -65,15 +68,32 @@ pub(super) struct BestFirst<const N: usize, S> {
 
 impl<const N: usize, S: Space<N>> BestFirst<N, S> {
     pub fn new(space: S, budget: &Budget) -> Self {
-        let mut shards: Vec<_> = (0..SHARDS).map(|_| (HashTable::new(), budget.claim())).collect();
+        let mut shards: Vec<_> = (0..SHARDS)
+            .map(|_| (HashTable::new(), budget.claim()))
+            .collect();
         // Every symmetry keeps the targets, so the start needs no folding.
         let state = space.start();
-        let record = Record { state, parent: u32::MAX, steps: 0 };
-        shards[shard_of(state.hash())].0.insert_unique(state.hash(), record, |record| record.state.hash());
+        let record = Record {
+            state,
+            parent: u32::MAX,
+            steps: 0,
+        };
+        shards[shard_of(state.hash())]
+            .0
+            .insert_unique(state.hash(), record, |record| record.state.hash());
         let mut open = vec![Vec::new(); space.estimate(state) + 1];
         open[space.estimate(state)].push(state);
         let (expanded, lists) = (Vec::new(), budget.claim());
-        Self { space, shorter_than: None, shards, open, expanded, lists, branching: 1, failed: None }
+        Self {
+            space,
+            shorter_than: None,
+            shards,
+            open,
+            expanded,
+            lists,
+            branching: 1,
+            failed: None,
+        }
     }
 
     pub fn states(&self) -> usize {
@@ -95,9 +115,13 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
     ) -> Result<Option<Vec<Step<N>>>, Stop> {
         self.shorter_than = shorter_than;
         self.failed.map_or(Ok(()), Err)?;
-        while let Some(priority) = self.best_priority().filter(|&it| self.shorter_than.is_none_or(|limit| it < limit)) {
+        while let Some(priority) = self
+            .best_priority()
+            .filter(|&it| self.shorter_than.is_none_or(|limit| it < limit))
+        {
             budget.check()?;
-            let room = BATCH_BYTES.min(budget.free_memory() / 16) / (size_of::<Record<N>>() * self.branching);
+            let room = BATCH_BYTES.min(budget.free_memory() / 16)
+                / (size_of::<Record<N>>() * self.branching);
             // Small batches at first let the search dive for a goal before it spreads out.
             let size = room.min(self.expanded.len() / 32).max(1);
             let rest = self.open[priority].len().saturating_sub(size);
@@ -108,16 +132,29 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             self.lists.reserve(&mut self.expanded, size)?;
             let chunks = self.expand(&self.open[priority][rest..], priority, symmetry, budget)?;
             self.expanded.extend(self.open[priority].drain(rest..));
-            let generated: usize = chunks.iter().flat_map(|(by_shard, _)| by_shard).map(Vec::len).sum();
-            self.branching = (3 * self.branching + generated / (self.expanded.len() - first)) / 4 + 1;
-            let goal = self.store(&chunks, generated, budget).inspect_err(|&stop| {
-                self.failed = Some(stop);
-                // The batch's successors are lost, so the batch must go on holding the bound down.
-                self.open[priority].push(self.expanded[first]);
-            })?;
-            budget.spend((generated + (self.expanded.len() - first) * 8) * (4 + 2 * N + symmetry.effort(2) / 4) + 200);
+            let generated: usize = chunks
+                .iter()
+                .flat_map(|(by_shard, _)| by_shard)
+                .map(Vec::len)
+                .sum();
+            self.branching =
+                (3 * self.branching + generated / (self.expanded.len() - first)) / 4 + 1;
+            let goal = self
+                .store(&chunks, generated, budget)
+                .inspect_err(|&stop| {
+                    self.failed = Some(stop);
+                    // The batch's successors are lost, so the batch must go on holding the bound down.
+                    self.open[priority].push(self.expanded[first]);
+                })?;
+            budget.spend(
+                (generated + (self.expanded.len() - first) * 8)
+                    * (4 + 2 * N + symmetry.effort(2) / 4)
+                    + 200,
+            );
             if self.open[priority].is_empty() {
-                self.lists.shrink(std::mem::take(&mut self.open[priority]).capacity() * size_of::<Bits<N>>());
+                self.lists.shrink(
+                    std::mem::take(&mut self.open[priority]).capacity() * size_of::<Bits<N>>(),
+                );
             }
             if let Some(goal) = goal {
                 return self.path_to(goal, symmetry).map(Some);
@@ -128,7 +165,10 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
 
     fn record(&self, state: Bits<N>) -> &Record<N> {
         let hash = state.hash();
-        self.shards[shard_of(hash)].0.find(hash, |record| record.state == state).expect("open states are recorded")
+        self.shards[shard_of(hash)]
+            .0
+            .find(hash, |record| record.state == state)
+            .expect("open states are recorded")
     }
 
     /// The folded successors of each chunk of the batch, by shard.
@@ -155,17 +195,29 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                     let state = symmetry.fold(next, |_| ());
                     let list = &mut by_shard[shard_of(state.hash())];
                     claim.reserve(list, 1)?;
-                    list.push(Record { state, parent: place as u32, steps: steps + 1 });
+                    list.push(Record {
+                        state,
+                        parent: place as u32,
+                        steps: steps + 1,
+                    });
                     ticker.tick(N, budget)
                 })?;
             }
             Ok((by_shard, claim))
         };
-        budget.map(batch.chunks(chunk_size).enumerate().collect(), expand_chunk).into_iter().collect()
+        budget
+            .map(batch.chunks(chunk_size).enumerate().collect(), expand_chunk)
+            .into_iter()
+            .collect()
     }
 
     /// Records and queues the states that are new or reached sooner, and gives a goal if one is among them.
-    fn store(&mut self, chunks: &[Successors<N>], count: usize, budget: &Budget) -> Result<Option<Bits<N>>, Stop> {
+    fn store(
+        &mut self,
+        chunks: &[Successors<N>],
+        count: usize,
+        budget: &Budget,
+    ) -> Result<Option<Bits<N>>, Stop> {
         let (space, shortest) = (&self.space, self.shorter_than.is_some());
         let fill = |(index, (table, claim)): (usize, &mut (HashTable<Record<N>>, Claim))| {
             let arrivals = || chunks.iter().flat_map(|(by_shard, _)| &by_shard[index]);
@@ -177,7 +229,11 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             claim.reserve_table(table, count, |record| record.state.hash())?;
             let mut fresh = Vec::new();
             for &record in arrivals() {
-                match table.entry(record.state.hash(), |it| it.state == record.state, |it| it.state.hash()) {
+                match table.entry(
+                    record.state.hash(),
+                    |it| it.state == record.state,
+                    |it| it.state.hash(),
+                ) {
                     Entry::Vacant(entry) => drop(entry.insert(record)),
                     Entry::Occupied(entry) if shortest && record.steps < entry.get().steps => {
                         *entry.into_mut() = record
@@ -193,8 +249,11 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             Ok(fresh)
         };
         let shards = self.shards.iter_mut().enumerate();
-        let fresh: Vec<Result<_, Stop>> =
-            if count < 2048 { shards.map(fill).collect() } else { budget.map(shards.collect(), fill) };
+        let fresh: Vec<Result<_, Stop>> = if count < 2048 {
+            shards.map(fill).collect()
+        } else {
+            budget.map(shards.collect(), fill)
+        };
         for shard in fresh {
             for (state, steps, estimate) in shard? {
                 let priority = steps + estimate;
@@ -216,14 +275,22 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
 
     /// Follows the parents back, then undoes the folding: each symmetry used is applied to the whole path so far.
     fn path_to(&self, goal: Bits<N>, symmetry: &Symmetry<N>) -> Result<Vec<Step<N>>, Stop> {
-        let parent = |&state: &Bits<N>| self.expanded.get(self.record(state).parent as usize).copied();
+        let parent = |&state: &Bits<N>| {
+            self.expanded
+                .get(self.record(state).parent as usize)
+                .copied()
+        };
         let chain: Vec<Bits<N>> = std::iter::successors(Some(goal), parent).collect();
         let mut path: Vec<Step<N>> = Vec::new();
         for pair in chain.windows(2).rev() {
             let mut found = None;
             self.space.successors(pair[1], &mut |to, node| {
                 if found.is_none() && symmetry.fold(to, |_| ()) == pair[0] {
-                    found = Some(Step { from: pair[1], node, to });
+                    found = Some(Step {
+                        from: pair[1],
+                        node,
+                        to,
+                    });
                 }
                 Ok(())
             })?;
@@ -232,7 +299,11 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             path.push(step);
             symmetry.fold(to, |generator| {
                 for Step { from, node, to } in &mut path {
-                    (*from, *node, *to) = (generator.apply(*from), generator.map(*node), generator.apply(*to));
+                    (*from, *node, *to) = (
+                        generator.apply(*from),
+                        generator.map(*node),
+                        generator.apply(*to),
+                    );
                 }
             });
         }

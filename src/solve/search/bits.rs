@@ -53,7 +53,10 @@ impl<const N: usize> Bits<N> {
     }
 
     pub fn highest(&self) -> Option<usize> {
-        (0..N).rev().find(|&word| self.0[word] != 0).map(|word| word * 64 + self.0[word].ilog2() as usize)
+        (0..N)
+            .rev()
+            .find(|&word| self.0[word] != 0)
+            .map(|word| word * 64 + self.0[word].ilog2() as usize)
     }
 
     /// Compares as numbers do.
@@ -80,7 +83,12 @@ impl<const N: usize> Bits<N> {
             let product = u128::from(value) * u128::from(factor);
             product as u64 ^ (product >> 64) as u64
         };
-        fold(self.0.iter().fold(1, |hash, word| fold(hash ^ word, 0x9e37_79b9_7f4a_7c15)), 0xd6e8_feb8_6659_fd93)
+        fold(
+            self.0
+                .iter()
+                .fold(1, |hash, word| fold(hash ^ word, 0x9e37_79b9_7f4a_7c15)),
+            0xd6e8_feb8_6659_fd93,
+        )
     }
 }
 
@@ -90,7 +98,9 @@ macro_rules! operator {
             type Output = Self;
 
             fn $method(self, other: Self) -> Self {
-                Self(std::array::from_fn(|index| $word(self.0[index], other.0[index])))
+                Self(std::array::from_fn(|index| {
+                    $word(self.0[index], other.0[index])
+                }))
             }
         }
 

@@ -27,7 +27,11 @@ impl<const N: usize> Black<N> {
         let mut below = Vec::new();
         for node in self.masks.cone(needed).iter() {
             below.clear();
-            below.extend((self.masks.children[node] - needed).iter().map(|child| costs[child]));
+            below.extend(
+                (self.masks.children[node] - needed)
+                    .iter()
+                    .map(|child| costs[child]),
+            );
             costs[node] = recursive_cost(&mut below, self.question.rules.slide);
         }
         costs
@@ -43,7 +47,14 @@ impl<const N: usize> Black<N> {
     }
 
     /// Appends the placements of the recursive strategy for `node`.
-    fn recurse(&self, node: usize, held: Bits<N>, costs: &[usize], order: &mut Vec<usize>, most: usize) -> Option<()> {
+    fn recurse(
+        &self,
+        node: usize,
+        held: Bits<N>,
+        costs: &[usize],
+        order: &mut Vec<usize>,
+        most: usize,
+    ) -> Option<()> {
         let mut stack = vec![(node, held, false)];
         while let Some((node, mut held, children_done)) = stack.pop() {
             if children_done {
@@ -67,7 +78,10 @@ impl<const N: usize> Black<N> {
 
 impl<const N: usize> Space<N> for Black<N> {
     fn start(&self) -> Bits<N> {
-        self.masks.in_plane(self.masks.targets, usize::from(self.question.rules.ending == Ending::Visit))
+        self.masks.in_plane(
+            self.masks.targets,
+            usize::from(self.question.rules.ending == Ending::Visit),
+        )
     }
 
     /// Each node below a needed one or a target is placed at least once.
@@ -92,8 +106,15 @@ impl<const N: usize> Space<N> for Black<N> {
             return emit(state - easy, node);
         }
         for node in (needed | pending).iter() {
-            let (before, after) = (needed.without(node) | self.masks.children[node], needed.with(node));
-            let peak = if self.question.rules.slide { before.len().max(after.len()) } else { (before | after).len() };
+            let (before, after) = (
+                needed.without(node) | self.masks.children[node],
+                needed.with(node),
+            );
+            let peak = if self.question.rules.slide {
+                before.len().max(after.len())
+            } else {
+                (before | after).len()
+            };
             if peak <= self.question.units {
                 emit(before | self.masks.in_plane(pending.without(node), 1), node)?;
             }

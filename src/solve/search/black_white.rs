@@ -39,10 +39,23 @@ struct Summary<const N: usize> {
 impl<const N: usize> BlackWhite<N> {
     pub fn new(masks: Arc<Masks<N>>, question: Question) -> Self {
         let (dag, parts) = (&masks.dag, question.parts());
-        let is_fleeting = |&node: &usize| question.aim == Aim::Any && dag.is_leaf(node) && !dag.is_target(node);
-        let (fleeting, black_bits) = (Bits::of(dag.nodes().filter(is_fleeting)), Bits::of(0..parts * dag.len()));
-        let node_of_bit = (0..=2 * parts).flat_map(|plane| dag.nodes().map(move |node| (plane, node))).collect();
-        Self { masks, question, parts, fleeting, black_bits, node_of_bit }
+        let is_fleeting =
+            |&node: &usize| question.aim == Aim::Any && dag.is_leaf(node) && !dag.is_target(node);
+        let (fleeting, black_bits) = (
+            Bits::of(dag.nodes().filter(is_fleeting)),
+            Bits::of(0..parts * dag.len()),
+        );
+        let node_of_bit = (0..=2 * parts)
+            .flat_map(|plane| dag.nodes().map(move |node| (plane, node)))
+            .collect();
+        Self {
+            masks,
+            question,
+            parts,
+            fleeting,
+            black_bits,
+            node_of_bit,
+        }
     }
 
     fn bit(&self, plane: usize, node: usize) -> usize {
@@ -50,7 +63,9 @@ impl<const N: usize> BlackWhite<N> {
     }
 
     fn count(&self, state: &Bits<N>, first_plane: usize, node: usize) -> usize {
-        (0..self.parts).take_while(|level| state.has(self.bit(first_plane + level, node))).count()
+        (0..self.parts)
+            .take_while(|level| state.has(self.bit(first_plane + level, node)))
+            .count()
     }
 
     fn black(&self, state: &Bits<N>, node: usize) -> usize {
@@ -64,7 +79,11 @@ impl<const N: usize> BlackWhite<N> {
     fn with_count(&self, state: Bits<N>, first_plane: usize, node: usize, count: usize) -> Bits<N> {
         (0..self.parts).fold(state, |state, level| {
             let bit = self.bit(first_plane + level, node);
-            if level < count { state.with(bit) } else { state.without(bit) }
+            if level < count {
+                state.with(bit)
+            } else {
+                state.without(bit)
+            }
         })
     }
 
@@ -94,7 +113,13 @@ impl<const N: usize> BlackWhite<N> {
                 any_black.insert(node);
             }
         }
-        Summary { units, any_black, any_white, full, unfinished }
+        Summary {
+            units,
+            any_black,
+            any_white,
+            full,
+            unfinished,
+        }
     }
 
     /// Emits `state` less `units` of the black on `holders`, in every way that takes at least `early` of them from
@@ -117,7 +142,11 @@ impl<const N: usize> BlackWhite<N> {
             rest.remove(node);
             let held = self.black(&state, node);
             for taken in 1..=held.min(units) {
-                let early = if late.has(node) { early } else { early.saturating_sub(taken) };
+                let early = if late.has(node) {
+                    early
+                } else {
+                    early.saturating_sub(taken)
+                };
                 if early <= units - taken {
                     self.shed(
                         self.with_count(state, 0, node, held - taken),
@@ -145,7 +174,12 @@ impl<const N: usize> BlackWhite<N> {
     /// Drops the black pebbles that can no longer matter.
     fn tidy(&self, state: Bits<N>) -> Bits<N> {
         let useful = self.useful(&self.summary(state));
-        state - Bits::of((state & self.black_bits).iter().filter(|&bit| !useful.has(self.node_of_bit[bit].1)))
+        state
+            - Bits::of(
+                (state & self.black_bits)
+                    .iter()
+                    .filter(|&bit| !useful.has(self.node_of_bit[bit].1)),
+            )
     }
 
     fn work_on(
@@ -155,7 +189,8 @@ impl<const N: usize> BlackWhite<N> {
         summary: &Summary<N>,
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let (parts, limit, children) = (self.parts, self.question.units, &self.masks.children[node]);
+        let (parts, limit, children) =
+            (self.parts, self.question.units, &self.masks.children[node]);
         let (black, white) = (self.black(&state, node), self.white(&state, node));
         let fleeting = parts * (*children & self.fleeting).len();
         let (mut ready, mut stored) = (state, summary.units);
@@ -169,7 +204,9 @@ impl<const N: usize> BlackWhite<N> {
             // Taking all the white off needs no more room than taking a part, and dominates it.
             let excess = (stored + fleeting).saturating_sub(limit);
             let confirmed = self.with_count(ready, parts, node, 0);
-            self.shed(confirmed, (others, children), (excess, 0), &mut |next| emit(self.tidy(next), node))?;
+            self.shed(confirmed, (others, children), (excess, 0), &mut |next| {
+                emit(self.tidy(next), node)
+            })?;
             // The children are still pebbled after the confirmation, so a placement can follow it instead. That takes
             // a step more, and no more room.
             if self.question.aim == Aim::Any {
@@ -189,13 +226,21 @@ impl<const N: usize> BlackWhite<N> {
             if after < limit + excess && amount < parts - white {
                 continue; // The same removals make room for a larger amount, which dominates this one.
             }
-            let (placed, holders) = (self.with_count(ready, 0, node, amount), (holders.without(node), children));
+            let (placed, holders) = (
+                self.with_count(ready, 0, node, amount),
+                (holders.without(node), children),
+            );
             let pending = self.bit(2 * parts, node);
-            if amount == parts && self.question.rules.ending == Ending::Visit && state.has(pending) {
+            if amount == parts && self.question.rules.ending == Ending::Visit && state.has(pending)
+            {
                 let visited = placed.without(pending);
-                self.shed(visited, holders, (excess, early), &mut |next| emit(self.tidy(next), node))?;
+                self.shed(visited, holders, (excess, early), &mut |next| {
+                    emit(self.tidy(next), node)
+                })?;
             } else {
-                self.shed(placed, holders, (excess, early), &mut |next| emit(next, node))?;
+                self.shed(placed, holders, (excess, early), &mut |next| {
+                    emit(next, node)
+                })?;
             }
         }
         Ok(())
@@ -204,28 +249,56 @@ impl<const N: usize> BlackWhite<N> {
     fn explain(&self, Step { from, node, to }: &Step<N>, moves: &mut Vec<Move>) {
         let (node, children) = (*node, self.masks.children[*node]);
         let amount = |units: usize| Pebbles::from_units(units, self.parts);
-        let lost = |other: usize| self.black(from, other).saturating_sub(self.black(to, other));
-        let part = |op: Op, node: usize, units: usize| (units > 0).then(|| Move::part(op, node, amount(units)));
+        let lost = |other: usize| {
+            self.black(from, other)
+                .saturating_sub(self.black(to, other))
+        };
+        let part = |op: Op, node: usize, units: usize| {
+            (units > 0).then(|| Move::part(op, node, amount(units)))
+        };
         let confirms = self.white(to, node) < self.white(from, node);
 
         let others = (self.masks.all - children).without(node).iter();
         moves.extend(others.filter_map(|other| part(Op::Remove, other, lost(other))));
-        moves.extend(part(Op::Remove, node, if confirms { lost(node) } else { self.black(from, node) }));
+        moves.extend(part(
+            Op::Remove,
+            node,
+            if confirms {
+                lost(node)
+            } else {
+                self.black(from, node)
+            },
+        ));
         let mut spent = Vec::new();
         for child in children.iter() {
             let is_fleeting = self.fleeting.has(child);
             let missing = self.parts - self.black(from, child) - self.white(from, child);
-            moves.extend(part(if is_fleeting { Op::Place } else { Op::Guess }, child, missing));
-            spent.extend(part(Op::Remove, child, if is_fleeting { self.parts } else { lost(child) }));
+            moves.extend(part(
+                if is_fleeting { Op::Place } else { Op::Guess },
+                child,
+                missing,
+            ));
+            spent.extend(part(
+                Op::Remove,
+                child,
+                if is_fleeting { self.parts } else { lost(child) },
+            ));
         }
         if confirms {
             moves.extend(part(Op::Confirm, node, self.white(from, node)));
         } else {
             // A target that was visited and has no further use is already gone from `to`.
             let kept = self.black(to, node);
-            let mut place = Move::part(Op::Place, node, amount(if kept == 0 { self.parts } else { kept }));
+            let mut place = Move::part(
+                Op::Place,
+                node,
+                amount(if kept == 0 { self.parts } else { kept }),
+            );
             if self.question.rules.slide {
-                place.lift = spent.drain(..).map(|removal| (removal.node, removal.amount)).collect();
+                place.lift = spent
+                    .drain(..)
+                    .map(|removal| (removal.node, removal.amount))
+                    .collect();
             }
             moves.push(place);
             spent.extend((kept == 0).then(|| Move::new(Op::Remove, node)));
@@ -245,8 +318,12 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
     /// Every unfinished node takes a step, and so does every child of such a node that is not fully pebbled: it is
     /// either placed, or guessed and later confirmed.
     fn estimate(&self, state: Bits<N>) -> usize {
-        let Summary { full, unfinished, .. } = self.summary(state);
-        self.masks.closure(unfinished, &(self.masks.all - full - self.fleeting)).len()
+        let Summary {
+            full, unfinished, ..
+        } = self.summary(state);
+        self.masks
+            .closure(unfinished, &(self.masks.all - full - self.fleeting))
+            .len()
     }
 
     fn successors(
@@ -259,7 +336,8 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         // does not count no other step need be tried. The white falls each time, so this cannot go on for ever.
         let is_free = |&node: &usize| {
             let missing = self.masks.children[node] - summary.full;
-            missing.is_subset(&self.fleeting) && summary.units + self.parts * missing.len() <= self.question.units
+            missing.is_subset(&self.fleeting)
+                && summary.units + self.parts * missing.len() <= self.question.units
         };
         if self.question.aim == Aim::Any
             && let Some(node) = summary.any_white.iter().find(is_free)
@@ -268,16 +346,26 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         }
         // A fully black node has nothing to gain from a step.
         let useful = self.useful(&summary) - self.fleeting - (summary.full - summary.any_white);
-        useful.iter().try_for_each(|node| self.work_on(node, state, &summary, emit))
+        useful
+            .iter()
+            .try_for_each(|node| self.work_on(node, state, &summary, emit))
     }
 
     fn moves(&self, path: &[Step<N>], _: usize) -> Option<Vec<Move>> {
         let mut moves = Vec::new();
         path.iter().for_each(|step| self.explain(step, &mut moves));
         let end = path.last()?.to;
-        let kept = if self.question.rules.ending == Ending::Keep { self.masks.targets } else { Bits::EMPTY };
+        let kept = if self.question.rules.ending == Ending::Keep {
+            self.masks.targets
+        } else {
+            Bits::EMPTY
+        };
         for node in (self.summary(end).any_black - kept).iter() {
-            moves.push(Move::part(Op::Remove, node, Pebbles::from_units(self.black(&end, node), self.parts)));
+            moves.push(Move::part(
+                Op::Remove,
+                node,
+                Pebbles::from_units(self.black(&end, node), self.parts),
+            ));
         }
         Some(moves)
     }
@@ -317,7 +405,15 @@ mod tests {
     fn assert_nothing_is_lost(graph: &Graph, rules: Rules, position: Position, units: u8) {
         let masks = Arc::new(Masks::<1>::new(graph.dag().clone()));
         for aim in [Aim::FasterThan(usize::MAX), Aim::Any] {
-            let space = BlackWhite::new(masks.clone(), Question { rules, units: units.into(), aim, most_moves: 0 });
+            let space = BlackWhite::new(
+                masks.clone(),
+                Question {
+                    rules,
+                    units: units.into(),
+                    aim,
+                    most_moves: 0,
+                },
+            );
             let (mut state, mut position) = (space.start(), position);
             for node in graph.dag().nodes() {
                 if space.fleeting.has(node) {
@@ -325,7 +421,8 @@ mod tests {
                 }
                 state = space.with_count(state, 0, node, position.black[node].into());
                 state = space.with_count(state, space.parts, node, position.white[node].into());
-                let is_visited = graph.dag().is_target(node) && usize::from(position.black[node]) == space.parts;
+                let is_visited =
+                    graph.dag().is_target(node) && usize::from(position.black[node]) == space.parts;
                 if rules.ending == Ending::Visit && is_visited {
                     state.remove(space.bit(2 * space.parts, node));
                     position.visited |= 1 << node;
@@ -344,7 +441,10 @@ mod tests {
     #[test]
     fn no_pruning_loses_a_strategy_from_a_random_position() {
         for_seeds(100, |random| {
-            for rules in all_rules().into_iter().filter(|rules| rules.game.has_white()) {
+            for rules in all_rules()
+                .into_iter()
+                .filter(|rules| rules.game.has_white())
+            {
                 let parts = rules.parts().unwrap() as u8;
                 let graph = tight_dag(if parts == 1 { 6 } else { 4 }, random);
                 let mut position = Position::default();
@@ -364,13 +464,25 @@ mod tests {
     #[test]
     fn a_pebble_below_finished_targets_is_kept() {
         let [leaf, shared, first, second, a, b, c, wide] = std::array::from_fn(|node| node);
-        let edges = [(leaf, shared), (shared, first), (shared, second), (a, wide), (b, wide), (c, wide)];
+        let edges = [
+            (leaf, shared),
+            (shared, first),
+            (shared, second),
+            (a, wide),
+            (b, wide),
+            (c, wide),
+        ];
         let graph = dag(8, |child, parent| edges.contains(&(child, parent)));
         let mut position = Position::default();
         for node in [shared, first, second] {
             position.black[node] = 1;
         }
         position.white[leaf] = 1;
-        assert_nothing_is_lost(&graph, Rules::new(Game::BlackWhite).with_ending(Ending::Keep), position, 4);
+        assert_nothing_is_lost(
+            &graph,
+            Rules::new(Game::BlackWhite).with_ending(Ending::Keep),
+            position,
+            4,
+        );
     }
 }

@@ -75,10 +75,27 @@ impl<const N: usize> DymondTompa<N> {
     /// With the ending `visit` there must be one target. Visiting it is pebbling a new parent of it, for free.
     pub fn new(dag: &Dag, ending: Ending, budget: &Budget) -> Self {
         let (top, visit) = (dag.len(), ending == Ending::Visit);
-        let crowned = || Dag::new(top + 1, &dag.edges().chain([(dag.targets()[0], top)]).collect::<Vec<_>>(), &[top]);
+        let crowned = || {
+            Dag::new(
+                top + 1,
+                &dag.edges()
+                    .chain([(dag.targets()[0], top)])
+                    .collect::<Vec<_>>(),
+                &[top],
+            )
+        };
         let masks = Masks::new(if visit { crowned() } else { dag.clone() });
-        let memo = (0..SHARDS).map(|_| Mutex::new((HashTable::new(), budget.claim()))).collect();
-        Self { symmetry: Symmetry::new(&masks.dag, 1), left: masks.targets, masks, memo, removed: Vec::new(), visit }
+        let memo = (0..SHARDS)
+            .map(|_| Mutex::new((HashTable::new(), budget.claim())))
+            .collect();
+        Self {
+            symmetry: Symmetry::new(&masks.dag, 1),
+            left: masks.targets,
+            masks,
+            memo,
+            removed: Vec::new(),
+            visit,
+        }
     }
 
     fn cone_of(&self, root: usize, within: Bits<N>) -> Bits<N> {
@@ -86,26 +103,49 @@ impl<const N: usize> DymondTompa<N> {
     }
 
     fn shard(&self, cone: &Bits<N>) -> std::sync::MutexGuard<'_, (HashTable<Known<N>>, Claim)> {
-        self.memo[(cone.hash() >> 40) as usize % SHARDS].lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+        self.memo[(cone.hash() >> 40) as usize % SHARDS]
+            .lock()
+            .unwrap_or_else(|poisoned| poisoned.into_inner())
     }
 
     fn known(&self, cone: &Bits<N>) -> Option<Known<N>> {
-        self.shard(cone).0.find(cone.hash(), |known| known.cone == *cone).copied()
+        self.shard(cone)
+            .0
+            .find(cone.hash(), |known| known.cone == *cone)
+            .copied()
     }
 
     fn learn(&self, cone: Bits<N>, update: impl FnOnce(&mut Known<N>)) -> Result<(), Stop> {
         let (table, claim) = &mut *self.shard(&cone);
         claim.reserve_table(table, 1, |known| known.cone.hash())?;
-        let blank = Known { cone, core: cone, too_few: 0, enough: u8::MAX, checkpoint: 0 };
-        update(table.entry(cone.hash(), |it| it.cone == cone, |it| it.cone.hash()).or_insert(blank).into_mut());
+        let blank = Known {
+            cone,
+            core: cone,
+            too_few: 0,
+            enough: u8::MAX,
+            checkpoint: 0,
+        };
+        update(
+            table
+                .entry(cone.hash(), |it| it.cone == cone, |it| it.cone.hash())
+                .or_insert(blank)
+                .into_mut(),
+        );
         Ok(())
     }
 
     /// The folded cone, and the map that takes its parts back.
     fn fold(&self, cone: Bits<N>) -> (Bits<N>, impl Fn(Bits<N>) -> Bits<N>) {
         let mut applied = Vec::new();
-        let folded = self.symmetry.fold(cone, |generator| applied.push(generator));
-        (folded, move |part| applied.iter().rev().fold(part, |part, generator| generator.undo(part)))
+        let folded = self
+            .symmetry
+            .fold(cone, |generator| applied.push(generator));
+        (folded, move |part| {
+            applied
+                .iter()
+                .rev()
+                .fold(part, |part, generator| generator.undo(part))
+        })
     }
 
     /// A shortest path from `node` up to a member of `goal`, within `cone`.
@@ -113,13 +153,18 @@ impl<const N: usize> DymondTompa<N> {
         let mut levels = vec![goal];
         let mut seen = goal;
         while !seen.has(node) {
-            let below = levels[levels.len() - 1].iter().fold(Bits::EMPTY, |all, it| all | self.masks.children[it]);
+            let below = levels[levels.len() - 1]
+                .iter()
+                .fold(Bits::EMPTY, |all, it| all | self.masks.children[it]);
             levels.push((below & cone) - seen);
             seen |= below & cone;
         }
         let (mut path, mut lower) = (Bits::of([node]), node);
         for level in levels.iter().rev().skip(1) {
-            lower = level.iter().find(|&upper| self.masks.children[upper].has(lower)).unwrap_or(lower);
+            lower = level
+                .iter()
+                .find(|&upper| self.masks.children[upper].has(lower))
+                .unwrap_or(lower);
             path.insert(lower);
         }
         path
@@ -131,7 +176,13 @@ impl<const N: usize> DymondTompa<N> {
         }
         let settled = AtomicBool::new(false);
         let play = |budget: &Budget, style: usize| {
-            let mut player = Player { game: self, budget, settled: &settled, style, unspent: 0 };
+            let mut player = Player {
+                game: self,
+                budget,
+                settled: &settled,
+                style,
+                unspent: 0,
+            };
             let outcome = player.decide(cone, pebbles)?;
             settled.store(true, Relaxed);
             Ok(matches!(outcome, Outcome::Solved))
@@ -142,13 +193,21 @@ impl<const N: usize> DymondTompa<N> {
         let outcome = play(&solo, 0);
         budget.spend(SOLO_EFFORT - solo.effort_left());
         outcome.or_else(|_: Stop| {
-            let mut results = budget.map((0..budget.thread_count()).collect(), |style| play(budget, style));
+            let mut results = budget.map((0..budget.thread_count()).collect(), |style| {
+                play(budget, style)
+            });
             results.swap_remove(results.iter().position(Result::is_ok).unwrap_or(0))
         })
     }
 
     /// Appends moves that toggle the root of a solvable cone and leave all else as it was.
-    fn toggles(&self, cone: Bits<N>, pebbles: usize, order: &mut Vec<usize>, most: usize) -> Option<()> {
+    fn toggles(
+        &self,
+        cone: Bits<N>,
+        pebbles: usize,
+        order: &mut Vec<usize>,
+        most: usize,
+    ) -> Option<()> {
         if cone.len() <= pebbles {
             let nodes: Vec<usize> = cone.iter().collect();
             order.extend(nodes.iter().chain(nodes.iter().rev().skip(1)));
@@ -159,7 +218,12 @@ impl<const N: usize> DymondTompa<N> {
         let start = order.len();
         self.toggles(self.cone_of(checkpoint, cone), pebbles - 1, order, most)?;
         let end = order.len();
-        self.toggles(self.cone_of(root, cone.without(checkpoint)), pebbles - 1, order, most)?;
+        self.toggles(
+            self.cone_of(root, cone.without(checkpoint)),
+            pebbles - 1,
+            order,
+            most,
+        )?;
         order.extend_from_within(start..end);
         for node in &mut order[start..] {
             *node = unfold(Bits::of([*node])).highest()?;
@@ -175,27 +239,39 @@ impl<const N: usize> Player<'_, N> {
             self.budget.spend(std::mem::take(&mut self.unspent));
             self.budget.check()?;
         }
-        if self.settled.load(Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
+        if self.settled.load(Relaxed) {
+            Err(Stop::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 
     fn decide(&mut self, cone: Bits<N>, pebbles: usize) -> Result<Outcome<N>, Stop> {
         let game = self.game;
         // With a pebble for each node, place them all and clear them in reverse.
-        let Some(root) = cone.highest().filter(|_| cone.len() > pebbles) else { return Ok(Outcome::Solved) };
+        let Some(root) = cone.highest().filter(|_| cone.len() > pebbles) else {
+            return Ok(Outcome::Solved);
+        };
         let children = game.masks.children[root] & cone;
         // The root and its children hold pebbles at once.
         if children.len() >= pebbles {
-            return Ok(Outcome::Core(Bits::of(children.iter().take(pebbles)).with(root)));
+            return Ok(Outcome::Core(
+                Bits::of(children.iter().take(pebbles)).with(root),
+            ));
         }
         self.spend(12 + 8 * N + game.symmetry.effort(cone.len()))?;
         let (cone, unfold) = game.fold(cone);
         // A symmetry keeps a cone's cost, and more pebbles never hurt.
         match game.known(&cone) {
             Some(known) if usize::from(known.enough) <= pebbles => return Ok(Outcome::Solved),
-            Some(known) if usize::from(known.too_few) >= pebbles => return Ok(Outcome::Core(unfold(known.core))),
+            Some(known) if usize::from(known.too_few) >= pebbles => {
+                return Ok(Outcome::Core(unfold(known.core)));
+            }
             _ => {}
         }
-        let Outcome::Core(core) = self.try_checkpoints(cone, pebbles)? else { return Ok(Outcome::Solved) };
+        let Outcome::Core(core) = self.try_checkpoints(cone, pebbles)? else {
+            return Ok(Outcome::Solved);
+        };
         game.learn(cone, |known| {
             if usize::from(known.too_few) < pebbles {
                 (known.too_few, known.core) = (pebbles as u8, core);
@@ -206,9 +282,13 @@ impl<const N: usize> Player<'_, N> {
 
     fn try_checkpoints(&mut self, cone: Bits<N>, pebbles: usize) -> Result<Outcome<N>, Stop> {
         let game = self.game;
-        let Some(root) = cone.highest() else { return Ok(Outcome::Solved) };
+        let Some(root) = cone.highest() else {
+            return Ok(Outcome::Solved);
+        };
         // What one pebble fewer can solve has its checkpoint in the memo already.
-        let Outcome::Core(mut core) = self.decide(cone, pebbles - 1)? else { return Ok(Outcome::Solved) };
+        let Outcome::Core(mut core) = self.decide(cone, pebbles - 1)? else {
+            return Ok(Outcome::Solved);
+        };
         let mut open = core.without(root);
 
         // A checkpoint must itself be solvable with one pebble fewer. Nodes above a hard node are hard too: the
@@ -258,9 +338,14 @@ impl<const N: usize> Search for DymondTompa<N> {
         'targets: while !self.left.is_empty() {
             // Targets that are settled at once still add up, when there are thousands.
             budget.spend(self.left.len() * self.masks.dag.len() / 8);
-            let room = (question.units + usize::from(self.visit) + 1).saturating_sub(self.left.len());
+            let room =
+                (question.units + usize::from(self.visit) + 1).saturating_sub(self.left.len());
             let cone = |target| self.cone_of(target, self.masks.all - self.left);
-            let mut cones: Vec<(usize, Bits<N>)> = self.left.iter().map(|target| (target, cone(target))).collect();
+            let mut cones: Vec<(usize, Bits<N>)> = self
+                .left
+                .iter()
+                .map(|target| (target, cone(target)))
+                .collect();
             cones.sort_by_key(|(_, cone)| cone.len());
             for (target, cone) in cones {
                 if self.is_solvable(cone, room, budget)? {
@@ -276,16 +361,26 @@ impl<const N: usize> Search for DymondTompa<N> {
         }
         let mut order = Vec::new();
         for &(cone, room) in self.removed.iter().rev() {
-            if self.toggles(cone, room, &mut order, question.most_moves).is_none() {
+            if self
+                .toggles(cone, room, &mut order, question.most_moves)
+                .is_none()
+            {
                 return Ok(Answer::TooLong);
             }
         }
         let nodes = self.masks.dag.len() - usize::from(self.visit);
-        let plan = Plan::toggling(&self.masks.dag, order.into_iter().filter(|&node| node < nodes));
+        let plan = Plan::toggling(
+            &self.masks.dag,
+            order.into_iter().filter(|&node| node < nodes),
+        );
         Ok(Answer::Found(plan.moves(&self.masks.dag, question.rules)))
     }
 
     fn states(&self) -> usize {
-        self.memo.iter().filter_map(|shard| shard.lock().ok()).map(|shard| shard.0.len()).sum()
+        self.memo
+            .iter()
+            .filter_map(|shard| shard.lock().ok())
+            .map(|shard| shard.0.len())
+            .sum()
     }
 }

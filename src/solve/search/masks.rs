@@ -15,18 +15,36 @@ pub(super) struct Masks<const N: usize> {
 impl<const N: usize> Masks<N> {
     /// Children must be numbered before their parents.
     pub fn new(dag: Dag) -> Self {
-        let children = dag.nodes().map(|node| Bits::of(dag.children(node).iter().copied())).collect();
+        let children = dag
+            .nodes()
+            .map(|node| Bits::of(dag.children(node).iter().copied()))
+            .collect();
         let mut cones: Vec<Bits<N>> = Vec::new();
         for node in dag.nodes() {
-            cones.push(dag.children(node).iter().fold(Bits::of([node]), |cone, &child| cone | cones[child]));
+            cones.push(
+                dag.children(node)
+                    .iter()
+                    .fold(Bits::of([node]), |cone, &child| cone | cones[child]),
+            );
         }
-        let (all, targets) = (Bits::of(dag.nodes()), Bits::of(dag.targets().iter().copied()));
-        Self { dag, all, targets, children, cones }
+        let (all, targets) = (
+            Bits::of(dag.nodes()),
+            Bits::of(dag.targets().iter().copied()),
+        );
+        Self {
+            dag,
+            all,
+            targets,
+            children,
+            cones,
+        }
     }
 
     /// `nodes` and everything below them.
     pub fn cone(&self, nodes: Bits<N>) -> Bits<N> {
-        nodes.iter().fold(Bits::EMPTY, |cone, node| cone | self.cones[node])
+        nodes
+            .iter()
+            .fold(Bits::EMPTY, |cone, node| cone | self.cones[node])
     }
 
     /// The seeds, and all that they reach by steps down to children in `allowed`.
@@ -46,7 +64,9 @@ impl<const N: usize> Masks<N> {
             return reached;
         }
         while !frontier.is_empty() {
-            let below = frontier.iter().fold(Bits::EMPTY, |below, node| below | self.children[node]);
+            let below = frontier
+                .iter()
+                .fold(Bits::EMPTY, |below, node| below | self.children[node]);
             frontier = (below & *allowed) - reached;
             reached |= frontier;
         }
@@ -60,6 +80,9 @@ impl<const N: usize> Masks<N> {
 
     /// Splits a two-plane state into its first plane, and the nodes of its second.
     pub fn planes(&self, state: Bits<N>) -> (Bits<N>, Bits<N>) {
-        (state & self.all, Bits::of((state - self.all).iter().map(|bit| bit - self.dag.len())))
+        (
+            state & self.all,
+            Bits::of((state - self.all).iter().map(|bit| bit - self.dag.len())),
+        )
     }
 }

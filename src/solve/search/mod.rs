@@ -44,7 +44,11 @@ impl Question {
 
     /// How many bits a configuration takes for each node.
     fn planes(&self) -> usize {
-        let pebbles = if self.rules.game.has_white() { 2 * self.parts() } else { 1 };
+        let pebbles = if self.rules.game.has_white() {
+            2 * self.parts()
+        } else {
+            1
+        };
         pebbles + usize::from(self.rules.ending == Ending::Visit)
     }
 }
@@ -70,9 +74,19 @@ pub(super) trait Search {
 }
 
 /// The search that suits the question's rules and aim.
-pub(super) fn start(dag: &Dag, question: Question, budget: &Budget) -> Result<Box<dyn Search>, Stop> {
-    if question.aim == Aim::Any && question.rules.ending == Ending::Visit && dag.targets().len() > 1 {
-        return Ok(Box::new(EachTarget { dag: dag.clone(), done: 0, current: None, moves: Some(Vec::new()) }));
+pub(super) fn start(
+    dag: &Dag,
+    question: Question,
+    budget: &Budget,
+) -> Result<Box<dyn Search>, Stop> {
+    if question.aim == Aim::Any && question.rules.ending == Ending::Visit && dag.targets().len() > 1
+    {
+        return Ok(Box::new(EachTarget {
+            dag: dag.clone(),
+            done: 0,
+            current: None,
+            moves: Some(Vec::new()),
+        }));
     }
     match (dag.len() * question.planes()).div_ceil(64) {
         1 => of_width::<1>(dag, question, budget),
@@ -84,26 +98,45 @@ pub(super) fn start(dag: &Dag, question: Question, budget: &Budget) -> Result<Bo
     }
 }
 
-fn of_width<const N: usize>(dag: &Dag, question: Question, budget: &Budget) -> Result<Box<dyn Search>, Stop> {
+fn of_width<const N: usize>(
+    dag: &Dag,
+    question: Question,
+    budget: &Budget,
+) -> Result<Box<dyn Search>, Stop> {
     fn over<const N: usize, S: Space<N> + 'static>(
         dag: &Dag,
         question: Question,
         space: fn(Arc<Masks<N>>, Question) -> S,
     ) -> Box<dyn Search> {
-        let (masks, symmetry) = (Arc::new(Masks::new(dag.clone())), Symmetry::new(dag, question.planes()));
-        Box::new(Configurations { masks, symmetry, space, current: None })
+        let (masks, symmetry) = (
+            Arc::new(Masks::new(dag.clone())),
+            Symmetry::new(dag, question.planes()),
+        );
+        Box::new(Configurations {
+            masks,
+            symmetry,
+            space,
+            current: None,
+        })
     }
     // The masks and the generators are not booked, so at least make sure that they fit.
     budget.claim().resize(dag.len() * (16 * N + 512))?;
     Ok(match (question.rules.game, question.aim) {
-        (Game::Reversible, Aim::Any) => {
-            Box::new(dymond_tompa::DymondTompa::<N>::new(dag, question.rules.ending, budget))
+        (Game::Reversible, Aim::Any) => Box::new(dymond_tompa::DymondTompa::<N>::new(
+            dag,
+            question.rules.ending,
+            budget,
+        )),
+        (Game::Reversible, _) => over::<N, _>(dag, question, |masks, question| {
+            reversible::Reversible { masks, question }
+        }),
+        (Game::Black, _) => over::<N, _>(dag, question, |masks, question| black::Black {
+            masks,
+            question,
+        }),
+        (Game::BlackWhite | Game::Fractional, _) => {
+            over::<N, _>(dag, question, black_white::BlackWhite::new)
         }
-        (Game::Reversible, _) => {
-            over::<N, _>(dag, question, |masks, question| reversible::Reversible { masks, question })
-        }
-        (Game::Black, _) => over::<N, _>(dag, question, |masks, question| black::Black { masks, question }),
-        (Game::BlackWhite | Game::Fractional, _) => over::<N, _>(dag, question, black_white::BlackWhite::new),
     })
 }
 
@@ -118,17 +151,31 @@ struct Configurations<const N: usize, S> {
 impl<const N: usize, S: Space<N>> Search for Configurations<N, S> {
     fn run(&mut self, question: Question, budget: &Budget) -> Result<Answer, Stop> {
         self.current.take_if(|(units, _)| *units != question.units);
-        let begin = || (question.units, BestFirst::new((self.space)(self.masks.clone(), question), budget));
+        let begin = || {
+            (
+                question.units,
+                BestFirst::new((self.space)(self.masks.clone(), question), budget),
+            )
+        };
         let (_, search) = self.current.get_or_insert_with(begin);
-        let shorter_than = if let Aim::FasterThan(time) = question.aim { Some(time) } else { None };
+        let shorter_than = if let Aim::FasterThan(time) = question.aim {
+            Some(time)
+        } else {
+            None
+        };
         Ok(match search.run(shorter_than, &self.symmetry, budget)? {
-            Some(path) => search.space.moves(&path, question.most_moves).map_or(Answer::TooLong, Answer::Found),
+            Some(path) => search
+                .space
+                .moves(&path, question.most_moves)
+                .map_or(Answer::TooLong, Answer::Found),
             None => Answer::Impossible,
         })
     }
 
     fn states(&self) -> usize {
-        self.current.as_ref().map_or(0, |(_, search)| search.states())
+        self.current
+            .as_ref()
+            .map_or(0, |(_, search)| search.states())
     }
 
     fn time_bound(&self) -> Option<usize> {
@@ -160,8 +207,11 @@ impl Search for EachTarget {
             };
             match (search.run(question, budget)?, &mut self.moves) {
                 (Answer::Impossible, _) => return Ok(Answer::Impossible),
-                (Answer::Found(mut part), Some(moves)) if moves.len() + part.len() <= crate::limits::MOVES => {
-                    part.iter_mut().for_each(|step| step.renumber(|node| nodes[node]));
+                (Answer::Found(mut part), Some(moves))
+                    if moves.len() + part.len() <= crate::limits::MOVES =>
+                {
+                    part.iter_mut()
+                        .for_each(|step| step.renumber(|node| nodes[node]));
                     moves.append(&mut part);
                 }
                 _ => self.moves = None,
@@ -173,6 +223,8 @@ impl Search for EachTarget {
     }
 
     fn states(&self) -> usize {
-        self.current.as_ref().map_or(0, |(_, search)| search.states())
+        self.current
+            .as_ref()
+            .map_or(0, |(_, search)| search.states())
     }
 }

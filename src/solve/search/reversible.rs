@@ -20,7 +20,10 @@ pub(super) struct Reversible<const N: usize> {
 
 impl<const N: usize> Space<N> for Reversible<N> {
     fn start(&self) -> Bits<N> {
-        self.masks.in_plane(self.masks.targets, usize::from(self.question.rules.ending == Ending::Visit))
+        self.masks.in_plane(
+            self.masks.targets,
+            usize::from(self.question.rules.ending == Ending::Visit),
+        )
     }
 
     /// Each pebble must come off, and each bare node below one must be pebbled and cleared again.
@@ -42,14 +45,31 @@ impl<const N: usize> Space<N> for Reversible<N> {
             std::cmp::Ordering::Equal => pebbled,
             std::cmp::Ordering::Greater => Bits::EMPTY,
         };
-        movable.iter().filter(|&node| self.masks.children[node].is_subset(&pebbled)).try_for_each(|node| {
-            let next = if pebbled.has(node) { state.without(node) } else { state.with(node) };
-            emit(if pending.has(node) { next.without(self.masks.dag.len() + node) } else { next }, node)
-        })
+        movable
+            .iter()
+            .filter(|&node| self.masks.children[node].is_subset(&pebbled))
+            .try_for_each(|node| {
+                let next = if pebbled.has(node) {
+                    state.without(node)
+                } else {
+                    state.with(node)
+                };
+                emit(
+                    if pending.has(node) {
+                        next.without(self.masks.dag.len() + node)
+                    } else {
+                        next
+                    },
+                    node,
+                )
+            })
     }
 
     fn moves(&self, path: &[Step<N>], _: usize) -> Option<Vec<Move>> {
         let dag = &self.masks.dag;
-        Some(Plan::toggling(dag, path.iter().rev().map(|step| step.node)).moves(dag, self.question.rules))
+        Some(
+            Plan::toggling(dag, path.iter().rev().map(|step| step.node))
+                .moves(dag, self.question.rules),
+        )
     }
 }

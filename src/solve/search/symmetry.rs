@@ -26,7 +26,9 @@ pub(super) struct Generator<const N: usize> {
 impl<const N: usize> Generator<N> {
     pub fn apply(&self, bits: Bits<N>) -> Bits<N> {
         let mut image = bits - self.moved;
-        (bits & self.moved).iter().for_each(|bit| image.insert(self.map(bit)));
+        (bits & self.moved)
+            .iter()
+            .for_each(|bit| image.insert(self.map(bit)));
         image
     }
 
@@ -46,24 +48,39 @@ impl<const N: usize> Symmetry<N> {
     pub fn new(dag: &Dag, planes: usize) -> Self {
         let nodes = dag.len();
         let spread = |permutation: Vec<usize>| {
-            let image = (0..planes * nodes).map(|bit| (bit - bit % nodes + permutation[bit % nodes]) as u16);
+            let image = (0..planes * nodes)
+                .map(|bit| (bit - bit % nodes + permutation[bit % nodes]) as u16);
             let image: Vec<u16> = image.collect();
             let moved = Bits::of((0..image.len()).filter(|&bit| usize::from(image[bit]) != bit));
-            let is_involution = dag.nodes().all(|node| permutation[permutation[node]] == node);
-            Generator { moved, image, is_involution }
+            let is_involution = dag
+                .nodes()
+                .all(|node| permutation[permutation[node]] == node);
+            Generator {
+                moved,
+                image,
+                is_involution,
+            }
         };
-        let mut generators: Vec<Generator<N>> = automorphisms(dag).into_iter().map(spread).collect();
+        let mut generators: Vec<Generator<N>> =
+            automorphisms(dag).into_iter().map(spread).collect();
         generators.sort_by_key(|generator| generator.moved.len());
         Self(generators)
     }
 
     /// About what folding a configuration with this many bits costs, in the units of `Budget::effort`.
     pub fn effort(&self, bits: usize) -> usize {
-        self.0.iter().map(|generator| N + generator.moved.len().min(bits) / 2).sum()
+        self.0
+            .iter()
+            .map(|generator| N + generator.moved.len().min(bits) / 2)
+            .sum()
     }
 
     /// A representative of the configuration's orbit. `applied` sees each generator that is used, in order.
-    pub fn fold<'a>(&'a self, mut bits: Bits<N>, mut applied: impl FnMut(&'a Generator<N>)) -> Bits<N> {
+    pub fn fold<'a>(
+        &'a self,
+        mut bits: Bits<N>,
+        mut applied: impl FnMut(&'a Generator<N>),
+    ) -> Bits<N> {
         loop {
             let before = bits;
             for generator in &self.0 {
@@ -84,19 +101,29 @@ impl<const N: usize> Symmetry<N> {
 }
 
 fn automorphisms(dag: &Dag) -> Vec<Vec<usize>> {
-    let mut colours = refine(dag, dag.nodes().map(|node| dag.is_target(node).into()).collect());
+    let mut colours = refine(
+        dag,
+        dag.nodes().map(|node| dag.is_target(node).into()).collect(),
+    );
     let mut attempts = EFFORT / (dag.len() + dag.edge_count());
     let mut found = Vec::new();
     for node in dag.nodes().rev() {
-        let twins: Vec<usize> = (0..node).rev().filter(|&it| colours[it] == colours[node]).take(TWINS_TRIED).collect();
+        let twins: Vec<usize> = (0..node)
+            .rev()
+            .filter(|&it| colours[it] == colours[node])
+            .take(TWINS_TRIED)
+            .collect();
         if found.len() >= MOST_GENERATORS || attempts < twins.len() {
             break;
         }
         if !twins.is_empty() {
             attempts -= twins.len();
             let fixed = single_out(dag, &colours, node);
-            found
-                .extend(twins.iter().filter_map(|&twin| matching(dag, fixed.clone(), single_out(dag, &colours, twin))));
+            found.extend(
+                twins.iter().filter_map(|&twin| {
+                    matching(dag, fixed.clone(), single_out(dag, &colours, twin))
+                }),
+            );
             colours = fixed;
         }
     }
@@ -108,11 +135,16 @@ fn refine(dag: &Dag, mut colours: Vec<u64>) -> Vec<u64> {
     let mut classes = 0;
     loop {
         let mut absorb = |node: usize, neighbours: &[usize]| {
-            let around = neighbours.iter().fold(0, |sum: u64, &other| sum.wrapping_add(mix(colours[other])));
+            let around = neighbours
+                .iter()
+                .fold(0, |sum: u64, &other| sum.wrapping_add(mix(colours[other])));
             colours[node] = mix(colours[node] ^ mix(around));
         };
-        dag.nodes().for_each(|node| absorb(node, dag.children(node)));
-        dag.nodes().rev().for_each(|node| absorb(node, dag.parents(node)));
+        dag.nodes()
+            .for_each(|node| absorb(node, dag.children(node)));
+        dag.nodes()
+            .rev()
+            .for_each(|node| absorb(node, dag.parents(node)));
         let now = colours.iter().collect::<hashbrown::HashSet<_>>().len();
         if now <= std::mem::replace(&mut classes, now) {
             return colours;
@@ -140,14 +172,27 @@ fn matching(dag: &Dag, mut from: Vec<u64>, mut to: Vec<u64>) -> Option<Vec<usize
         }
         let mut image = vec![0; dag.len()];
         left.iter().zip(&right).for_each(|(&a, &b)| image[a] = b);
-        if dag.targets().iter().all(|&target| dag.is_target(image[target]))
-            && dag.edges().all(|(child, parent)| dag.has_edge(image[child], image[parent]))
+        if dag
+            .targets()
+            .iter()
+            .all(|&target| dag.is_target(image[target]))
+            && dag
+                .edges()
+                .all(|(child, parent)| dag.has_edge(image[child], image[parent]))
         {
             return Some(image);
         }
-        let classes = left.chunk_by(|&a, &b| from[a] == from[b]).filter(|class| class.len() > 1);
-        let choice = *classes.filter(|class| class.iter().any(|&it| image[it] != it)).flatten().max()?;
-        (from, to) = (single_out(dag, &from, choice), single_out(dag, &to, image[choice]));
+        let classes = left
+            .chunk_by(|&a, &b| from[a] == from[b])
+            .filter(|class| class.len() > 1);
+        let choice = *classes
+            .filter(|class| class.iter().any(|&it| image[it] != it))
+            .flatten()
+            .max()?;
+        (from, to) = (
+            single_out(dag, &from, choice),
+            single_out(dag, &to, image[choice]),
+        );
     }
     None
 }

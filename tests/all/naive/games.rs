@@ -14,7 +14,9 @@ pub struct Position {
 
 /// The fewest pebbles, in parts of a pebble, and the least time with those.
 pub fn optimum(graph: &Graph, rules: Rules) -> (u8, usize) {
-    (1..).find_map(|units| Some((units, least_time(graph, rules, units)?))).unwrap()
+    (1..)
+        .find_map(|units| Some((units, least_time(graph, rules, units)?)))
+        .unwrap()
 }
 
 pub fn least_time(graph: &Graph, rules: Rules, units: u8) -> Option<usize> {
@@ -47,7 +49,11 @@ pub fn least_time_from(start: Position, graph: &Graph, rules: Rules, units: u8) 
             let fits = next.black.iter().chain(&next.white).sum::<u8>() <= units;
             if fits && times.get(&next).is_none_or(|&known| time + cost < known) {
                 times.insert(next, time + cost);
-                if cost == 0 { queue.push_front((next, time)) } else { queue.push_back((next, time + cost)) }
+                if cost == 0 {
+                    queue.push_front((next, time))
+                } else {
+                    queue.push_back((next, time + cost))
+                }
             }
         }
     }
@@ -58,9 +64,14 @@ fn moves(graph: &Graph, rules: Rules, whole: u8, from: Position) -> Vec<(Positio
     let is_reversible = rules.game() == Game::Reversible;
     let has_white = matches!(rules.game(), Game::BlackWhite | Game::Fractional);
     let mut all = Vec::new();
-    for (node, amount) in (0..graph.node_count()).flat_map(|node| (1..=whole).map(move |amount| (node, amount))) {
+    for (node, amount) in
+        (0..graph.node_count()).flat_map(|node| (1..=whole).map(move |amount| (node, amount)))
+    {
         let (black, white) = (from.black[node], from.white[node]);
-        let ready = graph.children(node).iter().all(|&child| from.black[child] + from.white[child] == whole);
+        let ready = graph
+            .children(node)
+            .iter()
+            .all(|&child| from.black[child] + from.white[child] == whole);
         let with = |black: u8, white: u8| {
             let mut next = from;
             (next.black[node], next.white[node]) = (black, white);

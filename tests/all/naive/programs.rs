@@ -42,18 +42,29 @@ pub struct Run {
 }
 
 pub fn tuples(k: usize, length: usize) -> impl Iterator<Item = Vec<usize>> {
-    (0..k.pow(length as u32)).map(move |index| (0..length).rev().map(|at| index / k.pow(at as u32) % k).collect())
+    (0..k.pow(length as u32)).map(move |index| {
+        (0..length)
+            .rev()
+            .map(|at| index / k.pow(at as u32) % k)
+            .collect()
+    })
 }
 
 impl Plain {
     /// Parses the library's own printing of a program, which has no comments or odd spacing.
     pub fn of(program: &pebbling::Program) -> Self {
-        let (text, graph, k) = (program.to_string(), program.problem().graph().clone(), program.problem().k() as usize);
+        let (text, graph, k) = (
+            program.to_string(),
+            program.problem().graph().clone(),
+            program.problem().k() as usize,
+        );
         let (header, rest) = text.split_once("start ").unwrap();
         let names: Vec<&str> = program.states().collect();
         let state = |name: &str| names.iter().position(|&it| it == name).unwrap();
         let number = |text: &str| text.parse::<usize>().unwrap() - 1;
-        let tables = |node: usize| tuples(k, graph.children(node).len()).map(move |arguments| (node, arguments));
+        let tables = |node: usize| {
+            tuples(k, graph.children(node).len()).map(move |arguments| (node, arguments))
+        };
         let variables: Vec<Variable> = (0..graph.node_count()).flat_map(tables).collect();
         let parse = |line: &str| {
             let words: Vec<&str> = line.split(' ').collect();
@@ -63,15 +74,36 @@ impl Plain {
                 "reject" => Label::Reject,
                 query => {
                     let mut parts = query[1..].trim_end_matches(')').split(['(', ',']);
-                    let variable = (graph.node(parts.next().unwrap()).unwrap(), parts.map(number).collect());
+                    let variable = (
+                        graph.node(parts.next().unwrap()).unwrap(),
+                        parts.map(number).collect(),
+                    );
                     Label::Query(variables.iter().position(|it| *it == variable).unwrap())
                 }
             };
-            let edges = words.iter().filter_map(|word| word.split_once("->")).map(|(it, to)| (number(it), state(to)));
-            State { name: words[0].trim_end_matches(':').to_owned(), label, edges: edges.collect() }
+            let edges = words
+                .iter()
+                .filter_map(|word| word.split_once("->"))
+                .map(|(it, to)| (number(it), state(to)));
+            State {
+                name: words[0].trim_end_matches(':').to_owned(),
+                label,
+                edges: edges.collect(),
+            }
         };
-        let (start, states) = (state(rest.lines().next().unwrap()), rest.lines().skip(1).map(parse).collect());
-        Self { header: header.to_owned(), is_decision: header.contains("decision"), graph, k, variables, start, states }
+        let (start, states) = (
+            state(rest.lines().next().unwrap()),
+            rest.lines().skip(1).map(parse).collect(),
+        );
+        Self {
+            header: header.to_owned(),
+            is_decision: header.contains("decision"),
+            graph,
+            k,
+            variables,
+            start,
+            states,
+        }
     }
 
     pub fn program(&self) -> pebbling::Program {
@@ -80,26 +112,44 @@ impl Plain {
             let label = match state.label {
                 Label::Query(variable) => {
                     let (node, arguments) = &self.variables[variable];
-                    let list = arguments.iter().map(|it| (it + 1).to_string()).collect::<Vec<_>>().join(",");
+                    let list = arguments
+                        .iter()
+                        .map(|it| (it + 1).to_string())
+                        .collect::<Vec<_>>()
+                        .join(",");
                     let name = self.graph.name(*node);
-                    if list.is_empty() { format!("v{name}") } else { format!("f{name}({list})") }
+                    if list.is_empty() {
+                        format!("v{name}")
+                    } else {
+                        format!("f{name}({list})")
+                    }
                 }
                 Label::Output(value) => format!("output {}", value + 1),
                 Label::Accept => "accept".into(),
                 Label::Reject => "reject".into(),
             };
-            let edges = state.edges.iter().map(|&(answer, to)| format!(" {}->{}", answer + 1, self.states[to].name));
+            let edges = state
+                .edges
+                .iter()
+                .map(|&(answer, to)| format!(" {}->{}", answer + 1, self.states[to].name));
             text += &format!("{}: {label}{}\n", state.name, edges.collect::<String>());
         }
         crate::support::program(&text)
     }
 
     pub fn state(&self, name: &str) -> usize {
-        self.states.iter().position(|state| state.name == name).unwrap()
+        self.states
+            .iter()
+            .position(|state| state.name == name)
+            .unwrap()
     }
 
     pub fn asks(&self, state: usize) -> Option<usize> {
-        if let Label::Query(variable) = self.states[state].label { Some(variable) } else { None }
+        if let Label::Query(variable) = self.states[state].label {
+            Some(variable)
+        } else {
+            None
+        }
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = Vec<usize>> + use<> {
@@ -109,17 +159,33 @@ impl Plain {
     /// An input from its JSON form.
     pub fn input(&self, json: &Value) -> Vec<usize> {
         let entry = |(node, arguments): &Variable| {
-            arguments.iter().fold(&json["nodes"][self.graph.name(*node)], |table, &at| &table[at]).as_u64().unwrap()
+            arguments
+                .iter()
+                .fold(&json["nodes"][self.graph.name(*node)], |table, &at| {
+                    &table[at]
+                })
+                .as_u64()
+                .unwrap()
         };
-        self.variables.iter().map(|variable| entry(variable) as usize - 1).collect()
+        self.variables
+            .iter()
+            .map(|variable| entry(variable) as usize - 1)
+            .collect()
     }
 
     pub fn library_input(&self, input: &[usize]) -> pebbling::Input {
         let table = |node: usize| {
-            let entries = self.variables.iter().zip(input).filter(|(variable, _)| variable.0 == node);
+            let entries = self
+                .variables
+                .iter()
+                .zip(input)
+                .filter(|(variable, _)| variable.0 == node);
             let flat: Vec<Value> = entries.map(|(_, value)| Value::from(value + 1)).collect();
             let nest = |rows: Vec<Value>, _| rows.chunks(self.k).map(Value::from).collect();
-            (self.graph.name(node), self.graph.children(node).iter().fold(flat, nest).remove(0))
+            (
+                self.graph.name(node),
+                self.graph.children(node).iter().fold(flat, nest).remove(0),
+            )
         };
         let nodes: Value = (0..self.graph.node_count()).map(table).collect();
         let file = serde_json::json!({"graph": self.graph, "k": self.k, "nodes": nodes});
@@ -127,18 +193,31 @@ impl Plain {
     }
 
     pub fn value(&self, node: usize, input: &[usize]) -> usize {
-        let offset = self.graph.children(node).iter().fold(0, |at, &child| at * self.k + self.value(child, input));
+        let offset = self
+            .graph
+            .children(node)
+            .iter()
+            .fold(0, |at, &child| at * self.k + self.value(child, input));
         input[self.variables.partition_point(|variable| variable.0 < node) + offset]
     }
 
     /// The edges that the input allows, or all of them.
-    pub fn next<'a>(&'a self, state: usize, input: Option<&'a [usize]>) -> impl Iterator<Item = (usize, usize)> + 'a {
-        let allowed =
-            move |&(answer, _): &(usize, usize)| input.is_none_or(|it| it[self.asks(state).unwrap()] == answer);
+    pub fn next<'a>(
+        &'a self,
+        state: usize,
+        input: Option<&'a [usize]>,
+    ) -> impl Iterator<Item = (usize, usize)> + 'a {
+        let allowed = move |&(answer, _): &(usize, usize)| {
+            input.is_none_or(|it| it[self.asks(state).unwrap()] == answer)
+        };
         self.states[state].edges.iter().copied().filter(allowed)
     }
 
-    fn reached_from(&self, seeds: impl IntoIterator<Item = usize>, input: Option<&[usize]>) -> Vec<bool> {
+    fn reached_from(
+        &self,
+        seeds: impl IntoIterator<Item = usize>,
+        input: Option<&[usize]>,
+    ) -> Vec<bool> {
         let (mut seen, mut stack) = (vec![false; self.states.len()], Vec::from_iter(seeds));
         while let Some(state) = stack.pop() {
             if !std::mem::replace(&mut seen[state], true) {
@@ -149,7 +228,8 @@ impl Plain {
     }
 
     pub fn has_cycle(&self) -> bool {
-        (0..self.states.len()).any(|state| self.reached_from(self.next(state, None).map(|edge| edge.1), None)[state])
+        (0..self.states.len())
+            .any(|state| self.reached_from(self.next(state, None).map(|edge| edge.1), None)[state])
     }
 
     fn on_complete_paths(&self, reached: &[bool], input: Option<&[usize]>) -> Vec<bool> {
@@ -157,7 +237,10 @@ impl Plain {
         loop {
             let mut grew = false;
             for state in (0..reached.len()).rev().filter(|&state| reached[state]) {
-                if !through[state] && (self.asks(state).is_none() || self.next(state, input).any(|it| through[it.1])) {
+                if !through[state]
+                    && (self.asks(state).is_none()
+                        || self.next(state, input).any(|it| through[it.1]))
+                {
                     (through[state], grew) = (true, true);
                 }
             }
@@ -169,18 +252,33 @@ impl Plain {
 
     pub fn run(&self, input: &[usize]) -> Run {
         let reached = self.reached_from([self.start], Some(input));
-        let values = (0..self.graph.node_count()).map(|node| self.value(node, input)).collect();
-        Run { values, through: self.on_complete_paths(&reached, Some(input)), reached }
+        let values = (0..self.graph.node_count())
+            .map(|node| self.value(node, input))
+            .collect();
+        Run {
+            values,
+            through: self.on_complete_paths(&reached, Some(input)),
+            reached,
+        }
     }
 
     /// The pairs of answers that one complete path gives for one variable.
     fn repeats(&self, through: &[bool], input: Option<&[usize]>) -> Vec<(usize, usize)> {
-        let live = || (0..through.len()).filter(|&state| through[state] && self.asks(state).is_some());
+        let live =
+            || (0..through.len()).filter(|&state| through[state] && self.asks(state).is_some());
         let mut pairs = Vec::new();
-        for (first, (answer, to)) in live().flat_map(|it| self.next(it, input).map(move |edge| (it, edge))) {
+        for (first, (answer, to)) in
+            live().flat_map(|it| self.next(it, input).map(move |edge| (it, edge)))
+        {
             let later = self.reached_from([to], input);
-            for second in live().filter(|&second| later[second] && self.asks(second) == self.asks(first)) {
-                pairs.extend(self.next(second, input).filter(|edge| through[edge.1]).map(|edge| (answer, edge.0)));
+            for second in
+                live().filter(|&second| later[second] && self.asks(second) == self.asks(first))
+            {
+                pairs.extend(
+                    self.next(second, input)
+                        .filter(|edge| through[edge.1])
+                        .map(|edge| (answer, edge.0)),
+                );
             }
         }
         pairs
@@ -197,22 +295,41 @@ impl Plain {
     }
 
     pub fn is_thrifty(&self, state: usize, values: &[usize]) -> bool {
-        self.asks(state).map(|it| &self.variables[it]).is_none_or(|(node, arguments)| {
-            self.graph.children(*node).iter().map(|&child| &values[child]).eq(arguments)
-        })
+        self.asks(state)
+            .map(|it| &self.variables[it])
+            .is_none_or(|(node, arguments)| {
+                self.graph
+                    .children(*node)
+                    .iter()
+                    .map(|&child| &values[child])
+                    .eq(arguments)
+            })
     }
 
     pub fn enumerate(&self) -> Truth {
         let (states, nodes) = (0..self.states.len(), self.graph.node_count());
-        let blank = Passage { inputs: 0, values: vec![0; nodes] };
-        let (mut reach, mut complete) = (vec![blank.clone(); states.len()], vec![blank; states.len()]);
-        let repeats = self.repeats(&self.on_complete_paths(&self.reached_from([self.start], None), None), None);
+        let blank = Passage {
+            inputs: 0,
+            values: vec![0; nodes],
+        };
+        let (mut reach, mut complete) =
+            (vec![blank.clone(); states.len()], vec![blank; states.len()]);
+        let repeats = self.repeats(
+            &self.on_complete_paths(&self.reached_from([self.start], None), None),
+            None,
+        );
         let (mut correct, mut thrifty, mut read_once) = (true, true, true);
         let mut by_values = BTreeMap::<Vec<usize>, usize>::new();
         for input in self.inputs() {
-            let Run { values, reached, through } = self.run(&input);
-            correct &= through[self.start] || self.is_decision && values[self.graph.targets()[0]] != 0;
-            read_once = read_once && (repeats.is_empty() || self.repeats(&through, Some(&input)).is_empty());
+            let Run {
+                values,
+                reached,
+                through,
+            } = self.run(&input);
+            correct &=
+                through[self.start] || self.is_decision && values[self.graph.targets()[0]] != 0;
+            read_once = read_once
+                && (repeats.is_empty() || self.repeats(&through, Some(&input)).is_empty());
             for state in states.clone().filter(|&state| reached[state]) {
                 reach[state].add(&values);
                 if through[state] {
@@ -225,15 +342,30 @@ impl Plain {
         }
         let independent = |bitwise: bool| {
             reach.iter().chain(&complete).all(|passage| {
-                let inside = by_values.iter().filter(|(values, _)| passage.encloses(values, bitwise.then_some(self.k)));
+                let inside = by_values
+                    .iter()
+                    .filter(|(values, _)| passage.encloses(values, bitwise.then_some(self.k)));
                 inside.map(|(_, count)| count).sum::<usize>() == passage.inputs
             })
         };
-        let answers = |state: &State| state.edges.iter().map(|edge| edge.0).collect::<BTreeSet<_>>().len();
-        let regular = |state: usize| self.states[state].edges.len() == self.k && answers(&self.states[state]) == self.k;
+        let answers = |state: &State| {
+            state
+                .edges
+                .iter()
+                .map(|edge| edge.0)
+                .collect::<BTreeSet<_>>()
+                .len()
+        };
+        let regular = |state: usize| {
+            self.states[state].edges.len() == self.k && answers(&self.states[state]) == self.k
+        };
         let verdicts = [
             Some(correct),
-            Some(states.clone().all(|state| self.asks(state).is_none() || regular(state))),
+            Some(
+                states
+                    .clone()
+                    .all(|state| self.asks(state).is_none() || regular(state)),
+            ),
             Some(thrifty),
             Some(repeats.is_empty()),
             Some(read_once),
@@ -241,24 +373,41 @@ impl Plain {
             Some(independent(false)),
             self.k.is_power_of_two().then(|| independent(true)),
         ];
-        Truth { verdicts, reach, complete }
+        Truth {
+            verdicts,
+            reach,
+            complete,
+        }
     }
 
     /// One random edit: an edge moved, added or dropped, a query changed, or a query slipped into an edge.
     pub fn mutate(&mut self, random: &mut fastrand::Rng) {
         let count = self.states.len();
-        let state = random.choice((0..count).filter(|&it| !self.states[it].edges.is_empty()).collect::<Vec<_>>());
+        let state = random.choice(
+            (0..count)
+                .filter(|&it| !self.states[it].edges.is_empty())
+                .collect::<Vec<_>>(),
+        );
         let Some(state) = state else { return };
-        let (edge, variable) = (random.usize(..self.states[state].edges.len()), random.usize(..self.variables.len()));
+        let (edge, variable) = (
+            random.usize(..self.states[state].edges.len()),
+            random.usize(..self.variables.len()),
+        );
         match random.u8(..6) {
             0 => self.states[state].edges[edge].1 = random.usize(..count),
-            1 => self.states[state].edges.push((random.usize(..self.k), random.usize(..count))),
+            1 => self.states[state]
+                .edges
+                .push((random.usize(..self.k), random.usize(..count))),
             2 => drop(self.states[state].edges.remove(edge)),
             3 => self.states[state].label = Label::Query(variable),
             _ => {
                 let to = std::mem::replace(&mut self.states[state].edges[edge].1, count);
                 let edges = (0..self.k).map(|answer| (answer, to)).collect();
-                self.states.push(State { name: format!("m{count}"), label: Label::Query(variable), edges });
+                self.states.push(State {
+                    name: format!("m{count}"),
+                    label: Label::Query(variable),
+                    edges,
+                });
             }
         }
     }
@@ -274,19 +423,30 @@ pub struct Passage {
 impl Passage {
     fn add(&mut self, values: &[usize]) {
         self.inputs += 1;
-        self.values.iter_mut().zip(values).for_each(|(mask, value)| *mask |= 1 << value);
+        self.values
+            .iter_mut()
+            .zip(values)
+            .for_each(|(mask, value)| *mask |= 1 << value);
     }
 
     pub fn side(&self, node: usize) -> Vec<u32> {
-        (0..32).filter(|value| self.values[node] >> value & 1 == 1).map(|value| value + 1).collect()
+        (0..32)
+            .filter(|value| self.values[node] >> value & 1 == 1)
+            .map(|value| value + 1)
+            .collect()
     }
 
     /// Whether the values are in the rectangle, which is over bits if k is given.
     pub fn encloses(&self, values: &[usize], bits_of: Option<usize>) -> bool {
-        values.iter().zip(&self.values).all(|(&value, &mask)| match bits_of {
-            None => mask >> value & 1 == 1,
-            Some(k) => (0..k.ilog2()).all(|bit| (0..k).any(|it| mask >> it & 1 == 1 && (it ^ value) >> bit & 1 == 0)),
-        })
+        values
+            .iter()
+            .zip(&self.values)
+            .all(|(&value, &mask)| match bits_of {
+                None => mask >> value & 1 == 1,
+                Some(k) => (0..k.ilog2()).all(|bit| {
+                    (0..k).any(|it| mask >> it & 1 == 1 && (it ^ value) >> bit & 1 == 0)
+                }),
+            })
     }
 }
 

@@ -5,14 +5,16 @@ use crate::text::{joined, quoted};
 
 /// Pins that are outputs in every library that has them.
 const OUTPUTS: [&str; 19] = [
-    "O", "O5", "O6", "ON", "OUT", "ZN", "YN", "Q", "QN", "Q_N", "QB", "QBAR", "CO", "CON", "COUT", "COUT_N", "SUM",
-    "HI", "LO",
+    "O", "O5", "O6", "ON", "OUT", "ZN", "YN", "Q", "QN", "Q_N", "QB", "QBAR", "CO", "CON", "COUT",
+    "COUT_N", "SUM", "HI", "LO",
 ];
 /// Outputs where a cell has only one of them and none of the others. Together they are often inputs.
 const LAST_LETTERS: [&str; 3] = ["X", "Y", "Z"];
 /// Beside a carry, `S` is an adder's sum. Elsewhere it selects or sets.
 const CARRIES: [&str; 4] = ["CO", "CON", "COUT", "COUT_N"];
-const CLOCKS: [&str; 9] = ["C", "CK", "CKN", "CLK", "CLKN", "CLK_N", "CLOCK", "CP", "CPN"];
+const CLOCKS: [&str; 9] = [
+    "C", "CK", "CKN", "CLK", "CLKN", "CLK_N", "CLOCK", "CP", "CPN",
+];
 /// Parts of the names of flip-flops and latches: those of Yosys and most libraries, then SkyWater's.
 const FLIP_FLOP_PARTS: [&str; 13] = [
     "DFF",
@@ -51,13 +53,21 @@ pub(super) struct Roles {
 }
 
 /// `declared` has the outputs, where the file describes the cell as a black box.
-pub(super) fn roles(cell: &str, pins: &[&str], declared: Option<&[&str]>, options: &ReadOptions) -> Roles {
+pub(super) fn roles(
+    cell: &str,
+    pins: &[&str],
+    declared: Option<&[&str]>,
+    options: &ReadOptions,
+) -> Roles {
     // Each bit of a bus has the role of the bus.
     let names: Vec<String> = pins.iter().map(|pin| bus(pin).to_uppercase()).collect();
     let mut guesses = Vec::new();
     let mut is_output: Vec<bool> = match declared {
         Some(outputs) => pins.iter().map(|pin| outputs.contains(pin)).collect(),
-        None => pins.iter().map(|pin| is_named_output(cell, pin, options)).collect(),
+        None => pins
+            .iter()
+            .map(|pin| is_named_output(cell, pin, options))
+            .collect(),
     };
     if declared.is_none() && !is_output.contains(&true) {
         is_output = usual_outputs(cell, &names);
@@ -66,18 +76,29 @@ pub(super) fn roles(cell: &str, pins: &[&str], declared: Option<&[&str]>, option
     if is_unknown && let Some(last) = pins.len().checked_sub(1) {
         is_output[last] = true;
         let (cell, pin) = (quoted(cell), quoted(pins[last]));
-        guesses.push(format!("the last pin of {cell}, {pin}, is read as its output (--output-pin names another)"));
+        guesses.push(format!(
+            "the last pin of {cell}, {pin}, is read as its output (--output-pin names another)"
+        ));
     }
 
-    let mut is_flip_flop =
-        is_known_flip_flop(cell) || listed(&options.flip_flops).any(|it| it.eq_ignore_ascii_case(cell));
+    let mut is_flip_flop = is_known_flip_flop(cell)
+        || listed(&options.flip_flops).any(|it| it.eq_ignore_ascii_case(cell));
     let has = |pin: &str| names.iter().any(|name| name == pin);
     if !is_flip_flop && has("D") && (has("Q") || has("QN")) {
         is_flip_flop = true;
-        guesses.push(format!("{} is read as a flip-flop, for its pins D and Q (--flip-flop says so)", quoted(cell)));
-    } else if !is_flip_flop && let Some(clock) = names.iter().find(|name| name.starts_with("CL") && is_clock(name)) {
+        guesses.push(format!(
+            "{} is read as a flip-flop, for its pins D and Q (--flip-flop says so)",
+            quoted(cell)
+        ));
+    } else if !is_flip_flop
+        && let Some(clock) = names
+            .iter()
+            .find(|name| name.starts_with("CL") && is_clock(name))
+    {
         let pins = joined([quoted(cell), quoted(clock)], " has the pin ");
-        guesses.push(format!("{pins}, but is read as a gate (--flip-flop makes it a flip-flop)"));
+        guesses.push(format!(
+            "{pins}, but is read as a gate (--flip-flop makes it a flip-flop)"
+        ));
     }
 
     let role = |(name, is_output): (&String, bool)| match is_output {
@@ -85,7 +106,12 @@ pub(super) fn roles(cell: &str, pins: &[&str], declared: Option<&[&str]>, option
         false if is_flip_flop && is_clock(name) => Pin::Clock,
         false => Pin::Input,
     };
-    Roles { pins: names.iter().zip(is_output).map(role).collect(), is_flip_flop, guesses, is_unknown }
+    Roles {
+        pins: names.iter().zip(is_output).map(role).collect(),
+        is_flip_flop,
+        guesses,
+        is_unknown,
+    }
 }
 
 /// Yosys' own cells, such as `$_AND_`, need no model.
@@ -102,29 +128,49 @@ fn is_clock(name: &str) -> bool {
 }
 
 fn listed(values: &[String]) -> impl Iterator<Item = &str> {
-    values.iter().flat_map(|value| value.split(',')).map(str::trim)
+    values
+        .iter()
+        .flat_map(|value| value.split(','))
+        .map(str::trim)
 }
 
 /// The user names a pin as `PIN` for every cell, or as `CELL.PIN`.
 pub(super) fn is_named_output(cell: &str, pin: &str, options: &ReadOptions) -> bool {
     listed(&options.output_pins).any(|named| {
         let (named_cell, named_pin) = named.rsplit_once('.').unwrap_or((cell, named));
-        named_cell.eq_ignore_ascii_case(cell) && [pin, bus(pin)].iter().any(|it| it.eq_ignore_ascii_case(named_pin))
+        named_cell.eq_ignore_ascii_case(cell)
+            && [pin, bus(pin)]
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(named_pin))
     })
 }
 
 fn usual_outputs(cell: &str, names: &[String]) -> Vec<bool> {
-    let among = |list: &[&str]| -> Vec<bool> { names.iter().map(|name| list.contains(&name.as_str())).collect() };
+    let among = |list: &[&str]| -> Vec<bool> {
+        names
+            .iter()
+            .map(|name| list.contains(&name.as_str()))
+            .collect()
+    };
     let has_any = |list: &[&str]| among(list).contains(&true);
     if is_built_in(cell) {
         among(&["X", "Y", "CO", "Q", "RD_DATA"])
-    } else if names.len() == 1 && CONSTANT_PARTS.iter().any(|part| cell.to_uppercase().contains(part)) {
+    } else if names.len() == 1
+        && CONSTANT_PARTS
+            .iter()
+            .any(|part| cell.to_uppercase().contains(part))
+    {
         vec![true]
     } else if has_any(&CARRIES) && !has_any(&["O", "SUM"]) {
         among(&[&OUTPUTS[..], &["S", "SN"]].concat())
     } else if has_any(&OUTPUTS) {
         among(&OUTPUTS)
-    } else if LAST_LETTERS.iter().filter(|letter| has_any(&[letter])).count() == 1 {
+    } else if LAST_LETTERS
+        .iter()
+        .filter(|letter| has_any(&[letter]))
+        .count()
+        == 1
+    {
         among(&LAST_LETTERS)
     } else {
         vec![false; names.len()]

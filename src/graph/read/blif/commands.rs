@@ -17,7 +17,10 @@ pub(super) struct Command<'a> {
 
 impl<'a> Command<'a> {
     pub fn words(&self) -> impl DoubleEndedIterator<Item = &'a str> + Clone + use<'a> {
-        let more = self.continuation.lines().flat_map(|line| uncontinued(uncommented(line)).split_whitespace());
+        let more = self
+            .continuation
+            .lines()
+            .flat_map(|line| uncontinued(uncommented(line)).split_whitespace());
         self.rest.split_whitespace().chain(more)
     }
 
@@ -31,7 +34,8 @@ fn uncontinued(line: &str) -> &str {
 }
 
 fn is_table_row(text: &str) -> bool {
-    text.chars().all(|c| matches!(c, '0' | '1' | '-' | '\\') || c.is_whitespace())
+    text.chars()
+        .all(|c| matches!(c, '0' | '1' | '-' | '\\') || c.is_whitespace())
 }
 
 pub(super) fn commands(source: &Source) -> Result<impl Iterator<Item = Result<Command<'_>>>> {
@@ -45,18 +49,28 @@ pub(super) fn commands(source: &Source) -> Result<impl Iterator<Item = Result<Co
             let (keyword, rest) = first.split_once(char::is_whitespace).unwrap_or((first, ""));
             let keyword = lowercase(keyword);
             // A blank line ends a continued line, unless what follows it can only be more of that line.
-            let stands_alone = |next: &str| next.starts_with('.') || keyword == ".names" && is_table_row(next);
+            let stands_alone =
+                |next: &str| next.starts_with('.') || keyword == ".names" && is_table_row(next);
             let (mut last_line, mut last) = (line, text);
             while last.ends_with('\\')
-                && let Some(next) = lines.next_if(|&(line, next)| line == last_line + 1 || !stands_alone(next))
+                && let Some(next) =
+                    lines.next_if(|&(line, next)| line == last_line + 1 || !stands_alone(next))
             {
                 (last_line, last) = next;
             }
             if text.starts_with('.') {
                 in_table = keyword == ".names";
-                return Some(Ok(Command { line, keyword, rest, continuation: &whole[end_of(text)..end_of(last)] }));
+                return Some(Ok(Command {
+                    line,
+                    keyword,
+                    rest,
+                    continuation: &whole[end_of(text)..end_of(last)],
+                }));
             } else if !in_table || !is_table_row(text) {
-                let cause = format!("expected a command or a row of a `.names` table, found {}", quoted(text));
+                let cause = format!(
+                    "expected a command or a row of a `.names` table, found {}",
+                    quoted(text)
+                );
                 return Some(Err(source.error_at(line, cause)));
             }
         }

@@ -19,12 +19,22 @@ use std::borrow::Cow;
 pub(super) fn read<'a>(source: &'a Source, options: &'a ReadOptions) -> Result<Circuit<'a>> {
     let models = Models::new(source)?;
     let top = models.top;
-    let mut flattener = Flattener { source, options, circuit: Circuit::new(source), models, instances: 0, copied: 0 };
-    flattener.circuit.frees_undriven_signals = true;
-    models::for_each_command(
+    let mut flattener = Flattener {
         source,
-        |model, command| if model == top { flattener.add(&command, None) } else { Ok(()) },
-    )?;
+        options,
+        circuit: Circuit::new(source),
+        models,
+        instances: 0,
+        copied: 0,
+    };
+    flattener.circuit.frees_undriven_signals = true;
+    models::for_each_command(source, |model, command| {
+        if model == top {
+            flattener.add(&command, None)
+        } else {
+            Ok(())
+        }
+    })?;
     Ok(flattener.circuit)
 }
 
@@ -38,8 +48,18 @@ struct Instance<'a> {
 
 /// A model's signal by its name in the whole circuit.
 fn rename<'a>(signal: &'a str, instance: Option<&Instance<'a>>) -> Cow<'a, str> {
-    let Some(Instance { model, number, pins, .. }) = instance else { return signal.into() };
-    pins.get(signal).cloned().unwrap_or_else(|| format!("{model}#{number}/{signal}").into())
+    let Some(Instance {
+        model,
+        number,
+        pins,
+        ..
+    }) = instance
+    else {
+        return signal.into();
+    };
+    pins.get(signal)
+        .cloned()
+        .unwrap_or_else(|| format!("{model}#{number}/{signal}").into())
 }
 
 struct Flattener<'a> {
@@ -62,8 +82,12 @@ impl<'a> Flattener<'a> {
                 let name = words.next_back().ok_or_else(lacking)?;
                 circuit.gate(&rename(name), words.map(rename), line)
             }
-            ".inputs" | ".clock" if instance.is_none() => words.try_for_each(|name| circuit.input(name, line)),
-            ".outputs" if instance.is_none() => words.try_for_each(|name| circuit.output(name, line)),
+            ".inputs" | ".clock" if instance.is_none() => {
+                words.try_for_each(|name| circuit.input(name, line))
+            }
+            ".outputs" if instance.is_none() => {
+                words.try_for_each(|name| circuit.output(name, line))
+            }
             ".latch" => {
                 let (next, name) = words.next().zip(words.next()).ok_or_else(lacking)?;
                 circuit.latch(&rename(name), &rename(next), line)
@@ -73,12 +97,15 @@ impl<'a> Flattener<'a> {
                 let mut pins = Vec::new();
                 for word in words {
                     let Some((formal, actual)) = word.split_once('=') else {
-                        return Err(source.error_at(line, "expected pins of the form formal=actual"));
+                        return Err(
+                            source.error_at(line, "expected pins of the form formal=actual")
+                        );
                     };
                     if pins.len() == limits::PINS {
-                        return Err(
-                            source.error_at(line, format!("there are more pins than the limit of {}", limits::PINS))
-                        );
+                        return Err(source.error_at(
+                            line,
+                            format!("there are more pins than the limit of {}", limits::PINS),
+                        ));
                     }
                     pins.push((formal, rename(actual)));
                 }
@@ -87,7 +114,16 @@ impl<'a> Flattener<'a> {
                         self.instances += 1;
                         let depth = instance.map_or(0, |outer| outer.depth) + 1;
                         let pins = pins.into_iter().collect();
-                        self.expand(&model, &Instance { model: name, number: self.instances, depth, pins }, line)
+                        self.expand(
+                            &model,
+                            &Instance {
+                                model: name,
+                                number: self.instances,
+                                depth,
+                                pins,
+                            },
+                            line,
+                        )
                     }
                     black_box => self.add_cell(name, &pins, black_box.as_deref(), command),
                 }
@@ -110,16 +146,24 @@ impl<'a> Flattener<'a> {
         if instance.depth > limits::NESTING {
             return past(format!("nest deeper than the limit of {}", limits::NESTING));
         } else if self.instances > limits::SUBCIRCUITS {
-            return past(format!("are used more often than the limit of {} times", limits::SUBCIRCUITS));
+            return past(format!(
+                "are used more often than the limit of {} times",
+                limits::SUBCIRCUITS
+            ));
         }
-        model.commands.iter().try_for_each(|command| self.add(command, Some(instance)))
+        model
+            .commands
+            .iter()
+            .try_for_each(|command| self.add(command, Some(instance)))
     }
 
     fn count_copy(&mut self, model: &Model, line: usize) -> Result<()> {
         self.copied += model.commands.iter().map(Command::bytes).sum::<usize>() as u64;
         if self.copied > limits::FILE_BYTES {
-            let cause =
-                format!("subcircuits written out are larger than the limit of {} MiB", limits::FILE_BYTES >> 20);
+            let cause = format!(
+                "subcircuits written out are larger than the limit of {} MiB",
+                limits::FILE_BYTES >> 20
+            );
             return Err(self.source.error_at(line, cause));
         }
         Ok(())
@@ -138,24 +182,43 @@ impl<'a> Flattener<'a> {
             self.count_copy(model, line)?;
         }
         let formals: Vec<&str> = pins.iter().map(|(formal, _)| *formal).collect();
-        let roles = cells::roles(cell, &formals, black_box.map(Model::outputs).as_deref(), self.options);
+        let roles = cells::roles(
+            cell,
+            &formals,
+            black_box.map(Model::outputs).as_deref(),
+            self.options,
+        );
         let is_described = cells::is_built_in(cell)
             || roles.is_flip_flop
-            || formals.iter().any(|pin| cells::is_named_output(cell, pin, self.options));
+            || formals
+                .iter()
+                .any(|pin| cells::is_named_output(cell, pin, self.options));
         let is_missing = command.keyword == ".subckt" && black_box.is_none();
         // The format lists a gate's output last, but a subcircuit's pins in any order.
         if roles.is_unknown && (is_missing || pins.is_empty()) {
-            let cause = format!("the model {} is not in this file; --output-pin makes it a gate", quoted(cell));
+            let cause = format!(
+                "the model {} is not in this file; --output-pin makes it a gate",
+                quoted(cell)
+            );
             return Err(source.error_at(line, cause));
         }
-        let signals = |wanted: Pin| pins.iter().zip(&roles.pins).filter(move |it| *it.1 == wanted).map(|it| it.0);
+        let signals = |wanted: Pin| {
+            pins.iter()
+                .zip(&roles.pins)
+                .filter(move |it| *it.1 == wanted)
+                .map(|it| it.0)
+        };
         if black_box.is_some() && !roles.is_flip_flop {
             source.note(format!(
                 "{} is a black box, so each of its outputs is read as needing all its inputs",
                 quoted(cell)
             ));
         } else if is_missing && !is_described {
-            let outputs = crate::text::abridged(&signals(Pin::Output).map(|pin| pin.0).collect::<Vec<_>>(), ", ", 10);
+            let outputs = crate::text::abridged(
+                &signals(Pin::Output).map(|pin| pin.0).collect::<Vec<_>>(),
+                ", ",
+                10,
+            );
             let cell = quoted(cell);
             source.note(format!(
                 "the model {cell} is not in this file, and is read as a gate with the output pins {outputs}"
@@ -165,8 +228,11 @@ impl<'a> Flattener<'a> {
 
         let actuals = |wanted: Pin| signals(wanted).map(|(_, actual)| actual);
         if roles.is_flip_flop {
-            return self.circuit.flip_flop(actuals(Pin::Output), actuals(Pin::Input), line);
+            return self
+                .circuit
+                .flip_flop(actuals(Pin::Output), actuals(Pin::Input), line);
         }
-        actuals(Pin::Output).try_for_each(|output| self.circuit.gate(output, actuals(Pin::Input), line))
+        actuals(Pin::Output)
+            .try_for_each(|output| self.circuit.gate(output, actuals(Pin::Input), line))
     }
 }

@@ -36,7 +36,11 @@ pub(super) struct Model<'a> {
 
 impl<'a> Model<'a> {
     pub fn outputs(&self) -> Vec<&'a str> {
-        self.commands.iter().filter(|command| command.keyword == ".outputs").flat_map(Command::words).collect()
+        self.commands
+            .iter()
+            .filter(|command| command.keyword == ".outputs")
+            .flat_map(Command::words)
+            .collect()
     }
 }
 
@@ -58,7 +62,10 @@ impl<'a> Models<'a> {
         let (mut outlines, mut used) = (Vec::new(), Names::default());
         for_each_command(source, |model, command| {
             if model == outlines.len() {
-                outlines.push(Outline { name: "", is_black_box: false });
+                outlines.push(Outline {
+                    name: "",
+                    is_black_box: false,
+                });
             }
             let name = || command.words().next().unwrap_or_default();
             match &*command.keyword {
@@ -68,7 +75,10 @@ impl<'a> Models<'a> {
                 _ => {}
             }
             if outlines.len().max(used.len()) > limits::SUBCIRCUITS {
-                let cause = format!("there are more models than the limit of {}", limits::SUBCIRCUITS);
+                let cause = format!(
+                    "there are more models than the limit of {}",
+                    limits::SUBCIRCUITS
+                );
                 return Err(source.error_at(command.line, cause));
             }
             Ok(())
@@ -76,11 +86,14 @@ impl<'a> Models<'a> {
         let is_used = |outline: &Outline| used.find(outline.name).is_some();
 
         // The format puts the circuit first, but Yosys does so only when it is told which module that is.
-        let mut unused = (0..outlines.len()).filter(|&it| !is_used(&outlines[it]) && !outlines[it].is_black_box);
+        let mut unused =
+            (0..outlines.len()).filter(|&it| !is_used(&outlines[it]) && !outlines[it].is_black_box);
         let top = unused.next().unwrap_or(0);
         if let Some(other) = unused.next() {
             let [top, other] = [top, other].map(|model| quoted(outlines[model].name));
-            source.note(format!("no model uses {top} or {other}; the first is read as the circuit"));
+            source.note(format!(
+                "no model uses {top} or {other}; the first is read as the circuit"
+            ));
         } else if top > 0 {
             source.note(format!(
                 "the model {} is read as the circuit, since no other uses it",
@@ -107,8 +120,18 @@ impl<'a> Models<'a> {
             })?;
         }
         let mut models = HashMap::new();
-        for (outline, commands) in outlines.iter().zip(bodies).filter(|(outline, _)| is_used(outline)) {
-            models.insert(outline.name, Rc::new(Model { commands, is_black_box: outline.is_black_box }));
+        for (outline, commands) in outlines
+            .iter()
+            .zip(bodies)
+            .filter(|(outline, _)| is_used(outline))
+        {
+            models.insert(
+                outline.name,
+                Rc::new(Model {
+                    commands,
+                    is_black_box: outline.is_black_box,
+                }),
+            );
         }
         Ok(Self { top, used: models })
     }

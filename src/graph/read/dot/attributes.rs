@@ -32,7 +32,13 @@ pub(super) struct Attributes<'a> {
 impl<'a> Attributes<'a> {
     pub fn set(&mut self, key: &str, value: Cow<'a, str>) {
         match key {
-            "style" => self.is_invisible = Some(value.split(',').any(|style| style.trim().starts_with("invis"))),
+            "style" => {
+                self.is_invisible = Some(
+                    value
+                        .split(',')
+                        .any(|style| style.trim().starts_with("invis")),
+                )
+            }
             "dir" => self.is_backward = Some(value == "back"),
             "name" => self.name = Some(value),
             "pebbling_name" => self.exact_name = Some(value),
@@ -72,12 +78,16 @@ impl Drawn {
         let &[node] = nodes else { return Ok(()) };
         if let Some(place) = &attributes.target {
             let Ok(place) = place.parse() else {
-                bail!("`pebbling_target` is the target's place in their order, such as 1, not {}", quoted(place));
+                bail!(
+                    "`pebbling_target` is the target's place in their order, such as 1, not {}",
+                    quoted(place)
+                );
             };
             self.targets.push((place, node));
         }
         if let Some(name) = &attributes.exact_name {
-            self.names.push(&percent_encoding::percent_decode_str(name).decode_utf8_lossy());
+            self.names
+                .push(&percent_encoding::percent_decode_str(name).decode_utf8_lossy());
             self.named.push((node, true));
         } else if let Some(name) = &attributes.name {
             self.names.push(name);
@@ -99,7 +109,11 @@ impl Drawn {
                 "this is a picture of a part, of steps or of a program, and not the graph that it was drawn from",
             );
         }
-        if self.edges.iter().any(|(.., look)| look.is_backward && !look.is_invisible) {
+        if self
+            .edges
+            .iter()
+            .any(|(.., look)| look.is_backward && !look.is_invisible)
+        {
             direction.drawn_backwards(source);
         }
         let node = |mention: u32| nodes[mention as usize] as usize;
@@ -110,8 +124,13 @@ impl Drawn {
         self.edges.retain(|(.., look)| !look.is_invisible);
         let kept: Vec<usize> = (0..names.len()).filter(|&node| is_kept[node]).collect();
         if kept.len() < names.len() || self.edges.len() < edges {
-            let (edges, nodes) = (counted(edges - self.edges.len(), "edge"), counted(names.len() - kept.len(), "node"));
-            source.note(format!("what is invisible only serves the layout, so {edges} and {nodes} are left out"));
+            let (edges, nodes) = (
+                counted(edges - self.edges.len(), "edge"),
+                counted(names.len() - kept.len(), "node"),
+            );
+            source.note(format!(
+                "what is invisible only serves the layout, so {edges} and {nodes} are left out"
+            ));
             names = kept.iter().map(|&node| names.get(node)).collect();
         }
         let mut numbers = vec![0; is_kept.len()];
@@ -120,9 +139,21 @@ impl Drawn {
         }
         let number = |mention: u32| numbers[node(mention)];
         self.targets.sort_unstable();
-        let edges = self.edges.iter().map(|&(tail, head, _)| (number(tail), number(head))).collect();
-        let targets = self.targets.iter().map(|&(_, target)| number(target)).collect();
-        Ok(GraphBuilder { names, edges, targets })
+        let edges = self
+            .edges
+            .iter()
+            .map(|&(tail, head, _)| (number(tail), number(head)))
+            .collect();
+        let targets = self
+            .targets
+            .iter()
+            .map(|&(_, target)| number(target))
+            .collect();
+        Ok(GraphBuilder {
+            names,
+            edges,
+            targets,
+        })
     }
 
     /// The names that the attributes give, if they are all distinct. igraph's count only if every node has one.
@@ -138,14 +169,21 @@ impl Drawn {
         if !are_exact && given.contains(&None) {
             return None;
         }
-        let names: Names = given.iter().enumerate().map(|(node, name)| name.unwrap_or(ids.get(node))).collect();
+        let names: Names = given
+            .iter()
+            .enumerate()
+            .map(|(node, name)| name.unwrap_or(ids.get(node)))
+            .collect();
         (names.len() == ids.len()).then_some(names)
     }
 
     /// A node is left out if it is invisible or has an invisible edge, unless it is a target or has a visible edge.
     fn kept_nodes(&self, count: usize, node: impl Fn(u32) -> usize) -> Vec<bool> {
         let ends = |is_invisible: bool| {
-            let edges = self.edges.iter().filter(move |(.., look)| look.is_invisible == is_invisible);
+            let edges = self
+                .edges
+                .iter()
+                .filter(move |(.., look)| look.is_invisible == is_invisible);
             edges.flat_map(|&(tail, head, _)| [tail, head])
         };
         let mut is_kept = vec![true; count];

@@ -46,14 +46,18 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
     if parser.token != Token::End {
         return Err(parser.expected("the end of the file after the graph"));
     }
-    let (names, nodes, _) = parser.mentions.finish().map_err(|error| source.error(error))?;
+    let (names, nodes, _) = parser
+        .mentions
+        .finish()
+        .map_err(|error| source.error(error))?;
     parser.drawn.into_builder(names, &nodes, source, direction)
 }
 
 pub(super) fn looks_like(source: &Source) -> bool {
     let opens = |mut parser: Parser| -> Result<bool> {
         parser.eat(Token::Keyword("strict"))?;
-        let is_graph = parser.eat(Token::Keyword("graph"))? || parser.eat(Token::Keyword("digraph"))?;
+        let is_graph =
+            parser.eat(Token::Keyword("graph"))? || parser.eat(Token::Keyword("digraph"))?;
         Ok(is_graph && parser.name().is_ok() && parser.token == Token::Mark('{'))
     };
     Parser::new(source).and_then(opens).unwrap_or(false)
@@ -82,15 +86,24 @@ impl<'a> Parser<'a> {
 
     #[inline(always)]
     fn eat(&mut self, token: Token) -> Result<bool> {
-        if self.token == token { self.advance().map(|()| true) } else { Ok(false) }
+        if self.token == token {
+            self.advance().map(|()| true)
+        } else {
+            Ok(false)
+        }
     }
 
     fn expected(&self, what: &str) -> Error {
-        self.scanner.error(format!("expected {what}, found {}", self.token.describe()))
+        self.scanner
+            .error(format!("expected {what}, found {}", self.token.describe()))
     }
 
     fn expect(&mut self, token: Token) -> Result<()> {
-        if self.eat(token.clone())? { Ok(()) } else { Err(self.expected(&token.describe())) }
+        if self.eat(token.clone())? {
+            Ok(())
+        } else {
+            Err(self.expected(&token.describe()))
+        }
     }
 
     fn name(&mut self) -> Result<Option<Cow<'a, str>>> {
@@ -113,7 +126,10 @@ impl<'a> Parser<'a> {
     /// Reads `{ statements }`, and leaves the nodes that it names on `named` unless it is the whole graph.
     fn block(&mut self, depth: usize) -> Result<()> {
         if depth > limits::NESTING {
-            return Err(self.scanner.error(format!("subgraphs nest deeper than the limit of {}", limits::NESTING)));
+            return Err(self.scanner.error(format!(
+                "subgraphs nest deeper than the limit of {}",
+                limits::NESTING
+            )));
         }
         self.expect(Token::Mark('{'))?;
         while !self.eat(Token::Mark('}'))? {
@@ -122,7 +138,9 @@ impl<'a> Parser<'a> {
                 Token::Keyword(kind @ ("graph" | "node" | "edge")) => {
                     self.advance()?;
                     if self.token != Token::Mark('[') {
-                        return Err(self.expected("`[`; a node with a keyword's name needs double quotes"));
+                        return Err(
+                            self.expected("`[`; a node with a keyword's name needs double quotes")
+                        );
                     }
                     let attributes = self.attributes()?;
                     match kind {
@@ -148,7 +166,10 @@ impl<'a> Parser<'a> {
             let first = self.named.len();
             self.endpoint(depth, is_head)?;
             let heads = first..self.named.len();
-            let edges = tails.len().saturating_mul(heads.len()).saturating_add(self.drawn.edges.len());
+            let edges = tails
+                .len()
+                .saturating_mul(heads.len())
+                .saturating_add(self.drawn.edges.len());
             check_size(0, edges).map_err(|error| self.scanner.error(error))?;
             let start = self.drawn.edges.len();
             for &tail in &self.named[tails] {
@@ -168,7 +189,10 @@ impl<'a> Parser<'a> {
         }
         let attributes = self.attributes()?;
         if !is_head {
-            return self.drawn.describe(&self.named[tails], &attributes).map_err(|error| self.scanner.error(error));
+            return self
+                .drawn
+                .describe(&self.named[tails], &attributes)
+                .map_err(|error| self.scanner.error(error));
         }
         for edge in own_edges.into_iter().flatten() {
             self.drawn.edges[edge].2 = attributes.look(self.default_look);
@@ -187,7 +211,11 @@ impl<'a> Parser<'a> {
             if self.named.len() == first && self.eat(Token::Mark('='))? {
                 return self.required_name("a value").map(drop);
             }
-            self.named.push(self.mentions.push(&name, ()).map_err(|error| self.scanner.error(error))?);
+            self.named.push(
+                self.mentions
+                    .push(&name, ())
+                    .map_err(|error| self.scanner.error(error))?,
+            );
             while self.eat(Token::Mark(':'))? {
                 self.required_name("a port")?;
             }
@@ -200,14 +228,20 @@ impl<'a> Parser<'a> {
     fn subgraph(&mut self, depth: usize, is_head: bool) -> Result<()> {
         let (outer, first, here) = (self.scope, self.named.len(), self.scanner.token_start);
         let key = self.name()?.map(|name| (outer, name));
-        let (scope, mut known) = key.as_ref().and_then(|key| self.subgraphs.remove(key)).unwrap_or((here, Vec::new()));
+        let (scope, mut known) = key
+            .as_ref()
+            .and_then(|key| self.subgraphs.remove(key))
+            .unwrap_or((here, Vec::new()));
         self.scope = scope;
         let outer_look = self.default_look;
         self.block(depth)?;
         (self.scope, self.default_look) = (outer, outer_look);
 
         let mut members = self.named.split_off(first);
-        let nodes = self.mentions.look_up().map_err(|error| self.scanner.error(error))?;
+        let nodes = self
+            .mentions
+            .look_up()
+            .map_err(|error| self.scanner.error(error))?;
         members.sort_unstable_by_key(|&mention| nodes[mention as usize]);
         members.dedup_by_key(|mention| nodes[*mention as usize]);
         if is_head || matches!(self.token, Token::Edge(_)) {
@@ -229,7 +263,10 @@ impl<'a> Parser<'a> {
                     {
                         attributes.set(&key, value);
                     }
-                } else if matches!(self.token, Token::Keyword(_) | Token::Mark('=' | ';' | ',' | '+')) {
+                } else if matches!(
+                    self.token,
+                    Token::Keyword(_) | Token::Mark('=' | ';' | ',' | '+')
+                ) {
                     self.advance()?;
                 } else {
                     return Err(self.expected("an attribute or `]`"));

@@ -25,7 +25,10 @@ pub(super) fn token<'a>(scanner: &mut Scanner<'a>) -> Result<Token<'a>> {
             scanner.skip(2);
             Token::Edge(second.into())
         }
-        [mark @ (b'{' | b'}' | b'[' | b']' | b'=' | b';' | b',' | b':' | b'+'), ..] => {
+        [
+            mark @ (b'{' | b'}' | b'[' | b']' | b'=' | b';' | b',' | b':' | b'+'),
+            ..,
+        ] => {
             scanner.skip(1);
             Token::Mark(mark.into())
         }
@@ -39,7 +42,11 @@ pub(super) fn token<'a>(scanner: &mut Scanner<'a>) -> Result<Token<'a>> {
             });
             scanner.close("\"")?;
             let unescaped = || text.replace("\\\n", "").replace("\\\"", "\"");
-            Token::Name(if text.contains('\\') { unescaped().into() } else { text.into() })
+            Token::Name(if text.contains('\\') {
+                unescaped().into()
+            } else {
+                text.into()
+            })
         }
         [b'<', ..] => {
             scanner.skip(1);
@@ -55,19 +62,26 @@ pub(super) fn token<'a>(scanner: &mut Scanner<'a>) -> Result<Token<'a>> {
             let is_signed = scanner.eat("-");
             let word = &scanner.rest()[..word_length(scanner.rest())];
             scanner.skip(word.len());
-            let odd = |what| Err(scanner.error(format!("unexpected {what}; put odd names in double quotes")));
+            let odd = |what| {
+                Err(scanner.error(format!("unexpected {what}; put odd names in double quotes")))
+            };
             if word.is_empty() {
                 return odd(scanner.upcoming());
             } else if is_signed && !word.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
                 return odd(format!("`-` before {}", quoted(word)));
             }
-            keyword(word).map_or(Token::Name(rest[..usize::from(is_signed) + word.len()].into()), Token::Keyword)
+            keyword(word).map_or(
+                Token::Name(rest[..usize::from(is_signed) + word.len()].into()),
+                Token::Keyword,
+            )
         }
     })
 }
 
 fn keyword(word: &str) -> Option<&'static str> {
-    ["strict", "graph", "digraph", "subgraph", "node", "edge"].into_iter().find(|it| it.eq_ignore_ascii_case(word))
+    ["strict", "graph", "digraph", "subgraph", "node", "edge"]
+        .into_iter()
+        .find(|it| it.eq_ignore_ascii_case(word))
 }
 
 /// To Graphviz all that is not ASCII is a letter, even a no-break space. Text that was pasted from a page has those
@@ -76,7 +90,11 @@ fn word_length(text: &str) -> usize {
     let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.' || !c.is_ascii();
     let word = text[..text.find(|c| !is_letter(c)).unwrap_or(text.len())].trim_end();
     let first_part = word.split(char::is_whitespace).next().unwrap_or_default();
-    if keyword(first_part).is_some() { first_part.len() } else { word.len() }
+    if keyword(first_part).is_some() {
+        first_part.len()
+    } else {
+        word.len()
+    }
 }
 
 impl Token<'_> {

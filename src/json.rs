@@ -6,7 +6,8 @@ use serde::{Serialize, Serializer};
 use std::borrow::Cow;
 use std::{fmt, marker::PhantomData};
 
-/// An object's entries in file order. Unlike a map it keeps a repeated key, so that the reader can refuse it.
+/// An object's entries in file order. Unlike a map it keeps a repeated key, so that the reader can
+/// refuse it.
 pub(crate) struct Entries<'a, T>(pub Vec<(Word<'a>, T)>);
 
 impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for Entries<'a, T> {

@@ -10,7 +10,8 @@
 //! # Ok::<(), pebbling::Error>(())
 //! ```
 
-// The unit tests share the naive solver with the integration tests, which know this crate by its name.
+// The unit tests share the naive solver with the integration tests, which know this crate by its
+// name.
 #[cfg(test)]
 extern crate self as pebbling;
 

@@ -32,8 +32,8 @@ const BINARY_FORMATS: [(&[u8], &str); 8] = [
 
 /// The contents of a file, with the name to use in messages.
 ///
-/// Readers accept UTF-8, UTF-16 and Windows-1252, and any kind of line end. What a reader assumed or ignored is kept
-/// in [`notes`](Self::notes).
+/// Readers accept UTF-8, UTF-16 and Windows-1252, and any kind of line end. What a reader assumed
+/// or ignored is kept in [`notes`](Self::notes).
 #[derive(Debug)]
 pub struct Source {
     name: String,

@@ -1,10 +1,12 @@
-//! The baseline: one thread, breadth-first, 64-bit configurations, begun again for each number of pebbles.
+//! The baseline: one thread, breadth-first, 64-bit configurations, begun again for each number of
+//! pebbles.
 
 use hashbrown::HashSet;
 use pebbling::{Game, Graph};
 use std::collections::VecDeque;
 
-/// With each game's default rules. White pebbles take the upper half of the word, and its top bit marks the visit.
+/// With each game's default rules. White pebbles take the upper half of the word, and its top bit
+/// marks the visit.
 pub fn pebbling_number(graph: &Graph, game: Game) -> u32 {
     let mask = |nodes: &[usize]| nodes.iter().map(|node| 1u64 << node).sum::<u64>();
     let children: Vec<u64> = (0..graph.node_count())

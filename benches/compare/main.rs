@@ -1,4 +1,5 @@
-//! `cargo bench -- [SECTION...] [--data DIR] [--peer PATH]` prints the tables of `docs/benchmarks.md`.
+//! `cargo bench -- [SECTION...] [--data DIR] [--peer PATH]` prints the tables of
+//! `docs/benchmarks.md`.
 
 mod baseline;
 mod circuits;

@@ -26,7 +26,8 @@ impl fmt::Display for Measured {
     }
 }
 
-/// Wall time and peak resident memory. GNU time starts the command, since a direct child would inherit our own peak.
+/// Wall time and peak resident memory. GNU time starts the command, since a direct child would
+/// inherit our own peak.
 pub fn measure(command: &mut Command) -> Measured {
     let report = scratch(".txt", "");
     let mut timed = Command::new("time");

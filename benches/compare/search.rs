@@ -1,4 +1,5 @@
-//! The exact search. Families are written to files with their names and edges shuffled, so nothing gives them away.
+//! The exact search. Families are written to files with their names and edges shuffled, so nothing
+//! gives them away.
 
 use crate::Arguments;
 use crate::measure::*;

@@ -1,4 +1,5 @@
-//! The Python package's bridge to the library. Requests and results cross as JSON, and `pebbling/*.py` gives them types.
+//! The Python package's bridge to the library. Requests and results cross as JSON, and
+//! `pebbling/*.py` gives them types.
 
 mod request;
 

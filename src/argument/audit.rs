@@ -179,7 +179,8 @@ fn count(
     Ok(())
 }
 
-/// Estimates the shares from random inputs. Of the statements, only the legality of each pebbling is looked at.
+/// Estimates the shares from random inputs. Of the statements, only the legality of each pebbling
+/// is looked at.
 fn sample(
     analysis: &mut Analysis,
     inquiry: &Inquiry,

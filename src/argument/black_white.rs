@@ -1,8 +1,9 @@
 //! §4: non-deterministic thrifty programs that are read-once or null-path-free.
 //!
-//! A node's first query is its critical state. A node is black while it has been asked and a parent has not, and white
-//! while a parent has been asked and it has not. On a tree those are the rules (1), (2a) and (2b). On a DAG a node that
-//! is confirmed turns black if another parent still needs it.
+//! A node's first query is its critical state. A node is black while it has been asked and a parent
+//! has not, and white while a parent has been asked and it has not. On a tree those are the rules
+//! (1), (2a) and (2b). On a DAG a node that is confirmed turns black if another parent still needs
+//! it.
 
 use super::audit::Inquiry;
 use super::ledger::{Ledger, PEBBLING, demand};
@@ -181,7 +182,8 @@ pub(super) fn unfold(analysis: &mut Analysis) -> Result<Unfolding<Asked>, Stop> 
     )
 }
 
-/// The proof of Lemma 4.6: any complete path that asks the same nodes before γ shows the pebbled values.
+/// The proof of Lemma 4.6: any complete path that asks the same nodes before γ shows the pebbled
+/// values.
 pub(super) fn decode(
     analysis: &Analysis,
     unfolding: &Unfolding<Asked>,
@@ -255,7 +257,8 @@ pub(super) fn audit(
         }
         let possible = analysis.sets.hull(through[state])?;
         for &(_, order, meaning) in &classes {
-            // The rules make the claims about the past true. Those about the future fail where a path ends too soon.
+            // The rules make the claims about the past true. Those about the future fail where a
+            // path ends too soon.
             for &(node, ..) in pebbles.iter().filter(|_| is_final) {
                 let cause = || {
                     format!(
@@ -279,7 +282,8 @@ pub(super) fn audit(
 
     let first = unfolding.before_heavy(analysis, &heavy)?;
     if inquiry.assumes(Property::SemanticReadOnce) {
-        // The decoder reads the pebbled values off any input of the visit, so it is right if they all agree.
+        // The decoder reads the pebbled values off any input of the visit, so it is right if they
+        // all agree.
         for visit in unfolding
             .visits()
             .filter(|&visit| heavy[visit] && !first[visit].is_empty())
@@ -334,8 +338,9 @@ fn disagreement(
     })
 }
 
-/// A counterexample to Proposition 4.1: the first half of one computation and the second half of another that no input
-/// can follow together. The two make a null path, so only variables with one need a look.
+/// A counterexample to Proposition 4.1: the first half of one computation and the second half of
+/// another that no input can follow together. The two make a null path, so only variables with one
+/// need a look.
 fn inconsistent_halves(analysis: &mut Analysis) -> Result<Option<Witness>, Halt> {
     let (program, live, through) = (analysis.program, analysis.live()?, analysis.through()?);
     let (arrivals, k) = (live.reversed(), program.problem().k());

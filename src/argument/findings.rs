@@ -50,7 +50,8 @@ impl Statement {
     }
 }
 
-/// What one argument finds on one program. Shares are of all inputs, or of the accepted ones in a decision program.
+/// What one argument finds on one program. Shares are of all inputs, or of the accepted ones in a
+/// decision program.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Findings {
@@ -110,7 +111,8 @@ impl Findings {
         self.supercritical.iter().map(|(_, share)| share).max()
     }
 
-    /// The number of states that the bottleneck forces: the covered share over it, rounded up. A sample proves none.
+    /// The number of states that the bottleneck forces: the covered share over it, rounded up. A
+    /// sample proves none.
     pub fn bound(&self) -> Option<BigInt> {
         let covered = BigRational::one() - self.uncovered.as_ref().filter(|_| self.exact)?;
         Some((covered / self.bottleneck()?).ceil().to_integer())

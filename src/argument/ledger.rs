@@ -30,7 +30,8 @@ impl Ledger {
             .expect("a ledger lists what its audit checks")
     }
 
-    /// Records one case in which the statement's hypothesis arose. Only the first failure gets a witness.
+    /// Records one case in which the statement's hypothesis arose. Only the first failure gets a
+    /// witness.
     pub fn case(
         &mut self,
         number: &str,

@@ -34,7 +34,8 @@ impl Logarithm {
         self.ratio.to_f64().unwrap_or(f64::MAX).log(self.k.into())
     }
 
-    /// With k = b^m for the smallest b, the amount is rational exactly when the ratio is a power of b.
+    /// With k = b^m for the smallest b, the amount is rational exactly when the ratio is a power of
+    /// b.
     fn as_fraction(&self) -> Option<Ratio<u32>> {
         let base = (2..=self.k).find(|base| base.pow(self.k.ilog(*base)) == self.k)?;
         let (mut rest, mut power) = (self.ratio.is_integer().then(|| self.ratio.to_integer())?, 0);

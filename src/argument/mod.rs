@@ -1,6 +1,8 @@
-//! The paper's five lower-bound arguments. Each maps a computation path to a pebbling and finds a bottleneck state.
+//! The paper's five lower-bound arguments. Each maps a computation path to a pebbling and finds a
+//! bottleneck state.
 //!
-//! Each argument's file has a `trace` for one path and an `audit` for all of them, built on the same pebbling rules.
+//! Each argument's file has a `trace` for one path and an `audit` for all of them, built on the
+//! same pebbling rules.
 
 mod audit;
 mod black_white;
@@ -136,7 +138,8 @@ impl Argument {
         lacking.or_else(|| unmet().next().map(|any| Obstacle::Undecided(any.to_vec())))
     }
 
-    /// The pebbles that make a state supercritical: a proved lower bound for the argument's game on the graph.
+    /// The pebbles that make a state supercritical: a proved lower bound for the argument's game on
+    /// the graph.
     fn threshold(self, program: &Program, budget: &Budget) -> Result<Pebbles> {
         let budget = budget.share(0.1);
         Ok(solve(
@@ -149,8 +152,8 @@ impl Argument {
     }
 }
 
-/// Whether a pebble on `node` counts towards the threshold. Among a decision program's accepted inputs the root's
-/// value is always 1, so its pebble rules nothing out.
+/// Whether a pebble on `node` counts towards the threshold. Among a decision program's accepted
+/// inputs the root's value is always 1, so its pebble rules nothing out.
 fn counts(program: &Program, node: usize) -> bool {
     program.goal() == Goal::Value || node != program.problem().root()
 }

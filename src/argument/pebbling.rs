@@ -6,7 +6,8 @@ use crate::graph::Graph;
 /// The black and the white on each node that holds any, in the order of the nodes.
 pub(super) type Configuration<A> = Vec<(usize, A, A)>;
 
-/// Whole pebbles on the nodes that `colour` gives one: `Some(true)` for black, `Some(false)` for white.
+/// Whole pebbles on the nodes that `colour` gives one: `Some(true)` for black, `Some(false)` for
+/// white.
 pub(super) fn whole_pebbles(
     nodes: usize,
     colour: impl Fn(usize) -> Option<bool>,
@@ -48,8 +49,8 @@ impl<'a, A: Amount> Judge<'a, A> {
         }
     }
 
-    /// Plays `moves` from `before`. They must be legal and lead to `after`, or end the game if that is `None`.
-    /// Gives the most pebbles held on the way, or the cause of the fault.
+    /// Plays `moves` from `before`. They must be legal and lead to `after`, or end the game if that
+    /// is `None`. Gives the most pebbles held on the way, or the cause of the fault.
     pub fn play<'m>(
         &self,
         before: &Configuration<A>,
@@ -86,7 +87,8 @@ impl<'a, A: Amount> Judge<'a, A> {
         Ok(referee.peak().clone())
     }
 
-    /// Whether the game can end from `last`, once its black is cleared if the rules want an empty graph.
+    /// Whether the game can end from `last`, once its black is cleared if the rules want an empty
+    /// graph.
     pub fn finish(&self, last: &Configuration<A>) -> Result<(), String> {
         let moves = if self.rules.ending == Ending::Visit {
             clearing(last)

@@ -7,9 +7,11 @@ use crate::problem::{Input, Value};
 use crate::program::{Path, Program};
 use crate::text::{joined, quoted};
 
-/// An input's complete computation path, cut at a state γ. Every input built from it is replayed before it is returned.
+/// An input's complete computation path, cut at a state γ. Every input built from it is replayed
+/// before it is returned.
 ///
-/// The methods fail with [`Refuted`](ErrorKind::Refuted) where the proposition's hypothesis or conclusion does not hold.
+/// The methods fail with [`Refuted`](ErrorKind::Refuted) where the proposition's hypothesis or
+/// conclusion does not hold.
 #[derive(Clone, Debug)]
 pub struct Prefix {
     program: Program,
@@ -66,13 +68,14 @@ impl Prefix {
         }
     }
 
-    /// Proposition 5.6(ii): an input that agrees with this one before γ, and gives the named nodes these values.
-    /// None of the nodes may be an ancestor of another.
+    /// Proposition 5.6(ii): an input that agrees with this one before γ, and gives the named nodes
+    /// these values. None of the nodes may be an ancestor of another.
     pub fn with_values(&self, values: &[(&str, u32)]) -> Result<Input> {
         self.build(&self.choices_for(values)?)
     }
 
-    /// Proposition 5.13: as [`Self::with_values`] for both paths, with inputs that agree with each other after γ.
+    /// Proposition 5.13: as [`Self::with_values`] for both paths, with inputs that agree with each
+    /// other after γ.
     pub fn with_values_beside(&self, other: &Self, values: &[(&str, u32)]) -> Result<[Input; 2]> {
         self.same_place(other)?;
         let choices = self.choices_for(values)?;
@@ -94,9 +97,9 @@ impl Prefix {
         Ok([ours, theirs])
     }
 
-    /// Propositions 5.7 and 5.8: two inputs that agree with this one before γ, give the root different values, and
-    /// differ only in the subtree of the active `node`; only at one gap, if it has one. `values` chooses the two
-    /// inequivalent values that the node takes.
+    /// Propositions 5.7 and 5.8: two inputs that agree with this one before γ, give the root
+    /// different values, and differ only in the subtree of the active `node`; only at one gap, if
+    /// it has one. `values` chooses the two inequivalent values that the node takes.
     pub fn separating(&self, node: &str, values: Option<[u32; 2]>) -> Result<[Input; 2]> {
         let (knowledge, problem) = (self.knowledge()?, self.program.problem());
         let (name, node) = (quoted(node), problem.graph().require(node)?);
@@ -191,7 +194,8 @@ impl Prefix {
         Ok(choices)
     }
 
-    /// The input with the choices made and the path's answers kept, provided that its nodes get the values that they are owed.
+    /// The input with the choices made and the path's answers kept, provided that its nodes get the
+    /// values that they are owed.
     fn build(&self, choices: &Choices) -> Result<Input> {
         let mut input = self.input.clone();
         let chosen = self.knowledge()?.settle(choices.clone());

@@ -1,4 +1,5 @@
-//! The statements of §6 and §7, checked at every state and every edge of a complete computation path.
+//! The statements of §6 and §7, checked at every state and every edge of a complete computation
+//! path.
 
 use super::audit::Inquiry;
 use super::ledger::{Ledger, PEBBLING, demand};
@@ -178,7 +179,8 @@ impl Auditor<'_, '_> {
             return Ok(supercritical);
         }
 
-        // A path with no heavy state is charged to the first state whose step (2') reaches the threshold.
+        // A path with no heavy state is charged to the first state whose step (2') reaches the
+        // threshold.
         if !peaks.is_empty() {
             let light = light.restricted(|_, edge| !heavy[edge.to()]);
             let completing = self.analysis.completing(&light, &first)?;
@@ -263,7 +265,8 @@ impl Auditor<'_, '_> {
         Ok(())
     }
 
-    /// The condition of Proposition 7.5: heavy, if the children of the node that it asks were fully pebbled.
+    /// The condition of Proposition 7.5: heavy, if the children of the node that it asks were fully
+    /// pebbled.
     fn is_nearly_heavy(&self, state: usize) -> bool {
         let children = self.program.node_asked(state).map_or(&[][..], |node| {
             self.program.problem().graph().children(node)
@@ -336,7 +339,8 @@ impl Auditor<'_, '_> {
         }
     }
 
-    /// Propositions 6.7, 6.8 and 7.2 to 7.4, which speak of the inputs for which the query is not the thrifty one to a node.
+    /// Propositions 6.7, 6.8 and 7.2 to 7.4, which speak of the inputs for which the query is not
+    /// the thrifty one to a node.
     fn check_edge(&mut self, state: usize, edge: Edge, passage: &Passage) -> Result<(), Halt> {
         let (problem, next) = (self.program.problem(), edge.to());
         let Some(variable) = self.live.variable(state) else {

@@ -1,7 +1,9 @@
-//! §6 and §7: state pebble values (Definition 6.1), the moves between two states, and the supercritical state.
+//! §6 and §7: state pebble values (Definition 6.1), the moves between two states, and the
+//! supercritical state.
 //!
-//! The paper's steps leave out a fall in the black of the node that is asked, which here joins step (1). Outside the
-//! class, values can also change in ways that no step covers. Those are played after step (2b), for the referee to see.
+//! The paper's steps leave out a fall in the black of the node that is asked, which here joins step
+//! (1). Outside the class, values can also change in ways that no step covers. Those are played
+//! after step (2b), for the referee to see.
 
 use super::logarithm::Logarithm;
 use super::pebbling::{Configuration, Judge, clearing};
@@ -85,7 +87,8 @@ impl Sizes {
         self.total(program.problem().k(), |node| counts(program, node))
     }
 
-    /// The moves from this state, which asks about `asked`, to the next, each with its step's name in the paper.
+    /// The moves from this state, which asks about `asked`, to the next, each with its step's name
+    /// in the paper.
     pub fn moves_to(
         &self,
         next: &Self,
@@ -137,7 +140,8 @@ impl Sizes {
         moves.into_iter().map(|(_, step, it)| (step, it)).collect()
     }
 
-    /// The pebbles that count right after step (2'), which is where §7's pebbling can peak between two states.
+    /// The pebbles that count right after step (2'), which is where §7's pebbling can peak between
+    /// two states.
     pub fn after_guesses(&self, program: &Program, moves: &[(&str, Move<Logarithm>)]) -> Logarithm {
         moves
             .iter()
@@ -172,7 +176,8 @@ pub(super) fn trace(
         .map(|&it| StateValues::of(analysis, it))
         .collect::<Result<_, _>>()?;
     let sizes: Vec<Sizes> = values.iter().map(|values| values.sizes(k)).collect();
-    // Only a decision program, or a wrong one, starts with pebbles: white, for the inputs that cannot complete.
+    // Only a decision program, or a wrong one, starts with pebbles: white, for the inputs that
+    // cannot complete.
     let opening = Sizes::default().moves_to(&sizes[0], program, None, argument);
     let mut all_moves: Vec<_> = opening.into_iter().map(|(_, it)| it).collect();
     let (mut steps, mut heavy_state, mut heavy_step) = (Steps::new(&analysis.budget), None, None);

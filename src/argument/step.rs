@@ -121,7 +121,8 @@ impl Step {
     }
 }
 
-/// Steps that are gathered within a budget. Each describes every node, so those of a long path can fill any memory.
+/// Steps that are gathered within a budget. Each describes every node, so those of a long path can
+/// fill any memory.
 pub(super) struct Steps<'a> {
     pub list: Vec<Step>,
     claim: Claim,

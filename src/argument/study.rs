@@ -1,4 +1,5 @@
-//! The whole paper at one size: programs from optimal strategies, beside the lower bounds for their classes.
+//! The whole paper at one size: programs from optimal strategies, beside the lower bounds for their
+//! classes.
 
 use super::{Audit, AuditOptions, Findings, Status, audit};
 use crate::budget::Budget;
@@ -37,7 +38,8 @@ pub struct Study {
     pub rows: Vec<StudyRow>,
 }
 
-/// Solves the three games on the tree of this height, and compiles, checks and audits their programs.
+/// Solves the three games on the tree of this height, and compiles, checks and audits their
+/// programs.
 pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
     let problem = tree_problem(height, k)?;
     let (black, whole, fractional) = (Game::Black, Game::BlackWhite, Game::Fractional);
@@ -57,7 +59,8 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
             Ending::Visit
         });
 
-        // With no time to search, the solver gives its constructions, so a study is the same on every run.
+        // With no time to search, the solver gives its constructions, so a study is the same on
+        // every run.
         let at_once = budget.effort(0);
         let Solution {
             strategy, pebbles, ..

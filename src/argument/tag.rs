@@ -7,7 +7,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::problem::{Input, Problem, Value};
 use crate::program::Program;
 
-/// A supercritical state, and all of an input but the values that the state gives away. Values run from 1 to k.
+/// A supercritical state, and all of an input but the values that the state gives away. Values run
+/// from 1 to k.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Tag {

@@ -1,8 +1,9 @@
 //! §3: deterministic thrifty programs.
 //!
-//! Critical states are defined from the end of the path. Read backwards, a state is critical when it asks about a node
-//! that is still *needed*, and then that node's children are needed instead. The needed nodes are the black pebbles.
-//! On a DAG this pebbles a node at its last query before each use.
+//! Critical states are defined from the end of the path. Read backwards, a state is critical when
+//! it asks about a node that is still *needed*, and then that node's children are needed instead.
+//! The needed nodes are the black pebbles. On a DAG this pebbles a node at its last query before
+//! each use.
 
 use super::audit::Inquiry;
 use super::ledger::{Ledger, PEBBLING, demand};
@@ -26,7 +27,8 @@ struct Future {
     needed: BTreeSet<usize>,
     /// The nodes whose parent is asked before they are, so that their values can be learned (§3.2).
     learned: BTreeSet<usize>,
-    /// Whether the first state is critical. The output counts, since the last configuration is associated with it.
+    /// Whether the first state is critical. The output counts, since the last configuration is
+    /// associated with it.
     is_critical: bool,
 }
 
@@ -105,7 +107,8 @@ pub(super) fn trace(
         let (future, next) = (&futures[index], &futures[index + 1]);
         let moves = Vec::from_iter(future.move_to(program, state, next));
 
-        // Outside the class a path can need values that it never asks for, but it still starts with no pebbles.
+        // Outside the class a path can need values that it never asks for, but it still starts with
+        // no pebbles.
         if index > 0 && future.is_heavy(program, threshold) {
             supercritical.get_or_insert(index);
         }
@@ -140,7 +143,8 @@ pub(super) fn trace(
     })
 }
 
-/// The nodes that are learned on `suffix`, in order, and the tag that leaves out the first `threshold` of them.
+/// The nodes that are learned on `suffix`, in order, and the tag that leaves out the first
+/// `threshold` of them.
 fn encode(
     program: &Program,
     input: &Input,
@@ -172,7 +176,8 @@ fn encode(
     (learned, tag)
 }
 
-/// The proof of Lemma 3.3: run the program from γ, learning values from the queries and taking the rest from v.
+/// The proof of Lemma 3.3: run the program from γ, learning values from the queries and taking the
+/// rest from v.
 pub(super) fn decode(program: &Program, tag: &Tag) -> Option<Input> {
     let (problem, flow) = (program.problem(), program.flow());
     let (mut state, mut listed) = (
@@ -253,7 +258,8 @@ pub(super) fn audit(
     let graph = program.problem().graph();
     children_come_first(analysis, ledger)?;
 
-    // The start has no mark, since its future depends on the input. Its pebbles are none in any case.
+    // The start has no mark, since its future depends on the input. Its pebbles are none in any
+    // case.
     let futures = futures(analysis)?;
     let unfolding = Unfolding::new(
         analysis,
@@ -343,9 +349,10 @@ fn children_come_first(analysis: &mut Analysis, ledger: &mut Ledger) -> Result<(
     Ok(())
 }
 
-/// Lemma 3.3. The decoder retraces a path exactly if, from γ on, every step is forced and every query is thrifty, and
-/// the tag is short enough if enough values are learned. That is decided for all inputs. The decoder itself is run on
-/// one input of each γ, and on inputs that break those conditions.
+/// Lemma 3.3. The decoder retraces a path exactly if, from γ on, every step is forced and every
+/// query is thrifty, and the tag is short enough if enough values are learned. That is decided for
+/// all inputs. The decoder itself is run on one input of each γ, and on inputs that break those
+/// conditions.
 fn tags_decode(
     analysis: &mut Analysis,
     inquiry: &Inquiry,
@@ -367,7 +374,8 @@ fn tags_decode(
     let after = analysis.forwards(flow, &seeds, gates)?;
     let mut trials: Vec<(usize, Set, bool)> = Vec::new();
     for &(visit, inputs) in &seeds {
-        // With one node there is no parent to learn from, and the output state itself gives the value away.
+        // With one node there is no parent to learn from, and the output state itself gives the
+        // value away.
         let learned = Option::as_ref(&unfolding.marks[visit]).map_or(0, |mark| mark.learned.len());
         trials.extend((!flow.is_final(visit)).then_some((
             visit,

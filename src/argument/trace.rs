@@ -61,7 +61,8 @@ pub struct Trace {
     pub input: Input,
     /// Which of the input's complete paths this is, counting from 0.
     pub path: usize,
-    /// How many complete paths without a repeated state the input has, if they are few enough to count.
+    /// How many complete paths without a repeated state the input has, if they are few enough to
+    /// count.
     pub paths: Option<usize>,
     /// The pebbles that make a state supercritical.
     pub threshold: Pebbles,
@@ -90,7 +91,8 @@ pub(super) fn random_input(program: &Program, seed: u64) -> Input {
 
 /// Runs an argument on one complete path.
 ///
-/// It fails with [`Refuted`](ErrorKind::Refuted) if the argument does not apply, or the input has no complete path.
+/// It fails with [`Refuted`](ErrorKind::Refuted) if the argument does not apply, or the input has
+/// no complete path.
 pub fn trace(
     program: &Program,
     argument: Argument,

@@ -1,7 +1,7 @@
 //! A program unfolded by what an argument remembers of the path so far.
 //!
-//! A *visit* is a state together with such a *mark*. Paths that share a visit have the same pebbles there, so a claim
-//! about all paths becomes a claim about each visit and each step between two.
+//! A *visit* is a state together with such a *mark*. Paths that share a visit have the same pebbles
+//! there, so a claim about all paths becomes a claim about each visit and each step between two.
 
 use crate::budget::{Claim, Stop};
 use crate::check::{Analysis, Gates, Halt, Set, Witness};
@@ -26,8 +26,9 @@ pub(super) struct Unfolding<M> {
 }
 
 impl<M: Hash + Eq> Unfolding<M> {
-    /// `step(mark, state, edge)` gives the marks that can follow, each with the inputs that can complete from there
-    /// if those are fewer than from the edge's end in general. A mark takes about `mark_bytes`.
+    /// `step(mark, state, edge)` gives the marks that can follow, each with the inputs that can
+    /// complete from there if those are fewer than from the edge's end in general. A mark takes
+    /// about `mark_bytes`.
     pub fn new(
         analysis: &mut Analysis,
         first: M,
@@ -98,7 +99,8 @@ impl<M: Hash + Eq> Unfolding<M> {
 }
 
 impl<M> Unfolding<M> {
-    /// The visits that lie on a complete computation path, which is all of them unless the program has none.
+    /// The visits that lie on a complete computation path, which is all of them unless the program
+    /// has none.
     pub fn visits(&self) -> impl Iterator<Item = usize> {
         self.flow
             .states()
@@ -200,7 +202,8 @@ pub(super) fn taking(
     analysis.sets.and(answering, passing[edge.to()])
 }
 
-/// A witness for something that goes wrong at `state`, provided that the path is a complete one of the input.
+/// A witness for something that goes wrong at `state`, provided that the path is a complete one of
+/// the input.
 pub(super) fn witness(
     program: &Program,
     input: Input,

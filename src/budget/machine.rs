@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 /// What is taken to be free where the system does not say.
 const ASSUMED_BYTES: u64 = 4 << 30;
 
-/// Three quarters of the memory that is free, within any control group's limit or address-space cap.
+/// Three quarters of the memory that is free, within any control group's limit or address-space
+/// cap.
 pub(super) fn spare_memory() -> usize {
     static SPARE: OnceLock<u64> = OnceLock::new();
     let spare = *SPARE.get_or_init(|| {
@@ -23,9 +24,11 @@ pub(super) fn spare_memory() -> usize {
     usize::try_from(spare).unwrap_or(usize::MAX / 2)
 }
 
-/// The tightest limit on the process's control group and those above it. `groups` is the text of `/proc/self/cgroup`.
+/// The tightest limit on the process's control group and those above it. `groups` is the text of
+/// `/proc/self/cgroup`.
 ///
-/// `sysinfo` looks only at the root group, where Slurm and systemd set nothing, and panics without `/proc`.
+/// `sysinfo` looks only at the root group, where Slurm and systemd set nothing, and panics without
+/// `/proc`.
 fn control_group_limit(groups: &str, mount: &Path) -> u64 {
     // In a container the root is the process's own group, whatever the list says.
     let mut lines = vec![("", "/"), ("memory", "/")];

@@ -53,8 +53,8 @@ type Progress = dyn Fn(&str) + Send + Sync;
 
 /// What a piece of work may spend.
 ///
-/// By default there is no time limit, every core is used, and work stops before the machine runs out of memory.
-/// Clones share one clock and one memory account.
+/// By default there is no time limit, every core is used, and work stops before the machine runs
+/// out of memory. Clones share one clock and one memory account.
 #[derive(Clone)]
 pub struct Budget {
     deadline: Option<Instant>,
@@ -92,7 +92,8 @@ impl Budget {
         self
     }
 
-    /// Stops the work before its tables outgrow this many bytes, or what the machine can spare if that is less.
+    /// Stops the work before its tables outgrow this many bytes, or what the machine can spare if
+    /// that is less.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
         self.memory_limit = bytes.min(spare_memory());
         self
@@ -150,8 +151,9 @@ impl Budget {
         )
     }
 
-    /// This budget, which runs out of time once `effort` has been [spent](Self::spend). A unit is about ten
-    /// nanoseconds of one thread's work, but is counted and not measured, so that runs can be repeated.
+    /// This budget, which runs out of time once `effort` has been [spent](Self::spend). A unit is
+    /// about ten nanoseconds of one thread's work, but is counted and not measured, so that runs
+    /// can be repeated.
     pub(crate) fn effort(&self, effort: usize) -> Self {
         Self {
             effort_left: Some(Arc::new(effort.into())),
@@ -190,7 +192,8 @@ impl Budget {
         self.threads
     }
 
-    /// Maps `items` in order, on this budget's threads, or on the calling thread if none can be started.
+    /// Maps `items` in order, on this budget's threads, or on the calling thread if none can be
+    /// started.
     pub(crate) fn map<T: Send, R: Send>(
         &self,
         items: Vec<T>,
@@ -260,7 +263,8 @@ impl Claim {
         self.bytes -= bytes;
     }
 
-    /// Makes room for `more` items. While a list or a table grows, its old and its new memory are both booked.
+    /// Makes room for `more` items. While a list or a table grows, its old and its new memory are
+    /// both booked.
     #[inline]
     pub(crate) fn reserve<T>(&mut self, list: &mut Vec<T>, more: usize) -> Result<(), Stop> {
         let (old, needed) = (list.capacity(), list.len() + more);
@@ -283,7 +287,8 @@ impl Claim {
     ) -> Result<(), Stop> {
         let needed = table.len() + more;
         if needed > table.capacity() {
-            // hashbrown keeps a power of two of buckets, at most 7/8 full, with a control byte each.
+            // hashbrown keeps a power of two of buckets, at most 7/8 full, with a control byte
+            // each.
             let old = table.allocation_size();
             self.grow((needed * 8 / 7 + 1).next_power_of_two() * (size_of::<T>() + 1) + 64)?;
             table.try_reserve(more, hash).map_err(|_| Stop::Memory)?;

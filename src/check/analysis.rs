@@ -96,7 +96,8 @@ impl<'a> Analysis<'a> {
         self.sets.and(answering, through[edge.to()])
     }
 
-    /// The states in order of their distance from the start, so that the first fault found has a short witness.
+    /// The states in order of their distance from the start, so that the first fault found has a
+    /// short witness.
     pub fn nearest_first(&self) -> Vec<usize> {
         let flow = self.program.flow();
         let (mut order, mut seen) = (vec![flow.start], vec![false; flow.len()]);

@@ -15,7 +15,8 @@ pub(crate) struct Gates<'a> {
 }
 
 impl Analysis<'_> {
-    /// For each state, the inputs that get there from `seeds`, which must be reachable states of `flow`.
+    /// For each state, the inputs that get there from `seeds`, which must be reachable states of
+    /// `flow`.
     pub fn forwards(
         &mut self,
         flow: &Flow,
@@ -55,7 +56,8 @@ impl Analysis<'_> {
         Ok(sets)
     }
 
-    /// Adds to each reachable state's set the inputs within its bound that can go on to a state whose set holds them.
+    /// Adds to each reachable state's set the inputs within its bound that can go on to a state
+    /// whose set holds them.
     pub fn backwards(
         &mut self,
         flow: &Flow,
@@ -98,9 +100,11 @@ impl Analysis<'_> {
         Ok(sets)
     }
 
-    /// Of the inputs in each state's `reach`, those that can go on from it to the end of a complete path of `flow`.
+    /// Of the inputs in each state's `reach`, those that can go on from it to the end of a complete
+    /// path of `flow`.
     pub fn completing(&mut self, flow: &Flow, reach: &[Set]) -> Result<Vec<Set>, Stop> {
-        // From a sure state every input completes, as from all states of a deterministic program without cycles.
+        // From a sure state every input completes, as from all states of a deterministic program
+        // without cycles.
         let mut sure = vec![false; flow.len()];
         for state in flow.order().into_iter().rev() {
             let answers = flow.edges(state).chunk_by(|a, b| a.answer == b.answer);

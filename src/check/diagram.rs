@@ -1,8 +1,9 @@
 //! Reduced, ordered decision diagrams over variables that each take k values.
 //!
-//! A node's edges are stored as runs of values with one child, so "v = 7" costs three runs whatever k is. Binary
-//! diagram libraries would need an encoding for k that is not a power of two, and cannot be stopped by a budget in
-//! mid-operation. Nodes are never freed: a manager lives for one analysis.
+//! A node's edges are stored as runs of values with one child, so "v = 7" costs three runs whatever
+//! k is. Binary diagram libraries would need an encoding for k that is not a power of two, and
+//! cannot be stopped by a budget in mid-operation. Nodes are never freed: a manager lives for one
+//! analysis.
 
 use crate::budget::{Budget, Claim, Stop, Ticker};
 use crate::problem::Value;
@@ -120,8 +121,8 @@ impl Diagrams {
         runs.filter(|(_, child)| !child.is_empty())
     }
 
-    /// The set that is `inside` where the variable at `level` has one of `values`, which are in order, and `outside`
-    /// elsewhere. Both must lie below that level.
+    /// The set that is `inside` where the variable at `level` has one of `values`, which are in
+    /// order, and `outside` elsewhere. Both must lie below that level.
     pub fn choice(
         &mut self,
         level: u32,
@@ -252,7 +253,8 @@ impl Diagrams {
         }
     }
 
-    /// The set's share of all assignments, as a numerator and the power of k that is its denominator.
+    /// The set's share of all assignments, as a numerator and the power of k that is its
+    /// denominator.
     pub fn size(&mut self, set: Set) -> Result<(BigUint, u32), Stop> {
         if self.level(set) == BOTTOM {
             return Ok((set.0.into(), 0));
@@ -272,7 +274,8 @@ impl Diagrams {
         Ok((sum, power + 1))
     }
 
-    /// Calls `visit` with the level, the values and the next level of every edge on a path to a member.
+    /// Calls `visit` with the level, the values and the next level of every edge on a path to a
+    /// member.
     pub fn for_each_edge(
         &mut self,
         set: Set,

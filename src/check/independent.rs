@@ -96,7 +96,8 @@ fn bit_hull(values: &[Value], k: Value) -> Vec<Value> {
         .collect()
 }
 
-/// Replays the claim that `input` is inside the rectangle: each of its values, or bits, is that of an input that belongs.
+/// Replays the claim that `input` is inside the rectangle: each of its values, or bits, is that of
+/// an input that belongs.
 fn is_vouched_for(
     sets: &mut Sets,
     set: Set,

@@ -1,7 +1,7 @@
 //! Deciding correctness and the paper's restrictions, over all inputs at once.
 //!
-//! Each property's file finds a fault symbolically, then builds its witness by running the program on a concrete input
-//! or path. A fault that does not replay is an internal error, never a verdict.
+//! Each property's file finds a fault symbolically, then builds its witness by running the program
+//! on a concrete input or path. A fault that does not replay is an internal error, never a verdict.
 
 mod analysis;
 mod carry;

@@ -3,8 +3,8 @@
 use crate::program::Program;
 use std::cmp::Reverse;
 
-/// Children come before their parent, and the subtree that the program reads last comes first. What was read earlier
-/// then lies at the bottom, where all later states share it.
+/// Children come before their parent, and the subtree that the program reads last comes first. What
+/// was read earlier then lies at the bottom, where all later states share it.
 pub(super) fn nodes_from_the_top(program: &Program) -> Vec<usize> {
     let problem = program.problem();
     let dag = problem.dag();

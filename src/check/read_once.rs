@@ -1,4 +1,5 @@
-//! The three properties about repeated queries: both kinds of read-once (Definition 2.4), and null-path-free (§4.2).
+//! The three properties about repeated queries: both kinds of read-once (Definition 2.4), and
+//! null-path-free (§4.2).
 
 use super::diagram::Set;
 use super::{Analysis, Finding, Gates, Halt, Witness};
@@ -61,8 +62,9 @@ pub(super) fn semantic_fault(analysis: &mut Analysis) -> Finding {
 }
 
 impl Analysis<'_> {
-    /// For each state that `matters`, the inputs with a complete computation path that asks `variable` before it.
-    /// `arrivals` is the live flow, reversed. If `one_will_do`, the work ends at the first such input.
+    /// For each state that `matters`, the inputs with a complete computation path that asks
+    /// `variable` before it. `arrivals` is the live flow, reversed. If `one_will_do`, the work ends
+    /// at the first such input.
     pub(crate) fn asked_earlier(
         &mut self,
         arrivals: &Flow,
@@ -105,11 +107,12 @@ impl Analysis<'_> {
     }
 }
 
-/// The variables with a clash on some path of `flow`, leaves first. Every edge of `flow` must lie on a complete path.
+/// The variables with a clash on some path of `flow`, leaves first. Every edge of `flow` must lie
+/// on a complete path.
 ///
-/// Each edge leaves marks for its variable, and a pass from the end collects the marks that lie ahead of each state.
-/// For different answers the marks are "bit b of the answer is 0" and "is 1". One pass serves many variables,
-/// and no pass is begun once `enough` are found.
+/// Each edge leaves marks for its variable, and a pass from the end collects the marks that lie
+/// ahead of each state. For different answers the marks are "bit b of the answer is 0" and "is 1".
+/// One pass serves many variables, and no pass is begun once `enough` are found.
 pub(crate) fn clashing_variables(
     program: &Program,
     flow: &Flow,

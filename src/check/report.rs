@@ -12,11 +12,13 @@ use std::fmt;
 named_enum! {
     /// A property that [`check`](crate::check) decides.
     pub enum Property as "property" {
-        /// Every complete computation path ends at the right answer, and every input that must have one does.
+        /// Every complete computation path ends at the right answer, and every input that must have
+        /// one does.
         Correct = "correct",
         /// Every query state has exactly one edge for each answer.
         Deterministic = "deterministic",
-        /// Complete computation paths ask tables only at the children's correct values (Definition 2.3).
+        /// Complete computation paths ask tables only at the children's correct values (Definition
+        /// 2.3).
         Thrifty = "thrifty",
         /// No complete path, consistent or not, queries a variable twice (Definition 2.4).
         SyntacticReadOnce = "syntactic-read-once",
@@ -24,7 +26,8 @@ named_enum! {
         SemanticReadOnce = "semantic-read-once",
         /// No complete path takes two different answers for one variable (§4.2).
         NullPathFree = "null-path-free",
-        /// The inputs that reach a state, and those that complete through it, are rectangles (Definition 6.4).
+        /// The inputs that reach a state, and those that complete through it, are rectangles
+        /// (Definition 6.4).
         NodeIndependent = "node-independent",
         /// They are rectangles over the bits of the nodes' values (Definition 6.5).
         BitwiseIndependent = "bitwise-independent",

@@ -1,9 +1,10 @@
 //! Sets of inputs.
 //!
-//! The diagrams are not over the input's variables alone. Each node's correct value is a variable too, and a table
-//! entry is consulted only where it is not the thrifty one: "f(x,y) = c" reads "if the children are x and y then the
-//! node's value is c, and otherwise the entry is c". Every input stands for equally many assignments, so shares are
-//! exact. A thrifty computation never mentions a table entry, and R and A of §6.1 are plain projections.
+//! The diagrams are not over the input's variables alone. Each node's correct value is a variable
+//! too, and a table entry is consulted only where it is not the thrifty one: "f(x,y) = c" reads "if
+//! the children are x and y then the node's value is c, and otherwise the entry is c". Every input
+//! stands for equally many assignments, so shares are exact. A thrifty computation never mentions a
+//! table entry, and R and A of §6.1 are plain projections.
 
 use super::diagram::{BOTTOM, Diagrams, Operation, Set};
 use crate::budget::{Budget, Stop};
@@ -20,7 +21,8 @@ pub(crate) type Rectangle = BTreeMap<usize, Vec<Value>>;
 pub(crate) struct Sets {
     problem: Problem,
     diagrams: Diagrams,
-    /// The nodes from the top of the diagram down. Each has a level for its value, then one for each table entry.
+    /// The nodes from the top of the diagram down. Each has a level for its value, then one for
+    /// each table entry.
     order: Vec<usize>,
     value_level: Vec<u32>,
     answers: HashMap<(usize, Value), Set>,
@@ -197,7 +199,8 @@ impl Sets {
         self.member_near(set, &vec![0; self.order.len()])
     }
 
-    /// A member of a set that is not empty, whose nodes have the `wanted` values where that is easy to arrange.
+    /// A member of a set that is not empty, whose nodes have the `wanted` values where that is easy
+    /// to arrange.
     pub fn member_near(&self, mut set: Set, wanted: &[Value]) -> Input {
         let (mut input, mut values) = (Input::from_fn(&self.problem, |_| 0), wanted.to_vec());
         while self.diagrams.level(set) != BOTTOM {

@@ -1,4 +1,5 @@
-//! `thrifty` (Definition 2.3): on complete computation paths, tables are asked only at the correct arguments.
+//! `thrifty` (Definition 2.3): on complete computation paths, tables are asked only at the correct
+//! arguments.
 
 use super::{Analysis, Finding, Halt, Witness};
 

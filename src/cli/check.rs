@@ -32,7 +32,8 @@ pub(super) struct Arguments {
     /// List, for each state, how many inputs reach it and complete through it, and the sets R and A
     #[arg(long)]
     states: bool,
-    /// Save a witness input: that of the first --require that fails, or else of the first property that does
+    /// Save a witness input: that of the first --require that fails, or else of the first property
+    /// that does
     #[arg(long, value_name = "FILE", value_parser = writable())]
     save_witness: Option<PathBuf>,
     #[command(flatten)]

@@ -23,7 +23,8 @@ pub(super) struct Arguments {
     /// The kind of picture [default: by the extension of OUT]
     #[arg(long = "as", value_name = "KIND", ignore_case = true)]
     medium: Option<Medium>,
-    /// The steps of a strategy or trace to show in a figure, from 0, such as 7 or 0,4-6 [default: a spread]
+    /// The steps of a strategy or trace to show in a figure, from 0, such as 7 or 0,4-6 [default: a
+    /// spread]
     #[arg(long, visible_alias = "step", value_name = "LIST", value_delimiter = ',', value_parser = steps)]
     steps: Vec<RangeInclusive<usize>>,
     /// Draw at most N nodes or states [default: 1000 nodes, 300 in TikZ; 150 states]

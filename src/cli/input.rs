@@ -46,7 +46,8 @@ pub(super) struct GraphFlags {
     /// An output pin of BLIF library cells that lacks a usual name; repeat the flag or use commas
     #[arg(long, value_name = "[CELL.]PIN")]
     output_pin: Vec<String>,
-    /// A BLIF library cell that is a flip-flop but lacks a usual name; repeat the flag or use commas
+    /// A BLIF library cell that is a flip-flop but lacks a usual name; repeat the flag or use
+    /// commas
     #[arg(long, value_name = "CELL")]
     flip_flop: Vec<String>,
 }
@@ -120,7 +121,8 @@ pub(super) struct PebblingFlags {
     /// The seed of the heuristics
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Give no strategy whose time is above N [default: 50 a node, from 100,000 to 4,000,000, and at least 5 a node]
+    /// Give no strategy whose time is above N [default: 50 a node, from 100,000 to 4,000,000, and
+    /// at least 5 a node]
     #[arg(long, value_name = "N")]
     max_moves: Option<usize>,
     /// Run no exact search, so that the lower bound is only what a theorem gives

@@ -25,7 +25,8 @@ pub(super) struct Output {
 }
 
 impl Output {
-    /// A file named `.json` gets JSON even without the flag, since other commands will expect that of it.
+    /// A file named `.json` gets JSON even without the flag, since other commands will expect that
+    /// of it.
     pub fn wants_json(&self) -> bool {
         self.json || self.destination.has_extension("json")
     }

@@ -11,7 +11,8 @@ use tempfile::NamedTempFile;
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
-/// Refuses a hopeless destination before the work starts, so that no result is lost to a typing mistake.
+/// Refuses a hopeless destination before the work starts, so that no result is lost to a typing
+/// mistake.
 pub(super) fn writable() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path: PathBuf| probe(&path).map(|()| path))
 }
@@ -46,8 +47,8 @@ fn folder_of(path: &Path) -> &Path {
         .unwrap_or(Path::new("."))
 }
 
-/// The file that the links lead to, which need not exist yet. A device, a pipe or an open stream gives `None`, since
-/// it must be written to and not replaced.
+/// The file that the links lead to, which need not exist yet. A device, a pipe or an open stream
+/// gives `None`, since it must be written to and not replaced.
 fn file_to_replace(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
@@ -65,7 +66,8 @@ fn file_to_replace(path: &Path) -> io::Result<Option<PathBuf>> {
     Err(io::Error::other("its links go round in a circle"))
 }
 
-/// The file that is to be replaced, if there is one. Renaming would get round its permissions, so they are asked here.
+/// The file that is to be replaced, if there is one. Renaming would get round its permissions, so
+/// they are asked here.
 fn old_file(path: &Path) -> io::Result<Option<Metadata>> {
     let Ok(old) = path.metadata() else {
         return Ok(None);
@@ -107,7 +109,8 @@ fn inherit(draft: &File, old: &Metadata) -> io::Result<()> {
     draft.set_permissions(old.permissions())
 }
 
-/// Opening our own standard output anew would give it a second position in the file, and fails for a socket.
+/// Opening our own standard output anew would give it a second position in the file, and fails for
+/// a socket.
 fn open_stream(path: &Path) -> io::Result<File> {
     #[cfg(unix)]
     {
@@ -176,7 +179,8 @@ impl<W: Write> Write for Counted<'_, W> {
     }
 }
 
-/// Writes beside the file and renames. Gives the number of bytes written, or `None` if a signal came first.
+/// Writes beside the file and renames. Gives the number of bytes written, or `None` if a signal
+/// came first.
 pub(super) fn replace(
     path: &Path,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -12,7 +12,8 @@ pub(super) const FATAL: &[c_int] = &[SIGINT, libc::SIGTERM, libc::SIGHUP, libc::
 #[cfg(not(unix))]
 pub(super) const FATAL: &[c_int] = &[SIGINT, signal_hook::consts::SIGTERM];
 
-/// A handler can never be taken off again, so each signal has one for good, which ends the process while this is set.
+/// A handler can never be taken off again, so each signal has one for good, which ends the process
+/// while this is set.
 static ENDS_PROCESS: Mutex<Vec<(c_int, Arc<AtomicBool>)>> = Mutex::new(Vec::new());
 
 /// While it lives, its signals only set `flag`.
@@ -66,7 +67,8 @@ fn switch_for(signal: c_int) -> Option<Arc<AtomicBool>> {
     reason = "neither std nor signal-hook can ask what a signal does"
 )]
 fn is_ignored(signal: c_int) -> bool {
-    // SAFETY: `sigaction` is plain data, for which zeros are valid. Given no new action, the call only fills it in.
+    // SAFETY: `sigaction` is plain data, for which zeros are valid. Given no new action, the call
+    // only fills it in.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0

@@ -124,7 +124,8 @@ impl Diagram {
             shown.iter().map(vertex).collect(),
             dag.induced(&shown, &[]).edges().collect(),
         );
-        // The name stands to the right of the disc, so the disc is left of the centre of the room that both take.
+        // The name stands to the right of the disc, so the disc is left of the centre of the room
+        // that both take.
         let widest = vertices
             .iter()
             .map(|vertex| text_width(&label(&vertex.name)))
@@ -178,7 +179,8 @@ impl Diagram {
         self
     }
 
-    /// The program, or its `most` states nearest to `path`, with the path and the `marked` states standing out.
+    /// The program, or its `most` states nearest to `path`, with the path and the `marked` states
+    /// standing out.
     pub fn of_program(
         program: &Program,
         path: Option<&Path>,
@@ -229,7 +231,8 @@ impl Diagram {
                 });
             }
         }
-        // An edge that closes a cycle is laid out as if it led down. Unreachable states rank after the others.
+        // An edge that closes a cycle is laid out as if it led down. Unreachable states rank after
+        // the others.
         let (_, position) = flow.order_and_positions();
         let leads_down = |link: &Link| {
             (position[shown[link.from]], link.from) < (position[shown[link.to]], link.to)
@@ -314,7 +317,8 @@ impl Diagram {
             let ((x, y), toward) = (points[end], points[next]);
             let (dx, dy) = (toward.0 - x, toward.1 - y);
             points[end] = match vertex.query {
-                // A state's edges use its top and bottom, so that a flat one does not pass behind the next box.
+                // A state's edges use its top and bottom, so that a flat one does not pass behind
+                // the next box.
                 Some(_) if link.from != link.to => (
                     x + (dx / 8.0).clamp(-0.4 * vertex.box_width(), 0.4 * vertex.box_width()),
                     y + (BOX_HEIGHT / 2.0).copysign(dy),

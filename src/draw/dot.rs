@@ -4,7 +4,8 @@ use super::diagram::{Diagram, Vertex};
 use hashbrown::HashMap;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
-/// DOT cannot spell every name with a backslash, and line ends and byte-order marks do not survive being read.
+/// DOT cannot spell every name with a backslash, and line ends and byte-order marks do not survive
+/// being read.
 fn can_be_spelt(name: &str) -> bool {
     !name.contains(|c: char| c == '\\' || c == '\u{feff}' || c.is_control())
 }
@@ -44,7 +45,8 @@ fn attributes(vertex: &Vertex) -> String {
         (_, 1.0, _) => Some("fillcolor=white".to_owned()),
         (0.0, 0.0, _) => None,
         (black, white, _) => {
-            // Graphviz reads a share of 0 as "an equal part of the rest", so such a wedge is left out.
+            // Graphviz reads a share of 0 as "an equal part of the rest", so such a wedge is left
+            // out.
             let wedge = |colour: &str, share: f64| {
                 if share > 0.0 {
                     format!("{colour};{share:.3}:")

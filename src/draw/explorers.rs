@@ -76,7 +76,8 @@ fn legend(white: bool, fractional: bool, grey: bool) -> String {
     )
 }
 
-/// Pebbles over moves. A long strategy is thinned to the highest and the lowest point of each stretch.
+/// Pebbles over moves. A long strategy is thinned to the highest and the lowest point of each
+/// stretch.
 fn profile(totals: &[Pebbles], peak: usize) -> String {
     let stretch = totals.len().div_ceil(700);
     let extremes = totals

@@ -24,7 +24,8 @@ pub(super) struct Frames {
 }
 
 impl Frames {
-    /// The empty graph and the first `most` legal moves, with the pebbles held after each, and the rule that is broken.
+    /// The empty graph and the first `most` legal moves, with the pebbles held after each, and the
+    /// rule that is broken.
     pub fn of_strategy(
         strategy: &Strategy,
         most: usize,
@@ -139,7 +140,8 @@ impl Frames {
         })
     }
 
-    /// A panel for each of the `chosen` steps. With none chosen, all are drawn if they are few, and else a spread.
+    /// A panel for each of the `chosen` steps. With none chosen, all are drawn if they are few, and
+    /// else a spread.
     pub fn panels(&self, chosen: &[usize], most_nodes: usize) -> Result<Vec<Diagram>> {
         const SPREAD: usize = 8;
         let last = self.frames.len() - 1;

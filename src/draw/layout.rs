@@ -1,6 +1,7 @@
-//! Where nodes and edges go. Trees get the textbook layout, and other graphs Sugiyama's layered one, which on a pyramid
-//! is the textbook's too. Layout libraries give node positions only, and a long edge drawn straight through a node
-//! shows a graph that is not there, so edges are routed here.
+//! Where nodes and edges go. Trees get the textbook layout, and other graphs Sugiyama's layered
+//! one, which on a pyramid is the textbook's too. Layout libraries give node positions only, and a
+//! long edge drawn straight through a node shows a graph that is not there, so edges are routed
+//! here.
 
 use crate::graph::Dag;
 
@@ -19,7 +20,8 @@ const BEND_WIDTH: f64 = 14.0;
 /// With more bends than this the picture is a tangle anyway, and edges are drawn straight.
 const MOST_BENDS: usize = 40_000;
 
-/// `links` are `(lower, upper)` and have no cycle. Each node takes up its width, and rows are at least `row` apart.
+/// `links` are `(lower, upper)` and have no cycle. Each node takes up its width, and rows are at
+/// least `row` apart.
 pub(super) fn layout(widths: &[f64], links: &[(usize, usize)], row: f64) -> Layout {
     let dag = Dag::new(widths.len(), links, &[]);
     let order = dag.post_order(dag.sinks());
@@ -102,7 +104,8 @@ fn layered(dag: &Dag, ranks: &[usize], widths: &[f64]) -> Vec<f64> {
     let mut xs = vec![0.0; dag.len()];
     rows.iter()
         .for_each(|row| pack(row, &vec![0.0; row.len()], widths, &mut xs));
-    // Rows move towards their neighbours' centre: at first by reordering, and then, in the best order met, by shifting.
+    // Rows move towards their neighbours' centre: at first by reordering, and then, in the best
+    // order met, by shifting.
     let mut best = (usize::MAX, Vec::new(), Vec::new());
     for sweep in 0..3 * SWEEPS {
         if sweep == 2 * SWEEPS {
@@ -158,7 +161,8 @@ fn crossings(dag: &Dag, row: &[usize], xs: &[f64]) -> usize {
     count
 }
 
-/// Puts a row's nodes as near to where they are `wanted` as their order and widths allow, by pooling adjacent violators.
+/// Puts a row's nodes as near to where they are `wanted` as their order and widths allow, by
+/// pooling adjacent violators.
 fn pack(row: &[usize], wanted: &[f64], widths: &[f64], xs: &mut [f64]) {
     let (mut edge, mut pools) = (0.0, Vec::<(f64, usize)>::new());
     for (&node, wanted) in row.iter().zip(wanted) {

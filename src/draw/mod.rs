@@ -43,7 +43,8 @@ named_enum! {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DrawOptions {
-    /// For a figure of a strategy or a trace, the steps to show, from 0. By default all if they are few, and else a spread.
+    /// For a figure of a strategy or a trace, the steps to show, from 0. By default all if they are
+    /// few, and else a spread.
     pub steps: Vec<usize>,
     /// The most nodes or states to draw. By default 1,000 nodes, 300 in TikZ, and 150 states.
     pub max_nodes: Option<usize>,
@@ -111,7 +112,8 @@ impl DrawOptions {
     }
 }
 
-/// Draws a subject. It fails if the subject has no picture in that medium, or lacks a step that is asked for.
+/// Draws a subject. It fails if the subject has no picture in that medium, or lacks a step that is
+/// asked for.
 pub fn draw<'a>(
     subject: impl Into<Subject<'a>>,
     medium: Medium,

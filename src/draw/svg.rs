@@ -146,7 +146,8 @@ fn body(diagram: &Diagram) -> String {
             curve(&points)
         );
         if !link.label.is_empty() {
-            // Near the tail, where one state's edges have parted and different states' have not yet met.
+            // Near the tail, where one state's edges have parted and different states' have not yet
+            // met.
             let (from, to) = (points[0], points[1]);
             let length = (to.0 - from.0).hypot(to.1 - from.1);
             let spots = [22.0, 38.0, 54.0, 70.0].map(|distance: f64| {
@@ -180,12 +181,14 @@ fn body(diagram: &Diagram) -> String {
         )
 }
 
-/// An `<svg>` element. On a page the style and the definitions stand elsewhere, once for all pictures.
+/// An `<svg>` element. On a page the style and the definitions stand elsewhere, once for all
+/// pictures.
 pub(super) fn element((width, height): Point, contents: &str, is_alone: bool) -> String {
     let own = format!(
         "<style>{STYLE}</style>{DEFINITIONS}<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
     );
-    // On a page a picture may shrink to fit, but only so far that it stays readable. Then it scrolls.
+    // On a page a picture may shrink to fit, but only so far that it stays readable. Then it
+    // scrolls.
     let fit = format!(" style=\"min-width:{:.0}px\"", width * 0.62);
     let (own, fit) = if is_alone {
         (own.as_str(), "")

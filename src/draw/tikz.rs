@@ -1,4 +1,5 @@
-//! TikZ, as a whole document that needs only the `tikz` package. The picture can be copied out of it as it is.
+//! TikZ, as a whole document that needs only the `tikz` package. The picture can be copied out of
+//! it as it is.
 
 use super::diagram::{Diagram, Vertex, columns, label, text_width};
 use crate::text::joined;

@@ -5,7 +5,8 @@ use super::bits_for;
 /// A register's field elements, side by side.
 pub(super) type Register = u64;
 
-/// A value is `digits` digits of `digit_bits` bits, each stored in a field element of `field_bits` bits.
+/// A value is `digits` digits of `digit_bits` bits, each stored in a field element of `field_bits`
+/// bits.
 #[derive(Clone, Copy)]
 pub(super) struct Encoding {
     pub arity: u64,
@@ -27,7 +28,8 @@ impl Encoding {
         }
     }
 
-    /// Packed digits have about log ℓ bits. Among such sizes, this takes the one with the least space at this height.
+    /// Packed digits have about log ℓ bits. Among such sizes, this takes the one with the least
+    /// space at this height.
     pub fn new(value_bits: u64, arity: u64, height: u64, is_packed: bool) -> Self {
         let sizes = if is_packed {
             2..=(bits_for(value_bits.into()) + 1).min(value_bits)
@@ -44,7 +46,8 @@ impl Encoding {
         self.digits * self.field_bits
     }
 
-    /// An open call holds u, which child it is at and whether it is undoing, and its target register.
+    /// An open call holds u, which child it is at and whether it is undoing, and its target
+    /// register.
     pub fn frame_bits(&self) -> u64 {
         self.field_bits + bits_for((2 * self.arity).into()) + bits_for((self.arity + 1).into())
     }
@@ -65,7 +68,8 @@ impl Encoding {
     }
 }
 
-/// Elements are the numbers whose bits are a polynomial's coefficients. Adding and subtracting are both xor.
+/// Elements are the numbers whose bits are a polynomial's coefficients. Adding and subtracting are
+/// both xor.
 pub(super) struct Field {
     bits: u64,
     products: Vec<u16>,

@@ -1,7 +1,9 @@
-//! A table's polynomial extension at given field elements, which is where Cook–Mertz spends its time.
+//! A table's polynomial extension at given field elements, which is where Cook–Mertz spends its
+//! time.
 //!
-//! It is the sum, over all entries, of the entry times one Lagrange factor for each digit of its arguments. The entries
-//! are gone through digit by digit, so only the digits chosen so far and their partial products are held.
+//! It is the sum, over all entries, of the entry times one Lagrange factor for each digit of its
+//! arguments. The entries are gone through digit by digit, so only the digits chosen so far and
+//! their partial products are held.
 
 use super::encoding::{Encoding, Field, Register};
 use crate::problem::Value;
@@ -70,7 +72,8 @@ impl Extension {
         self.scaled[self.k + value as usize]
     }
 
-    /// The extension of `table` at these registers, one for each argument, and the number of entries read.
+    /// The extension of `table` at these registers, one for each argument, and the number of
+    /// entries read.
     pub fn at(
         &mut self,
         table: &[Value],
@@ -109,7 +112,8 @@ impl Extension {
         )
     }
 
-    /// The sum over the entries that start as `choice` does. The last digits are taken without calls.
+    /// The sum over the entries that start as `choice` does. The last digits are taken without
+    /// calls.
     fn sum(&self, table: &[Value], digits: &[Digit], choice: Choice) -> (Register, u64) {
         let read = |it: Choice| {
             (

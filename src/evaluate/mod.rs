@@ -1,7 +1,7 @@
 //! Evaluating one input, and counting the memory that it takes.
 //!
-//! Each evaluator books what it holds with a [`Meter`] while it runs. The input is read-only and is not counted, and
-//! neither are tables of field arithmetic, which do not depend on the input.
+//! Each evaluator books what it holds with a [`Meter`] while it runs. The input is read-only and is
+//! not counted, and neither are tables of field arithmetic, which do not depend on the input.
 
 mod cook_mertz;
 mod encoding;
@@ -28,7 +28,8 @@ named_enum! {
         Pebbling = "pebbling",
         /// Cook and Mertz's procedure, with one bit of a value to each field element.
         CookMertz = "cook-mertz",
-        /// The same with several bits to each field element, which takes O(log n · log log n) space.
+        /// The same with several bits to each field element, which takes O(log n · log log n)
+        /// space.
         CookMertzPacked = "cook-mertz-packed",
     }
 }
@@ -37,9 +38,11 @@ named_enum! {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct EvaluateOptions {
-    /// For [`Method::Pebbling`], a strategy with whole black pebbles to follow. By default the solver finds one.
+    /// For [`Method::Pebbling`], a strategy with whole black pebbles to follow. By default the
+    /// solver finds one.
     pub strategy: Option<Strategy>,
-    /// For Cook–Mertz, the seed of random contents for the registers to start with. By default they start at zero.
+    /// For Cook–Mertz, the seed of random contents for the registers to start with. By default they
+    /// start at zero.
     pub dirty: Option<u64>,
     /// For Cook–Mertz, record the registers after every step.
     pub trace: bool,
@@ -82,7 +85,8 @@ pub struct Evaluation {
     /// For Cook–Mertz, whether all registers but the result's ended as they began.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub restored: Option<bool>,
-    /// For Cook–Mertz, the registers at the start and at the end, and after every step if that was asked for.
+    /// For Cook–Mertz, the registers at the start and at the end, and after every step if that was
+    /// asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<RegisterStep>,
 }
@@ -172,7 +176,8 @@ pub fn evaluate(
 impl Program {
     /// Follows a shortest complete path of the input. The memory is that of naming a state.
     ///
-    /// It fails with [`Refuted`](ErrorKind::Refuted) if a value program has no complete path for the input.
+    /// It fails with [`Refuted`](ErrorKind::Refuted) if a value program has no complete path for
+    /// the input.
     pub fn run(&self, input: &Input) -> Result<Evaluation> {
         let input = &self.fit(input)?;
         let (flow, is_decision) = (self.flow(), self.goal() == Goal::Decision);

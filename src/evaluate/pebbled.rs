@@ -23,7 +23,8 @@ pub(super) fn direct(input: &Input) -> Evaluation {
     meter.reading(values[problem.root()])
 }
 
-/// The position among the strategy's queries says which nodes are pebbled, so only their values are held.
+/// The position among the strategy's queries says which nodes are pebbled, so only their values are
+/// held.
 pub(super) fn following(
     input: &Input,
     strategy: Option<&Strategy>,

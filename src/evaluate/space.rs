@@ -17,7 +17,8 @@ pub struct SpaceTable {
     value_bits: u64,
 }
 
-/// The table for trees of this height whose values have ⌈log₂ k⌉ = `value_bits` bits. Both may be up to 100,000.
+/// The table for trees of this height whose values have ⌈log₂ k⌉ = `value_bits` bits. Both may be
+/// up to 100,000.
 pub fn space_table(height: u64, value_bits: u64) -> Result<SpaceTable> {
     if !(1..=LARGEST).contains(&height) || value_bits > LARGEST {
         bail!("the height must be from 1 to {LARGEST}, and k at most 2^{LARGEST}");

@@ -84,7 +84,8 @@ impl<'de> Deserialize<'de> for StoredMoves {
 }
 
 impl Strategy {
-    /// Reads a strategy file. Only `graph`, `rules` and `moves` are used: no claim in it is trusted.
+    /// Reads a strategy file. Only `graph`, `rules` and `moves` are used: no claim in it is
+    /// trusted.
     pub fn read(source: &Source) -> Result<Self> {
         source
             .json::<StoredStrategy>("a strategy file")?

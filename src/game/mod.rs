@@ -1,4 +1,5 @@
-//! The pebble games: rules, moves, strategies, and the referee. Nothing here knows how strategies are found.
+//! The pebble games: rules, moves, strategies, and the referee. Nothing here knows how strategies
+//! are found.
 
 mod file;
 mod pebbles;

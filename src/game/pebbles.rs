@@ -8,7 +8,8 @@ use crate::text::quoted;
 use num_rational::Ratio;
 use std::fmt;
 
-/// An exact, non-negative number of pebbles. It is written and parsed as `3` or `5/2`; `2.5` is parsed too.
+/// An exact, non-negative number of pebbles. It is written and parsed as `3` or `5/2`; `2.5` is
+/// parsed too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Pebbles(Ratio<u64>);
 
@@ -51,7 +52,8 @@ impl From<u32> for Pebbles {
     }
 }
 
-/// Sums cannot overflow: a strategy's amounts have a bounded common denominator, and the referee adds none above 1.
+/// Sums cannot overflow: a strategy's amounts have a bounded common denominator, and the referee
+/// adds none above 1.
 impl Amount for Pebbles {
     fn nothing(&self) -> Self {
         Self::ZERO

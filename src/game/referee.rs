@@ -5,7 +5,8 @@ use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
 use std::fmt;
 
-/// What the referee needs of an amount of pebble. The arguments of §6 use logarithms where strategies use fractions.
+/// What the referee needs of an amount of pebble. The arguments of §6 use logarithms where
+/// strategies use fractions.
 pub(crate) trait Amount: Clone + Ord + fmt::Display {
     /// The zero that belongs with this amount.
     fn nothing(&self) -> Self;
@@ -33,7 +34,8 @@ pub struct Violation {
     /// The illegal move, counting from 1, or `None` if the moves are legal and the ending is wrong.
     #[serde(rename = "move")]
     pub move_number: Option<usize>,
-    /// The rule's short name: `colour`, `amount`, `children`, `capacity`, `absent`, `slide` or `ending`.
+    /// The rule's short name: `colour`, `amount`, `children`, `capacity`, `absent`, `slide` or
+    /// `ending`.
     pub rule: &'static str,
     /// A sentence that names the move and the cause.
     pub message: String,

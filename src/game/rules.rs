@@ -44,7 +44,8 @@ pub struct Rules {
 }
 
 impl Rules {
-    /// The game's usual rules: sliding where it is possible, and the ending `visit` where there are white pebbles.
+    /// The game's usual rules: sliding where it is possible, and the ending `visit` where there are
+    /// white pebbles.
     pub fn new(game: Game) -> Self {
         let ending = if game.has_white() {
             Ending::Visit
@@ -72,8 +73,8 @@ impl Rules {
         }
     }
 
-    /// Allows only multiples of `1/denominator` in the fractional game. Without it the referee takes any amount, and
-    /// the solver uses halves.
+    /// Allows only multiples of `1/denominator` in the fractional game. Without it the referee
+    /// takes any amount, and the solver uses halves.
     pub fn with_denominator(self, denominator: u32) -> Self {
         Self {
             denominator: (self.game == Game::Fractional).then_some(denominator),

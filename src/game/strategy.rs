@@ -122,7 +122,8 @@ pub struct Strategy {
 }
 
 impl Strategy {
-    /// It fails if a move names a node that the graph lacks, or if the strategy is past a size limit.
+    /// It fails if a move names a node that the graph lacks, or if the strategy is past a size
+    /// limit.
     pub fn new(graph: Graph, rules: Rules, moves: Vec<Move>) -> Result<Self> {
         if moves.len() > limits::MOVES {
             bail!(

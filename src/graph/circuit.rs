@@ -22,7 +22,8 @@ enum Role {
     Output,
 }
 
-/// Signals may be used before they are defined. Each call takes the line that it comes from, for messages.
+/// Signals may be used before they are defined. Each call takes the line that it comes from, for
+/// messages.
 pub(super) struct Circuit<'a> {
     source: &'a Source,
     mentions: Mentions<(Role, u32)>,
@@ -76,7 +77,8 @@ impl<'a> Circuit<'a> {
         self.flip_flop([name], [next], line)
     }
 
-    /// Cuts the circuit here: what the flip-flop holds is an input, and what decides its next value is an output.
+    /// Cuts the circuit here: what the flip-flop holds is an input, and what decides its next value
+    /// is an output.
     pub fn flip_flop<S: AsRef<str>>(
         &mut self,
         present: impl IntoIterator<Item = S>,

@@ -51,10 +51,12 @@ pub(crate) struct Dag {
 }
 
 impl Dag {
-    /// `edges` are `(child, parent)`. The caller rules out cycles, with [`Self::find_cycle`] if need be.
+    /// `edges` are `(child, parent)`. The caller rules out cycles, with [`Self::find_cycle`] if
+    /// need be.
     pub fn new(nodes: usize, edges: &[(usize, usize)], targets: &[usize]) -> Self {
         let children = Lists::new(nodes, edges.iter().map(|&(child, parent)| (parent, child)));
-        // In order of their numbers, so that a graph does not depend on how its file mixed different nodes' edges.
+        // In order of their numbers, so that a graph does not depend on how its file mixed
+        // different nodes' edges.
         let parents = Lists::new(
             nodes,
             (0..nodes).flat_map(|it| children.of(it).iter().map(move |&child| (child, it))),
@@ -135,7 +137,8 @@ impl Dag {
             .collect()
     }
 
-    /// `roots` and all that they need, children first, visiting each node's children in the order given.
+    /// `roots` and all that they need, children first, visiting each node's children in the order
+    /// given.
     pub fn post_order_by<C: IntoIterator<Item = usize>>(
         &self,
         roots: impl IntoIterator<Item = usize>,

@@ -38,7 +38,8 @@ pub(super) fn numbered_nodes(count: usize) -> GraphBuilder {
     GraphBuilder::on((1..=count).map(|node| node.to_string()).collect())
 }
 
-/// Anything of the form `word:...` that is not a file, so that a misspelt family gets the list of families.
+/// Anything of the form `word:...` that is not a file, so that a misspelt family gets the list of
+/// families.
 pub(crate) fn family_named(argument: &std::path::Path) -> Option<&str> {
     let has_form = |text: &&str| {
         text.split_once(':')

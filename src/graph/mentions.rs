@@ -5,8 +5,9 @@ use super::names::{BATCH, Names, Texts};
 use crate::error::{Result, bail};
 use crate::limits;
 
-/// The names are looked up a batch at a time, so a mention's node is not known at once. Each mention carries a `Role`,
-/// from which the reader works out the graph once the file is known to be within the limits.
+/// The names are looked up a batch at a time, so a mention's node is not known at once. Each
+/// mention carries a `Role`, from which the reader works out the graph once the file is known to be
+/// within the limits.
 pub(super) struct Mentions<Role = ()> {
     names: Names,
     waiting: Texts,

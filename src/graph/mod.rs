@@ -21,8 +21,8 @@ use std::sync::Arc;
 
 /// A directed acyclic graph with named nodes and at least one target.
 ///
-/// Nodes are numbered from 0. An edge goes from a child, which is needed, to its parent, which needs it. Methods that
-/// take a node's number panic if there is no such node. Clones are cheap.
+/// Nodes are numbered from 0. An edge goes from a child, which is needed, to its parent, which
+/// needs it. Methods that take a node's number panic if there is no such node. Clones are cheap.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Graph {
     names: Arc<Names>,

@@ -1,8 +1,9 @@
 //! Distinct names, numbered in order of arrival.
 //!
-//! A look-up among millions of names waits for memory three times: for its slot, for the name's place, and for its
-//! text. [`Names::intern_all`] makes each of those reads for many names at once, so that the waits overlap. That needs
-//! the slots in plain view, which is why this is not a `hashbrown` table.
+//! A look-up among millions of names waits for memory three times: for its slot, for the name's
+//! place, and for its text. [`Names::intern_all`] makes each of those reads for many names at once,
+//! so that the waits overlap. That needs the slots in plain view, which is why this is not a
+//! `hashbrown` table.
 
 use hashbrown::DefaultHashBuilder;
 use std::hash::{BuildHasher, Hasher};
@@ -131,7 +132,8 @@ impl Names {
         ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
     }
 
-    /// The number of the name with this hash that `is_wanted`, or else the free slot where it belongs.
+    /// The number of the name with this hash that `is_wanted`, or else the free slot where it
+    /// belongs.
     fn probe(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Result<usize, usize> {
         let mut at = self.home(hash);
         loop {

@@ -176,7 +176,8 @@ impl<'de> Visitor<'de> for Tables {
     }
 }
 
-/// Reads a number, or arrays of numbers nested to any depth, onto a list of values, and gives their shape.
+/// Reads a number, or arrays of numbers nested to any depth, onto a list of values, and gives their
+/// shape.
 struct Flatten<'a>(&'a mut Vec<u32>);
 
 impl<'de> DeserializeSeed<'de> for Flatten<'_> {

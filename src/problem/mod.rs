@@ -18,14 +18,15 @@ pub(crate) type Value = u32;
 
 /// The problem of evaluating a graph with one target, in which every value is from 1 to k.
 ///
-/// A leaf has a value, and an inner node a table over its children's values. On a complete binary tree this is the
-/// Tree Evaluation Problem of Definition 2.1. Clones are cheap.
+/// A leaf has a value, and an inner node a table over its children's values. On a complete binary
+/// tree this is the Tree Evaluation Problem of Definition 2.1. Clones are cheap.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
     graph: Graph,
     k: u32,
     height: Option<u32>,
-    /// A variable is a leaf's value or one table entry. Node i has those from `offsets[i]` to `offsets[i + 1]`.
+    /// A variable is a leaf's value or one table entry. Node i has those from `offsets[i]` to
+    /// `offsets[i + 1]`.
     offsets: Arc<[usize]>,
 }
 
@@ -43,7 +44,8 @@ impl Problem {
         Self::new(Graph::family(&format!("tree:{height}"))?, k, Some(height))
     }
 
-    /// The problem on what `graph`'s only target needs. A complete binary tree is renamed in heap order.
+    /// The problem on what `graph`'s only target needs. A complete binary tree is renamed in heap
+    /// order.
     pub fn on(graph: &Graph, k: u32) -> Result<Self> {
         Self::carved_from(graph, k).map(|(problem, _)| problem)
     }
@@ -134,7 +136,8 @@ impl Problem {
         self.offsets[self.offsets.len() - 1]
     }
 
-    /// Each node's number in `other`, if that is the same problem with its nodes listed in some order.
+    /// Each node's number in `other`, if that is the same problem with its nodes listed in some
+    /// order.
     pub(crate) fn places_in(&self, other: &Self) -> Option<Vec<usize>> {
         let (ours, theirs) = (&self.graph, &other.graph);
         if self.k != other.k || ours.node_count() != theirs.node_count() {

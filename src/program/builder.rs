@@ -46,8 +46,8 @@ impl ProgramBuilder {
         })
     }
 
-    /// Defines a state that asks for a leaf's value, or for the entry of a node's table at `arguments`.
-    /// Each edge is an answer and the state that it leads to.
+    /// Defines a state that asks for a leaf's value, or for the entry of a node's table at
+    /// `arguments`. Each edge is an answer and the state that it leads to.
     pub fn query<S: AsRef<str>>(
         &mut self,
         state: &str,
@@ -91,7 +91,8 @@ impl ProgramBuilder {
         self.try_build(start).map_err(|(_, error)| error)
     }
 
-    /// As [`Self::build`], with the place among the definitions of the state at fault, if it is not the start.
+    /// As [`Self::build`], with the place among the definitions of the state at fault, if it is not
+    /// the start.
     pub(super) fn try_build(&self, start: &str) -> Result<Program, (Option<usize>, Error)> {
         let (mut names, mut flow) = (Names::default(), Flow::default());
         let undefined = || {
@@ -182,7 +183,8 @@ pub(super) fn check_counts(states: usize, edges: usize) -> Result<()> {
     Ok(())
 }
 
-/// The Tree Evaluation Problem, refused before its tree is built if that is too large for a program.
+/// The Tree Evaluation Problem, refused before its tree is built if that is too large for a
+/// program.
 pub(crate) fn tree_problem(height: u32, k: u32) -> Result<Problem> {
     check_nodes(2usize.saturating_pow(height) - 1).and_then(|()| Problem::tree(height, k))
 }

@@ -1,7 +1,8 @@
 //! Turning a strategy into a branching program (Corollaries 2.6 and 2.8).
 //!
-//! A state is a step of the [schedule](super::schedule) together with the values that are held there. A value is
-//! written with one digit for each piece of a pebble, so a fractional pebble holds some of its digits.
+//! A state is a step of the [schedule](super::schedule) together with the values that are held
+//! there. A value is written with one digit for each piece of a pebble, so a fractional pebble
+//! holds some of its digits.
 
 use super::builder::check_nodes;
 use super::schedule::{Pieces, Schedule};
@@ -24,7 +25,8 @@ pub struct Compiled {
     pub program: Program,
     /// Its size is Θ(k^exponent).
     pub exponent: Pebbles,
-    /// The exponent with the decision goal. It is smaller if the strategy drops the root before it is done.
+    /// The exponent with the decision goal. It is smaller if the strategy drops the root before it
+    /// is done.
     pub decision_exponent: Pebbles,
 }
 
@@ -133,7 +135,8 @@ fn plan(strategy: &Strategy, k: u32, goal: Goal) -> Result<Plan> {
 
     let mut digits = Digits::new(&schedule.cuts, k);
     let mut layers: Vec<Layer> = Vec::new();
-    // The model has no guess states, so guesses before the first query ride on an extra query of some leaf.
+    // The model has no guess states, so guesses before the first query ride on an extra query of
+    // some leaf.
     if !schedule.steps[0].guessed.is_empty() {
         let leaf = problem.dag().post_order([problem.root()])[0];
         layers.push(Layer {
@@ -178,7 +181,8 @@ fn plan(strategy: &Strategy, k: u32, goal: Goal) -> Result<Plan> {
         }
         layers.push(layer);
     }
-    // While guesses are open a wrong answer at the root proves nothing, so only a guess-free program rejects.
+    // While guesses are open a wrong answer at the root proves nothing, so only a guess-free
+    // program rejects.
     let rejects = goal == Goal::Decision
         && k > 1
         && schedule.steps.iter().all(|step| step.guessed.is_empty());
@@ -203,7 +207,8 @@ struct Digits {
     parts: HashMap<Pieces, Rc<Part>>,
 }
 
-/// What some of a value's digits can be. Such a partial value is written as a value whose other digits are 0.
+/// What some of a value's digits can be. Such a partial value is written as a value whose other
+/// digits are 0.
 struct Part {
     pieces: Pieces,
     /// The partial values, in order.
@@ -270,7 +275,8 @@ impl Digits {
     }
 }
 
-/// The states of one step: one for each choice of the held parts, with the first node's varying slowest.
+/// The states of one step: one for each choice of the held parts, with the first node's varying
+/// slowest.
 struct Layer {
     /// The node that is asked, and the pieces of the answer that are kept. The outputs have none.
     query: Option<(usize, Pieces)>,

@@ -1,4 +1,5 @@
-//! A branching program's states and edges, without their names, and the searches that need nothing more.
+//! A branching program's states and edges, without their names, and the searches that need nothing
+//! more.
 
 use crate::budget::{Budget, Stop, Ticker};
 use crate::problem::{Input, Value};
@@ -126,7 +127,8 @@ impl Flow {
         flow
     }
 
-    /// The same states with every edge turned round. An edge keeps its answer, which now belongs to its head's query.
+    /// The same states with every edge turned round. An edge keeps its answer, which now belongs to
+    /// its head's query.
     pub fn reversed(&self) -> Self {
         let mut next = vec![0; self.len() + 1];
         self.edges.iter().for_each(|edge| next[edge.to() + 1] += 1);
@@ -173,7 +175,8 @@ impl Flow {
         self.restricted(|state, edge| reached[state] && completes[edge.to()])
     }
 
-    /// The reachable states in reverse post-order, so that only edges that close a cycle lead backwards.
+    /// The reachable states in reverse post-order, so that only edges that close a cycle lead
+    /// backwards.
     pub fn order(&self) -> Vec<usize> {
         let mut seen = vec![false; self.len()];
         seen[self.start] = true;
@@ -194,7 +197,8 @@ impl Flow {
         order
     }
 
-    /// [`Self::order`], and each state's place in it, which is past its end for an unreachable state.
+    /// [`Self::order`], and each state's place in it, which is past its end for an unreachable
+    /// state.
     pub fn order_and_positions(&self) -> (Vec<usize>, Vec<usize>) {
         let (order, mut position) = (self.order(), vec![usize::MAX; self.len()]);
         order
@@ -206,7 +210,8 @@ impl Flow {
 
     /// A shortest path from the start, on the input if one is given, that `is_goal` accepts.
     ///
-    /// A path carries a phase, which starts at 0 and is updated by `advance(phase, state, answer)` at each step.
+    /// A path carries a phase, which starts at 0 and is updated by `advance(phase, state, answer)`
+    /// at each step.
     pub fn shortest_path(
         &self,
         input: Option<&Input>,

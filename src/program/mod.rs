@@ -31,8 +31,8 @@ named_enum! {
 
 /// A k-way branching program (Definition 2.2), deterministic or not.
 ///
-/// Read one with [`read`](Self::read), generate one with a [`ProgramBuilder`], or [`compile`] one. It prints as `.bp`
-/// text. Clones are cheap.
+/// Read one with [`read`](Self::read), generate one with a [`ProgramBuilder`], or [`compile`] one.
+/// It prints as `.bp` text. Clones are cheap.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Program {
     problem: Problem,
@@ -83,7 +83,8 @@ impl Program {
             .map(|variable| self.problem.node_of(variable))
     }
 
-    /// The input with its nodes numbered as here. It fails unless the input is one of this program's problem.
+    /// The input with its nodes numbered as here. It fails unless the input is one of this
+    /// program's problem.
     pub(crate) fn fit(&self, input: &Input) -> Result<Input> {
         input.restated(&self.problem).ok_or_else(|| {
             let (ours, theirs) = (&self.problem, input.problem());

@@ -1,9 +1,11 @@
-//! What a strategy's program asks, and what it has to remember in between. Nothing here depends on k.
+//! What a strategy's program asks, and what it has to remember in between. Nothing here depends on
+//! k.
 //!
-//! Lay a node's pebble along [0, 1], with black growing from 0 and white from 1. The places where their ends ever
-//! stop cut it into *pieces*. Each piece of pebble, from the move that adds it to the move that takes it off, is a
-//! *fact* about the node's value. A black fact is held from its query to its last use. A white fact is guessed just
-//! before its first use and held until its query. Queries that the root's value does not depend on are left out.
+//! Lay a node's pebble along [0, 1], with black growing from 0 and white from 1. The places where
+//! their ends ever stop cut it into *pieces*. Each piece of pebble, from the move that adds it to
+//! the move that takes it off, is a *fact* about the node's value. A black fact is held from its
+//! query to its last use. A white fact is guessed just before its first use and held until its
+//! query. Queries that the root's value does not depend on are left out.
 
 use super::Goal;
 use crate::error::{Result, bail};
@@ -68,7 +70,8 @@ fn replay(nodes: usize, moves: &[Move], mut visit: impl FnMut(Op, usize, Pebbles
 }
 
 impl Schedule {
-    /// `moves` must be legal. `place` gives a node's number in the problem, and the steps use those numbers.
+    /// `moves` must be legal. `place` gives a node's number in the problem, and the steps use those
+    /// numbers.
     pub fn new(dag: &Dag, moves: &[Move], place: impl Fn(usize) -> usize) -> Result<Self> {
         let mut cuts = BTreeSet::from([Pebbles::ZERO, Pebbles::ONE]);
         replay(dag.len(), moves, |_, _, from, to| cuts.extend([from, to]));

@@ -11,8 +11,9 @@ pub(super) fn mix(value: u64) -> u64 {
     value ^ value >> 31
 }
 
-/// The black pebbles that it takes to pebble a node by pebbling each missing child in turn, dearest first.
-/// On a tree this is the Sethi–Ullman number. `costs` are the children's, and come back sorted.
+/// The black pebbles that it takes to pebble a node by pebbling each missing child in turn, dearest
+/// first. On a tree this is the Sethi–Ullman number. `costs` are the children's, and come back
+/// sorted.
 pub(super) fn recursive_cost(costs: &mut [usize], slide: bool) -> usize {
     costs.sort_unstable_by(|a, b| b.cmp(a));
     let at_the_node = if slide {
@@ -28,8 +29,9 @@ pub(super) fn recursive_cost(costs: &mut [usize], slide: bool) -> usize {
 }
 
 pub(super) struct Board {
-    /// Numbered in post-order, with the dearest child first and like subtrees laid out alike. So pebbling the nodes
-    /// in order is optimal on a tree, and symmetries of a tree keep the order within subtrees.
+    /// Numbered in post-order, with the dearest child first and like subtrees laid out alike. So
+    /// pebbling the nodes in order is optimal on a tree, and symmetries of a tree keep the order
+    /// within subtrees.
     pub dag: Dag,
     /// Each node's number in the user's graph.
     pub original: Vec<usize>,

@@ -42,7 +42,8 @@ impl<'a> Improver<'a> {
         }
     }
 
-    /// Spends about `steps` annealing steps on each thread, on the least time within `pebbles` or on the fewest pebbles.
+    /// Spends about `steps` annealing steps on each thread, on the least time within `pebbles` or
+    /// on the fewest pebbles.
     pub fn round(&mut self, pebbles: Option<usize>, steps: usize, budget: &Budget) {
         let (dag, rules) = (self.dag, self.rules);
         let fresh = self.construct(steps, budget);

@@ -33,17 +33,18 @@ pub struct SolveOptions {
     pub search: bool,
     /// The seed of the heuristics.
     pub seed: u64,
-    /// The most time that a strategy may take. By default it is 50 for each node, kept between 100,000 and 4,000,000,
-    /// and at least 5 for each node.
+    /// The most time that a strategy may take. By default it is 50 for each node, kept between
+    /// 100,000 and 4,000,000, and at least 5 for each node.
     pub max_moves: Option<usize>,
     /// Run no exact search.
     pub heuristics_only: bool,
 }
 
-/// Finds a strategy with the fewest pebbles, or the best that the budget allows, with a proved lower bound.
+/// Finds a strategy with the fewest pebbles, or the best that the budget allows, with a proved
+/// lower bound.
 ///
-/// With [`SolveOptions::pebbles`] it fails with [`Refuted`](ErrorKind::Refuted) if they are proved too few, and
-/// with [`Limit`](ErrorKind::Limit) if the budget ends before that is settled.
+/// With [`SolveOptions::pebbles`] it fails with [`Refuted`](ErrorKind::Refuted) if they are proved
+/// too few, and with [`Limit`](ErrorKind::Limit) if the budget ends before that is settled.
 pub fn solve(
     graph: &Graph,
     rules: Rules,

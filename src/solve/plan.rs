@@ -1,4 +1,5 @@
-//! Strategies with whole pebbles in a compact form, and the best of them for each number of pebbles.
+//! Strategies with whole pebbles in a compact form, and the best of them for each number of
+//! pebbles.
 
 use crate::budget::Budget;
 use crate::game::{Ending, Game, Move, Op, Pebbles, Rules};
@@ -6,7 +7,8 @@ use crate::graph::Dag;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// Moves without lifts. Where the rules allow, the removals of a node's children just after its placement are lifts.
+/// Moves without lifts. Where the rules allow, the removals of a node's children just after its
+/// placement are lifts.
 #[derive(Clone)]
 pub(super) struct Plan {
     pub events: Arc<[(u32, Op)]>,
@@ -50,7 +52,8 @@ impl Plan {
         )
     }
 
-    /// Places the nodes in `order`, and takes each pebble off at its last use before it is placed again.
+    /// Places the nodes in `order`, and takes each pebble off at its last use before it is placed
+    /// again.
     pub fn placing(dag: &Dag, rules: Rules, order: &[usize]) -> Self {
         let is_kept = |node| rules.ending == Ending::Keep && dag.is_target(node);
         let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
@@ -152,7 +155,8 @@ impl Front {
         self.0.values()
     }
 
-    /// Drops plans from the crowded parts until at most `events` events are held. The ends and `kept` stay.
+    /// Drops plans from the crowded parts until at most `events` events are held. The ends and
+    /// `kept` stay.
     pub fn thin(&mut self, events: usize, kept: usize) {
         let kept = self.within(kept).map(|plan| plan.pebbles);
         while self.plans().map(|plan| plan.events.len()).sum::<usize>() > events {

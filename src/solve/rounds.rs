@@ -1,7 +1,9 @@
-//! Closing the gap between the best strategy and the best lower bound, for as long as the budget lasts.
+//! Closing the gap between the best strategy and the best lower bound, for as long as the budget
+//! lasts.
 //!
-//! The heuristics and the exact search take turns, and each round is twice as long as the last. Turns are measured in
-//! steps and not in seconds, so a run that ends well before its time limit does not depend on the machine's speed.
+//! The heuristics and the exact search take turns, and each round is twice as long as the last.
+//! Turns are measured in steps and not in seconds, so a run that ends well before its time limit
+//! does not depend on the machine's speed.
 
 use super::Proof;
 use super::search::{self, Aim, Answer, Question, Search};
@@ -103,13 +105,15 @@ impl Solver<'_> {
         }
     }
 
-    /// Finds the fewest pebbles, or a strategy within those allowed. Gives the limit that prevented it.
+    /// Finds the fewest pebbles, or a strategy within those allowed. Gives the limit that prevented
+    /// it.
     pub fn settle_pebbles(&mut self, budget: &Budget) -> Option<Stop> {
         let dag = &self.board.dag;
         let mut exact = self.start(self.question(self.open_units()?, Aim::Any), budget);
         let mut windows = Windows::new(dag, self.options.seed);
         let (mut steps, mut idle) = (self.first_steps(), 0);
-        // A small graph is often settled before the heuristics could help, and a large one needs them at once.
+        // A small graph is often settled before the heuristics could help, and a large one needs
+        // them at once.
         let mut skips_heuristics = dag.len() <= SMALL;
         loop {
             if !std::mem::take(&mut skips_heuristics) {
@@ -173,8 +177,8 @@ impl Solver<'_> {
         }
     }
 
-    /// Lowers the time within `units`, until it is proved least or the `resolve` is used up. Gives a lower bound on the
-    /// time, and the limit that kept that from being met.
+    /// Lowers the time within `units`, until it is proved least or the `resolve` is used up. Gives
+    /// a lower bound on the time, and the limit that kept that from being met.
     pub fn settle_time(
         &mut self,
         units: usize,

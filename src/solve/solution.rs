@@ -29,8 +29,8 @@ named_enum! {
 }
 
 impl Proof {
-    /// The source of a bound that holds among multiples of 1/`parts` only, if that is given. A theorem does not state
-    /// such a bound: it is the theorem's, rounded up.
+    /// The source of a bound that holds among multiples of 1/`parts` only, if that is given. A
+    /// theorem does not state such a bound: it is the theorem's, rounded up.
     pub(super) fn credit(self, parts: Option<u32>) -> String {
         let is_searched = matches!(self, Self::Search | Self::Subgraph);
         if parts.is_some() && !is_searched {
@@ -63,11 +63,13 @@ pub struct Solution {
     pub lower_bound: Pebbles,
     /// Where `lower_bound` comes from.
     pub proof: Proof,
-    /// `Some(Q)` if `lower_bound` is proved only among strategies whose amounts are multiples of 1/Q.
+    /// `Some(Q)` if `lower_bound` is proved only among strategies whose amounts are multiples of
+    /// 1/Q.
     pub among_multiples_of: Option<u32>,
     /// The strategy's time.
     pub time: usize,
-    /// No strategy under these rules is faster than this, within the pebbles asked for or, if none were, within `pebbles`.
+    /// No strategy under these rules is faster than this, within the pebbles asked for or, if none
+    /// were, within `pebbles`.
     pub time_lower_bound: usize,
     /// The limit that ended the work before everything asked for was proved.
     pub stopped: Option<Stop>,

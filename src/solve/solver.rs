@@ -1,4 +1,5 @@
-//! The strategies and the lower bounds found so far for one graph. [`rounds`](super::rounds) improves them.
+//! The strategies and the lower bounds found so far for one graph. [`rounds`](super::rounds)
+//! improves them.
 
 use super::board::Board;
 use super::bounds::{self, Bound};
@@ -59,7 +60,8 @@ impl<'a> Solver<'a> {
         budget: &Budget,
     ) -> Result<Self> {
         let (dag, parts) = (&board.dag, rules.parts().unwrap_or(1) as usize);
-        // The graph is in memory already, so if it is too large it just leaves nothing for the rest.
+        // The graph is in memory already, so if it is too large it just leaves nothing for the
+        // rest.
         let mut graphs = budget.claim();
         graphs.resize(
             (200 * graph.node_count() + 32 * graph.edge_count()).min(budget.free_memory()),
@@ -267,7 +269,8 @@ impl<'a> Solver<'a> {
     }
 
     pub fn solve(mut self, budget: &Budget) -> Result<Solution> {
-        // Where the pebbles are unlikely to be settled, the end of the time goes to shortening the best strategy.
+        // Where the pebbles are unlikely to be settled, the end of the time goes to shortening the
+        // best strategy.
         let is_minimising_large = self.board.dag.len() > SMALL && self.allowed().is_none();
         let mut stopped =
             self.settle_pebbles(&budget.share(if is_minimising_large { 0.88 } else { 1.0 }));
@@ -283,7 +286,8 @@ impl<'a> Solver<'a> {
             (least_time, stopped) = (least, stopped.or(stop));
         }
         let (price, bound) = (self.best(self.allowed().unwrap_or(0)), self.proved());
-        // A stopped run can find fewer pebbles while it shortens. A bound on time holds for fewer pebbles, too.
+        // A stopped run can find fewer pebbles while it shortens. A bound on time holds for fewer
+        // pebbles, too.
         let stopped = stopped.filter(|_| {
             self.open_units().is_some() || self.options.minimize_time && least_time < price.1
         });

@@ -14,7 +14,8 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 use std::fmt;
 
-/// How many numbers of pebbles get work of their own. Those between gain from what that work passes by.
+/// How many numbers of pebbles get work of their own. Those between gain from what that work passes
+/// by.
 const POINTS_WORKED: usize = 24;
 
 /// The least time found within one number of pebbles.
@@ -40,7 +41,8 @@ impl Point {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Tradeoff {
-    /// The rules. In the fractional game, the bounds on time hold among multiples of their denominator.
+    /// The rules. In the fractional game, the bounds on time hold among multiples of their
+    /// denominator.
     pub rules: Rules,
     /// One point for each number of pebbles.
     pub points: Vec<Point>,
@@ -48,13 +50,15 @@ pub struct Tradeoff {
     pub lower_bound: Pebbles,
     /// Where `lower_bound` comes from.
     pub proof: Proof,
-    /// `Some(Q)` if `lower_bound` is proved only among strategies whose amounts are multiples of 1/Q.
+    /// `Some(Q)` if `lower_bound` is proved only among strategies whose amounts are multiples of
+    /// 1/Q.
     pub among_multiples_of: Option<u32>,
     /// The limit that left something unproved.
     pub stopped: Option<Stop>,
 }
 
-/// Finds the least time for each number of pebbles, up to [`SolveOptions::pebbles`] if that is given.
+/// Finds the least time for each number of pebbles, up to [`SolveOptions::pebbles`] if that is
+/// given.
 pub fn tradeoff(
     graph: &Graph,
     rules: Rules,

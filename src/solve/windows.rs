@@ -1,8 +1,9 @@
 //! Lower bounds for large graphs, from exact search on small parts of them.
 //!
-//! Every strategy has to work on every node. Ignoring all moves outside a *window*, the nodes nearest below some root,
-//! leaves a strategy that visits the window's root with no more pebbles. In the fractional game a node need never be
-//! fully black unless it is a target, so there only targets are roots.
+//! Every strategy has to work on every node. Ignoring all moves outside a *window*, the nodes
+//! nearest below some root, leaves a strategy that visits the window's root with no more pebbles.
+//! In the fractional game a node need never be fully black unless it is a target, so there only
+//! targets are roots.
 
 use super::search::{self, Answer, Question};
 use crate::budget::{Budget, Stop};

@@ -1,4 +1,5 @@
-//! `trace`, `audit` and `study` against recorded answers, against each other, and on programs that we do not compile.
+//! `trace`, `audit` and `study` against recorded answers, against each other, and on programs that
+//! we do not compile.
 
 use crate::generators::*;
 use crate::naive::programs::Plain;
@@ -73,7 +74,8 @@ fn recorded_shares() {
     }
 }
 
-/// The symbolic audit must say what tracing every path of every input says, inside the class or not.
+/// The symbolic audit must say what tracing every path of every input says, inside the class or
+/// not.
 pub fn assert_audit_matches_traces(plain: &Plain) {
     let program = plain.program();
     let inputs: Vec<Input> = plain
@@ -224,7 +226,8 @@ fn sections_3_and_6_hold_on_programs_that_repeat_queries() {
         );
         assert!(!audit.has_failure(), "{audit}");
     });
-    // Asking a leaf again and believing the second answer keeps a program deterministic and thrifty.
+    // Asking a leaf again and believing the second answer keeps a program deterministic and
+    // thrifty.
     let twice = example("black")
         .to_string()
         .replace("start a", "start z\nz: v3 1->a 2->a");
@@ -262,7 +265,8 @@ fn every_check_can_fail() {
         );
         failed.extend(failures(&audit));
     }
-    // One program too small for any theorem, and one that guesses v3 after a query that need not be thrifty.
+    // One program too small for any theorem, and one that guesses v3 after a query that need not be
+    // thrifty.
     let guesser = "a: v2 1->b 2->c\nb: f1(1,1) 1->d 1->e 2->d 2->e\nc: v3 1->d 2->e\nd: v3 1->o\ne: v3 2->o\no: output 1";
     for states in ["a: output 1", guesser] {
         failed.extend(failures(&audited(

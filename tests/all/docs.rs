@@ -1,6 +1,7 @@
 //! Runs the `console` blocks of the README and the docs, and each command's example from `--help`.
 //!
-//! A line `$ ...` is a command, and the lines after it are what it prints on both streams. `...` stands for anything.
+//! A line `$ ...` is a command, and the lines after it are what it prints on both streams. `...`
+//! stands for anything.
 
 use crate::support::run;
 use std::path::{Path, PathBuf};

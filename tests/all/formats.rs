@@ -186,7 +186,8 @@ fn bad_files_name_the_place_and_the_cause() {
     }
 }
 
-/// The counts are those of networkx, of Graphviz's `gc` for DOT, and of the files' own headers for the rest.
+/// The counts are those of networkx, of Graphviz's `gc` for DOT, and of the files' own headers for
+/// the rest.
 #[test]
 #[ignore = "needs ../shared"]
 fn every_public_file_is_read() {

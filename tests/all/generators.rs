@@ -143,7 +143,8 @@ impl Function {
     }
 }
 
-/// A correct, deterministic, read-once program with wasteful queries. Paths meet whenever the rest of their work is alike.
+/// A correct, deterministic, read-once program with wasteful queries. Paths meet whenever the rest
+/// of their work is alike.
 pub fn wasteful_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plain {
     fn state_for(
         plain: &mut Plain,
@@ -201,8 +202,8 @@ pub fn wasteful_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plai
     plain
 }
 
-/// A correct, thrifty program that asks the nodes in a random order and guesses the values that it lacks.
-/// With `repeats`, some nodes are asked again while their values are still held.
+/// A correct, thrifty program that asks the nodes in a random order and guesses the values that it
+/// lacks. With `repeats`, some nodes are asked again while their values are still held.
 pub fn guessing_program(graph: &str, k: u32, repeats: usize, random: &mut fastrand::Rng) -> Plain {
     type Held = BTreeMap<usize, usize>;
     fn states_for(
@@ -274,8 +275,8 @@ pub fn guessing_program(graph: &str, k: u32, repeats: usize, random: &mut fastra
     plain
 }
 
-/// A correct, deterministic, read-once program that sometimes asks table entries before it knows their arguments.
-/// Unlike [`wasteful_program`] it needs no truth table, so it reaches larger k.
+/// A correct, deterministic, read-once program that sometimes asks table entries before it knows
+/// their arguments. Unlike [`wasteful_program`] it needs no truth table, so it reaches larger k.
 pub fn hasty_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plain {
     /// The values of the highest known nodes, and the answers that may still be used.
     type Memory = (BTreeMap<usize, usize>, BTreeMap<usize, usize>);

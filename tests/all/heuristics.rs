@@ -1,4 +1,5 @@
-//! The heuristics, the tree algorithms and the trade-off curve. `solve` referees whatever it returns.
+//! The heuristics, the tree algorithms and the trade-off curve. `solve` referees whatever it
+//! returns.
 
 use crate::naive::games;
 use crate::solve::amount;

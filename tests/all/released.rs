@@ -1,4 +1,5 @@
-//! What earlier releases wrote and accepted. `tests/cases/released` has a folder for each, and none is ever edited.
+//! What earlier releases wrote and accepted. `tests/cases/released` has a folder for each, and none
+//! is ever edited.
 
 use crate::support::*;
 use pebbling::*;
@@ -65,7 +66,8 @@ fn stored_files_open_whole() {
     }
 }
 
-/// Every field is still there with the same type. Values may improve, and so may the length of a list.
+/// Every field is still there with the same type. Values may improve, and so may the length of a
+/// list.
 fn assert_extends(new: &Value, old: &Value, place: &str) {
     assert_eq!(
         std::mem::discriminant(new),

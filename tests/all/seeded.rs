@@ -55,7 +55,8 @@ pub fn random_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
         .unwrap()
 }
 
-/// A DAG on which pruning is easy to get wrong: wide nodes, children that several nodes share, and inner targets.
+/// A DAG on which pruning is easy to get wrong: wide nodes, children that several nodes share, and
+/// inner targets.
 pub fn tight_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
     let mut children: Vec<Vec<usize>> = Vec::new();
     for parent in 0..nodes {
@@ -80,7 +81,8 @@ pub fn tight_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
         .unwrap()
 }
 
-/// Runs `test` on seeded cases, and names the seed that fails. `PEBBLING_MORE_CASES` multiplies their number.
+/// Runs `test` on seeded cases, and names the seed that fails. `PEBBLING_MORE_CASES` multiplies
+/// their number.
 pub fn for_seeds(cases: u64, test: impl Fn(&mut fastrand::Rng)) {
     let more: u64 =
         std::env::var("PEBBLING_MORE_CASES").map_or(1, |factor| factor.parse().unwrap());

@@ -11,7 +11,8 @@ pub fn cases(name: &str) -> Vec<Value> {
     serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
 }
 
-/// A file of other people's data, which lies beside the checkout. Tests that use it are `#[ignore]`d.
+/// A file of other people's data, which lies beside the checkout. Tests that use it are
+/// `#[ignore]`d.
 pub fn shared_path(path: &str) -> String {
     format!("{}/../shared/{path}", env!("CARGO_MANIFEST_DIR"))
 }

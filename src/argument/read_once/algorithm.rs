@@ -171,7 +171,8 @@ impl Pebbling {
     }
 }
 
-/// The black part of the events. Line 22 and the removals of line 26 just after it make one sliding move.
+/// The black part of the events. Line 22 and the removals of line 26 just after it make one sliding
+/// move.
 pub(super) fn black_moves(events: &[Event]) -> Vec<Move> {
     let mut moves: Vec<Move> = Vec::new();
     for &event in events {

@@ -1,4 +1,5 @@
-//! The statements of §5 that speak only of the algorithm's data at one state, on one path or on two.
+//! The statements of §5 that speak only of the algorithm's data at one state, on one path or on
+//! two.
 //!
 //! Each function reports every case in which a statement's hypothesis arises, with the outcome.
 
@@ -35,7 +36,8 @@ impl Moment<'_> {
         self.nodes().filter(|&node| self.knowledge.active[node])
     }
 
-    /// The values of a node that some query of it or its parent mentions, and two others. The rest are like those two.
+    /// The values of a node that some query of it or its parent mentions, and two others. The rest
+    /// are like those two.
     fn telling_values(&self, node: usize) -> Vec<Value> {
         let it = &self.knowledge;
         let above = it
@@ -76,7 +78,8 @@ impl Moment<'_> {
         entries.filter(|&entry| it.is_gap(entry)).collect()
     }
 
-    /// Proposition 5.6 (ii) to (iv), and 5.7 to 5.9. Subtrees of an antichain are disjoint, so (ii) is checked node by node.
+    /// Proposition 5.6 (ii) to (iv), and 5.7 to 5.9. Subtrees of an antichain are disjoint, so (ii)
+    /// is checked node by node.
     pub fn alone(&self) -> Cases {
         let (it, mut cases) = (&self.knowledge, Cases::new());
         let realises = |node: usize, value: Value, choices: Option<Choices>| {
@@ -299,7 +302,8 @@ mod tests {
     use super::*;
     use crate::problem::Problem;
 
-    /// These statements follow from the definitions, so no program breaks them. Each is shown corrupted data.
+    /// These statements follow from the definitions, so no program breaks them. Each is shown
+    /// corrupted data.
     #[test]
     fn corrupted_data_breaks_each_statement() {
         let problem = Problem::tree(2, 3).unwrap();
@@ -336,7 +340,8 @@ mod tests {
             BTreeSet::from(["5.9"])
         );
 
-        // The path above is not efficient, so taking it for one breaks 5.18. A root that turns black at once breaks 5.20.
+        // The path above is not efficient, so taking it for one breaks 5.18. A root that turns
+        // black at once breaks 5.20.
         let moment = |pebbling| Moment {
             knowledge: Knowledge::new(&problem, Pebbling::clone(pebbling).memory),
             pebbling,

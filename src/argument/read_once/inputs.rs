@@ -1,7 +1,8 @@
 //! The inputs that Propositions 5.6(ii), 5.7, 5.8 and 5.13 promise, built as in their proofs.
 //!
-//! The proofs choose some unqueried variables and leave whole subtrees to induction. So do [`Choices`], which lets an
-//! audit check each step of the induction once instead of once for every node above it.
+//! The proofs choose some unqueried variables and leave whole subtrees to induction. So do
+//! [`Choices`], which lets an audit check each step of the induction once instead of once for every
+//! node above it.
 
 use super::memory::Knowledge;
 use crate::problem::Value;
@@ -38,7 +39,8 @@ impl Knowledge<'_> {
         choices.owed.extend(self.problem.arguments(entry));
     }
 
-    /// Carries the induction down to the leaves, and gives the values of all the variables that it chooses.
+    /// Carries the induction down to the leaves, and gives the values of all the variables that it
+    /// chooses.
     pub fn settle(&self, mut choices: Choices) -> Option<Vec<(usize, Value)>> {
         while let Some((node, value)) = choices.owed.pop() {
             self.realise(node, value, &mut choices)?;
@@ -46,7 +48,8 @@ impl Knowledge<'_> {
         Some(choices.entries)
     }
 
-    /// Proposition 5.7: choices outside the node's subtree under which its two values give the root different ones.
+    /// Proposition 5.7: choices outside the node's subtree under which its two values give the root
+    /// different ones.
     fn carry_to_the_root(&self, mut node: usize, mut values: [Value; 2]) -> Option<Choices> {
         let mut choices = Choices::default();
         while let Some((parent, sibling)) = self.family(node) {
@@ -85,8 +88,8 @@ impl Knowledge<'_> {
         differ(first, second).then_some([first, second])
     }
 
-    /// Proposition 5.8: two sets of choices that give the root different values and differ only within the node's
-    /// subtree, and only at `gap` if one is given.
+    /// Proposition 5.8: two sets of choices that give the root different values and differ only
+    /// within the node's subtree, and only at `gap` if one is given.
     pub fn separate(
         &self,
         node: usize,
@@ -104,8 +107,8 @@ impl Knowledge<'_> {
         }))
     }
 
-    /// The node's value on every input that agrees with the path and makes these choices, if they fix it.
-    /// A choice that contradicts the path fixes nothing.
+    /// The node's value on every input that agrees with the path and makes these choices, if they
+    /// fix it. A choice that contradicts the path fixes nothing.
     pub fn value_under(&self, node: usize, choices: &Choices) -> Option<Value> {
         let chosen =
             |list: &[(usize, Value)], key: usize| list.iter().find(|it| it.0 == key).map(|it| it.1);

@@ -1,5 +1,6 @@
-//! Definitions 5.1 to 5.5, 5.16 and 5.17: what follows from the queries made so far. These are lines 2 to 12 of
-//! Algorithm 1. Nodes are in heap order from 0, so bottom-up is from the last to the first.
+//! Definitions 5.1 to 5.5, 5.16 and 5.17: what follows from the queries made so far. These are
+//! lines 2 to 12 of Algorithm 1. Nodes are in heap order from 0, so bottom-up is from the last to
+//! the first.
 
 use crate::problem::{Problem, Value};
 use hashbrown::HashMap;
@@ -9,8 +10,9 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(in crate::argument) struct Memory {
     pub answers: BTreeMap<usize, Value>,
-    /// An audit sums up a subtree whose values are all known by its root's value, so that paths which learned that in
-    /// different ways can share a visit. The nodes below are *hidden*, and their values here mean nothing.
+    /// An audit sums up a subtree whose values are all known by its root's value, so that paths
+    /// which learned that in different ways can share a visit. The nodes below are *hidden*, and
+    /// their values here mean nothing.
     pub settled: Vec<Option<Value>>,
 }
 
@@ -32,7 +34,8 @@ pub(in crate::argument) struct Knowledge<'a> {
     pub ranges: Vec<Vec<Value>>,
     /// Definition 5.2. A node with no gap is completely queried.
     pub gap_counts: Vec<usize>,
-    /// Definition 5.3: for each node, the values that are equivalent to a smaller one, with the smallest.
+    /// Definition 5.3: for each node, the values that are equivalent to a smaller one, with the
+    /// smallest.
     merged: Vec<HashMap<Value, Value>>,
     /// Definition 5.4. The root is active while its range has two values.
     pub active: Vec<bool>,
@@ -90,7 +93,8 @@ impl<'a> Knowledge<'a> {
         it
     }
 
-    /// The classes that the parent's value can fall in when `node` has `value`, if that whole line of its table is known.
+    /// The classes that the parent's value can fall in when `node` has `value`, if that whole line
+    /// of its table is known.
     fn outcomes(&self, node: usize, value: Value) -> Option<Vec<Value>> {
         let (parent, sibling) = self.family(node)?;
         let result = |&other: &Value| {
@@ -189,7 +193,8 @@ impl<'a> Knowledge<'a> {
         active.all(|node| self.relevant(node).count() + 1 < self.problem.k() as usize)
     }
 
-    /// The memory without what can never matter again: irrelevant queries, and how settled values were found.
+    /// The memory without what can never matter again: irrelevant queries, and how settled values
+    /// were found.
     pub fn summary(&self) -> Memory {
         let dag = self.problem.dag();
         let mut settled = vec![None; dag.len()];

@@ -1,4 +1,5 @@
-//! §5: deterministic read-once programs. Start with [`algorithm`], which is Algorithm 1 line by line.
+//! §5: deterministic read-once programs. Start with [`algorithm`], which is Algorithm 1 line by
+//! line.
 
 mod algorithm;
 mod claims;

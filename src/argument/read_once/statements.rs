@@ -115,7 +115,8 @@ pub(in crate::argument) fn audit(
     Ok(visits.supercritical(analysis, &heavy, &first)?)
 }
 
-/// The statements about one state, on one path or two. Gives, for each visit, whether it keeps a path efficient.
+/// The statements about one state, on one path or two. Gives, for each visit, whether it keeps a
+/// path efficient.
 fn at_each_state(
     analysis: &mut Analysis,
     visits: &Visits,
@@ -198,7 +199,8 @@ fn at_each_state(
     Ok(is_efficient)
 }
 
-/// For each state, the variables that some path of live edges asks before it, as the bits of a number.
+/// For each state, the variables that some path of live edges asks before it, as the bits of a
+/// number.
 fn asked_on_the_way(analysis: &mut Analysis) -> Result<Vec<num_bigint::BigUint>, Halt> {
     let live = analysis.live()?;
     analysis

@@ -1,4 +1,5 @@
-//! AIGER 1.9, ASCII and binary. Variable 7 is named `n7`. Inverters are free, since they are part of the wires.
+//! AIGER 1.9, ASCII and binary. Variable 7 is named `n7`. Inverters are free, since they are part
+//! of the wires.
 
 use crate::error::{Error, Result};
 use crate::graph::check_size;
@@ -170,7 +171,8 @@ pub(super) fn read(source: &Source) -> Result<Circuit<'_>> {
             reader.line,
         )?;
     }
-    // Properties are outputs like the others. Each justice property has several, and their counts come first.
+    // Properties are outputs like the others. Each justice property has several, and their counts
+    // come first.
     let mut read_outputs = |reader: &mut Reader, count: u64| {
         (0..count).try_for_each(|_| {
             let literal = reader.numbers(0, (1, 1), "an output")?[0];

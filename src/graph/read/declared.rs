@@ -60,7 +60,8 @@ impl<'a> Declarations<'a> {
         self.mention(to, Role::Parent, at)
     }
 
-    /// Nodes are named by their labels if all have distinct ones, or else by their names, or else by their ids.
+    /// Nodes are named by their labels if all have distinct ones, or else by their names, or else
+    /// by their ids.
     pub fn finish(self) -> Result<GraphBuilder> {
         let source = self.source;
         let (ids, nodes, roles) = self

@@ -62,7 +62,8 @@ pub(super) fn read(source: &Source, has_header: Option<bool>) -> Result<GraphBui
     })
 }
 
-/// In a row of up to this many cells an empty cell is a column. In a wider one, tabs only align the names.
+/// In a row of up to this many cells an empty cell is a column. In a wider one, tabs only align the
+/// names.
 fn table_width(header: Option<&Header>, top: &[Row]) -> usize {
     match header {
         Some(header) => header.width,
@@ -97,7 +98,8 @@ fn check_edge(row: &Row, [child, parent]: [&str; 2], has_header: bool) -> Result
     ))
 }
 
-/// pandas numbers its rows from 0 even when it writes no header, and then nothing says which columns are the edge.
+/// pandas numbers its rows from 0 even when it writes no header, and then nothing says which
+/// columns are the edge.
 fn refuse_row_numbers(source: &Source, top: &[Row], has_header: Option<bool>) -> Result<()> {
     let is_table = top.len() >= 2
         && top
@@ -118,7 +120,8 @@ fn refuse_row_numbers(source: &Source, top: &[Row], has_header: Option<bool>) ->
     )))
 }
 
-/// Names that may be meant as one: `3.0` beside `3`, `Load` beside `load`, or one accent in its two Unicode forms.
+/// Names that may be meant as one: `3.0` beside `3`, `Load` beside `load`, or one accent in its two
+/// Unicode forms.
 fn note_doubtful_names(source: &Source, names: &Names) {
     let mut plain_forms = hashbrown::HashMap::new();
     for node in 0..names.len() {

@@ -41,7 +41,8 @@ fn refuse(source: &Source, format: &str, remedy: &str) -> Error {
     source.error(format!("this is {format}, which is not read; {remedy}"))
 }
 
-/// A matrix with titles could pass for an edge list with more columns, so it is looked for before the file is read.
+/// A matrix with titles could pass for an edge list with more columns, so it is looked for before
+/// the file is read.
 pub(super) fn refuse_matrix(source: &Source) -> Result<()> {
     let Some(first) = Rows::new(source)?.take(1)?.pop() else {
         return Ok(());

@@ -1,4 +1,5 @@
-//! GML, after Himsolt's "GML: A portable Graph File Format": keys with numbers, strings or lists as values.
+//! GML, after Himsolt's "GML: A portable Graph File Format": keys with numbers, strings or lists as
+//! values.
 
 use super::Direction;
 use super::declared::Declarations;

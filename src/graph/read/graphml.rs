@@ -14,7 +14,8 @@ pub(super) fn read(source: &Source, direction: Direction) -> Result<GraphBuilder
     let mut reader = quick_xml::Reader::from_str(source.text()?);
     reader.config_mut().expand_empty_elements = true;
     let mut declarations = Declarations::new(source);
-    // For each open element: whether it is part of the graph's structure, and whether edges in it are directed.
+    // For each open element: whether it is part of the graph's structure, and whether edges in it
+    // are directed.
     let mut open: Vec<(bool, bool)> = Vec::new();
     let mut graphs = 0;
     loop {

@@ -1,4 +1,5 @@
-//! Telling an edge list's header from its first edge. Where that is in doubt, the user is asked or told.
+//! Telling an edge list's header from its first edge. Where that is in doubt, the user is asked or
+//! told.
 
 use super::rows::{Row, Rows, is_number};
 use crate::error::Result;
@@ -131,7 +132,8 @@ fn is_one_title_short(header: &Row, below: &[Row]) -> bool {
     !below.is_empty() && below.iter().all(|row| row.width() == header.width() + 1)
 }
 
-/// R's `write.table` numbers its rows and gives that column no title at all, and so does pandas between spaces.
+/// R's `write.table` numbers its rows and gives that column no title at all, and so does pandas
+/// between spaces.
 fn has_row_names(header: &Row, below: &[Row], columns: [usize; 2]) -> bool {
     let is_numbered = |row: &Row| row.field(0).parse::<u64>().is_ok();
     if header.width() < 2 || !is_one_title_short(header, below) || !below.iter().all(is_numbered) {
@@ -155,7 +157,8 @@ pub(super) fn counts_from(first: usize, rows: &[Row]) -> bool {
         .all(|(number, row)| row.field(0).parse() == Ok(number))
 }
 
-/// Whether some row below `row` passes the test. A file that has neither name again need not be cut.
+/// Whether some row below `row` passes the test. A file that has neither name again need not be
+/// cut.
 fn any_below(
     source: &Source,
     row: &Row,
@@ -183,7 +186,8 @@ fn any_below(
     Ok(false)
 }
 
-/// Whether a later edge has one of the row's names. Joining files repeats their header, so a copy does not count.
+/// Whether a later edge has one of the row's names. Joining files repeats their header, so a copy
+/// does not count.
 fn recurs(source: &Source, row: &Row, columns: [usize; 2]) -> Result<bool> {
     let names = columns.map(|column| row.field(column));
     let has_name = |other: &Row| {

@@ -52,7 +52,8 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// The targets, in place of the sinks or the circuit's outputs.
     pub targets: Vec<String>,
-    /// Turn every edge round, for files whose edges lead from parent to child. The new sinks are the targets.
+    /// Turn every edge round, for files whose edges lead from parent to child. The new sinks are
+    /// the targets.
     pub reverse: bool,
     /// Read an undirected graph too, with each edge from its first node to its second.
     pub directed: bool,
@@ -62,7 +63,8 @@ pub struct ReadOptions {
     pub fold_wires: bool,
     /// Whether an edge list's first row is a header, where the content should not decide.
     pub header: Option<bool>,
-    /// The output pins of BLIF library cells, as `PIN` or `CELL.PIN`, where they do not have the usual names.
+    /// The output pins of BLIF library cells, as `PIN` or `CELL.PIN`, where they do not have the
+    /// usual names.
     pub output_pins: Vec<String>,
     /// The BLIF library cells that are flip-flops, where they do not have the usual names.
     pub flip_flops: Vec<String>,
@@ -164,7 +166,8 @@ impl Direction {
         }
     }
 
-    /// ABC, for one, writes each edge from a gate to its operand, and draws the arrow the other way.
+    /// ABC, for one, writes each edge from a gate to its operand, and draws the arrow the other
+    /// way.
     fn drawn_backwards(self, source: &Source) {
         if !self.is_reversed {
             source.note("some arrows are drawn from an edge's end to its start; --reverse reads the edges that way");

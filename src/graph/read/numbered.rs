@@ -21,7 +21,8 @@ fn count(text: &str, what: &str) -> Result<usize> {
     }
 }
 
-/// Edges are gathered before any node is made, so a header's claim costs nothing until the file has borne it out.
+/// Edges are gathered before any node is made, so a header's claim costs nothing until the file has
+/// borne it out.
 struct Numbered {
     nodes: usize,
     edges: Vec<(usize, usize)>,
@@ -72,7 +73,8 @@ pub(super) fn looks_like_kthlist(source: &Source) -> bool {
     })
 }
 
-/// The number of nodes, then `node : children` on each line. A list that ends in 0 may take several lines.
+/// The number of nodes, then `node : children` on each line. A list that ends in 0 may take several
+/// lines.
 pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
     let mut lines = lines(source)?;
     let (line, size) = lines
@@ -80,7 +82,8 @@ pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
         .ok_or_else(|| source.error("expected the number of nodes, but the file is empty"))?;
     let mut graph = Numbered::new(size).map_err(|error| source.error_at(line, error))?;
     let mut has_line = vec![false; graph.nodes];
-    // The node whose list has no closing 0 yet, and the line at which that list went on past its first.
+    // The node whose list has no closing 0 yet, and the line at which that list went on past its
+    // first.
     let (mut open, mut wrapped) = (None, None);
     let unclosed = |line| {
         source.error_at(

@@ -1,4 +1,5 @@
-//! The rows of an edge list. A spreadsheet's are cut by the `csv` crate, and all others by [`typed`].
+//! The rows of an edge list. A spreadsheet's are cut by the `csv` crate, and all others by
+//! [`typed`].
 
 use super::typed;
 use crate::error::Result;
@@ -61,7 +62,8 @@ pub(super) struct Rows<'a> {
     /// Where the next row starts, and on which line.
     at: usize,
     line: usize,
-    /// A spreadsheet's separator is the same on every row, and the other marks there belong to names.
+    /// A spreadsheet's separator is the same on every row, and the other marks there belong to
+    /// names.
     separator: Option<char>,
     spreadsheet: Option<csv::Reader<&'a [u8]>>,
     /// Whether the last row had several fields, with no comma, semicolon or tab between them.

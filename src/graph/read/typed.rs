@@ -1,4 +1,5 @@
-//! Rows of an edge list that are not CSV: `a b`, `a -> b`, and `(0, 0) (0, 1) {'weight': 2}` from networkx.
+//! Rows of an edge list that are not CSV: `a b`, `a -> b`, and `(0, 0) (0, 1) {'weight': 2}` from
+//! networkx.
 
 use csv::StringRecord;
 
@@ -13,7 +14,8 @@ pub(super) fn too_long() -> String {
     )
 }
 
-/// Whether a row with a spreadsheet's separator has quotes, comments or brackets that CSV knows nothing of.
+/// Whether a row with a spreadsheet's separator has quotes, comments or brackets that CSV knows
+/// nothing of.
 pub(super) fn has_typed_marks(text: &str, separator: char) -> bool {
     if !text.contains(['"', '“', '#', '(', '{']) {
         return false;
@@ -43,7 +45,8 @@ pub(super) fn doubt_about_hash(text: &str) -> Option<&'static str> {
     }
 }
 
-/// Cuts a row at the `usual` separator, or else at its strongest. Gives that, if a spreadsheet could have written it.
+/// Cuts a row at the `usual` separator, or else at its strongest. Gives that, if a spreadsheet
+/// could have written it.
 pub(super) fn cut(
     text: &str,
     usual: Option<char>,
@@ -186,8 +189,8 @@ impl Iterator for Unquoted<'_> {
     }
 }
 
-/// R writes a quote within quotes as `\"`, which leaves the rest of the row with an odd number of quotes. A name that
-/// ends in a backslash does not.
+/// R writes a quote within quotes as `\"`, which leaves the rest of the row with an odd number of
+/// quotes. A name that ends in a backslash does not.
 fn is_escaped_quote(after_backslash: &str) -> bool {
     const LOOKED_AT: usize = 1000;
     let Some(rest) = after_backslash.strip_prefix('"') else {

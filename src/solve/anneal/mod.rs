@@ -1,7 +1,8 @@
 //! Simulated annealing over whole strategies, for every game with whole pebbles.
 //!
-//! The energy is the strategy's time plus a price for each pebble of its [soft peak](profile). Raising the price trades
-//! time for pebbles. To stay within a given number, the price rises while the peak is above it and falls otherwise.
+//! The energy is the strategy's time plus a price for each pebble of its [soft peak](profile).
+//! Raising the price trades time for pebbles. To stay within a given number, the price rises while
+//! the peak is above it and falls otherwise.
 
 mod profile;
 mod proposal;
@@ -16,7 +17,8 @@ use timeline::Timeline;
 /// Moments are numbers far apart, so that there is nearly always room between two.
 type Time = u64;
 const HORIZON: Time = 1 << 62;
-/// The smallest step in time. Below it are a node's number, and two bits for the events beside its work.
+/// The smallest step in time. Below it are a node's number, and two bits for the events beside its
+/// work.
 const TICK: Time = 4 * crate::limits::NODES as Time;
 
 /// What a timeline takes for each piece of work, with its uses and its share of the profile.
@@ -33,7 +35,8 @@ const PRICE_GAIN: f64 = 40.0;
 pub(super) struct Run {
     /// The pebbles to stay within, or `None` for as few as possible.
     pub pebbles: Option<usize>,
-    /// What a pebble is worth at first and, if none are given, at last, as a share of the strategy's time.
+    /// What a pebble is worth at first and, if none are given, at last, as a share of the
+    /// strategy's time.
     pub prices: (f64, f64),
     /// The base of the soft peak at first. It sharpens as the run cools.
     pub base: f64,
@@ -44,7 +47,8 @@ pub(super) struct Run {
     pub seed: u64,
 }
 
-/// The best plans met on the way, and the last price. A run that the budget would cut short cools faster instead.
+/// The best plans met on the way, and the last price. A run that the budget would cut short cools
+/// faster instead.
 pub(super) fn anneal(
     dag: &Dag,
     rules: Rules,
@@ -59,7 +63,8 @@ pub(super) fn anneal(
     let (mut front, mut timeline) = (Front::default(), Timeline::new(dag, rules, start, bases.0));
     let allowed = budget.remaining();
     let (mut price, mut progress, mut since_layout, mut since_kept) = (run.prices.0, 0.0, 0, 0);
-    // Edits differ in size, so they are weighed. That makes the runs on different threads end together.
+    // Edits differ in size, so they are weighed. That makes the runs on different threads end
+    // together.
     let mut spent = 0;
     while progress < 1.0 && budget.check().is_ok() {
         if since_layout > 4 * timeline.work + 1000 {
@@ -91,7 +96,8 @@ pub(super) fn anneal(
             }
             timeline.commit();
             current = new;
-            // Writing a plan down takes as long as many steps, so it is not done for every small gain.
+            // Writing a plan down takes as long as many steps, so it is not done for every small
+            // gain.
             if since_kept > timeline.work / 4 && keep(&mut front, &timeline, run, budget) {
                 since_kept = 0;
             }

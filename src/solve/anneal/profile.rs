@@ -1,7 +1,8 @@
-//! The number of pebbles over time, with its peak and a soft version of the peak, kept up to date under edits.
+//! The number of pebbles over time, with its peak and a soft version of the peak, kept up to date
+//! under edits.
 //!
-//! The soft peak is log Σ β^level over all moments at which a pebble is added. Unlike the peak itself it rewards
-//! lowering any high stretch, which gives local search a slope to follow.
+//! The soft peak is log Σ β^level over all moments at which a pebble is added. Unlike the peak
+//! itself it rewards lowering any high stretch, which gives local search a slope to follow.
 
 use super::{HORIZON, Time};
 

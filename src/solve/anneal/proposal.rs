@@ -1,8 +1,9 @@
 //! Random edits of a timeline, each repaired until the strategy is legal again.
 //!
-//! An edit moves, splits, joins or recolours one span. That changes the uses of its children. A new use is covered by
-//! stretching a nearby span or by a fresh one, which is recomputation. A lost use lets a span shrink or vanish. Either
-//! changes uses further down, so one edit can move a whole subcomputation.
+//! An edit moves, splits, joins or recolours one span. That changes the uses of its children. A new
+//! use is covered by stretching a nearby span or by a fresh one, which is recomputation. A lost use
+//! lets a span shrink or vanish. Either changes uses further down, so one edit can move a whole
+//! subcomputation.
 
 use super::timeline::{FOREVER, Notice, Span, Timeline, guess_before, moment, node_at};
 use super::{HORIZON, TICK, Time};
@@ -107,7 +108,8 @@ impl Proposal<'_, '_> {
         Some(moment(time - self.step(time.checked_sub(limit)?)?, node))
     }
 
-    /// The first moment after `time`, and before `limit`, at which the node's children are all pebbled anyway.
+    /// The first moment after `time`, and before `limit`, at which the node's children are all
+    /// pebbled anyway.
     fn ready_after(&mut self, node: usize, mut time: Time, limit: Time) -> Option<Time> {
         let timeline = &*self.timeline;
         loop {
@@ -141,7 +143,8 @@ impl Proposal<'_, '_> {
         }
     }
 
-    /// A start for a span whose first use is `first`: where the children are ready if `patient`, and else right there.
+    /// A start for a span whose first use is `first`: where the children are ready if `patient`,
+    /// and else right there.
     fn opening(
         &mut self,
         node: usize,
@@ -188,7 +191,8 @@ impl Proposal<'_, '_> {
                 Some((time + any_scale(self.timeline.spacing, self.random)).min(HORIZON - TICK));
         }
         let [patient, late_patient, flips] = [4, 4, 2].map(|odds| self.random.u8(..odds) > 0);
-        // The new work goes where the old span had none, so the halves' colours are free only if both stay.
+        // The new work goes where the old span had none, so the halves' colours are free only if
+        // both stay.
         let may_flip = flips
             && self.timeline.rules.game.has_white()
             && last.is_some()
@@ -341,7 +345,8 @@ impl Proposal<'_, '_> {
         if first.is_none() && !self.timeline.is_pinned(node, span) {
             return self.timeline.replace(node, Some(span), None);
         }
-        // Moving work is optional, and can ripple through the whole strategy. A long edit goes without.
+        // Moving work is optional, and can ripple through the whole strategy. A long edit goes
+        // without.
         let slack = if self.timeline.changes() > 8 * self.most_changes {
             HORIZON
         } else {

@@ -1,7 +1,9 @@
-//! A strategy as each node's spans of holding a pebble, which can be edited anywhere and the edits taken back.
+//! A strategy as each node's spans of holding a pebble, which can be edited anywhere and the edits
+//! taken back.
 //!
-//! A span has *work* at an end where its children are needed: a black pebble at its start, a white one at its end,
-//! and a reversible one at both. Work is a *use* of each child. An end without work clings to the outermost use.
+//! A span has *work* at an end where its children are needed: a black pebble at its start, a white
+//! one at its end, and a reversible one at both. Work is a *use* of each child. An end without work
+//! clings to the outermost use.
 
 use super::profile::{Profile, event};
 use super::{HORIZON, TICK, Time};
@@ -21,7 +23,8 @@ pub(super) struct Span {
     pub is_white: bool,
 }
 
-/// A use that has come or gone. Parents are dealt with before children, and new uses before lost ones.
+/// A use that has come or gone. Parents are dealt with before children, and new uses before lost
+/// ones.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Notice {
     pub node: usize,
@@ -44,7 +47,8 @@ pub(super) struct Timeline<'a> {
     edits: Vec<(u64, bool)>,
 }
 
-/// A moment for work on `node`, less than a tick from `near`. Its low bits name the node, so no two pieces coincide.
+/// A moment for work on `node`, less than a tick from `near`. Its low bits name the node, so no two
+/// pieces coincide.
 pub(super) fn moment(near: Time, node: usize) -> Time {
     near / TICK * TICK + 4 * node as Time
 }
@@ -54,13 +58,15 @@ pub(super) fn node_at(time: Time) -> usize {
     ((time + 2) % TICK / 4) as usize
 }
 
-/// The moment for guessing a child that has this use: before the work, and before anything is lifted.
+/// The moment for guessing a child that has this use: before the work, and before anything is
+/// lifted.
 pub(super) fn guess_before(usage: Time) -> Time {
     (usage + 1) / 4 * 4 - 2
 }
 
 impl<'a> Timeline<'a> {
-    /// Lays the plan's work out evenly. Pebbles that it holds for longer than their uses need are trimmed.
+    /// Lays the plan's work out evenly. Pebbles that it holds for longer than their uses need are
+    /// trimmed.
     pub fn new(dag: &'a Dag, rules: Rules, plan: &Plan, base: f64) -> Self {
         const MARGIN: Time = 16;
         let spacing = HORIZON / (plan.time as Time + 2 * MARGIN);
@@ -195,7 +201,8 @@ impl<'a> Timeline<'a> {
         &rest[..rest.partition_point(|&it| it <= span.end)]
     }
 
-    /// Adds, changes or drops one span. The children get notices, and the profile is left for [`Self::weigh`].
+    /// Adds, changes or drops one span. The children get notices, and the profile is left for
+    /// [`Self::weigh`].
     pub fn replace(&mut self, node: usize, old: Option<Span>, new: Option<Span>) {
         self.journal.push((node, old, new));
         self.rewrite(node, old, new, true);
@@ -279,7 +286,8 @@ impl<'a> Timeline<'a> {
     }
 }
 
-/// When a child may go after work at `time`: just after, or just before if a sliding placement lifts it.
+/// When a child may go after work at `time`: just after, or just before if a sliding placement
+/// lifts it.
 fn usage(rules: Rules, time: Time, is_placement: bool) -> Time {
     if rules.slide && is_placement {
         time - 1

@@ -1,12 +1,14 @@
-//! Strategies that meet Theorem 2.7 on complete binary trees: ⌈h/2⌉ + 1 whole pebbles, or h/2 + 1 with fractions.
+//! Strategies that meet Theorem 2.7 on complete binary trees: ⌈h/2⌉ + 1 whole pebbles, or h/2 + 1
+//! with fractions.
 //!
-//! Let N be that number for height h. The root is reached with N pebbles, leaving at most N − 2 white ones behind,
-//! and those are then confirmed with N. Two more levels cost one more pebble. With grandchildren a, b, c, d:
-//! pebble a, then b, and slide both to their parent, confirming as you go; reach c; *guess* d; slide to the root.
-//! What is left is the white of c, and d, which is confirmed last.
+//! Let N be that number for height h. The root is reached with N pebbles, leaving at most N − 2
+//! white ones behind, and those are then confirmed with N. Two more levels cost one more pebble.
+//! With grandchildren a, b, c, d: pebble a, then b, and slide both to their parent, confirming as
+//! you go; reach c; *guess* d; slide to the root. What is left is the white of c, and d, which is
+//! confirmed last.
 //!
-//! Heights 1 to 3 start the induction with black pebbles. Height 3 takes 5/2 if half of the first child is forgotten
-//! while the second is pebbled, and guessed back for the root.
+//! Heights 1 to 3 start the induction with black pebbles. Height 3 takes 5/2 if half of the first
+//! child is forgotten while the second is pebbled, and guessed back for the root.
 
 use crate::game::{Ending, Move, Op, Pebbles, Rules};
 use crate::graph::Dag;
@@ -96,7 +98,8 @@ impl Builder<'_> {
         self.pay(debts);
     }
 
-    /// Works on `node` with the fewest pebbles, and gives the white that is left, in the order to confirm it.
+    /// Works on `node` with the fewest pebbles, and gives the white that is left, in the order to
+    /// confirm it.
     fn reach(&mut self, node: usize, height: u32, op: Op) -> Vec<Debt> {
         let parts = self.rules.parts().unwrap_or(1) as usize;
         match *self.dag.children(node) {

@@ -1,8 +1,9 @@
 //! Reversible strategies by recursive cuts, after Bennett (1989).
 //!
-//! To toggle some nodes, take what they need in a topological order and cut it into parts at narrow places. Compute
-//! each part in turn, keeping only the nodes that later parts need. Then clear those, last part first. Each part is
-//! handled in the same way, down to a depth at which all of it is simply pebbled and cleared.
+//! To toggle some nodes, take what they need in a topological order and cut it into parts at narrow
+//! places. Compute each part in turn, keeping only the nodes that later parts need. Then clear
+//! those, last part first. Each part is handled in the same way, down to a depth at which all of it
+//! is simply pebbled and cleared.
 
 use crate::budget::{Budget, Ticker};
 use crate::graph::Dag;
@@ -71,7 +72,8 @@ impl<'a> Cutter<'a> {
         nodes
     }
 
-    /// Pebbles `wanted`, which are bare, and leaves all else as it was. `None` if that takes too many moves.
+    /// Pebbles `wanted`, which are bare, and leaves all else as it was. `None` if that takes too
+    /// many moves.
     pub fn place(&mut self, wanted: &[usize], shape: Shape) -> Option<()> {
         let nodes = self.needed(wanted);
         self.ticker.tick(4 * nodes.len(), self.budget).ok()?;

@@ -1,10 +1,11 @@
-//! The reversible pebbling number of a tree, which is one more than its edge rank (Komarath, Sarma and Sawlani,
-//! "Reversible pebble game on trees", 2015).
+//! The reversible pebbling number of a tree, which is one more than its edge rank (Komarath, Sarma
+//! and Sawlani, "Reversible pebble game on trees", 2015).
 //!
-//! A ranking gives edges numbers so that between two equal ones lies a larger. Read the ranks that are *visible* from
-//! a subtree's root, with no larger one on the way, as the bits of a number. Making that number least at every node is
-//! optimal (de la Torre, Greenlaw and Schäffer, 1995). At a node, each branch needs a number above its subtree's, and
-//! no two branches may share a bit. Greedily, the highest free bit goes to the branch with the largest number.
+//! A ranking gives edges numbers so that between two equal ones lies a larger. Read the ranks that
+//! are *visible* from a subtree's root, with no larger one on the way, as the bits of a number.
+//! Making that number least at every node is optimal (de la Torre, Greenlaw and Schäffer, 1995). At
+//! a node, each branch needs a number above its subtree's, and no two branches may share a bit.
+//! Greedily, the highest free bit goes to the branch with the largest number.
 
 use crate::budget::{Budget, Stop, Ticker};
 use crate::graph::Dag;
@@ -19,7 +20,8 @@ pub(in crate::solve) struct Ranking {
 /// A branch's visible ranks that are not yet passed on, highest first, and its node.
 type Branches<'a> = BinaryHeap<(&'a [usize], usize)>;
 
-/// Hands `rank` to the largest branch: it passes on its own equal rank, or else it takes this one for its edge.
+/// Hands `rank` to the largest branch: it passes on its own equal rank, or else it takes this one
+/// for its edge.
 fn hand_out(branches: &mut Branches, rank: usize) -> Option<usize> {
     let (visible, child) = branches.pop()?;
     let Some(rest) = visible.strip_prefix(&[rank]) else {
@@ -80,8 +82,8 @@ impl Ranking {
         })
     }
 
-    /// The toggles that pebble the root within `pebbles`, which must be enough, unless they are more than `most`.
-    /// Spare pebbles shorten the strategy: a part that fits is pebbled whole.
+    /// The toggles that pebble the root within `pebbles`, which must be enough, unless they are
+    /// more than `most`. Spare pebbles shorten the strategy: a part that fits is pebbled whole.
     pub fn toggles(&self, dag: &Dag, pebbles: usize, most: usize) -> Option<Vec<usize>> {
         let mut first = vec![0; dag.len()];
         dag.nodes().for_each(|node| {

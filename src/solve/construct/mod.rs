@@ -14,7 +14,8 @@ use crate::budget::Budget;
 use crate::game::{Ending, Game, Move, Rules};
 use crate::graph::Dag;
 
-/// The fastest strategy, which works on each node as seldom as can be. In the black game it is optimal on a tree.
+/// The fastest strategy, which works on each node as seldom as can be. In the black game it is
+/// optimal on a tree.
 pub(super) fn fastest(dag: &Dag, rules: Rules) -> Plan {
     if rules.game != Game::Reversible {
         return Plan::placing(dag, rules, &dag.nodes().collect::<Vec<_>>());
@@ -39,7 +40,8 @@ pub(super) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
     ))
 }
 
-/// The strategy of an edge ranking with the fewest pebbles, from `least` up, that takes at most `most_time`.
+/// The strategy of an edge ranking with the fewest pebbles, from `least` up, that takes at most
+/// `most_time`.
 pub(super) fn ranked(
     dag: &Dag,
     rules: Rules,
@@ -51,7 +53,8 @@ pub(super) fn ranked(
     let attempt =
         |spare: usize| ranking.toggles(dag, least.max(ranking.pebbles) + spare, most_time - 1);
     let mut best = attempt(0);
-    // Bisect the spare pebbles geometrically, since anything from one to all of the nodes may be needed.
+    // Bisect the spare pebbles geometrically, since anything from one to all of the nodes may be
+    // needed.
     let (mut too_few, mut enough) = (0, if best.is_some() { 0 } else { dag.len() });
     while enough > too_few + 1 + too_few / 8 && budget.check().is_ok() {
         let spare = ((too_few + 1) * enough).isqrt().min(enough - 1);

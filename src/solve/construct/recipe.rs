@@ -13,13 +13,15 @@ pub(in crate::solve) struct Recipe {
     order: Order,
     /// The rest matters in the reversible game only.
     shape: Shape,
-    /// Targets are taken in this many groups, each from a clean graph, at the price of recomputing what they share.
+    /// Targets are taken in this many groups, each from a clean graph, at the price of recomputing
+    /// what they share.
     groups: usize,
     tallest_first: bool,
 }
 
 impl Recipe {
-    /// An endless series that starts with safe choices. Later ones are random, or vary the `best` so far.
+    /// An endless series that starts with safe choices. Later ones are random, or vary the `best`
+    /// so far.
     pub fn new(
         index: usize,
         best: Option<Self>,
@@ -40,7 +42,8 @@ impl Recipe {
                 2,
             );
         }
-        // With parts as long as the graph is wide, d levels of n^(1/(d+1)) parts balance checkpoints against parts.
+        // With parts as long as the graph is wide, d levels of n^(1/(d+1)) parts balance
+        // checkpoints against parts.
         let widest =
             |depth: usize| (dag.len() as f64).powf(1.0 / (depth + 1) as f64).ceil() as usize;
         if let Some(&(order, depth, narrower)) = [

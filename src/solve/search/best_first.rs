@@ -1,7 +1,9 @@
-//! Best-first search over the configurations of any game: greedy for a strategy, A* for the shortest.
+//! Best-first search over the configurations of any game: greedy for a strategy, A* for the
+//! shortest.
 //!
-//! Each round takes a batch from the best bucket. Threads first expand parts of it, then each fills whole shards of
-//! the table. No lock is needed, and the result does not depend on the number of threads.
+//! Each round takes a batch from the best bucket. Threads first expand parts of it, then each fills
+//! whole shards of the table. No lock is needed, and the result does not depend on the number of
+//! threads.
 
 use super::bits::Bits;
 use super::symmetry::Symmetry;
@@ -14,7 +16,8 @@ use hashbrown::hash_table::Entry;
 pub(super) trait Space<const N: usize>: Send + Sync {
     fn start(&self) -> Bits<N>;
 
-    /// A lower bound on the steps left. It is 0 exactly at a goal, and no step lowers it by more than 1.
+    /// A lower bound on the steps left. It is 0 exactly at a goal, and no step lowers it by more
+    /// than 1.
     fn estimate(&self, state: Bits<N>) -> usize;
 
     /// Calls `emit` with each next state and the node worked on, and passes its errors on.
@@ -24,7 +27,8 @@ pub(super) trait Space<const N: usize>: Send + Sync {
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop>;
 
-    /// The strategy that a path from the start to a goal stands for, unless it has more than `most` moves.
+    /// The strategy that a path from the start to a goal stands for, unless it has more than `most`
+    /// moves.
     fn moves(&self, path: &[Step<N>], most: usize) -> Option<Vec<Move>>;
 }
 
@@ -43,7 +47,8 @@ struct Record<const N: usize> {
 }
 
 const SHARDS: usize = 64;
-/// A batch's successors should fill about this many bytes: enough to share out, and few enough to stay in cache.
+/// A batch's successors should fill about this many bytes: enough to share out, and few enough to
+/// stay in cache.
 const BATCH_BYTES: usize = 2 << 20;
 const CHUNKS: usize = 8;
 
@@ -105,8 +110,8 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
         self.open.iter().position(|bucket| !bucket.is_empty())
     }
 
-    /// A path to a goal, or `None` if there is none. After a time limit it can be called again, with the same
-    /// or a smaller `shorter_than`, and goes on.
+    /// A path to a goal, or `None` if there is none. After a time limit it can be called again,
+    /// with the same or a smaller `shorter_than`, and goes on.
     pub fn run(
         &mut self,
         shorter_than: Option<usize>,
@@ -143,7 +148,8 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                 .store(&chunks, generated, budget)
                 .inspect_err(|&stop| {
                     self.failed = Some(stop);
-                    // The batch's successors are lost, so the batch must go on holding the bound down.
+                    // The batch's successors are lost, so the batch must go on holding the bound
+                    // down.
                     self.open[priority].push(self.expanded[first]);
                 })?;
             budget.spend(
@@ -211,7 +217,8 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             .collect()
     }
 
-    /// Records and queues the states that are new or reached sooner, and gives a goal if one is among them.
+    /// Records and queues the states that are new or reached sooner, and gives a goal if one is
+    /// among them.
     fn store(
         &mut self,
         chunks: &[Successors<N>],
@@ -261,7 +268,8 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                     // The estimate is a lower bound, so no path through this state is short enough.
                     continue;
                 } else if estimate == 0 {
-                    // Its parent's estimate was at least 1, so no open state has a lower priority than this path.
+                    // Its parent's estimate was at least 1, so no open state has a lower priority
+                    // than this path.
                     return Ok(Some(state));
                 } else if self.open.len() <= priority {
                     self.open.resize(priority + 1, Vec::new());
@@ -273,7 +281,8 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
         Ok(None)
     }
 
-    /// Follows the parents back, then undoes the folding: each symmetry used is applied to the whole path so far.
+    /// Follows the parents back, then undoes the folding: each symmetry used is applied to the
+    /// whole path so far.
     fn path_to(&self, goal: Bits<N>, symmetry: &Symmetry<N>) -> Result<Vec<Step<N>>, Stop> {
         let parent = |&state: &Bits<N>| {
             self.expanded

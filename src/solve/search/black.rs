@@ -1,8 +1,9 @@
 //! The black game, searched from its end.
 //!
-//! A state is the set of nodes that must be pebbled at some moment. A step undoes the last placement: it swaps one
-//! node for its children. So no pebble is ever placed or kept without a use, and removals are not steps. That loses
-//! nothing: leaving such pebbles out of a strategy keeps it legal, and costs neither pebbles nor time.
+//! A state is the set of nodes that must be pebbled at some moment. A step undoes the last
+//! placement: it swaps one node for its children. So no pebble is ever placed or kept without a
+//! use, and removals are not steps. That loses nothing: leaving such pebbles out of a strategy
+//! keeps it legal, and costs neither pebbles nor time.
 
 use super::best_first::{Space, Step};
 use super::bits::Bits;
@@ -14,14 +15,16 @@ use crate::solve::board::recursive_cost;
 use crate::solve::plan::Plan;
 use std::sync::Arc;
 
-/// Plane 0 holds the needed nodes. With the ending `visit`, plane 1 holds the targets not yet accounted for.
+/// Plane 0 holds the needed nodes. With the ending `visit`, plane 1 holds the targets not yet
+/// accounted for.
 pub(super) struct Black<const N: usize> {
     pub masks: Arc<Masks<N>>,
     pub question: Question,
 }
 
 impl<const N: usize> Black<N> {
-    /// For each node below `needed`, the extra pebbles that the recursive strategy takes while `needed` stays put.
+    /// For each node below `needed`, the extra pebbles that the recursive strategy takes while
+    /// `needed` stays put.
     fn costs(&self, needed: Bits<N>) -> Vec<usize> {
         let mut costs = vec![0; self.masks.dag.len()];
         let mut below = Vec::new();
@@ -99,8 +102,8 @@ impl<const N: usize> Space<N> for Black<N> {
         if needed.len() > self.question.units {
             return Ok(());
         }
-        // The state can be pebbled exactly if the rest of it can: one way by removals, and the other by the recursive
-        // strategy. So when time does not count no other step need be tried.
+        // The state can be pebbled exactly if the rest of it can: one way by removals, and the
+        // other by the recursive strategy. So when time does not count no other step need be tried.
         let easy = self.easy_nodes(needed);
         if let Some(node) = easy.highest() {
             return emit(state - easy, node);

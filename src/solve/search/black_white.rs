@@ -1,8 +1,9 @@
 //! The black-white game, whole or in multiples of 1/Q.
 //!
-//! A configuration *dominates* one with less black and more white, since removals and guesses are free and lead from
-//! the first to the second. So those moves can wait until they are needed: a step is one placement or confirmation,
-//! with just the guesses that it needs and just the removals that make room for it.
+//! A configuration *dominates* one with less black and more white, since removals and guesses are
+//! free and lead from the first to the second. So those moves can wait until they are needed: a
+//! step is one placement or confirmation, with just the guesses that it needs and just the removals
+//! that make room for it.
 
 use super::best_first::{Space, Step};
 use super::bits::Bits;
@@ -12,14 +13,14 @@ use crate::budget::Stop;
 use crate::game::{Ending, Move, Op, Pebbles};
 use std::sync::Arc;
 
-/// With Q parts to a pebble, planes 0..Q count each node's black and planes Q..2Q its white, in unary.
-/// With the ending `visit`, plane 2Q holds the targets not yet visited.
+/// With Q parts to a pebble, planes 0..Q count each node's black and planes Q..2Q its white, in
+/// unary. With the ending `visit`, plane 2Q holds the targets not yet visited.
 pub(super) struct BlackWhite<const N: usize> {
     masks: Arc<Masks<N>>,
     question: Question,
     parts: usize,
-    /// The leaves that are never stored. When time does not count, a leaf can be pebbled afresh at each use, in the
-    /// room that its stored pebble would have taken then.
+    /// The leaves that are never stored. When time does not count, a leaf can be pebbled afresh at
+    /// each use, in the room that its stored pebble would have taken then.
     fleeting: Bits<N>,
     /// The planes that count black.
     black_bits: Bits<N>,
@@ -122,8 +123,8 @@ impl<const N: usize> BlackWhite<N> {
         }
     }
 
-    /// Emits `state` less `units` of the black on `holders`, in every way that takes at least `early` of them from
-    /// nodes outside `late`.
+    /// Emits `state` less `units` of the black on `holders`, in every way that takes at least
+    /// `early` of them from nodes outside `late`.
     fn shed(
         &self,
         state: Bits<N>,
@@ -163,10 +164,11 @@ impl<const N: usize> BlackWhite<N> {
     /// The nodes that can still matter.
     fn useful(&self, summary: &Summary<N>) -> Bits<N> {
         match self.question.rules.ending {
-            // No other node holds white or awaits a visit, and none is a child of these. So leaving out the moves on
-            // other nodes keeps a strategy legal.
+            // No other node holds white or awaits a visit, and none is a child of these. So leaving
+            // out the moves on other nodes keeps a strategy legal.
             Ending::Visit => self.masks.cone(summary.unfinished),
-            // A target is never finished for good: it may be shed to make room, and made again from what is below it.
+            // A target is never finished for good: it may be shed to make room, and made again from
+            // what is below it.
             Ending::Keep => self.masks.all,
         }
     }
@@ -207,8 +209,8 @@ impl<const N: usize> BlackWhite<N> {
             self.shed(confirmed, (others, children), (excess, 0), &mut |next| {
                 emit(self.tidy(next), node)
             })?;
-            // The children are still pebbled after the confirmation, so a placement can follow it instead. That takes
-            // a step more, and no more room.
+            // The children are still pebbled after the confirmation, so a placement can follow it
+            // instead. That takes a step more, and no more room.
             if self.question.aim == Aim::Any {
                 return Ok(());
             }
@@ -315,8 +317,8 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         }
     }
 
-    /// Every unfinished node takes a step, and so does every child of such a node that is not fully pebbled: it is
-    /// either placed, or guessed and later confirmed.
+    /// Every unfinished node takes a step, and so does every child of such a node that is not fully
+    /// pebbled: it is either placed, or guessed and later confirmed.
     fn estimate(&self, state: Bits<N>) -> usize {
         let Summary {
             full, unfinished, ..
@@ -332,8 +334,9 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let summary = self.summary(state);
-        // A confirmation that needs no guess and no removal leads to a state that dominates this one, so when time
-        // does not count no other step need be tried. The white falls each time, so this cannot go on for ever.
+        // A confirmation that needs no guess and no removal leads to a state that dominates this
+        // one, so when time does not count no other step need be tried. The white falls each time,
+        // so this cannot go on for ever.
         let is_free = |&node: &usize| {
             let missing = self.masks.children[node] - summary.full;
             missing.is_subset(&self.fleeting)
@@ -379,7 +382,8 @@ mod tests {
     use crate::{Game, Graph, Rules};
     use hashbrown::HashSet;
 
-    /// Breadth first, so that only the pruning is tested. It also holds the estimate to its promise.
+    /// Breadth first, so that only the pruning is tested. It also holds the estimate to its
+    /// promise.
     fn steps_to_a_goal(space: &BlackWhite<1>, start: Bits<1>) -> Option<usize> {
         let (mut level, mut seen) = (vec![start], HashSet::<u64>::new());
         for steps in 0.. {
@@ -437,7 +441,8 @@ mod tests {
         }
     }
 
-    /// A rule that is unsafe shows from some position of a small graph, long before it shows from the empty one.
+    /// A rule that is unsafe shows from some position of a small graph, long before it shows from
+    /// the empty one.
     #[test]
     fn no_pruning_loses_a_strategy_from_a_random_position() {
         for_seeds(100, |random| {
@@ -460,7 +465,8 @@ mod tests {
         });
     }
 
-    /// The wide node leaves room for one more pebble, and `shared` gives both finished targets back.
+    /// The wide node leaves room for one more pebble, and `shared` gives both finished targets
+    /// back.
     #[test]
     fn a_pebble_below_finished_targets_is_kept() {
         let [leaf, shared, first, second, a, b, c, wide] = std::array::from_fn(|node| node);

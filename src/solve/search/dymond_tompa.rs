@@ -1,21 +1,25 @@
 //! The reversible pebbling number, by search in the Dymond–Tompa game.
 //!
-//! Chan ("Just a pebble game", CCC 2013) proved that the pebbles needed to end with a root alone satisfy
+//! Chan ("Just a pebble game", CCC 2013) proved that the pebbles needed to end with a root alone
+//! satisfy
 //!
 //! ```text
 //! cost(cone) = 1                                                            for a single node
 //! cost(cone) = 1 + min over u of max(cost(cone of u), cost(cone cut at u))  otherwise
 //! ```
 //!
-//! that is: pebble a checkpoint u, pebble the root while u stays, and clear u. The search is over cones, to a depth of
-//! only the number of pebbles, where a search over configurations would follow every move.
+//! that is: pebble a checkpoint u, pebble the root while u stays, and clear u. The search is over
+//! cones, to a depth of only the number of pebbles, where a search over configurations would follow
+//! every move.
 //!
-//! A cone that is too hard yields a *core*: a part of it, with the same root, that is too hard alone. A checkpoint
-//! outside a core leaves the core whole, so only the nodes common to all cores found so far are tried.
+//! A cone that is too hard yields a *core*: a part of it, with the same root, that is too hard
+//! alone. A checkpoint outside a core leaves the core whole, so only the nodes common to all cores
+//! found so far are tried.
 //!
-//! Targets are handled one at a time. Project any strategy for a set of targets on the first target that its reversal
-//! removes: that target can be removed cleanly while the others stay. Reachability is symmetric in this game, so
-//! removing whichever target can be removed never spoils a solution.
+//! Targets are handled one at a time. Project any strategy for a set of targets on the first target
+//! that its reversal removes: that target can be removed cleanly while the others stay.
+//! Reachability is symmetric in this game, so removing whichever target can be removed never spoils
+//! a solution.
 
 use super::bits::Bits;
 use super::masks::Masks;
@@ -66,13 +70,15 @@ struct Player<'a, const N: usize> {
     game: &'a DymondTompa<N>,
     budget: &'a Budget,
     settled: &'a AtomicBool,
-    /// Threads try checkpoints in different orders, and so mostly fill in different parts of the memo.
+    /// Threads try checkpoints in different orders, and so mostly fill in different parts of the
+    /// memo.
     style: usize,
     unspent: usize,
 }
 
 impl<const N: usize> DymondTompa<N> {
-    /// With the ending `visit` there must be one target. Visiting it is pebbling a new parent of it, for free.
+    /// With the ending `visit` there must be one target. Visiting it is pebbling a new parent of
+    /// it, for free.
     pub fn new(dag: &Dag, ending: Ending, budget: &Budget) -> Self {
         let (top, visit) = (dag.len(), ending == Ending::Visit);
         let crowned = || {
@@ -291,8 +297,9 @@ impl<const N: usize> Player<'_, N> {
         };
         let mut open = core.without(root);
 
-        // A checkpoint must itself be solvable with one pebble fewer. Nodes above a hard node are hard too: the
-        // lower one must be visited while the upper one stays, and visiting a node saves at most one pebble.
+        // A checkpoint must itself be solvable with one pebble fewer. Nodes above a hard node are
+        // hard too: the lower one must be visited while the upper one stays, and visiting a node
+        // saves at most one pebble.
         let mut hard = Bits::EMPTY;
         let (mut light, size) = (Vec::new(), cone.len());
         for node in open.iter() {
@@ -314,7 +321,8 @@ impl<const N: usize> Player<'_, N> {
             light[1..].rotate_left(turn - 1);
         }
         for (node, rest) in light {
-            // This checkpoint lies outside a core that one pebble fewer cannot solve, and so leaves that core whole.
+            // This checkpoint lies outside a core that one pebble fewer cannot solve, and so leaves
+            // that core whole.
             if !open.has(node) {
                 continue;
             }

@@ -51,7 +51,8 @@ impl<const N: usize> Masks<N> {
     pub fn closure(&self, seeds: Bits<N>, allowed: &Bits<N>) -> Bits<N> {
         let (mut reached, mut frontier) = (seeds, seeds);
         if N > 4 {
-            // With wide sets, following edges one by one is cheaper than joining a mask for each node.
+            // With wide sets, following edges one by one is cheaper than joining a mask for each
+            // node.
             let mut stack: Vec<usize> = seeds.iter().collect();
             while let Some(node) = stack.pop() {
                 for &child in self.dag.children(node) {

@@ -1,6 +1,7 @@
 //! Exact search: can the graph be pebbled within so many pebbles, and how fast?
 //!
-//! Every graph here has its children numbered before their parents, and no node that the targets do not need.
+//! Every graph here has its children numbered before their parents, and no node that the targets do
+//! not need.
 
 mod best_first;
 mod bits;
@@ -60,7 +61,8 @@ pub(super) enum Answer {
     Impossible,
 }
 
-/// A search that can be stopped and taken up again. Between calls `units` may rise, and the rules must stay.
+/// A search that can be stopped and taken up again. Between calls `units` may rise, and the rules
+/// must stay.
 pub(super) trait Search {
     fn run(&mut self, question: Question, budget: &Budget) -> Result<Answer, Stop>;
 
@@ -183,8 +185,9 @@ impl<const N: usize, S: Space<N>> Search for Configurations<N, S> {
     }
 }
 
-/// With the ending `visit` the graph can be cleared between targets, so each is a question of its own. Leaving
-/// out the moves outside a target's cone turns a strategy for all into one for that target.
+/// With the ending `visit` the graph can be cleared between targets, so each is a question of its
+/// own. Leaving out the moves outside a target's cone turns a strategy for all into one for that
+/// target.
 struct EachTarget {
     dag: Dag,
     done: usize,

@@ -1,7 +1,8 @@
 //! The reversible game's configurations, for finding its least time.
 //!
-//! The game is symmetric in time, and the search runs from the end to the empty graph. That way only nodes below a
-//! pebble are worth touching, and the estimate is sharpest where the configurations are most numerous.
+//! The game is symmetric in time, and the search runs from the end to the empty graph. That way
+//! only nodes below a pebble are worth touching, and the estimate is sharpest where the
+//! configurations are most numerous.
 
 use super::Question;
 use super::best_first::{Space, Step};
@@ -38,8 +39,8 @@ impl<const N: usize> Space<N> for Reversible<N> {
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let (pebbled, pending) = self.masks.planes(state);
-        // No other node holds a pebble or awaits a visit, and none is a child of these. So leaving out the moves on
-        // other nodes keeps a strategy legal.
+        // No other node holds a pebble or awaits a visit, and none is a child of these. So leaving
+        // out the moves on other nodes keeps a strategy legal.
         let movable = match pebbled.len().cmp(&self.question.units) {
             std::cmp::Ordering::Less => self.masks.cone(pebbled | pending),
             std::cmp::Ordering::Equal => pebbled,

@@ -1,10 +1,12 @@
 //! Folding configurations that a symmetry of the graph maps to one another.
 //!
-//! Automorphisms are found by colour refinement and individualisation, as in McKay's nauty, but without backtracking.
-//! Each is checked edge by edge, so a missed one costs time and never an answer. A configuration is folded by applying
-//! generators while they make it smaller. On trees that is an exact canonical form.
+//! Automorphisms are found by colour refinement and individualisation, as in McKay's nauty, but
+//! without backtracking. Each is checked edge by edge, so a missed one costs time and never an
+//! answer. A configuration is folded by applying generators while they make it smaller. On trees
+//! that is an exact canonical form.
 //!
-//! An automorphism keeps the edges and the targets, so it maps strategies to strategies of the same cost.
+//! An automorphism keeps the edges and the targets, so it maps strategies to strategies of the same
+//! cost.
 
 use super::bits::Bits;
 use crate::graph::Dag;
@@ -67,7 +69,8 @@ impl<const N: usize> Symmetry<N> {
         Self(generators)
     }
 
-    /// About what folding a configuration with this many bits costs, in the units of `Budget::effort`.
+    /// About what folding a configuration with this many bits costs, in the units of
+    /// `Budget::effort`.
     pub fn effort(&self, bits: usize) -> usize {
         self.0
             .iter()
@@ -75,7 +78,8 @@ impl<const N: usize> Symmetry<N> {
             .sum()
     }
 
-    /// A representative of the configuration's orbit. `applied` sees each generator that is used, in order.
+    /// A representative of the configuration's orbit. `applied` sees each generator that is used,
+    /// in order.
     pub fn fold<'a>(
         &'a self,
         mut bits: Bits<N>,
@@ -158,7 +162,8 @@ fn single_out(dag: &Dag, colours: &[u64], node: usize) -> Vec<u64> {
     refine(dag, colours)
 }
 
-/// An automorphism that takes one colouring to the other, keeping the order within each class where it can.
+/// An automorphism that takes one colouring to the other, keeping the order within each class where
+/// it can.
 fn matching(dag: &Dag, mut from: Vec<u64>, mut to: Vec<u64>) -> Option<Vec<usize>> {
     const MOST_CHOICES: usize = 12;
     for _ in 0..MOST_CHOICES {

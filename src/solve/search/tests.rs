@@ -1,4 +1,5 @@
-//! Each search alone against the naive solver. Inside `solve`, the heuristics would hide one that prunes too much.
+//! Each search alone against the naive solver. Inside `solve`, the heuristics would hide one that
+//! prunes too much.
 
 #[path = "../../../tests/all/naive/games.rs"]
 pub(super) mod naive;
@@ -19,7 +20,8 @@ fn question(rules: Rules, units: u8, aim: Aim) -> Question {
     }
 }
 
-/// The time of the search's strategy, once the referee has accepted it within the pebbles that were asked for.
+/// The time of the search's strategy, once the referee has accepted it within the pebbles that were
+/// asked for.
 fn refereed_time(
     answer: Answer,
     graph: &Graph,
@@ -115,7 +117,8 @@ fn each_search_matches_the_naive_one_on_sparse_graphs() {
     });
 }
 
-/// The fastest strategy gives up two finished targets, and makes them again from a pebble that it kept below them.
+/// The fastest strategy gives up two finished targets, and makes them again from a pebble that it
+/// kept below them.
 #[test]
 fn a_kept_target_can_be_shed_and_made_again() {
     let options = ReadOptions {

@@ -380,7 +380,8 @@ impl Plain {
         }
     }
 
-    /// One random edit: an edge moved, added or dropped, a query changed, or a query slipped into an edge.
+    /// One random edit: an edge moved, added or dropped, a query changed, or a query slipped into
+    /// an edge.
     pub fn mutate(&mut self, random: &mut fastrand::Rng) {
         let count = self.states.len();
         let state = random.choice(

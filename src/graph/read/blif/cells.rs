@@ -1,4 +1,5 @@
-//! Library cells, whose definitions are not in the file: which pins are outputs, and which cells are flip-flops.
+//! Library cells, whose definitions are not in the file: which pins are outputs, and which cells
+//! are flip-flops.
 
 use crate::graph::ReadOptions;
 use crate::text::{joined, quoted};
@@ -8,14 +9,16 @@ const OUTPUTS: [&str; 19] = [
     "O", "O5", "O6", "ON", "OUT", "ZN", "YN", "Q", "QN", "Q_N", "QB", "QBAR", "CO", "CON", "COUT",
     "COUT_N", "SUM", "HI", "LO",
 ];
-/// Outputs where a cell has only one of them and none of the others. Together they are often inputs.
+/// Outputs where a cell has only one of them and none of the others. Together they are often
+/// inputs.
 const LAST_LETTERS: [&str; 3] = ["X", "Y", "Z"];
 /// Beside a carry, `S` is an adder's sum. Elsewhere it selects or sets.
 const CARRIES: [&str; 4] = ["CO", "CON", "COUT", "COUT_N"];
 const CLOCKS: [&str; 9] = [
     "C", "CK", "CKN", "CLK", "CLKN", "CLK_N", "CLOCK", "CP", "CPN",
 ];
-/// Parts of the names of flip-flops and latches: those of Yosys and most libraries, then SkyWater's.
+/// Parts of the names of flip-flops and latches: those of Yosys and most libraries, then
+/// SkyWater's.
 const FLIP_FLOP_PARTS: [&str; 13] = [
     "DFF",
     "LATCH",

@@ -48,7 +48,8 @@ pub(super) fn commands(source: &Source) -> Result<impl Iterator<Item = Result<Co
             let first = uncontinued(text);
             let (keyword, rest) = first.split_once(char::is_whitespace).unwrap_or((first, ""));
             let keyword = lowercase(keyword);
-            // A blank line ends a continued line, unless what follows it can only be more of that line.
+            // A blank line ends a continued line, unless what follows it can only be more of that
+            // line.
             let stands_alone =
                 |next: &str| next.starts_with('.') || keyword == ".names" && is_table_row(next);
             let (mut last_line, mut last) = (line, text);

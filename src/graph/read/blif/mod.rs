@@ -1,4 +1,5 @@
-//! The Berkeley Logic Interchange Format. Subcircuits are flattened into the model that no other uses.
+//! The Berkeley Logic Interchange Format. Subcircuits are flattened into the model that no other
+//! uses.
 
 mod cells;
 mod commands;

@@ -45,7 +45,8 @@ impl<'a> Model<'a> {
 }
 
 pub(super) struct Models<'a> {
-    /// The circuit's place among the models. Its commands are not stored, since it can be very large.
+    /// The circuit's place among the models. Its commands are not stored, since it can be very
+    /// large.
     pub top: usize,
     /// The models that others use.
     pub used: HashMap<&'a str, Rc<Model<'a>>>,
@@ -85,7 +86,8 @@ impl<'a> Models<'a> {
         })?;
         let is_used = |outline: &Outline| used.find(outline.name).is_some();
 
-        // The format puts the circuit first, but Yosys does so only when it is told which module that is.
+        // The format puts the circuit first, but Yosys does so only when it is told which module
+        // that is.
         let mut unused =
             (0..outlines.len()).filter(|&it| !is_used(&outlines[it]) && !outlines[it].is_black_box);
         let top = unused.next().unwrap_or(0);

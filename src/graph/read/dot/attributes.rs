@@ -156,7 +156,8 @@ impl Drawn {
         })
     }
 
-    /// The names that the attributes give, if they are all distinct. igraph's count only if every node has one.
+    /// The names that the attributes give, if they are all distinct. igraph's count only if every
+    /// node has one.
     fn renamed(&self, ids: &Names, node: impl Fn(u32) -> usize) -> Option<Names> {
         if self.named.is_empty() {
             return None;
@@ -177,7 +178,8 @@ impl Drawn {
         (names.len() == ids.len()).then_some(names)
     }
 
-    /// A node is left out if it is invisible or has an invisible edge, unless it is a target or has a visible edge.
+    /// A node is left out if it is invisible or has an invisible edge, unless it is a target or has
+    /// a visible edge.
     fn kept_nodes(&self, count: usize, node: impl Fn(u32) -> usize) -> Vec<bool> {
         let ends = |is_invisible: bool| {
             let edges = self

@@ -24,11 +24,13 @@ struct Parser<'a> {
     /// How edges look unless they say otherwise. A subgraph's changes end with it.
     default_look: EdgeLook,
     edge_mark: char,
-    /// Each named subgraph's scope and nodes, by its parent's scope and its name. It keeps them when it is opened again.
+    /// Each named subgraph's scope and nodes, by its parent's scope and its name. It keeps them
+    /// when it is opened again.
     subgraphs: HashMap<(usize, Cow<'a, str>), (usize, Vec<u32>)>,
     /// The innermost open subgraph, known by the byte at which it was first opened.
     scope: usize,
-    /// The nodes that the open subgraphs have named, and after them the ends of the present statement's edges.
+    /// The nodes that the open subgraphs have named, and after them the ends of the present
+    /// statement's edges.
     named: Vec<u32>,
 }
 
@@ -123,7 +125,8 @@ impl<'a> Parser<'a> {
         self.name()?.ok_or_else(|| self.expected(what))
     }
 
-    /// Reads `{ statements }`, and leaves the nodes that it names on `named` unless it is the whole graph.
+    /// Reads `{ statements }`, and leaves the nodes that it names on `named` unless it is the whole
+    /// graph.
     fn block(&mut self, depth: usize) -> Result<()> {
         if depth > limits::NESTING {
             return Err(self.scanner.error(format!(

@@ -84,8 +84,8 @@ fn keyword(word: &str) -> Option<&'static str> {
         .find(|it| it.eq_ignore_ascii_case(word))
 }
 
-/// To Graphviz all that is not ASCII is a letter, even a no-break space. Text that was pasted from a page has those
-/// in place of spaces too, so they are kept only within a name.
+/// To Graphviz all that is not ASCII is a letter, even a no-break space. Text that was pasted from
+/// a page has those in place of spaces too, so they are kept only within a name.
 fn word_length(text: &str) -> usize {
     let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.' || !c.is_ascii();
     let word = text[..text.find(|c| !is_letter(c)).unwrap_or(text.len())].trim_end();

@@ -1,21 +1,24 @@
 //! Running each argument over all inputs, or over a sample where that is out of reach.
 
-use super::ledger::{Ledger, PEBBLING, demand};
-use super::logarithm::reaches;
+use super::findings::{Audit, Findings};
+use super::shared::class::{Argument, Obstacle};
+use super::shared::context::Context;
+use super::shared::ledger::{Ledger, PEBBLING, Status, demand};
+use super::shared::logarithm::reaches;
 use super::trace::{follow, random_input};
-use super::{
-    Argument, Audit, Findings, Obstacle, Status, black_white, read_once, state_statements, thrifty,
-};
+use super::{bitwise, black_white, node_independent, read_once, thrifty};
 use crate::budget::{Budget, Stop};
-use crate::check::{Analysis, Halt, Property, Report, Set, Witness};
+use crate::check::{Analysis, Halt, Set, Witness};
 use crate::error::{ErrorKind, Result};
-use crate::game::Pebbles;
-use crate::program::{Goal, Program};
+use crate::program::Program;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The random inputs that stand in for a count that a limit has stopped.
 const SAMPLE: usize = 1000;
+/// The share of the time that is held back for each argument that has not ended.
+const RESERVED_SHARE: f64 = 0.1;
 /// Of a sampled input's complete paths, this many are followed.
 const PATHS_SAMPLED: usize = 64;
 
@@ -31,32 +34,6 @@ pub struct AuditOptions {
     pub sample: Option<usize>,
     /// The seed of any sample.
     pub seed: u64,
-}
-
-/// What one argument's audit goes by.
-pub(super) struct Inquiry<'a> {
-    pub argument: Argument,
-    pub report: &'a Report,
-    pub threshold: Pebbles,
-    pub force: bool,
-}
-
-impl Inquiry<'_> {
-    /// Whether to check the statements that assume this property.
-    pub fn assumes(&self, property: Property) -> bool {
-        self.force || self.report.holds(property)
-    }
-
-    /// A set's share of all inputs, or of the accepted ones in a decision program.
-    pub fn share(&self, analysis: &mut Analysis, set: Set) -> Result<BigRational, Stop> {
-        let problem = analysis.program.problem();
-        if analysis.program.goal() == Goal::Value {
-            return analysis.sets.share(set);
-        }
-        let accepted = analysis.sets.value_is(problem.root(), 0)?;
-        let set = analysis.sets.and(set, accepted)?;
-        Ok(analysis.sets.share(set)? * BigRational::from_integer(problem.k().into()))
-    }
 }
 
 /// Checks the program, then replays each argument that applies to it over all inputs.
@@ -82,15 +59,14 @@ pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Resu
         let mut findings = Findings::new(argument, obstacle.as_ref());
         if runs(&obstacle) {
             let threshold = argument.threshold(program, budget)?;
-            let inquiry = Inquiry {
+            let context = Context {
                 argument,
                 report: &report,
                 threshold,
                 force: options.force,
             };
             // One hard argument must leave time for its own sample and for the arguments after it.
-
-            analysis.set_budget(budget.share(1.0 - 0.1 * f64::from(left)));
+            analysis.set_budget(budget.share(1.0 - RESERVED_SHARE * f64::from(left)));
             let mut ledger = Ledger::new(
                 statements(argument)
                     .iter()
@@ -100,7 +76,7 @@ pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Resu
             let exact = options
                 .sample
                 .is_none()
-                .then(|| count(&mut analysis, &inquiry, &mut ledger, &mut findings));
+                .then(|| count(&mut analysis, &context, &mut ledger, &mut findings));
             match exact {
                 Some(Err(Halt::Stopped(stop))) => findings.stopped = Some(stop),
                 Some(counted) => findings.exact = counted.map(|()| true)?,
@@ -108,7 +84,7 @@ pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Resu
             }
             if !findings.exact {
                 analysis.set_budget(budget.share(1.0 / f64::from(left)));
-                sample(&mut analysis, &inquiry, options, &mut ledger, &mut findings)?;
+                sample(&mut analysis, &context, options, &mut ledger, &mut findings)?;
                 statements(argument)
                     .iter()
                     .chain(&[PEBBLING])
@@ -142,24 +118,23 @@ fn statements(argument: Argument) -> &'static [&'static str] {
         Argument::Thrifty => thrifty::STATEMENTS,
         Argument::BlackWhite => black_white::STATEMENTS,
         Argument::ReadOnce => read_once::STATEMENTS,
-        Argument::Bitwise => state_statements::BITWISE,
-        Argument::NodeIndependent => state_statements::NODE_INDEPENDENT,
+        Argument::Bitwise => bitwise::STATEMENTS,
+        Argument::NodeIndependent => node_independent::STATEMENTS,
     }
 }
 
 fn count(
     analysis: &mut Analysis,
-    inquiry: &Inquiry,
+    context: &Context,
     ledger: &mut Ledger,
     findings: &mut Findings,
 ) -> Result<(), Halt> {
-    let supercritical = match inquiry.argument {
-        Argument::Thrifty => thrifty::audit(analysis, inquiry, ledger),
-        Argument::BlackWhite => black_white::audit(analysis, inquiry, ledger),
-        Argument::ReadOnce => read_once::audit(analysis, inquiry, ledger),
-        Argument::Bitwise | Argument::NodeIndependent => {
-            state_statements::audit(analysis, inquiry, ledger)
-        }
+    let supercritical = match context.argument {
+        Argument::Thrifty => thrifty::audit(analysis, context, ledger),
+        Argument::BlackWhite => black_white::audit(analysis, context, ledger),
+        Argument::ReadOnce => read_once::audit(analysis, context, ledger),
+        Argument::Bitwise => bitwise::audit(analysis, context, ledger),
+        Argument::NodeIndependent => node_independent::audit(analysis, context, ledger),
     }?;
     let (mut shares, mut covered) = (Vec::new(), Set::EMPTY);
     for (state, set) in supercritical
@@ -170,11 +145,11 @@ fn count(
         covered = analysis.sets.or(covered, set)?;
         shares.push((
             analysis.program.name(state).to_owned(),
-            inquiry.share(analysis, set)?,
+            context.share(analysis, set)?,
         ));
     }
     shares.retain(|(_, share)| !share.is_zero());
-    findings.uncovered = Some(BigRational::one() - inquiry.share(analysis, covered)?);
+    findings.uncovered = Some(BigRational::one() - context.share(analysis, covered)?);
     findings.supercritical = shares;
     Ok(())
 }
@@ -183,7 +158,7 @@ fn count(
 /// is looked at.
 fn sample(
     analysis: &mut Analysis,
-    inquiry: &Inquiry,
+    context: &Context,
     options: &AuditOptions,
     ledger: &mut Ledger,
     findings: &mut Findings,
@@ -198,7 +173,7 @@ fn sample(
             .flow()
             .complete_paths(&input, PATHS_SAMPLED, &analysis.budget)?
         {
-            let course = follow(analysis, inquiry.argument, &input, &path, inquiry.threshold)?;
+            let course = follow(analysis, context.argument, &input, &path, context.threshold)?;
             states.extend(course.supercritical.map(|at| path.states[at]));
             let witness = |cause| Ok(Witness::new(cause).along(program, &path).on(input.clone()));
             ledger.outcome(PEBBLING, course.verdict.unwrap_or(Ok(())), witness)?;

@@ -5,12 +5,13 @@
 //! (1), (2a) and (2b). On a DAG a node that is confirmed turns black if another parent still needs
 //! it.
 
-use super::audit::Inquiry;
-use super::ledger::{Ledger, PEBBLING, demand};
-use super::pebbling::{Configuration, Judge, clearing, whole_pebbles};
-use super::step::{Course, Step, Steps};
-use super::unfolding::{Supercritical, Unfolding, witness};
-use super::{Tag, counts};
+use super::shared::class::counts;
+use super::shared::context::Context;
+use super::shared::ledger::{Ledger, PEBBLING, demand};
+use super::shared::pebbling::{Configuration, Judge, clearing, whole_pebbles};
+use super::shared::step::{Course, Step, Steps};
+use super::shared::tag::Tag;
+use super::shared::unfolding::{Supercritical, Unfolding, witness};
 use crate::budget::{Budget, Stop};
 use crate::check::{Analysis, Clash, Halt, Property, Set, Witness, clashing_variables};
 use crate::game::{Game, Move, Op, Pebbles};
@@ -218,7 +219,7 @@ pub(super) fn decode(
 
 pub(super) fn audit(
     analysis: &mut Analysis,
-    inquiry: &Inquiry,
+    context: &Context,
     ledger: &mut Ledger,
 ) -> Result<Supercritical, Halt> {
     let (program, through, unfolding) = (analysis.program, analysis.through()?, unfold(analysis)?);
@@ -231,13 +232,13 @@ pub(super) fn audit(
     ];
     let classes: Vec<_> = classes
         .into_iter()
-        .filter(|&(property, ..)| inquiry.assumes(property))
+        .filter(|&(property, ..)| context.assumes(property))
         .collect();
     let mut heavy = vec![false; unfolding.flow.len()];
     for visit in unfolding.visits() {
         analysis.report(visit, heavy.len())?;
         let (state, asked) = (unfolding.states[visit], &unfolding.marks[visit]);
-        heavy[visit] = asked.is_heavy(program, state, inquiry.threshold);
+        heavy[visit] = asked.is_heavy(program, state, context.threshold);
         let (pebbles, is_final) = (asked.pebbles(dag), program.flow().is_final(state));
         let outcome = match is_final {
             true => judge.finish(&pebbles),
@@ -281,7 +282,7 @@ pub(super) fn audit(
     }
 
     let first = unfolding.before_heavy(analysis, &heavy)?;
-    if inquiry.assumes(Property::SemanticReadOnce) {
+    if context.assumes(Property::SemanticReadOnce) {
         // The decoder reads the pebbled values off any input of the visit, so it is right if they
         // all agree.
         for visit in unfolding
@@ -298,7 +299,7 @@ pub(super) fn audit(
             }
         }
     }
-    if inquiry.assumes(Property::NullPathFree) {
+    if context.assumes(Property::NullPathFree) {
         let conflict = inconsistent_halves(analysis)?;
         ledger.case("4.1", conflict.is_none(), || conflict.ok_or(Halt::NoReplay))?;
     }

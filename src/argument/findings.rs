@@ -1,54 +1,18 @@
 //! What an audit finds, as values, as text and as JSON.
 
-use super::ledger::PEBBLING;
-use super::{Argument, Obstacle};
+use super::shared::class::{Argument, Obstacle};
+use super::shared::ledger::{Statement, Status};
 use crate::budget::Stop;
-use crate::check::{Report, Witness};
+use crate::check::Report;
 use crate::game::Pebbles;
 use crate::program::{Program, power};
-use crate::text::{abridged, counted, joined, named_enum, table};
+use crate::text::{abridged, counted, joined, table};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use std::fmt;
-
-named_enum! {
-    /// How a numbered statement fares on one program.
-    pub enum Status as "status" {
-        /// It holds on every input.
-        Holds = "holds",
-        /// It fails, and there is a witness.
-        Fails = "fails",
-        /// Its hypothesis never arose.
-        Vacuous = "vacuous",
-        /// It was not decided for every input.
-        Unknown = "unknown",
-    }
-}
-
-/// One statement of the paper, checked on one program.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Statement {
-    /// Its number in the paper, such as `5.12`.
-    pub number: &'static str,
-    /// How it fares.
-    pub status: Status,
-    /// The evidence, if it fails.
-    pub witness: Option<Witness>,
-}
-
-impl Statement {
-    pub(crate) fn title(&self) -> &'static str {
-        if self.number == PEBBLING {
-            "legal pebblings"
-        } else {
-            self.number
-        }
-    }
-}
 
 /// What one argument finds on one program. Shares are of all inputs, or of the accepted ones in a
 /// decision program.

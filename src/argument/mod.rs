@@ -1,159 +1,27 @@
 //! The paper's five lower-bound arguments. Each maps a computation path to a pebbling and finds a
 //! bottleneck state.
 //!
-//! Each argument's file has a `trace` for one path and an `audit` for all of them, built on the
-//! same pebbling rules.
+//! Each argument has a file or folder of its name, built on `shared`. On top of them, `trace`
+//! runs one on a single path, and `audit` on all paths.
 
 mod audit;
+mod bitwise;
 mod black_white;
+mod decode;
 mod findings;
-mod ledger;
-mod logarithm;
-mod pebbling;
-mod prefix;
+mod node_independent;
 mod read_once;
-mod state_statements;
-mod state_values;
-mod step;
+mod shared;
 mod study;
-mod tag;
 mod thrifty;
 mod trace;
-mod unfolding;
 
 pub use audit::{AuditOptions, audit};
-pub use findings::{Audit, Findings, Statement, Status};
-pub use prefix::Prefix;
-pub use step::Step;
+pub use findings::{Audit, Findings};
+pub use read_once::Prefix;
+pub use shared::class::Argument;
+pub use shared::ledger::{Statement, Status};
+pub use shared::step::Step;
+pub use shared::tag::Tag;
 pub use study::{Study, StudyRow, study};
-pub use tag::Tag;
 pub use trace::{Trace, TraceOptions, trace};
-
-use crate::budget::Budget;
-use crate::check::{Property, Report, Verdict};
-use crate::error::Result;
-use crate::game::{Game, Pebbles, Rules};
-use crate::program::{Goal, Program};
-use crate::solve::{SolveOptions, solve};
-use crate::text::{joined, named_enum};
-
-named_enum! {
-    /// A lower-bound argument of the paper.
-    pub enum Argument as "argument" {
-        /// §3: deterministic, thrifty programs.
-        Thrifty = "thrifty",
-        /// §4: thrifty programs that are null-path-free or read-once in either sense.
-        BlackWhite = "black-white",
-        /// §5, Algorithm 1: deterministic, read-once programs with the value goal.
-        ReadOnce = "read-once",
-        /// §6: thrifty, bitwise-independent programs.
-        Bitwise = "bitwise",
-        /// §7: node-independent, syntactic read-once programs.
-        NodeIndependent = "node-independent",
-    }
-}
-
-/// Why an argument does not apply.
-enum Obstacle {
-    /// The program has none of these properties, and needs one.
-    Lacks(Vec<Property>),
-    /// A limit kept these from being decided.
-    Undecided(Vec<Property>),
-    Needs(&'static str),
-    /// The argument is not defined here, so it cannot be forced either.
-    Undefined(&'static str),
-}
-
-impl Obstacle {
-    fn sentence(&self) -> String {
-        match self {
-            Self::Lacks(properties) => {
-                format!("the program is not {}", joined(properties, ", nor "))
-            }
-            Self::Undecided(properties) => {
-                format!("a limit left {} undecided", joined(properties, ", "))
-            }
-            Self::Needs(what) => format!("it needs {what}"),
-            Self::Undefined(reason) => (*reason).to_owned(),
-        }
-    }
-}
-
-impl Argument {
-    /// The section of the paper.
-    pub fn section(self) -> u32 {
-        self as u32 + 3
-    }
-
-    /// The number of the theorem that the argument proves.
-    pub fn theorem(self) -> &'static str {
-        ["3.4", "1.2", "1.1", "6.10", "1.3"][self as usize]
-    }
-
-    fn game(self) -> Game {
-        match self {
-            Self::Thrifty | Self::ReadOnce => Game::Black,
-            Self::BlackWhite => Game::BlackWhite,
-            Self::Bitwise | Self::NodeIndependent => Game::Fractional,
-        }
-    }
-
-    fn obstacle(self, report: &Report) -> Option<Obstacle> {
-        use Property::*;
-        let program = report.program();
-        let needs: [&[Property]; 2] = match self {
-            Self::ReadOnce if program.problem().height().is_none() => {
-                return Some(Obstacle::Undefined(
-                    "Algorithm 1 is defined on complete binary trees only",
-                ));
-            }
-            Self::Bitwise | Self::NodeIndependent if program.problem().k() == 1 => {
-                return Some(Obstacle::Undefined(
-                    "state pebble values are logarithms to base k, so k must be at least 2",
-                ));
-            }
-            Self::ReadOnce if program.goal() != Goal::Value => {
-                return Some(Obstacle::Needs("the value goal"));
-            }
-            // Every proof changes some value to another.
-            _ if program.problem().k() == 1 => return Some(Obstacle::Needs("k to be at least 2")),
-            Self::Thrifty => [&[Deterministic], &[Thrifty]],
-            Self::BlackWhite => [&[Thrifty], &[NullPathFree, SemanticReadOnce]],
-            Self::ReadOnce => [&[Deterministic], &[SyntacticReadOnce, SemanticReadOnce]],
-            Self::Bitwise => [&[Thrifty], &[BitwiseIndependent]],
-            Self::NodeIndependent => [&[NodeIndependent], &[SyntacticReadOnce]],
-        };
-        let unmet = || {
-            [&[Correct], needs[0], needs[1]]
-                .into_iter()
-                .filter(|any| !any.iter().any(|&it| report.holds(it)))
-        };
-        let is_decided = |any: &&[Property]| {
-            any.iter()
-                .all(|&it| !matches!(report.verdict(it), Verdict::Unknown(_)))
-        };
-        let lacking = unmet()
-            .find(is_decided)
-            .map(|any| Obstacle::Lacks(any.to_vec()));
-        lacking.or_else(|| unmet().next().map(|any| Obstacle::Undecided(any.to_vec())))
-    }
-
-    /// The pebbles that make a state supercritical: a proved lower bound for the argument's game on
-    /// the graph.
-    fn threshold(self, program: &Program, budget: &Budget) -> Result<Pebbles> {
-        let budget = budget.share(0.1);
-        Ok(solve(
-            program.problem().graph(),
-            Rules::new(self.game()),
-            &SolveOptions::default(),
-            &budget,
-        )?
-        .lower_bound)
-    }
-}
-
-/// Whether a pebble on `node` counts towards the threshold. Among a decision program's accepted
-/// inputs the root's value is always 1, so its pebble rules nothing out.
-fn counts(program: &Program, node: usize) -> bool {
-    program.goal() == Goal::Value || node != program.problem().root()
-}

@@ -1,7 +1,9 @@
 //! The whole paper at one size: programs from optimal strategies, beside the lower bounds for their
 //! classes.
 
-use super::{Audit, AuditOptions, Findings, Status, audit};
+use super::audit::{AuditOptions, audit};
+use super::findings::{Audit, Findings};
+use super::shared::ledger::Status;
 use crate::budget::Budget;
 use crate::check::Property;
 use crate::error::{Error, ErrorKind, Result};

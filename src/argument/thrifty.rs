@@ -5,12 +5,14 @@
 //! The needed nodes are the black pebbles. On a DAG this pebbles a node at its last query before
 //! each use.
 
-use super::audit::Inquiry;
-use super::ledger::{Ledger, PEBBLING, demand};
-use super::pebbling::{Configuration, Judge, whole_pebbles};
-use super::step::{Course, Step, Steps};
-use super::unfolding::{Supercritical, Unfolding};
-use super::{Tag, black_white, counts};
+use super::black_white;
+use super::shared::class::counts;
+use super::shared::context::Context;
+use super::shared::ledger::{Ledger, PEBBLING, demand};
+use super::shared::pebbling::{Configuration, Judge, whole_pebbles};
+use super::shared::step::{Course, Step, Steps};
+use super::shared::tag::Tag;
+use super::shared::unfolding::{Supercritical, Unfolding};
 use crate::budget::{Budget, Stop};
 use crate::check::{Analysis, Halt, Set};
 use crate::game::{Game, Move, Pebbles};
@@ -251,7 +253,7 @@ fn futures(analysis: &mut Analysis) -> Result<Vec<BTreeMap<Future, Set>>, Stop> 
 
 pub(super) fn audit(
     analysis: &mut Analysis,
-    inquiry: &Inquiry,
+    context: &Context,
     ledger: &mut Ledger,
 ) -> Result<Supercritical, Halt> {
     let program = analysis.program;
@@ -310,10 +312,10 @@ pub(super) fn audit(
                 unfolding.edge_witness(analysis, visit, edges[0], cause)
             })?;
         }
-        heavy[visit] = mark.is_some_and(|mark| mark.is_heavy(program, inquiry.threshold));
+        heavy[visit] = mark.is_some_and(|mark| mark.is_heavy(program, context.threshold));
     }
     let first = unfolding.before_heavy(analysis, &heavy)?;
-    tags_decode(analysis, inquiry, &unfolding, &heavy, &first, ledger)?;
+    tags_decode(analysis, context, &unfolding, &heavy, &first, ledger)?;
     Ok(unfolding.supercritical(analysis, &heavy, &first)?)
 }
 
@@ -355,13 +357,13 @@ fn children_come_first(analysis: &mut Analysis, ledger: &mut Ledger) -> Result<(
 /// conditions.
 fn tags_decode(
     analysis: &mut Analysis,
-    inquiry: &Inquiry,
+    context: &Context,
     unfolding: &Unfolding<Option<Future>>,
     heavy: &[bool],
     first: &[Set],
     ledger: &mut Ledger,
 ) -> Result<(), Halt> {
-    let (program, flow, threshold) = (analysis.program, &unfolding.flow, inquiry.threshold);
+    let (program, flow, threshold) = (analysis.program, &unfolding.flow, context.threshold);
     let seeds: Vec<(usize, Set)> = unfolding
         .visits()
         .filter(|&it| heavy[it] && !first[it].is_empty())

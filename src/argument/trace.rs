@@ -1,7 +1,10 @@
 //! One computation path as a pebbling.
 
-use super::step::{Course, Step};
-use super::{Argument, Obstacle, Tag, black_white, read_once, state_values, thrifty};
+use super::shared::class::{Argument, Obstacle};
+use super::shared::state_values;
+use super::shared::step::{Course, Step};
+use super::shared::tag::Tag;
+use super::{black_white, read_once, thrifty};
 use crate::budget::{Budget, Stop};
 use crate::check::Analysis;
 use crate::error::{Error, ErrorKind, Result, bail};

@@ -1,10 +1,10 @@
 //! The procedure of Cook and Mertz, "Tree evaluation is in space O(log n · log log n)" (STOC 2024).
 //!
 //! Add(node, t) adds the node's value to register t and leaves the others as it found them,
-//! whatever they held. Let p be the polynomial that extends the node's table, of degree below |K|
-//! − 1. For any τ, the sum of p(uτ + v) over all non-zero u is −p(v), because every positive power
-//! of u sums to zero. So the unknown contents τ cancel. In a field of characteristic 2 adding and
-//! subtracting are the same, and Add needs no sign.
+//! whatever they held. Let p be the polynomial that extends the node's table, of degree below
+//! |K| − 1. For any τ, the sum of p(uτ + v) over all non-zero u is −p(v), because every positive
+//! power of u sums to zero. So the unknown contents τ cancel. In a field of characteristic 2 adding
+//! and subtracting are the same, and Add needs no sign.
 
 use super::encoding::{Encoding, Register};
 use super::extension::Extension;

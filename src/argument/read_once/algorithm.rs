@@ -1,7 +1,7 @@
 //! Algorithm 1 of the paper. Comments give its line numbers.
 
 use super::memory::{Knowledge, Memory};
-use crate::argument::pebbling::Configuration;
+use crate::argument::shared::pebbling::Configuration;
 use crate::game::{Move, Op, Pebbles};
 use crate::problem::{Problem, Value};
 use std::collections::BTreeMap;
@@ -152,7 +152,7 @@ impl Pebbling {
             }
             Event::EntryAnswered(entry, value) => drop(self.grey.insert(entry, value)),
             Event::GreyOfInactive(entry) | Event::GreyRuledOut(entry) => {
-                drop(self.grey.remove(&entry))
+                self.grey.remove(&entry);
             }
             Event::ChildReleased(node) => drop(self.black.remove(&node)),
         }

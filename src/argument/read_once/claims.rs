@@ -6,7 +6,7 @@
 use super::algorithm::{Event, Pebbling};
 use super::inputs::Choices;
 use super::memory::Knowledge;
-use crate::argument::ledger::demand;
+use crate::argument::shared::ledger::demand;
 use crate::problem::Value;
 use std::collections::BTreeSet;
 

@@ -8,7 +8,7 @@ use super::memory::Knowledge;
 use crate::problem::Value;
 
 #[derive(Clone, Default)]
-pub(in crate::argument) struct Choices {
+pub(super) struct Choices {
     /// Values for variables that the path has not queried.
     entries: Vec<(usize, Value)>,
     /// Nodes that are to get these values by Proposition 5.6(ii).

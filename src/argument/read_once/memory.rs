@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 /// Definition 5.5: the queries made and their results.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(in crate::argument) struct Memory {
+pub(super) struct Memory {
     pub answers: BTreeMap<usize, Value>,
     /// An audit sums up a subtree whose values are all known by its root's value, so that paths
     /// which learned that in different ways can share a visit. The nodes below are *hidden*, and
@@ -27,7 +27,7 @@ impl Memory {
 
 /// The auxiliary data of Algorithm 1.
 #[derive(Clone)]
-pub(in crate::argument) struct Knowledge<'a> {
+pub(super) struct Knowledge<'a> {
     pub problem: &'a Problem,
     pub memory: Memory,
     /// Definition 5.1.

@@ -3,10 +3,10 @@
 use super::algorithm::{Pebbling, black_moves};
 use super::claims::Moment;
 use super::memory::Knowledge;
-use crate::argument::audit::Inquiry;
-use crate::argument::ledger::{Ledger, PEBBLING, demand};
-use crate::argument::pebbling::Judge;
-use crate::argument::unfolding::{Supercritical, Unfolding, taking, witness};
+use crate::argument::shared::context::Context;
+use crate::argument::shared::ledger::{Ledger, PEBBLING, demand};
+use crate::argument::shared::pebbling::Judge;
+use crate::argument::shared::unfolding::{Supercritical, Unfolding, taking, witness};
 use crate::check::{Analysis, Halt, Rectangle, Set, Witness};
 use crate::game::{Game, Pebbles};
 use crate::problem::Problem;
@@ -29,7 +29,7 @@ fn moment<'a>(problem: &'a Problem, pebbling: &'a Pebbling) -> Moment<'a> {
 
 pub(in crate::argument) fn audit(
     analysis: &mut Analysis,
-    inquiry: &Inquiry,
+    context: &Context,
     ledger: &mut Ledger,
 ) -> Result<Supercritical, Halt> {
     let (program, problem) = (analysis.program, analysis.program.problem());
@@ -73,7 +73,7 @@ pub(in crate::argument) fn audit(
     let on_efficient = analysis.completing(&efficient, &entered)?;
     along_each_edge(analysis, &visits, (&efficient, &on_efficient), ledger)?;
 
-    let h = inquiry.threshold.units(1);
+    let h = context.threshold.units(1);
     let heavy: Vec<bool> = visits
         .marks
         .iter()
@@ -88,7 +88,7 @@ pub(in crate::argument) fn audit(
     };
     let first_efficient = analysis.forwards(&light(&efficient), &[(0, Set::ALL)], gates)?;
     let mut claims = vec![("5.22", light(&efficient), &on_efficient, &first_efficient)];
-    if problem.k() as usize > h || inquiry.force {
+    if problem.k() as usize > h || context.force {
         claims.push(("5.23", light(&visits.flow), &visits.inputs, &first));
     }
     for (number, flow, ending, still_light) in claims {

@@ -1,7 +1,7 @@
 //! The inputs that the proofs construct from a computation that is stopped at a state.
 
-use super::read_once::inputs::Choices;
-use super::read_once::memory::{Knowledge, Memory};
+use super::inputs::Choices;
+use super::memory::{Knowledge, Memory};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::problem::{Input, Value};
 use crate::program::{Path, Program};

@@ -8,7 +8,7 @@ use std::fmt;
 
 /// log_k of `ratio`, for k of at least 2.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Logarithm {
+pub(in crate::argument) struct Logarithm {
     pub ratio: BigRational,
     k: u32,
 }
@@ -48,7 +48,7 @@ impl Logarithm {
 }
 
 /// Whether `number` is at least k to the power `exponent`, by comparing integers.
-pub(super) fn reaches(number: &BigRational, k: u32, exponent: Pebbles) -> bool {
+pub(in crate::argument) fn reaches(number: &BigRational, k: u32, exponent: Pebbles) -> bool {
     number.pow(exponent.denominator() as i32)
         >= BigInt::from(k).pow(exponent.numerator() as u32).into()
 }

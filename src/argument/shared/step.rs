@@ -1,7 +1,7 @@
 //! What an argument makes of one path, state by state.
 
-use super::Tag;
 use super::pebbling::Configuration;
+use super::tag::Tag;
 use crate::budget::{Budget, Claim, Stop};
 use crate::game::{Amount, Move, NamedMove, Pebbles};
 use crate::graph::Graph;
@@ -34,7 +34,7 @@ pub struct Step {
 }
 
 impl Step {
-    pub(super) fn new(
+    pub(in crate::argument) fn new(
         program: &Program,
         path: &Path,
         index: usize,
@@ -57,16 +57,20 @@ impl Step {
         }
     }
 
-    pub(super) fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+    pub(in crate::argument) fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.details.insert(key.to_owned(), value.into());
         self
     }
 
-    pub(super) fn holding_whole(self, graph: &Graph, pebbles: &Configuration<Pebbles>) -> Self {
+    pub(in crate::argument) fn holding_whole(
+        self,
+        graph: &Graph,
+        pebbles: &Configuration<Pebbles>,
+    ) -> Self {
         self.holding(graph, pebbles, |amount| amount.approximately())
     }
 
-    pub(super) fn holding<A: Amount>(
+    pub(in crate::argument) fn holding<A: Amount>(
         mut self,
         graph: &Graph,
         pebbles: &Configuration<A>,
@@ -103,7 +107,11 @@ impl Step {
         )
     }
 
-    pub(super) fn playing<A: Amount>(mut self, graph: &Graph, moves: &[Move<A>]) -> Self {
+    pub(in crate::argument) fn playing<A: Amount>(
+        mut self,
+        graph: &Graph,
+        moves: &[Move<A>],
+    ) -> Self {
         self.moves = moves.iter().map(|step| step.describe(graph)).collect();
         self.with(
             "moves",
@@ -112,7 +120,7 @@ impl Step {
     }
 
     /// Labels each move with its step in §6.2 or §7.
-    pub(super) fn naming_moves(mut self, names: &[&str]) -> Self {
+    pub(in crate::argument) fn naming_moves(mut self, names: &[&str]) -> Self {
         for (index, name) in names.iter().enumerate() {
             self.moves[index] = format!("({name}) {}", self.moves[index]);
             self.details["moves"][index]["step"] = json!(name);
@@ -123,7 +131,7 @@ impl Step {
 
 /// Steps that are gathered within a budget. Each describes every node, so those of a long path can
 /// fill any memory.
-pub(super) struct Steps<'a> {
+pub(in crate::argument) struct Steps<'a> {
     pub list: Vec<Step>,
     claim: Claim,
     budget: &'a Budget,
@@ -166,7 +174,7 @@ fn bytes_in(object: &Map<String, Value>) -> usize {
         .sum()
 }
 
-pub(super) struct Course {
+pub(in crate::argument) struct Course {
     pub steps: Vec<Step>,
     pub supercritical: Option<usize>,
     /// The referee's verdict, unless the argument makes no claim about this path.

@@ -1,9 +1,5 @@
 //! The tags of Lemmas 3.3 and 4.6, which name an input with fewer values than it has.
 
-use super::{black_white, thrifty};
-use crate::budget::Budget;
-use crate::check::Analysis;
-use crate::error::{Error, ErrorKind, Result};
 use crate::problem::{Input, Problem, Value};
 use crate::program::Program;
 
@@ -24,29 +20,8 @@ pub struct Tag {
 }
 
 impl Tag {
-    /// Rebuilds the input from the tag and the program alone.
-    ///
-    /// It fails with [`Refuted`](ErrorKind::Refuted) if the tag does not fit the program.
-    pub fn decode(&self, program: &Program, budget: &Budget) -> Result<Input> {
-        self.decode_with(&mut Analysis::new(program, budget))?
-            .ok_or_else(|| {
-                Error::new(
-                    ErrorKind::Refuted,
-                    "the tag does not decode on this program",
-                )
-            })
-    }
-
-    pub(super) fn decode_with(&self, analysis: &mut Analysis) -> Result<Option<Input>> {
-        if self.permutation.is_none() {
-            return Ok(thrifty::decode(analysis.program, self));
-        }
-        let unfolding = black_white::unfold(analysis)?;
-        Ok(black_white::decode(analysis, &unfolding, self))
-    }
-
     /// The tag that lists the values of the `listed` nodes, in that order.
-    pub(super) fn new(
+    pub(in crate::argument) fn new(
         program: &Program,
         state: usize,
         input: &Input,
@@ -64,12 +39,12 @@ impl Tag {
     }
 
     /// The values in `v`, counted from 0, if they are all in range.
-    pub(super) fn listed_values(&self, k: u32) -> Option<std::vec::IntoIter<Value>> {
+    pub(in crate::argument) fn listed_values(&self, k: u32) -> Option<std::vec::IntoIter<Value>> {
         from_written(&self.v, k).map(Vec::into_iter)
     }
 
     /// The input with these node values, and with `x` for the rest.
-    pub(super) fn input(&self, problem: &Problem, values: &[Value]) -> Option<Input> {
+    pub(in crate::argument) fn input(&self, problem: &Problem, values: &[Value]) -> Option<Input> {
         let mut input = Input::from_fn(problem, |variable| values[problem.node_of(variable)]);
         let entries = from_written(&self.x, problem.k())
             .filter(|it| it.len() + values.len() == problem.variable_count())?;

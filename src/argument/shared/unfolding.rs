@@ -13,9 +13,9 @@ use std::hash::Hash;
 use std::rc::Rc;
 
 /// For each state, the inputs that have a complete path on which it is supercritical.
-pub(super) type Supercritical = Vec<Set>;
+pub(in crate::argument) type Supercritical = Vec<Set>;
 
-pub(super) struct Unfolding<M> {
+pub(in crate::argument) struct Unfolding<M> {
     /// Its states are the visits.
     pub flow: Flow,
     pub states: Vec<usize>,
@@ -187,7 +187,7 @@ impl<M> Unfolding<M> {
 }
 
 /// The inputs that take `edge` from `from`, given those that pass each state of `flow`.
-pub(super) fn taking(
+pub(in crate::argument) fn taking(
     analysis: &mut Analysis,
     flow: &Flow,
     passing: &[Set],
@@ -204,7 +204,7 @@ pub(super) fn taking(
 
 /// A witness for something that goes wrong at `state`, provided that the path is a complete one of
 /// the input.
-pub(super) fn witness(
+pub(in crate::argument) fn witness(
     program: &Program,
     input: Input,
     path: Option<Path>,

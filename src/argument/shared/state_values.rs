@@ -5,10 +5,10 @@
 //! (1). Outside the class, values can also change in ways that no step covers. Those are played
 //! after step (2b), for the referee to see.
 
+use super::class::{Argument, counts};
 use super::logarithm::Logarithm;
 use super::pebbling::{Configuration, Judge, clearing};
 use super::step::{Course, Step, Steps};
-use super::{Argument, counts};
 use crate::budget::Stop;
 use crate::check::{Analysis, Rectangle};
 use crate::game::{Amount, Game, Move, Op, Pebbles};
@@ -18,11 +18,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The sizes of R and A, for the nodes where either is less than k.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Sizes(pub BTreeMap<usize, (usize, usize)>);
+pub(in crate::argument) struct Sizes(pub BTreeMap<usize, (usize, usize)>);
 
 /// The sets R and A of a state that lies on a complete computation path.
 #[derive(Clone, Default)]
-pub(super) struct StateValues {
+pub(in crate::argument) struct StateValues {
     pub r: Rectangle,
     pub a: Rectangle,
 }
@@ -154,7 +154,7 @@ impl Sizes {
     }
 }
 
-pub(super) fn judge(program: &Program) -> Judge<'_, Logarithm> {
+pub(in crate::argument) fn judge(program: &Program) -> Judge<'_, Logarithm> {
     Judge::new(
         program.problem().graph(),
         Game::Fractional,
@@ -162,7 +162,7 @@ pub(super) fn judge(program: &Program) -> Judge<'_, Logarithm> {
     )
 }
 
-pub(super) fn trace(
+pub(in crate::argument) fn trace(
     analysis: &mut Analysis,
     argument: Argument,
     path: &Path,

@@ -4,11 +4,11 @@ use crate::game::{Amount, Ending, Game, Move, Op, Pebbles, Referee, Rules};
 use crate::graph::Graph;
 
 /// The black and the white on each node that holds any, in the order of the nodes.
-pub(super) type Configuration<A> = Vec<(usize, A, A)>;
+pub(in crate::argument) type Configuration<A> = Vec<(usize, A, A)>;
 
 /// Whole pebbles on the nodes that `colour` gives one: `Some(true)` for black, `Some(false)` for
 /// white.
-pub(super) fn whole_pebbles(
+pub(in crate::argument) fn whole_pebbles(
     nodes: usize,
     colour: impl Fn(usize) -> Option<bool>,
 ) -> Configuration<Pebbles> {
@@ -25,7 +25,7 @@ pub(super) fn whole_pebbles(
 }
 
 /// The moves that end a game with the ending `visit`.
-pub(super) fn clearing<A: Amount>(configuration: &Configuration<A>) -> Vec<Move<A>> {
+pub(in crate::argument) fn clearing<A: Amount>(configuration: &Configuration<A>) -> Vec<Move<A>> {
     let black = configuration
         .iter()
         .filter(|(_, black, _)| *black != black.nothing());
@@ -34,7 +34,7 @@ pub(super) fn clearing<A: Amount>(configuration: &Configuration<A>) -> Vec<Move<
         .collect()
 }
 
-pub(super) struct Judge<'a, A> {
+pub(in crate::argument) struct Judge<'a, A> {
     graph: &'a Graph,
     rules: Rules,
     whole: A,

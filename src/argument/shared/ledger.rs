@@ -1,13 +1,49 @@
 //! The record that an audit keeps while it checks statements.
 
-use super::{Statement, Status};
 use crate::check::{Halt, Witness};
+use crate::text::named_enum;
 
 /// The name under which the referee's verdict on the pebblings is kept.
-pub(super) const PEBBLING: &str = "pebbling";
+pub(in crate::argument) const PEBBLING: &str = "pebbling";
+
+named_enum! {
+    /// How a numbered statement fares on one program.
+    pub enum Status as "status" {
+        /// It holds on every input.
+        Holds = "holds",
+        /// It fails, and there is a witness.
+        Fails = "fails",
+        /// Its hypothesis never arose.
+        Vacuous = "vacuous",
+        /// It was not decided for every input.
+        Unknown = "unknown",
+    }
+}
+
+/// One statement of the paper, checked on one program.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statement {
+    /// Its number in the paper, such as `5.12`.
+    pub number: &'static str,
+    /// How it fares.
+    pub status: Status,
+    /// The evidence, if it fails.
+    pub witness: Option<Witness>,
+}
+
+impl Statement {
+    pub(crate) fn title(&self) -> &'static str {
+        if self.number == PEBBLING {
+            "legal pebblings"
+        } else {
+            self.number
+        }
+    }
+}
 
 /// Each statement is vacuous until its hypothesis arises, and then holds until it fails.
-pub(super) struct Ledger(pub Vec<Statement>);
+pub(in crate::argument) struct Ledger(pub Vec<Statement>);
 
 impl Ledger {
     pub fn new(numbers: impl IntoIterator<Item = &'static str>) -> Self {
@@ -74,6 +110,9 @@ impl Ledger {
 }
 
 /// `Ok` if `holds`, and otherwise the cause.
-pub(super) fn demand(holds: bool, cause: impl FnOnce() -> String) -> Result<(), String> {
+pub(in crate::argument) fn demand(
+    holds: bool,
+    cause: impl FnOnce() -> String,
+) -> Result<(), String> {
     if holds { Ok(()) } else { Err(cause()) }
 }

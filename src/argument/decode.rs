@@ -1,0 +1,32 @@
+//! Decoding a tag by the proof of Lemma 3.3 or of Lemma 4.6, whichever made it.
+
+use super::shared::tag::Tag;
+use super::{black_white, thrifty};
+use crate::budget::Budget;
+use crate::check::Analysis;
+use crate::error::{Error, ErrorKind, Result};
+use crate::problem::Input;
+use crate::program::Program;
+
+impl Tag {
+    /// Rebuilds the input from the tag and the program alone.
+    ///
+    /// It fails with [`Refuted`](ErrorKind::Refuted) if the tag does not fit the program.
+    pub fn decode(&self, program: &Program, budget: &Budget) -> Result<Input> {
+        self.decode_with(&mut Analysis::new(program, budget))?
+            .ok_or_else(|| {
+                Error::new(
+                    ErrorKind::Refuted,
+                    "the tag does not decode on this program",
+                )
+            })
+    }
+
+    pub(super) fn decode_with(&self, analysis: &mut Analysis) -> Result<Option<Input>> {
+        if self.permutation.is_none() {
+            return Ok(thrifty::decode(analysis.program, self));
+        }
+        let unfolding = black_white::unfold(analysis)?;
+        Ok(black_white::decode(analysis, &unfolding, self))
+    }
+}

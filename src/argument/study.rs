@@ -5,7 +5,7 @@ use super::audit::{AuditOptions, audit};
 use super::findings::{Audit, Findings};
 use super::shared::ledger::Status;
 use crate::budget::Budget;
-use crate::check::Property;
+use crate::check::{Property, Report, Verdict};
 use crate::error::{Error, ErrorKind, Result};
 use crate::game::{Ending, Game, Pebbles, Rules, Strategy};
 use crate::problem::Problem;
@@ -15,6 +15,9 @@ use crate::text::{joined, table};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 use std::fmt;
+
+/// The share of the time that is held back for each program still to come.
+const RESERVED_SHARE: f64 = 0.1;
 
 /// One program of a study.
 #[derive(Clone, Debug)]
@@ -72,7 +75,7 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
                 .iter()
                 .filter_map(|row| row.outcome.as_ref().ok())
                 .find(|it| *it.1.report.program() == compiled.program);
-            let share = 1.0 - 0.1 * (plan.len() - index - 1) as f64;
+            let share = 1.0 - RESERVED_SHARE * (plan.len() - index - 1) as f64;
             same.cloned().map_or_else(
                 || {
                     Ok((
@@ -134,15 +137,50 @@ impl Study {
     }
 }
 
-const CLASSES: [(Property, &str, &str); 7] = [
-    (Property::Deterministic, "D", "deterministic"),
-    (Property::Thrifty, "T", "thrifty"),
-    (Property::SyntacticReadOnce, "R", "syntactic read-once"),
-    (Property::SemanticReadOnce, "r", "semantic read-once"),
-    (Property::NullPathFree, "P", "null-path-free"),
-    (Property::NodeIndependent, "N", "node-independent"),
-    (Property::BitwiseIndependent, "B", "bitwise-independent"),
-];
+/// The letter and the name of the class of programs that have the property.
+fn class(property: Property) -> Option<(&'static str, &'static str)> {
+    match property {
+        Property::Correct => None,
+        Property::Deterministic => Some(("D", "deterministic")),
+        Property::Thrifty => Some(("T", "thrifty")),
+        Property::SyntacticReadOnce => Some(("R", "syntactic read-once")),
+        Property::SemanticReadOnce => Some(("r", "semantic read-once")),
+        Property::NullPathFree => Some(("P", "null-path-free")),
+        Property::NodeIndependent => Some(("N", "node-independent")),
+        Property::BitwiseIndependent => Some(("B", "bitwise-independent")),
+    }
+}
+
+fn class_letters(report: &Report) -> String {
+    let mut letters = String::new();
+    for &property in Property::ALL {
+        let Some((letter, _)) = class(property) else {
+            continue;
+        };
+        letters += match report.verdict(property) {
+            Verdict::Holds => letter,
+            Verdict::Unknown(_) => "?",
+            Verdict::Fails(_) | Verdict::Undefined => "-",
+        };
+    }
+    letters
+}
+
+/// What the letters and the bottleneck mean.
+fn legend() -> [String; 3] {
+    let classes = Property::ALL.iter().filter_map(|&property| class(property));
+    let entries: Vec<String> = classes
+        .map(|(letter, name)| format!("{letter} {name}"))
+        .collect();
+    let (first, second) = entries.split_at(entries.len().div_ceil(2));
+    let bottleneck = "The bottleneck is the largest share of inputs with one supercritical state: \
+                      1/n forces n states.";
+    [
+        format!("Classes: {},", first.join(", ")),
+        format!("{}.", second.join(", ")),
+        bottleneck.to_owned(),
+    ]
+}
 
 fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
     let having = |status| {
@@ -232,18 +270,8 @@ impl Study {
                 ));
                 continue;
             }
-            let letter = |&(property, letter, _): &(Property, &'static str, &str)| match audit
-                .report
-                .verdict(property)
-            {
-                crate::check::Verdict::Holds => letter,
-                crate::check::Verdict::Unknown(_) => "?",
-                _ => "-",
-            };
-            let (classes, size) = (
-                CLASSES.iter().map(letter).collect(),
-                audit.report.program().size().to_string(),
-            );
+            let classes = class_letters(&audit.report);
+            let size = audit.report.program().size().to_string();
             let mut left = vec![row.name(), classes, size, format!("k^{}", power(*exponent))];
             let applied = audit
                 .arguments
@@ -274,21 +302,7 @@ impl Study {
                 ));
             }
         }
-        let legend = |classes: &[(Property, &str, &str)]| {
-            joined(
-                classes
-                    .iter()
-                    .map(|(_, letter, name)| format!("{letter} {name}")),
-                ", ",
-            )
-        };
-        let bottleneck = "The bottleneck is the largest share of inputs with one supercritical state: 1/n forces n states.";
-        let key = [
-            format!("Classes: {},", legend(&CLASSES[..4])),
-            format!("{}.", legend(&CLASSES[4..])),
-            bottleneck.to_owned(),
-        ];
-        (rows, key.into_iter().chain(notes).collect())
+        (rows, legend().into_iter().chain(notes).collect())
     }
 }
 

@@ -59,6 +59,20 @@ pub fn check(program: &Program, budget: &Budget) -> Result<Report> {
     Analysis::new(program, budget).check()
 }
 
+/// Cheap properties are decided first, so that a limit leaves as much as possible decided.
+fn cost_rank(property: Property) -> u32 {
+    match property {
+        Property::Deterministic => 0,
+        Property::SyntacticReadOnce => 1,
+        Property::NullPathFree => 2,
+        Property::Correct => 3,
+        Property::Thrifty => 4,
+        Property::NodeIndependent => 5,
+        Property::BitwiseIndependent => 6,
+        Property::SemanticReadOnce => 7,
+    }
+}
+
 impl Analysis<'_> {
     pub(crate) fn check(&mut self) -> Result<Report> {
         use Property::*;
@@ -67,17 +81,9 @@ impl Analysis<'_> {
             program: program.clone(),
             verdicts: vec![Verdict::Undefined; Property::ALL.len()],
         };
-        // Cheapest first, so that a limit leaves as much as possible decided.
-        let order = [
-            Deterministic,
-            SyntacticReadOnce,
-            NullPathFree,
-            Correct,
-            Thrifty,
-            NodeIndependent,
-            BitwiseIndependent,
-        ];
-        for property in order.into_iter().chain([SemanticReadOnce]) {
+        let mut order = Property::ALL.to_vec();
+        order.sort_by_key(|&property| cost_rank(property));
+        for property in order {
             let finding = match property {
                 NullPathFree | SemanticReadOnce if report.holds(SyntacticReadOnce) => Ok(None),
                 BitwiseIndependent if !program.problem().k().is_power_of_two() => continue,

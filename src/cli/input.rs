@@ -100,7 +100,7 @@ impl GameFlags {
             .with_slide(!self.no_slide);
         match self.denominator {
             Some(0) => bail!("--denominator must be at least 1"),
-            Some(_) if self.game != Game::Fractional => {
+            Some(_) if !self.game.has_fractions() => {
                 tell("warning: --denominator changes nothing without --game fractional");
                 Ok(rules)
             }

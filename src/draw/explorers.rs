@@ -6,7 +6,7 @@ use super::html::{figure, page, tag, wrap};
 use super::plot::{Marker, Plot, Series};
 use super::svg;
 use crate::error::Result;
-use crate::game::{Game, Pebbles, Strategy};
+use crate::game::{Pebbles, Strategy};
 use crate::text::{counted, joined};
 use serde_json::{Value, json};
 
@@ -186,11 +186,7 @@ pub(super) fn strategy(
         "div class=\"columns\"",
         &(wrap("div id=\"board\"", &figure(diagram)) + &plot),
     );
-    body += &legend(
-        rules.game.has_white(),
-        rules.game == Game::Fractional,
-        false,
-    );
+    body += &legend(rules.game.has_white(), rules.game.has_fractions(), false);
     let cost = strategy.verify().map_or(String::new(), |cost| {
         format!("; {}, time {}", counted(cost.pebbles, "pebble"), cost.time)
     });

@@ -17,9 +17,33 @@ named_enum! {
     }
 }
 
+/// What a game allows. The matches are exhaustive, so that a new game has to answer each question.
 impl Game {
     pub(crate) fn has_white(self) -> bool {
-        matches!(self, Self::BlackWhite | Self::Fractional)
+        match self {
+            Self::BlackWhite | Self::Fractional => true,
+            Self::Black | Self::Reversible => false,
+        }
+    }
+
+    pub(crate) fn has_fractions(self) -> bool {
+        match self {
+            Self::Fractional => true,
+            Self::Black | Self::BlackWhite | Self::Reversible => false,
+        }
+    }
+
+    /// Whether black can be taken off a node whose children are bare.
+    pub(crate) fn removes_freely(self) -> bool {
+        match self {
+            Self::Black | Self::BlackWhite | Self::Fractional => true,
+            Self::Reversible => false,
+        }
+    }
+
+    /// A lift is a removal that does not look at the child's own children.
+    fn can_slide(self) -> bool {
+        self.removes_freely()
     }
 }
 
@@ -55,7 +79,7 @@ impl Rules {
         Self {
             game,
             ending,
-            slide: game != Game::Reversible,
+            slide: game.can_slide(),
             denominator: None,
         }
     }
@@ -68,7 +92,7 @@ impl Rules {
     /// The same rules with or without sliding. The reversible game never slides.
     pub fn with_slide(self, slide: bool) -> Self {
         Self {
-            slide: slide && self.game != Game::Reversible,
+            slide: slide && self.game.can_slide(),
             ..self
         }
     }
@@ -77,7 +101,7 @@ impl Rules {
     /// takes any amount, and the solver uses halves.
     pub fn with_denominator(self, denominator: u32) -> Self {
         Self {
-            denominator: (self.game == Game::Fractional).then_some(denominator),
+            denominator: self.game.has_fractions().then_some(denominator),
             ..self
         }
     }
@@ -104,7 +128,7 @@ impl Rules {
 
     /// Into how many equal parts a pebble may be cut, if that is bounded.
     pub(crate) fn parts(&self) -> Option<u32> {
-        if self.game == Game::Fractional {
+        if self.game.has_fractions() {
             self.denominator
         } else {
             Some(1)
@@ -115,7 +139,7 @@ impl Rules {
 impl fmt::Display for Rules {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{} game, ending {}", self.game, self.ending)?;
-        if !self.slide && self.game != Game::Reversible {
+        if !self.slide && self.game.can_slide() {
             out.write_str(", no sliding")?;
         }
         self.denominator.map_or(Ok(()), |denominator| {

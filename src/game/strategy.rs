@@ -24,8 +24,11 @@ named_enum! {
 impl Op {
     /// The moves that need the children are also those that count as time.
     pub(crate) fn needs_children(self, game: Game) -> bool {
-        matches!(self, Self::Place | Self::Confirm)
-            || self == Self::Remove && game == Game::Reversible
+        match self {
+            Self::Place | Self::Confirm => true,
+            Self::Remove => !game.removes_freely(),
+            Self::Guess => false,
+        }
     }
 }
 

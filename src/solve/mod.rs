@@ -1,91 +1,111 @@
 //! Finding strategies and proving lower bounds.
+//!
+//! `proved` holds the lower bounds, and takes them from `theorems` and `search` alone. `strategies`
+//! holds the upper bounds, and has them refereed. `scheduler` only shares out the time, so no
+//! mistake there can make a claim.
 
 mod anneal;
 mod board;
-mod bounds;
 mod construct;
 mod improver;
+mod options;
 mod plan;
-mod rounds;
+mod proof;
+mod proved;
+mod scheduler;
 mod search;
 mod solution;
-mod solver;
+mod strategies;
+mod theorems;
 mod tradeoff;
-mod windows;
 
-pub use solution::{Proof, Solution};
+pub use options::SolveOptions;
+pub use proof::Proof;
+pub use solution::Solution;
 pub use tradeoff::{Point, Tradeoff, tradeoff};
 
 use crate::budget::{Budget, Stop};
-use crate::error::{Error, ErrorKind, Result};
-use crate::game::{Pebbles, Rules};
+use crate::error::Result;
+use crate::game::Rules;
 use crate::graph::Graph;
+use board::Board;
+use scheduler::{Persistence, Scheduler};
 
-/// What to ask of [`solve`]. By default it minimises the pebbles.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct SolveOptions {
-    /// Stay within this many pebbles instead of minimising them.
-    pub pebbles: Option<Pebbles>,
-    /// Also find the least time, at the fewest pebbles or within `pebbles`.
-    pub minimize_time: bool,
-    /// Prove the lower bound by search, even where a theorem gives it.
-    pub search: bool,
-    /// The seed of the heuristics.
-    pub seed: u64,
-    /// The most time that a strategy may take. By default it is 50 for each node, kept between
-    /// 100,000 and 4,000,000, and at least 5 for each node.
-    pub max_moves: Option<usize>,
-    /// Run no exact search.
-    pub heuristics_only: bool,
-}
+/// On a large graph the pebbles are unlikely to be settled, so they get only this share of the
+/// time, and the rest goes to shortening the best strategy.
+const PEBBLES_SHARE: f64 = 0.88;
 
 /// Finds a strategy with the fewest pebbles, or the best that the budget allows, with a proved
 /// lower bound.
 ///
-/// With [`SolveOptions::pebbles`] it fails with [`Refuted`](ErrorKind::Refuted) if they are proved
-/// too few, and with [`Limit`](ErrorKind::Limit) if the budget ends before that is settled.
+/// With [`SolveOptions::pebbles`] it fails with [`Refuted`](crate::ErrorKind::Refuted) if they are
+/// proved too few, and with [`Limit`](crate::ErrorKind::Limit) if the budget ends before that is
+/// settled.
 pub fn solve(
     graph: &Graph,
     rules: Rules,
     options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Solution> {
-    let rules = solver::definite(rules)?;
-    let board = board::Board::new(graph, rules.slide);
-    let best = solver::Solver::new(graph, &board, rules, options, budget)?.solve(budget)?;
-    match options.pebbles {
-        Some(allowed) if best.pebbles > allowed => Err(shortfall(
-            allowed,
-            (best.lower_bound, best.proof, best.among_multiples_of),
-            best.pebbles,
-            best.stopped,
-        )),
-        _ => Ok(best),
-    }
+    let rules = options::with_default_denominator(rules)?;
+    let board = Board::new(graph, rules.slide);
+    let mut scheduler = Scheduler::new(graph, &board, rules, options, budget)?;
+    let stopped = settle(&mut scheduler, options, budget);
+    conclude(&scheduler, rules, options, stopped)
 }
 
-/// What is known when no strategy within `allowed` was found.
-fn shortfall(
-    allowed: Pebbles,
-    (lower, proof, parts): (Pebbles, Proof, Option<u32>),
-    enough: Pebbles,
-    stopped: Option<Stop>,
-) -> Error {
-    let (scope, proof) = (solution::within_scope(parts), proof.credit(parts));
-    let known = format!("it takes at least {lower}{scope} (by {proof}), and at most {enough}");
-    let pebbles = crate::text::counted(allowed, "pebble");
-    if lower > allowed {
-        return Error::new(
-            ErrorKind::Refuted,
-            format!("impossible with {pebbles}: {known}"),
-        );
+/// Works on the pebbles and then on the time. Gives the first limit that was met.
+fn settle(scheduler: &mut Scheduler, options: &SolveOptions, budget: &Budget) -> Option<Stop> {
+    let allowed = scheduler.allowed();
+    let share = if allowed.is_none() && !scheduler.is_small() {
+        PEBBLES_SHARE
+    } else {
+        1.0
+    };
+    let stopped = scheduler.settle_pebbles(&budget.share(share));
+
+    let fewest = scheduler.strategies.fewest_units();
+    let units = allowed.unwrap_or(fewest);
+    if units < fewest {
+        return stopped;
     }
-    Error::new(
-        ErrorKind::Limit,
-        format!(
-            "no strategy with {pebbles} was found: {}; {known}",
-            stopped.unwrap_or(Stop::Time).sentence()
-        ),
-    )
+    let persistence = match (options.minimize_time, allowed) {
+        (true, _) => Persistence::UntilProved,
+        (false, Some(_)) => Persistence::UntilStalled,
+        (false, None) => Persistence::Brief,
+    };
+    stopped.or(scheduler.settle_time(units, persistence, budget))
+}
+
+fn conclude(
+    scheduler: &Scheduler,
+    rules: Rules,
+    options: &SolveOptions,
+    stopped: Option<Stop>,
+) -> Result<Solution> {
+    let (strategies, proved) = (&scheduler.strategies, &scheduler.proved);
+    let price = strategies.best(scheduler.allowed().unwrap_or(0));
+    let strategy = strategies.refereed(price, proved)?;
+    let bound = proved.pebbles();
+    let pebbles = strategies.amount(price.units);
+    let time_lower_bound = proved.time(price.units);
+
+    // A run that was stopped can still settle the pebbles while it shortens its strategy.
+    let is_time_open = options.minimize_time && time_lower_bound < price.time;
+    let stopped = stopped.filter(|_| scheduler.open_units().is_some() || is_time_open);
+    if let Some(allowed) = options.pebbles
+        && pebbles > allowed
+    {
+        return Err(bound.shortfall(rules, allowed, pebbles, stopped));
+    }
+    Ok(Solution {
+        strategy,
+        pebbles,
+        lower_bound: bound.pebbles(rules),
+        proof: bound.proof,
+        among_multiples_of: bound.among_multiples_of(rules),
+        time: price.time,
+        time_lower_bound,
+        stopped,
+    })
 }

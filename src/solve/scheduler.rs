@@ -1,70 +1,378 @@
-//! Closing the gap between the best strategy and the best lower bound, for as long as the budget
-//! lasts.
+//! Closing the gap between the best strategy and the best lower bound, while the budget lasts.
 //!
 //! The heuristics and the exact search take turns, and each round is twice as long as the last.
 //! Turns are measured in steps and not in seconds, so a run that ends well before its time limit
 //! does not depend on the machine's speed.
 
-use super::Proof;
-use super::search::{self, Aim, Answer, Question, Search};
-use super::solver::{SMALL, Solver, searched};
-use super::windows::Windows;
+use super::board::Board;
+use super::construct;
+use super::options::{SolveOptions, parts};
+use super::proved::Proved;
+use super::search::{self, Aim, Answer, Question, Search, Windows};
+use super::strategies::Strategies;
 use crate::budget::{Budget, Stop};
+use crate::error::Result;
+use crate::game::Rules;
+use crate::graph::{Dag, Graph};
 
+/// On graphs of up to this many nodes the exact search has a chance.
+const SMALL: usize = 100;
 /// The effort of one annealing step, in the units of [`Budget::effort`].
 const STEP_EFFORT: usize = 250;
+/// A search that has a chance gets this many times the heuristics' effort.
+const HOPEFUL_FACTOR: usize = 8;
+/// Any other search gets the heuristics' effort over this.
+const HOPELESS_DIVISOR: usize = 6;
+/// About a third of a second.
+const EFFORT_BETWEEN_REPORTS: usize = 30_000_000;
 /// The heuristics give up after this many rounds without a gain, if no search is left to wait for.
 const PATIENCE: usize = 4;
+/// The first round touches each node a few times, and takes from a millisecond to half a second.
+const FIRST_STEPS_PER_NODE: usize = 20;
+const FIRST_STEPS_RANGE: (usize, usize) = (500, 200_000);
 const MOST_STEPS: usize = 1 << 30;
+/// Shortening a strategy takes about this many steps for each of its moves.
+const STEPS_PER_MOVE: usize = 40;
+/// The most steps that brief shortening adds to a run that was quick until then.
+const BRIEF_STEPS: usize = 100_000;
+/// Brief shortening starts with its allowance over this, and so has about four rounds.
+const BRIEF_DIVISOR: usize = 16;
+/// Past this many steps for each node, annealing seldom gains.
+const STALLED_STEPS_PER_NODE: usize = 8000;
 /// A strategy over the cap is still kept, up to this long, in the hope of shortening it.
 const WORTH_SHORTENING: usize = 200_000;
+/// The share of the time that ranking a tree's edges may take.
+const RANKING_SHARE: f64 = 0.5;
 
-impl Solver<'_> {
+/// How long to work on the time.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Persistence {
+    /// For about as long as the pebbles took.
+    Brief,
+    UntilStalled,
+    UntilProved,
+}
+
+/// An exact search, or why there is none.
+type Exact = Result<Box<dyn Search>, Stop>;
+
+pub(super) struct Scheduler<'a> {
+    dag: &'a Dag,
+    rules: Rules,
+    options: &'a SolveOptions,
+    pub strategies: Strategies<'a>,
+    pub proved: Proved,
+    steps_spent: usize,
+}
+
+fn doubled(steps: usize) -> usize {
+    steps.saturating_mul(2).min(MOST_STEPS)
+}
+
+/// The exact search's effort in a round of so many annealing steps.
+fn effort(steps: usize, is_hopeful: bool) -> usize {
+    if is_hopeful {
+        steps * STEP_EFFORT * HOPEFUL_FACTOR
+    } else {
+        steps * STEP_EFFORT / HOPELESS_DIVISOR
+    }
+}
+
+impl<'a> Scheduler<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        board: &'a Board,
+        rules: Rules,
+        options: &'a SolveOptions,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let strategies = Strategies::new(graph, board, rules, options, budget)?;
+        let ranking = construct::ranking(&board.dag, rules, &budget.share(RANKING_SHARE));
+        let proved = Proved::new(board, rules, ranking.as_ref());
+        let mut scheduler = Self {
+            dag: &board.dag,
+            rules,
+            options,
+            strategies,
+            proved,
+            steps_spent: 0,
+        };
+        if let Some(ranking) = &ranking {
+            let allowed = scheduler.allowed();
+            scheduler.strategies.add_ranked(ranking, allowed, budget);
+        }
+        Ok(scheduler)
+    }
+
+    pub fn is_small(&self) -> bool {
+        self.dag.len() <= SMALL
+    }
+
+    /// The parts that the user allows. More than a pebble for each node are of no use.
+    pub fn allowed(&self) -> Option<usize> {
+        let parts = parts(self.rules);
+        Some(
+            self.options
+                .pebbles?
+                .units(parts)
+                .min(self.dag.len() * parts),
+        )
+    }
+
+    /// The fewest parts that are not yet ruled out in the way that the user asked for.
+    fn lower_units(&self) -> usize {
+        if self.options.search {
+            self.proved.searched_units()
+        } else {
+            self.proved.pebbles().units
+        }
+    }
+
+    /// The number of parts to settle next, if the question is still open.
+    pub fn open_units(&self) -> Option<usize> {
+        let lower = self.lower_units();
+        let units = self.allowed().unwrap_or(lower);
+        (lower..self.strategies.fewest_units())
+            .contains(&units)
+            .then_some(units)
+    }
+
+    /// The open number of parts, unless it is known to be enough for a strategy over the cap.
+    fn undecided_units(&self) -> Option<usize> {
+        self.open_units()
+            .filter(|&units| units < self.strategies.enough)
+    }
+
+    /// Finds the fewest pebbles, or a strategy within those allowed. Gives the limit that prevented
+    /// it.
+    pub fn settle_pebbles(&mut self, budget: &Budget) -> Option<Stop> {
+        let first = self.question(self.open_units()?, Aim::Any);
+        let mut exact = self.start(first, budget);
+        let mut windows = Windows::new(self.dag, self.options.seed);
+        let mut steps = self.first_steps();
+        let mut idle_rounds = 0;
+        // A small graph is often settled before the heuristics could help.
+        let mut runs_heuristics = !self.is_small();
+        loop {
+            if runs_heuristics {
+                let has_gained = self.lower_pebbles(steps, idle_rounds, budget);
+                idle_rounds = if has_gained { 0 } else { idle_rounds + 1 };
+            }
+            runs_heuristics = true;
+            let Some(units) = self.open_units() else {
+                break;
+            };
+
+            let is_close = self.strategies.fewest_units() - units <= parts(self.rules);
+            let is_hopeful = self.is_small() || is_close;
+            if let Ok(search) = &mut exact
+                && let Err(stop) =
+                    self.search_pebbles(search.as_mut(), effort(steps, is_hopeful), budget)
+            {
+                exact = Err(stop);
+            }
+            if (!is_hopeful || exact.is_err()) && self.search_windows(&mut windows, steps, budget) {
+                idle_rounds = 0;
+            }
+            if self.open_units().is_none() {
+                break;
+            }
+
+            if let Err(stop) = self.strategies.working(budget).check() {
+                return Some(stop);
+            }
+            if idle_rounds >= PATIENCE {
+                if self.undecided_units().is_none() {
+                    return Some(Stop::Moves);
+                }
+                if let Err(stop) = exact {
+                    return Some(stop);
+                }
+            }
+            steps = doubled(steps);
+        }
+        None
+    }
+
+    /// One round of the heuristics. Gives whether it saved a pebble.
+    fn lower_pebbles(&mut self, steps: usize, idle_rounds: usize, budget: &Budget) -> bool {
+        let before = self.strategies.fewest_units();
+        let mut within = self.allowed();
+        // A strategy that the search found over the cap may yet be shortened to fit.
+        if within.is_none() && self.undecided_units().is_none() && idle_rounds % 2 == 1 {
+            within = Some(self.strategies.enough);
+        }
+        self.improve(within, steps, budget);
+        self.strategies.fewest_units() < before
+    }
+
+    /// Settles one number of parts after another, until one takes more than `effort`.
+    fn search_pebbles(
+        &mut self,
+        search: &mut dyn Search,
+        effort: usize,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        while let Some(units) = self.undecided_units() {
+            match self.turn(search, self.question(units, Aim::Any), effort, budget)? {
+                Some(Answer::Impossible) => self.record(search),
+                Some(Answer::Found(moves)) => self.strategies.add(moves),
+                Some(Answer::TooLong) => self.strategies.enough = units,
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Raises the lower bound for as long as small parts of the graph do. Gives whether it rose.
+    fn search_windows(&mut self, windows: &mut Windows, steps: usize, budget: &Budget) -> bool {
+        let before = self.lower_units();
+        while !self.options.heuristics_only && self.undecided_units().is_some() {
+            let question = self.question(self.lower_units(), Aim::Any);
+            match windows.refute(
+                question,
+                effort(steps, false),
+                &self.strategies.working(budget),
+            ) {
+                Some(refutation) => self.proved.record(refutation),
+                None => break,
+            }
+        }
+        self.lower_units() > before
+    }
+
+    /// Lowers the time within `units`, and raises its lower bound. Gives the limit that kept the
+    /// two from meeting.
+    pub fn settle_time(
+        &mut self,
+        units: usize,
+        persistence: Persistence,
+        budget: &Budget,
+    ) -> Option<Stop> {
+        let mut exact = None;
+        let stopped = self.time_rounds(units, persistence, &mut exact, budget);
+        if let Some(Ok(search)) = &mut exact {
+            self.record(search.as_mut());
+        }
+        stopped
+    }
+
+    fn time_rounds(
+        &mut self,
+        units: usize,
+        persistence: Persistence,
+        exact: &mut Option<Exact>,
+        budget: &Budget,
+    ) -> Option<Stop> {
+        let allowance = self.allowance(units, persistence);
+        let end = self.steps_spent.saturating_add(allowance);
+        let mut steps = self.first_steps();
+        if persistence == Persistence::Brief {
+            steps = steps.max(allowance / BRIEF_DIVISOR);
+        }
+        let mut idle_rounds = 0;
+        while !self.is_time_settled(units, exact) && self.steps_spent + steps <= end {
+            let before = self.strategies.best(units);
+            let searches = match persistence {
+                Persistence::Brief => self.is_small() && exact.is_none(),
+                Persistence::UntilStalled => self.is_small(),
+                Persistence::UntilProved => true,
+            };
+            if searches {
+                let question = self.question(units, Aim::FasterThan(before.time));
+                let exact = exact.get_or_insert_with(|| self.start(question, budget));
+                match self.search_time(exact, question, steps, budget) {
+                    Some(Answer::Impossible) => return None,
+                    Some(Answer::Found(moves)) => {
+                        self.strategies.add(moves);
+                        return None;
+                    }
+                    // A faster strategy exists, so the one that we hold is not the fastest.
+                    Some(Answer::TooLong) => return Some(Stop::Moves),
+                    None => {}
+                }
+            }
+            if let Err(stop) = self.strategies.working(budget).check() {
+                return Some(stop);
+            }
+            if idle_rounds >= PATIENCE {
+                if persistence != Persistence::UntilProved {
+                    return Some(Stop::Unsearched);
+                }
+                if let Some(Err(stop)) = exact {
+                    return Some(*stop);
+                }
+            }
+            self.improve(Some(units), steps, budget);
+            let has_gained = self.strategies.best(units) != before;
+            idle_rounds = if has_gained { 0 } else { idle_rounds + 1 };
+            steps = doubled(steps);
+        }
+        None
+    }
+
+    /// The annealing steps that the time may take.
+    fn allowance(&self, units: usize, persistence: Persistence) -> usize {
+        let to_shorten = STEPS_PER_MOVE * self.strategies.best(units).time;
+        match persistence {
+            Persistence::Brief => self.steps_spent.max(to_shorten.min(BRIEF_STEPS)),
+            Persistence::UntilStalled => to_shorten.max(STALLED_STEPS_PER_NODE * self.dag.len()),
+            Persistence::UntilProved => usize::MAX,
+        }
+    }
+
+    fn is_time_settled(&self, units: usize, exact: &Option<Exact>) -> bool {
+        let mut least = self.proved.time(units);
+        if let Some(Ok(search)) = exact {
+            least = least.max(search.time_bound());
+        }
+        self.strategies.best(units).time <= least
+    }
+
+    /// One turn of the search for the least time. If a limit ends the search, its bound is kept.
+    fn search_time(
+        &mut self,
+        exact: &mut Exact,
+        question: Question,
+        steps: usize,
+        budget: &Budget,
+    ) -> Option<Answer> {
+        let Ok(search) = exact else { return None };
+        match self.turn(
+            search.as_mut(),
+            question,
+            effort(steps, self.is_small()),
+            budget,
+        ) {
+            Ok(answer) => answer,
+            Err(stop) => {
+                self.record(search.as_mut());
+                *exact = Err(stop);
+                None
+            }
+        }
+    }
+
     fn question(&self, units: usize, aim: Aim) -> Question {
         Question {
             rules: self.rules,
             units,
             aim,
-            most_moves: self.most_time.max(WORTH_SHORTENING),
+            most_moves: self.strategies.most_time.max(WORTH_SHORTENING),
         }
     }
 
-    fn start(&self, question: Question, budget: &Budget) -> Result<Box<dyn Search>, Stop> {
+    fn start(&self, question: Question, budget: &Budget) -> Exact {
         if self.options.heuristics_only {
-            Err(Stop::Unsearched)
-        } else {
-            search::start(&self.board.dag, question, budget)
+            return Err(Stop::Unsearched);
         }
+        search::start(self.dag, question, budget)
     }
 
-    fn first_steps(&self) -> usize {
-        (20 * self.board.dag.len()).clamp(500, 200_000)
-    }
-
-    fn improve(&mut self, units: Option<usize>, steps: usize, budget: &Budget) {
-        self.report(units, 0, budget);
-        self.improver.round(
-            units.map(|units| units / self.parts),
-            steps,
-            &self.working(budget),
-        );
-        self.steps_spent += steps;
-    }
-
-    fn report(&self, units: Option<usize>, states: usize, budget: &Budget) {
-        budget.report(|| {
-            let (upper, time) = self.best(units.unwrap_or(0));
-            let searched = if states > 0 {
-                format!(", {states} states searched")
-            } else {
-                String::new()
-            };
-            format!(
-                "at least {} pebbles; best so far {}, in time {time}{searched}",
-                self.amount(self.lower.units),
-                self.amount(upper)
-            )
-        });
+    fn record(&mut self, search: &mut dyn Search) {
+        if let Some(refutation) = search.take_refutation() {
+            self.proved.record(refutation);
+        }
     }
 
     /// Runs a search for about `effort`. `Ok(None)` means that it can go on later.
@@ -75,197 +383,44 @@ impl Solver<'_> {
         effort: usize,
         budget: &Budget,
     ) -> Result<Option<Answer>, Stop> {
-        const BETWEEN_REPORTS: usize = 30_000_000;
-        let budget = self.working(budget);
-        for _ in 0..effort.div_ceil(BETWEEN_REPORTS) {
-            match search.run(question, &budget.effort(effort.min(BETWEEN_REPORTS))) {
+        let budget = self.strategies.working(budget);
+        for _ in 0..effort.div_ceil(EFFORT_BETWEEN_REPORTS) {
+            let stretch = budget.effort(effort.min(EFFORT_BETWEEN_REPORTS));
+            match search.run(question, &stretch) {
+                Ok(answer) => return Ok(Some(answer)),
+                // Only the stretch has ended.
                 Err(Stop::Time) if budget.check().is_ok() => {
                     self.report(self.allowed(), search.states(), &budget)
                 }
-                outcome => return outcome.map(Some),
+                Err(stop) => return Err(stop),
             }
         }
         Ok(None)
     }
 
-    /// The number of parts to settle next, if the question is still open.
-    pub fn open_units(&self) -> Option<usize> {
-        let units = self.allowed().unwrap_or(self.lower.units);
-        (self.lower.units..self.best(0).0)
-            .contains(&units)
-            .then_some(units)
+    fn first_steps(&self) -> usize {
+        let (least, most) = FIRST_STEPS_RANGE;
+        (FIRST_STEPS_PER_NODE * self.dag.len()).clamp(least, most)
     }
 
-    /// The exact search's effort in a round. It gets most of the time where it has a chance.
-    fn effort(steps: usize, is_hopeful: bool) -> usize {
-        if is_hopeful {
-            steps * STEP_EFFORT * 8
-        } else {
-            steps * STEP_EFFORT / 6
-        }
+    fn improve(&mut self, units: Option<usize>, steps: usize, budget: &Budget) {
+        self.report(units, 0, budget);
+        let pebbles = units.map(|units| units / parts(self.rules));
+        let budget = self.strategies.working(budget);
+        self.strategies.improver.round(pebbles, steps, &budget);
+        self.steps_spent += steps;
     }
 
-    /// Finds the fewest pebbles, or a strategy within those allowed. Gives the limit that prevented
-    /// it.
-    pub fn settle_pebbles(&mut self, budget: &Budget) -> Option<Stop> {
-        let dag = &self.board.dag;
-        let mut exact = self.start(self.question(self.open_units()?, Aim::Any), budget);
-        let mut windows = Windows::new(dag, self.options.seed);
-        let (mut steps, mut idle) = (self.first_steps(), 0);
-        // A small graph is often settled before the heuristics could help, and a large one needs
-        // them at once.
-        let mut skips_heuristics = dag.len() <= SMALL;
-        loop {
-            if !std::mem::take(&mut skips_heuristics) {
-                // A strategy that the search found over the cap may yet be shortened to fit.
-                let (before, shortens) = (
-                    self.best(0).0,
-                    self.enough <= self.open_units()? && idle % 2 == 1,
-                );
-                self.improve(
-                    self.allowed().or(shortens.then_some(self.enough)),
-                    steps,
-                    budget,
-                );
-                idle = if self.best(0).0 < before { 0 } else { idle + 1 };
+    fn report(&self, units: Option<usize>, states: usize, budget: &Budget) {
+        budget.report(|| {
+            let best = self.strategies.best(units.unwrap_or(0));
+            let lower = self.strategies.amount(self.lower_units());
+            let (upper, time) = (self.strategies.amount(best.units), best.time);
+            let mut line = format!("at least {lower} pebbles; best so far {upper}, in time {time}");
+            if states > 0 {
+                line += &format!(", {states} states searched");
             }
-            let is_hopeful =
-                dag.len() <= SMALL || self.best(0).0 - self.open_units()? <= self.parts;
-            while let (Ok(search), Some(units)) = (
-                &mut exact,
-                self.open_units().filter(|&units| units < self.enough),
-            ) {
-                match self.turn(
-                    search.as_mut(),
-                    self.question(units, Aim::Any),
-                    Self::effort(steps, is_hopeful),
-                    budget,
-                ) {
-                    Ok(Some(Answer::Impossible)) => self.lower = searched(units + 1, Proof::Search),
-                    Ok(Some(Answer::Found(moves))) => self.add(moves),
-                    Ok(Some(Answer::TooLong)) => self.enough = units,
-                    Ok(None) => break,
-                    Err(stop) => exact = Err(stop),
-                }
-            }
-            while (!is_hopeful || exact.is_err())
-                && !self.options.heuristics_only
-                && self.open_units()? < self.enough
-            {
-                let question = self.question(self.lower.units, Aim::Any);
-                if windows.refute(question, Self::effort(steps, false), &self.working(budget))
-                    != Ok(true)
-                {
-                    break;
-                }
-                (self.lower, idle) = (searched(question.units + 1, Proof::Subgraph), 0);
-            }
-            let dead_end = if self.enough <= self.open_units()? {
-                Some(Stop::Moves)
-            } else {
-                exact.as_ref().err().copied()
-            };
-            if let Some(stop) = self
-                .working(budget)
-                .check()
-                .err()
-                .or(dead_end.filter(|_| idle >= PATIENCE))
-            {
-                return Some(stop);
-            }
-            steps = steps.saturating_mul(2).min(MOST_STEPS);
-        }
+            line
+        });
     }
-
-    /// Lowers the time within `units`, until it is proved least or the `resolve` is used up. Gives
-    /// a lower bound on the time, and the limit that kept that from being met.
-    pub fn settle_time(
-        &mut self,
-        units: usize,
-        resolve: Resolve,
-        budget: &Budget,
-    ) -> (usize, Option<Stop>) {
-        let (is_small, mut least) = (self.board.dag.len() <= SMALL, self.trivial_time());
-        let (mut steps, mut idle, mut exact) = (self.first_steps(), 0, None);
-        let (nodes, time) = (self.board.dag.len(), self.best(units).1);
-        let allowance = match resolve {
-            Resolve::Briefly => self.steps_spent.max((40 * time).min(100_000)),
-            Resolve::WhileItPays => (8000 * nodes).max(40 * time),
-            Resolve::ToTheEnd => usize::MAX,
-        };
-        let end = self.steps_spent.saturating_add(allowance);
-        if resolve == Resolve::Briefly {
-            steps = steps.max(allowance / 16);
-        }
-        while self.best(units).1 > least && self.steps_spent + steps <= end {
-            if resolve == Resolve::ToTheEnd
-                || is_small && (resolve == Resolve::WhileItPays || exact.is_none())
-            {
-                let time = self.best(units).1;
-                let question = self.question(units, Aim::FasterThan(time));
-                let exact = exact.get_or_insert_with(|| self.start(question, budget));
-                if let Ok(search) = exact {
-                    match self.turn(
-                        search.as_mut(),
-                        question,
-                        Self::effort(steps, is_small),
-                        budget,
-                    ) {
-                        Ok(Some(Answer::Impossible)) => return (time, None),
-                        Ok(Some(Answer::Found(moves))) => {
-                            let shortest = moves
-                                .iter()
-                                .filter(|it| it.op.needs_children(self.rules.game))
-                                .count();
-                            self.add(moves);
-                            return (shortest, None);
-                        }
-                        // A faster strategy exists, so the one that we hold is not the fastest.
-                        Ok(Some(Answer::TooLong)) => return (least, Some(Stop::Moves)),
-                        Ok(None) => least = least.max(search.time_bound().unwrap_or(0).min(time)),
-                        Err(stop) => {
-                            (least, *exact) = (
-                                least.max(search.time_bound().unwrap_or(0).min(time)),
-                                Err(stop),
-                            )
-                        }
-                    }
-                }
-            }
-            let failure = exact
-                .as_ref()
-                .and_then(|exact| exact.as_ref().err().copied());
-            let dead_end = if resolve == Resolve::ToTheEnd {
-                failure
-            } else {
-                Some(Stop::Unsearched)
-            };
-            if let Some(stop) = self
-                .working(budget)
-                .check()
-                .err()
-                .or(dead_end.filter(|_| idle >= PATIENCE))
-            {
-                return (least, Some(stop));
-            }
-            let before = self.best(units);
-            self.improve(Some(units), steps, budget);
-            idle = if self.best(units) == before {
-                idle + 1
-            } else {
-                0
-            };
-            steps = steps.saturating_mul(2).min(MOST_STEPS);
-        }
-        (least, None)
-    }
-}
-
-/// How hard to work on the time.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Resolve {
-    /// For about as long as the pebbles took.
-    Briefly,
-    WhileItPays,
-    ToTheEnd,
 }

@@ -1,55 +1,11 @@
 //! What the solver hands back, as a value, as text and as JSON.
 
+use super::proof::{Proof, scope, within_scope};
 use crate::budget::Stop;
 use crate::game::{Pebbles, Strategy, StrategyFile};
-use crate::text::{counted, named_enum};
+use crate::text::counted;
 use serde_json::json;
 use std::fmt;
-
-named_enum! {
-    /// Where a lower bound comes from.
-    pub enum Proof as "proof" {
-        /// An exhaustive search found no strategy with fewer pebbles.
-        Search = "search",
-        /// An exhaustive search found none even for a part of the graph.
-        Subgraph = "search on a subgraph",
-        /// Theorem 2.5: a complete binary tree of height h takes h black pebbles.
-        Theorem2_5 = "Theorem 2.5",
-        /// Theorem 2.7: it takes ⌈h/2⌉ + 1 black-white pebbles, and h/2 + 1 fractional ones.
-        Theorem2_7 = "Theorem 2.7",
-        /// The black pebbling number of a tree is its Sethi–Ullman number.
-        SethiUllman = "Sethi-Ullman theorem",
-        /// The reversible pebbling number of a tree is one more than its edge rank.
-        EdgeRanking = "edge-ranking theorem",
-        /// All of a node's children must be pebbled at once.
-        InDegree = "in-degree bound",
-        /// All targets are pebbled at the end.
-        Targets = "target count",
-    }
-}
-
-impl Proof {
-    /// The source of a bound that holds among multiples of 1/`parts` only, if that is given. A
-    /// theorem does not state such a bound: it is the theorem's, rounded up.
-    pub(super) fn credit(self, parts: Option<u32>) -> String {
-        let is_searched = matches!(self, Self::Search | Self::Subgraph);
-        if parts.is_some() && !is_searched {
-            format!("{self}, rounded up")
-        } else {
-            self.to_string()
-        }
-    }
-}
-
-/// The field `proof_scope`.
-pub(super) fn scope(parts: Option<u32>) -> Option<String> {
-    parts.map(|parts| format!("among multiples of 1/{parts}"))
-}
-
-/// The scope as the end of a phrase.
-pub(super) fn within_scope(parts: Option<u32>) -> String {
-    scope(parts).map_or(String::new(), |scope| format!(" {scope}"))
-}
 
 /// A strategy that has passed the referee, and what is proved about it.
 #[derive(Clone, Debug)]

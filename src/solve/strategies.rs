@@ -1,313 +1,205 @@
-//! The strategies and the lower bounds found so far for one graph. [`rounds`](super::rounds)
-//! improves them.
+//! The best strategies found so far for one graph, and the referee's word on them.
 
 use super::board::Board;
-use super::bounds::{self, Bound};
 use super::construct::{self, Ranking};
 use super::improver::Improver;
+use super::options::{SolveOptions, parts};
 use super::plan::Plan;
-use super::rounds::Resolve;
-use super::{Proof, Solution, SolveOptions};
+use super::proved::Proved;
 use crate::budget::{Budget, Claim};
 use crate::error::{Error, Result, bail};
-use crate::game::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
+use crate::game::{Move, Op, Pebbles, Rules, Strategy};
 use crate::graph::Graph;
 use crate::limits;
 use std::time::Duration;
 
-/// On graphs of up to this many nodes the exact search gets most of the time.
-pub(super) const SMALL: usize = 100;
+/// What the user's graph and the solver's copies of it take.
+const BYTES_PER_NODE: usize = 200;
+const BYTES_PER_EDGE: usize = 32;
+/// What a unit of time takes in a strategy that is handed back, with its removals.
+const BYTES_PER_TIME: usize = 160;
+/// About how long it takes to referee and write out a strategy and its graph.
+const NANOSECONDS_PER_EVENT: u64 = 600;
+const NANOSECONDS_PER_NODE: u64 = 500;
+/// The share of the time that fitting an edge ranking's strategy under the cap may take.
+const RANKED_SHARE: f64 = 0.1;
 
 /// A strategy's pebbles, in parts of a pebble, and its time.
-pub(super) type Price = (usize, usize);
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Price {
+    pub units: usize,
+    pub time: usize,
+}
 
-pub(super) struct Solver<'a> {
+pub(super) struct Strategies<'a> {
     graph: &'a Graph,
-    pub board: &'a Board,
-    pub rules: Rules,
-    pub options: &'a SolveOptions,
-    pub parts: usize,
+    board: &'a Board,
+    rules: Rules,
+    parts: usize,
+    /// The cap on a strategy's time.
     pub most_time: usize,
     /// It holds every strategy with whole pebbles.
     pub improver: Improver<'a>,
     fractional: Vec<(Price, Vec<Move>)>,
-    pub lower: Bound,
-    cited: Bound,
-    /// A number of parts that is proved to be enough, though perhaps only over the cap on time.
+    /// A number of parts that is known to be enough, though perhaps only over the cap on time.
     pub enough: usize,
-    pub steps_spent: usize,
     _graphs: Claim,
 }
 
-/// The rules with the solver's default denominator.
-pub(super) fn definite(rules: Rules) -> Result<Rules> {
-    let rules = rules.with_denominator(rules.denominator.unwrap_or(2));
-    match rules.parts().unwrap_or(1) {
-        1..=limits::DENOMINATOR => Ok(rules),
-        parts => bail!(
-            "the denominator must be from 1 to {}, not {parts}",
-            limits::DENOMINATOR
-        ),
-    }
+/// The default of [`SolveOptions::max_moves`].
+fn default_cap(nodes: usize) -> usize {
+    const USUAL_PER_NODE: usize = 50;
+    const LEAST_PER_NODE: usize = 5;
+    // From a file of a few megabytes to one that can still be read back.
+    const RANGE: (usize, usize) = (100_000, 4_000_000);
+    (USUAL_PER_NODE * nodes)
+        .clamp(RANGE.0, RANGE.1)
+        .max(LEAST_PER_NODE * nodes)
 }
 
-impl<'a> Solver<'a> {
+impl<'a> Strategies<'a> {
+    /// Starts from the strategies that can be written down at once.
     pub fn new(
         graph: &'a Graph,
         board: &'a Board,
         rules: Rules,
-        options: &'a SolveOptions,
+        options: &SolveOptions,
         budget: &Budget,
     ) -> Result<Self> {
-        let (dag, parts) = (&board.dag, rules.parts().unwrap_or(1) as usize);
+        let dag = &board.dag;
         // The graph is in memory already, so if it is too large it just leaves nothing for the
         // rest.
         let mut graphs = budget.claim();
-        graphs.resize(
-            (200 * graph.node_count() + 32 * graph.edge_count()).min(budget.free_memory()),
-        )?;
+        let bytes = BYTES_PER_NODE * graph.node_count() + BYTES_PER_EDGE * graph.edge_count();
+        graphs.resize(bytes.min(budget.free_memory()))?;
+
         let fastest = construct::fastest(dag, rules);
-        let most_time = match options.max_moves {
-            Some(most) if most < fastest.time => {
-                bail!(
-                    "every strategy takes at least {} moves, not {most}",
-                    fastest.time
-                )
-            }
-            Some(most) => most,
-            None => (50 * dag.len())
-                .clamp(100_000, 4_000_000)
-                .max(5 * dag.len()),
-        };
-        let most_time = most_time
-            .min(limits::MOVES / 2)
-            .min(budget.free_memory() / 160)
-            .max(fastest.time);
-        let (cited, improver) = (
-            bounds::pebbles(board, rules),
-            Improver::new(dag, rules, most_time, options.seed),
-        );
-        let (fractional, enough) = (Vec::new(), fastest.pebbles * parts);
-        let mut solver = Self {
+        let cap = options.max_moves.unwrap_or(default_cap(dag.len()));
+        if cap < fastest.time {
+            bail!(
+                "every strategy takes at least {} moves, not {cap}",
+                fastest.time
+            );
+        }
+        // A strategy has up to one free move for each that counts as time.
+        let storable = (limits::MOVES / 2).min(budget.free_memory() / BYTES_PER_TIME);
+        let most_time = cap.min(storable).max(fastest.time);
+        let mut strategies = Self {
             graph,
             board,
             rules,
-            options,
-            parts,
+            parts: parts(rules),
             most_time,
-            improver,
-            fractional,
-            lower: cited,
-            cited,
-            enough,
-            steps_spent: 0,
+            improver: Improver::new(dag, rules, most_time, options.seed),
+            fractional: Vec::new(),
+            enough: fastest.pebbles * parts(rules),
             _graphs: graphs,
         };
-        solver.improver.front.insert(fastest);
-        construct::with_guesses(dag, rules)
-            .into_iter()
-            .for_each(|moves| solver.add(moves));
-        if rules.game == Game::Reversible && dag.tree_root().is_some() {
-            solver.rank_edges(budget);
+        strategies.improver.front.insert(fastest);
+        if let Some(moves) = construct::with_guesses(dag, rules) {
+            strategies.add(moves);
         }
-        solver.lower = if options.search {
-            searched(0, Proof::Search)
-        } else {
-            solver.cited
-        };
-        Ok(solver)
+        Ok(strategies)
     }
 
-    fn rank_edges(&mut self, budget: &Budget) {
-        let dag = &self.board.dag;
-        let Ok(ranking) = Ranking::new(dag, &budget.share(0.5)) else {
-            return;
-        };
-        // Visiting the root saves at most the last pebble.
-        let units = ranking.pebbles - usize::from(self.rules.ending == Ending::Visit);
-        if units >= self.cited.units {
-            self.cited = Bound {
-                units,
-                proof: Proof::EdgeRanking,
-                on_grid: false,
-            };
-        }
+    /// Adds the ranking's strategies with the fewest pebbles, and with those that are `allowed`.
+    pub fn add_ranked(&mut self, ranking: &Ranking, allowed: Option<usize>, budget: &Budget) {
         self.enough = self.enough.min(ranking.pebbles);
-        for least in [0].into_iter().chain(self.allowed()) {
-            let plan = construct::ranked(
-                dag,
-                self.rules,
-                &ranking,
-                least,
-                self.most_time,
-                &budget.share(0.1),
-            );
-            plan.into_iter()
-                .for_each(|plan| self.improver.front.insert(plan));
+        for least in [0].into_iter().chain(allowed) {
+            let (dag, budget) = (&self.board.dag, budget.share(RANKED_SHARE));
+            let plan = construct::ranked(dag, self.rules, ranking, least, self.most_time, &budget);
+            if let Some(plan) = plan {
+                self.improver.front.insert(plan);
+            }
         }
     }
 
-    pub fn allowed(&self) -> Option<usize> {
-        self.options.pebbles.map(|pebbles| {
-            pebbles
-                .units(self.parts)
-                .min(self.board.dag.len() * self.parts)
-        })
+    pub fn add(&mut self, moves: Vec<Move>) {
+        if let Some(plan) = Plan::from_moves(&self.board.dag, self.rules, &moves) {
+            self.enough = self.enough.min(self.price_of(&plan).units);
+            self.improver.front.insert(plan);
+            return;
+        }
+        let mut held = 0;
+        let mut price = Price { units: 0, time: 0 };
+        for step in &moves {
+            for (_, lifted) in &step.lift {
+                held -= lifted.units(self.parts);
+            }
+            match step.op {
+                Op::Place | Op::Guess => held += step.amount.units(self.parts),
+                Op::Remove | Op::Confirm => held -= step.amount.units(self.parts),
+            }
+            price.units = price.units.max(held);
+            price.time += usize::from(step.op.needs_children(self.rules.game));
+        }
+        self.enough = self.enough.min(price.units);
+        self.fractional.push((price, moves));
     }
 
     pub fn amount(&self, units: usize) -> Pebbles {
         Pebbles::from_units(units, self.parts)
     }
 
-    pub fn add(&mut self, moves: Vec<Move>) {
-        if let Some(plan) = Plan::from_moves(&self.board.dag, self.rules, &moves) {
-            self.enough = self.enough.min(plan.pebbles * self.parts);
-            return self.improver.front.insert(plan);
+    fn price_of(&self, plan: &Plan) -> Price {
+        Price {
+            units: plan.pebbles * self.parts,
+            time: plan.time,
         }
-        let (mut held, mut price) = (0, (0, 0));
-        for step in &moves {
-            let (units, lifted) = (
-                step.amount.units(self.parts),
-                step.lift
-                    .iter()
-                    .map(|(_, it)| it.units(self.parts))
-                    .sum::<usize>(),
-            );
-            held = if matches!(step.op, Op::Place | Op::Guess) {
-                held + units - lifted
-            } else {
-                held - units
-            };
-            price = (
-                price.0.max(held),
-                price.1 + usize::from(step.op.needs_children(self.rules.game)),
-            );
-        }
-        self.enough = self.enough.min(price.0);
-        self.fractional.push((price, moves));
     }
 
-    /// The prices of all strategies that are within the cap on time.
-    pub fn prices(&self) -> impl Iterator<Item = Price> {
-        let whole = self
-            .improver
-            .front
-            .plans()
-            .map(|plan| (plan.pebbles * self.parts, plan.time));
-        whole
-            .chain(self.fractional.iter().map(|(price, _)| *price))
-            .filter(|&(_, time)| time <= self.most_time)
-    }
-
-    /// The fastest strategy within `units`, or else the smallest.
+    /// The fastest strategy within `units`, or else the smallest. It is within the cap on time.
     pub fn best(&self, units: usize) -> Price {
-        self.prices()
-            .min_by_key(|&(own, time)| (own.max(units), time, own))
+        let whole = self.improver.front.plans().map(|plan| self.price_of(plan));
+        let fractional = self.fractional.iter().map(|(price, _)| *price);
+        whole
+            .chain(fractional)
+            .filter(|price| price.time <= self.most_time)
+            .min_by_key(|price| (price.units.max(units), price.time, price.units))
             .expect("the fastest strategy is within the cap")
     }
 
+    pub fn fewest_units(&self) -> usize {
+        self.best(0).units
+    }
+
+    fn moves_at(&self, price: Price) -> Option<Vec<Move>> {
+        let mut plans = self.improver.front.plans();
+        if let Some(plan) = plans.find(|plan| self.price_of(plan) == price) {
+            return Some(plan.moves(&self.board.dag, self.rules));
+        }
+        let (_, moves) = self.fractional.iter().find(|(own, _)| *own == price)?;
+        Some(moves.clone())
+    }
+
     /// The strategy with this price on the user's graph, once the referee has confirmed the price.
-    pub fn refereed(&self, price: Price) -> Result<Strategy> {
-        let plan = self
-            .improver
-            .front
-            .plans()
-            .find(|plan| (plan.pebbles * self.parts, plan.time) == price);
-        let moves = plan.map(|plan| plan.moves(&self.board.dag, self.rules));
-        let moves = moves.or_else(|| {
-            self.fractional
-                .iter()
-                .find(|it| it.0 == price)
-                .map(|it| it.1.clone())
-        });
-        let mut moves = moves.unwrap_or_default();
-        moves
-            .iter_mut()
-            .for_each(|step| step.renumber(|node| self.board.original[node]));
+    pub fn refereed(&self, price: Price, proved: &Proved) -> Result<Strategy> {
+        let mut moves = self.moves_at(price).unwrap_or_default();
+        for step in &mut moves {
+            step.renumber(|node| self.board.original[node]);
+        }
         let strategy = Strategy::new(self.graph.clone(), self.rules, moves)?;
-        let cost = strategy.verify().map_err(|violation| {
-            Error::internal(format!("the solver broke a rule: {violation}"))
-        })?;
-        if (cost.pebbles, cost.time) != (self.amount(price.0), price.1)
-            || price.0 < self.proved().units
-        {
+        let broken = |violation| Error::internal(format!("the solver broke a rule: {violation}"));
+        let cost = strategy.verify().map_err(broken)?;
+        if (cost.pebbles, cost.time) != (self.amount(price.units), price.time) {
             return Err(Error::internal(
                 "the referee's count differs from the solver's",
             ));
         }
-        Ok(strategy)
-    }
-
-    /// The best lower bound, even if it is a theorem's and a search was asked for.
-    pub fn proved(&self) -> Bound {
-        if self.cited.units > self.lower.units {
-            self.cited
-        } else {
-            self.lower
+        if price.units < proved.pebbles().units || price.time < proved.time(price.units) {
+            return Err(Error::internal("a legal strategy beats a lower bound"));
         }
-    }
-
-    pub fn trivial_time(&self) -> usize {
-        bounds::time(self.board, self.rules)
+        Ok(strategy)
     }
 
     /// The budget, less the time that it will take to referee and write out the result.
     pub fn working(&self, budget: &Budget) -> Budget {
-        let longest = self
-            .improver
-            .front
-            .plans()
-            .map(|plan| plan.events.len())
-            .max()
-            .unwrap_or(0);
-        let reserve =
-            Duration::from_nanos(600 * longest as u64 + 500 * self.graph.node_count() as u64);
-        budget.remaining().map_or_else(
-            || budget.clone(),
-            |remaining| budget.slice(remaining.saturating_sub(reserve)),
-        )
-    }
-
-    pub fn solve(mut self, budget: &Budget) -> Result<Solution> {
-        // Where the pebbles are unlikely to be settled, the end of the time goes to shortening the
-        // best strategy.
-        let is_minimising_large = self.board.dag.len() > SMALL && self.allowed().is_none();
-        let mut stopped =
-            self.settle_pebbles(&budget.share(if is_minimising_large { 0.88 } else { 1.0 }));
-        let units = self.allowed().unwrap_or(self.best(0).0);
-        let mut least_time = self.trivial_time();
-        if self.best(units).0 <= units {
-            let resolve = match (self.options.minimize_time, self.allowed()) {
-                (true, _) => Resolve::ToTheEnd,
-                (false, Some(_)) => Resolve::WhileItPays,
-                (false, None) => Resolve::Briefly,
-            };
-            let (least, stop) = self.settle_time(units, resolve, budget);
-            (least_time, stopped) = (least, stopped.or(stop));
-        }
-        let (price, bound) = (self.best(self.allowed().unwrap_or(0)), self.proved());
-        // A stopped run can find fewer pebbles while it shortens. A bound on time holds for fewer
-        // pebbles, too.
-        let stopped = stopped.filter(|_| {
-            self.open_units().is_some() || self.options.minimize_time && least_time < price.1
-        });
-        Ok(Solution {
-            strategy: self.refereed(price)?,
-            pebbles: self.amount(price.0),
-            lower_bound: self.amount(bound.units),
-            proof: bound.proof,
-            among_multiples_of: bound.among_multiples_of(self.rules),
-            time: price.1,
-            time_lower_bound: least_time,
-            stopped,
-        })
-    }
-}
-
-pub(super) fn searched(units: usize, proof: Proof) -> Bound {
-    Bound {
-        units,
-        proof,
-        on_grid: true,
+        let Some(remaining) = budget.remaining() else {
+            return budget.clone();
+        };
+        let lengths = self.improver.front.plans().map(|plan| plan.events.len());
+        let reserve = NANOSECONDS_PER_EVENT * lengths.max().unwrap_or(0) as u64
+            + NANOSECONDS_PER_NODE * self.graph.node_count() as u64;
+        budget.slice(remaining.saturating_sub(Duration::from_nanos(reserve)))
     }
 }

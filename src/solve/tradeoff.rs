@@ -1,10 +1,9 @@
 //! The least time for each number of pebbles.
 
 use super::board::Board;
-use super::rounds::Resolve;
-use super::solution::{scope, within_scope};
-use super::solver::{SMALL, Solver, definite};
-use super::{Proof, SolveOptions};
+use super::options::{SolveOptions, parts, with_default_denominator};
+use super::proof::{Proof, scope, within_scope};
+use super::scheduler::{Persistence, Scheduler};
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::game::{Pebbles, Rules};
@@ -17,6 +16,10 @@ use std::fmt;
 /// How many numbers of pebbles get work of their own. Those between gain from what that work passes
 /// by.
 const POINTS_WORKED: usize = 24;
+/// The share of the time that goes to the fewest pebbles, on a small graph and on a large one.
+const PEBBLES_SHARES: (f64, f64) = (0.5, 0.25);
+/// On a large graph each point uses up its share, so a little is left for refereeing them all.
+const POINTS_SHARE: f64 = 0.95;
 
 /// The least time found within one number of pebbles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,94 +68,93 @@ pub fn tradeoff(
     options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Tradeoff> {
-    let (rules, unbounded) = (
-        definite(rules)?,
-        SolveOptions {
-            pebbles: None,
-            ..options.clone()
-        },
-    );
+    let rules = with_default_denominator(rules)?;
+    let unbounded = SolveOptions {
+        pebbles: None,
+        ..options.clone()
+    };
     let board = Board::new(graph, rules.slide);
-    let mut solver = Solver::new(graph, &board, rules, &unbounded, budget)?;
-    solver.improver.keeps_all = true;
-    let is_small = board.dag.len() <= SMALL;
-    let mut stopped = solver.settle_pebbles(&budget.share(if is_small { 0.5 } else { 0.25 }));
-
+    let mut scheduler = Scheduler::new(graph, &board, rules, &unbounded, budget)?;
+    scheduler.strategies.improver.keeps_all = true;
+    let share = if scheduler.is_small() {
+        PEBBLES_SHARES.0
+    } else {
+        PEBBLES_SHARES.1
+    };
+    let mut stopped = scheduler.settle_pebbles(&budget.share(share));
     let ceiling = options
         .pebbles
-        .map_or(usize::MAX, |pebbles| pebbles.units(solver.parts));
-    let range = |solver: &Solver| solver.best(0).0..=solver.best(usize::MAX).0.min(ceiling);
-    // Each bound on time, with the pebbles that it was proved for. It holds for fewer as well.
-    let mut bounds = vec![(usize::MAX, solver.trivial_time())];
-    let mut units = solver.best(0).0;
-    for left in (1..=POINTS_WORKED).rev() {
-        let Some(last) = Some(*range(&solver).end()).filter(|&last| units <= last) else {
-            break;
-        };
-        let open = left.min(last - units + 1) as f64;
-        let share = solver.working(budget).share(if is_small {
-            1.0 / open.sqrt()
-        } else {
-            0.95 / open
-        });
-        let (least, stop) = solver.settle_time(units, Resolve::ToTheEnd, &share);
-        bounds.push((units, least));
-        stopped = stopped.or(stop);
-        let spread = (units as f64 * (last as f64 / units as f64).powf(1.0 / open)) as usize;
-        units = if last - units < left {
-            units + 1
-        } else {
-            spread.max(units + 1)
-        };
+        .map_or(usize::MAX, |pebbles| pebbles.units(parts(rules)));
+    stopped = stopped.or(settle_points(&mut scheduler, ceiling, budget));
+    if budget.check() == Err(Stop::Interrupted) {
+        stopped = Some(Stop::Interrupted);
     }
 
+    let (strategies, proved) = (&scheduler.strategies, &scheduler.proved);
     let mut points: Vec<Point> = Vec::new();
-    for units in range(&solver) {
-        let price = solver.best(units);
+    for units in strategies.fewest_units()..=last_units(&scheduler, ceiling) {
+        let price = strategies.best(units);
         if points
             .last()
-            .is_none_or(|previous| previous.time != price.1)
+            .is_none_or(|previous| previous.time != price.time)
         {
-            solver.refereed(price)?;
+            strategies.refereed(price, proved)?;
         }
-        let least = bounds
-            .iter()
-            .filter(|bound| bound.0 >= units)
-            .map(|bound| bound.1)
-            .max()
-            .unwrap_or(0);
         points.push(Point {
-            pebbles: solver.amount(units),
-            time: price.1,
-            time_lower_bound: least,
+            pebbles: strategies.amount(units),
+            time: price.time,
+            time_lower_bound: proved.time(units),
         });
     }
-    let (bound, stopped) = (
-        solver.proved(),
-        if budget.check() == Err(Stop::Interrupted) {
-            Some(Stop::Interrupted)
-        } else {
-            stopped
-        },
-    );
-    let among_multiples_of = bound.among_multiples_of(rules);
-    if let (Some(allowed), []) = (options.pebbles, &points[..]) {
-        let known = (solver.amount(bound.units), bound.proof, among_multiples_of);
-        return Err(super::shortfall(
-            allowed,
-            known,
-            solver.amount(solver.best(0).0),
-            stopped,
-        ));
+    let bound = proved.pebbles();
+    if let Some(allowed) = options.pebbles
+        && points.is_empty()
+    {
+        let enough = strategies.amount(strategies.fewest_units());
+        return Err(bound.shortfall(rules, allowed, enough, stopped));
     }
     Ok(Tradeoff {
         rules,
         points,
-        lower_bound: solver.amount(bound.units),
+        lower_bound: bound.pebbles(rules),
         proof: bound.proof,
-        among_multiples_of,
+        among_multiples_of: bound.among_multiples_of(rules),
         stopped,
     })
+}
+
+/// Where the curve ends: more pebbles are not allowed, or no longer help.
+fn last_units(scheduler: &Scheduler, ceiling: usize) -> usize {
+    scheduler.strategies.best(usize::MAX).units.min(ceiling)
+}
+
+/// Works on the time at numbers of pebbles that are spread geometrically. Gives the first limit
+/// that was met.
+fn settle_points(scheduler: &mut Scheduler, ceiling: usize, budget: &Budget) -> Option<Stop> {
+    let mut stopped = None;
+    let mut units = scheduler.strategies.fewest_units();
+    for left in (1..=POINTS_WORKED).rev() {
+        let last = last_units(scheduler, ceiling);
+        if units > last {
+            break;
+        }
+        let open = left.min(last - units + 1) as f64;
+        // On a small graph most points are proved early, so a hard one may take more than its due.
+        let share = if scheduler.is_small() {
+            1.0 / open.sqrt()
+        } else {
+            POINTS_SHARE / open
+        };
+        let share = scheduler.strategies.working(budget).share(share);
+        stopped = stopped.or(scheduler.settle_time(units, Persistence::UntilProved, &share));
+        if last - units < left {
+            units += 1;
+        } else {
+            let ratio = (last as f64 / units as f64).powf(1.0 / open);
+            units = ((units as f64 * ratio) as usize).max(units + 1);
+        }
+    }
+    stopped
 }
 
 impl Tradeoff {
@@ -223,7 +225,14 @@ impl fmt::Display for Tradeoff {
 
 impl Serialize for Tradeoff {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let point = |it: &Point| json!({"pebbles": it.pebbles, "time": it.time, "time_optimal": it.is_proved(), "time_lower_bound": it.time_lower_bound});
+        let point = |it: &Point| {
+            json!({
+                "pebbles": it.pebbles,
+                "time": it.time,
+                "time_optimal": it.is_proved(),
+                "time_lower_bound": it.time_lower_bound,
+            })
+        };
         let points: Vec<_> = self.points.iter().map(point).collect();
         let json = json!({
             "rules": self.rules,

@@ -7,7 +7,7 @@
 
 use super::profile::{Profile, event};
 use super::{HORIZON, TICK, Time};
-use crate::game::{Ending, Game, Op, Rules};
+use crate::game::{Ending, Op, Rules};
 use crate::graph::Dag;
 use crate::solve::plan::Plan;
 use std::collections::BinaryHeap;
@@ -168,7 +168,7 @@ impl<'a> Timeline<'a> {
     }
 
     pub fn ends_with_work(&self, span: Span) -> bool {
-        span.end != FOREVER && (span.is_white || self.rules.game == Game::Reversible)
+        span.end != FOREVER && (span.is_white || !self.rules.game.removes_freely())
     }
 
     /// Whether the span must stay even without a use, because it is what achieves a target.

@@ -17,7 +17,7 @@ use crate::graph::Dag;
 /// The fastest strategy, which works on each node as seldom as can be. In the black game it is
 /// optimal on a tree.
 pub(super) fn fastest(dag: &Dag, rules: Rules) -> Plan {
-    if rules.game != Game::Reversible {
+    if rules.game.removes_freely() {
         return Plan::placing(dag, rules, &dag.nodes().collect::<Vec<_>>());
     }
     let cleared = dag
@@ -29,15 +29,26 @@ pub(super) fn fastest(dag: &Dag, rules: Rules) -> Plan {
 
 /// The strategy of Theorem 2.7, if it applies.
 pub(super) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
-    let height = dag
-        .complete_binary_height()
-        .filter(|_| rules.game.has_white())?;
-    Some(complete_tree::black_white(
-        dag,
-        dag.len() - 1,
-        height,
-        rules,
-    ))
+    match rules.game {
+        Game::BlackWhite | Game::Fractional => {
+            let height = dag.complete_binary_height()?;
+            Some(complete_tree::black_white(
+                dag,
+                dag.len() - 1,
+                height,
+                rules,
+            ))
+        }
+        Game::Black | Game::Reversible => None,
+    }
+}
+
+/// An optimal ranking of the edges, where that settles the game and the budget allows it.
+pub(super) fn ranking(dag: &Dag, rules: Rules, budget: &Budget) -> Option<Ranking> {
+    match rules.game {
+        Game::Reversible if dag.tree_root().is_some() => Ranking::new(dag, budget).ok(),
+        Game::Reversible | Game::Black | Game::BlackWhite | Game::Fractional => None,
+    }
 }
 
 /// The strategy of an edge ranking with the fewest pebbles, from `least` up, that takes at most

@@ -3,7 +3,7 @@
 use super::cuts::{Cutter, Shape};
 use super::orders::{ORDERS, Order, order};
 use crate::budget::Budget;
-use crate::game::{Ending, Game, Rules};
+use crate::game::{Ending, Rules};
 use crate::graph::Dag;
 use crate::solve::plan::Plan;
 use fastrand::Rng;
@@ -35,7 +35,7 @@ impl Recipe {
             groups: 1,
             tallest_first: false,
         };
-        if rules.game != Game::Reversible {
+        if rules.game.removes_freely() {
             return plain(
                 ORDERS.get(index + 1).copied().unwrap_or(Order::Shuffled),
                 0,
@@ -122,7 +122,7 @@ impl Recipe {
         budget: &Budget,
     ) -> Option<Plan> {
         let order = order(dag, self.order, random);
-        if rules.game != Game::Reversible {
+        if rules.game.removes_freely() {
             return Some(Plan::placing(dag, rules, &order));
         }
         let mut targets: Vec<usize> = order

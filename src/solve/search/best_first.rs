@@ -5,38 +5,28 @@
 //! whole shards of the table. No lock is needed, and the result does not depend on the number of
 //! threads.
 
-use super::bits::Bits;
+use super::bits::{Bits, SHARDS};
+use super::question::Aim;
+use super::space::{Space, Step};
 use super::symmetry::Symmetry;
 use crate::budget::{Budget, Claim, Stop, Ticker};
-use crate::game::Move;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-/// The configurations of one game within one number of pebbles. Every step costs one unit of time.
-pub(super) trait Space<const N: usize>: Send + Sync {
-    fn start(&self) -> Bits<N>;
-
-    /// A lower bound on the steps left. It is 0 exactly at a goal, and no step lowers it by more
-    /// than 1.
-    fn estimate(&self, state: Bits<N>) -> usize;
-
-    /// Calls `emit` with each next state and the node worked on, and passes its errors on.
-    fn successors(
-        &self,
-        state: Bits<N>,
-        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
-    ) -> Result<(), Stop>;
-
-    /// The strategy that a path from the start to a goal stands for, unless it has more than `most`
-    /// moves.
-    fn moves(&self, path: &[Step<N>], most: usize) -> Option<Vec<Move>>;
-}
-
-pub(super) struct Step<const N: usize> {
-    pub from: Bits<N>,
-    pub node: usize,
-    pub to: Bits<N>,
-}
+/// A batch's successors should fill about this many bytes: enough to share out, and few enough to
+/// stay in cache.
+const BATCH_BYTES: usize = 2 << 20;
+/// A batch's successors take at most the free memory over this.
+const MEMORY_DIVISOR: usize = 16;
+/// A batch is at most the states expanded so far over this. Small batches at first let the search
+/// dive for a goal before it spreads out.
+const GROWTH_DIVISOR: usize = 32;
+const CHUNKS: usize = 8;
+/// Fewer successors than these are not worth handing to another thread.
+const SMALLEST_CHUNK: usize = 1024;
+/// In the units of [`Budget::effort`]: a round, and expanding a state as against storing one.
+const ROUND_EFFORT: usize = 200;
+const EXPANSION_WEIGHT: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Record<const N: usize> {
@@ -46,26 +36,36 @@ struct Record<const N: usize> {
     steps: u32,
 }
 
-const SHARDS: usize = 64;
-/// A batch's successors should fill about this many bytes: enough to share out, and few enough to
-/// stay in cache.
-const BATCH_BYTES: usize = 2 << 20;
-const CHUNKS: usize = 8;
+struct Shard<const N: usize> {
+    table: HashTable<Record<N>>,
+    claim: Claim,
+}
 
-/// hashbrown uses a hash's lowest and highest bits, so the shard comes from the middle.
-fn shard_of(hash: u64) -> usize {
-    (hash >> 40) as usize % SHARDS
+/// The folded successors of one chunk of a batch.
+struct Successors<const N: usize> {
+    by_shard: Vec<Vec<Record<N>>>,
+    claim: Claim,
+}
+
+/// A state that is new, or reached sooner than before.
+struct Arrival<const N: usize> {
+    state: Bits<N>,
+    priority: usize,
+    is_goal: bool,
 }
 
 pub(super) struct BestFirst<const N: usize, S> {
     pub space: S,
+    /// What no path achieves.
+    pub refuted: Option<Aim>,
     /// `Some(time)` asks for a shortest path of fewer steps than that. `None` asks for any path.
     shorter_than: Option<usize>,
-    shards: Vec<(HashTable<Record<N>>, Claim)>,
+    shards: Vec<Shard<N>>,
     /// States waiting to be expanded, by priority.
     open: Vec<Vec<Bits<N>>>,
     expanded: Vec<Bits<N>>,
     lists: Claim,
+    /// A running mean of the successors of a state.
     branching: usize,
     /// Set when a limit struck in mid-round, after which the search cannot go on.
     failed: Option<Stop>,
@@ -73,9 +73,11 @@ pub(super) struct BestFirst<const N: usize, S> {
 
 impl<const N: usize, S: Space<N>> BestFirst<N, S> {
     pub fn new(space: S, budget: &Budget) -> Self {
-        let mut shards: Vec<_> = (0..SHARDS)
-            .map(|_| (HashTable::new(), budget.claim()))
-            .collect();
+        let empty = |_| Shard {
+            table: HashTable::new(),
+            claim: budget.claim(),
+        };
+        let mut shards: Vec<Shard<N>> = (0..SHARDS).map(empty).collect();
         // Every symmetry keeps the targets, so the start needs no folding.
         let state = space.start();
         let record = Record {
@@ -83,31 +85,29 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             parent: u32::MAX,
             steps: 0,
         };
-        shards[shard_of(state.hash())]
-            .0
-            .insert_unique(state.hash(), record, |record| record.state.hash());
+        let table = &mut shards[state.shard()].table;
+        table.insert_unique(state.hash(), record, |record| record.state.hash());
         let mut open = vec![Vec::new(); space.estimate(state) + 1];
         open[space.estimate(state)].push(state);
-        let (expanded, lists) = (Vec::new(), budget.claim());
         Self {
             space,
+            refuted: None,
             shorter_than: None,
             shards,
             open,
-            expanded,
-            lists,
+            expanded: Vec::new(),
+            lists: budget.claim(),
             branching: 1,
             failed: None,
         }
     }
 
     pub fn states(&self) -> usize {
-        self.shards.iter().map(|(table, _)| table.len()).sum()
+        self.shards.iter().map(|shard| shard.table.len()).sum()
     }
 
-    /// In a search for the shortest path, no path has fewer steps than this.
-    pub fn best_priority(&self) -> Option<usize> {
-        self.open.iter().position(|bucket| !bucket.is_empty())
+    fn is_short_enough(&self, priority: usize) -> bool {
+        self.shorter_than.is_none_or(|limit| priority < limit)
     }
 
     /// A path to a goal, or `None` if there is none. After a time limit it can be called again,
@@ -118,66 +118,72 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
         symmetry: &Symmetry<N>,
         budget: &Budget,
     ) -> Result<Option<Vec<Step<N>>>, Stop> {
+        if let Some(stop) = self.failed {
+            return Err(stop);
+        }
+        debug_assert!(self.shorter_than.is_none() || shorter_than <= self.shorter_than);
         self.shorter_than = shorter_than;
-        self.failed.map_or(Ok(()), Err)?;
-        while let Some(priority) = self
-            .best_priority()
-            .filter(|&it| self.shorter_than.is_none_or(|limit| it < limit))
-        {
+        while let Some(priority) = self.open.iter().position(|bucket| !bucket.is_empty()) {
+            if !self.is_short_enough(priority) {
+                break;
+            }
+            if shorter_than.is_some() {
+                // Priorities never fall along a path, and all lower ones are expanded.
+                self.refuted = Some(Aim::FasterThan(priority));
+            }
             budget.check()?;
-            let room = BATCH_BYTES.min(budget.free_memory() / 16)
-                / (size_of::<Record<N>>() * self.branching);
-            // Small batches at first let the search dive for a goal before it spreads out.
-            let size = room.min(self.expanded.len() / 32).max(1);
-            let rest = self.open[priority].len().saturating_sub(size);
-            let first = self.expanded.len();
-            if first + size >= u32::MAX as usize {
-                return Err(Stop::Memory);
-            }
-            self.lists.reserve(&mut self.expanded, size)?;
-            let chunks = self.expand(&self.open[priority][rest..], priority, symmetry, budget)?;
-            self.expanded.extend(self.open[priority].drain(rest..));
-            let generated: usize = chunks
-                .iter()
-                .flat_map(|(by_shard, _)| by_shard)
-                .map(Vec::len)
-                .sum();
-            self.branching =
-                (3 * self.branching + generated / (self.expanded.len() - first)) / 4 + 1;
-            let goal = self
-                .store(&chunks, generated, budget)
-                .inspect_err(|&stop| {
-                    self.failed = Some(stop);
-                    // The batch's successors are lost, so the batch must go on holding the bound
-                    // down.
-                    self.open[priority].push(self.expanded[first]);
-                })?;
-            budget.spend(
-                (generated + (self.expanded.len() - first) * 8)
-                    * (4 + 2 * N + symmetry.effort(2) / 4)
-                    + 200,
-            );
-            if self.open[priority].is_empty() {
-                self.lists.shrink(
-                    std::mem::take(&mut self.open[priority]).capacity() * size_of::<Bits<N>>(),
-                );
-            }
-            if let Some(goal) = goal {
+            if let Some(goal) = self.round(priority, symmetry, budget)? {
                 return self.path_to(goal, symmetry).map(Some);
             }
         }
+        self.refuted = Some(shorter_than.map_or(Aim::Any, Aim::FasterThan));
         Ok(None)
     }
 
+    /// Expands one batch, and gives a goal if one is among its successors.
+    fn round(
+        &mut self,
+        priority: usize,
+        symmetry: &Symmetry<N>,
+        budget: &Budget,
+    ) -> Result<Option<Bits<N>>, Stop> {
+        let bytes = BATCH_BYTES.min(budget.free_memory() / MEMORY_DIVISOR);
+        let room = bytes / (size_of::<Record<N>>() * self.branching);
+        let size = room.min(self.expanded.len() / GROWTH_DIVISOR).max(1);
+        if self.expanded.len() + size >= u32::MAX as usize {
+            return Err(Stop::Memory);
+        }
+        self.lists.reserve(&mut self.expanded, size)?;
+        let rest = self.open[priority].len().saturating_sub(size);
+        let taken = self.open[priority].len() - rest;
+        let chunks = self.expand(&self.open[priority][rest..], priority, symmetry, budget)?;
+        self.expanded.extend(self.open[priority].drain(rest..));
+
+        let generated: usize = chunks
+            .iter()
+            .flat_map(|chunk| &chunk.by_shard)
+            .map(Vec::len)
+            .sum();
+        self.branching = (3 * self.branching + generated / taken) / 4 + 1;
+        let goal = self
+            .store(&chunks, generated, budget)
+            .inspect_err(|&stop| self.failed = Some(stop))?;
+        let effort_each = 4 + 2 * N + symmetry.effort(2) / 4;
+        budget.spend((generated + taken * EXPANSION_WEIGHT) * effort_each + ROUND_EFFORT);
+        if self.open[priority].is_empty() {
+            let bucket = std::mem::take(&mut self.open[priority]);
+            self.lists.shrink(bucket.capacity() * size_of::<Bits<N>>());
+        }
+        Ok(goal)
+    }
+
     fn record(&self, state: Bits<N>) -> &Record<N> {
-        let hash = state.hash();
-        self.shards[shard_of(hash)]
-            .0
-            .find(hash, |record| record.state == state)
+        let table = &self.shards[state.shard()].table;
+        table
+            .find(state.hash(), |record| record.state == state)
             .expect("open states are recorded")
     }
 
-    /// The folded successors of each chunk of the batch, by shard.
     fn expand(
         &self,
         batch: &[Bits<N>],
@@ -185,9 +191,12 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
         symmetry: &Symmetry<N>,
         budget: &Budget,
     ) -> Result<Vec<Successors<N>>, Stop> {
-        let chunk_size = (batch.len() / CHUNKS + 1).max(1024 / self.branching);
+        let chunk_size = (batch.len() / CHUNKS + 1).max(SMALLEST_CHUNK / self.branching);
         let expand_chunk = |(index, chunk): (usize, &[Bits<N>])| {
-            let (mut by_shard, mut claim) = (vec![Vec::new(); SHARDS], budget.claim());
+            let mut found = Successors {
+                by_shard: vec![Vec::new(); SHARDS],
+                claim: budget.claim(),
+            };
             let mut ticker = Ticker::default();
             for (place, &state) in (self.expanded.len() + index * chunk_size..).zip(chunk) {
                 let mut steps = 0;
@@ -199,8 +208,8 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                 }
                 self.space.successors(state, &mut |next, _| {
                     let state = symmetry.fold(next, |_| ());
-                    let list = &mut by_shard[shard_of(state.hash())];
-                    claim.reserve(list, 1)?;
+                    let list = &mut found.by_shard[state.shard()];
+                    found.claim.reserve(list, 1)?;
                     list.push(Record {
                         state,
                         parent: place as u32,
@@ -209,69 +218,50 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                     ticker.tick(N, budget)
                 })?;
             }
-            Ok((by_shard, claim))
+            Ok(found)
         };
-        budget
-            .map(batch.chunks(chunk_size).enumerate().collect(), expand_chunk)
-            .into_iter()
-            .collect()
+        let chunks = batch.chunks(chunk_size).enumerate().collect();
+        budget.map(chunks, expand_chunk).into_iter().collect()
     }
 
-    /// Records and queues the states that are new or reached sooner, and gives a goal if one is
-    /// among them.
+    /// Records and queues the successors, and gives a goal if one is among them.
     fn store(
         &mut self,
         chunks: &[Successors<N>],
         count: usize,
         budget: &Budget,
     ) -> Result<Option<Bits<N>>, Stop> {
-        let (space, shortest) = (&self.space, self.shorter_than.is_some());
-        let fill = |(index, (table, claim)): (usize, &mut (HashTable<Record<N>>, Claim))| {
-            let arrivals = || chunks.iter().flat_map(|(by_shard, _)| &by_shard[index]);
-            let count = arrivals().count();
-            if table.len() + count > table.capacity() {
-                // All shards fill up at about the same time, and growing them all can take seconds.
-                budget.check()?;
-            }
-            claim.reserve_table(table, count, |record| record.state.hash())?;
-            let mut fresh = Vec::new();
-            for &record in arrivals() {
-                match table.entry(
-                    record.state.hash(),
-                    |it| it.state == record.state,
-                    |it| it.state.hash(),
-                ) {
-                    Entry::Vacant(entry) => drop(entry.insert(record)),
-                    Entry::Occupied(entry) if shortest && record.steps < entry.get().steps => {
-                        *entry.into_mut() = record
-                    }
-                    Entry::Occupied(_) => continue,
-                }
-                fresh.push((
-                    record.state,
-                    if shortest { record.steps as usize } else { 0 },
-                    space.estimate(record.state),
-                ));
-            }
-            Ok(fresh)
+        let (space, counts_steps) = (&self.space, self.shorter_than.is_some());
+        let fill = |(index, shard): (usize, &mut Shard<N>)| {
+            let records = chunks.iter().flat_map(|chunk| &chunk.by_shard[index]);
+            shard.fill(records, space, counts_steps, budget)
         };
         let shards = self.shards.iter_mut().enumerate();
-        let fresh: Vec<Result<_, Stop>> = if count < 2048 {
+        let arrivals: Vec<Result<_, Stop>> = if count < 2 * SMALLEST_CHUNK {
             shards.map(fill).collect()
         } else {
             budget.map(shards.collect(), fill)
         };
-        for shard in fresh {
-            for (state, steps, estimate) in shard? {
-                let priority = steps + estimate;
-                if self.shorter_than.is_some_and(|limit| priority >= limit) {
+        for shard in arrivals {
+            for Arrival {
+                state,
+                priority,
+                is_goal,
+            } in shard?
+            {
+                debug_assert!(
+                    !matches!(self.refuted, Some(Aim::FasterThan(least)) if priority < least),
+                    "a step lowered the estimate by more than 1"
+                );
+                if !self.is_short_enough(priority) {
                     // The estimate is a lower bound, so no path through this state is short enough.
                     continue;
-                } else if estimate == 0 {
-                    // Its parent's estimate was at least 1, so no open state has a lower priority
-                    // than this path.
+                }
+                if is_goal {
+                    // Its parent's estimate was at least 1, so no open state has a lower priority.
                     return Ok(Some(state));
-                } else if self.open.len() <= priority {
+                }
+                if self.open.len() <= priority {
                     self.open.resize(priority + 1, Vec::new());
                 }
                 self.lists.reserve(&mut self.open[priority], 1)?;
@@ -320,4 +310,45 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
     }
 }
 
-type Successors<const N: usize> = (Vec<Vec<Record<N>>>, Claim);
+impl<const N: usize> Shard<N> {
+    fn fill<'a>(
+        &mut self,
+        records: impl Iterator<Item = &'a Record<N>> + Clone,
+        space: &impl Space<N>,
+        counts_steps: bool,
+        budget: &Budget,
+    ) -> Result<Vec<Arrival<N>>, Stop> {
+        let count = records.clone().count();
+        if self.table.len() + count > self.table.capacity() {
+            // All shards fill up at about the same time, and growing them all can take seconds.
+            budget.check()?;
+        }
+        let hash = |record: &Record<N>| record.state.hash();
+        self.claim.reserve_table(&mut self.table, count, hash)?;
+        let mut arrivals = Vec::new();
+        for &record in records {
+            let state = record.state;
+            match self.table.entry(state.hash(), |it| it.state == state, hash) {
+                Entry::Vacant(entry) => {
+                    entry.insert(record);
+                }
+                Entry::Occupied(entry) if counts_steps && record.steps < entry.get().steps => {
+                    *entry.into_mut() = record;
+                }
+                Entry::Occupied(_) => continue,
+            }
+            let steps = if counts_steps {
+                record.steps as usize
+            } else {
+                0
+            };
+            let estimate = space.estimate(state);
+            arrivals.push(Arrival {
+                state,
+                priority: steps + estimate,
+                is_goal: estimate == 0,
+            });
+        }
+        Ok(arrivals)
+    }
+}

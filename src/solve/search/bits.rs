@@ -2,6 +2,9 @@
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Sub, SubAssign};
 
+/// Tables of configurations are cut into this many parts, so that threads seldom meet.
+pub(super) const SHARDS: usize = 64;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Bits<const N: usize>([u64; N]);
 
@@ -75,6 +78,11 @@ impl<const N: usize> Bits<N> {
             self.0[word] &= self.0[word] - 1;
             Some(word * 64 + bit)
         })
+    }
+
+    /// hashbrown uses a hash's lowest and highest bits, so the shard comes from the middle.
+    pub fn shard(&self) -> usize {
+        (self.hash() >> 40) as usize % SHARDS
     }
 
     /// Unseeded, so that a search visits its configurations in the same order on every run.

@@ -5,10 +5,10 @@
 //! use, and removals are not steps. That loses nothing: leaving such pebbles out of a strategy
 //! keeps it legal, and costs neither pebbles nor time.
 
-use super::best_first::{Space, Step};
 use super::bits::Bits;
 use super::masks::Masks;
-use super::{Aim, Question};
+use super::question::{Aim, Question};
+use super::space::{Space, Step};
 use crate::budget::Stop;
 use crate::game::{Ending, Move};
 use crate::solve::board::recursive_cost;
@@ -18,8 +18,8 @@ use std::sync::Arc;
 /// Plane 0 holds the needed nodes. With the ending `visit`, plane 1 holds the targets not yet
 /// accounted for.
 pub(super) struct Black<const N: usize> {
-    pub masks: Arc<Masks<N>>,
-    pub question: Question,
+    masks: Arc<Masks<N>>,
+    question: Question,
 }
 
 impl<const N: usize> Black<N> {
@@ -45,6 +45,7 @@ impl<const N: usize> Black<N> {
         if self.question.aim != Aim::Any {
             return Bits::EMPTY;
         }
+        debug_assert!(needed.len() <= self.question.units);
         let (costs, room) = (self.costs(needed), self.question.units + 1 - needed.len());
         Bits::of(needed.iter().filter(|&node| costs[node] <= room))
     }
@@ -62,7 +63,9 @@ impl<const N: usize> Black<N> {
         while let Some((node, mut held, children_done)) = stack.pop() {
             if children_done {
                 order.push(node);
-                (order.len() <= most).then_some(())?;
+                if order.len() > most {
+                    return None;
+                }
                 continue;
             }
             stack.push((node, held, true));
@@ -80,6 +83,10 @@ impl<const N: usize> Black<N> {
 }
 
 impl<const N: usize> Space<N> for Black<N> {
+    fn new(masks: Arc<Masks<N>>, question: Question) -> Self {
+        Self { masks, question }
+    }
+
     fn start(&self) -> Bits<N> {
         self.masks.in_plane(
             self.masks.targets,

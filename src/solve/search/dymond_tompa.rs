@@ -21,10 +21,10 @@
 //! Reachability is symmetric in this game, so removing whichever target can be removed never spoils
 //! a solution.
 
-use super::bits::Bits;
+use super::bits::{Bits, SHARDS};
 use super::masks::Masks;
+use super::question::{Aim, Answer, Question, Refutation, Search};
 use super::symmetry::Symmetry;
-use super::{Answer, Question, Search};
 use crate::budget::{Budget, Claim, Stop};
 use crate::game::Ending;
 use crate::graph::Dag;
@@ -33,7 +33,6 @@ use hashbrown::HashTable;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-const SHARDS: usize = 64;
 /// Each level of the game is a level of recursion here.
 const MOST_PEBBLES: usize = 200;
 
@@ -63,6 +62,8 @@ pub(super) struct DymondTompa<const N: usize> {
     left: Bits<N>,
     removed: Vec<(Bits<N>, usize)>,
     visit: bool,
+    /// The pebbles that the last run found too few.
+    too_few: Option<usize>,
 }
 
 /// One thread's view of the search.
@@ -101,6 +102,7 @@ impl<const N: usize> DymondTompa<N> {
             memo,
             removed: Vec::new(),
             visit,
+            too_few: None,
         }
     }
 
@@ -109,7 +111,7 @@ impl<const N: usize> DymondTompa<N> {
     }
 
     fn shard(&self, cone: &Bits<N>) -> std::sync::MutexGuard<'_, (HashTable<Known<N>>, Claim)> {
-        self.memo[(cone.hash() >> 40) as usize % SHARDS]
+        self.memo[cone.shard()]
             .lock()
             .unwrap_or_else(|poisoned| poisoned.into_inner())
     }
@@ -365,6 +367,7 @@ impl<const N: usize> Search for DymondTompa<N> {
                     continue 'targets;
                 }
             }
+            self.too_few = Some(question.units);
             return Ok(Answer::Impossible);
         }
         let mut order = Vec::new();
@@ -382,6 +385,10 @@ impl<const N: usize> Search for DymondTompa<N> {
             order.into_iter().filter(|&node| node < nodes),
         );
         Ok(Answer::Found(plan.moves(&self.masks.dag, question.rules)))
+    }
+
+    fn take_refutation(&mut self) -> Option<Refutation> {
+        Some(Refutation::new(self.too_few.take()?, Aim::Any))
     }
 
     fn states(&self) -> usize {

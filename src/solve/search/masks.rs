@@ -15,6 +15,7 @@ pub(super) struct Masks<const N: usize> {
 impl<const N: usize> Masks<N> {
     /// Children must be numbered before their parents.
     pub fn new(dag: Dag) -> Self {
+        debug_assert!(dag.edges().all(|(child, parent)| child < parent));
         let children = dag
             .nodes()
             .map(|node| Bits::of(dag.children(node).iter().copied()))

@@ -4,10 +4,10 @@
 //! only nodes below a pebble are worth touching, and the estimate is sharpest where the
 //! configurations are most numerous.
 
-use super::Question;
-use super::best_first::{Space, Step};
 use super::bits::Bits;
 use super::masks::Masks;
+use super::question::Question;
+use super::space::{Space, Step};
 use crate::budget::Stop;
 use crate::game::{Ending, Move};
 use crate::solve::plan::Plan;
@@ -15,11 +15,15 @@ use std::sync::Arc;
 
 /// Plane 0 holds the pebbles. With the ending `visit`, plane 1 holds the targets not yet visited.
 pub(super) struct Reversible<const N: usize> {
-    pub masks: Arc<Masks<N>>,
-    pub question: Question,
+    masks: Arc<Masks<N>>,
+    question: Question,
 }
 
 impl<const N: usize> Space<N> for Reversible<N> {
+    fn new(masks: Arc<Masks<N>>, question: Question) -> Self {
+        Self { masks, question }
+    }
+
     fn start(&self) -> Bits<N> {
         self.masks.in_plane(
             self.masks.targets,
@@ -46,24 +50,20 @@ impl<const N: usize> Space<N> for Reversible<N> {
             std::cmp::Ordering::Equal => pebbled,
             std::cmp::Ordering::Greater => Bits::EMPTY,
         };
-        movable
-            .iter()
-            .filter(|&node| self.masks.children[node].is_subset(&pebbled))
-            .try_for_each(|node| {
-                let next = if pebbled.has(node) {
+        for node in movable.iter() {
+            if self.masks.children[node].is_subset(&pebbled) {
+                let mut next = if pebbled.has(node) {
                     state.without(node)
                 } else {
                     state.with(node)
                 };
-                emit(
-                    if pending.has(node) {
-                        next.without(self.masks.dag.len() + node)
-                    } else {
-                        next
-                    },
-                    node,
-                )
-            })
+                if pending.has(node) {
+                    next.remove(self.masks.dag.len() + node);
+                }
+                emit(next, node)?;
+            }
+        }
+        Ok(())
     }
 
     fn moves(&self, path: &[Step<N>], _: usize) -> Option<Vec<Move>> {

@@ -14,6 +14,7 @@ use crate::solve::board::mix;
 
 /// More generators than this slow each configuration down by more than they save.
 const MOST_GENERATORS: usize = 256;
+/// How many nodes of its colour each node is tried against.
 const TWINS_TRIED: usize = 4;
 /// Bounds the effort of finding generators, in nodes and edges visited.
 const EFFORT: usize = 400_000;

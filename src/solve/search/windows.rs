@@ -5,18 +5,34 @@
 //! In the fractional game a node need never be fully black unless it is a target, so there only
 //! targets are roots.
 
-use super::search::{self, Answer, Question};
+use super::question::{Answer, Question, Refutation};
+use super::select;
 use crate::budget::{Budget, Stop};
 use crate::game::{Ending, Game};
 use crate::graph::Dag;
 
-pub(super) struct Windows<'a> {
+/// A window's nodes: at first, at least, and at most.
+const FIRST_SIZE: usize = 24;
+const LEAST_SIZE: usize = 16;
+const MOST_SIZE: usize = 1000;
+/// A window grows and shrinks by its size over these. Growing is the slower, since a window that is
+/// too hard wastes its whole turn.
+const GROWTH_DIVISOR: usize = 8;
+const SHRINKING_DIVISOR: usize = 5;
+/// One window in this many has a target as its root, since targets have the most below them.
+const TARGET_ODDS: u8 = 4;
+/// A turn is enough for this many windows that are too hard.
+const TRIES: usize = 6;
+/// The effort of setting up a search, for each node of its window.
+const SETUP_EFFORT: usize = 1000;
+
+pub(in crate::solve) struct Windows<'a> {
     dag: &'a Dag,
     random: fastrand::Rng,
     /// It grows while windows are too easy, and shrinks while they take too long.
     size: usize,
     /// The last window that raised the bound.
-    best: Option<Dag>,
+    best: Option<Vec<usize>>,
 }
 
 impl<'a> Windows<'a> {
@@ -24,31 +40,29 @@ impl<'a> Windows<'a> {
         Self {
             dag,
             random: fastrand::Rng::with_seed(seed),
-            size: 24,
+            size: FIRST_SIZE,
             best: None,
         }
     }
 
-    fn next(&mut self, game: Game) -> Dag {
+    /// The nodes of a new window, in order. The last is its root.
+    fn next(&mut self, game: Game) -> Vec<usize> {
         let dag = self.dag;
-        let target = dag.targets()[self.random.usize(..dag.targets().len())];
-        let root = if game == Game::Fractional || self.random.u8(..4) == 0 {
-            target
-        } else {
-            self.random.usize(..dag.len())
-        };
-        let (mut nodes, mut seen) = (vec![root], hashbrown::HashSet::<usize>::from([root]));
+        let mut root = dag.targets()[self.random.usize(..dag.targets().len())];
+        if !game.has_fractions() && self.random.u8(..TARGET_ODDS) > 0 {
+            root = self.random.usize(..dag.len());
+        }
+        let mut nodes = vec![root];
+        let mut seen = hashbrown::HashSet::<usize>::from([root]);
         let mut done = 0;
-        while let Some(&node) = nodes.get(done).filter(|_| nodes.len() < self.size) {
+        while done < nodes.len() && nodes.len() < self.size {
+            let children = dag.children(nodes[done]);
+            nodes.extend(children.iter().filter(|&&child| seen.insert(child)));
             done += 1;
-            nodes.extend(
-                dag.children(node)
-                    .iter()
-                    .filter(|&&child| seen.insert(child)),
-            );
         }
         nodes.sort_unstable();
-        dag.induced(&nodes, &[root])
+        debug_assert_eq!(nodes.last(), Some(&root));
+        nodes
     }
 
     /// Looks for a window that cannot be pebbled with `question.units`, for about `effort`.
@@ -57,8 +71,7 @@ impl<'a> Windows<'a> {
         question: Question,
         effort: usize,
         budget: &Budget,
-    ) -> Result<bool, Stop> {
-        const TRIES: usize = 6;
+    ) -> Option<Refutation> {
         let question = Question {
             rules: question.rules.with_ending(Ending::Visit),
             most_moves: 0,
@@ -66,29 +79,45 @@ impl<'a> Windows<'a> {
         };
         let whole = budget.effort(effort);
         while whole.check().is_ok() {
-            let window = self
+            let nodes = self
                 .best
                 .take()
                 .unwrap_or_else(|| self.next(question.rules.game));
             let attempt = budget.effort(effort / TRIES);
-            let answer = search::start(&window, question, &attempt)
-                .and_then(|mut search| search.run(question, &attempt));
-            whole.spend(
-                effort / TRIES - attempt.effort_left() + 1000 * window.len() + self.dag.len(),
-            );
-            match answer {
-                Ok(Answer::Impossible) => {
-                    self.best = Some(window);
-                    return Ok(true);
+            let outcome = self.search(&nodes, question, &attempt);
+            let searched = effort / TRIES - attempt.effort_left();
+            whole.spend(searched + SETUP_EFFORT * nodes.len() + self.dag.len());
+            match outcome {
+                Ok(Some(refutation)) => {
+                    self.best = Some(nodes);
+                    return Some(refutation);
                 }
-                Ok(_) if window.len() >= self.size => {
-                    self.size = (self.size + self.size / 8).min(1000)
+                Ok(None) if nodes.len() >= self.size => {
+                    self.size = (self.size + self.size / GROWTH_DIVISOR).min(MOST_SIZE)
                 }
-                Ok(_) => {}
-                Err(_) => self.size = (self.size - self.size / 5).max(16),
+                Ok(None) => {}
+                Err(_) => self.size = (self.size - self.size / SHRINKING_DIVISOR).max(LEAST_SIZE),
             }
         }
-        budget.check().map(|()| false)
+        None
+    }
+
+    fn search(
+        &self,
+        nodes: &[usize],
+        question: Question,
+        budget: &Budget,
+    ) -> Result<Option<Refutation>, Stop> {
+        let window = self.dag.induced(nodes, &nodes[nodes.len() - 1..]);
+        let mut search = select::search(&window, question, budget)?;
+        let Answer::Impossible = search.run(question, budget)? else {
+            return Ok(None);
+        };
+        let refutation = search.take_refutation();
+        Ok(refutation.map(|refutation| Refutation {
+            is_of_window: true,
+            ..refutation
+        }))
     }
 }
 
@@ -126,7 +155,7 @@ mod tests {
                     ..Windows::new(&board.dag, 1)
                 }
                 .refute(question, 300_000, &budget)
-                .unwrap()
+                .is_some()
             };
             assert!(!refutes(units), "{family} {game}");
             refuted += usize::from(refutes(units - 1));

@@ -5,10 +5,10 @@
 //! step is one placement or confirmation, with just the guesses that it needs and just the removals
 //! that make room for it.
 
-use super::best_first::{Space, Step};
 use super::bits::Bits;
 use super::masks::Masks;
-use super::{Aim, Question};
+use super::question::{Aim, Question};
+use super::space::{Space, Step};
 use crate::budget::Stop;
 use crate::game::{Ending, Move, Op, Pebbles};
 use std::sync::Arc;
@@ -21,7 +21,7 @@ pub(super) struct BlackWhite<const N: usize> {
     parts: usize,
     /// The leaves that are never stored. When time does not count, a leaf can be pebbled afresh at
     /// each use, in the room that its stored pebble would have taken then.
-    fleeting: Bits<N>,
+    unstored: Bits<N>,
     /// The planes that count black.
     black_bits: Bits<N>,
     node_of_bit: Vec<(usize, usize)>,
@@ -38,27 +38,6 @@ struct Summary<const N: usize> {
 }
 
 impl<const N: usize> BlackWhite<N> {
-    pub fn new(masks: Arc<Masks<N>>, question: Question) -> Self {
-        let (dag, parts) = (&masks.dag, question.parts());
-        let is_fleeting =
-            |&node: &usize| question.aim == Aim::Any && dag.is_leaf(node) && !dag.is_target(node);
-        let (fleeting, black_bits) = (
-            Bits::of(dag.nodes().filter(is_fleeting)),
-            Bits::of(0..parts * dag.len()),
-        );
-        let node_of_bit = (0..=2 * parts)
-            .flat_map(|plane| dag.nodes().map(move |node| (plane, node)))
-            .collect();
-        Self {
-            masks,
-            question,
-            parts,
-            fleeting,
-            black_bits,
-            node_of_bit,
-        }
-    }
-
     fn bit(&self, plane: usize, node: usize) -> usize {
         plane * self.masks.dag.len() + node
     }
@@ -77,15 +56,22 @@ impl<const N: usize> BlackWhite<N> {
         self.count(state, self.parts, node)
     }
 
-    fn with_count(&self, state: Bits<N>, first_plane: usize, node: usize, count: usize) -> Bits<N> {
-        (0..self.parts).fold(state, |state, level| {
+    fn with_count(
+        &self,
+        mut state: Bits<N>,
+        first_plane: usize,
+        node: usize,
+        count: usize,
+    ) -> Bits<N> {
+        for level in 0..self.parts {
             let bit = self.bit(first_plane + level, node);
             if level < count {
-                state.with(bit)
+                state.insert(bit);
             } else {
-                state.without(bit)
+                state.remove(bit);
             }
-        })
+        }
+        state
     }
 
     fn summary(&self, state: Bits<N>) -> Summary<N> {
@@ -194,9 +180,10 @@ impl<const N: usize> BlackWhite<N> {
         let (parts, limit, children) =
             (self.parts, self.question.units, &self.masks.children[node]);
         let (black, white) = (self.black(&state, node), self.white(&state, node));
-        let fleeting = parts * (*children & self.fleeting).len();
+        let leaves = parts * (*children & self.unstored).len();
+        debug_assert!(summary.units <= limit && black + white <= parts);
         let (mut ready, mut stored) = (state, summary.units);
-        for child in (*children - self.fleeting - summary.full).iter() {
+        for child in (*children - self.unstored - summary.full).iter() {
             let guessed = parts - self.black(&state, child);
             stored += guessed - self.white(&state, child);
             ready = self.with_count(ready, parts, child, guessed);
@@ -204,7 +191,7 @@ impl<const N: usize> BlackWhite<N> {
         let others = summary.any_black - *children;
         if white > 0 {
             // Taking all the white off needs no more room than taking a part, and dominates it.
-            let excess = (stored + fleeting).saturating_sub(limit);
+            let excess = (stored + leaves).saturating_sub(limit);
             let confirmed = self.with_count(ready, parts, node, 0);
             self.shed(confirmed, (others, children), (excess, 0), &mut |next| {
                 emit(self.tidy(next), node)
@@ -217,12 +204,12 @@ impl<const N: usize> BlackWhite<N> {
         }
         // The node's own black comes off first, since the placement can put it back.
         let stored = stored - black;
-        let early = (stored + fleeting).saturating_sub(limit);
+        let early = (stored + leaves).saturating_sub(limit);
         // A placement that leaves no more black than was there is dominated by making no move.
         for amount in black + 1..=parts - white {
             let (holders, after) = match self.question.rules.slide {
                 true => (summary.any_black, stored + amount),
-                false => (others, stored + fleeting + amount),
+                false => (others, stored + leaves + amount),
             };
             let excess = after.saturating_sub(limit).max(early);
             if after < limit + excess && amount < parts - white {
@@ -273,17 +260,17 @@ impl<const N: usize> BlackWhite<N> {
         ));
         let mut spent = Vec::new();
         for child in children.iter() {
-            let is_fleeting = self.fleeting.has(child);
+            let is_unstored = self.unstored.has(child);
             let missing = self.parts - self.black(from, child) - self.white(from, child);
             moves.extend(part(
-                if is_fleeting { Op::Place } else { Op::Guess },
+                if is_unstored { Op::Place } else { Op::Guess },
                 child,
                 missing,
             ));
             spent.extend(part(
                 Op::Remove,
                 child,
-                if is_fleeting { self.parts } else { lost(child) },
+                if is_unstored { self.parts } else { lost(child) },
             ));
         }
         if confirms {
@@ -310,6 +297,27 @@ impl<const N: usize> BlackWhite<N> {
 }
 
 impl<const N: usize> Space<N> for BlackWhite<N> {
+    fn new(masks: Arc<Masks<N>>, question: Question) -> Self {
+        let (dag, parts) = (&masks.dag, question.parts());
+        let is_unstored =
+            |&node: &usize| question.aim == Aim::Any && dag.is_leaf(node) && !dag.is_target(node);
+        let (unstored, black_bits) = (
+            Bits::of(dag.nodes().filter(is_unstored)),
+            Bits::of(0..parts * dag.len()),
+        );
+        let node_of_bit = (0..=2 * parts)
+            .flat_map(|plane| dag.nodes().map(move |node| (plane, node)))
+            .collect();
+        Self {
+            masks,
+            question,
+            parts,
+            unstored,
+            black_bits,
+            node_of_bit,
+        }
+    }
+
     fn start(&self) -> Bits<N> {
         match self.question.rules.ending {
             Ending::Keep => Bits::EMPTY,
@@ -324,7 +332,7 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
             full, unfinished, ..
         } = self.summary(state);
         self.masks
-            .closure(unfinished, &(self.masks.all - full - self.fleeting))
+            .closure(unfinished, &(self.masks.all - full - self.unstored))
             .len()
     }
 
@@ -339,7 +347,7 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         // so this cannot go on for ever.
         let is_free = |&node: &usize| {
             let missing = self.masks.children[node] - summary.full;
-            missing.is_subset(&self.fleeting)
+            missing.is_subset(&self.unstored)
                 && summary.units + self.parts * missing.len() <= self.question.units
         };
         if self.question.aim == Aim::Any
@@ -348,7 +356,7 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
             return self.work_on(node, state, &summary, emit);
         }
         // A fully black node has nothing to gain from a step.
-        let useful = self.useful(&summary) - self.fleeting - (summary.full - summary.any_white);
+        let useful = self.useful(&summary) - self.unstored - (summary.full - summary.any_white);
         useful
             .iter()
             .try_for_each(|node| self.work_on(node, state, &summary, emit))
@@ -375,120 +383,4 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::solve::search::tests::naive::{self, Position};
-    use crate::solve::search::tests::seeded::{all_rules, dag, for_seeds, tight_dag};
-    use crate::{Game, Graph, Rules};
-    use hashbrown::HashSet;
-
-    /// Breadth first, so that only the pruning is tested. It also holds the estimate to its
-    /// promise.
-    fn steps_to_a_goal(space: &BlackWhite<1>, start: Bits<1>) -> Option<usize> {
-        let (mut level, mut seen) = (vec![start], HashSet::<u64>::new());
-        for steps in 0.. {
-            if level.iter().any(|&state| space.estimate(state) == 0) {
-                return Some(steps);
-            } else if level.is_empty() {
-                break;
-            }
-            for state in std::mem::take(&mut level) {
-                let mut visit = |next: Bits<1>, _| {
-                    assert!(space.estimate(next) + 1 >= space.estimate(state));
-                    if seen.insert(next.hash()) {
-                        level.push(next);
-                    }
-                    Ok(())
-                };
-                space.successors(state, &mut visit).unwrap();
-            }
-        }
-        None
-    }
-
-    fn assert_nothing_is_lost(graph: &Graph, rules: Rules, position: Position, units: u8) {
-        let masks = Arc::new(Masks::<1>::new(graph.dag().clone()));
-        for aim in [Aim::FasterThan(usize::MAX), Aim::Any] {
-            let space = BlackWhite::new(
-                masks.clone(),
-                Question {
-                    rules,
-                    units: units.into(),
-                    aim,
-                    most_moves: 0,
-                },
-            );
-            let (mut state, mut position) = (space.start(), position);
-            for node in graph.dag().nodes() {
-                if space.fleeting.has(node) {
-                    (position.black[node], position.white[node]) = (0, 0);
-                }
-                state = space.with_count(state, 0, node, position.black[node].into());
-                state = space.with_count(state, space.parts, node, position.white[node].into());
-                let is_visited =
-                    graph.dag().is_target(node) && usize::from(position.black[node]) == space.parts;
-                if rules.ending == Ending::Visit && is_visited {
-                    state.remove(space.bit(2 * space.parts, node));
-                    position.visited |= 1 << node;
-                }
-            }
-            let expected = naive::least_time_from(position, graph, rules, units);
-            let found = steps_to_a_goal(&space, state);
-            match aim {
-                Aim::Any => assert_eq!(found.is_some(), expected.is_some(), "{rules}"),
-                Aim::FasterThan(_) => assert_eq!(found, expected, "{rules}"),
-            }
-        }
-    }
-
-    /// A rule that is unsafe shows from some position of a small graph, long before it shows from
-    /// the empty one.
-    #[test]
-    fn no_pruning_loses_a_strategy_from_a_random_position() {
-        for_seeds(100, |random| {
-            for rules in all_rules()
-                .into_iter()
-                .filter(|rules| rules.game.has_white())
-            {
-                let parts = rules.parts().unwrap() as u8;
-                let graph = tight_dag(if parts == 1 { 6 } else { 4 }, random);
-                let mut position = Position::default();
-                for node in graph.dag().nodes() {
-                    position.black[node] = random.u8(..=parts);
-                    if random.u8(..3) == 0 {
-                        position.white[node] = random.u8(..=parts - position.black[node]);
-                    }
-                }
-                let held: u8 = position.black.iter().chain(&position.white).sum();
-                assert_nothing_is_lost(&graph, rules, position, held + random.u8(..=parts));
-            }
-        });
-    }
-
-    /// The wide node leaves room for one more pebble, and `shared` gives both finished targets
-    /// back.
-    #[test]
-    fn a_pebble_below_finished_targets_is_kept() {
-        let [leaf, shared, first, second, a, b, c, wide] = std::array::from_fn(|node| node);
-        let edges = [
-            (leaf, shared),
-            (shared, first),
-            (shared, second),
-            (a, wide),
-            (b, wide),
-            (c, wide),
-        ];
-        let graph = dag(8, |child, parent| edges.contains(&(child, parent)));
-        let mut position = Position::default();
-        for node in [shared, first, second] {
-            position.black[node] = 1;
-        }
-        position.white[leaf] = 1;
-        assert_nothing_is_lost(
-            &graph,
-            Rules::new(Game::BlackWhite).with_ending(Ending::Keep),
-            position,
-            4,
-        );
-    }
-}
+mod tests;

@@ -1,0 +1,70 @@
+//! With the ending `visit` the graph can be cleared between targets, so each is a question of its
+//! own. Leaving out the moves outside a target's cone turns a strategy for all into one for it.
+
+use super::question::{Answer, Question, Refutation, Search};
+use super::select;
+use crate::budget::{Budget, Stop};
+use crate::game::Move;
+use crate::graph::Dag;
+use crate::limits;
+
+pub(super) struct EachTarget {
+    dag: Dag,
+    /// How many targets have a strategy.
+    done: usize,
+    /// The nodes of the next target's cone, and the search on them.
+    current: Option<(Vec<usize>, Box<dyn Search>)>,
+    /// The strategy for the targets that are done, unless it is too long.
+    moves: Option<Vec<Move>>,
+}
+
+impl EachTarget {
+    pub fn new(dag: &Dag) -> Self {
+        Self {
+            dag: dag.clone(),
+            done: 0,
+            current: None,
+            moves: Some(Vec::new()),
+        }
+    }
+}
+
+impl Search for EachTarget {
+    fn run(&mut self, question: Question, budget: &Budget) -> Result<Answer, Stop> {
+        while let Some(&target) = self.dag.targets().get(self.done) {
+            let (nodes, search) = match &mut self.current {
+                Some(current) => current,
+                empty => {
+                    budget.check()?;
+                    let nodes = self.dag.post_order([target]);
+                    let cone = self.dag.induced(&nodes, &[target]);
+                    empty.insert((nodes, select::search(&cone, question, budget)?))
+                }
+            };
+            match (search.run(question, budget)?, &mut self.moves) {
+                (Answer::Impossible, _) => return Ok(Answer::Impossible),
+                (Answer::Found(part), Some(moves)) if moves.len() + part.len() <= limits::MOVES => {
+                    for mut step in part {
+                        step.renumber(|node| nodes[node]);
+                        moves.push(step);
+                    }
+                }
+                (Answer::Found(_) | Answer::TooLong, _) => self.moves = None,
+            }
+            self.done += 1;
+            self.current = None;
+        }
+        Ok(self.moves.take().map_or(Answer::TooLong, Answer::Found))
+    }
+
+    fn states(&self) -> usize {
+        self.current
+            .as_ref()
+            .map_or(0, |(_, search)| search.states())
+    }
+
+    fn take_refutation(&mut self) -> Option<Refutation> {
+        let (_, search) = self.current.as_mut()?;
+        search.take_refutation()
+    }
+}

@@ -1,0 +1,36 @@
+//! A game as the best-first search sees it.
+
+use super::bits::Bits;
+use super::masks::Masks;
+use super::question::Question;
+use crate::budget::Stop;
+use crate::game::Move;
+use std::sync::Arc;
+
+/// The configurations of one game within one number of pebbles. Every step costs one unit of time.
+pub(super) trait Space<const N: usize>: Send + Sync {
+    fn new(masks: Arc<Masks<N>>, question: Question) -> Self;
+
+    fn start(&self) -> Bits<N>;
+
+    /// A lower bound on the steps left. It is 0 exactly at a goal, and no step lowers it by more
+    /// than 1.
+    fn estimate(&self, state: Bits<N>) -> usize;
+
+    /// Calls `emit` with each next state and the node worked on, and passes its errors on.
+    fn successors(
+        &self,
+        state: Bits<N>,
+        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+    ) -> Result<(), Stop>;
+
+    /// The strategy that a path from the start to a goal stands for, unless it has more than `most`
+    /// moves.
+    fn moves(&self, path: &[Step<N>], most: usize) -> Option<Vec<Move>>;
+}
+
+pub(super) struct Step<const N: usize> {
+    pub from: Bits<N>,
+    pub node: usize,
+    pub to: Bits<N>,
+}

@@ -190,7 +190,9 @@ pub(super) fn decode(program: &Program, tag: &Tag) -> Option<Input> {
     let mut learned = Vec::new();
     let mut seen = BTreeSet::new();
     while let Some(variable) = flow.variable(state) {
-        seen.insert(state).then_some(())?;
+        if !seen.insert(state) {
+            return None;
+        }
         for (child, value) in problem.arguments(variable) {
             if values[child].is_none() {
                 values[child] = Some(value);

@@ -3,11 +3,43 @@
 use super::anneal::{BYTES_PER_WORK, Run, anneal};
 use super::construct::Recipe;
 use super::plan::{Front, Plan, events_kept};
-use crate::budget::Budget;
+use crate::budget::{Budget, Claim};
 use crate::game::Rules;
 use crate::graph::Dag;
 use fastrand::Rng;
 use std::collections::BTreeMap;
+
+/// Each run draws its settings from these ranges, since no one value suits all graphs. The greed
+/// is how many times a start's pebbles outweigh its time, on a logarithmic scale.
+const GREED: (f64, f64) = (2.0, 40.0);
+/// At a price of 1, a hundredth of the pebbles is worth a hundredth of the time.
+const FIRST_PRICE: (f64, f64) = (0.3, 3.0);
+/// The first base of the soft peak, less 1.
+const FIRST_SHARPNESS: (f64, f64) = (0.05, 0.6);
+/// So high that the run ends by caring for pebbles alone.
+const LAST_PRICE: f64 = 30.0;
+/// A plan is worth annealing only if the steps reach one in this many of its moves.
+const MOVES_PER_STEP: usize = 2;
+/// About how long it takes to lay out a plan, and to construct one.
+const LAYOUT_MICROSECONDS_PER_EVENT: u128 = 2;
+const CONSTRUCTION_NANOSECONDS_PER_NODE: u128 = 300;
+/// A construction costs about this many annealing steps for each node. With fewer steps than that,
+/// constructions gain more, and get the first of these shares of the time and not the second.
+const CONSTRUCTION_STEPS_PER_NODE: usize = 8;
+const CONSTRUCTION_SHARES: (f64, f64) = (0.8, 0.4);
+/// The constructions on each thread in one round: the safe recipes at least.
+const CONSTRUCTIONS: (usize, usize) = (6, 100);
+
+/// A number in the range, with each doubling as likely as the next.
+fn draw((low, high): (f64, f64), random: &mut Rng) -> f64 {
+    low * (high / low).powf(random.f64())
+}
+
+struct Job {
+    start: Plan,
+    run: Run,
+    _memory: Claim,
+}
 
 pub(super) struct Improver<'a> {
     dag: &'a Dag,
@@ -49,113 +81,111 @@ impl<'a> Improver<'a> {
         let fresh = self.construct(steps, budget);
         let mut jobs = Vec::new();
         for _ in 0..budget.thread_count() {
-            // Annealing keeps a plan's coarse shape, so every other run tries a new one.
-            self.runs += 1;
-            let pool = if self.runs.is_multiple_of(2) && fresh.plans().next().is_some() {
-                &fresh
-            } else {
-                &self.front
-            };
-            let usable = || pool.plans().filter(|plan| plan.time <= self.most_time);
-            // A long start is worth its pebbles only if there are steps enough to work on it.
-            let mut draw = |low: f64, high: f64| low * (high / low).powf(self.random.f64());
-            let (greed, first_price, base) =
-                (draw(2.0, 40.0), draw(0.3, 3.0), 1.0 + draw(0.05, 0.6));
-            let merit = |plan: &&Plan| (plan.time as f64).ln() + greed * (plan.pebbles as f64).ln();
-            let start = pebbles
-                .and_then(|most| pool.within(most))
-                .or_else(|| usable().min_by(|a, b| merit(a).total_cmp(&merit(b))));
-            let mut claim = budget.claim();
-            let is_workable = |plan: &&Plan| {
-                plan.time <= 2 * steps
-                    && budget
-                        .remaining()
-                        .is_none_or(|left| left.as_micros() > 2 * plan.events.len() as u128)
-            };
-            let Some(start) = start
-                .filter(is_workable)
-                .filter(|plan| claim.resize(2 * plan.time * BYTES_PER_WORK).is_ok())
-            else {
-                continue;
-            };
-            let unit = 1.0 / start.pebbles as f64;
-            let first = pebbles
-                .and_then(|most| self.prices.get(&most))
-                .copied()
-                .unwrap_or(unit * first_price);
-            let (prices, seed) = ((first, unit * 30.0), self.random.u64(..));
-            jobs.push((
-                start.clone(),
-                Run {
-                    pebbles,
-                    prices,
-                    base,
-                    keeps_all: self.keeps_all,
-                    most_time: self.most_time,
-                    steps,
-                    seed,
-                },
-                claim,
-            ));
+            jobs.extend(self.next_job(&fresh, pebbles, steps, budget));
         }
-        for (front, price) in budget.map(jobs, |(start, run, _claim)| {
-            anneal(dag, rules, &start, run, budget)
-        }) {
-            front
-                .plans()
-                .for_each(|plan| self.front.insert(plan.clone()));
-            self.prices.extend(pebbles.map(|most| (most, price)));
+        let work = |job: Job| anneal(dag, rules, &job.start, job.run, budget);
+        for (front, price) in budget.map(jobs, work) {
+            self.front.merge(&front);
+            if let Some(most) = pebbles {
+                self.prices.insert(most, price);
+            }
         }
         self.front.thin(events_kept(budget), pebbles.unwrap_or(0));
     }
 
+    /// The next run of the annealer, unless its start is too long for the steps, time or memory.
+    fn next_job(
+        &mut self,
+        fresh: &Front,
+        pebbles: Option<usize>,
+        steps: usize,
+        budget: &Budget,
+    ) -> Option<Job> {
+        // Annealing keeps a plan's coarse shape, so every other run tries a new one.
+        self.runs += 1;
+        let is_fresh = self.runs.is_multiple_of(2) && fresh.plans().next().is_some();
+        let pool = if is_fresh { fresh } else { &self.front };
+        let greed = draw(GREED, &mut self.random);
+        let first_price = draw(FIRST_PRICE, &mut self.random);
+        let base = 1.0 + draw(FIRST_SHARPNESS, &mut self.random);
+
+        let demerit = |plan: &Plan| (plan.time as f64).ln() + greed * (plan.pebbles as f64).ln();
+        let start = match pebbles.and_then(|most| pool.within(most)) {
+            Some(plan) => plan,
+            None => {
+                let usable = pool.plans().filter(|plan| plan.time <= self.most_time);
+                usable.min_by(|a, b| demerit(a).total_cmp(&demerit(b)))?
+            }
+        };
+        let layout = LAYOUT_MICROSECONDS_PER_EVENT * start.events.len() as u128;
+        let is_late = budget
+            .remaining()
+            .is_some_and(|left| left.as_micros() <= layout);
+        if is_late || start.time > MOVES_PER_STEP * steps {
+            return None;
+        }
+        // A new layout is built while the old one stands.
+        let mut memory = budget.claim();
+        memory.resize(2 * start.time * BYTES_PER_WORK).ok()?;
+
+        let unit = 1.0 / start.pebbles as f64;
+        let last_held = pebbles.and_then(|most| self.prices.get(&most)).copied();
+        let run = Run {
+            pebbles,
+            prices: (last_held.unwrap_or(unit * first_price), unit * LAST_PRICE),
+            base,
+            keeps_all: self.keeps_all,
+            most_time: self.most_time,
+            steps,
+            seed: self.random.u64(..),
+        };
+        Some(Job {
+            start: start.clone(),
+            run,
+            _memory: memory,
+        })
+    }
+
     /// The best of a batch of new constructions, which also join the front.
     fn construct(&mut self, steps: usize, budget: &Budget) -> Front {
-        // Annealing needs many steps for each node before it gains more than constructions do.
-        let (dag, rules, most_time, budget) = (
-            self.dag,
-            self.rules,
-            self.most_time,
-            budget.share(if steps < 8 * self.dag.len() { 0.8 } else { 0.4 }),
-        );
-        let (threads, mut fresh) = (budget.thread_count(), Front::default());
-        for _ in 0..(steps / dag.len() / 8).clamp(6, 100) {
-            if budget
+        let (dag, rules, most_time) = (self.dag, self.rules, self.most_time);
+        let affordable = steps / dag.len() / CONSTRUCTION_STEPS_PER_NODE;
+        let share = if affordable == 0 {
+            CONSTRUCTION_SHARES.0
+        } else {
+            CONSTRUCTION_SHARES.1
+        };
+        let budget = budget.share(share);
+        let needed = CONSTRUCTION_NANOSECONDS_PER_NODE * dag.len() as u128;
+        let mut fresh = Front::default();
+        for _ in 0..affordable.clamp(CONSTRUCTIONS.0, CONSTRUCTIONS.1) {
+            let is_late = budget
                 .remaining()
-                .is_some_and(|left| left.as_nanos() < 300 * dag.len() as u128)
-                || budget.check().is_err()
-            {
+                .is_some_and(|left| left.as_nanos() < needed);
+            if is_late || budget.check().is_err() {
                 break;
             }
             let best = self.best_recipe.map(|(_, recipe)| recipe);
-            let job = |index| {
-                (
-                    Recipe::new(index, best, dag, rules, &mut self.random),
-                    self.random.fork(),
-                )
-            };
-            let jobs = (self.variants..self.variants + threads).map(job).collect();
-            self.variants += threads;
+            let mut jobs = Vec::new();
+            for _ in 0..budget.thread_count() {
+                let recipe = Recipe::new(self.variants, best, dag, rules, &mut self.random);
+                jobs.push((recipe, self.random.fork()));
+                self.variants += 1;
+            }
             let build = |(recipe, mut random): (Recipe, Rng)| {
-                Some((
-                    recipe,
-                    recipe.follow(dag, rules, most_time, &mut random, &budget)?,
-                ))
+                let plan = recipe.follow(dag, rules, most_time, &mut random, &budget)?;
+                Some((recipe, plan))
             };
             for (recipe, plan) in budget.map(jobs, build).into_iter().flatten() {
-                if self
-                    .best_recipe
-                    .is_none_or(|(pebbles, _)| plan.pebbles < pebbles)
-                {
+                let fewest = self.best_recipe.map_or(usize::MAX, |(pebbles, _)| pebbles);
+                if plan.pebbles < fewest {
                     self.best_recipe = Some((plan.pebbles, recipe));
                 }
                 fresh.insert(plan);
             }
             fresh.thin(events_kept(&budget), 0);
         }
-        fresh
-            .plans()
-            .for_each(|plan| self.front.insert(plan.clone()));
+        self.front.merge(&fresh);
         fresh
     }
 }

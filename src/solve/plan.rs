@@ -59,13 +59,16 @@ impl Plan {
         let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
         let mut events = Vec::new();
         for &node in order.iter().rev() {
-            events
-                .extend((!std::mem::take(&mut needed[node])).then_some((node as u32, Op::Remove)));
-            let spent = dag
-                .children(node)
-                .iter()
-                .filter(|&&child| !std::mem::replace(&mut needed[child], true));
-            events.extend(spent.map(|&child| (child as u32, Op::Remove)));
+            if !needed[node] {
+                events.push((node as u32, Op::Remove));
+            }
+            needed[node] = false;
+            for &child in dag.children(node) {
+                if !needed[child] {
+                    events.push((child as u32, Op::Remove));
+                }
+                needed[child] = true;
+            }
             events.push((node as u32, Op::Place));
         }
         events.reverse();
@@ -83,7 +86,10 @@ impl Plan {
             for (node, op, amount) in
                 std::iter::once((step.node, step.op, step.amount)).chain(lifts)
             {
-                events.push((amount == Pebbles::ONE).then_some((node as u32, op))?);
+                if amount != Pebbles::ONE {
+                    return None;
+                }
+                events.push((node as u32, op));
             }
         }
         Some(Self::new(dag, rules, events))
@@ -125,7 +131,10 @@ fn grouped<'a>(
 
 /// How many events the plans of one front may hold in all.
 pub(super) fn events_kept(budget: &Budget) -> usize {
-    (budget.free_memory() / 256).min(1 << 23)
+    // An event takes 8 bytes, so this is a 32nd of the memory, and at most 64 MiB.
+    const FREE_BYTES_PER_EVENT: usize = 256;
+    const MOST_EVENTS: usize = 1 << 23;
+    (budget.free_memory() / FREE_BYTES_PER_EVENT).min(MOST_EVENTS)
 }
 
 /// Plans of which none is both smaller and faster than another, by their pebbles.
@@ -142,6 +151,12 @@ impl Front {
             self.0
                 .retain(|&pebbles, other| pebbles < plan.pebbles || other.time < plan.time);
             self.0.insert(plan.pebbles, plan);
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for plan in other.plans() {
+            self.insert(plan.clone());
         }
     }
 

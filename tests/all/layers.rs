@@ -1,5 +1,7 @@
 //! Imports go one way: down the table in `docs/architecture.md`.
 
+use pebbling::GraphBuilder;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 fn sources(path: &Path) -> Vec<String> {
@@ -46,5 +48,70 @@ fn a_module_imports_only_from_those_above_it() {
                 "{module} imports crate::{path}"
             );
         }
+    }
+}
+
+/// The modules under `path`, each with the modules that it declares or names in a `use`.
+fn imports(path: &Path, module: &str, all: &mut BTreeMap<String, Vec<String>>) {
+    let folder = path.join("mod.rs");
+    let file = if path.is_dir() {
+        folder
+    } else {
+        path.with_extension("rs")
+    };
+    let text = std::fs::read_to_string(file).unwrap();
+    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let mut named = Vec::new();
+    for line in code.lines().filter(|line| !line.starts_with("//")) {
+        let declared = line
+            .rsplit_once("mod ")
+            .and_then(|(_, name)| name.strip_suffix(';'));
+        if let Some(child) = declared.filter(|&child| child != "tests") {
+            named.push(format!("{module}::{child}"));
+            imports(&path.join(child), &format!("{module}::{child}"), all);
+        }
+    }
+    let parent = module
+        .rsplit_once("::")
+        .map_or("crate", |(parent, _)| parent);
+    for statement in code.split("\nuse ").skip(1) {
+        let used = statement
+            .split(';')
+            .next()
+            .unwrap()
+            .replace("super", parent);
+        let (stem, items) = used.split_once('{').unwrap_or(("", &used));
+        let items = items
+            .split([',', '}'])
+            .map(str::trim)
+            .filter(|item| !item.is_empty());
+        named.extend(items.map(|item| format!("{stem}{item}")));
+    }
+    all.insert(module.to_owned(), named);
+}
+
+#[test]
+fn no_files_of_the_solver_or_the_arguments_import_each_other() {
+    for top in ["solve", "argument"] {
+        let mut all = BTreeMap::new();
+        imports(
+            &Path::new("src").join(top),
+            &format!("crate::{top}"),
+            &mut all,
+        );
+        assert!(all.len() > 5);
+        // An item belongs to the module with the longest name that starts its path.
+        let owner = |item: &String| {
+            let starts = |module: &&String| format!("{item}::").starts_with(&format!("{module}::"));
+            all.keys().filter(starts).max_by_key(|module| module.len())
+        };
+        let mut builder = GraphBuilder::default();
+        for (module, named) in &all {
+            for used in named.iter().filter_map(owner) {
+                builder.edge(used, module).unwrap();
+            }
+        }
+        // The builder refuses a cycle, and names it.
+        builder.build().unwrap();
     }
 }

@@ -4,8 +4,11 @@
 //! Raising the price trades time for pebbles. To stay within a given number, the price rises while
 //! the peak is above it and falls otherwise.
 
+mod edits;
 mod profile;
 mod proposal;
+mod repair;
+mod time;
 mod timeline;
 
 use super::plan::{Front, Plan, events_kept};
@@ -14,22 +17,30 @@ use crate::game::Rules;
 use crate::graph::Dag;
 use timeline::Timeline;
 
-/// Moments are numbers far apart, so that there is nearly always room between two.
-type Time = u64;
-const HORIZON: Time = 1 << 62;
-/// The smallest step in time. Below it are a node's number, and two bits for the events beside its
-/// work.
-const TICK: Time = 4 * crate::limits::NODES as Time;
-
 /// What a timeline takes for each piece of work, with its uses and its share of the profile.
 pub(super) const BYTES_PER_WORK: usize = 160;
 
+/// In units of time. At first one more move is accepted about once in 12, and at last once in 800.
 const TEMPERATURES: (f64, f64) = (0.4, 0.15);
-/// What an average step adds to `spent`.
+/// What a step adds to `spent` apart from its changes, and what an average step adds in all.
+const BARE_STEP_WEIGHT: usize = 2;
 const STEP_WEIGHT: usize = 6;
+/// The steps between two looks at the clock, the temperature and the price.
+const STEPS_PER_LOOK: usize = 256;
+/// The base of the soft peak at the end, where only the top few levels should matter.
 const LAST_BASE: f64 = 3.0;
 /// Over a whole run, the price can change by e to this power.
 const PRICE_GAIN: f64 = 40.0;
+/// Outside this range a price could not come back within one run.
+const PRICE_RANGE: (f64, f64) = (1e-5, 10.0);
+/// Edits crowd the timeline, so it is laid out evenly again after about this many steps for each
+/// piece of work, but not sooner than after the least.
+const LAYOUT_STEPS_PER_WORK: usize = 4;
+const LEAST_LAYOUT_STEPS: usize = 1000;
+/// Writing a plan down takes as long as a step for this many pieces of work.
+const WORK_WRITTEN_PER_STEP: usize = 4;
+/// A run that the clock ends has cooled a little before then.
+const CLOCK_LEAD: f64 = 1.01;
 
 #[derive(Clone, Copy)]
 pub(super) struct Run {
@@ -56,18 +67,19 @@ pub(super) fn anneal(
     run: Run,
     budget: &Budget,
 ) -> (Front, f64) {
-    const STEPS_PER_LOOK: usize = 256;
     let mut random = fastrand::Rng::with_seed(run.seed);
     let between = |(from, to): (f64, f64), progress: f64| from * (to / from).powf(progress);
     let bases = (run.base, LAST_BASE);
     let (mut front, mut timeline) = (Front::default(), Timeline::new(dag, rules, start, bases.0));
     let allowed = budget.remaining();
-    let (mut price, mut progress, mut since_layout, mut since_kept) = (run.prices.0, 0.0, 0, 0);
+    let mut price = run.prices.0;
+    let mut progress = 0.0;
+    let (mut since_layout, mut since_kept) = (0, 0);
     // Edits differ in size, so they are weighed. That makes the runs on different threads end
     // together.
     let mut spent = 0;
     while progress < 1.0 && budget.check().is_ok() {
-        if since_layout > 4 * timeline.work + 1000 {
+        if since_layout > LAYOUT_STEPS_PER_WORK * timeline.work + LEAST_LAYOUT_STEPS {
             timeline = Timeline::new(dag, rules, &timeline.plan(), between(bases, progress));
             since_layout = 0;
         }
@@ -82,8 +94,8 @@ pub(super) fn anneal(
         while spent < next_look {
             since_kept += 1;
             let work = timeline.work;
-            let is_legal = proposal::propose(&mut timeline, &mut random).is_some();
-            spent += 2 + timeline.changes();
+            let is_legal = edits::propose(&mut timeline, &mut random).is_some();
+            spent += BARE_STEP_WEIGHT + timeline.changes();
             if !is_legal || timeline.work > run.most_time.max(work) || timeline.changes() == 0 {
                 timeline.roll_back(false);
                 continue;
@@ -96,9 +108,8 @@ pub(super) fn anneal(
             }
             timeline.commit();
             current = new;
-            // Writing a plan down takes as long as many steps, so it is not done for every small
-            // gain.
-            if since_kept > timeline.work / 4 && keep(&mut front, &timeline, run, budget) {
+            let is_due = since_kept > timeline.work / WORK_WRITTEN_PER_STEP;
+            if is_due && keep(&mut front, &timeline, run, budget) {
                 since_kept = 0;
             }
         }
@@ -107,10 +118,9 @@ pub(super) fn anneal(
         let by_clock = allowed
             .zip(budget.remaining())
             .map_or(0.0, |(all, left)| 1.0 - left.div_duration_f64(all));
-        let before = std::mem::replace(
-            &mut progress,
-            (spent as f64 / (STEP_WEIGHT * run.steps) as f64).max(by_clock * 1.01),
-        );
+        let by_steps = spent as f64 / (STEP_WEIGHT * run.steps) as f64;
+        let before = progress;
+        progress = by_steps.max(by_clock * CLOCK_LEAD);
         price = match run.pebbles {
             None => between(run.prices, progress),
             Some(most) => {
@@ -119,7 +129,7 @@ pub(super) fn anneal(
                 } else {
                     -PRICE_GAIN
                 };
-                (price * (pressure * (progress - before)).exp()).clamp(1e-5, 10.0)
+                (price * (pressure * (progress - before)).exp()).clamp(PRICE_RANGE.0, PRICE_RANGE.1)
             }
         };
     }
@@ -133,22 +143,19 @@ fn keep(front: &mut Front, timeline: &Timeline, run: Run, budget: &Budget) -> bo
         .pebbles
         .unwrap_or(0)
         .max(front.plans().next().map_or(pebbles, |plan| plan.pebbles));
-    let is_wanted = match run.keeps_all {
-        true => front.is_improved_by(pebbles, time),
-        false => {
-            pebbles <= goal && front.is_improved_by(pebbles.max(run.pebbles.unwrap_or(0)), time)
-        }
+    let is_wanted = if run.keeps_all {
+        front.is_improved_by(pebbles, time)
+    } else {
+        pebbles <= goal && front.is_improved_by(pebbles.max(run.pebbles.unwrap_or(0)), time)
     };
     if is_wanted {
         front.insert(timeline.plan());
-        front.thin(
-            if run.keeps_all {
-                events_kept(budget)
-            } else {
-                0
-            },
-            goal,
-        );
+        let events = if run.keeps_all {
+            events_kept(budget)
+        } else {
+            0
+        };
+        front.thin(events, goal);
     }
     is_wanted
 }

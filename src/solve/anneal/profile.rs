@@ -4,7 +4,7 @@
 //! The soft peak is log Σ β^level over all moments at which a pebble is added. Unlike the peak
 //! itself it rewards lowering any high stretch, which gives local search a slope to follow.
 
-use super::{HORIZON, Time};
+use super::time::{HORIZON, Time};
 
 /// A stretch of time, with levels measured from its start.
 #[derive(Clone, Copy)]
@@ -20,6 +20,10 @@ const NOTHING: Summary = Summary {
     peak: i32::MIN / 2,
     weight: 0.0,
 };
+/// Events this far below the peak weigh nothing.
+const DEEPEST: usize = 63;
+/// Smaller weights would become subnormal numbers, which are slow.
+const LEAST_WEIGHT: f64 = 1e-30;
 const EVENTS_PER_BUCKET: usize = 6;
 
 pub(super) struct Profile {
@@ -29,7 +33,7 @@ pub(super) struct Profile {
     /// A segment tree in heap order, with the buckets as its leaves.
     tree: Vec<Summary>,
     /// β^−i, ending in 0.
-    decay: [f32; 64],
+    decay: [f32; DEEPEST + 1],
     log_base: f64,
     dirty: Vec<usize>,
     overwritten: Vec<(usize, Summary)>,
@@ -47,8 +51,8 @@ impl Profile {
             shift: HORIZON.ilog2() + 1 - leaves.ilog2(),
             tree: vec![NOTHING; 2 * leaves],
             decay: std::array::from_fn(|drop| {
-                if drop < 63 {
-                    base.powi(-(drop as i32)).max(1e-30) as f32
+                if drop < DEEPEST {
+                    base.powi(-(drop as i32)).max(LEAST_WEIGHT) as f32
                 } else {
                     0.0
                 }
@@ -71,8 +75,9 @@ impl Profile {
     fn join(&self, early: Summary, late: Summary) -> Summary {
         let late_peak = early.change + late.peak;
         let peak = early.peak.max(late_peak);
-        let faded =
-            |weight: f32, own_peak: i32| weight * self.decay[((peak - own_peak) as usize).min(63)];
+        let faded = |weight: f32, own_peak: i32| {
+            weight * self.decay[((peak - own_peak) as usize).min(DEEPEST)]
+        };
         Summary {
             change: early.change + late.change,
             peak,
@@ -158,7 +163,7 @@ impl Profile {
         while index < self.buckets.len() {
             let (whole, early) = (self.tree[index], self.tree[2 * index]);
             let early_weight =
-                early.weight * self.decay[((whole.peak - early.peak) as usize).min(63)];
+                early.weight * self.decay[((whole.peak - early.peak) as usize).min(DEEPEST)];
             index = 2 * index + usize::from(random.f32() * whole.weight >= early_weight);
         }
         self.moment_in(index - self.buckets.len(), random)

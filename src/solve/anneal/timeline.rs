@@ -6,7 +6,7 @@
 //! clings to the outermost use.
 
 use super::profile::{Profile, event};
-use super::{HORIZON, TICK, Time};
+use super::time::{HORIZON, TICK, Time};
 use crate::game::{Ending, Op, Rules};
 use crate::graph::Dag;
 use crate::solve::plan::Plan;

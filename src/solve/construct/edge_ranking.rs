@@ -72,7 +72,9 @@ impl Ranking {
                     },
                     budget,
                 )?;
-                hand_out(&mut branches, rank).inspect(|&child| ranks[child] = rank);
+                if let Some(child) = hand_out(&mut branches, rank) {
+                    ranks[child] = rank;
+                }
                 visible[node].push(rank);
             }
         }
@@ -121,7 +123,10 @@ impl Ranking {
         }
         toggles.extend(nodes.iter().chain(nodes.iter().rev().skip(1)));
         for range in to_undo.into_iter().rev() {
-            (toggles.len() + range.len() <= most).then(|| toggles.extend_from_within(range))?;
+            if toggles.len() + range.len() > most {
+                return None;
+            }
+            toggles.extend_from_within(range);
         }
         (toggles.len() <= most).then_some(())
     }

@@ -8,6 +8,17 @@ use crate::graph::Dag;
 use crate::solve::plan::Plan;
 use fastrand::Rng;
 
+/// The first reversible recipes: an order, a depth, and how many times fewer parts than at most.
+/// They are shallow, so that they stay under the cap on time.
+const SAFE_CHOICES: [(Order, usize, usize); 4] = [
+    (Order::Board, 1, 1),
+    (Order::Layered, 3, 4),
+    (Order::Greedy, 1, 8),
+    (Order::Greedy, 3, 4),
+];
+/// Each level of cuts about doubles the time, so deeper recipes pass any cap.
+const DEEPEST: usize = 12;
+
 #[derive(Clone, Copy)]
 pub(in crate::solve) struct Recipe {
     order: Order,
@@ -46,19 +57,12 @@ impl Recipe {
         // checkpoints against parts.
         let widest =
             |depth: usize| (dag.len() as f64).powf(1.0 / (depth + 1) as f64).ceil() as usize;
-        if let Some(&(order, depth, narrower)) = [
-            (Order::Board, 1, 1),
-            (Order::Layered, 3, 4),
-            (Order::Greedy, 1, 8),
-            (Order::Greedy, 3, 4),
-        ]
-        .get(index)
-        {
+        if let Some(&(order, depth, narrower)) = SAFE_CHOICES.get(index) {
             return plain(order, depth, (widest(depth) / narrower).max(2));
         }
         let depth = random
             .usize(..=dag.len().ilog2() as usize)
-            .min(random.usize(..12));
+            .min(random.usize(..DEEPEST));
         let fresh = Self {
             order: ORDERS[random.usize(..ORDERS.len())],
             shape: Shape {
@@ -70,6 +74,7 @@ impl Recipe {
         };
         let Some(best) = best else { return fresh };
         let Shape { depth, parts } = best.shape;
+        // Half of the recipes vary one choice of the best, and half are fresh.
         match random.u8(..12) {
             0 => Self {
                 order: fresh.order,

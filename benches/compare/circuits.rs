@@ -51,11 +51,9 @@ pub fn records(data: &Path) {
         let [quick, long, within] = [0, 1, 2].map(|run| &runs[run].0);
         let cell = |answer: &Value| format!("{} ({})", pebbles(answer), answer["time"]);
         let [old_pebbles, old_time] = ["pebbles", "time"].map(|key| record[key].as_f64().unwrap());
-        let (nodes, bound, seconds) = (
-            &record["nodes"],
-            long["lower_bound"].as_str().unwrap(),
-            runs[2].1.seconds,
-        );
+        let nodes = &record["nodes"];
+        let bound = long["lower_bound"].as_str().unwrap();
+        let seconds = runs[2].1.seconds;
         let found = format!(
             "{} | {} | {bound} | {} in {seconds:.0} s",
             cell(quick),

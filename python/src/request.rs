@@ -199,10 +199,8 @@ impl Request {
 
     pub fn answer(&self, budget: &Budget) -> Result<Reply> {
         let (document, mut notes) = (source(&self.document)?, Vec::new());
-        let (program, input) = (
-            || Program::read(&document),
-            || Input::read(&source(&self.input)?),
-        );
+        let program = || Program::read(&document);
+        let input = || Input::read(&source(&self.input)?);
         let (rules, solving) = self.game();
         let mut answer = match self.command.as_ref().unwrap_or(&Command::Parse) {
             Command::Solve => solve(&self.graph(&mut notes)?, rules, &solving, budget)

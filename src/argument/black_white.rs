@@ -135,10 +135,8 @@ pub(super) fn trace(
         } else {
             asked.moves(program, state)
         };
-        let (counted, first) = (
-            asked.counted(program, state),
-            asked.first_asked(program, state),
-        );
+        let counted = asked.counted(program, state);
+        let first = asked.first_asked(program, state);
         let step = Step::new(program, path, index, counted.len())
             .holding_whole(graph, &asked.fullest(program, state));
         steps.push(
@@ -191,10 +189,8 @@ pub(super) fn decode(
     tag: &Tag,
 ) -> Option<Input> {
     let (program, problem) = (analysis.program, analysis.program.problem());
-    let (state, mut asked) = (
-        program.state_named(&tag.state).ok()?,
-        Asked::nothing(program),
-    );
+    let state = program.state_named(&tag.state).ok()?;
+    let mut asked = Asked::nothing(program);
     let permutation = tag
         .permutation
         .iter()
@@ -206,10 +202,8 @@ pub(super) fn decode(
     let visit = unfolding
         .visits()
         .find(|&visit| unfolding.states[visit] == state && *unfolding.marks[visit] == asked)?;
-    let (mut values, pebbled) = (
-        analysis.sets.member(unfolding.inputs[visit]).node_values(),
-        asked.counted(program, state),
-    );
+    let mut values = analysis.sets.member(unfolding.inputs[visit]).node_values();
+    let pebbled = asked.counted(program, state);
     let mut listed = tag.listed_values(problem.k())?;
     for node in problem.dag().nodes().filter(|node| !pebbled.contains(node)) {
         values[node] = listed.next()?;
@@ -377,11 +371,9 @@ fn inconsistent_halves(analysis: &mut Analysis) -> Result<Option<Witness>, Halt>
                     continue;
                 }
                 let [input, other] = [ones, others].map(|set| analysis.sets.member(set));
-                let (name, before, after) = (
-                    program.problem().variable_name(variable),
-                    answer + 1,
-                    other.get(variable) + 1,
-                );
+                let name = program.problem().variable_name(variable);
+                let before = answer + 1;
+                let after = other.get(variable) + 1;
                 let cause = format!(
                     "this path has taken {name} = {before}, and the other input's goes on to take {name} = {after}"
                 );

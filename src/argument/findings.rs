@@ -85,10 +85,8 @@ impl Findings {
     /// The least whole number that is at least k to the power of the pebbles.
     pub(super) fn theorem_bound(&self, k: u32) -> Option<BigInt> {
         let pebbles = self.pebbles?;
-        let (power, degree) = (
-            BigInt::from(k).pow(pebbles.numerator() as u32),
-            pebbles.denominator() as u32,
-        );
+        let power = BigInt::from(k).pow(pebbles.numerator() as u32);
+        let degree = pebbles.denominator() as u32;
         Some((power - 1u32).nth_root(degree) + 1u32)
     }
 

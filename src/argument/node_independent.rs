@@ -211,12 +211,10 @@ fn unasked_witness(
     is_black: bool,
 ) -> Result<Witness, Halt> {
     const SPOILT: u32 = 2;
-    let (flow, thrifty) = (
-        program.flow(),
-        program
-            .problem()
-            .thrifty_variable(node, &input.node_values()),
-    );
+    let flow = program.flow();
+    let thrifty = program
+        .problem()
+        .thrifty_variable(node, &input.node_values());
     let arrive = |phase: u32, at: usize| if phase == 0 && at == state { 1 } else { phase };
     let advance = |phase, at, _| match arrive(phase, at) {
         phase if flow.variable(at) == Some(thrifty) && phase == u32::from(!is_black) => SPOILT,

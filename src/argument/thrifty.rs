@@ -182,10 +182,8 @@ fn encode(
 /// rest from v.
 pub(super) fn decode(program: &Program, tag: &Tag) -> Option<Input> {
     let (problem, flow) = (program.problem(), program.flow());
-    let (mut state, mut listed) = (
-        program.state_named(&tag.state).ok()?,
-        tag.listed_values(problem.k())?,
-    );
+    let mut state = program.state_named(&tag.state).ok()?;
+    let mut listed = tag.listed_values(problem.k())?;
     let mut values = vec![None; problem.dag().len()];
     let mut learned = Vec::new();
     let mut seen = BTreeSet::new();
@@ -281,17 +279,13 @@ pub(super) fn audit(
                 .collect()
         },
     )?;
-    let (flow, judge) = (
-        &unfolding.flow,
-        Judge::new(graph, Game::Black, Pebbles::ONE),
-    );
+    let flow = &unfolding.flow;
+    let judge = Judge::new(graph, Game::Black, Pebbles::ONE);
     let mut heavy = vec![false; flow.len()];
     for visit in unfolding.visits() {
         analysis.report(visit, flow.len())?;
-        let (state, mark) = (
-            unfolding.states[visit],
-            Option::as_ref(&unfolding.marks[visit]),
-        );
+        let state = unfolding.states[visit];
+        let mark = Option::as_ref(&unfolding.marks[visit]);
         let pebbles = mark.map_or(Vec::new(), |mark| mark.pebbles(program));
         if flow.is_final(visit) {
             ledger.outcome(PEBBLING, judge.finish(&pebbles), |cause| {

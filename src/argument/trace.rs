@@ -162,10 +162,8 @@ pub fn trace(
                 .map(|decoded| (tag, decoded.as_ref() == Some(&input)))
         })
         .transpose()?;
-    let (forced_despite, paths) = (
-        obstacle.map(|it| it.sentence()),
-        Some(paths.len()).filter(|&count| count <= most),
-    );
+    let forced_despite = obstacle.map(|it| it.sentence());
+    let paths = Some(paths.len()).filter(|&count| count <= most);
     Ok(Trace {
         argument,
         forced_despite,

@@ -88,10 +88,8 @@ impl<'a> Analysis<'a> {
 
     /// The inputs with a complete computation path that takes this edge.
     pub fn taking(&mut self, state: usize, edge: Edge) -> Result<Set, Stop> {
-        let (through, variable) = (
-            self.through()?,
-            self.program.flow().variable(state).unwrap_or_default(),
-        );
+        let through = self.through()?;
+        let variable = self.program.flow().variable(state).unwrap_or_default();
         let answering = self.sets.answering(through[state], variable, edge.answer)?;
         self.sets.and(answering, through[edge.to()])
     }

@@ -7,13 +7,11 @@ use crate::program::{Goal, Label};
 pub(super) fn fault(analysis: &mut Analysis) -> Finding {
     let (program, reach) = (analysis.program, analysis.reach()?);
     let (flow, root) = (program.flow(), program.problem().root());
-    let (endings, sets) = (
-        analysis
-            .nearest_first()
-            .into_iter()
-            .filter(|&it| flow.is_final(it)),
-        &mut analysis.sets,
-    );
+    let endings = analysis
+        .nearest_first()
+        .into_iter()
+        .filter(|&it| flow.is_final(it));
+    let sets = &mut analysis.sets;
     let root_name = program.problem().value_name(root);
     let accepted = sets.value_is(root, 0)?;
     let mut finished = Set::EMPTY;

@@ -233,10 +233,8 @@ fn witness(
     let (&second, &after) = asks
         .find(|(_, answer)| clashes(before, **answer))
         .ok_or(Halt::NoReplay)?;
-    let (query, [first_name, second_name]) = (
-        program.label_text(first),
-        [first, second].map(|it| program.name(it)),
-    );
+    let query = program.label_text(first);
+    let [first_name, second_name] = [first, second].map(|it| program.name(it));
     let reason = match (clash, &input) {
         (Clash::DifferentAnswers, _) => {
             let (before, after) = (before + 1, after + 1);

@@ -30,10 +30,8 @@ pub(crate) struct Sets {
 
 impl Sets {
     pub fn new(program: &Program, budget: &Budget) -> Self {
-        let (problem, order) = (
-            program.problem().clone(),
-            super::order::nodes_from_the_top(program),
-        );
+        let problem = program.problem().clone();
+        let order = super::order::nodes_from_the_top(program);
         let (mut value_level, mut next) = (vec![0; order.len()], 0);
         for &node in &order {
             value_level[node] = next;

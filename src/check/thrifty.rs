@@ -16,20 +16,17 @@ pub(super) fn fault(analysis: &mut Analysis) -> Finding {
             continue;
         }
         let input = analysis.sets.member(wasteful);
-        let (path, values) = (
-            flow.complete_path_through(&input, state)
-                .ok_or(Halt::NoReplay)?,
-            input.node_values(),
-        );
+        let path = flow
+            .complete_path_through(&input, state)
+            .ok_or(Halt::NoReplay)?;
+        let values = input.node_values();
         let (child, _) = problem
             .arguments(variable)
             .find(|&(child, asked)| values[child] != asked)
             .ok_or(Halt::NoReplay)?;
-        let (name, query, child_name) = (
-            program.name(state),
-            program.label_text(state),
-            problem.value_name(child),
-        );
+        let name = program.name(state);
+        let query = program.label_text(state);
+        let child_name = problem.value_name(child);
         let reason = format!(
             "state {name} asks {query}, but on this input {child_name} = {}",
             values[child] + 1

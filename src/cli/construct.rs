@@ -48,10 +48,8 @@ fn assignment(text: &str) -> Result<(String, u32), &'static str> {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let program = load(&arguments.program, Program::read)?;
     let cut = |path: &PathBuf| Prefix::new(&program, &load(path, Input::read)?, &arguments.at);
-    let (prefix, other) = (
-        cut(&arguments.input)?,
-        arguments.with.as_ref().map(cut).transpose()?,
-    );
+    let prefix = cut(&arguments.input)?;
+    let other = arguments.with.as_ref().map(cut).transpose()?;
     let values: Vec<(&str, u32)> = arguments
         .values
         .iter()

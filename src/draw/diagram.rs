@@ -274,10 +274,8 @@ impl Diagram {
             link.bends = bends;
         }
         for link in links.iter_mut().filter(|link| link.from == link.to) {
-            let ((x, y), reach) = (
-                centres[link.from],
-                vertices[link.from].box_width() / 2.0 + 15.0,
-            );
+            let (x, y) = centres[link.from];
+            let reach = vertices[link.from].box_width() / 2.0 + 15.0;
             link.bends = vec![(x + reach, y + 16.0), (x + reach, y - 16.0)];
         }
         let around = if path.is_some() || !marked.is_empty() {

@@ -154,10 +154,8 @@ pub(super) fn strategy(
     most_nodes: usize,
 ) -> (String, Vec<String>) {
     let (frames, totals, violation) = Frames::of_strategy(strategy, MOST_MOVES);
-    let (diagram, rules) = (
-        Diagram::of_graph(strategy.graph(), most_nodes),
-        strategy.rules(),
-    );
+    let diagram = Diagram::of_graph(strategy.graph(), most_nodes);
+    let rules = strategy.rules();
     let mut notes = Vec::from_iter(diagram.reduction.clone());
     let mut data = frames_json(&frames);
     let mut body = violation.map_or(String::new(), |violation| {
@@ -211,10 +209,8 @@ pub(super) fn strategy(
 pub(super) fn trace(trace: &Value, most_nodes: usize) -> Result<(String, Vec<String>)> {
     let frames = Frames::of_trace(trace)?;
     let diagram = Diagram::of_graph(&frames.graph, most_nodes);
-    let (notes, mut data) = (
-        Vec::from_iter(diagram.reduction.clone()),
-        frames_json(&frames),
-    );
+    let notes = Vec::from_iter(diagram.reduction.clone());
+    let mut data = frames_json(&frames);
     let steps = trace["steps"].as_array().map_or(&[][..], Vec::as_slice);
     let words = |value: &Value| value.as_str().unwrap_or_default().to_owned();
     let row = |(index, (frame, step)): (usize, (&super::frames::Frame, &Value))| {

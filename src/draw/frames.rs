@@ -166,10 +166,8 @@ impl Frames {
         } else if chosen.len() > crate::limits::PANELS {
             bail!("a strip may have at most {} steps", crate::limits::PANELS);
         }
-        let (base, mut piles) = (
-            Diagram::of_graph(&self.graph, most_nodes),
-            vec![Pile::default(); self.graph.node_count()],
-        );
+        let base = Diagram::of_graph(&self.graph, most_nodes);
+        let mut piles = vec![Pile::default(); self.graph.node_count()];
         let mut panels = Vec::new();
         for (index, frame) in self.frames.iter().enumerate() {
             frame

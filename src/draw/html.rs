@@ -30,11 +30,9 @@ pub(super) fn page(
             bundle(modules)
         )
     });
-    let (title, subtitle, style) = (
-        escape(title),
-        escape(subtitle),
-        [include_str!("web/page.css"), svg::STYLE].concat(),
-    );
+    let title = escape(title);
+    let subtitle = escape(subtitle);
+    let style = [include_str!("web/page.css"), svg::STYLE].concat();
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\

@@ -83,11 +83,9 @@ impl Plot {
                 .flat_map(|series| &series.points)
                 .map(|((x, y), _)| [*x, *y][index])
         };
-        let (is_log, low, high) = (
-            self.axes[index].1,
-            values().fold(f64::MAX, f64::min),
-            values().fold(0.0, f64::max),
-        );
+        let is_log = self.axes[index].1;
+        let low = values().fold(f64::MAX, f64::min);
+        let high = values().fold(0.0, f64::max);
         let low = if index == 1 && !is_log { 0.0 } else { low };
         Axis {
             is_log,
@@ -187,10 +185,8 @@ impl Plot {
                     .map(|&(point, marker)| mark(at(point), marker)),
             );
             if !series.name.is_empty() {
-                let (y, marker) = (
-                    height + 10.0 + 18.0 * legend_rows,
-                    series.points.last().map_or(Marker::None, |it| it.1),
-                );
+                let y = height + 10.0 + 18.0 * legend_rows;
+                let marker = series.points.last().map_or(Marker::None, |it| it.1);
                 out += &format!(
                     "<path class=\"line\" d=\"M{LEFT} {y}h28\"/>{}{}",
                     mark((LEFT + 14.0, y), marker),

@@ -217,10 +217,8 @@ pub(super) fn strip(panels: &[Diagram], is_alone: bool) -> String {
             .map_or(0.0, |it| 16.0 * it as f64 + 12.0);
     let (columns, mut contents) = (columns(panels), String::new());
     for (index, panel) in panels.iter().enumerate() {
-        let (x, y) = (
-            (index % columns) as f64 * width,
-            (index / columns) as f64 * height,
-        );
+        let x = (index % columns) as f64 * width;
+        let y = (index / columns) as f64 * height;
         contents += &format!(
             "<g transform=\"translate({:.1} {y:.1})\">\n{}</g>",
             x + (width - panel.size.0) / 2.0,

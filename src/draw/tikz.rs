@@ -107,11 +107,9 @@ fn panel(diagram: &Diagram) -> String {
         };
     }
     for link in &diagram.links {
-        let (from, to, marked) = (
-            name(link.from),
-            name(link.to),
-            if link.is_marked { ", marked" } else { "" },
-        );
+        let from = name(link.from);
+        let to = name(link.to);
+        let marked = if link.is_marked { ", marked" } else { "" };
         let answer = if link.label.is_empty() {
             String::new()
         } else {
@@ -133,10 +131,8 @@ fn panel(diagram: &Diagram) -> String {
             .map(|(index, vertex)| pebbles(vertex, &name(index))),
     );
     if !diagram.caption.is_empty() {
-        let (caption, (width, height)) = (
-            joined(diagram.caption.lines().map(escape), "\\\\ "),
-            diagram.size,
-        );
+        let caption = joined(diagram.caption.lines().map(escape), "\\\\ ");
+        let (width, height) = diagram.size;
         out += &format!(
             "  \\node[below, align=center] at ({:.0}, {:.0}) {{{caption}}};\n",
             width / 2.0,
@@ -163,10 +159,8 @@ pub(super) fn strip(panels: &[Diagram]) -> String {
         .iter()
         .flat_map(|panel| panel.caption.lines())
         .map(|line| 0.85 * text_width(line));
-    let (width, height) = (
-        captions.fold(panels[0].size.0, f64::max) + 20.0,
-        panels[0].size.1 + 44.0,
-    );
+    let width = captions.fold(panels[0].size.0, f64::max) + 20.0;
+    let height = panels[0].size.1 + 44.0;
     let scale = (LARGEST / (width * columns as f64).max(height * rows as f64)).min(1.0);
     let shrink = if scale < 1.0 {
         format!(
@@ -189,10 +183,8 @@ pub(super) fn strip(panels: &[Diagram]) -> String {
         out += &panel(only);
     } else {
         for (index, diagram) in panels.iter().enumerate() {
-            let (x, y) = (
-                (index % columns) as f64 * width,
-                (index / columns) as f64 * height,
-            );
+            let x = (index % columns) as f64 * width;
+            let y = (index / columns) as f64 * height;
             out += &format!(
                 "\\begin{{scope}}[shift={{({x:.0}, {y:.0})}}]\n{}\\end{{scope}}\n",
                 panel(diagram)

@@ -63,18 +63,15 @@ pub(super) fn run(
     options: &EvaluateOptions,
     budget: &Budget,
 ) -> Result<Evaluation> {
-    let (problem, dag, k) = (
-        input.problem(),
-        input.problem().dag(),
-        input.problem().k() as usize,
-    );
-    let (arity, height) = (
-        dag.nodes()
-            .map(|node| dag.children(node).len())
-            .max()
-            .unwrap_or(0),
-        dag.heights()[problem.root()],
-    );
+    let problem = input.problem();
+    let dag = input.problem().dag();
+    let k = input.problem().k() as usize;
+    let arity = dag
+        .nodes()
+        .map(|node| dag.children(node).len())
+        .max()
+        .unwrap_or(0);
+    let height = dag.heights()[problem.root()];
     let encoding = Encoding::new(
         bits_for(k as u128),
         arity.max(1) as u64,
@@ -145,10 +142,8 @@ pub(super) fn run(
     let value = added.rev().fold(0, |value, digit| {
         value << encoding.digit_bits | digit as u32
     });
-    let (restored, reading) = (
-        Some(machine.registers[1..] == before[1..]),
-        machine.meter.reading(value),
-    );
+    let restored = Some(machine.registers[1..] == before[1..]);
+    let reading = machine.meter.reading(value);
     Ok(Evaluation {
         calls: Some(machine.calls),
         restored,

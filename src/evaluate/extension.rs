@@ -40,10 +40,8 @@ pub(super) struct Extension {
 
 impl Extension {
     pub fn new(encoding: Encoding, k: usize) -> Self {
-        let (field, points) = (
-            Field::new(encoding.field_bits),
-            1usize << encoding.digit_bits,
-        );
+        let field = Field::new(encoding.field_bits);
+        let points = 1usize << encoding.digit_bits;
         let pairs = |count: usize| {
             (0..field.size()).flat_map(move |element| (0..count).map(move |it| (element, it)))
         };
@@ -143,10 +141,8 @@ impl Extension {
             .iter()
             .enumerate()
         {
-            let (argument, product) = (
-                choice.argument + point * digit.unit,
-                self.field.times(choice.product, factor),
-            );
+            let argument = choice.argument + point * digit.unit;
+            let product = self.field.times(choice.product, factor);
             // The table is taken to be 0 at arguments from k up.
             if argument < self.k && product != 0 {
                 let argument = if digit.unit == 1 { 0 } else { argument };

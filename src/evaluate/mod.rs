@@ -133,10 +133,8 @@ impl<const N: usize> Meter<N> {
     }
 
     fn reading(&self, value: u32) -> Evaluation {
-        let (peak_bits, peak) = (
-            self.peak.iter().sum(),
-            self.names.into_iter().zip(self.peak).collect(),
-        );
+        let peak_bits = self.peak.iter().sum();
+        let peak = self.names.into_iter().zip(self.peak).collect();
         Evaluation {
             value: Some(value + 1),
             queries: self.queries,

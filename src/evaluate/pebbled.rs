@@ -68,10 +68,8 @@ pub(super) fn following(
         .zip(places)
         .for_each(|(old, node): (usize, usize)| place[old] = Some(node));
 
-    let (mut meter, value_bits) = (
-        Meter::new(["values", "position"]),
-        bits_for(problem.k().into()),
-    );
+    let mut meter = Meter::new(["values", "position"]);
+    let value_bits = bits_for(problem.k().into());
     meter.hold(
         POSITION,
         bits_for(

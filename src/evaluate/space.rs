@@ -118,10 +118,8 @@ impl fmt::Display for SpaceTable {
 impl serde::Serialize for SpaceTable {
     fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let entry = |&method: &Method| {
-            let (height, value_bits) = (
-                self.overtaking_height(method),
-                self.overtaking_value_bits(method),
-            );
+            let height = self.overtaking_height(method);
+            let value_bits = self.overtaking_value_bits(method);
             (
                 method.name(),
                 json!({"bits": self.bits(method).to_string(), "overtaking_height": height, "overtaking_value_bits": value_bits}),

@@ -261,10 +261,8 @@ impl Serialize for Input {
         }
         map.serialize_entry("k", &problem.k)?;
         let table = |node: usize| {
-            let (values, depth) = (
-                &self.values[problem.variables(node)],
-                graph.children(node).len(),
-            );
+            let values = &self.values[problem.variables(node)];
+            let depth = graph.children(node).len();
             (
                 graph.name(node),
                 Nested {

@@ -180,10 +180,8 @@ impl Flow {
     pub fn order(&self) -> Vec<usize> {
         let mut seen = vec![false; self.len()];
         seen[self.start] = true;
-        let (mut order, mut stack) = (
-            Vec::new(),
-            vec![(self.start, self.edges(self.start).iter())],
-        );
+        let mut order = Vec::new();
+        let mut stack = vec![(self.start, self.edges(self.start).iter())];
         while let Some((state, rest)) = stack.last_mut() {
             if let Some(edge) = rest.rfind(|edge| !seen[edge.to()]) {
                 seen[edge.to()] = true;

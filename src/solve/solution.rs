@@ -44,10 +44,8 @@ impl Solution {
 
     /// What is proved about the pebbles.
     pub(crate) fn standing(&self) -> String {
-        let (scope, proof) = (
-            within_scope(self.among_multiples_of),
-            self.proof.credit(self.among_multiples_of),
-        );
+        let scope = within_scope(self.among_multiples_of);
+        let proof = self.proof.credit(self.among_multiples_of);
         match self.is_optimal() {
             true => format!("optimal{scope} (lower bound by {proof})"),
             false => format!(

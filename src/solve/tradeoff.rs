@@ -201,10 +201,8 @@ impl Tradeoff {
         let rest = self.stopped.map_or(String::new(), |stop| {
             format!(" The rest is not proved: {}.", stop.sentence())
         });
-        let (scope, proof) = (
-            within_scope(self.among_multiples_of),
-            self.proof.credit(self.among_multiples_of),
-        );
+        let scope = within_scope(self.among_multiples_of);
+        let proof = self.proof.credit(self.among_multiples_of);
         format!(
             "No strategy{scope} has fewer than {} (by {proof}).{rest}",
             counted(self.lower_bound, "pebble")

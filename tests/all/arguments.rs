@@ -354,10 +354,8 @@ fn promised_inputs_are_built() {
         input(json!({"height": 2, "k": 2, "nodes": {"1": root, "2": 1, "3": right}}))
     };
     let at = |state, input: &Input| Prefix::new(&program, input, state).unwrap();
-    let (first, second) = (
-        tree(json!([[2, 1], [1, 1]]), 2),
-        tree(json!([[2, 2], [2, 1]]), 1),
-    );
+    let first = tree(json!([[2, 1], [1, 1]]), 2);
+    let second = tree(json!([[2, 2], [2, 1]]), 1);
     assert_eq!(
         at("swap", &first).with_values(&[("1", 2)]).unwrap(),
         tree(json!([[2, 1], [1, 1]]), 1)

@@ -60,10 +60,8 @@ fn assert_witness(plain: &Plain, truth: &Truth, property: Property, witness: &Wi
                 != 1
         }),
         (Property::NodeIndependent | Property::BitwiseIndependent, Some(run)) => {
-            let (state, bits) = (
-                state.unwrap(),
-                (property == Property::BitwiseIndependent).then_some(plain.k),
-            );
+            let state = state.unwrap();
+            let bits = (property == Property::BitwiseIndependent).then_some(plain.k);
             !run.reached[state] && truth.reach[state].encloses(&run.values, bits)
                 || !run.through[state] && truth.complete[state].encloses(&run.values, bits)
         }
@@ -124,10 +122,8 @@ fn recorded_verdicts() {
 
 pub fn assert_mutants_match(graph: &str, k: u32, cases: u64) {
     for_seeds(cases, |random| {
-        let (game, goal) = (
-            *random.choice(Game::ALL).unwrap(),
-            *random.choice(Goal::ALL).unwrap(),
-        );
+        let game = *random.choice(Game::ALL).unwrap();
+        let goal = *random.choice(Goal::ALL).unwrap();
         let strategy = crate::generators::wandering_strategy(
             &family(graph),
             Rules::new(game).with_denominator(2),

@@ -54,10 +54,8 @@ fn the_formulas_match_the_measured_peaks() {
         .flat_map(|height| [1u32, 2, 3, 16, 17].map(|k| (height, k)))
         .chain([(5, 2), (2, 300)])
     {
-        let (input, table) = (
-            random_input(&format!("tree:{height}"), k, 1),
-            space_table(height, k.next_power_of_two().ilog2().into()),
-        );
+        let input = random_input(&format!("tree:{height}"), k, 1);
+        let table = space_table(height, k.next_power_of_two().ilog2().into());
         for &method in Method::ALL {
             let measured = evaluated(&input, method, |_| ()).unwrap().peak_bits;
             assert_eq!(

@@ -22,10 +22,8 @@ fn heuristics_are_legal_and_nearly_always_optimal_on_small_graphs() {
             .into_iter()
             .filter(|rules| rules.game() != Game::Fractional)
         {
-            let (found, best) = (
-                heuristic(&graph, rules, seed),
-                solved(&graph, rules, |_| ()).unwrap(),
-            );
+            let found = heuristic(&graph, rules, seed);
+            let best = solved(&graph, rules, |_| ()).unwrap();
             assert!(found.lower_bound <= best.pebbles && best.pebbles <= found.pebbles);
             (runs, optimal) = (
                 runs + 1,
@@ -60,10 +58,8 @@ fn tree_algorithms_agree_with_search() {
             Rules::new(Game::Black),
             Rules::new(Game::Black).with_slide(false),
         ] {
-            let (direct, searched) = (
-                heuristic(&tree, rules, 0),
-                solved(&tree, rules, |it| it.search = true).unwrap(),
-            );
+            let direct = heuristic(&tree, rules, 0);
+            let searched = solved(&tree, rules, |it| it.search = true).unwrap();
             assert!(
                 direct.is_optimal()
                     && direct.proof != Proof::Search

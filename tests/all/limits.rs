@@ -62,10 +62,8 @@ fn a_trace_keeps_to_the_memory_limit() {
         |it| format!("s{it}: v8 1->s{0} 2->s{0}\n", it + 1),
         "",
     );
-    let (program, mut options) = (
-        program(&(states + "s5000: output 1")),
-        TraceOptions::default(),
-    );
+    let program = program(&(states + "s5000: output 1"));
+    let mut options = TraceOptions::default();
     options.force = true;
     for &argument in Argument::ALL {
         let within = |bytes| {

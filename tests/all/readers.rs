@@ -19,10 +19,8 @@ pub fn read_anything(reader: &str, file: &[u8]) {
             .for_each(use_graph),
         // Only `draw` reads traces, and it also has to tell what a file holds.
         "drawing" => {
-            let (source, medium) = (
-                Source::new("-", file),
-                Medium::ALL[file.len() % Medium::ALL.len()],
-            );
+            let source = Source::new("-", file);
+            let medium = Medium::ALL[file.len() % Medium::ALL.len()];
             clean(draw_file(
                 &source,
                 &ReadOptions::default(),

@@ -28,10 +28,8 @@ fn parsed(text: &str) -> Value {
 #[test]
 fn stored_files_open_whole() {
     for (path, text) in stored(".strategy.json") {
-        let (old, strategy) = (
-            parsed(&text),
-            Strategy::read(&Source::open(path).unwrap()).unwrap(),
-        );
+        let old = parsed(&text);
+        let strategy = Strategy::read(&Source::open(path).unwrap()).unwrap();
         ["graph", "rules", "moves"]
             .iter()
             .for_each(|key| assert_eq!(json(&strategy)[key], old[key]));

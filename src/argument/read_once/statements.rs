@@ -284,10 +284,8 @@ fn along_each_edge(
             let ranges: Rectangle = shrunk
                 .map(|node| (node, after.ranges[node].clone()))
                 .collect();
-            let (inputs, allowed) = (
-                taking(analysis, &visits.flow, &visits.inputs, visit, edge)?,
-                analysis.sets.rectangle(&ranges)?,
-            );
+            let inputs = taking(analysis, &visits.flow, &visits.inputs, visit, edge)?;
+            let allowed = analysis.sets.rectangle(&ranges)?;
             let strays = analysis.sets.minus(inputs, allowed)?;
             let outcome = demand(strays.is_empty(), || {
                 "the answer puts a correct value outside its range".into()

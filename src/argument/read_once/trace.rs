@@ -19,8 +19,10 @@ pub(in crate::argument) fn trace(
 ) -> Result<Course, Stop> {
     let (problem, graph) = (program.problem(), program.problem().graph());
     let mut pebbling = Pebbling::new(problem);
-    let (mut steps, mut black_moves, mut supercritical, mut is_efficient) =
-        (Steps::new(budget), Vec::new(), None, true);
+    let mut steps = Steps::new(budget);
+    let mut black_moves = Vec::new();
+    let mut supercritical = None;
+    let mut is_efficient = true;
     let previous = std::iter::once(None).chain(program.flow().queries(path).map(Some));
     for (index, query) in previous.enumerate() {
         let mut shadow = pebbling.clone();

@@ -72,10 +72,8 @@ pub(in crate::argument) fn audit(
         .into_iter()
         .filter(|&it| !through[it].is_empty())
         .collect();
-    let (mut values, mut kind) = (
-        vec![StateValues::default(); live.len()],
-        vec![0; live.len()],
-    );
+    let mut values = vec![StateValues::default(); live.len()];
+    let mut kind = vec![0; live.len()];
     let (mut kinds, mut index) = (Vec::new(), HashMap::new());
     for &state in &states {
         values[state] = StateValues::of(analysis, state)?;

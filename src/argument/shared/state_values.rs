@@ -101,8 +101,8 @@ impl Sizes {
         let mut moves = Vec::new();
         let mut lift = Vec::new();
         for &node in self.0.keys().chain(next.0.keys()).collect::<BTreeSet<_>>() {
-            let ((black, white), (new_black, new_white)) =
-                (self.pebble(node, k), next.pebble(node, k));
+            let (black, white) = self.pebble(node, k);
+            let (new_black, new_white) = next.pebble(node, k);
             let (is_asked, is_child) = (asked == Some(node), children.contains(&node));
             let mut play =
                 |rank, step, op, amount| moves.push((rank, step, Move::part(op, node, amount)));

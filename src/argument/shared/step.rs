@@ -40,10 +40,8 @@ impl Step {
         index: usize,
         pebbles: impl fmt::Display,
     ) -> Self {
-        let (state, answer) = (
-            path.states[index],
-            path.answers.get(index).map(|answer| answer + 1),
-        );
+        let state = path.states[index];
+        let answer = path.answers.get(index).map(|answer| answer + 1);
         let (configuration, moves, details) = Default::default();
         let (state, query) = (program.name(state).to_owned(), program.label_text(state));
         Self {

@@ -37,11 +37,9 @@ impl<M: Hash + Eq> Unfolding<M> {
     ) -> Result<Self, Stop> {
         let (live, through) = (analysis.live()?, analysis.through()?);
         let (order, position) = live.order_and_positions();
-        let (mut states, mut marks, mut inputs) = (
-            vec![live.start],
-            vec![Rc::new(first)],
-            vec![through[live.start]],
-        );
+        let mut states = vec![live.start];
+        let mut marks = vec![Rc::new(first)];
+        let mut inputs = vec![through[live.start]];
         let mut index: HashMap<_, _> = HashMap::from([((live.start, marks[0].clone()), 0)]);
         let (mut edges, mut claim) = (vec![Vec::new()], analysis.budget.claim());
         let mut queue = BTreeSet::from([(0, 0)]);

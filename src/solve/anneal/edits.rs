@@ -172,10 +172,8 @@ impl Proposal<'_, '_> {
     }
 
     fn recolour(&mut self, node: usize, span: Span) -> Option<()> {
-        let (at, uses) = (
-            self.timeline.locate(node, span.end),
-            self.timeline.uses_in(node, span),
-        );
+        let at = self.timeline.locate(node, span.end);
+        let uses = self.timeline.uses_in(node, span);
         if self.timeline.is_pinned(node, span) {
             return None;
         }
@@ -196,10 +194,8 @@ impl Proposal<'_, '_> {
 
     /// Moves the work at one end of the span, as far as its uses and its neighbours allow.
     fn shift(&mut self, node: usize, span: Span, time: Time) -> Option<()> {
-        let (at, uses) = (
-            self.timeline.locate(node, span.end),
-            self.timeline.uses_in(node, span),
-        );
+        let at = self.timeline.locate(node, span.end);
+        let uses = self.timeline.uses_in(node, span);
         let (floor, ceiling) = self.room(node, at, at + 1);
         let at_start =
             !span.is_white && (is_at_start(span, time) || !self.timeline.ends_with_work(span));

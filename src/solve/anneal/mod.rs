@@ -83,10 +83,8 @@ pub(super) fn anneal(
             timeline = Timeline::new(dag, rules, &timeline.plan(), between(bases, progress));
             since_layout = 0;
         }
-        let (temperature, pebble_cost) = (
-            between(TEMPERATURES, progress),
-            price * timeline.work as f64,
-        );
+        let temperature = between(TEMPERATURES, progress);
+        let pebble_cost = price * timeline.work as f64;
         let energy =
             |timeline: &Timeline| timeline.work as f64 + pebble_cost * timeline.profile.soft_peak();
         let mut current = energy(&timeline);

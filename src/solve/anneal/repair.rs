@@ -61,10 +61,8 @@ impl Proposal<'_, '_> {
                 }
                 Some(span) if !is_new => {
                     let uses = self.timeline.uses_in(node, span);
-                    let (was_first, was_last) = (
-                        uses.first().is_none_or(|&it| time < it),
-                        uses.last().is_none_or(|&it| it < time),
-                    );
+                    let was_first = uses.first().is_none_or(|&it| time < it);
+                    let was_last = uses.last().is_none_or(|&it| it < time);
                     if was_first || was_last {
                         self.draw_in(node, span, was_first, was_last);
                     }
@@ -80,14 +78,10 @@ impl Proposal<'_, '_> {
         let at = self.timeline.locate(node, time);
         let (floor, ceiling) = self.room(node, at, at);
         let spans = &self.timeline.spans[node];
-        let (previous, next) = (
-            at.checked_sub(1).map(|at| spans[at]),
-            spans.get(at).copied(),
-        );
-        let (back, ahead) = (
-            previous.map_or(FOREVER, |_| time - floor),
-            next.map_or(FOREVER, |_| ceiling - time),
-        );
+        let previous = at.checked_sub(1).map(|at| spans[at]);
+        let next = spans.get(at).copied();
+        let back = previous.map_or(FOREVER, |_| time - floor);
+        let ahead = next.map_or(FOREVER, |_| ceiling - time);
         let patient = self.random.u8(..PATIENT_ODDS) == 0;
         match (previous, next) {
             (Some(span), _)

@@ -70,10 +70,8 @@ impl<'a> Timeline<'a> {
     pub fn new(dag: &'a Dag, rules: Rules, plan: &Plan, base: f64) -> Self {
         const MARGIN: Time = 16;
         let spacing = HORIZON / (plan.time as Time + 2 * MARGIN);
-        let (mut spans, mut uses) = (
-            vec![Vec::<Span>::new(); dag.len()],
-            vec![Vec::new(); dag.len()],
-        );
+        let mut spans = vec![Vec::<Span>::new(); dag.len()];
+        let mut uses = vec![Vec::new(); dag.len()];
         let mut now = MARGIN * spacing;
         for &(node, op) in plan.events.iter() {
             let (node, is_work) = (node as usize, op.needs_children(rules.game));

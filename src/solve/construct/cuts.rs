@@ -30,11 +30,9 @@ pub(super) struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     pub fn new(dag: &'a Dag, order: &[usize], most: usize, budget: &'a Budget) -> Self {
-        let (mut rank, held, place) = (
-            vec![0; dag.len()],
-            vec![false; dag.len()],
-            vec![0; dag.len()],
-        );
+        let mut rank = vec![0; dag.len()];
+        let held = vec![false; dag.len()];
+        let place = vec![0; dag.len()];
         order
             .iter()
             .enumerate()
@@ -104,14 +102,12 @@ impl<'a> Cutter<'a> {
             .for_each(|&node| last_use[self.place[node] - 1] = usize::MAX);
         nodes.iter().for_each(|&node| self.place[node] = 0);
 
-        let (inner, mut start, mut checkpoints) = (
-            Shape {
-                depth: shape.depth - 1,
-                ..shape
-            },
-            0,
-            Vec::new(),
-        );
+        let inner = Shape {
+            depth: shape.depth - 1,
+            ..shape
+        };
+        let mut start = 0;
+        let mut checkpoints = Vec::new();
         for end in cuts(&last_use, shape.parts) {
             let kept = |until: usize| {
                 (start..end)

@@ -116,10 +116,8 @@ impl<const N: usize> Space<N> for Black<N> {
             return emit(state - easy, node);
         }
         for node in (needed | pending).iter() {
-            let (before, after) = (
-                needed.without(node) | self.masks.children[node],
-                needed.with(node),
-            );
+            let before = needed.without(node) | self.masks.children[node];
+            let after = needed.with(node);
             let peak = if self.question.rules.slide {
                 before.len().max(after.len())
             } else {

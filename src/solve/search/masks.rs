@@ -28,10 +28,8 @@ impl<const N: usize> Masks<N> {
                     .fold(Bits::of([node]), |cone, &child| cone | cones[child]),
             );
         }
-        let (all, targets) = (
-            Bits::of(dag.nodes()),
-            Bits::of(dag.targets().iter().copied()),
-        );
+        let all = Bits::of(dag.nodes());
+        let targets = Bits::of(dag.targets().iter().copied());
         Self {
             dag,
             all,

@@ -45,10 +45,8 @@ fn refereed_time(
 }
 
 fn search_once(graph: &Graph, question: Question) -> Option<usize> {
-    let (board, budget) = (
-        Board::new(graph, question.rules.slide),
-        Budget::default().threads(1),
-    );
+    let board = Board::new(graph, question.rules.slide);
+    let budget = Budget::default().threads(1);
     let answer = start(&board.dag, question, &budget)
         .unwrap()
         .run(question, &budget)

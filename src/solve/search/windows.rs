@@ -134,10 +134,8 @@ mod tests {
             .into_iter()
             .flat_map(|it| Game::ALL.iter().map(move |game| (it, game)))
         {
-            let (graph, rules) = (
-                Graph::family(family).unwrap(),
-                Rules::new(game).with_denominator(2),
-            );
+            let graph = Graph::family(family).unwrap();
+            let rules = Rules::new(game).with_denominator(2);
             let units = solve(&graph, rules, &SolveOptions::default(), &budget)
                 .unwrap()
                 .pebbles

@@ -53,11 +53,9 @@ pub fn tuples(k: usize, length: usize) -> impl Iterator<Item = Vec<usize>> {
 impl Plain {
     /// Parses the library's own printing of a program, which has no comments or odd spacing.
     pub fn of(program: &pebbling::Program) -> Self {
-        let (text, graph, k) = (
-            program.to_string(),
-            program.problem().graph().clone(),
-            program.problem().k() as usize,
-        );
+        let text = program.to_string();
+        let graph = program.problem().graph().clone();
+        let k = program.problem().k() as usize;
         let (header, rest) = text.split_once("start ").unwrap();
         let names: Vec<&str> = program.states().collect();
         let state = |name: &str| names.iter().position(|&it| it == name).unwrap();
@@ -91,10 +89,8 @@ impl Plain {
                 edges: edges.collect(),
             }
         };
-        let (start, states) = (
-            state(rest.lines().next().unwrap()),
-            rest.lines().skip(1).map(parse).collect(),
-        );
+        let start = state(rest.lines().next().unwrap());
+        let states = rest.lines().skip(1).map(parse).collect();
         Self {
             header: header.to_owned(),
             is_decision: header.contains("decision"),
@@ -312,8 +308,8 @@ impl Plain {
             inputs: 0,
             values: vec![0; nodes],
         };
-        let (mut reach, mut complete) =
-            (vec![blank.clone(); states.len()], vec![blank; states.len()]);
+        let mut reach = vec![blank.clone(); states.len()];
+        let mut complete = vec![blank; states.len()];
         let repeats = self.repeats(
             &self.on_complete_paths(&self.reached_from([self.start], None), None),
             None,
@@ -390,10 +386,8 @@ impl Plain {
                 .collect::<Vec<_>>(),
         );
         let Some(state) = state else { return };
-        let (edge, variable) = (
-            random.usize(..self.states[state].edges.len()),
-            random.usize(..self.variables.len()),
-        );
+        let edge = random.usize(..self.states[state].edges.len());
+        let variable = random.usize(..self.variables.len());
         match random.u8(..6) {
             0 => self.states[state].edges[edge].1 = random.usize(..count),
             1 => self.states[state]

@@ -124,10 +124,8 @@ impl Drawn {
         self.edges.retain(|(.., look)| !look.is_invisible);
         let kept: Vec<usize> = (0..names.len()).filter(|&node| is_kept[node]).collect();
         if kept.len() < names.len() || self.edges.len() < edges {
-            let (edges, nodes) = (
-                counted(edges - self.edges.len(), "edge"),
-                counted(names.len() - kept.len(), "node"),
-            );
+            let edges = counted(edges - self.edges.len(), "edge");
+            let nodes = counted(names.len() - kept.len(), "node");
             source.note(format!(
                 "what is invisible only serves the layout, so {edges} and {nodes} are left out"
             ));

@@ -177,8 +177,9 @@ impl<const N: usize> BlackWhite<N> {
         summary: &Summary<N>,
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let (parts, limit, children) =
-            (self.parts, self.question.units, &self.masks.children[node]);
+        let parts = self.parts;
+        let limit = self.question.units;
+        let children = &self.masks.children[node];
         let (black, white) = (self.black(&state, node), self.white(&state, node));
         let leaves = parts * (*children & self.unstored).len();
         debug_assert!(summary.units <= limit && black + white <= parts);
@@ -215,10 +216,8 @@ impl<const N: usize> BlackWhite<N> {
             if after < limit + excess && amount < parts - white {
                 continue; // The same removals make room for a larger amount, which dominates this one.
             }
-            let (placed, holders) = (
-                self.with_count(ready, 0, node, amount),
-                (holders.without(node), children),
-            );
+            let placed = self.with_count(ready, 0, node, amount);
+            let holders = (holders.without(node), children);
             let pending = self.bit(2 * parts, node);
             if amount == parts && self.question.rules.ending == Ending::Visit && state.has(pending)
             {
@@ -301,10 +300,8 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         let (dag, parts) = (&masks.dag, question.parts());
         let is_unstored =
             |&node: &usize| question.aim == Aim::Any && dag.is_leaf(node) && !dag.is_target(node);
-        let (unstored, black_bits) = (
-            Bits::of(dag.nodes().filter(is_unstored)),
-            Bits::of(0..parts * dag.len()),
-        );
+        let unstored = Bits::of(dag.nodes().filter(is_unstored));
+        let black_bits = Bits::of(0..parts * dag.len());
         let node_of_bit = (0..=2 * parts)
             .flat_map(|plane| dag.nodes().map(move |node| (plane, node)))
             .collect();

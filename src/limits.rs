@@ -19,6 +19,12 @@ pub(crate) const MOVES: usize = 1 << 24;
 pub(crate) const DENOMINATOR: u32 = 64;
 /// The largest common denominator of the amounts in one strategy.
 pub(crate) const COMMON_DENOMINATOR: u64 = 1_000_000_000;
+/// A certificate is streamed, so only its lines and the parts of each proof have limits.
+pub(crate) const CERTIFICATE_LINE_BYTES: usize = 16 << 20;
+pub(crate) const PROOF_NODES: usize = 1 << 16;
+pub(crate) const SYMMETRIES: usize = 1 << 10;
+/// The marks of one position in a certificate.
+pub(crate) const MARKS: usize = 1 << 13;
 pub(crate) const THREADS: usize = 256;
 pub(crate) const K: u32 = 4096;
 /// The most values in one input: its leaves and its table entries.

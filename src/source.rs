@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
 /// DOS editors end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
-const STRAY: [char; 2] = ['\u{1a}', '\u{feff}'];
+pub(crate) const STRAY: [char; 2] = ['\u{1a}', '\u{feff}'];
 
 /// How files start that are often given by mistake, with what they are and what to do.
 const BINARY_FORMATS: [(&[u8], &str); 8] = [
@@ -29,6 +29,26 @@ const BINARY_FORMATS: [(&[u8], &str); 8] = [
     (b"PAR1\x15", "a Parquet table; save it as CSV"),
     (b"\x93NUMPY", "a numpy array; save it as text"),
 ];
+
+/// What a file that starts with these bytes is, and what to do, if it is known not to be text.
+pub(crate) fn binary_format(bytes: &[u8]) -> Option<&'static str> {
+    let (_, format) = BINARY_FORMATS
+        .iter()
+        .find(|(start, _)| bytes.starts_with(start))?;
+    Some(format)
+}
+
+/// Opens a file, or standard input if the path is `-`. Gives its name, and its size if known.
+pub(crate) fn stream(path: &Path) -> Result<(String, Box<dyn Read>, u64)> {
+    if path == Path::new("-") {
+        return Ok(("standard input".to_owned(), Box::new(std::io::stdin()), 0));
+    }
+    let name = path.display().to_string();
+    let file = std::fs::File::open(path)
+        .map_err(|error| Error::input(format!("{name}: cannot open: {error}")))?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    Ok((name, Box::new(file), size))
+}
 
 /// The contents of a file, with the name to use in messages.
 ///
@@ -56,15 +76,8 @@ impl Source {
 
     /// Reads a file, or standard input if the path is `-`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        if path == Path::new("-") {
-            return Self::read("standard input", std::io::stdin().lock(), 0);
-        }
-        let name = path.display().to_string();
-        let file = std::fs::File::open(path)
-            .map_err(|error| Error::input(format!("{name}: cannot open: {error}")))?;
-        let size = file.metadata().map_or(0, |metadata| metadata.len());
-        Self::read(&name, file, size)
+        let (name, from, size) = stream(path.as_ref())?;
+        Self::read(&name, from, size)
     }
 
     fn read(name: &str, from: impl Read, size: u64) -> Result<Self> {
@@ -126,10 +139,7 @@ impl Source {
     /// Decodes a piece at a time, since a large file leaves no room for several copies of it.
     fn decode(&self) -> Result<Option<String>> {
         const PIECE: usize = 1 << 16;
-        if let Some((_, format)) = BINARY_FORMATS
-            .iter()
-            .find(|(start, _)| self.bytes.starts_with(start))
-        {
+        if let Some(format) = binary_format(&self.bytes) {
             return Err(self.error(format!("this is {format}")));
         }
         let (encoding, mark) =

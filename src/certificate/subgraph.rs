@@ -1,0 +1,179 @@
+//! The head of a proof: the part of the graph that it is about, and that part's symmetries.
+
+use super::lines::Lines;
+use crate::error::Result;
+use crate::game::{Ending, Rules};
+use crate::graph::{Dag, Graph};
+use crate::limits;
+use crate::text::quoted;
+use fixedbitset::FixedBitSet;
+
+/// A game that is no harder than the whole one, by the lemmas on restriction and windows.
+pub(super) struct Subgraph {
+    /// Its nodes are numbered as the proof lists them, children first.
+    pub dag: Dag,
+    pub rules: Rules,
+    /// The pebbles allowed, in parts of a pebble.
+    pub units: usize,
+    pub is_window: bool,
+    /// Each node's image under each symmetry.
+    pub symmetries: Vec<Vec<usize>>,
+}
+
+impl Subgraph {
+    /// Starts at the `proof` line, and ends at the first line after the head.
+    pub fn read(lines: &mut Lines, graph: &Graph, rules: Rules, units: usize) -> Result<Self> {
+        lines.advance()?;
+        let nodes = read_nodes(lines, graph)?;
+        let window = read_window(lines, graph, rules, &nodes)?;
+        let dag = match window {
+            Some(root) => graph.dag().induced(&nodes, &[root]),
+            None => graph.dag().induced(&nodes, graph.targets()),
+        };
+        if window.is_none() && dag.targets().len() < graph.targets().len() {
+            return Err(
+                lines.failure("the nodes above lack a target, and there is no `visit` line")
+            );
+        }
+        let mut symmetries = Vec::new();
+        while let Some(images) = lines.after("symmetry") {
+            if symmetries.len() == limits::SYMMETRIES {
+                let most = limits::SYMMETRIES;
+                return Err(lines.malformed(format!(
+                    "there are more symmetries than the limit of {most}"
+                )));
+            }
+            symmetries.push(read_symmetry(lines, images, &dag)?);
+            lines.keep(dag.len() * size_of::<usize>())?;
+            lines.advance()?;
+        }
+        let ending = if window.is_some() {
+            Ending::Visit
+        } else {
+            rules.ending
+        };
+        Ok(Self {
+            dag,
+            rules: rules.with_ending(ending),
+            units,
+            is_window: window.is_some(),
+            symmetries,
+        })
+    }
+
+    pub fn parts(&self) -> usize {
+        self.rules.parts().unwrap_or(1) as usize
+    }
+}
+
+/// The `seeds`, and all that they reach by steps down to children that are `allowed`.
+pub(super) fn cone(
+    dag: &Dag,
+    seeds: impl IntoIterator<Item = usize>,
+    allowed: impl Fn(usize) -> bool,
+) -> FixedBitSet {
+    let mut cone = FixedBitSet::with_capacity(dag.len());
+    cone.extend(seeds);
+    for node in dag.nodes().rev() {
+        if cone.contains(node) {
+            for &child in dag.children(node) {
+                if allowed(child) {
+                    cone.insert(child);
+                }
+            }
+        }
+    }
+    cone
+}
+
+fn read_nodes(lines: &mut Lines, graph: &Graph) -> Result<Vec<usize>> {
+    let mut nodes = Vec::new();
+    let mut is_listed = vec![false; graph.node_count()];
+    while let Some(name) = lines.after("node") {
+        let Ok(name) = serde_json::from_str::<String>(name) else {
+            return Err(lines.unexpected("`node` and a name as a JSON string"));
+        };
+        if nodes.len() == limits::PROOF_NODES {
+            let most = limits::PROOF_NODES;
+            return Err(
+                lines.malformed(format!("the proof has more nodes than the limit of {most}"))
+            );
+        }
+        let Some(node) = graph.node(&name) else {
+            return Err(lines.failure(format!("the graph has no node {}", quoted(&name))));
+        };
+        if is_listed[node]
+            || graph
+                .dag()
+                .parents(node)
+                .iter()
+                .any(|&parent| is_listed[parent])
+        {
+            return Err(lines.failure(format!(
+                "{} is listed twice, or after a parent",
+                quoted(&name)
+            )));
+        }
+        is_listed[node] = true;
+        nodes.push(node);
+        lines.advance()?;
+    }
+    if nodes.is_empty() {
+        return Err(lines.unexpected("`node`"));
+    }
+    Ok(nodes)
+}
+
+/// The node of the graph that a `visit` line names.
+fn read_window(
+    lines: &mut Lines,
+    graph: &Graph,
+    rules: Rules,
+    nodes: &[usize],
+) -> Result<Option<usize>> {
+    let Some(root) = lines.after("visit") else {
+        return Ok(None);
+    };
+    let root = nodes[lines.index(root, nodes.len(), "node")?];
+    let (dag, name) = (graph.dag(), quoted(graph.name(root)));
+    if rules.game.has_fractions() && !dag.is_target(root) {
+        return Err(lines.failure(format!(
+            "{name} is no target, so it need never be fully black"
+        )));
+    }
+    if !dag
+        .post_order(dag.targets().iter().copied())
+        .contains(&root)
+    {
+        return Err(lines.failure(format!("no target needs {name}")));
+    }
+    lines.advance()?;
+    Ok(Some(root))
+}
+
+/// A permutation that maps edges to edges maps them onto the edges, since they are finitely many.
+fn read_symmetry(lines: &Lines, words: &str, dag: &Dag) -> Result<Vec<usize>> {
+    let images = words
+        .split_whitespace()
+        .map(|word| lines.index(word, dag.len(), "node"));
+    let images = images.collect::<Result<Vec<usize>>>()?;
+    let distinct: FixedBitSet = images.iter().copied().collect();
+    if images.len() != dag.len() || distinct.count_ones(..) != dag.len() {
+        return Err(lines.failure("the symmetry is not a permutation of the nodes"));
+    }
+    for &target in dag.targets() {
+        if !dag.is_target(images[target]) {
+            return Err(lines.failure(format!(
+                "the symmetry maps the target {target} to no target"
+            )));
+        }
+    }
+    for (child, parent) in dag.edges() {
+        if !dag.has_edge(images[child], images[parent]) {
+            return Err(lines.failure(format!(
+                "the symmetry maps the edge from {child} to {parent} to no edge"
+            )));
+        }
+    }
+    Ok(images)
+}

@@ -192,6 +192,14 @@ impl Dag {
         )
     }
 
+    /// The graph with one more node, which is the parent of the targets and the only target.
+    pub fn crowned(&self) -> Self {
+        let crown = self.len();
+        let mut edges: Vec<(usize, usize)> = self.edges().collect();
+        edges.extend(self.targets.iter().map(|&target| (target, crown)));
+        Self::new(crown + 1, &edges, &[crown])
+    }
+
     /// The number of nodes on the longest path from each node down to a leaf.
     pub fn heights(&self) -> Vec<usize> {
         let mut heights = vec![0; self.len()];

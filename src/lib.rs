@@ -17,6 +17,7 @@ extern crate self as pebbling;
 
 mod argument;
 mod budget;
+mod certificate;
 mod check;
 pub mod cli;
 mod draw;
@@ -37,6 +38,7 @@ pub use argument::{
     Trace, TraceOptions, audit, study, trace,
 };
 pub use budget::{Budget, Stop};
+pub use certificate::{CertificateChecker, Verified};
 pub use check::{Property, Report, StateSets, Verdict, Witness, check, state_sets};
 pub use draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
 pub use error::{Error, ErrorKind, Result};

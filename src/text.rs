@@ -62,6 +62,16 @@ pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// The field `proof_scope`.
+pub(crate) fn scope(parts: Option<u32>) -> Option<String> {
+    parts.map(|parts| format!("among multiples of 1/{parts}"))
+}
+
+/// The scope as the end of a phrase.
+pub(crate) fn within_scope(parts: Option<u32>) -> String {
+    scope(parts).map_or(String::new(), |scope| format!(" {scope}"))
+}
+
 /// Rows in left-aligned columns.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);

@@ -77,7 +77,7 @@ impl GraphFlags {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Game")]
-struct GameFlags {
+pub(super) struct GameFlags {
     /// The game to play
     #[arg(long, default_value = "black", ignore_case = true)]
     game: Game,
@@ -93,7 +93,7 @@ struct GameFlags {
 }
 
 impl GameFlags {
-    fn rules(&self) -> Result<Rules> {
+    pub fn rules(&self) -> Result<Rules> {
         let usual = Rules::new(self.game);
         let rules = usual
             .with_ending(self.ending.unwrap_or(usual.ending))

@@ -28,6 +28,12 @@ pub(super) struct Limits {
 }
 
 impl Limits {
+    /// These limits, with none on time unless the user gave one.
+    pub fn patient(mut self) -> Self {
+        self.time_limit.get_or_insert(Duration::MAX);
+        self
+    }
+
     /// Does `work` within the limits. Until it is done, Ctrl-C acts like one of them.
     pub fn within<T>(&self, work: impl FnOnce(&Budget) -> T) -> T {
         let caught = Caught::new(&[SIGINT]);

@@ -1,52 +1,110 @@
 //! `pebbling verify`.
 
 use super::Exit;
-use super::input::load;
+use super::input::{GameFlags, GraphFlags, load};
+use super::limits::Limits;
 use super::output::Output;
-use crate::error::Result;
-use crate::game::{Cost, Strategy, Violation};
-use crate::text::counted;
+use crate::certificate::{CertificateChecker, Verified};
+use crate::error::{ErrorKind, Result, bail};
+use crate::game::{Strategy, Violation};
+use clap::ArgGroup;
 use serde_json::json;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-/// Referee a strategy
+/// Referee a strategy, and check a certificate of lower bounds
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  pebbling solve tree:3 --game fractional --json | pebbling verify -"
+    after_help = "Example:\n  pebbling solve tree:3 --game fractional --json | pebbling verify -",
+    group = ArgGroup::new("subject").args(["strategy", "graph"]).required(true),
+    mut_arg("time_limit", |flag| flag.help("Stop checking the certificate after this long [default: none]")),
+    mut_group("GameFlags", |flags| flags.conflicts_with("strategy")),
+    mut_group("GraphFlags", |flags| flags.conflicts_with("strategy"))
 )]
 pub(super) struct Arguments {
     /// A strategy file, or `-`
-    strategy: PathBuf,
+    strategy: Option<PathBuf>,
+    /// Check this certificate against the strategy's graph and rules
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+    /// Where there is no strategy, check the certificate against this graph, as `solve` was given
+    /// it
+    #[arg(long, requires = "certificate")]
+    graph: Option<PathBuf>,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    game: GameFlags,
+    #[command(flatten)]
+    graph_flags: GraphFlags,
+    #[command(flatten)]
+    limits: Limits,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let strategy = load(&arguments.strategy, Strategy::read)?;
-    match strategy.verify() {
-        Ok(Cost { pebbles, time }) => {
-            let text = format!(
-                "legal: {}, time {time} ({})\n",
-                counted(pebbles, "pebble"),
-                strategy.rules()
-            );
-            arguments.output.print(
-                text,
-                &json!({"valid": true, "pebbles": pebbles, "time": time}),
-            )?;
+    let Arguments {
+        certificate,
+        output,
+        ..
+    } = arguments;
+    let subject = arguments
+        .strategy
+        .or(arguments.graph.clone())
+        .unwrap_or_default();
+    if subject == Path::new("-") && certificate.as_ref() == Some(&subject) {
+        bail!("only one file can be read from standard input");
+    }
+    let checker = certificate.map(CertificateChecker::open).transpose()?;
+    let limits = arguments.limits.patient();
+    if arguments.graph.is_some()
+        && let Some(checker) = checker
+    {
+        let rules = arguments.game.rules()?;
+        let graph = arguments.graph_flags.load(&subject)?;
+        return report(
+            limits.within(|budget| checker.check_graph(&graph, rules, budget)),
+            &output,
+        );
+    }
+    let strategy = load(&subject, Strategy::read)?;
+    match (strategy.verify(), checker) {
+        (Ok(_), Some(checker)) => report(
+            limits.within(|budget| checker.check(&strategy, budget)),
+            &output,
+        ),
+        (Ok(cost), None) => {
+            let json = json!({"valid": true, "pebbles": cost.pebbles, "time": cost.time});
+            output.print(format!("legal: {cost} ({})\n", strategy.rules()), &json)?;
             Ok(Exit::Answered)
         }
-        Err(Violation {
-            move_number,
-            rule,
-            message,
-        }) => {
-            let json =
-                json!({"valid": false, "move": move_number, "rule": rule, "message": message});
-            arguments
-                .output
-                .print(format!("illegal: {message}\n"), &json)?;
-            Ok(Exit::No)
-        }
+        (Err(violation), _) => reject("illegal", violation, &output),
     }
+}
+
+fn report(outcome: Result<Verified>, output: &Output) -> Result<Exit> {
+    match outcome {
+        Ok(verified) => {
+            output.print(&verified, &verified)?;
+            Ok(Exit::Answered)
+        }
+        Err(error) if error.kind() == ErrorKind::Refuted => {
+            let violation = Violation {
+                move_number: None,
+                rule: "certificate",
+                message: error.to_string(),
+            };
+            reject("not certified", violation, output)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+fn reject(verdict: &str, violation: Violation, output: &Output) -> Result<Exit> {
+    let Violation {
+        move_number,
+        rule,
+        message,
+    } = violation;
+    let json = json!({"valid": false, "move": move_number, "rule": rule, "message": message});
+    output.print(format!("{verdict}: {message}\n"), &json)?;
+    Ok(Exit::No)
 }

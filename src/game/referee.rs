@@ -3,6 +3,7 @@
 use super::{Ending, Move, Op, Pebbles, Rules};
 use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
+use crate::text::counted;
 use std::fmt;
 
 /// What the referee needs of an amount of pebble. The arguments of §6 use logarithms where
@@ -24,6 +25,17 @@ pub struct Cost {
     pub pebbles: Pebbles,
     /// The number of moves that need the node's children.
     pub time: usize,
+}
+
+impl fmt::Display for Cost {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            "{}, time {}",
+            counted(self.pebbles, "pebble"),
+            self.time
+        )
+    }
 }
 
 /// The first rule that a strategy breaks.

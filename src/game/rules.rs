@@ -1,7 +1,12 @@
 //! Which game is played, and how it ends.
 
+use crate::error::{Result, bail};
+use crate::limits;
 use crate::text::named_enum;
 use std::fmt;
+
+/// Halves reach the paper's bounds on binary trees.
+const DEFAULT_DENOMINATOR: u32 = 2;
 
 named_enum! {
     /// A pebble game.
@@ -104,6 +109,19 @@ impl Rules {
             denominator: self.game.has_fractions().then_some(denominator),
             ..self
         }
+    }
+
+    /// A search counts in parts of a pebble, so the fractional game needs a denominator.
+    pub(crate) fn with_default_denominator(self) -> Result<Self> {
+        let rules = self.with_denominator(self.denominator.unwrap_or(DEFAULT_DENOMINATOR));
+        let parts = rules.parts().unwrap_or(1);
+        if !(1..=limits::DENOMINATOR).contains(&parts) {
+            bail!(
+                "the denominator must be from 1 to {}, not {parts}",
+                limits::DENOMINATOR
+            );
+        }
+        Ok(rules)
     }
 
     /// The game.

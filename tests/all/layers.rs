@@ -91,8 +91,8 @@ fn imports(path: &Path, module: &str, all: &mut BTreeMap<String, Vec<String>>) {
 }
 
 #[test]
-fn no_files_of_the_solver_or_the_arguments_import_each_other() {
-    for top in ["solve", "argument"] {
+fn no_files_of_the_solver_the_arguments_or_the_checker_import_each_other() {
+    for top in ["solve", "argument", "certificate"] {
         let mut all = BTreeMap::new();
         imports(
             &Path::new("src").join(top),

@@ -46,37 +46,46 @@ impl Proved {
             .map_or(0, |refutation| refutation.units() + 1)
     }
 
-    /// The best bound on pebbles. A search that matches a theorem gets the credit.
+    /// The search behind the best bound on pebbles. One that matches a theorem gets the credit.
+    pub fn pebbles_refutation(&self) -> Option<&Refutation> {
+        self.too_few
+            .as_ref()
+            .filter(|_| self.searched_units() >= self.cited.units)
+    }
+
     pub fn pebbles(&self) -> Bound {
-        let units = self.searched_units();
-        match &self.too_few {
-            Some(refutation) if units >= self.cited.units => {
-                let proof = if refutation.is_of_window() {
-                    Proof::Subgraph
-                } else {
-                    Proof::Search
-                };
-                Bound {
-                    units,
-                    proof,
-                    on_grid: true,
-                }
-            }
-            _ => self.cited,
+        let Some(refutation) = self.pebbles_refutation() else {
+            return self.cited;
+        };
+        let proof = if refutation.is_of_window() {
+            Proof::Subgraph
+        } else {
+            Proof::Search
+        };
+        Bound {
+            units: refutation.units() + 1,
+            proof,
+            on_grid: true,
         }
+    }
+
+    /// The search behind the best bound on the time within `units`, unless counting gives as much.
+    pub fn time_refutation(&self, units: usize) -> Option<&Refutation> {
+        // What more pebbles cannot do, fewer cannot do either.
+        let applies = |refutation: &&Refutation| refutation.units() >= units;
+        let best = self
+            .too_fast
+            .iter()
+            .filter(applies)
+            .max_by_key(|it| it.aim().time_to_beat())?;
+        (best.aim().time_to_beat() > Some(self.counted_time)).then_some(best)
     }
 
     /// No strategy within `units` is faster than this.
     pub fn time(&self, units: usize) -> usize {
-        let mut least = self.counted_time;
-        // What more pebbles cannot do, fewer cannot do either.
-        for refutation in &self.too_fast {
-            if let Aim::FasterThan(time) = refutation.aim()
-                && refutation.units() >= units
-            {
-                least = least.max(time);
-            }
-        }
-        least
+        let searched = self
+            .time_refutation(units)
+            .and_then(|it| it.aim().time_to_beat());
+        searched.unwrap_or(self.counted_time)
     }
 }

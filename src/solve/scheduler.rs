@@ -62,6 +62,8 @@ pub(super) struct Scheduler<'a> {
     options: &'a SolveOptions,
     pub strategies: Strategies<'a>,
     pub proved: Proved,
+    /// Whether the searches keep what a certificate needs.
+    pub keeps_evidence: bool,
     steps_spent: usize,
 }
 
@@ -95,6 +97,7 @@ impl<'a> Scheduler<'a> {
             options,
             strategies,
             proved,
+            keeps_evidence: false,
             steps_spent: 0,
         };
         if let Some(ranking) = &ranking {
@@ -359,6 +362,7 @@ impl<'a> Scheduler<'a> {
             units,
             aim,
             most_moves: self.strategies.most_time.max(WORTH_SHORTENING),
+            keeps_evidence: self.keeps_evidence,
         }
     }
 

@@ -106,6 +106,22 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
         self.shards.iter().map(|shard| shard.table.len()).sum()
     }
 
+    /// The states that were expanded, in order.
+    pub fn expanded(&self) -> &[Bits<N>] {
+        &self.expanded
+    }
+
+    /// Every state that was reached, with the fewest steps that it was reached in.
+    pub fn reached(&self) -> impl Iterator<Item = (Bits<N>, usize)> {
+        let records = self.shards.iter().flat_map(|shard| &shard.table);
+        records.map(|record| (record.state, record.steps as usize))
+    }
+
+    /// Frees all but the list of expanded states.
+    pub fn forget_records(&mut self) {
+        self.shards.clear();
+    }
+
     fn is_short_enough(&self, priority: usize) -> bool {
         self.shorter_than.is_none_or(|limit| priority < limit)
     }
@@ -300,7 +316,7 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                 for Step { from, node, to } in &mut path {
                     (*from, *node, *to) = (
                         generator.apply(*from),
-                        generator.map(*node),
+                        generator.nodes[*node],
                         generator.apply(*to),
                     );
                 }

@@ -130,6 +130,14 @@ impl<const N: usize> Space<N> for Black<N> {
         Ok(())
     }
 
+    fn dropped(&self, state: Bits<N>) -> Bits<N> {
+        let needed = state & self.masks.all;
+        if needed.len() > self.question.units {
+            return Bits::EMPTY;
+        }
+        self.easy_nodes(needed)
+    }
+
     fn moves(&self, path: &[Step<N>], most: usize) -> Option<Vec<Move>> {
         let mut order = Vec::new();
         for step in path.iter().rev() {

@@ -1,42 +1,48 @@
 //! Best-first search in a game's space, begun anew when the number of pebbles changes.
 
 use super::best_first::BestFirst;
+use super::bits::Bits;
+use super::evidence::{Evidence, push_number, write_each, write_symmetry};
+use super::layout::{Kind, Layout};
 use super::masks::Masks;
 use super::question::{Aim, Answer, Question, Refutation, Search};
 use super::space::Space;
 use super::symmetry::Symmetry;
 use crate::budget::{Budget, Stop};
 use crate::graph::Dag;
+use std::io::{self, Write};
 use std::sync::Arc;
 
 pub(super) struct Configurations<const N: usize, S> {
     masks: Arc<Masks<N>>,
-    symmetry: Symmetry<N>,
+    layout: Layout,
+    symmetry: Arc<Symmetry<N>>,
+    keeps_evidence: bool,
     /// The search, with the parts of a pebble that it allows.
     current: Option<(usize, BestFirst<N, S>)>,
 }
 
 impl<const N: usize, S> Configurations<N, S> {
     pub fn new(dag: &Dag, question: Question) -> Self {
+        let layout = Layout::new(dag.len(), question.rules);
         Self {
             masks: Arc::new(Masks::new(dag.clone())),
-            symmetry: Symmetry::new(dag, question.planes()),
+            layout,
+            symmetry: Arc::new(Symmetry::new(dag, layout)),
+            keeps_evidence: question.keeps_evidence,
             current: None,
         }
     }
 }
 
-impl<const N: usize, S: Space<N>> Search for Configurations<N, S> {
+impl<const N: usize, S: Space<N> + 'static> Search for Configurations<N, S> {
     fn run(&mut self, question: Question, budget: &Budget) -> Result<Answer, Stop> {
         self.current.take_if(|(units, _)| *units != question.units);
         let (_, search) = self.current.get_or_insert_with(|| {
             let space = S::new(self.masks.clone(), question);
             (question.units, BestFirst::new(space, budget))
         });
-        let shorter_than = match question.aim {
-            Aim::Any => None,
-            Aim::FasterThan(time) => Some(time),
-        };
+        let shorter_than = question.aim.time_to_beat();
         let Some(path) = search.run(shorter_than, &self.symmetry, budget)? else {
             return Ok(Answer::Impossible);
         };
@@ -53,14 +59,77 @@ impl<const N: usize, S: Space<N>> Search for Configurations<N, S> {
     }
 
     fn time_bound(&self) -> usize {
-        match self.current.as_ref().and_then(|(_, search)| search.refuted) {
-            Some(Aim::FasterThan(time)) => time,
-            Some(Aim::Any) | None => 0,
-        }
+        let refuted = self.current.as_ref().and_then(|(_, search)| search.refuted);
+        refuted.and_then(Aim::time_to_beat).unwrap_or(0)
     }
 
     fn take_refutation(&mut self) -> Option<Refutation> {
-        let (units, search) = self.current.take()?;
-        Some(Refutation::new(units, search.refuted?))
+        let (units, mut search) = self.current.take()?;
+        let aim = search.refuted?;
+        if !self.keeps_evidence {
+            return Some(Refutation::new(units, aim, None));
+        }
+        if aim == Aim::Any {
+            search.forget_records();
+        }
+        let positions = Positions {
+            search,
+            aim,
+            layout: self.layout,
+            symmetry: self.symmetry.clone(),
+        };
+        Some(Refutation::new(units, aim, Some(Box::new(positions))))
+    }
+}
+
+/// The states of a search that has refuted `aim`. They are closed under its steps.
+struct Positions<const N: usize, S> {
+    search: BestFirst<N, S>,
+    aim: Aim,
+    layout: Layout,
+    symmetry: Arc<Symmetry<N>>,
+}
+
+impl<const N: usize, S: Space<N>> Evidence for Positions<N, S> {
+    fn method(&self) -> &'static str {
+        "search"
+    }
+
+    fn write(&self, out: &mut dyn Write, budget: &Budget) -> io::Result<()> {
+        for generator in self.symmetry.generators() {
+            write_symmetry(&generator.nodes, out)?;
+        }
+        let (space, marks) = (&self.search.space, self.layout.marks());
+        let push_marks = |state: Bits<N>, dropped: Bits<N>, text: &mut Vec<u8>| {
+            text.push(b':');
+            for bit in state.iter() {
+                text.extend_from_slice(if dropped.has(bit) { b" -" } else { b" " });
+                let kind = match marks[bit].kind {
+                    Kind::Black => "",
+                    Kind::White => "w",
+                    Kind::Pending => "t",
+                };
+                push_number(text, kind, marks[bit].node);
+            }
+            text.push(b'\n');
+        };
+        match self.aim {
+            Aim::Any => {
+                let format = |&state: &Bits<N>, text: &mut Vec<u8>| {
+                    push_marks(state, space.dropped(state), text)
+                };
+                write_each(self.search.expanded().iter(), format, out, budget)
+            }
+            Aim::FasterThan(time) => {
+                // The others were never expanded, and the checker's own estimate rules them out.
+                let format = |(state, steps): (Bits<N>, usize), text: &mut Vec<u8>| {
+                    if steps + space.estimate(state) < time {
+                        push_number(text, "", steps);
+                        push_marks(state, Bits::EMPTY, text);
+                    }
+                };
+                write_each(self.search.reached(), format, out, budget)
+            }
+        }
     }
 }

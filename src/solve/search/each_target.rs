@@ -64,7 +64,7 @@ impl Search for EachTarget {
     }
 
     fn take_refutation(&mut self) -> Option<Refutation> {
-        let (_, search) = self.current.as_mut()?;
-        search.take_refutation()
+        let (nodes, search) = self.current.as_mut()?;
+        Some(search.take_refutation()?.of_cone(nodes))
     }
 }

@@ -10,6 +10,8 @@ mod black_white;
 mod configurations;
 mod dymond_tompa;
 mod each_target;
+mod evidence;
+mod layout;
 mod masks;
 mod question;
 mod reversible;

@@ -1,7 +1,8 @@
 //! What a search is asked, and what it can answer.
 
+use super::evidence::Evidence;
 use crate::budget::{Budget, Stop};
-use crate::game::{Ending, Move, Rules};
+use crate::game::{Move, Rules};
 use crate::solve::options::parts;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +12,15 @@ pub(in crate::solve) enum Aim {
     FasterThan(usize),
 }
 
+impl Aim {
+    pub fn time_to_beat(self) -> Option<usize> {
+        match self {
+            Self::Any => None,
+            Self::FasterThan(time) => Some(time),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::solve) struct Question {
     pub rules: Rules,
@@ -18,21 +28,13 @@ pub(in crate::solve) struct Question {
     pub units: usize,
     pub aim: Aim,
     pub most_moves: usize,
+    /// Whether a refutation must come with what a certificate needs.
+    pub keeps_evidence: bool,
 }
 
 impl Question {
     pub(super) fn parts(&self) -> usize {
         parts(self.rules)
-    }
-
-    /// How many bits a configuration takes for each node.
-    pub(super) fn planes(&self) -> usize {
-        let pebbles = if self.rules.game.has_white() {
-            2 * self.parts()
-        } else {
-            1
-        };
-        pebbles + usize::from(self.rules.ending == Ending::Visit)
     }
 }
 
@@ -43,20 +45,49 @@ pub(in crate::solve) enum Answer {
     Impossible,
 }
 
-/// No strategy within `units` meets `aim`. Nothing outside this module's parent can make one.
+/// No strategy within `units` meets `aim`. Only a search can make one.
 pub(in crate::solve) struct Refutation {
-    pub(super) units: usize,
-    pub(super) aim: Aim,
-    pub(super) is_of_window: bool,
+    units: usize,
+    aim: Aim,
+    is_of_window: bool,
+    /// The nodes that were searched, if that was only to visit the last of them.
+    visited_cone: Option<Vec<usize>>,
+    evidence: Option<Box<dyn Evidence>>,
 }
 
 impl Refutation {
-    pub(super) fn new(units: usize, aim: Aim) -> Self {
+    pub(super) fn new(units: usize, aim: Aim, evidence: Option<Box<dyn Evidence>>) -> Self {
         Self {
             units,
             aim,
             is_of_window: false,
+            visited_cone: None,
+            evidence,
         }
+    }
+
+    /// Carries a refutation for one target's cone over to the graph that has these nodes.
+    pub(super) fn of_cone(self, nodes: &[usize]) -> Self {
+        debug_assert_eq!(self.aim, Aim::Any, "a part's time says nothing here");
+        Self {
+            visited_cone: Some(nodes.to_vec()),
+            ..self
+        }
+    }
+
+    pub(super) fn of_window(self, nodes: &[usize]) -> Self {
+        Self {
+            is_of_window: true,
+            ..self.of_cone(nodes)
+        }
+    }
+
+    pub fn visited_cone(&self) -> Option<&[usize]> {
+        self.visited_cone.as_deref()
+    }
+
+    pub fn evidence(&self) -> Option<&dyn Evidence> {
+        self.evidence.as_deref()
     }
 
     pub fn units(&self) -> usize {

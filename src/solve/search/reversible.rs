@@ -66,6 +66,10 @@ impl<const N: usize> Space<N> for Reversible<N> {
         Ok(())
     }
 
+    fn dropped(&self, _: Bits<N>) -> Bits<N> {
+        Bits::EMPTY
+    }
+
     fn moves(&self, path: &[Step<N>], _: usize) -> Option<Vec<Move>> {
         let dag = &self.masks.dag;
         Some(

@@ -4,6 +4,7 @@ use super::black::Black;
 use super::black_white::BlackWhite;
 use super::configurations::Configurations;
 use super::dymond_tompa::DymondTompa;
+use super::layout::Layout;
 use super::question::{Aim, Question, Search};
 use super::reversible::Reversible;
 use crate::budget::{Budget, Stop};
@@ -18,7 +19,7 @@ pub(super) fn search(
     question: Question,
     budget: &Budget,
 ) -> Result<Box<dyn Search>, Stop> {
-    match (dag.len() * question.planes()).div_ceil(64) {
+    match Layout::new(dag.len(), question.rules).bits().div_ceil(64) {
         1 => of_width::<1>(dag, question, budget),
         2 => of_width::<2>(dag, question, budget),
         3..=4 => of_width::<4>(dag, question, budget),
@@ -46,8 +47,6 @@ fn of_width<const N: usize>(
         (Game::Reversible, Aim::FasterThan(_)) => {
             Box::new(Configurations::<N, Reversible<N>>::new(dag, question))
         }
-        (Game::Reversible, Aim::Any) => {
-            Box::new(DymondTompa::<N>::new(dag, question.rules.ending, budget))
-        }
+        (Game::Reversible, Aim::Any) => Box::new(DymondTompa::<N>::new(dag, question, budget)),
     })
 }

@@ -24,6 +24,9 @@ pub(super) trait Space<const N: usize>: Send + Sync {
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop>;
 
+    /// Where the state's only step is to do without some of its bits, those bits.
+    fn dropped(&self, state: Bits<N>) -> Bits<N>;
+
     /// The strategy that a path from the start to a goal stands for, unless it has more than `most`
     /// moves.
     fn moves(&self, path: &[Step<N>], most: usize) -> Option<Vec<Move>>;

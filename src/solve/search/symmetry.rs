@@ -9,6 +9,7 @@
 //! cost.
 
 use super::bits::Bits;
+use super::layout::{Layout, Mark};
 use crate::graph::Dag;
 use crate::solve::board::mix;
 
@@ -21,6 +22,10 @@ const EFFORT: usize = 400_000;
 
 /// A permutation of the bits of a configuration.
 pub(super) struct Generator<const N: usize> {
+    /// Its place among the generators.
+    pub number: usize,
+    /// Each node's image.
+    pub nodes: Vec<usize>,
     moved: Bits<N>,
     image: Vec<u16>,
     is_involution: bool,
@@ -39,7 +44,7 @@ impl<const N: usize> Generator<N> {
         (bits - self.moved) | Bits::of(self.moved.iter().filter(|&bit| bits.has(self.map(bit))))
     }
 
-    pub fn map(&self, bit: usize) -> usize {
+    fn map(&self, bit: usize) -> usize {
         self.image[bit].into()
     }
 }
@@ -47,27 +52,31 @@ impl<const N: usize> Generator<N> {
 pub(super) struct Symmetry<const N: usize>(Vec<Generator<N>>);
 
 impl<const N: usize> Symmetry<N> {
-    /// For configurations in which bit `plane * dag.len() + node` speaks of `node`.
-    pub fn new(dag: &Dag, planes: usize) -> Self {
-        let nodes = dag.len();
-        let spread = |permutation: Vec<usize>| {
-            let image = (0..planes * nodes)
-                .map(|bit| (bit - bit % nodes + permutation[bit % nodes]) as u16);
-            let image: Vec<u16> = image.collect();
+    pub fn new(dag: &Dag, layout: Layout) -> Self {
+        let marks = layout.marks();
+        let mut permutations = automorphisms(dag);
+        // The small ones go first, so that a tree is folded from its leaves up.
+        permutations.sort_by_key(|nodes| dag.nodes().filter(|&node| nodes[node] != node).count());
+        let mut generators = Vec::new();
+        for (number, nodes) in permutations.into_iter().enumerate() {
+            let image_of =
+                |mark: &Mark| (layout.bit(mark.kind, nodes[mark.node]) + mark.level) as u16;
+            let image: Vec<u16> = marks.iter().map(image_of).collect();
             let moved = Bits::of((0..image.len()).filter(|&bit| usize::from(image[bit]) != bit));
-            let is_involution = dag
-                .nodes()
-                .all(|node| permutation[permutation[node]] == node);
-            Generator {
+            let is_involution = dag.nodes().all(|node| nodes[nodes[node]] == node);
+            generators.push(Generator {
+                number,
+                nodes,
                 moved,
                 image,
                 is_involution,
-            }
-        };
-        let mut generators: Vec<Generator<N>> =
-            automorphisms(dag).into_iter().map(spread).collect();
-        generators.sort_by_key(|generator| generator.moved.len());
+            });
+        }
         Self(generators)
+    }
+
+    pub fn generators(&self) -> &[Generator<N>] {
+        &self.0
     }
 
     /// About what folding a configuration with this many bits costs, in the units of

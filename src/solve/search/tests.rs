@@ -17,6 +17,7 @@ fn question(rules: Rules, units: u8, aim: Aim) -> Question {
         units: units.into(),
         aim,
         most_moves: usize::MAX,
+        keeps_evidence: false,
     }
 }
 

@@ -114,10 +114,7 @@ impl<'a> Windows<'a> {
             return Ok(None);
         };
         let refutation = search.take_refutation();
-        Ok(refutation.map(|refutation| Refutation {
-            is_of_window: true,
-            ..refutation
-        }))
+        Ok(refutation.map(|refutation| refutation.of_window(nodes)))
     }
 }
 
@@ -147,6 +144,7 @@ mod tests {
                     units,
                     aim: Aim::Any,
                     most_moves: 0,
+                    keeps_evidence: false,
                 };
                 Windows {
                     size: 9,

@@ -6,6 +6,7 @@
 //! that make room for it.
 
 use super::bits::Bits;
+use super::layout::{Kind, Layout, Mark};
 use super::masks::Masks;
 use super::question::{Aim, Question};
 use super::space::{Space, Step};
@@ -13,8 +14,6 @@ use crate::budget::Stop;
 use crate::game::{Ending, Move, Op, Pebbles};
 use std::sync::Arc;
 
-/// With Q parts to a pebble, planes 0..Q count each node's black and planes Q..2Q its white, in
-/// unary. With the ending `visit`, plane 2Q holds the targets not yet visited.
 pub(super) struct BlackWhite<const N: usize> {
     masks: Arc<Masks<N>>,
     question: Question,
@@ -22,9 +21,9 @@ pub(super) struct BlackWhite<const N: usize> {
     /// The leaves that are never stored. When time does not count, a leaf can be pebbled afresh at
     /// each use, in the room that its stored pebble would have taken then.
     unstored: Bits<N>,
-    /// The planes that count black.
+    layout: Layout,
     black_bits: Bits<N>,
-    node_of_bit: Vec<(usize, usize)>,
+    marks: Vec<Mark>,
 }
 
 /// What a state says about whole nodes.
@@ -38,37 +37,28 @@ struct Summary<const N: usize> {
 }
 
 impl<const N: usize> BlackWhite<N> {
-    fn bit(&self, plane: usize, node: usize) -> usize {
-        plane * self.masks.dag.len() + node
-    }
-
-    fn count(&self, state: &Bits<N>, first_plane: usize, node: usize) -> usize {
-        (0..self.parts)
-            .take_while(|level| state.has(self.bit(first_plane + level, node)))
+    fn count(&self, state: &Bits<N>, kind: Kind, node: usize) -> usize {
+        let first = self.layout.bit(kind, node);
+        (first..first + self.parts)
+            .take_while(|&bit| state.has(bit))
             .count()
     }
 
     fn black(&self, state: &Bits<N>, node: usize) -> usize {
-        self.count(state, 0, node)
+        self.count(state, Kind::Black, node)
     }
 
     fn white(&self, state: &Bits<N>, node: usize) -> usize {
-        self.count(state, self.parts, node)
+        self.count(state, Kind::White, node)
     }
 
-    fn with_count(
-        &self,
-        mut state: Bits<N>,
-        first_plane: usize,
-        node: usize,
-        count: usize,
-    ) -> Bits<N> {
+    fn with_count(&self, mut state: Bits<N>, kind: Kind, node: usize, count: usize) -> Bits<N> {
+        let first = self.layout.bit(kind, node);
         for level in 0..self.parts {
-            let bit = self.bit(first_plane + level, node);
             if level < count {
-                state.insert(bit);
+                state.insert(first + level);
             } else {
-                state.remove(bit);
+                state.remove(first + level);
             }
         }
         state
@@ -80,24 +70,25 @@ impl<const N: usize> BlackWhite<N> {
             unfinished = self.masks.targets;
         }
         let mut units = 0;
-        for (plane, node) in state.iter().map(|bit| self.node_of_bit[bit]) {
-            if plane == 2 * self.parts {
-                unfinished.insert(node);
-                continue;
-            }
-            units += 1;
-            if plane >= self.parts {
-                any_white.insert(node);
-                unfinished.insert(node);
-                if self.black(&state, node) + plane + 1 == 2 * self.parts {
-                    full.insert(node);
+        for Mark { kind, node, level } in state.iter().map(|bit| self.marks[bit]) {
+            match kind {
+                Kind::Black => {
+                    units += 1;
+                    any_black.insert(node);
+                    if level + 1 == self.parts {
+                        full.insert(node);
+                        unfinished.remove(node);
+                    }
                 }
-            } else if plane + 1 == self.parts {
-                any_black.insert(node);
-                full.insert(node);
-                unfinished.remove(node);
-            } else {
-                any_black.insert(node);
+                Kind::White => {
+                    units += 1;
+                    any_white.insert(node);
+                    unfinished.insert(node);
+                    if self.black(&state, node) + level + 1 == self.parts {
+                        full.insert(node);
+                    }
+                }
+                Kind::Pending => unfinished.insert(node),
             }
         }
         Summary {
@@ -136,7 +127,7 @@ impl<const N: usize> BlackWhite<N> {
                 };
                 if early <= units - taken {
                     self.shed(
-                        self.with_count(state, 0, node, held - taken),
+                        self.with_count(state, Kind::Black, node, held - taken),
                         (rest, late),
                         (units - taken, early),
                         emit,
@@ -166,8 +157,22 @@ impl<const N: usize> BlackWhite<N> {
             - Bits::of(
                 (state & self.black_bits)
                     .iter()
-                    .filter(|&bit| !useful.has(self.node_of_bit[bit].1)),
+                    .filter(|&bit| !useful.has(self.marks[bit].node)),
             )
+    }
+
+    /// A confirmation that needs no guess and no removal leads to a state that dominates this one,
+    /// so when time does not count no other step need be tried. The white falls each time, so this
+    /// cannot go on for ever.
+    fn free_confirmation(&self, summary: &Summary<N>) -> Option<usize> {
+        if self.question.aim != Aim::Any {
+            return None;
+        }
+        summary.any_white.iter().find(|&node| {
+            let missing = self.masks.children[node] - summary.full;
+            missing.is_subset(&self.unstored)
+                && summary.units + self.parts * missing.len() <= self.question.units
+        })
     }
 
     fn work_on(
@@ -187,13 +192,13 @@ impl<const N: usize> BlackWhite<N> {
         for child in (*children - self.unstored - summary.full).iter() {
             let guessed = parts - self.black(&state, child);
             stored += guessed - self.white(&state, child);
-            ready = self.with_count(ready, parts, child, guessed);
+            ready = self.with_count(ready, Kind::White, child, guessed);
         }
         let others = summary.any_black - *children;
         if white > 0 {
             // Taking all the white off needs no more room than taking a part, and dominates it.
             let excess = (stored + leaves).saturating_sub(limit);
-            let confirmed = self.with_count(ready, parts, node, 0);
+            let confirmed = self.with_count(ready, Kind::White, node, 0);
             self.shed(confirmed, (others, children), (excess, 0), &mut |next| {
                 emit(self.tidy(next), node)
             })?;
@@ -216,9 +221,9 @@ impl<const N: usize> BlackWhite<N> {
             if after < limit + excess && amount < parts - white {
                 continue; // The same removals make room for a larger amount, which dominates this one.
             }
-            let placed = self.with_count(ready, 0, node, amount);
+            let placed = self.with_count(ready, Kind::Black, node, amount);
             let holders = (holders.without(node), children);
-            let pending = self.bit(2 * parts, node);
+            let pending = self.layout.bit(Kind::Pending, node);
             if amount == parts && self.question.rules.ending == Ending::Visit && state.has(pending)
             {
                 let visited = placed.without(pending);
@@ -302,23 +307,25 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
             |&node: &usize| question.aim == Aim::Any && dag.is_leaf(node) && !dag.is_target(node);
         let unstored = Bits::of(dag.nodes().filter(is_unstored));
         let black_bits = Bits::of(0..parts * dag.len());
-        let node_of_bit = (0..=2 * parts)
-            .flat_map(|plane| dag.nodes().map(move |node| (plane, node)))
-            .collect();
+        let layout = Layout::new(dag.len(), question.rules);
         Self {
             masks,
             question,
             parts,
             unstored,
             black_bits,
-            node_of_bit,
+            layout,
+            marks: layout.marks(),
         }
     }
 
     fn start(&self) -> Bits<N> {
         match self.question.rules.ending {
             Ending::Keep => Bits::EMPTY,
-            Ending::Visit => self.masks.in_plane(self.masks.targets, 2 * self.parts),
+            Ending::Visit => {
+                let pending = |target| self.layout.bit(Kind::Pending, target);
+                Bits::of(self.masks.targets.iter().map(pending))
+            }
         }
     }
 
@@ -339,17 +346,7 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let summary = self.summary(state);
-        // A confirmation that needs no guess and no removal leads to a state that dominates this
-        // one, so when time does not count no other step need be tried. The white falls each time,
-        // so this cannot go on for ever.
-        let is_free = |&node: &usize| {
-            let missing = self.masks.children[node] - summary.full;
-            missing.is_subset(&self.unstored)
-                && summary.units + self.parts * missing.len() <= self.question.units
-        };
-        if self.question.aim == Aim::Any
-            && let Some(node) = summary.any_white.iter().find(is_free)
-        {
+        if let Some(node) = self.free_confirmation(&summary) {
             return self.work_on(node, state, &summary, emit);
         }
         // A fully black node has nothing to gain from a step.
@@ -357,6 +354,13 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         useful
             .iter()
             .try_for_each(|node| self.work_on(node, state, &summary, emit))
+    }
+
+    fn dropped(&self, state: Bits<N>) -> Bits<N> {
+        match self.free_confirmation(&self.summary(state)) {
+            Some(node) => state - self.with_count(state, Kind::White, node, 0),
+            None => Bits::EMPTY,
+        }
     }
 
     fn moves(&self, path: &[Step<N>], _: usize) -> Option<Vec<Move>> {

@@ -40,6 +40,7 @@ fn assert_nothing_is_lost(graph: &Graph, rules: Rules, position: Position, units
                 units: units.into(),
                 aim,
                 most_moves: 0,
+                keeps_evidence: false,
             },
         );
         let (mut state, mut position) = (space.start(), position);
@@ -47,12 +48,12 @@ fn assert_nothing_is_lost(graph: &Graph, rules: Rules, position: Position, units
             if space.unstored.has(node) {
                 (position.black[node], position.white[node]) = (0, 0);
             }
-            state = space.with_count(state, 0, node, position.black[node].into());
-            state = space.with_count(state, space.parts, node, position.white[node].into());
+            state = space.with_count(state, Kind::Black, node, position.black[node].into());
+            state = space.with_count(state, Kind::White, node, position.white[node].into());
             let is_visited =
                 graph.dag().is_target(node) && usize::from(position.black[node]) == space.parts;
             if rules.ending == Ending::Visit && is_visited {
-                state.remove(space.bit(2 * space.parts, node));
+                state.remove(space.layout.bit(Kind::Pending, node));
                 position.visited |= 1 << node;
             }
         }

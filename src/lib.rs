@@ -49,5 +49,8 @@ pub use game::{Cost, Ending, Game, Move, Op, Pebbles, Rules, Strategy, Violation
 pub use graph::{Format, Graph, GraphBuilder, ReadOptions};
 pub use problem::{Input, Problem};
 pub use program::{Compiled, Goal, Program, ProgramBuilder, compile};
-pub use solve::{Point, Proof, Solution, SolveOptions, Tradeoff, solve, tradeoff};
+pub use solve::{
+    Certificate, Certified, Point, Proof, Solution, SolveOptions, Tradeoff, certify, solve,
+    tradeoff,
+};
 pub use source::Source;

@@ -64,31 +64,45 @@ pub(super) fn write(
     path: Option<&Path>,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    let path = path.filter(|&path| path != Path::new("-"));
-    let place = path.map_or("standard output".to_owned(), |path| {
+    if write_any_size(path, contents)? > limits::FILE_BYTES {
+        let (place, most) = (place(path), limits::FILE_BYTES >> 20);
+        tell(format!(
+            "warning: {place}: this is over {most} MiB, so other commands will refuse to read it"
+        ));
+    }
+    Ok(())
+}
+
+/// The file that is named, or `None` for standard output.
+pub(super) fn file(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|&path| path != Path::new("-"))
+}
+
+fn place(path: Option<&Path>) -> String {
+    file(path).map_or("standard output".to_owned(), |path| {
         path.display().to_string()
-    });
-    let written = match path {
+    })
+}
+
+/// Gives the number of bytes written.
+pub(super) fn write_any_size(
+    path: Option<&Path>,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<u64> {
+    let place = place(path);
+    let written = match file(path) {
         None => buffered(io::stdout().lock(), contents).map(Some),
         Some(path) => replace(path, contents),
     };
     match written {
-        Ok(Some(bytes)) if bytes > limits::FILE_BYTES => {
-            let most = limits::FILE_BYTES >> 20;
-            tell(format!(
-                "warning: {place}: this is over {most} MiB, so other commands will refuse to read it"
-            ));
-        }
+        Ok(Some(bytes)) => Ok(bytes),
         Ok(None) => {
-            return Err(Error::from(Stop::Interrupted).within(format!("{place} is left as it was")));
+            Err(Error::from(Stop::Interrupted).within(format!("{place} is left as it was")))
         }
         // A reader that has seen enough, such as `head`, is no error.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            bail!("{place}: cannot write: {error}")
-        }
-        _ => {}
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(0),
+        Err(error) => bail!("{place}: cannot write: {error}"),
     }
-    Ok(())
 }
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.

@@ -4,11 +4,13 @@ use super::Exit;
 use super::draw::Page;
 use super::input::PebblingFlags;
 use super::limits::Limits;
-use super::output::Output;
-use crate::error::{ErrorKind, Result};
+use super::output::{Output, file, write_any_size};
+use super::save::writable;
+use crate::error::{ErrorKind, Result, bail};
 use crate::game::Pebbles;
-use crate::solve::{SolveOptions, solve};
+use crate::solve::{Solution, SolveOptions, certify, solve};
 use serde_json::json;
+use std::path::{Path, PathBuf, absolute};
 
 /// Find the fewest pebbles, with a strategy
 #[derive(clap::Args)]
@@ -20,6 +22,9 @@ pub(super) struct Arguments {
     /// With `time`, also find the least time, at the fewest pebbles or within --pebbles
     #[arg(long, alias = "minimise", value_name = "WHAT", value_parser = ["pebbles", "time"])]
     minimize: Option<String>,
+    /// Write the evidence for the lower bounds to FILE, for `verify --certificate`
+    #[arg(long, value_name = "FILE", value_parser = writable())]
+    certificate: Option<PathBuf>,
     /// List every move, however many there are
     #[arg(long)]
     moves: bool,
@@ -34,20 +39,36 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments {
-        pebbles, output, ..
-    } = arguments;
+    let certificate = arguments.certificate.as_deref();
+    let place = |path: Option<&Path>| file(path).map(|path| absolute(path).unwrap_or_default());
+    if certificate.is_some()
+        && place(certificate) == place(arguments.output.destination.output.as_deref())
+    {
+        bail!("the certificate and the result would go to the same place; give each its own");
+    }
     let (rules, graph, options) = arguments.pebbling.load()?;
-    let minimize_time = arguments.minimize.as_deref() == Some("time");
     let options = SolveOptions {
-        pebbles,
-        minimize_time,
+        pebbles: arguments.pebbles,
+        minimize_time: arguments.minimize.as_deref() == Some("time"),
         ..options
     };
-    match arguments
-        .limits
-        .within(|budget| solve(&graph, rules, &options, budget))
-    {
+    let limits = &arguments.limits;
+    if certificate.is_none() {
+        return report(
+            &arguments,
+            limits.within(|budget| solve(&graph, rules, &options, budget)),
+        );
+    }
+    let certified = limits.within(|budget| certify(&graph, rules, &options, budget))?;
+    // The result goes first, so that it is not lost if the disk has no room for the certificate.
+    let exit = report(&arguments, certified.solution);
+    write_any_size(certificate, |out| certified.certificate.write(out))?;
+    exit
+}
+
+fn report(arguments: &Arguments, solution: Result<Solution>) -> Result<Exit> {
+    let output = &arguments.output;
+    match solution {
         Ok(solution) => {
             match arguments.moves {
                 true => output.print(format_args!("{solution:#}"), &solution)?,

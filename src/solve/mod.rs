@@ -6,6 +6,7 @@
 
 mod anneal;
 mod board;
+mod certificate;
 mod construct;
 mod improver;
 mod options;
@@ -19,13 +20,14 @@ mod strategies;
 mod theorems;
 mod tradeoff;
 
+pub use certificate::{Certificate, Certified};
 pub use options::SolveOptions;
 pub use proof::Proof;
 pub use solution::Solution;
 pub use tradeoff::{Point, Tradeoff, tradeoff};
 
 use crate::budget::{Budget, Stop};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::game::Rules;
 use crate::graph::Graph;
 use board::Board;
@@ -38,8 +40,8 @@ const PEBBLES_SHARE: f64 = 0.88;
 /// Finds a strategy with the fewest pebbles, or the best that the budget allows, with a proved
 /// lower bound.
 ///
-/// With [`SolveOptions::pebbles`] it fails with [`Refuted`](crate::ErrorKind::Refuted) if they are
-/// proved too few, and with [`Limit`](crate::ErrorKind::Limit) if the budget ends before that is
+/// With [`SolveOptions::pebbles`] it fails with [`Refuted`](ErrorKind::Refuted) if they are
+/// proved too few, and with [`Limit`](ErrorKind::Limit) if the budget ends before that is
 /// settled.
 pub fn solve(
     graph: &Graph,
@@ -47,11 +49,58 @@ pub fn solve(
     options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Solution> {
-    let rules = options::with_default_denominator(rules)?;
+    let rules = rules.with_default_denominator()?;
     let board = Board::new(graph, rules.slide);
     let mut scheduler = Scheduler::new(graph, &board, rules, options, budget)?;
     let stopped = settle(&mut scheduler, options, budget);
     conclude(&scheduler, rules, options, stopped)
+}
+
+/// As [`solve`], but keeps the evidence for the lower bounds, which takes more memory.
+///
+/// There is a certificate even where [`SolveOptions::pebbles`] are too few, or a limit stops the
+/// work. So it fails only on bad options.
+///
+/// ```
+/// use pebbling::{Budget, CertificateChecker, Game, Graph, Rules, SolveOptions, certify};
+///
+/// let (pyramid, budget) = (Graph::family("pyramid:5")?, Budget::default());
+/// let certified = certify(&pyramid, Rules::new(Game::Black), &SolveOptions::default(), &budget)?;
+/// let mut text = Vec::new();
+/// certified.certificate.write(&mut text)?;
+///
+/// let strategy = certified.solution?.strategy;
+/// let verified = CertificateChecker::new("bound.cert", &text[..]).check(&strategy, &budget)?;
+/// assert!(verified.is_optimal() && verified.trusts.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn certify(
+    graph: &Graph,
+    rules: Rules,
+    options: &SolveOptions,
+    budget: &Budget,
+) -> Result<Certified> {
+    let rules = rules.with_default_denominator()?;
+    let board = Board::new(graph, rules.slide);
+    let mut scheduler = Scheduler::new(graph, &board, rules, options, budget)?;
+    scheduler.keeps_evidence = true;
+    let stopped = settle(&mut scheduler, options, budget);
+    let solution = match conclude(&scheduler, rules, options, stopped) {
+        Err(error) if error.kind() == ErrorKind::Internal => return Err(error),
+        solution => solution,
+    };
+    let certificate = Certificate {
+        graph: graph.clone(),
+        original: board.original.clone(),
+        rules,
+        proved: scheduler.proved,
+        pebbles: solution.as_ref().ok().map(|solution| solution.pebbles),
+        threads: budget.thread_count(),
+    };
+    Ok(Certified {
+        solution,
+        certificate,
+    })
 }
 
 /// Works on the pebbles and then on the time. Gives the first limit that was met.

@@ -1,11 +1,6 @@
 //! What the solver is asked.
 
-use crate::error::{Result, bail};
 use crate::game::{Pebbles, Rules};
-use crate::limits;
-
-/// Halves reach the paper's bounds on binary trees.
-const DEFAULT_DENOMINATOR: u32 = 2;
 
 /// What to ask of [`solve`](crate::solve()). By default it minimises the pebbles.
 #[derive(Clone, Debug, Default)]
@@ -24,19 +19,6 @@ pub struct SolveOptions {
     pub max_moves: Option<usize>,
     /// Run no exact search.
     pub heuristics_only: bool,
-}
-
-/// The solver counts in parts of a pebble, so the fractional game needs a denominator.
-pub(super) fn with_default_denominator(rules: Rules) -> Result<Rules> {
-    let rules = rules.with_denominator(rules.denominator.unwrap_or(DEFAULT_DENOMINATOR));
-    let parts = rules.parts().unwrap_or(1);
-    if !(1..=limits::DENOMINATOR).contains(&parts) {
-        bail!(
-            "the denominator must be from 1 to {}, not {parts}",
-            limits::DENOMINATOR
-        );
-    }
-    Ok(rules)
 }
 
 /// Into how many units the solver cuts a pebble.

@@ -4,7 +4,7 @@ use super::options::parts;
 use crate::budget::Stop;
 use crate::error::{Error, ErrorKind};
 use crate::game::{Pebbles, Rules};
-use crate::text::{counted, named_enum};
+use crate::text::{counted, named_enum, within_scope};
 
 named_enum! {
     /// Where a lower bound comes from.
@@ -39,16 +39,6 @@ impl Proof {
             self.to_string()
         }
     }
-}
-
-/// The field `proof_scope`.
-pub(super) fn scope(parts: Option<u32>) -> Option<String> {
-    parts.map(|parts| format!("among multiples of 1/{parts}"))
-}
-
-/// The scope as the end of a phrase.
-pub(super) fn within_scope(parts: Option<u32>) -> String {
-    scope(parts).map_or(String::new(), |scope| format!(" {scope}"))
 }
 
 /// No strategy takes fewer than `units` parts of a pebble.

@@ -1,9 +1,9 @@
 //! What the solver hands back, as a value, as text and as JSON.
 
-use super::proof::{Proof, scope, within_scope};
+use super::proof::Proof;
 use crate::budget::Stop;
 use crate::game::{Pebbles, Strategy, StrategyFile};
-use crate::text::counted;
+use crate::text::{counted, scope, within_scope};
 use serde_json::json;
 use std::fmt;
 

@@ -1,14 +1,14 @@
 //! The least time for each number of pebbles.
 
 use super::board::Board;
-use super::options::{SolveOptions, parts, with_default_denominator};
-use super::proof::{Proof, scope, within_scope};
+use super::options::{SolveOptions, parts};
+use super::proof::Proof;
 use super::scheduler::{Persistence, Scheduler};
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::game::{Pebbles, Rules};
 use crate::graph::Graph;
-use crate::text::{counted, table};
+use crate::text::{counted, scope, table, within_scope};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 use std::fmt;
@@ -68,7 +68,7 @@ pub fn tradeoff(
     options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Tradeoff> {
-    let rules = with_default_denominator(rules)?;
+    let rules = rules.with_default_denominator()?;
     let unbounded = SolveOptions {
         pebbles: None,
         ..options.clone()

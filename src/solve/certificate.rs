@@ -1,0 +1,92 @@
+//! Writing what is proved as `pebbling-certificate/1`. Each search writes its own steps.
+
+use super::options::parts;
+use super::proved::Proved;
+use super::search::Refutation;
+use super::solution::Solution;
+use crate::budget::Budget;
+use crate::certificate::FORMAT;
+use crate::error::Result;
+use crate::game::{Pebbles, Rules};
+use crate::graph::Graph;
+use std::fmt;
+use std::io::{self, BufWriter, Write};
+
+/// What [`certify`](crate::certify) gives.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Certified {
+    /// What [`solve`](crate::solve()) would give.
+    pub solution: Result<Solution>,
+    /// The evidence for the lower bounds in `solution`, or in its error.
+    pub certificate: Certificate,
+}
+
+/// The evidence for lower bounds. It holds the tables of the searches that proved them.
+pub struct Certificate {
+    pub(super) graph: Graph,
+    /// Each of the solver's nodes in `graph`.
+    pub(super) original: Vec<usize>,
+    pub(super) rules: Rules,
+    pub(super) proved: Proved,
+    /// The strategy's pebbles, which the claim of time is for.
+    pub(super) pebbles: Option<Pebbles>,
+    pub(super) threads: usize,
+}
+
+impl Certificate {
+    /// Writes the text that a [`CertificateChecker`](crate::CertificateChecker) reads.
+    pub fn write(&self, out: impl Write) -> io::Result<()> {
+        let mut out = BufWriter::new(out);
+        let bound = self.proved.pebbles();
+        let units = self.pebbles.map(|pebbles| pebbles.units(parts(self.rules)));
+        writeln!(out, "{FORMAT}")?;
+        writeln!(out, "claim pebbles {}", bound.pebbles(self.rules))?;
+        if let Some(units) = units {
+            writeln!(out, "claim time {}", self.proved.time(units))?;
+        }
+        match self.proved.pebbles_refutation() {
+            Some(refutation) => self.write_proof("pebbles", refutation, &mut out)?,
+            None => writeln!(out, "proof pebbles by {}", bound.proof)?,
+        }
+        if let Some(refutation) = units.and_then(|units| self.proved.time_refutation(units)) {
+            self.write_proof("time", refutation, &mut out)?;
+        }
+        out.flush()
+    }
+
+    fn write_proof(
+        &self,
+        claim: &str,
+        refutation: &Refutation,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let evidence = refutation
+            .evidence()
+            .expect("every search was asked to keep its evidence");
+        let within = Pebbles::from_units(refutation.units(), parts(self.rules));
+        writeln!(
+            out,
+            "proof {claim} by {} within {within}",
+            evidence.method()
+        )?;
+        let all: Vec<usize> = (0..self.original.len()).collect();
+        for &node in refutation.visited_cone().unwrap_or(&all) {
+            let name = serde_json::to_string(self.graph.name(self.original[node]))?;
+            writeln!(out, "node {name}")?;
+        }
+        if let Some(cone) = refutation.visited_cone() {
+            writeln!(out, "visit {}", cone.len() - 1)?;
+        }
+        evidence.write(out, &Budget::default().threads(self.threads))?;
+        writeln!(out, "end")
+    }
+}
+
+impl fmt::Debug for Certificate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Certificate")
+            .field("bound", &self.proved.pebbles())
+            .finish_non_exhaustive()
+    }
+}

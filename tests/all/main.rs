@@ -1,6 +1,7 @@
 //! The integration tests, as one binary so that they link once.
 
 mod arguments;
+mod certificates;
 mod check;
 mod cli;
 mod compile;

@@ -1,6 +1,7 @@
 //! What must hold of every reader on any bytes at all. The fuzzer and the tests share it.
 
 use pebbling::*;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 /// Larger things are only read, so that the fuzzer stays quick.
@@ -17,6 +18,7 @@ pub fn read_anything(reader: &str, file: &[u8]) {
         "family" => clean(Graph::family(&String::from_utf8_lossy(file)))
             .into_iter()
             .for_each(use_graph),
+        "certificate" => use_certificate(file),
         // Only `draw` reads traces, and it also has to tell what a file holds.
         "drawing" => {
             let source = Source::new("-", file);
@@ -138,5 +140,44 @@ fn use_program(program: Program) {
         let mut options = AuditOptions::default();
         options.force = true;
         clean(audit(&program, &options, &budget()));
+    }
+}
+
+/// Whatever a certificate says, it cannot show more than a legal strategy takes.
+fn use_certificate(file: &[u8]) {
+    static STRATEGIES: LazyLock<Vec<Strategy>> = LazyLock::new(|| {
+        let mut options = SolveOptions::default();
+        options.minimize_time = true;
+        let mut strategies = Vec::new();
+        for (name, ending) in [
+            ("tree:3", Ending::Visit),
+            ("butterfly:2", Ending::Keep),
+            ("pyramid:3", Ending::Keep),
+        ] {
+            for &game in Game::ALL {
+                let (graph, rules) = (
+                    Graph::family(name).unwrap(),
+                    Rules::new(game).with_ending(ending),
+                );
+                strategies.push(
+                    solve(&graph, rules, &options, &Budget::default())
+                        .unwrap()
+                        .strategy,
+                );
+            }
+        }
+        strategies
+    });
+    let budget = budget();
+    for strategy in STRATEGIES.iter() {
+        match CertificateChecker::new("file", file).check(strategy, &budget) {
+            Ok(verified) => {
+                let cost = verified.cost.unwrap();
+                assert!(
+                    verified.lower_bound <= cost.pebbles && verified.time_lower_bound <= cost.time
+                );
+            }
+            Err(error) => assert!(error.to_string().starts_with("file, line"), "{error}"),
+        }
     }
 }

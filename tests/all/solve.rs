@@ -1,5 +1,6 @@
 //! The solver against recorded answers and against a naive search.
 
+use crate::certificates::assert_certified;
 use crate::naive::games;
 use crate::support::*;
 use pebbling::*;
@@ -17,10 +18,10 @@ pub fn rules_of(row: &Value) -> Rules {
 fn assert_row(graph: &Graph, row: &Value) {
     for search in [false, true] {
         let minimize_time = !row["time"].is_null() && search;
-        let solution = solved(graph, rules_of(row), |it| {
-            (it.search, it.minimize_time) = (search, minimize_time)
-        })
-        .unwrap();
+        let mut options = SolveOptions::default();
+        (options.search, options.minimize_time) = (search, minimize_time);
+        let budget = Budget::default().threads(2);
+        let (solution, _) = assert_certified(graph, rules_of(row), &options, &budget);
         assert_eq!(solution.pebbles.to_string(), row["pebbles"], "{row}");
         assert!(
             solution.is_optimal() && (!search || solution.proof == Proof::Search),

@@ -11,6 +11,7 @@ mod damaged;
 mod docs;
 mod evaluate;
 mod files;
+mod forgeries;
 mod formats;
 mod generators;
 mod graphs;

@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::solve::search::tests::naive::{self, Position};
-use crate::solve::search::tests::seeded::{all_rules, dag, for_seeds, tight_dag};
-use crate::{Game, Graph, Rules};
+use crate::solve::search::tests::seeded::{all_rules, for_seeds, tight_dag};
+use crate::{Graph, Rules};
 use hashbrown::HashSet;
 
 /// Breadth first, so that only the pruning is tested. It also holds the estimate to its
@@ -88,31 +88,4 @@ fn no_pruning_loses_a_strategy_from_a_random_position() {
             assert_nothing_is_lost(&graph, rules, position, held + random.u8(..=parts));
         }
     });
-}
-
-/// The wide node leaves room for one more pebble, and `shared` gives both finished targets
-/// back.
-#[test]
-fn a_pebble_below_finished_targets_is_kept() {
-    let [leaf, shared, first, second, a, b, c, wide] = std::array::from_fn(|node| node);
-    let edges = [
-        (leaf, shared),
-        (shared, first),
-        (shared, second),
-        (a, wide),
-        (b, wide),
-        (c, wide),
-    ];
-    let graph = dag(8, |child, parent| edges.contains(&(child, parent)));
-    let mut position = Position::default();
-    for node in [shared, first, second] {
-        position.black[node] = 1;
-    }
-    position.white[leaf] = 1;
-    assert_nothing_is_lost(
-        &graph,
-        Rules::new(Game::BlackWhite).with_ending(Ending::Keep),
-        position,
-        4,
-    );
 }

@@ -25,6 +25,10 @@ pub(super) struct Known<const N: usize> {
 }
 
 impl<const N: usize> Known<N> {
+    pub fn settles(&self, pebbles: usize) -> bool {
+        pebbles <= self.too_few.into() || pebbles >= self.enough.into()
+    }
+
     pub fn nothing(cone: Bits<N>) -> Self {
         Self {
             cone,
@@ -37,6 +41,8 @@ impl<const N: usize> Known<N> {
     }
 }
 
+/// Aligned so that threads which lock neighbouring shards do not fight over a cache line.
+#[repr(align(128))]
 struct Shard<const N: usize> {
     table: HashTable<Known<N>>,
     claim: Claim,

@@ -22,6 +22,7 @@
 //! a solution.
 
 mod cones;
+mod crew;
 mod log;
 mod player;
 

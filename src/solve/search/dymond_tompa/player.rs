@@ -1,6 +1,7 @@
 //! Deciding one cone, on as many threads as pay.
 
 use super::cones::{Cones, Known};
+use super::crew::Crew;
 use super::log::{GENERATOR, Log};
 use crate::budget::{Budget, Stop};
 use crate::solve::search::bits::Bits;
@@ -10,6 +11,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 const SOLO_EFFORT: usize = 500_000;
 /// The effort between two looks at the budget.
 const EFFORT_PER_LOOK: usize = 1 << 14;
+
+/// Each thread remembers this much of the memo for itself: about half of a core's own cache.
+const RECENT_BYTES: usize = 1 << 18;
 
 pub(super) enum Outcome<const N: usize> {
     Solved,
@@ -22,9 +26,9 @@ struct Player<'a, const N: usize> {
     log: Option<&'a Log<N>>,
     budget: &'a Budget,
     settled: &'a AtomicBool,
-    /// Threads try checkpoints in different orders, and so mostly fill in different parts of the
-    /// memo.
-    style: usize,
+    crew: Option<&'a Crew>,
+    /// What was last seen of some cones, by their hash. It spares most trips to the shared memo.
+    recent: Vec<Known<N>>,
     unspent: usize,
     /// With a log, the premises of the cores that the cones on the call stack have met.
     premises: Vec<u32>,
@@ -40,13 +44,14 @@ pub(super) fn decide<const N: usize>(
     budget: &Budget,
 ) -> Result<(Outcome<N>, Vec<u32>), Stop> {
     let settled = AtomicBool::new(false);
-    let play = |budget: &Budget, style: usize| {
+    let play = |budget: &Budget, crew: Option<&Crew>, slots: usize| {
         let mut player = Player {
             cones,
             log,
             budget,
             settled: &settled,
-            style,
+            crew,
+            recent: vec![Known::nothing(Bits::EMPTY); slots],
             unspent: 0,
             premises: Vec::new(),
         };
@@ -55,13 +60,15 @@ pub(super) fn decide<const N: usize>(
         Ok((outcome, player.premises))
     };
     let solo = budget.effort(SOLO_EFFORT);
-    let outcome = play(&solo, 0);
+    let outcome = play(&solo, None, 1);
     budget.spend(SOLO_EFFORT - solo.effort_left());
     if outcome.is_ok() {
         return outcome;
     }
-    let styles = (0..budget.thread_count()).collect();
-    let mut outcomes = budget.map(styles, |style| play(budget, style));
+    let threads = vec![(); budget.thread_count()];
+    let crew = (threads.len() > 1).then(Crew::new);
+    let slots = (RECENT_BYTES / size_of::<Known<N>>()).next_power_of_two();
+    let mut outcomes = budget.map(threads, |()| play(budget, crew.as_ref(), slots));
     outcomes.swap_remove(outcomes.iter().position(Result::is_ok).unwrap_or(0))
 }
 
@@ -95,13 +102,7 @@ impl<const N: usize> Player<'_, N> {
         self.spend(12 + 8 * N + cones.symmetry.effort(cone.len()))?;
         // A symmetry keeps a cone's cost, and more pebbles never hurt.
         let (cone, folding) = cones.fold(cone);
-        let mut known = cones.known(cone);
-        if usize::from(known.too_few) < pebbles && pebbles < usize::from(known.enough) {
-            let height = self.premises.len();
-            let news = self.try_checkpoints(cone, pebbles)?;
-            self.premises.truncate(height);
-            known = cones.learn(news)?;
-        }
+        let known = self.settle(cone, pebbles)?;
         if usize::from(known.too_few) < pebbles {
             return Ok(Outcome::Solved);
         }
@@ -114,6 +115,34 @@ impl<const N: usize> Player<'_, N> {
             );
         }
         Ok(Outcome::Core(folding.undo(known.core)))
+    }
+
+    /// What is known about a folded cone, once that is enough for `pebbles`.
+    fn settle(&mut self, cone: Bits<N>, pebbles: usize) -> Result<Known<N>, Stop> {
+        let slot = cone.hash() as usize & (self.recent.len() - 1);
+        let mut known = self.recent[slot];
+        if known.cone == cone && known.settles(pebbles) {
+            return Ok(known);
+        }
+        known = self.cones.known(cone);
+        if !known.settles(pebbles) {
+            let entered = self.crew.filter(|crew| crew.enter(cone));
+            let height = self.premises.len();
+            let news = self.try_checkpoints(cone, pebbles)?;
+            self.premises.truncate(height);
+            known = self.cones.learn(news)?;
+            if let Some(crew) = entered {
+                crew.leave(cone);
+            }
+        }
+        self.recent[slot] = known;
+        Ok(known)
+    }
+
+    /// Whether another thread is working on the cone.
+    fn is_taken(&self, cone: Bits<N>) -> bool {
+        self.crew
+            .is_some_and(|crew| crew.is_on(self.cones.fold(cone).0))
     }
 
     /// Finds a checkpoint that solves the folded cone, or a core.
@@ -145,14 +174,17 @@ impl<const N: usize> Player<'_, N> {
             }
         }
         light.sort_by_key(|(_, rest)| rest.len());
-        if self.style > 0 && light.len() > 2 {
-            let turn = 1 + (cone.hash() as usize + self.style) % (light.len() - 1);
-            light[1..].rotate_left(turn - 1);
-        }
-        for (node, rest) in light {
+        // Checkpoints that are put off go to the end of the list, and are not put off again.
+        let (fresh, mut next) = (light.len(), 0);
+        while let Some(&(node, rest)) = light.get(next) {
+            next += 1;
             // This checkpoint lies outside a core that one pebble fewer cannot solve, and so leaves
             // that core whole.
             if !open.has(node) {
+                continue;
+            }
+            if next <= fresh && self.is_taken(rest) {
+                light.push((node, rest));
                 continue;
             }
             let Outcome::Core(part) = self.decide(rest, pebbles - 1)? else {

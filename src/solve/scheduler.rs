@@ -71,15 +71,6 @@ fn doubled(steps: usize) -> usize {
     steps.saturating_mul(2).min(MOST_STEPS)
 }
 
-/// The exact search's effort in a round of so many annealing steps.
-fn effort(steps: usize, is_hopeful: bool) -> usize {
-    if is_hopeful {
-        steps * STEP_EFFORT * HOPEFUL_FACTOR
-    } else {
-        steps * STEP_EFFORT / HOPELESS_DIVISOR
-    }
-}
-
 impl<'a> Scheduler<'a> {
     pub fn new(
         graph: &'a Graph,
@@ -168,9 +159,9 @@ impl<'a> Scheduler<'a> {
 
             let is_close = self.strategies.fewest_units() - units <= parts(self.rules);
             let is_hopeful = self.is_small() || is_close;
+            let search_effort = self.effort(steps, is_hopeful, budget);
             if let Ok(search) = &mut exact
-                && let Err(stop) =
-                    self.search_pebbles(search.as_mut(), effort(steps, is_hopeful), budget)
+                && let Err(stop) = self.search_pebbles(search.as_mut(), search_effort, budget)
             {
                 exact = Err(stop);
             }
@@ -234,7 +225,7 @@ impl<'a> Scheduler<'a> {
             let question = self.question(self.lower_units(), Aim::Any);
             match windows.refute(
                 question,
-                effort(steps, false),
+                self.effort(steps, false, budget),
                 &self.strategies.working(budget),
             ) {
                 Some(refutation) => self.proved.record(refutation),
@@ -344,7 +335,7 @@ impl<'a> Scheduler<'a> {
         match self.turn(
             search.as_mut(),
             question,
-            effort(steps, self.is_small()),
+            self.effort(steps, self.is_small(), budget),
             budget,
         ) {
             Ok(answer) => answer,
@@ -354,6 +345,21 @@ impl<'a> Scheduler<'a> {
                 None
             }
         }
+    }
+
+    /// The exact search's effort in a round of so many annealing steps.
+    fn effort(&self, steps: usize, is_hopeful: bool, budget: &Budget) -> usize {
+        if !is_hopeful {
+            return steps * STEP_EFFORT / HOPELESS_DIVISOR;
+        }
+        // Each thread anneals for all the steps, so a search that is to keep its share of the time
+        // needs effort for each thread too.
+        let threads = if self.is_small() {
+            budget.thread_count()
+        } else {
+            1
+        };
+        steps * STEP_EFFORT * HOPEFUL_FACTOR * threads
     }
 
     fn question(&self, units: usize, aim: Aim) -> Question {

@@ -1,7 +1,7 @@
 //! Best-first search over the configurations of any game: greedy for a strategy, A* for the
 //! shortest.
 //!
-//! Each round takes a batch from the best bucket. Threads first expand parts of it, then each fills
+//! Each round takes a batch of the best states. Threads first expand parts of it, then each fills
 //! whole shards of the table. No lock is needed, and the result does not depend on the number of
 //! threads.
 
@@ -170,27 +170,54 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             return Err(Stop::Memory);
         }
         self.lists.reserve(&mut self.expanded, size)?;
-        let rest = self.open[priority].len().saturating_sub(size);
-        let taken = self.open[priority].len() - rest;
-        let chunks = self.expand(&self.open[priority][rest..], priority, symmetry, budget)?;
-        self.expanded.extend(self.open[priority].drain(rest..));
+        let batch = self.batch(priority, size);
+        let chunks = self.expand(&batch, priority, symmetry, budget)?;
+        self.close(&batch, priority);
 
         let generated: usize = chunks
             .iter()
             .flat_map(|chunk| &chunk.by_shard)
             .map(Vec::len)
             .sum();
-        self.branching = (3 * self.branching + generated / taken) / 4 + 1;
+        self.branching = (3 * self.branching + generated / batch.len()) / 4 + 1;
         let goal = self
             .store(&chunks, generated, budget)
             .inspect_err(|&stop| self.failed = Some(stop))?;
         let effort_each = 4 + 2 * N + symmetry.effort(2) / 4;
-        budget.spend((generated + taken * EXPANSION_WEIGHT) * effort_each + ROUND_EFFORT);
-        if self.open[priority].is_empty() {
-            let bucket = std::mem::take(&mut self.open[priority]);
-            self.lists.shrink(bucket.capacity() * size_of::<Bits<N>>());
-        }
+        budget.spend((generated + batch.len() * EXPANSION_WEIGHT) * effort_each + ROUND_EFFORT);
         Ok(goal)
+    }
+
+    /// Up to `size` of the best open states. A search for the shortest path must finish one
+    /// priority before the next. Any other fills its batch from the next ones, since its best
+    /// bucket is seldom large enough to share out.
+    fn batch(&self, priority: usize, size: usize) -> Vec<Bits<N>> {
+        let last = if self.shorter_than.is_some() {
+            priority
+        } else {
+            self.open.len() - 1
+        };
+        let mut batch = Vec::new();
+        for bucket in &self.open[priority..=last] {
+            let rest = bucket.len().saturating_sub(size - batch.len());
+            batch.extend_from_slice(&bucket[rest..]);
+        }
+        batch
+    }
+
+    /// Moves the batch from the open states to the expanded ones.
+    fn close(&mut self, batch: &[Bits<N>], priority: usize) {
+        self.expanded.extend_from_slice(batch);
+        let mut left = batch.len();
+        for bucket in &mut self.open[priority..] {
+            if bucket.len() > left {
+                bucket.truncate(bucket.len() - left);
+                break;
+            }
+            left -= bucket.len();
+            self.lists.shrink(bucket.capacity() * size_of::<Bits<N>>());
+            *bucket = Vec::new();
+        }
     }
 
     fn record(&self, state: Bits<N>) -> &Record<N> {

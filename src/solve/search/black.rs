@@ -13,7 +13,11 @@ use crate::budget::Stop;
 use crate::game::{Ending, Move};
 use crate::solve::board::recursive_cost;
 use crate::solve::plan::Plan;
+use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;
+
+/// These are worked out for every state, so they stay off the heap on graphs of a searchable size.
+type Costs = SmallVec<[usize; 128]>;
 
 /// Plane 0 holds the needed nodes. With the ending `visit`, plane 1 holds the targets not yet
 /// accounted for.
@@ -25,9 +29,9 @@ pub(super) struct Black<const N: usize> {
 impl<const N: usize> Black<N> {
     /// For each node below `needed`, the extra pebbles that the recursive strategy takes while
     /// `needed` stays put.
-    fn costs(&self, needed: Bits<N>) -> Vec<usize> {
-        let mut costs = vec![0; self.masks.dag.len()];
-        let mut below = Vec::new();
+    fn costs(&self, needed: Bits<N>) -> Costs {
+        let mut costs: Costs = smallvec![0; self.masks.dag.len()];
+        let mut below = SmallVec::<[usize; 8]>::new();
         for node in self.masks.cone(needed).iter() {
             below.clear();
             below.extend(

@@ -44,6 +44,7 @@ struct Shard<const N: usize> {
 /// The folded successors of one chunk of a batch.
 struct Successors<const N: usize> {
     by_shard: Vec<Vec<Record<N>>>,
+    is_forced: Vec<bool>,
     claim: Claim,
 }
 
@@ -64,6 +65,8 @@ pub(super) struct BestFirst<const N: usize, S> {
     /// States waiting to be expanded, by priority.
     open: Vec<Vec<Bits<N>>>,
     expanded: Vec<Bits<N>>,
+    /// Whether each expanded state had just one step.
+    is_forced: Vec<bool>,
     lists: Claim,
     /// A running mean of the successors of a state.
     branching: usize,
@@ -96,6 +99,7 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             shards,
             open,
             expanded: Vec::new(),
+            is_forced: Vec::new(),
             lists: budget.claim(),
             branching: 1,
             failed: None,
@@ -106,9 +110,9 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
         self.shards.iter().map(|shard| shard.table.len()).sum()
     }
 
-    /// The states that were expanded, in order.
-    pub fn expanded(&self) -> &[Bits<N>] {
-        &self.expanded
+    /// The states that were expanded, in order, and whether each had just one step.
+    pub fn expanded(&self) -> impl Iterator<Item = (&Bits<N>, &bool)> {
+        self.expanded.iter().zip(&self.is_forced)
     }
 
     /// Every state that was reached, with the fewest steps that it was reached in.
@@ -170,9 +174,13 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
             return Err(Stop::Memory);
         }
         self.lists.reserve(&mut self.expanded, size)?;
+        self.lists.reserve(&mut self.is_forced, size)?;
         let batch = self.batch(priority, size);
         let chunks = self.expand(&batch, priority, symmetry, budget)?;
         self.close(&batch, priority);
+        for chunk in &chunks {
+            self.is_forced.extend_from_slice(&chunk.is_forced);
+        }
 
         let generated: usize = chunks
             .iter()
@@ -238,10 +246,12 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
         let expand_chunk = |(index, chunk): (usize, &[Bits<N>])| {
             let mut found = Successors {
                 by_shard: vec![Vec::new(); SHARDS],
+                is_forced: vec![false; chunk.len()],
                 claim: budget.claim(),
             };
             let mut ticker = Ticker::default();
-            for (place, &state) in (self.expanded.len() + index * chunk_size..).zip(chunk) {
+            let first = self.expanded.len() + index * chunk_size;
+            for (offset, &state) in chunk.iter().enumerate() {
                 let mut steps = 0;
                 if self.shorter_than.is_some() {
                     steps = self.record(state).steps;
@@ -249,17 +259,20 @@ impl<const N: usize, S: Space<N>> BestFirst<N, S> {
                         continue; // It was reached again by a shorter path, and expanded then.
                     }
                 }
+                let mut count = 0;
                 self.space.successors(state, &mut |next, _| {
+                    count += 1;
                     let state = symmetry.fold(next, |_| ());
                     let list = &mut found.by_shard[state.shard()];
                     found.claim.reserve(list, 1)?;
                     list.push(Record {
                         state,
-                        parent: place as u32,
+                        parent: (first + offset) as u32,
                         steps: steps + 1,
                     });
                     ticker.tick(N, budget)
                 })?;
+                found.is_forced[offset] = count == 1;
             }
             Ok(found)
         };

@@ -17,7 +17,7 @@ use smallvec::{SmallVec, smallvec};
 use std::sync::Arc;
 
 /// These are worked out for every state, so they stay off the heap on graphs of a searchable size.
-type Costs = SmallVec<[usize; 128]>;
+type Costs = SmallVec<[u16; 128]>;
 
 /// Plane 0 holds the needed nodes. With the ending `visit`, plane 1 holds the targets not yet
 /// accounted for.
@@ -27,19 +27,32 @@ pub(super) struct Black<const N: usize> {
 }
 
 impl<const N: usize> Black<N> {
-    /// For each node below `needed`, the extra pebbles that the recursive strategy takes while
-    /// `needed` stays put.
+    /// The pebbles that one needed node may use while the others stay put.
+    fn room(&self, needed: Bits<N>) -> usize {
+        self.question.units + 1 - needed.len()
+    }
+
+    /// The pebbles that the recursive strategy takes for each needed node while the others stay
+    /// put. Where that fits in the room, it is exact, and so is that of each node on the way.
     fn costs(&self, needed: Bits<N>) -> Costs {
+        let missing = |node: usize| self.masks.children[node] - needed;
+        let (mut reached, mut waiting) = (needed, needed);
+        while let Some(node) = waiting.highest() {
+            waiting.remove(node);
+            // Any other node is over the room whatever its children cost.
+            if missing(node).len() <= self.room(needed) {
+                waiting |= missing(node);
+                reached |= missing(node);
+            }
+        }
         let mut costs: Costs = smallvec![0; self.masks.dag.len()];
         let mut below = SmallVec::<[usize; 8]>::new();
-        for node in self.masks.cone(needed).iter() {
+        for node in reached.iter() {
             below.clear();
-            below.extend(
-                (self.masks.children[node] - needed)
-                    .iter()
-                    .map(|child| costs[child]),
-            );
-            costs[node] = recursive_cost(&mut below, self.question.rules.slide);
+            for child in missing(node).iter() {
+                below.push(costs[child].into());
+            }
+            costs[node] = recursive_cost(&mut below, self.question.rules.slide) as u16;
         }
         costs
     }
@@ -50,8 +63,12 @@ impl<const N: usize> Black<N> {
             return Bits::EMPTY;
         }
         debug_assert!(needed.len() <= self.question.units);
-        let (costs, room) = (self.costs(needed), self.question.units + 1 - needed.len());
-        Bits::of(needed.iter().filter(|&node| costs[node] <= room))
+        let (costs, room) = (self.costs(needed), self.room(needed));
+        Bits::of(
+            needed
+                .iter()
+                .filter(|&node| usize::from(costs[node]) <= room),
+        )
     }
 
     /// Appends the placements of the recursive strategy for `node`.
@@ -59,7 +76,7 @@ impl<const N: usize> Black<N> {
         &self,
         node: usize,
         held: Bits<N>,
-        costs: &[usize],
+        costs: &[u16],
         order: &mut Vec<usize>,
         most: usize,
     ) -> Option<()> {

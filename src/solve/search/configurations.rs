@@ -115,10 +115,16 @@ impl<const N: usize, S: Space<N>> Evidence for Positions<N, S> {
         };
         match self.aim {
             Aim::Any => {
-                let format = |&state: &Bits<N>, text: &mut Vec<u8>| {
-                    push_marks(state, space.dropped(state), text)
+                let format = |(&state, &is_forced): (&Bits<N>, &bool), text: &mut Vec<u8>| {
+                    // Finding the dropped marks again costs about as much as expanding the state.
+                    let dropped = if is_forced {
+                        space.dropped(state)
+                    } else {
+                        Bits::EMPTY
+                    };
+                    push_marks(state, dropped, text)
                 };
-                write_each(self.search.expanded().iter(), format, out, budget)
+                write_each(self.search.expanded(), format, out, budget)
             }
             Aim::FasterThan(time) => {
                 // The others were never expanded, and the checker's own estimate rules them out.

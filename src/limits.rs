@@ -21,7 +21,7 @@ pub(crate) const DENOMINATOR: u32 = 64;
 pub(crate) const COMMON_DENOMINATOR: u64 = 1_000_000_000;
 /// A certificate is streamed, so only its lines and the parts of each proof have limits.
 pub(crate) const CERTIFICATE_LINE_BYTES: usize = 16 << 20;
-pub(crate) const PROOF_NODES: usize = 1 << 16;
+pub(crate) const PROOF_NODES: usize = 1 << 14;
 pub(crate) const SYMMETRIES: usize = 1 << 10;
 /// The marks of one position in a certificate.
 pub(crate) const MARKS: usize = 1 << 13;

@@ -10,6 +10,7 @@ mod search;
 mod steps;
 mod subgraph;
 mod theorems;
+mod times;
 mod verified;
 
 pub use verified::Verified;

@@ -1,12 +1,13 @@
 //! A position of any game, as a sorted list of marks.
 
+use crate::limits;
 use crate::text::joined;
 use smallvec::SmallVec;
 use std::fmt;
 
 /// A pebble in Q parts is Q marks. They are ordered by their kind, and then by their node.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Mark(u32);
+pub(super) struct Mark(u16);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -17,11 +18,11 @@ pub(super) enum Kind {
 }
 
 const KINDS: [(Kind, &str); 3] = [(Kind::Black, ""), (Kind::White, "w"), (Kind::Pending, "t")];
-const NODE_BITS: u32 = 24;
+const NODE_BITS: u32 = limits::PROOF_NODES.ilog2();
 
 impl Mark {
     pub fn new(kind: Kind, node: usize) -> Self {
-        Self((kind as u32) << NODE_BITS | node as u32)
+        Self((kind as u16) << NODE_BITS | node as u16)
     }
 
     pub fn kind(self) -> Kind {
@@ -43,14 +44,16 @@ pub(super) fn split_kind(word: &str) -> (Kind, &str) {
 }
 
 /// The marks that most positions stay within, and that take no memory of their own.
-const INLINE_MARKS: usize = 14;
+const INLINE_MARKS: usize = 16;
+
+pub(super) type Marks = SmallVec<[Mark; INLINE_MARKS]>;
 
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Position(SmallVec<[Mark; INLINE_MARKS]>);
+pub(super) struct Position(Marks);
 
 impl FromIterator<Mark> for Position {
     fn from_iter<I: IntoIterator<Item = Mark>>(marks: I) -> Self {
-        let mut marks = SmallVec::<[Mark; INLINE_MARKS]>::from_iter(marks);
+        let mut marks = Marks::from_iter(marks);
         marks.sort_unstable();
         Self(marks)
     }
@@ -104,10 +107,17 @@ impl Position {
             let mut has_changed = false;
             for images in symmetries {
                 let image_of = |mark: &Mark| Mark::new(mark.kind(), images[mark.node()]);
-                if position.0.iter().all(|mark| image_of(mark) == *mark) {
+                // This rules out most symmetries without sorting the image.
+                let highest = position.0.iter().map(image_of).max();
+                let is_fixed = |mark: &Mark| image_of(mark) == *mark;
+                if highest.as_ref() > position.0.last() || position.0.iter().all(is_fixed) {
                     continue;
                 }
-                let image: Self = position.0.iter().map(image_of).collect();
+                let mut image = position.clone();
+                for mark in &mut image.0 {
+                    *mark = image_of(mark);
+                }
+                image.0.sort_unstable();
                 if image.0.iter().rev().lt(position.0.iter().rev()) {
                     position = image;
                     has_changed = true;

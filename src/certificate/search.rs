@@ -3,23 +3,24 @@
 //! reached, and those that are too late to beat the claim may be left out.
 
 use super::lines::Lines;
-use super::position::{Mark, Position, split_kind};
+use super::position::{Mark, Marks, Position, split_kind};
 use super::steps::Steps;
 use super::subgraph::Subgraph;
+use super::times::{BATCH, Times};
 use crate::budget::{Budget, Stop, Ticker};
 use crate::error::Result;
 use crate::limits;
-use hashbrown::DefaultHashBuilder;
-use indexmap::IndexMap;
+use smallvec::SmallVec;
 
 /// The entries that one thread checks at a time, and the tasks between two reports.
 const ENTRIES_PER_TASK: usize = 1024;
 const TASKS_PER_REPORT: usize = 256;
-/// What an entry takes in a table that has just doubled, and what a mark takes apart from it.
+/// What an entry takes in a list and a table that have just doubled, and a mark in its copies.
 const ENTRY_BYTES: usize = 240;
-const MARK_BYTES: usize = 2 * size_of::<Mark>();
+const MARK_BYTES: usize = 3 * size_of::<Mark>();
 
 struct Entry {
+    position: Position,
     line: usize,
     time: usize,
     /// The position without its dropped marks, which stands in for its steps.
@@ -29,7 +30,8 @@ struct Entry {
 struct Proof<'a> {
     steps: Steps<'a>,
     symmetries: &'a [Vec<usize>],
-    entries: IndexMap<Position, Entry, DefaultHashBuilder>,
+    entries: &'a [Entry],
+    times: Times,
     /// The time that is claimed, in a proof of time.
     claim: Option<usize>,
 }
@@ -46,23 +48,22 @@ pub(super) fn check(
     claim: Option<usize>,
     budget: &Budget,
 ) -> Result<()> {
-    let mut proof = Proof {
-        steps: Steps::new(subgraph, claim.is_some()),
-        symmetries: &subgraph.symmetries,
-        entries: IndexMap::default(),
-        claim,
-    };
+    let steps = Steps::new(subgraph, claim.is_some());
     let first_line = lines.number();
+    let mut entries = Vec::new();
     while lines.text() != "end" {
-        let (position, entry) = read_entry(lines, subgraph, &proof)?;
-        lines.keep(ENTRY_BYTES + MARK_BYTES * position.marks().len())?;
-        if let Some(earlier) = proof.entries.insert(position, entry) {
-            return Err(
-                lines.malformed(format!("this position is on line {} already", earlier.line))
-            );
-        }
+        let entry = read_entry(lines, subgraph, &steps, claim.is_some())?;
+        lines.keep(ENTRY_BYTES + MARK_BYTES * entry.position.marks().len())?;
+        entries.push(entry);
         lines.advance()?;
     }
+    let proof = Proof {
+        steps,
+        symmetries: &subgraph.symmetries,
+        entries: &entries,
+        times: Times::new(entries.iter().map(|entry| (&entry.position, entry.time))),
+        claim,
+    };
     let start = proof.steps.start();
     if !proof.covers(&start, 0) {
         return Err(lines.failure_at(first_line, format!("the list lacks the start, {start}")));
@@ -76,23 +77,23 @@ pub(super) fn check(
     lines.advance()
 }
 
-fn read_entry(lines: &Lines, subgraph: &Subgraph, proof: &Proof) -> Result<(Position, Entry)> {
+fn read_entry(lines: &Lines, subgraph: &Subgraph, steps: &Steps, has_time: bool) -> Result<Entry> {
     let Some((time, words)) = lines.text().split_once(':') else {
         return Err(lines.unexpected("a position or `end`"));
     };
-    let time = match (proof.claim, time.trim()) {
-        (None, "") => 0,
-        (None, _) => return Err(lines.unexpected("a position with no time")),
-        (Some(_), time) => lines.whole(time)?,
+    let time = match (has_time, time.trim()) {
+        (false, "") => 0,
+        (false, _) => return Err(lines.unexpected("a position with no time")),
+        (true, time) => lines.whole(time)?,
     };
-    let (mut kept, mut dropped) = (Vec::new(), Vec::new());
+    let (mut kept, mut dropped) = (Marks::new(), Marks::new());
     for word in words.split_whitespace() {
         let is_dropped = word.starts_with('-');
         let (kind, node) = split_kind(&word[usize::from(is_dropped)..]);
         let mark = Mark::new(kind, lines.index(node, subgraph.dag.len(), "node")?);
         if !is_dropped {
             kept.push(mark);
-        } else if proof.steps.can_drop(kind) {
+        } else if steps.can_drop(kind) {
             dropped.push(mark);
         } else {
             return Err(lines.failure(format!(
@@ -108,32 +109,35 @@ fn read_entry(lines: &Lines, subgraph: &Subgraph, proof: &Proof) -> Result<(Posi
     }
     let position = kept.iter().chain(&dropped).copied().collect();
     let easier = (!dropped.is_empty()).then(|| Box::new(Position::from_iter(kept)));
-    Ok((
+    Ok(Entry {
         position,
-        Entry {
-            line: lines.number(),
-            time,
-            easier,
-        },
-    ))
+        line: lines.number(),
+        time,
+        easier,
+    })
 }
 
 impl Proof<'_> {
-    fn lists(&self, position: &Position, time: usize) -> bool {
-        let entry = self.entries.get(&position.folded(self.symmetries));
-        entry.is_some_and(|entry| entry.time <= time)
+    /// The first of the positions that the proof does not account for at this time.
+    fn first_uncovered<'p>(&self, positions: &'p [Position], time: usize) -> Option<&'p Position> {
+        let fold = |position: &Position| position.folded(self.symmetries);
+        let folded: SmallVec<[Position; BATCH]> = positions.iter().map(fold).collect();
+        for (position, is_listed) in positions.iter().zip(self.times.are_listed(&folded, time)) {
+            let is_too_late = |claim| time + self.steps.time_left(position) >= claim;
+            if is_listed || self.claim.is_some_and(is_too_late) {
+                continue;
+            }
+            match self.steps.tidied(position) {
+                Some(tidied) if self.times.are_listed(&[fold(&tidied)], time)[0] => {}
+                _ => return Some(position),
+            }
+        }
+        None
     }
 
-    /// Whether the proof accounts for coming to this position at this time.
     fn covers(&self, position: &Position, time: usize) -> bool {
-        self.lists(position, time)
-            || self
-                .claim
-                .is_some_and(|claim| time + self.steps.time_left(position) >= claim)
-            || self
-                .steps
-                .tidied(position)
-                .is_some_and(|tidied| self.lists(&tidied, time))
+        self.first_uncovered(std::slice::from_ref(position), time)
+            .is_none()
     }
 
     /// The first fault in the order of the lines, however many threads there are.
@@ -142,8 +146,8 @@ impl Proof<'_> {
         let firsts: Vec<usize> = (0..count).step_by(ENTRIES_PER_TASK).collect();
         let task = |first: usize| {
             let mut ticker = Ticker::default();
-            for (position, entry) in &self.entries[first..count.min(first + ENTRIES_PER_TASK)] {
-                self.check_entry(position, entry, &mut ticker, budget)?;
+            for entry in &self.entries[first..count.min(first + ENTRIES_PER_TASK)] {
+                self.check_entry(entry, &mut ticker, budget)?;
             }
             budget.check().map_err(Fault::Stopped)
         };
@@ -158,7 +162,6 @@ impl Proof<'_> {
 
     fn check_entry(
         &self,
-        position: &Position,
         entry: &Entry,
         ticker: &mut Ticker,
         budget: &Budget,
@@ -183,16 +186,25 @@ impl Proof<'_> {
             }
             return Ok(());
         }
-        if self.steps.time_left(position) == 0 {
+        if self.steps.time_left(&entry.position) == 0 {
             return fails("the game is won at this position".to_owned());
         }
-        self.steps.successors(position, &mut |next| {
-            if !self.covers(next, entry.time + 1) {
+        let mut check_batch = |batch: &mut Vec<Position>| {
+            if let Some(next) = self.first_uncovered(batch, entry.time + 1) {
                 return lacks("a step leads to", next, entry.time + 1);
             }
-            ticker
-                .tick(1 + next.marks().len(), budget)
-                .map_err(Fault::Stopped)
-        })
+            batch.clear();
+            let work = BATCH * (1 + entry.position.marks().len());
+            ticker.tick(work, budget).map_err(Fault::Stopped)
+        };
+        let mut batch = Vec::with_capacity(BATCH);
+        self.steps.successors(&entry.position, &mut |next| {
+            if batch.len() == BATCH {
+                check_batch(&mut batch)?;
+            }
+            batch.push(next.clone());
+            Ok(())
+        })?;
+        check_batch(&mut batch)
     }
 }

@@ -5,6 +5,7 @@ use super::position::{Mark, Position};
 use super::subgraph::{Subgraph, cone};
 use crate::game::{Ending, Game};
 use crate::graph::Dag;
+use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
 /// Shedding recurses once for each mark, of which there can be thousands.
@@ -135,20 +136,16 @@ impl<'a> Steps<'a> {
 
     /// The reversible game: a node below a mark is pebbled or cleared.
     fn toggles<E>(&self, position: &Position, visit: &mut Visit<E>) -> Result<(), E> {
-        let is_pebbled = |node: usize| position.count(Black, node) > 0;
+        let mut pebbled = FixedBitSet::with_capacity(self.dag.len());
+        pebbled.extend(position.nodes(Black));
         let marked = position.marks().iter().map(|mark| mark.node());
         for node in cone(self.dag, marked, |_| true).ones() {
-            if self
-                .dag
-                .children(node)
-                .iter()
-                .all(|&child| is_pebbled(child))
-            {
-                let mut next = position.with(Black, node, usize::from(!is_pebbled(node)));
+            let children = self.dag.children(node);
+            let fits = pebbled.contains(node) || position.units() < self.limit;
+            if fits && children.iter().all(|&child| pebbled.contains(child)) {
+                let mut next = position.with(Black, node, usize::from(!pebbled.contains(node)));
                 next.set(Pending, node, 0);
-                if next.units() <= self.limit {
-                    visit(&next)?;
-                }
+                visit(&next)?;
             }
         }
         Ok(())
@@ -196,7 +193,7 @@ impl<'a> Steps<'a> {
 
         let (black, white) = (position.count(Black, node), position.count(White, node));
         if white > 0 {
-            shed(&ready, room, 0, &is_spare, &mut |shed| {
+            shed(&ready, room, 0, &is_spare, &mut |shed, _| {
                 visit(&shed.with(White, node, 0))
             })?;
             if !self.counts_time {
@@ -209,16 +206,23 @@ impl<'a> Steps<'a> {
         }
         // A sliding placement lifts the free leaves, and may lift other children.
         let room_after = if self.slide { self.limit } else { room };
-        let can_go = |other: usize| other != node && (self.slide || is_spare(other));
         ready.set(Black, node, 0);
-        shed(&ready, room, 0, &is_spare, &mut |before| {
+        shed(&ready, room, 0, &is_spare, &mut |before, last| {
+            // Spare nodes go in order, so that no set of them is tried twice.
+            let can_go = |other: usize| {
+                if is_spare(other) {
+                    other != node && other >= last
+                } else {
+                    self.slide
+                }
+            };
             let fits = room_after - before.units();
             for amount in fits.clamp(black + 1, most)..=most {
                 let mut placed = before.with(Black, node, amount);
-                if amount == self.parts {
+                if amount == self.parts && self.dag.is_target(node) {
                     placed.set(Pending, node, 0);
                 }
-                shed(&placed, room_after, 0, &can_go, visit)?;
+                shed(&placed, room_after, 0, &can_go, &mut |next, _| visit(next))?;
             }
             Ok(())
         })
@@ -226,16 +230,16 @@ impl<'a> Steps<'a> {
 }
 
 /// Visits each way of coming down to `room` by removing black from nodes that `can_go` accepts,
-/// from the node `first` on.
+/// from the node `first` on. `visit` also gets the last node that lost some.
 fn shed<E>(
     position: &Position,
     room: usize,
     first: usize,
     can_go: &dyn Fn(usize) -> bool,
-    visit: &mut Visit<E>,
+    visit: &mut dyn FnMut(&Position, usize) -> Result<(), E>,
 ) -> Result<(), E> {
     if position.units() <= room {
-        return visit(position);
+        return visit(position, first);
     }
     let mut holders: SmallVec<[usize; 16]> = position
         .nodes(Black)

@@ -9,7 +9,7 @@ use super::lines::Lines;
 use super::subgraph::{Subgraph, cone};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::game::{Ending, Game};
+use crate::game::Ending;
 use crate::graph::Dag;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
@@ -70,12 +70,6 @@ pub(super) fn check(lines: &mut Lines, subgraph: &Subgraph, budget: &Budget) -> 
 
 impl<'a> Proof<'a> {
     fn new(lines: &Lines, subgraph: &'a Subgraph) -> Result<Self> {
-        match subgraph.rules.game {
-            Game::Reversible => {}
-            Game::Black | Game::BlackWhite | Game::Fractional => {
-                return Err(lines.failure("checkpoints prove nothing outside the reversible game"));
-            }
-        }
         let (dag, pebbles) = match (subgraph.rules.ending, subgraph.dag.targets()) {
             (Ending::Keep, _) => (subgraph.dag.clone(), subgraph.units),
             // A visit of the target could place a new parent of it, with one more pebble.

@@ -17,7 +17,7 @@ pub use verified::Verified;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::game::{Cost, Pebbles, Rules, Strategy};
+use crate::game::{Cost, Game, Pebbles, Rules, Strategy};
 use crate::graph::{Dag, Graph};
 use crate::limits;
 use crate::source;
@@ -172,6 +172,13 @@ impl Check<'_> {
             return search::check(&mut self.lines, &subgraph, None, self.budget);
         }
         if let Some(within) = self.lines.after("proof pebbles by checkpoints within") {
+            match rules.game {
+                Game::Reversible => {}
+                Game::Black | Game::BlackWhite | Game::Fractional => {
+                    let cause = "checkpoints prove nothing outside the reversible game";
+                    return Err(self.lines.failure(cause));
+                }
+            }
             let subgraph = self.refutation(self.lines.pebbles(within)?)?;
             self.claims.bounds.trusts.push("Chan's theorem");
             return checkpoints::check(&mut self.lines, &subgraph, self.budget);

@@ -2,6 +2,7 @@
 
 from ._arguments import Audit, Findings, Step, Study, StudyRow, Trace, audit, study, trace
 from ._bridge import Error, InputError, LimitError, Limits, Refuted
+from ._certificates import Verified, verify_bound, verify_certificate
 from ._games import Cost, Move, Point, Solution, Tradeoff, solve, tradeoff, verify
 from ._graphs import Reading
 from ._native import __version__ as __version__
@@ -44,6 +45,7 @@ __all__ = [
     "Trace",
     "Tradeoff",
     "Verdict",
+    "Verified",
     "Witness",
     "audit",
     "check",
@@ -56,4 +58,6 @@ __all__ = [
     "trace",
     "tradeoff",
     "verify",
+    "verify_bound",
+    "verify_certificate",
 ]

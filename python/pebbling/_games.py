@@ -16,6 +16,7 @@ from ._bridge import (
     call,
     document,
     draw,
+    encode_path,
     stored_document,
 )
 from ._graphs import GraphLike, Reading, describe
@@ -113,13 +114,19 @@ def solve(
     heuristics_only: bool = False,
     max_moves: int | None = None,
     seed: int = 0,
+    certificate: Path | None = None,
     reading: Reading | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Solution:
-    """The fewest pebbles for a networkx or Sage DiGraph, `(child, parent)` pairs, a file, or a family like "tree:4"."""
+    """The fewest pebbles for a networkx or Sage DiGraph, `(child, parent)` pairs, a file, or a family like "tree:4".
+
+    The evidence for the lower bounds goes to the file `certificate`, also where `pebbles` are too few.
+    """
     request, labels = describe(graph, targets, reading)
     request.update(game=game, ending=ending, slide=slide, denominator=denominator, pebbles=_amount(pebbles))
     request.update(search=search, heuristics_only=heuristics_only, max_moves=max_moves, seed=seed)
+    if certificate is not None:
+        request.update(certificate=encode_path(certificate))
     return _solution(call("solve", limits, minimize_time=minimize_time, **request), labels)
 
 

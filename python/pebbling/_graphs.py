@@ -52,9 +52,7 @@ def _refuse_other_shapes(rows: object) -> None:
         raise InputError(f"expected (child, parent) pairs, found a {type(rows).__name__}; pass {recipe}")
     if isinstance(rows, Mapping) and not _maps_edges(rows):
         recipe = "[(child, node) for node in graph for child in graph[node]]"
-        raise InputError(
-            f"expected (child, parent) pairs, found a dict; for a dict of children, pass {recipe}"
-        )
+        raise InputError(f"expected (child, parent) pairs, found a dict; for a dict of children, pass {recipe}")
     if not isinstance(rows, Iterable):
         raise InputError(f"expected a graph, (child, parent) pairs, a path or a family, found a {type(rows).__name__}")
 

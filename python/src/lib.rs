@@ -1,9 +1,10 @@
 //! The Python package's bridge to the library. Requests and results cross as JSON, and
 //! `pebbling/*.py` gives them types.
 
+mod fault;
 mod request;
 
-use pebbling::{Budget, ErrorKind};
+use pebbling::Budget;
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
 use request::{Reply, Request};
@@ -54,15 +55,7 @@ fn call(py: Python<'_>, request: &str) -> PyResult<(String, String, String, Vec<
         text,
         page,
         notes,
-    } = outcome.map_err(|error| {
-        let kind = match error.kind() {
-            ErrorKind::Input => "input",
-            ErrorKind::Refuted => "refuted",
-            ErrorKind::Limit => "limit",
-            _ => "internal",
-        };
-        Failure::new_err((kind, error.to_string()))
-    })?;
+    } = outcome.map_err(|fault| Failure::new_err((fault.kind, fault.message)))?;
     Ok((json, text, page, notes))
 }
 

@@ -1,9 +1,11 @@
 //! One request from Python, and the library call that answers it.
 
+use crate::fault::Fault;
 use pebbling::*;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use std::fmt::Display;
+use std::fs::File;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -13,6 +15,8 @@ enum Command {
     Solve,
     Tradeoff,
     Verify,
+    VerifyCertificate,
+    VerifyBound,
     Compile,
     Parse,
     Check,
@@ -48,6 +52,7 @@ pub(crate) struct Request {
     command: Option<Command>,
     document: Option<Document>,
     input: Option<Document>,
+    certificate: Option<Vec<u8>>,
     /// A graph is a file or family, or these nodes and edges.
     path: Option<Vec<u8>>,
     nodes: Vec<String>,
@@ -197,13 +202,35 @@ impl Request {
         (rules, options)
     }
 
-    pub fn answer(&self, budget: &Budget) -> Result<Reply> {
+    fn solve(&self, graph: &Graph, budget: &Budget) -> Result<Solution, Fault> {
+        let (rules, options) = self.game();
+        let Some(path) = self.certificate.as_deref().map(decode_path) else {
+            return Ok(solve(graph, rules, &options, budget)?);
+        };
+        let cannot_write = |error| Fault::cannot_write(&path, error);
+        // A hopeless path is refused before the work, and an old file stays until there is a new one.
+        File::options()
+            .append(true)
+            .create(true)
+            .open(&path)
+            .map_err(cannot_write)?;
+        let certified = certify(graph, rules, &options, budget)?;
+        let file = File::create(&path).map_err(cannot_write)?;
+        certified.certificate.write(file).map_err(cannot_write)?;
+        Ok(certified.solution?)
+    }
+
+    pub fn answer(&self, budget: &Budget) -> Result<Reply, Fault> {
         let (document, mut notes) = (source(&self.document)?, Vec::new());
         let program = || Program::read(&document);
         let input = || Input::read(&source(&self.input)?);
+        let checker = || {
+            CertificateChecker::open(decode_path(self.certificate.as_deref().unwrap_or_default()))
+        };
         let (rules, solving) = self.game();
         let mut answer = match self.command.as_ref().unwrap_or(&Command::Parse) {
-            Command::Solve => solve(&self.graph(&mut notes)?, rules, &solving, budget)
+            Command::Solve => self
+                .solve(&self.graph(&mut notes)?, budget)
                 .map(|it| reply(&it, &it))?,
             Command::Tradeoff => with_page(&tradeoff(
                 &self.graph(&mut notes)?,
@@ -211,7 +238,17 @@ impl Request {
                 &solving,
                 budget,
             )?)?,
-            Command::Verify => reply(&Strategy::read(&document)?.verify()?, ""),
+            Command::Verify => {
+                let cost = Strategy::read(&document)?.verify();
+                reply(&cost.map_err(Error::from)?, "")
+            }
+            Command::VerifyCertificate => {
+                reply(&checker()?.check(&Strategy::read(&document)?, budget)?, "")
+            }
+            Command::VerifyBound => {
+                let graph = self.graph(&mut notes)?;
+                reply(&checker()?.check_graph(&graph, rules, budget)?, "")
+            }
             Command::Compile => {
                 let program = compile(
                     &Strategy::read(&document)?,
@@ -279,7 +316,7 @@ impl Request {
         // A program that Python holds as text has given its notes already, when it was parsed.
         if matches!(
             self.command,
-            Some(Command::Parse | Command::Verify | Command::Compile)
+            Some(Command::Parse | Command::Verify | Command::VerifyCertificate | Command::Compile)
         ) {
             notes.extend(document.notes());
         }

@@ -123,6 +123,23 @@ def test_every_flag_that_a_message_names_can_be_given(tmp_path):
         assert pebbling.solve(tmp_path / name, reading=pebbling.Reading(**{flag: True})).targets == ("b",)
 
 
+def test_bounds_are_certified(tmp_path):
+    path, graph = tmp_path / "bound.cert", networkx.path_graph(6, networkx.DiGraph)
+    solution = pebbling.solve(graph, "reversible", search=True, minimize_time=True, certificate=path)
+    verified = pebbling.verify_certificate(path, solution)
+    assert (verified.lower_bound, verified.optimal, verified.time_optimal) == (4, True, True)
+    assert (verified.cost, verified.trusts) == (pebbling.verify(solution), ("Chan's theorem",))
+    with pytest.raises(pebbling.Refuted, match="line 4: checkpoints prove nothing"):
+        pebbling.verify_certificate(path, pebbling.solve(graph))
+
+    with pytest.raises(pebbling.Refuted):
+        pebbling.solve("pyramid:5", pebbles=4, certificate=path)
+    verified = pebbling.verify_bound(path, "pyramid:5")
+    assert (verified.lower_bound, verified.cost, verified.optimal) == (5, None, False)
+    with pytest.raises(pebbling.InputError, match="cannot write"):
+        pebbling.solve("tree:2", certificate=tmp_path / "none" / "bound.cert")
+
+
 def test_work_can_be_kept_short():
     assert pebbling.solve("pyramid:5", "reversible", heuristics_only=True).stopped == "heuristics-only"
     assert [point.pebbles for point in pebbling.tradeoff("path:4", "reversible", pebbles=3).points] == [3]

@@ -1,0 +1,62 @@
+"""Checking certificates of lower bounds."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ._bridge import Limits, Path, Reply, call, encode_path
+from ._games import Cost, Ending, Game, Solution, strategy_document
+from ._graphs import GraphLike, Reading, describe
+
+# A check always ends, and one that is cut short shows nothing.
+NO_TIME_LIMIT = Limits(seconds=None)
+
+
+@dataclass(frozen=True)
+class Verified:
+    """The claims of a certificate whose every step holds. Without a strategy, `cost` is None."""
+
+    cost: Cost | None
+    lower_bound: Fraction
+    optimal: bool
+    proof_scope: str | None
+    time_lower_bound: int
+    time_optimal: bool
+    trusts: tuple[str, ...]
+
+
+def _verified(reply: Reply) -> Verified:
+    data = reply.data()
+    return Verified(
+        cost=Cost(Fraction(data["pebbles"]), data["time"]) if "pebbles" in data else None,
+        lower_bound=Fraction(data["lower_bound"]),
+        optimal=data.get("optimal", False),
+        proof_scope=data["proof_scope"],
+        time_lower_bound=data.get("time_lower_bound", 0),
+        time_optimal=data.get("time_optimal", False),
+        trusts=tuple(data["trusts"]),
+    )
+
+
+def verify_certificate(certificate: Path, strategy: Solution | Path, *, limits: Limits = NO_TIME_LIMIT) -> Verified:
+    """Checks what `solve(..., certificate=...)` wrote. A step that fails raises `Refuted`."""
+    request = {"document": strategy_document(strategy), "certificate": encode_path(certificate)}
+    return _verified(call("verify_certificate", limits, **request))
+
+
+def verify_bound(
+    certificate: Path,
+    graph: GraphLike,
+    game: Game = "black",
+    *,
+    ending: Ending | None = None,
+    slide: bool = True,
+    denominator: int | None = None,
+    targets: Iterable[Hashable] = (),
+    reading: Reading | None = None,
+    limits: Limits = NO_TIME_LIMIT,
+) -> Verified:
+    """Checks a certificate that has no strategy, against the graph and rules that `solve` was given."""
+    request = describe(graph, targets, reading)[0]
+    request.update(game=game, ending=ending, slide=slide, denominator=denominator)
+    return _verified(call("verify_bound", limits, certificate=encode_path(certificate), **request))

@@ -64,6 +64,19 @@ fn stored_files_open_whole() {
     }
 }
 
+#[test]
+fn stored_certificates_hold() {
+    for (path, _) in stored(".cert") {
+        let source = Source::open(path.with_extension("strategy.json")).unwrap();
+        let old = parsed(&std::fs::read_to_string(path.with_extension("strategy.json")).unwrap());
+        let checker = CertificateChecker::open(&path).unwrap();
+        let verified = checker.check(&Strategy::read(&source).unwrap(), &Budget::default());
+        for key in ["lower_bound", "time_lower_bound"] {
+            assert_eq!(json(verified.as_ref().unwrap())[key], old[key], "{path:?}");
+        }
+    }
+}
+
 /// Every field is still there with the same type. Values may improve, and so may the length of a
 /// list.
 fn assert_extends(new: &Value, old: &Value, place: &str) {

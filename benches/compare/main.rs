@@ -17,6 +17,10 @@ enum Section {
     Search,
     /// Graphs that are out of the baseline's reach.
     Reach,
+    /// Writing and checking certificates, beside solving.
+    Certificates,
+    /// Two threads beside one.
+    Threads,
     /// `check` on compiled programs and their mutants.
     Check,
     /// `audit` and `study`.
@@ -62,6 +66,8 @@ fn main() {
             _ if !arguments.sections.is_empty() && !arguments.sections.contains(section) => {}
             Section::Search => search::compare(&arguments),
             Section::Reach => search::reach(&arguments),
+            Section::Certificates => search::certificates(&arguments),
+            Section::Threads => search::threads(&arguments),
             Section::Check => programs::check(),
             Section::Audit => programs::audit(),
             Section::Eval => programs::eval(),

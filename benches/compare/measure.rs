@@ -7,6 +7,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+const RUNS: usize = 3;
+
 pub struct Measured {
     pub seconds: f64,
     pub mebibytes: u64,
@@ -52,6 +54,21 @@ pub fn measure(command: &mut Command) -> Measured {
         mebibytes: kibibytes >> 10,
         output: String::from_utf8(output.stdout).unwrap(),
     }
+}
+
+/// The quickest run of each job. The jobs take turns, so that a slow spell of the machine falls on
+/// all of them.
+pub fn quickest<const N: usize>(jobs: [&dyn Fn() -> Measured; N]) -> [Measured; N] {
+    let mut best = jobs.map(|job| job());
+    for _ in 1..RUNS {
+        for (best, job) in best.iter_mut().zip(jobs) {
+            let run = job();
+            if run.seconds < best.seconds {
+                *best = run;
+            }
+        }
+    }
+    best
 }
 
 /// Runs `pebbling COMMAND FILE FLAGS`.

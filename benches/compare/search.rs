@@ -6,6 +6,38 @@ use crate::measure::*;
 use pebbling::Graph;
 use std::process::Command;
 
+/// A graph's name, and the game with any other flags.
+type Row = (&'static str, &'static str);
+
+const COMPARED: &[Row] = &[
+    ("tree:5", "reversible"),
+    ("pyramid:7", "black-white"),
+    ("b01_C", "black"),
+    ("pyramid:7", "reversible"),
+    ("pyramid:8", "black"),
+    ("b01_C", "reversible"),
+    ("tree:6", "black"),
+];
+
+const REACHED: &[Row] = &[
+    ("b06_C", "black"),
+    ("b06_C", "reversible"),
+    ("pyramid:12", "black"),
+    ("pyramid:8", "reversible"),
+    ("pyramid:9", "reversible"),
+    ("pyramid:9", "black-white"),
+    ("tree:7", "black-white"),
+    ("tree:5", "fractional"),
+    ("pyramid:7", "reversible --minimize time"),
+    ("b01_C", "reversible --minimize time"),
+];
+
+const THREADED: &[Row] = &[
+    ("pyramid:12", "black"),
+    ("pyramid:9", "black-white"),
+    ("pyramid:9", "reversible"),
+];
+
 fn anonymous(name: &str, arguments: &Arguments) -> Option<tempfile::TempPath> {
     let Ok(graph) = Graph::family(name) else {
         let path = arguments.data.as_ref()?.join(format!("files/{name}.bench"));
@@ -27,12 +59,17 @@ fn anonymous(name: &str, arguments: &Arguments) -> Option<tempfile::TempPath> {
     Some(scratch(".edges", &lines.concat()))
 }
 
-fn prove(file: &tempfile::TempPath, flags: &str) -> (String, Measured) {
-    let run = product(
+fn search(file: &tempfile::TempPath, flags: &str, threads: usize) -> Measured {
+    let limits = format!("--threads {threads} --memory-limit 4G --time-limit 120");
+    product(
         "solve",
         file,
-        &format!("--game {flags} --search --threads 2 --memory-limit 4G --json"),
-    );
+        &format!("--game {flags} --search {limits} --json"),
+    )
+}
+
+fn prove(file: &tempfile::TempPath, flags: &str) -> (String, Measured) {
+    let run = search(file, flags, 2);
     let answer = run.json();
     let [lower, upper] = ["lower_bound", "pebbles"].map(|key| answer[key].as_str().unwrap());
     (
@@ -88,15 +125,6 @@ fn peer(name: &str, game: &str, arguments: &Arguments) -> String {
 }
 
 pub fn compare(arguments: &Arguments) {
-    let rows = [
-        ("tree:5", "reversible"),
-        ("pyramid:7", "black-white"),
-        ("b01_C", "black"),
-        ("pyramid:7", "reversible"),
-        ("pyramid:8", "black"),
-        ("b01_C", "reversible"),
-        ("tree:6", "black"),
-    ];
     heading(&[
         "graph, game",
         "pebbles",
@@ -106,7 +134,7 @@ pub fn compare(arguments: &Arguments) {
         "peer",
     ]);
     let mut ratios = Vec::new();
-    for (name, game) in rows {
+    for &(name, game) in COMPARED {
         let Some(file) = anonymous(name, arguments) else {
             continue;
         };
@@ -132,22 +160,59 @@ pub fn compare(arguments: &Arguments) {
 }
 
 pub fn reach(arguments: &Arguments) {
-    let rows = [
-        ("b06_C", "black"),
-        ("b06_C", "reversible"),
-        ("pyramid:12", "black"),
-        ("pyramid:8", "reversible"),
-        ("pyramid:9", "reversible"),
-        ("pyramid:9", "black-white"),
-        ("tree:7", "black-white"),
-        ("tree:5", "fractional"),
-        ("pyramid:7", "reversible --minimize time"),
-        ("b01_C", "reversible --minimize time"),
-    ];
     heading(&["graph, game", "pebbles", "pebbling"]);
-    for (name, flags) in rows {
+    for &(name, flags) in REACHED {
         if let Some((pebbles, run)) = anonymous(name, arguments).map(|file| prove(&file, flags)) {
             println!("| {name}, {flags} | {pebbles} | {run} |");
         }
+    }
+}
+
+pub fn certificates(arguments: &Arguments) {
+    heading(&[
+        "graph, game",
+        "solve",
+        "with certificate",
+        "ratio",
+        "size",
+        "verify",
+        "ratio",
+    ]);
+    for &(name, flags) in COMPARED.iter().chain(REACHED) {
+        let Some(file) = anonymous(name, arguments) else {
+            continue;
+        };
+        let (strategy, certificate) = (scratch(".json", ""), scratch(".cert", ""));
+        let certificate_flag = format!("--certificate {}", certificate.display());
+        let solve = || search(&file, flags, 2);
+        let certify = || {
+            let run = search(&file, &format!("{flags} {certificate_flag}"), 2);
+            std::fs::write(&strategy, &run.output).unwrap();
+            run
+        };
+        let verify = || {
+            let flags = format!("{certificate_flag} --threads 2 --memory-limit 4G --json");
+            let run = product("verify", &strategy, &flags);
+            assert_eq!(run.json()["optimal"], true, "{name} is not certified");
+            run
+        };
+        let [solved, certified, verified] = quickest([&solve, &certify, &verify]);
+        let size = indicatif::HumanBytes(certificate.metadata().unwrap().len());
+        println!(
+            "| {name}, {flags} | {:.3} s | {certified} | {:.2} | {size} | {verified} | {:.1} |",
+            solved.seconds,
+            certified.seconds / solved.seconds,
+            verified.seconds / solved.seconds,
+        );
+    }
+}
+
+pub fn threads(arguments: &Arguments) {
+    heading(&["graph, game", "one thread", "two threads", "speed-up"]);
+    for &(name, game) in THREADED {
+        let file = anonymous(name, arguments).unwrap();
+        let [one, two] = quickest([&|| search(&file, game, 1), &|| search(&file, game, 2)]);
+        let ratio = one.seconds / two.seconds;
+        println!("| {name}, {game} | {one} | {two} | {ratio:.2} |");
     }
 }

@@ -66,7 +66,11 @@ fn read<T: PartialEq + std::fmt::Debug>(
         .ok();
     let is_plain =
         |text: &&str| !text.contains(['\r', '\0']) && !text.to_lowercase().contains("aig");
-    if let Some(text) = str::from_utf8(file).ok().filter(is_plain) {
+    // A binary format is known by its first bytes, which are other bytes in UTF-16.
+    let is_binary = matches!(&result, Err(error) if error.to_string().starts_with("file: this is"));
+    if let Some(text) = str::from_utf8(file).ok().filter(is_plain)
+        && !is_binary
+    {
         let saved = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         assert_eq!(
             read(&Source::new(

@@ -52,19 +52,32 @@ fn pages() -> impl Iterator<Item = (PathBuf, String)> {
     pages.map(|page| (page.clone(), std::fs::read_to_string(page).unwrap()))
 }
 
+fn anchors(page: &str) -> impl Iterator<Item = String> {
+    let headings = page.lines().filter(|line| line.starts_with('#'));
+    headings.map(|heading| {
+        let words = heading
+            .trim_start_matches(['#', ' '])
+            .to_lowercase()
+            .replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    })
+}
+
 #[test]
 fn links_lead_to_files() {
     for (page, text) in pages() {
-        for link in text
-            .split("](")
-            .skip(1)
-            .map(|rest| rest.split([')', '#']).next().unwrap())
-        {
-            assert!(
-                page.with_file_name(link).is_file(),
-                "{}: {link}",
-                page.display()
-            );
+        for rest in text.split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            let (name, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let file = if name.is_empty() {
+                page.clone()
+            } else {
+                page.with_file_name(name)
+            };
+            assert!(file.is_file(), "{page:?}: {link}");
+            let linked = std::fs::read_to_string(file).unwrap();
+            let has_anchor = anchors(&linked).any(|it| it == anchor);
+            assert!(anchor.is_empty() || has_anchor, "{page:?}: {link}");
         }
     }
 }

@@ -189,7 +189,7 @@ pub(crate) fn tree_problem(height: u32, k: u32) -> Result<Problem> {
     check_nodes(2usize.saturating_pow(height) - 1).and_then(|()| Problem::tree(height, k))
 }
 
-pub(super) fn check_nodes(nodes: usize) -> Result<()> {
+pub(crate) fn check_nodes(nodes: usize) -> Result<()> {
     if nodes > limits::PROGRAM_NODES {
         let (most, height) = (limits::PROGRAM_NODES, limits::PROGRAM_NODES.ilog2());
         bail!(

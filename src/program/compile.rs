@@ -9,13 +9,11 @@ use super::schedule::{Pieces, Schedule};
 use super::{Edge, Flow, Goal, Label, Program};
 use crate::error::{Result, bail};
 use crate::game::{Pebbles, Strategy};
-use crate::graph::Names;
 use crate::limits;
 use crate::problem::{Problem, Value};
 use hashbrown::HashMap;
 use std::fmt;
 use std::rc::Rc;
-use std::sync::Arc;
 
 /// A compiled program, and how its size grows with k.
 #[derive(Clone, Debug)]
@@ -343,7 +341,7 @@ fn assemble(
         .iter()
         .map(|layer| layer.size() as usize)
         .sum();
-    let (mut names, mut flow) = (Names::default(), Flow::default());
+    let mut flow = Flow::default();
     let mut values = vec![0; problem.dag().len()];
     let (mut edges, mut heads, mut longer) = (Vec::new(), Vec::new(), Vec::new());
     for (layer, next) in layers.iter().zip(&layers[1..]) {
@@ -397,29 +395,19 @@ fn assemble(
                         .map(|head| Edge::new(answer, first_of_next + head)),
                 );
             }
-            names.intern(&format!("s{}", flow.len()));
             flow.push(
                 Label::Query(problem.thrifty_variable(asked, &values)),
                 edges.drain(..),
             );
         }
     }
-    let endings: Vec<(String, Label)> = match goal {
-        Goal::Value => (0..k)
-            .map(|value| (format!("o{}", value + 1), Label::Output(value)))
-            .collect(),
-        Goal::Decision => [("yes".into(), Label::Accept), ("no".into(), Label::Reject)]
-            [..=usize::from(rejects)]
-            .to_vec(),
+    let endings: Vec<Label> = match goal {
+        Goal::Value => (0..k).map(Label::Output).collect(),
+        Goal::Decision if rejects => vec![Label::Accept, Label::Reject],
+        Goal::Decision => vec![Label::Accept],
     };
-    for (name, label) in endings {
-        names.intern(&name);
+    for label in endings {
         flow.push(label, []);
     }
-    Program {
-        problem,
-        goal,
-        names: Arc::new(names),
-        flow: Arc::new(flow),
-    }
+    Program::numbered(problem, goal, flow)
 }

@@ -5,7 +5,7 @@ use crate::budget::{Budget, Stop, Ticker};
 use crate::problem::{Input, Value};
 use hashbrown::HashSet;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Label {
     /// Asks for a variable.
     Query(usize),
@@ -14,7 +14,7 @@ pub(crate) enum Label {
     Reject,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Edge {
     pub answer: Value,
     to: u32,
@@ -204,6 +204,22 @@ impl Flow {
             .enumerate()
             .for_each(|(index, &state)| position[state] = index);
         (order, position)
+    }
+
+    /// Whether some cycle can be reached.
+    pub fn is_cyclic(&self) -> bool {
+        self.loop_heads() > 0
+    }
+
+    /// How many states an edge leads back to, in [`Self::order`].
+    pub fn loop_heads(&self) -> usize {
+        let (order, position) = self.order_and_positions();
+        let mut heads = HashSet::new();
+        for state in order {
+            let next = self.edges(state).iter().map(|edge| edge.to());
+            heads.extend(next.filter(|&head| position[head] <= position[state]));
+        }
+        heads.len()
     }
 
     /// A shortest path from the start, on the input if one is given, that `is_goal` accepts.

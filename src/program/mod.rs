@@ -8,7 +8,7 @@ mod schedule;
 mod write;
 
 pub use builder::ProgramBuilder;
-pub(crate) use builder::tree_problem;
+pub(crate) use builder::{check_nodes, tree_problem};
 pub use compile::{Compiled, compile};
 pub(crate) use compile::{power, predicted_size};
 pub(crate) use flow::{Edge, Flow, Label, Path};
@@ -60,6 +60,25 @@ impl Program {
     /// The states' names, in the order of their definitions.
     pub fn states(&self) -> impl Iterator<Item = &str> {
         self.flow.states().map(|state| self.name(state))
+    }
+
+    /// Names the states by their numbers. No two final states may be alike.
+    pub(crate) fn numbered(problem: Problem, goal: Goal, flow: Flow) -> Self {
+        let mut names = Names::default();
+        for state in flow.states() {
+            names.intern(&match flow.label(state) {
+                Label::Query(_) => format!("s{state}"),
+                Label::Output(value) => format!("o{}", value + 1),
+                Label::Accept => "yes".to_owned(),
+                Label::Reject => "no".to_owned(),
+            });
+        }
+        Self {
+            problem,
+            goal,
+            names: Arc::new(names),
+            flow: Arc::new(flow),
+        }
     }
 
     pub(crate) fn flow(&self) -> &Flow {

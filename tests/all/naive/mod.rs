@@ -2,3 +2,4 @@
 
 pub mod games;
 pub mod programs;
+pub mod truth;

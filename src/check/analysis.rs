@@ -1,10 +1,14 @@
 //! For each state, the inputs that reach it and those that complete through it.
 
+use super::elimination::Elimination;
 use super::sets::Sets;
 use super::{Gates, Set};
 use crate::budget::{Budget, Claim, Stop};
 use crate::program::{Edge, Flow, Program};
 use std::rc::Rc;
+
+/// As many as a stray edge or two can close.
+const FEW_LOOPS: usize = 2;
 
 /// One set for each state.
 pub(crate) type PerState = Rc<[Set]>;
@@ -14,6 +18,7 @@ pub(crate) struct Analysis<'a> {
     pub program: &'a Program,
     pub budget: Budget,
     pub sets: Sets,
+    elimination: Option<Result<Rc<Elimination>, Stop>>,
     reach: Option<Result<PerState, Stop>>,
     through: Option<Result<PerState, Stop>>,
     live: Option<Rc<Flow>>,
@@ -27,6 +32,7 @@ impl<'a> Analysis<'a> {
             program,
             budget: budget.clone(),
             sets,
+            elimination: None,
             reach: None,
             through: None,
             live: None,
@@ -46,15 +52,44 @@ impl<'a> Analysis<'a> {
             .resize(self.program.flow().edge_count() * 40 + self.program.size() * 200)
     }
 
+    /// `None` where there are few loops, since a few passes over the states are then quicker.
+    fn elimination(&mut self) -> Result<Option<Rc<Elimination>>, Stop> {
+        self.book_program()?;
+        if self.elimination.is_none() && self.program.flow().loop_heads() > FEW_LOOPS {
+            let elimination = Elimination::new(self.program, &mut self.sets, &self.budget);
+            self.elimination = Some(elimination.map(Rc::new));
+        }
+        self.elimination.clone().transpose()
+    }
+
+    /// As [`Self::reach`], but only the final states' sets mean anything.
+    pub fn endings(&mut self) -> Result<PerState, Stop> {
+        match self.elimination()? {
+            Some(elimination) => Ok(elimination.endings().into()),
+            None => self.reach(),
+        }
+    }
+
+    /// Whether every input has a complete computation path.
+    pub fn always_ends(&mut self) -> Result<bool, Stop> {
+        let (flow, endings) = (self.program.flow(), self.endings()?);
+        let mut ending = Set::EMPTY;
+        for state in flow.states().filter(|&state| flow.is_final(state)) {
+            ending = self.sets.or(ending, endings[state])?;
+        }
+        Ok(ending == Set::ALL)
+    }
+
     /// The inputs that have a computation path to each state.
     pub fn reach(&mut self) -> Result<PerState, Stop> {
         if let Some(known) = &self.reach {
             return known.clone();
         }
         let flow = self.program.flow();
-        let reach = self
-            .book_program()
-            .and_then(|()| self.forwards(flow, &[(flow.start, Set::ALL)], Gates::default()));
+        let reach = match self.elimination()? {
+            Some(elimination) => elimination.reach(&mut self.sets),
+            None => self.forwards(flow, &[(flow.start, Set::ALL)], Gates::default()),
+        };
         self.reach.insert(reach.map(Rc::from)).clone()
     }
 
@@ -63,11 +98,23 @@ impl<'a> Analysis<'a> {
         if let Some(known) = &self.through {
             return known.clone();
         }
-        let through = self
-            .reach()
-            .and_then(|reach| self.completing(self.program.flow(), &reach))
-            .map(Rc::from);
+        let through = self.find_through().map(Rc::from);
         self.through.insert(through).clone()
+    }
+
+    fn find_through(&mut self) -> Result<Vec<Set>, Stop> {
+        let (program, reach) = (self.program, self.reach()?);
+        let Some(elimination) = self.elimination()? else {
+            return self.completing(program.flow(), &reach);
+        };
+        // An input's only path is complete from wherever it comes.
+        if super::deterministic::fault(program).is_none() && self.always_ends()? {
+            return Ok(reach.to_vec());
+        }
+        let completing = elimination.completing(program, &mut self.sets)?;
+        let both = reach.iter().zip(completing);
+        both.map(|(&reach, completing)| self.sets.and(reach, completing))
+            .collect()
     }
 
     /// The program with only the edges that lie on a complete computation path.

@@ -5,7 +5,7 @@ use super::{Analysis, Finding, Halt, Witness};
 use crate::program::{Goal, Label};
 
 pub(super) fn fault(analysis: &mut Analysis) -> Finding {
-    let (program, reach) = (analysis.program, analysis.reach()?);
+    let (program, reach) = (analysis.program, analysis.endings()?);
     let (flow, root) = (program.flow(), program.problem().root());
     let endings = analysis
         .nearest_first()

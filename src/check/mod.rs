@@ -8,10 +8,12 @@ mod carry;
 mod correct;
 mod deterministic;
 mod diagram;
+mod elimination;
 mod independent;
 mod order;
 mod read_once;
 mod report;
+mod sample;
 mod sets;
 mod states;
 mod thrifty;
@@ -75,34 +77,64 @@ fn cost_rank(property: Property) -> u32 {
 
 impl Analysis<'_> {
     pub(crate) fn check(&mut self) -> Result<Report> {
-        use Property::*;
-        let program = self.program;
         let mut report = Report {
-            program: program.clone(),
+            program: self.program.clone(),
             verdicts: vec![Verdict::Undefined; Property::ALL.len()],
         };
-        let mut order = Property::ALL.to_vec();
-        order.sort_by_key(|&property| cost_rank(property));
-        for property in order {
-            let finding = match property {
-                NullPathFree | SemanticReadOnce if report.holds(SyntacticReadOnce) => Ok(None),
-                BitwiseIndependent if !program.problem().k().is_power_of_two() => continue,
-                Deterministic => Ok(deterministic::fault(program)),
-                SyntacticReadOnce => read_once::syntactic_fault(self),
-                NullPathFree => read_once::null_path(self),
-                SemanticReadOnce => read_once::semantic_fault(self),
-                Correct => correct::fault(self),
-                Thrifty => thrifty::fault(self),
-                NodeIndependent => independent::fault(self, independent::Grain::Nodes),
-                BitwiseIndependent => independent::fault(self, independent::Grain::Bits),
-            };
-            report.verdicts[property as usize] = match finding {
-                Ok(None) => Verdict::Holds,
-                Ok(Some(witness)) => Verdict::Fails(Box::new(witness)),
-                Err(Halt::Stopped(stop)) => Verdict::Unknown(stop),
-                Err(halt) => return Err(Error::from(halt).within(property)),
+        for property in cheapest_first(Property::ALL) {
+            let is_implied = matches!(
+                property,
+                Property::NullPathFree | Property::SemanticReadOnce
+            ) && report.holds(Property::SyntacticReadOnce);
+            report.verdicts[property as usize] = if is_implied {
+                Verdict::Holds
+            } else {
+                self.decide(property)?
             };
         }
         Ok(report)
     }
+
+    /// The first of the properties that is not known to hold, with its verdict.
+    pub(crate) fn first_unmet(
+        &mut self,
+        properties: &[Property],
+    ) -> Result<Option<(Property, Verdict)>> {
+        for property in cheapest_first(properties) {
+            let verdict = self.decide(property)?;
+            if verdict != Verdict::Holds {
+                return Ok(Some((property, verdict)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn decide(&mut self, property: Property) -> Result<Verdict> {
+        use Property::*;
+        let finding = match property {
+            BitwiseIndependent if !self.program.problem().k().is_power_of_two() => {
+                return Ok(Verdict::Undefined);
+            }
+            Deterministic => Ok(deterministic::fault(self.program)),
+            SyntacticReadOnce => read_once::syntactic_fault(self),
+            NullPathFree => read_once::null_path(self),
+            SemanticReadOnce => read_once::semantic_fault(self),
+            Correct => correct::fault(self),
+            Thrifty => thrifty::fault(self),
+            NodeIndependent => independent::fault(self, independent::Grain::Nodes),
+            BitwiseIndependent => independent::fault(self, independent::Grain::Bits),
+        };
+        match finding {
+            Ok(None) => Ok(Verdict::Holds),
+            Ok(Some(witness)) => Ok(Verdict::Fails(Box::new(witness))),
+            Err(Halt::Stopped(stop)) => Ok(Verdict::Unknown(stop)),
+            Err(halt) => Err(Error::from(halt).within(property)),
+        }
+    }
+}
+
+fn cheapest_first(properties: &[Property]) -> Vec<Property> {
+    let mut order = properties.to_vec();
+    order.sort_by_key(|&property| cost_rank(property));
+    order
 }

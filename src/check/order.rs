@@ -4,7 +4,8 @@ use crate::program::Program;
 use std::cmp::Reverse;
 
 /// Children come before their parent, and the subtree that the program reads last comes first. What
-/// was read earlier then lies at the bottom, where all later states share it.
+/// was read earlier then lies at the bottom, where all later states share it. Siblings stay side by
+/// side, so that a value is not carried past the other's whole subtree.
 pub(super) fn nodes_from_the_top(program: &Program) -> Vec<usize> {
     let problem = program.problem();
     let dag = problem.dag();
@@ -17,11 +18,17 @@ pub(super) fn nodes_from_the_top(program: &Program) -> Vec<usize> {
             .zip(first)
             .for_each(|(sum, first)| *sum += first);
     }
-    dag.post_order_by([problem.root()], |node| {
+    let children = |node: usize| {
         let mut children = dag.children(node).to_vec();
         children.sort_by_key(|&child| Reverse(lateness[child]));
         children
-    })
+    };
+    let order = dag.post_order_by([problem.root()], children);
+    let mut is_placed = vec![false; dag.len()];
+    let mut siblings: Vec<usize> = order.into_iter().flat_map(children).collect();
+    siblings.retain(|&node| !std::mem::replace(&mut is_placed[node], true));
+    siblings.push(problem.root());
+    siblings
 }
 
 /// How many steps pass before each node is first asked about, on one random input.

@@ -2,11 +2,11 @@
 //! null-path-free (§4.2).
 
 use super::diagram::Set;
-use super::{Analysis, Finding, Gates, Halt, Witness};
+use super::{Analysis, Finding, Gates, Halt, Witness, sample};
 use crate::budget::{Budget, Stop};
 use crate::problem::{Input, Value};
 use crate::program::{Flow, Path, Program};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 /// What two queries of one variable on a path must not be.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +39,14 @@ fn path_fault(analysis: &mut Analysis, clash: Clash) -> Finding {
 }
 
 pub(super) fn semantic_fault(analysis: &mut Analysis) -> Finding {
+    let program = analysis.program;
+    for (input, path) in sample::paths(program) {
+        let mut asked = HashSet::new();
+        let mut queries = program.flow().queries(&path);
+        if let Some((variable, _)) = queries.find(|query| !asked.insert(query.0)) {
+            return witness(program, variable, Clash::AnyRepeat, Some(input)).map(Some);
+        }
+    }
     let live = analysis.live()?;
     let arrivals = live.reversed();
     for variable in clashing_variables(
@@ -121,12 +129,7 @@ pub(crate) fn clashing_variables(
     budget: &Budget,
 ) -> Result<Vec<usize>, Stop> {
     const WORDS: usize = 8;
-    let ((order, position), k) = (flow.order_and_positions(), program.problem().k());
-    let is_cyclic = order.iter().any(|&it| {
-        flow.edges(it)
-            .iter()
-            .any(|edge| position[edge.to()] <= position[it])
-    });
+    let (order, is_cyclic, k) = (flow.order(), flow.is_cyclic(), program.problem().k());
     let mut askers: Vec<usize> = order
         .iter()
         .filter_map(|&state| flow.variable(state))

@@ -1,6 +1,7 @@
 //! `check` against recorded verdicts and against enumeration of all inputs.
 
-use crate::naive::programs::{Plain, Truth};
+use crate::naive::programs::Plain;
+use crate::naive::truth::Truth;
 use crate::support::*;
 use pebbling::*;
 use std::time::Duration;
@@ -148,6 +149,37 @@ fn mutants_at_height_2_with_k_3() {
 #[test]
 fn mutants_at_height_3_with_k_2() {
     assert_mutants_match("tree:3", 2, 40);
+}
+
+/// Many edges go anywhere, so cycles nest and cross.
+#[test]
+fn programs_that_are_full_of_cycles() {
+    for (graph, k, cases) in [("tree:2", 2, 600), ("path:3", 2, 300), ("path:2", 3, 200)] {
+        for_seeds(cases, |random| {
+            let goal = *random.choice(Goal::ALL).unwrap();
+            let mut plain = Plain::of(&compiled(graph, Game::Black, k, goal).program);
+            while !plain.has_cycle() || random.u8(..8) > 0 {
+                plain.mutate(random);
+                if plain.states.iter().all(|state| state.edges.is_empty()) {
+                    return;
+                }
+            }
+            assert_matches_enumeration(&plain.program());
+        });
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn small_cyclic_programs_are_decided() {
+    for name in ["cyclic-7-2", "cyclic-10-2"] {
+        let program = Program::read(&shared(&format!("cases/hard-programs/{name}.bp"))).unwrap();
+        let report = check(&program, &Budget::default().memory_limit(1 << 29)).unwrap();
+        for &property in Property::ALL {
+            let expected = matches!(property, Property::Correct | Property::Deterministic);
+            assert_eq!(report.verdict(property).holds(), Some(expected), "{name}");
+        }
+    }
 }
 
 #[test]

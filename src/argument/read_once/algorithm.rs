@@ -52,7 +52,7 @@ pub(super) struct Pebbling {
     pub memory: Memory,
     pub black: BTreeMap<usize, Value>,
     pub grey: BTreeMap<usize, Value>,
-    was_black: Vec<bool>,
+    pub was_black: Vec<bool>,
 }
 
 impl Pebbling {

@@ -10,9 +10,9 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Memory {
     pub answers: BTreeMap<usize, Value>,
-    /// An audit sums up a subtree whose values are all known by its root's value, so that paths
-    /// which learned that in different ways can share a visit. The nodes below are *hidden*, and
-    /// their values here mean nothing.
+    /// An audit sums up a finished subtree by its root's value, so that paths which learned that in
+    /// different ways can share a visit. The nodes below are *hidden*, and their values here mean
+    /// nothing.
     pub settled: Vec<Option<Value>>,
 }
 
@@ -191,30 +191,5 @@ impl<'a> Knowledge<'a> {
     pub fn is_efficient(&self) -> bool {
         let mut active = self.problem.dag().nodes().filter(|&node| self.active[node]);
         active.all(|node| self.relevant(node).count() + 1 < self.problem.k() as usize)
-    }
-
-    /// The memory without what can never matter again: irrelevant queries, and how settled values
-    /// were found.
-    pub fn summary(&self) -> Memory {
-        let dag = self.problem.dag();
-        let mut settled = vec![None; dag.len()];
-        for node in dag.nodes().rev() {
-            if self.ranges[node].len() == 1
-                && dag
-                    .children(node)
-                    .iter()
-                    .all(|&child| settled[child].is_some())
-            {
-                settled[node] = Some(self.ranges[node][0]);
-                dag.children(node)
-                    .iter()
-                    .for_each(|&child| settled[child] = Some(0));
-            }
-        }
-        let open = dag.nodes().filter(|&node| settled[node].is_none());
-        Memory {
-            answers: open.flat_map(|node| self.relevant(node)).collect(),
-            settled,
-        }
     }
 }

@@ -7,6 +7,7 @@ mod inputs;
 mod memory;
 mod prefix;
 mod statements;
+mod summary;
 mod trace;
 
 pub use prefix::Prefix;

@@ -7,10 +7,12 @@ use crate::argument::shared::context::Context;
 use crate::argument::shared::ledger::{Ledger, PEBBLING, demand};
 use crate::argument::shared::pebbling::Judge;
 use crate::argument::shared::unfolding::{Supercritical, Unfolding, taking, witness};
+use crate::budget::Stop;
 use crate::check::{Analysis, Halt, Rectangle, Set, Witness};
 use crate::game::{Game, Pebbles};
 use crate::problem::Problem;
 use crate::program::Flow;
+use fixedbitset::FixedBitSet;
 use std::collections::BTreeSet;
 
 pub(in crate::argument) const STATEMENTS: &[&str] = &[
@@ -33,31 +35,26 @@ pub(in crate::argument) fn audit(
     ledger: &mut Ledger,
 ) -> Result<Supercritical, Halt> {
     let (program, problem) = (analysis.program, analysis.program.problem());
-    let advance = |pebbling: &Pebbling, query| {
+    let arrivals = analysis.live()?.reversed();
+    let ahead = asked_from_here(analysis, &arrivals)?;
+    let advance = |pebbling: &Pebbling, query, state: usize| {
         let mut next = pebbling.clone();
-        next.memory = next.process(problem, query).0.summary();
+        let knowledge = next.process(problem, query).0;
+        next.summarise(&knowledge, &ahead[state]);
         next
     };
     let bytes = |it: &Pebbling| 600 + 9 * it.memory.settled.len() + 48 * it.memory.answers.len();
     let visits = Unfolding::new(
         analysis,
-        advance(&Pebbling::new(problem), None),
+        advance(&Pebbling::new(problem), None, program.flow().start),
         bytes,
         |pebbling, state, edge| {
-            vec![(
-                advance(
-                    pebbling,
-                    program
-                        .flow()
-                        .variable(state)
-                        .map(|variable| (variable, edge.answer)),
-                ),
-                None,
-            )]
+            let query = program.flow().variable(state).map(|it| (it, edge.answer));
+            vec![(advance(pebbling, query, edge.to()), None)]
         },
     )?;
 
-    let is_efficient = at_each_state(analysis, &visits, ledger)?;
+    let is_efficient = at_each_state(analysis, &visits, &arrivals, ledger)?;
     let efficient = visits
         .flow
         .restricted(|from, edge| is_efficient[from] && is_efficient[edge.to()]);
@@ -71,7 +68,13 @@ pub(in crate::argument) fn audit(
         .map(|(&set, &it)| if it { set } else { Set::EMPTY })
         .collect();
     let on_efficient = analysis.completing(&efficient, &entered)?;
-    along_each_edge(analysis, &visits, (&efficient, &on_efficient), ledger)?;
+    along_each_edge(
+        analysis,
+        &visits,
+        &ahead,
+        (&efficient, &on_efficient),
+        ledger,
+    )?;
 
     let h = context.threshold.units(1);
     let heavy: Vec<bool> = visits
@@ -120,13 +123,13 @@ pub(in crate::argument) fn audit(
 fn at_each_state(
     analysis: &mut Analysis,
     visits: &Visits,
+    arrivals: &Flow,
     ledger: &mut Ledger,
 ) -> Result<Vec<bool>, Halt> {
     let (program, problem) = (analysis.program, analysis.program.problem());
     let mut by_state: Vec<usize> = visits.visits().collect();
     by_state.sort_by_key(|&visit| visits.states[visit]);
     let earlier = asked_on_the_way(analysis)?;
-    let arrivals = analysis.live()?.reversed();
     let mut is_efficient = vec![false; visits.flow.len()];
     for group in by_state.chunk_by(|&a, &b| visits.states[a] == visits.states[b]) {
         let state = visits.states[group[0]];
@@ -175,11 +178,11 @@ fn at_each_state(
                 let mut culprit = None;
                 for gap in problem
                     .variables(node)
-                    .filter(|&it| earlier[state].bit(it as u64) && knowledge.is_gap(it))
+                    .filter(|&it| earlier[state].contains(it) && knowledge.is_gap(it))
                 {
                     if culprit.is_none() && !ledger.has_failed("5.10") && cleared.insert(gap) {
                         let asking =
-                            analysis.asked_earlier(&arrivals, gap, |it| it == state, true)?[state];
+                            analysis.asked_earlier(arrivals, gap, |it| it == state, true)?[state];
                         culprit = (!asking.is_empty()).then(|| (gap, analysis.sets.member(asking)));
                     }
                 }
@@ -199,37 +202,71 @@ fn at_each_state(
     Ok(is_efficient)
 }
 
-/// For each state, the variables that some path of live edges asks before it, as the bits of a
-/// number.
-fn asked_on_the_way(analysis: &mut Analysis) -> Result<Vec<num_bigint::BigUint>, Halt> {
+/// For each state, the variables that some path of live edges asks before it.
+fn asked_on_the_way(analysis: &mut Analysis) -> Result<Vec<FixedBitSet>, Stop> {
     let live = analysis.live()?;
+    let count = analysis.program.problem().variable_count();
+    gathered(analysis, &live, live.order(), count, |state| {
+        live.variable(state)
+    })
+}
+
+/// For each state, the nodes that some path of live edges asks there or later.
+fn asked_from_here(analysis: &mut Analysis, arrivals: &Flow) -> Result<Vec<FixedBitSet>, Stop> {
+    let program = analysis.program;
+    let mut order = analysis.live()?.order();
+    order.reverse();
+    let asked = |state: usize| program.node_asked(state);
+    let mut ahead = gathered(
+        analysis,
+        arrivals,
+        order,
+        program.problem().dag().len(),
+        asked,
+    )?;
+    for (state, nodes) in ahead.iter_mut().enumerate() {
+        nodes.extend(asked(state));
+    }
+    Ok(ahead)
+}
+
+/// For each state, the marks of the states that have a path to it. They are below `count`.
+fn gathered(
+    analysis: &Analysis,
+    flow: &Flow,
+    order: Vec<usize>,
+    count: usize,
+    mark: impl Fn(usize) -> Option<usize>,
+) -> Result<Vec<FixedBitSet>, Stop> {
     analysis
         .budget
         .claim()
-        .resize(live.len() * (analysis.program.problem().variable_count() / 8 + 32))?;
-    let (order, position) = live.order_and_positions();
-    let mut earlier = vec![num_bigint::BigUint::ZERO; live.len()];
+        .resize(flow.len() * (count / 8 + 32))?;
+    let mut position = vec![0; flow.len()];
+    for (at, &state) in order.iter().enumerate() {
+        position[state] = at;
+    }
+    let mut marks = vec![FixedBitSet::with_capacity(count); flow.len()];
     let mut queue: BTreeSet<usize> = (0..order.len()).collect();
     while let Some(at) = queue.pop_first() {
         analysis.report(at, order.len())?;
-        let mut asked = earlier[order[at]].clone();
-        live.variable(order[at])
-            .inspect(|&variable| asked.set_bit(variable as u64, true));
-        for next in live.edges(order[at]).iter().map(|edge| edge.to()) {
-            let grown = &earlier[next] | &asked;
-            if grown != earlier[next] {
-                earlier[next] = grown;
+        let mut leaving = marks[order[at]].clone();
+        leaving.extend(mark(order[at]));
+        for next in flow.edges(order[at]).iter().map(|edge| edge.to()) {
+            if !leaving.is_subset(&marks[next]) {
+                marks[next].union_with(&leaving);
                 queue.insert(position[next]);
             }
         }
     }
-    Ok(earlier)
+    Ok(marks)
 }
 
 /// Proposition 5.6(i) wherever a range shrinks, and the statements about efficient paths.
 fn along_each_edge(
     analysis: &mut Analysis,
     visits: &Visits,
+    ahead: &[FixedBitSet],
     (efficient, on_efficient): (&Flow, &[Set]),
     ledger: &mut Ledger,
 ) -> Result<(), Halt> {
@@ -284,7 +321,16 @@ fn along_each_edge(
             let ranges: Rectangle = shrunk
                 .map(|node| (node, after.ranges[node].clone()))
                 .collect();
-            let inputs = taking(analysis, &visits.flow, &visits.inputs, visit, edge)?;
+            let is_anonymous = |&node: &usize| {
+                here.knowledge
+                    .is_anonymous(node, &ahead[visits.states[visit]])
+            };
+            // Renamed values are not those of the visit's inputs, so all that fit the memory stand in.
+            let inputs = if ranges.keys().any(is_anonymous) {
+                agreeing(analysis, &after)?
+            } else {
+                taking(analysis, &visits.flow, &visits.inputs, visit, edge)?
+            };
             let allowed = analysis.sets.rectangle(&ranges)?;
             let strays = analysis.sets.minus(inputs, allowed)?;
             let outcome = demand(strays.is_empty(), || {
@@ -306,4 +352,19 @@ fn along_each_edge(
         }
     }
     Ok(())
+}
+
+/// The inputs that agree with the memory.
+fn agreeing(analysis: &mut Analysis, knowledge: &Knowledge) -> Result<Set, Stop> {
+    let mut known = Rectangle::new();
+    for (node, value) in knowledge.memory.settled.iter().enumerate() {
+        if !knowledge.is_hidden(node) {
+            known.extend(value.map(|value| (node, vec![value])));
+        }
+    }
+    let mut inputs = analysis.sets.rectangle(&known)?;
+    for (&variable, &answer) in &knowledge.memory.answers {
+        inputs = analysis.sets.answering(inputs, variable, answer)?;
+    }
+    Ok(inputs)
 }

@@ -31,6 +31,7 @@ mod problem;
 mod program;
 mod solve;
 mod source;
+mod state_bound;
 mod text;
 
 pub use argument::{
@@ -54,3 +55,4 @@ pub use solve::{
     tradeoff,
 };
 pub use source::Source;
+pub use state_bound::VerifiedStates;

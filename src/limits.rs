@@ -25,6 +25,8 @@ pub(crate) const PROOF_NODES: usize = 1 << 14;
 pub(crate) const SYMMETRIES: usize = 1 << 10;
 /// The marks of one position in a certificate.
 pub(crate) const MARKS: usize = 1 << 13;
+/// About the clauses of one block's formula.
+pub(crate) const BLOCK_WEIGHT: usize = 1 << 22;
 pub(crate) const THREADS: usize = 256;
 pub(crate) const K: u32 = 4096;
 /// The most values in one input: its leaves and its table entries.

@@ -13,7 +13,7 @@ use std::io::{BufRead, BufReader, Read};
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// A cursor on the lines that are neither blank nor comments.
-pub(super) struct Lines<'a> {
+pub(crate) struct Lines<'a> {
     name: String,
     reader: Box<dyn BufRead + 'a>,
     /// The present line, which is empty once the file has ended.
@@ -147,6 +147,12 @@ impl<'a> Lines<'a> {
             return Err(self.failure(format!("no {thing} {index} is listed above")));
         }
         Ok(index)
+    }
+
+    /// The name, if this is a `node` line.
+    pub fn node_name(&self) -> Result<Option<String>> {
+        let name = self.after("node").map(serde_json::from_str).transpose();
+        name.map_err(|_| self.unexpected("`node` and a name as a JSON string"))
     }
 
     pub fn pebbles(&self, word: &str) -> Result<Pebbles> {

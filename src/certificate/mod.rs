@@ -15,6 +15,8 @@ mod verified;
 
 pub use verified::Verified;
 
+pub(crate) use lines::Lines;
+
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::game::{Cost, Game, Pebbles, Rules, Strategy};
@@ -22,7 +24,6 @@ use crate::graph::{Dag, Graph};
 use crate::limits;
 use crate::source;
 use crate::text::{counted, quoted};
-use lines::Lines;
 use std::io::Read;
 use std::path::Path;
 use subgraph::Subgraph;
@@ -68,6 +69,17 @@ impl<'a> CertificateChecker<'a> {
         self.run(graph, rules.with_default_denominator()?, None, budget)
     }
 
+    /// The lines from the second on.
+    pub(crate) fn lines(self, budget: &'a Budget) -> Result<Lines<'a>> {
+        let mut lines = Lines::new(self.name, self.text, budget);
+        lines.advance()?;
+        if lines.text() != FORMAT {
+            return Err(lines.unexpected(&format!("`{FORMAT}`")));
+        }
+        lines.advance()?;
+        Ok(lines)
+    }
+
     fn run(
         self,
         graph: &Graph,
@@ -75,7 +87,7 @@ impl<'a> CertificateChecker<'a> {
         cost: Option<Cost>,
         budget: &Budget,
     ) -> Result<Verified> {
-        let mut lines = Lines::new(self.name, self.text, budget);
+        let mut lines = self.lines(budget)?;
         let claims = read_claims(&mut lines, rules, cost)?;
         Check {
             lines,
@@ -95,11 +107,6 @@ struct Claims {
 }
 
 fn read_claims(lines: &mut Lines, rules: Rules, cost: Option<Cost>) -> Result<Claims> {
-    lines.advance()?;
-    if lines.text() != FORMAT {
-        return Err(lines.unexpected(&format!("`{FORMAT}`")));
-    }
-    lines.advance()?;
     let Some(pebbles) = lines.after("claim pebbles") else {
         return Err(lines.unexpected("`claim pebbles P`"));
     };

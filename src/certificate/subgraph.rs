@@ -89,10 +89,7 @@ pub(super) fn cone(
 fn read_nodes(lines: &mut Lines, graph: &Graph) -> Result<Vec<usize>> {
     let mut nodes = Vec::new();
     let mut is_listed = vec![false; graph.node_count()];
-    while let Some(name) = lines.after("node") {
-        let Ok(name) = serde_json::from_str::<String>(name) else {
-            return Err(lines.unexpected("`node` and a name as a JSON string"));
-        };
+    while let Some(name) = lines.node_name()? {
         if nodes.len() == limits::PROOF_NODES {
             let most = limits::PROOF_NODES;
             return Err(

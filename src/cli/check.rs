@@ -6,10 +6,13 @@ use super::input::load;
 use super::limits::Limits;
 use super::output::{self, Output, tell};
 use super::save::writable;
+use crate::certificate::CertificateChecker;
 use crate::check::{Analysis, Property, Report, StateSets, Verdict};
-use crate::error::{ErrorKind, Result};
+use crate::error::{ErrorKind, Result, bail};
 use crate::json::Object;
 use crate::program::Program;
+use crate::state_bound::VerifiedStates;
+use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
 /// Decide correctness and every restriction
@@ -29,6 +32,9 @@ pub(super) struct Arguments {
         hide_possible_values = true
     )]
     require: Vec<Property>,
+    /// Check this certificate of a lower bound on states, and that the program is in its class
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// List, for each state, how many inputs reach it and complete through it, and the sets R and A
     #[arg(long)]
     states: bool,
@@ -50,17 +56,55 @@ struct Json<'a, S> {
     report: &'a Report,
     #[serde(skip_serializing_if = "Option::is_none")]
     state_sets: Option<S>,
+    #[serde(flatten)]
+    certified: Option<Value>,
+}
+
+/// What a certificate adds to the text and to the JSON, and the exit that it asks for.
+fn certified(outcome: Result<VerifiedStates>) -> Result<(String, Value, Exit)> {
+    match outcome {
+        Ok(verified) => Ok((verified.to_string(), json!(verified), Exit::Answered)),
+        Err(error) => {
+            let (valid, exit) = match error.kind() {
+                ErrorKind::Refuted => (json!(false), Exit::No),
+                ErrorKind::Limit => (json!("unknown"), Exit::Stopped),
+                ErrorKind::Input | ErrorKind::Internal => return Err(error),
+            };
+            let json = json!({"valid": valid, "message": error.to_string()});
+            Ok((format!("not certified: {error}\n"), json, exit))
+        }
+    }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
+    if arguments.program == Path::new("-")
+        && arguments.certificate.as_ref() == Some(&arguments.program)
+    {
+        bail!("only one file can be read from standard input");
+    }
     let program = load(&arguments.program, Program::read)?;
-    let (report, states) = arguments.limits.within(|budget| {
+    let checker = arguments
+        .certificate
+        .as_ref()
+        .map(CertificateChecker::open)
+        .transpose()?;
+    let (verified, report, states) = arguments.limits.within(|budget| -> Result<_> {
+        let verified = checker
+            .map(|checker| certified(checker.check_program(&program, budget)))
+            .transpose()?;
         let mut analysis = Analysis::new(&program, budget);
-        analysis
-            .check()
-            .map(|report| (report, arguments.states.then(|| analysis.state_sets())))
+        let report = analysis.check()?;
+        Ok((
+            verified,
+            report,
+            arguments.states.then(|| analysis.state_sets()),
+        ))
     })?;
-    let mut exit = Exit::Answered;
+    let (verdict, certified, certificate_exit) = match verified {
+        Some((text, json, exit)) => (text, Some(json), exit),
+        None => (String::new(), None, Exit::Answered),
+    };
+    let mut exit = certificate_exit;
     let states = match states.transpose() {
         Err(error) if error.kind() == ErrorKind::Limit => {
             tell(format!("warning: the states are not listed: {error}"));
@@ -77,15 +121,19 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         .as_ref()
         .map(|states| Object(move || states.iter().map(|it| (&it.state, it))));
     arguments.output.print(
-        format_args!("{report}{listing}"),
+        format_args!("{report}{verdict}{listing}"),
         &Json {
             report: &report,
             state_sets,
+            certified,
         },
     )?;
     arguments.page.write(&report)?;
     if let Some(path) = &arguments.save_witness {
         save_witness(&report, &arguments.require, path)?;
+    }
+    if certificate_exit == Exit::No {
+        return Ok(Exit::No);
     }
     for &property in [Property::Correct].iter().chain(&arguments.require) {
         match report.verdict(property) {

@@ -32,6 +32,7 @@ mod program;
 mod solve;
 mod source;
 mod state_bound;
+mod synthesize;
 mod text;
 
 pub use argument::{
@@ -56,3 +57,4 @@ pub use solve::{
 };
 pub use source::Source;
 pub use state_bound::VerifiedStates;
+pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};

@@ -15,6 +15,7 @@ mod signals;
 mod solve;
 mod space;
 mod study;
+mod synthesize;
 mod trace;
 mod tradeoff;
 mod verify;
@@ -46,6 +47,7 @@ enum Command {
     Verify(verify::Arguments),
     Compile(compile::Arguments),
     Check(check::Arguments),
+    Synthesize(synthesize::Arguments),
     Trace(trace::Arguments),
     Audit(audit::Arguments),
     Study(study::Arguments),
@@ -103,6 +105,7 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Verify(arguments) => verify::run(arguments),
         Command::Compile(arguments) => compile::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Synthesize(arguments) => synthesize::run(arguments),
         Command::Trace(arguments) => trace::run(arguments),
         Command::Audit(arguments) => audit::run(arguments),
         Command::Study(arguments) => study::run(arguments),

@@ -6,7 +6,7 @@ use crate::error::{Error, Result, bail};
 use crate::limits;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 
 #[derive(clap::Args)]
 pub(super) struct Destination {
@@ -48,6 +48,14 @@ impl Destination {
             .as_deref()
             .and_then(Path::extension)
             .is_some_and(|it| it.eq_ignore_ascii_case(extension))
+    }
+
+    pub fn keep_apart_from(&self, certificate: Option<&Path>) -> Result<()> {
+        let place = |path| file(path).map(|path| absolute(path).unwrap_or_default());
+        if certificate.is_some() && place(certificate) == place(self.output.as_deref()) {
+            bail!("the certificate and the result would go to the same place; give each its own");
+        }
+        Ok(())
     }
 
     pub fn write(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

@@ -4,13 +4,13 @@ use super::Exit;
 use super::draw::Page;
 use super::input::PebblingFlags;
 use super::limits::Limits;
-use super::output::{Output, file, write_any_size};
+use super::output::{Output, write_any_size};
 use super::save::writable;
-use crate::error::{ErrorKind, Result, bail};
+use crate::error::{ErrorKind, Result};
 use crate::game::Pebbles;
 use crate::solve::{Solution, SolveOptions, certify, solve};
 use serde_json::json;
-use std::path::{Path, PathBuf, absolute};
+use std::path::PathBuf;
 
 /// Find the fewest pebbles, with a strategy
 #[derive(clap::Args)]
@@ -40,12 +40,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let certificate = arguments.certificate.as_deref();
-    let place = |path: Option<&Path>| file(path).map(|path| absolute(path).unwrap_or_default());
-    if certificate.is_some()
-        && place(certificate) == place(arguments.output.destination.output.as_deref())
-    {
-        bail!("the certificate and the result would go to the same place; give each its own");
-    }
+    arguments.output.destination.keep_apart_from(certificate)?;
     let (rules, graph, options) = arguments.pebbling.load()?;
     let options = SolveOptions {
         pebbles: arguments.pebbles,

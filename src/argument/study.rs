@@ -11,6 +11,7 @@ use crate::game::{Ending, Game, Pebbles, Rules, Strategy};
 use crate::problem::Problem;
 use crate::program::{Goal, compile, power, predicted_size, tree_problem};
 use crate::solve::{Solution, SolveOptions, solve};
+use crate::synthesize::RowFirst;
 use crate::text::{joined, table};
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -31,6 +32,9 @@ pub struct StudyRow {
     pub goal: Goal,
     /// The exponent of k in its size, and its audit; or why it could not be built.
     pub outcome: Result<(Pebbles, Audit)>,
+    /// Whether the program is not the strategy's own, but a smaller read-once one that asks whole
+    /// rows of tables.
+    pub reads_rows: bool,
 }
 
 /// The paper's programs at one height and k, compiled, checked and audited.
@@ -40,6 +44,7 @@ pub struct Study {
     /// The problem.
     pub problem: Problem,
     /// The black program, then a decision and a value program for each game with white pebbles.
+    /// Last comes a deterministic read-once program, where one is smaller than the black one.
     pub rows: Vec<StudyRow>,
 }
 
@@ -75,7 +80,7 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
                 .iter()
                 .filter_map(|row| row.outcome.as_ref().ok())
                 .find(|it| *it.1.report.program() == compiled.program);
-            let share = 1.0 - RESERVED_SHARE * (plan.len() - index - 1) as f64;
+            let share = 1.0 - RESERVED_SHARE * (plan.len() - index) as f64;
             same.cloned().map_or_else(
                 || {
                     Ok((
@@ -97,9 +102,11 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
                 pebbles,
                 goal,
                 outcome,
+                reads_rows: false,
             }),
         }
     }
+    rows.extend(read_once_row(&problem, &rows[0], budget)?);
     match rows
         .iter()
         .map(|row| row.outcome.as_ref().err())
@@ -108,6 +115,29 @@ pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
         Some(refusals) => Err(refusals[0].clone()),
         None => Ok(Study { problem, rows }),
     }
+}
+
+fn read_once_row(problem: &Problem, black: &StudyRow, budget: &Budget) -> Result<Option<StudyRow>> {
+    let (construction, k) = (RowFirst::new(problem)?, problem.k());
+    let usual = predicted_size(&black.strategy, k, Goal::Value)?;
+    if construction.states().is_none_or(|states| states >= usual) {
+        return Ok(None);
+    }
+    let outcome = match construction.program() {
+        // For large k this construction gives the black program, so it grows as that does.
+        Ok(program) => Ok((
+            black.pebbles,
+            audit(&program, &AuditOptions::default(), budget)?,
+        )),
+        Err(refusal) => Err(refusal),
+    };
+    Ok(Some(StudyRow {
+        strategy: black.strategy.clone(),
+        pebbles: black.pebbles,
+        goal: Goal::Value,
+        outcome,
+        reads_rows: true,
+    }))
 }
 
 impl StudyRow {
@@ -119,12 +149,26 @@ impl StudyRow {
     pub(crate) fn sizes(&self) -> Vec<(u32, f64)> {
         (1..=6)
             .map(|power| 1 << power)
-            .filter_map(|k| Some((k, predicted_size(&self.strategy, k, self.goal).ok()?)))
+            .filter_map(|k| Some((k, self.size_at(k)?)))
             .collect()
     }
 
+    fn size_at(&self, k: u32) -> Option<f64> {
+        if self.reads_rows {
+            return RowFirst::new(&Problem::on(self.strategy.graph(), k).ok()?)
+                .ok()?
+                .states();
+        }
+        predicted_size(&self.strategy, k, self.goal).ok()
+    }
+
     pub(crate) fn name(&self) -> String {
-        format!("{}, {}", self.game(), self.goal)
+        let method = if self.reads_rows {
+            "rows first"
+        } else {
+            self.game().name()
+        };
+        format!("{method}, {}", self.goal)
     }
 }
 
@@ -222,6 +266,7 @@ impl Study {
         let numbers = self
             .rows
             .iter()
+            .filter(|row| !row.reads_rows)
             .filter(|row| row.game() == Game::Black || row.goal == Goal::Decision)
             .map(number);
         format!(

@@ -1,5 +1,5 @@
-//! `trace`, `audit` and `study` against recorded answers, against each other, and on programs that
-//! we do not compile.
+//! `trace` and `audit` against recorded answers, against each other, and on programs that we do not
+//! compile.
 
 use crate::generators::*;
 use crate::naive::programs::Plain;
@@ -404,39 +404,4 @@ fn a_sample_is_never_shown_as_a_proof() {
         [&json!(false), &json!(null), &json!("unknown")]
     );
     assert_eq!(found["supercritical"].as_object().unwrap().len(), 4);
-}
-
-#[test]
-fn a_study_meets_the_bounds() {
-    let study = json(&study(4, 2, &Budget::default()).unwrap());
-    let [black, guessing] = [0, 1].map(|row| &study["programs"][row]);
-    assert_eq!(
-        [&black["states"], &black["sizes"]["4"]],
-        [&json!(81), &json!("625")]
-    );
-    assert_eq!(
-        [
-            &black["arguments"]["thrifty"]["bottleneck"],
-            &black["arguments"]["read-once"]["bound"]
-        ],
-        ["1/16", "16"]
-    );
-    assert_eq!(
-        [
-            &guessing["exponent"],
-            &guessing["arguments"]["black-white"]["bottleneck"]
-        ],
-        ["3", "1/8"]
-    );
-}
-
-#[test]
-fn a_study_does_not_count_a_vacuous_statement_as_holding() {
-    let table = run("study --height 4 -k 4", "").out;
-    assert!(
-        table
-            .lines()
-            .any(|line| line.contains("§5 read-once") && line.contains("vacuous: 5.14 5.23")),
-        "{table}"
-    );
 }

@@ -27,5 +27,7 @@ mod readers;
 mod referee;
 mod released;
 mod seeded;
+mod smallest;
 mod solve;
+mod study;
 mod support;

@@ -19,6 +19,7 @@ pub fn read_anything(reader: &str, file: &[u8]) {
             .into_iter()
             .for_each(use_graph),
         "certificate" => use_certificate(file),
+        "states" => use_certificate_of_states(file),
         // Only `draw` reads traces, and it also has to tell what a file holds.
         "drawing" => {
             let source = Source::new("-", file);
@@ -182,6 +183,23 @@ fn use_certificate(file: &[u8]) {
                 );
             }
             Err(error) => assert!(error.to_string().starts_with("file, line"), "{error}"),
+        }
+    }
+}
+
+/// Nor can it show more states than a program of its class has.
+fn use_certificate_of_states(file: &[u8]) {
+    static PROGRAMS: LazyLock<[Program; 2]> = LazyLock::new(|| {
+        let (graph, rules) = (Graph::family("tree:2").unwrap(), Rules::new(Game::Black));
+        let black = solve(&graph, rules, &SolveOptions::default(), &Budget::default()).unwrap();
+        [Goal::Value, Goal::Decision].map(|goal| compile(&black.strategy, 2, goal).unwrap().program)
+    });
+    let budget = budget();
+    for program in PROGRAMS.iter() {
+        if let Some(verified) =
+            clean(CertificateChecker::new("file", file).check_program(program, &budget))
+        {
+            assert!(verified.lower_bound <= program.size());
         }
     }
 }

@@ -67,9 +67,14 @@ fn stored_files_open_whole() {
 #[test]
 fn stored_certificates_hold() {
     for (path, _) in stored(".cert") {
+        let checker = CertificateChecker::open(&path).unwrap();
+        if let Ok(text) = std::fs::read_to_string(path.with_extension("bp")) {
+            let verified = checker.check_program(&program(&text), &Budget::default());
+            assert!(verified.unwrap().is_optimal(), "{path:?}");
+            continue;
+        }
         let source = Source::open(path.with_extension("strategy.json")).unwrap();
         let old = parsed(&std::fs::read_to_string(path.with_extension("strategy.json")).unwrap());
-        let checker = CertificateChecker::open(&path).unwrap();
         let verified = checker.check(&Strategy::read(&source).unwrap(), &Budget::default());
         for key in ["lower_bound", "time_lower_bound"] {
             assert_eq!(json(verified.as_ref().unwrap())[key], old[key], "{path:?}");

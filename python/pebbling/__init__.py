@@ -20,6 +20,7 @@ from ._programs import (
     generate,
     state_sets,
 )
+from ._smallest import Synthesis, VerifiedStates, synthesize, verify_states
 
 __all__ = [
     "Audit",
@@ -42,10 +43,12 @@ __all__ = [
     "Step",
     "Study",
     "StudyRow",
+    "Synthesis",
     "Trace",
     "Tradeoff",
     "Verdict",
     "Verified",
+    "VerifiedStates",
     "Witness",
     "audit",
     "check",
@@ -55,9 +58,11 @@ __all__ = [
     "solve",
     "state_sets",
     "study",
+    "synthesize",
     "trace",
     "tradeoff",
     "verify",
     "verify_bound",
     "verify_certificate",
+    "verify_states",
 ]

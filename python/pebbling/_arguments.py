@@ -134,6 +134,7 @@ class StudyRow:
     refused: str | None
     properties: dict[str, Verdict]
     arguments: dict[str, Findings]
+    name: str = ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,7 +150,7 @@ def study(height: int, k: int, *, limits: Limits = DEFAULT_LIMITS) -> Study:
     def row(data: dict[str, Any]) -> StudyRow:
         pebbles, properties = Fraction(data["pebbles"]), verdicts(data.get("properties", {}))
         size, refused = data.get("states"), data.get("refused")
-        return StudyRow(data["game"], data["goal"], pebbles, size, refused, properties, _arguments(data))
+        return StudyRow(data["game"], data["goal"], pebbles, size, refused, properties, _arguments(data), data["name"])
 
     reply = call("study", limits, height=height, k=k)
     return Study(reply, int(height), int(k), tuple(map(row, reply.data()["programs"])))

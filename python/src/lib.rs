@@ -1,6 +1,7 @@
 //! The Python package's bridge to the library. Requests and results cross as JSON, and
 //! `pebbling/*.py` gives them types.
 
+mod destination;
 mod fault;
 mod request;
 

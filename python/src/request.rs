@@ -1,11 +1,11 @@
 //! One request from Python, and the library call that answers it.
 
+use crate::destination::Destination;
 use crate::fault::Fault;
 use pebbling::*;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use std::fmt::Display;
-use std::fs::File;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -21,6 +21,8 @@ enum Command {
     Parse,
     Check,
     States,
+    Synthesize,
+    VerifyStates,
     Trace,
     Audit,
     Study,
@@ -76,8 +78,9 @@ pub(crate) struct Request {
     heuristics_only: bool,
     max_moves: Option<usize>,
     seed: u64,
-    height: u32,
-    k: u32,
+    height: Option<u32>,
+    k: Option<u32>,
+    require: Vec<Property>,
     goal: Option<Goal>,
     arguments: Vec<Argument>,
     path_number: usize,
@@ -204,20 +207,42 @@ impl Request {
 
     fn solve(&self, graph: &Graph, budget: &Budget) -> Result<Solution, Fault> {
         let (rules, options) = self.game();
-        let Some(path) = self.certificate.as_deref().map(decode_path) else {
+        let Some(file) = self.certificate_file()? else {
             return Ok(solve(graph, rules, &options, budget)?);
         };
-        let cannot_write = |error| Fault::cannot_write(&path, error);
-        // A hopeless path is refused before the work, and an old file stays until there is a new one.
-        File::options()
-            .append(true)
-            .create(true)
-            .open(&path)
-            .map_err(cannot_write)?;
         let certified = certify(graph, rules, &options, budget)?;
-        let file = File::create(&path).map_err(cannot_write)?;
-        certified.certificate.write(file).map_err(cannot_write)?;
+        file.write(|out| certified.certificate.write(out))?;
         Ok(certified.solution?)
+    }
+
+    fn certificate_file(&self) -> Result<Option<Destination>, Fault> {
+        let path = self.certificate.as_deref().map(decode_path);
+        path.map(Destination::new).transpose()
+    }
+
+    fn synthesize(
+        &self,
+        start: Option<Program>,
+        notes: &mut Vec<String>,
+        budget: &Budget,
+    ) -> Result<Synthesis, Fault> {
+        let known = start.as_ref().map(Program::problem);
+        let k = self.k.or(known.map(Problem::k)).unwrap_or_default();
+        let has_graph = self.path.is_some() || !self.nodes.is_empty() || !self.edges.is_empty();
+        let problem = match (self.height, known) {
+            (Some(height), _) => Problem::tree(height, k)?,
+            (None, Some(known)) if !has_graph => Problem::on(known.graph(), k)?,
+            (None, _) => Problem::on(&self.graph(notes)?, k)?,
+        };
+        let goal = self.goal.or(start.as_ref().map(Program::goal));
+        let mut options = SynthesizeOptions::default();
+        (options.require, options.start, options.seed) = (self.require.clone(), start, self.seed);
+        let file = self.certificate_file()?;
+        let found = synthesize(&problem, goal.unwrap_or(Goal::Value), &options, budget)?;
+        if let Some(file) = file {
+            file.write(|out| found.write_certificate(out))?;
+        }
+        Ok(found)
     }
 
     pub fn answer(&self, budget: &Budget) -> Result<Reply, Fault> {
@@ -228,6 +253,7 @@ impl Request {
             CertificateChecker::open(decode_path(self.certificate.as_deref().unwrap_or_default()))
         };
         let (rules, solving) = self.game();
+        let (height, k) = (self.height.unwrap_or_default(), self.k.unwrap_or_default());
         let mut answer = match self.command.as_ref().unwrap_or(&Command::Parse) {
             Command::Solve => self
                 .solve(&self.graph(&mut notes)?, budget)
@@ -252,7 +278,7 @@ impl Request {
             Command::Compile => {
                 let program = compile(
                     &Strategy::read(&document)?,
-                    self.k,
+                    k,
                     self.goal.unwrap_or(Goal::Value),
                 )?
                 .program;
@@ -273,6 +299,12 @@ impl Request {
                 };
                 reply(&states.iter().map(entry).collect::<Vec<_>>(), "")
             }
+            Command::Synthesize => {
+                let start = self.document.as_ref().map(|_| program()).transpose()?;
+                self.synthesize(start, &mut notes, budget)
+                    .map(|it| reply(&it, &it))?
+            }
+            Command::VerifyStates => reply(&checker()?.check_program(&program()?, budget)?, ""),
             Command::Trace => {
                 let mut options = TraceOptions::default();
                 options.input = self.input.as_ref().map(|_| input()).transpose()?;
@@ -288,11 +320,8 @@ impl Request {
                 options.sample = self.sample.map(usize::from);
                 with_page(&audit(&program()?, &options, budget)?)?
             }
-            Command::Study => with_page(&study(self.height, self.k, budget)?)?,
-            Command::Generate => reply(
-                &Input::random(&Problem::tree(self.height, self.k)?, self.seed),
-                "",
-            ),
+            Command::Study => with_page(&study(height, k, budget)?)?,
+            Command::Generate => reply(&Input::random(&Problem::tree(height, k)?, self.seed), ""),
             Command::Evaluate => evaluate(
                 &input()?,
                 self.method.unwrap_or(Method::Direct),

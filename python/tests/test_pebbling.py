@@ -140,6 +140,27 @@ def test_bounds_are_certified(tmp_path):
         pebbling.solve("tree:2", certificate=tmp_path / "none" / "bound.cert")
 
 
+def test_the_smallest_program_is_certified(tmp_path):
+    path = tmp_path / "states.cert"
+    found = pebbling.synthesize(3, 2, "decision", ["thrifty"], certificate=path)
+    assert (found.states, found.lower_bound, found.optimal, found.stopped) == (24, 24, True, None)
+    assert found.program == pebbling.Program.parse(found.program.text)
+    assert "<svg" in found.to_html() and pickle.loads(pickle.dumps(found)) == found
+    verified = pebbling.verify_states(path, found.program)
+    assert (verified.lower_bound, verified.optimal, verified.require) == (24, True, ("thrifty",))
+
+    black = pebbling.compile(pebbling.solve("tree:3"), 2, "decision")
+    assert not pebbling.verify_states(path, black).optimal
+    assert pebbling.synthesize(start=black).states == 24
+    assert pebbling.synthesize(k=2, graph=[("a", "b")], require="deterministic,thrifty").states == 5
+    with pytest.raises(pebbling.InputError, match="power of two"):
+        pebbling.synthesize(2, 3, require=["bitwise-independent"])
+    with pytest.raises(pebbling.InputError, match="another problem"):
+        pebbling.synthesize(k=3, start=black)
+    with pytest.raises(pebbling.InputError, match="give k"):
+        pebbling.synthesize(3)
+
+
 def test_work_can_be_kept_short():
     assert pebbling.solve("pyramid:5", "reversible", heuristics_only=True).stopped == "heuristics-only"
     assert [point.pebbles for point in pebbling.tradeoff("path:4", "reversible", pebbles=3).points] == [3]

@@ -1,0 +1,87 @@
+"""The smallest programs, and certificates that none is smaller."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ._bridge import DEFAULT_LIMITS, InputError, Limits, Path, Result, call, draw, encode_path
+from ._certificates import NO_TIME_LIMIT
+from ._graphs import GraphLike, Reading, describe
+from ._programs import Goal, Program, program_document
+
+
+@dataclass(frozen=True, repr=False)
+class Synthesis(Result):
+    """A program that has passed `check`. None with its restrictions has fewer states than `lower_bound`."""
+
+    program: Program
+    states: int
+    lower_bound: int
+    optimal: bool
+    proof: str
+    proof_scope: str | None
+    stopped: str | None
+
+    def to_html(self) -> str:
+        return draw(self.program.text, "html")
+
+
+def synthesize(
+    height: int | None = None,
+    k: int | None = None,
+    goal: Goal | None = None,
+    require: str | Iterable[str] = (),
+    *,
+    graph: GraphLike | None = None,
+    reading: Reading | None = None,
+    start: Program | None = None,
+    certificate: Path | None = None,
+    seed: int = 0,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Synthesis:
+    """The smallest program for the tree of this height, or for `graph`. A `start` gives what is left out."""
+    if height is not None and graph is not None:
+        raise InputError("give a height or a graph, and not both")
+    if start is None and (k is None or (height is None and graph is None)):
+        raise InputError("give k with a height or a graph, or give a start")
+    request = {} if graph is None else describe(graph, (), reading)[0]
+    if start is not None:
+        request["document"] = program_document(start)
+    if certificate is not None:
+        request["certificate"] = encode_path(certificate)
+    if height is not None:
+        request["height"] = height
+    if k is not None:
+        request["k"] = k
+    names = require.split(",") if isinstance(require, str) else list(require)
+    reply = call("synthesize", limits, goal=goal, require=names, seed=seed, **request)
+    data = reply.data()
+    return Synthesis(
+        reply,
+        program=Program(data["program"], data["states"], data["height"], data["k"], data["goal"]),
+        states=data["states"],
+        lower_bound=data["lower_bound"],
+        optimal=data["optimal"],
+        proof=data["proof"],
+        proof_scope=data["proof_scope"],
+        stopped=data["stopped"],
+    )
+
+
+@dataclass(frozen=True)
+class VerifiedStates:
+    """The claim of a certificate of states whose every step holds."""
+
+    lower_bound: int
+    optimal: bool
+    require: tuple[str, ...]
+    proof_scope: str | None
+    trusts: tuple[str, ...]
+
+
+def verify_states(certificate: Path, program: Program, *, limits: Limits = NO_TIME_LIMIT) -> VerifiedStates:
+    """Checks what `synthesize(..., certificate=...)` wrote, and that the program is in its class."""
+    request = {"document": program_document(program), "certificate": encode_path(certificate)}
+    data = call("verify_states", limits, **request).data()
+    return VerifiedStates(
+        data["lower_bound"], data["optimal"], tuple(data["require"]), data["proof_scope"], tuple(data["trusts"])
+    )

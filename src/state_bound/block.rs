@@ -6,12 +6,18 @@ use crate::problem::Value;
 use crate::program::Goal;
 use std::collections::BTreeMap;
 
-/// The first variable of some nodes is left free. Every other variable has its first value, unless
-/// it is listed.
+/// The first few variables of a node, each of which at most `count` states may ask.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Free {
+    pub node: usize,
+    pub entries: usize,
+    pub count: usize,
+}
+
+/// Every variable that is not free has its first value, unless it is listed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Restriction {
-    /// Each such node, and the most states that may ask its first variable.
-    pub free: Vec<(usize, usize)>,
+    pub free: Vec<Free>,
     pub fixed: BTreeMap<usize, Value>,
 }
 
@@ -34,23 +40,23 @@ impl Block {
     pub fn new(class: &Class, restriction: &Restriction) -> Self {
         let (problem, k) = (&class.problem, class.problem.k() as usize);
         let order = problem.dag().post_order([problem.root()]);
+        let (mut variables, mut counts) = (Vec::new(), Vec::new());
+        for free in &restriction.free {
+            variables.extend(problem.variables(free.node).take(free.entries));
+            counts.resize(variables.len(), free.count);
+        }
         let mut block = Self {
             k,
-            counts: restriction.free.iter().map(|&(_, count)| count).collect(),
+            counts,
             endings: class.endings(),
             outcomes: Vec::new(),
             may_ask: Vec::new(),
         };
-        let first_variables: Vec<usize> = restriction
-            .free
-            .iter()
-            .map(|&(node, _)| problem.variables(node).start)
-            .collect();
         let mut values = vec![0; order.len()];
         for input in 0..k.pow(block.counts.len() as u32) {
             for &node in &order {
                 let variable = problem.thrifty_variable(node, &values);
-                values[node] = match first_variables.iter().position(|&it| it == variable) {
+                values[node] = match variables.iter().position(|&it| it == variable) {
                     Some(place) => block.value(input, place) as Value,
                     None => restriction.fixed.get(&variable).copied().unwrap_or(0),
                 };
@@ -61,8 +67,9 @@ impl Block {
                 Goal::Decision if root == 0 => Some(0),
                 Goal::Decision => class.must_reject().then_some(1),
             });
-            for (&(node, _), &first) in restriction.free.iter().zip(&first_variables) {
-                let is_thrifty = problem.thrifty_variable(node, &values) == first;
+            for &variable in &variables {
+                let is_thrifty =
+                    problem.thrifty_variable(problem.node_of(variable), &values) == variable;
                 block
                     .may_ask
                     .push(is_thrifty || !class.has(Property::Thrifty));
@@ -73,6 +80,13 @@ impl Block {
 
     pub fn value(&self, input: usize, variable: usize) -> usize {
         input / self.k.pow(variable as u32) % self.k
+    }
+
+    /// Whether some other value of the variable changes the input's outcome.
+    pub fn is_sensitive(&self, input: usize, variable: usize) -> bool {
+        let step = self.k.pow(variable as u32);
+        let first = input - step * self.value(input, variable);
+        (0..self.k).any(|value| self.outcomes[first + step * value] != self.outcomes[input])
     }
 
     pub fn may_ask(&self, input: usize) -> &[bool] {
@@ -108,9 +122,13 @@ pub(super) fn swap(number: usize, low: usize) -> usize {
     }
 }
 
-/// About the clauses of a block's formula, known before anything is built.
-pub(crate) fn weight(class: &Class, counts: impl Iterator<Item = usize> + Clone) -> f64 {
-    let inputs = f64::from(class.problem.k()).powf(counts.clone().count() as f64);
-    let states: f64 = counts.map(|count| count as f64).sum::<f64>() + 1.0;
+/// About the clauses of a block's formula, known before anything is built. Each part is some
+/// variables, and the count of each.
+pub(crate) fn weight(class: &Class, parts: impl Iterator<Item = (usize, usize)>) -> f64 {
+    let (mut inputs, mut states) = (1.0, 1.0);
+    for (variables, count) in parts {
+        inputs *= f64::from(class.problem.k()).powf(variables as f64);
+        states += variables as f64 * count as f64;
+    }
     inputs * states * (states + class.endings() as f64).powi(2)
 }

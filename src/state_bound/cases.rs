@@ -1,18 +1,26 @@
 //! The case analysis that turns refuted blocks into a bound on all states.
 //!
-//! A *count* is the number of states that ask a node's first variable. A refuted block says that
-//! one of its nodes has a higher count. Renaming the values of the nodes keeps a program's size and
-//! class, and makes every variable the first equally often. So if the counts, each times its node's
-//! variables, always add up to some total, then so do the query states.
+//! Renaming the values of the nodes keeps a program's size and class, and makes each of a node's
+//! variables the first equally often.
+//!
+//! On a tree each node's variables can be reordered apart from all others. There a node's *count* is
+//! the fewest states that ask one of its variables. If a block frees m of its n variables, and fewer
+//! than n/m are over the block's count, then some renaming leaves none of the m over.
+//!
+//! On other graphs m is 1, and the count is that of the first variable. If the counts, each times its
+//! node's variables, always add up to some total, then by averaging so do the query states.
 
+use super::block::Free;
 use super::class::Class;
 use std::ops::RangeInclusive;
 
-/// What is assumed of each node's count.
+/// What is assumed of a program.
 #[derive(Clone)]
 pub(crate) struct Case {
     pub counts: Vec<RangeInclusive<usize>>,
-    /// The states that follow from the least counts.
+    /// Parts of blocks that free several variables of a node, and that the node is over.
+    exceeded: Vec<Free>,
+    /// The states that follow.
     pub states: usize,
 }
 
@@ -22,29 +30,113 @@ impl Case {
         let least = usize::from(class.problem.k() > 1);
         Self {
             counts: vec![least..=usize::MAX; class.problem.dag().len()],
+            exceeded: Vec::new(),
             states: class.endings() + least * class.problem.variable_count(),
         }
     }
 
-    /// The cases that are left when no program is within all of `most`, last first. In each, one
-    /// node is the first to be over.
-    pub fn split(mut self, class: &Class, most: &[(usize, usize)]) -> Vec<Self> {
+    /// How many of a node's `variables` are known to be asked by more than `count` states.
+    fn known_over(&self, node: usize, variables: usize, count: usize) -> usize {
+        if *self.counts[node].start() > count {
+            return variables;
+        }
+        let parts = self
+            .exceeded
+            .iter()
+            .filter(|it| it.node == node && it.count >= count);
+        parts
+            .map(|it| variables.div_ceil(it.entries))
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// Whether the node, which has so many variables, is known to be over this part of a block.
+    pub fn exceeds(&self, free: Free, variables: usize) -> bool {
+        self.known_over(free.node, variables, free.count) >= variables.div_ceil(free.entries)
+    }
+
+    /// This case with the node over, unless that is ruled out.
+    fn exceeding(&self, free: Free, variables: usize) -> Option<Self> {
+        let mut over = self.clone();
+        let greatest = *self.counts[free.node].end();
+        if free.entries > 1 {
+            over.exceeded.push(free);
+        } else if free.count < greatest {
+            over.counts[free.node] = free.count + 1..=greatest;
+        } else {
+            return None;
+        }
+        for count in 0..=free.count {
+            over.states += over.known_over(free.node, variables, count);
+            over.states -= self.known_over(free.node, variables, count);
+        }
+        Some(over)
+    }
+
+    /// The cases that are left when no program is within the whole block, last first. In each, one
+    /// node is over.
+    pub fn split(mut self, class: &Class, block: &[Free]) -> Vec<Self> {
         let mut cases = Vec::new();
-        for &(node, count) in most {
-            let (least, greatest) = self.counts[node].clone().into_inner();
-            let raised = least.max(count + 1);
-            if raised <= greatest {
-                let mut over = self.clone();
-                over.counts[node] = raised..=greatest;
-                over.states += (raised - least) * class.problem.variables(node).len();
-                cases.push(over);
-            }
-            if least > count {
+        for &free in block {
+            let variables = class.problem.variables(free.node).len();
+            if self.exceeds(free, variables) {
+                cases.push(self);
                 break;
             }
-            self.counts[node] = least..=greatest.min(count);
+            cases.extend(self.exceeding(free, variables));
+            // Not being over leaves some variable within the count.
+            let (least, greatest) = self.counts[free.node].clone().into_inner();
+            self.counts[free.node] = least..=greatest.min(free.count);
         }
         cases.reverse();
         cases
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Problem;
+    use crate::program::Goal;
+
+    /// Takes random states for each variable, and splits by blocks that no renaming fits within. Some
+    /// case must then be left whose states are no more than the real ones.
+    #[test]
+    fn a_split_loses_no_program() {
+        let class = Class::new(&Problem::tree(2, 2).unwrap(), Goal::Value, &[]).unwrap();
+        let mut tight = 0;
+        for seed in 0..3000 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let states: Vec<usize> = (0..6).map(|_| random.usize(1..=3)).collect();
+            let fits = |free: &Free| {
+                let own = &states[class.problem.variables(free.node)];
+                // Renaming a child's two values flips one bit of each entry's number.
+                (0..own.len()).any(|flip| (0..free.entries).all(|it| own[it ^ flip] <= free.count))
+            };
+            let mut cases = vec![Case::first(&class)];
+            for _ in 0..12 {
+                let mut block = Vec::new();
+                for node in random.choose_multiple(0..3, seed as usize % 3 + 1) {
+                    let entries = random.usize(1..=class.problem.variables(node).len());
+                    let count = random.usize(1..=3);
+                    block.push(Free {
+                        node,
+                        entries,
+                        count,
+                    });
+                }
+                if !block.iter().all(fits) {
+                    cases = cases
+                        .into_iter()
+                        .flat_map(|case| case.split(&class, &block))
+                        .collect();
+                }
+            }
+            let least = cases.iter().map(|case| case.states).min().unwrap();
+            let real = states.iter().sum::<usize>() + class.endings();
+            assert!(least <= real, "seed {seed}");
+            tight += usize::from(least == real);
+        }
+        assert!(tight > 100, "{tight}");
     }
 }

@@ -35,7 +35,11 @@ pub(crate) fn encode(class: &Class, block: &Block) -> Cnf {
         let Some(ending) = block.outcomes[input] else {
             continue;
         };
-        encoder.choose_path(input, encoder.asks.len() + ending, &arcs);
+        let on_path = encoder.choose_path(input, encoder.asks.len() + ending, &arcs);
+        encoder.ask_what_matters(input, &on_path);
+        if class.has(Property::Deterministic) {
+            encoder.follow_edges(input, &arcs, &on_path);
+        }
         let completes = encoder.completes(&arcs);
         for (state, &variable) in encoder.asks.iter().enumerate() {
             if !block.may_ask(input)[variable] {
@@ -136,7 +140,8 @@ impl<'a> Encoder<'a> {
     }
 
     /// A path that enters no state twice, and leaves each that it enters, must come to the ending.
-    fn choose_path(&mut self, input: usize, ending: usize, arcs: &[Arc]) {
+    /// Gives a variable for each place, which is true if it is entered.
+    fn choose_path(&mut self, input: usize, ending: usize, arcs: &[Arc]) -> Vec<Literal> {
         let mut entering = vec![Vec::new(); self.source() + 1];
         let mut leaving = entering.clone();
         for &(tail, head, edge) in arcs {
@@ -161,6 +166,27 @@ impl<'a> Encoder<'a> {
                     self.cnf.add([-step, is_on]);
                 }
             }
+        }
+        on_path
+    }
+
+    /// A path that did not ask a sensitive variable would serve an input with another outcome. This
+    /// follows from the rest, but a solver is slow to find it.
+    fn ask_what_matters(&mut self, input: usize, on_path: &[Literal]) {
+        for variable in 0..self.block.counts.len() {
+            if self.block.is_sensitive(input, variable) {
+                let states = (0..self.asks.len()).filter(|&state| self.asks[state] == variable);
+                self.cnf.add(states.map(|state| on_path[state]));
+            }
+        }
+    }
+
+    /// Without guesses, the chosen path takes each edge that it comes to.
+    fn follow_edges(&mut self, input: usize, arcs: &[Arc], on_path: &[Literal]) {
+        for &(tail, head, edge) in arcs {
+            let step = self.chosen.get(&(input, tail, head)).copied();
+            self.cnf
+                .add([-on_path[tail], -edge].into_iter().chain(step));
         }
     }
 

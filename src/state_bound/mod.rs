@@ -13,7 +13,7 @@ mod verified;
 
 pub use verified::VerifiedStates;
 
-pub(crate) use block::{Block, Restriction, weight};
+pub(crate) use block::{Block, Free, Restriction, weight};
 pub(crate) use cases::Case;
 pub(crate) use class::{Class, programs_with};
 pub(crate) use cnf::{Cnf, Literal};
@@ -146,7 +146,7 @@ fn read_nodes(lines: &mut Lines, class: &Class) -> Result<Vec<usize>> {
     Ok(nodes)
 }
 
-/// Reads `split NODE:COUNT ... | NODE:ENTRY=VALUE ...`.
+/// Reads `split NODE:COUNT[xENTRIES] ... | NODE:ENTRY=VALUE ...`.
 fn read_restriction(lines: &Lines, class: &Class, nodes: &[usize]) -> Result<Restriction> {
     let Some(text) = lines.after("split") else {
         return Err(lines.unexpected("`split` or `end`"));
@@ -161,17 +161,32 @@ fn read_restriction(lines: &Lines, class: &Class, nodes: &[usize]) -> Result<Res
     };
     let mut restriction = Restriction::default();
     for word in free.split_whitespace() {
-        let (node, count) = node_and_rest(word)?;
-        if restriction.free.iter().any(|&(other, _)| other == node) {
+        let (node, rest) = node_and_rest(word)?;
+        let (count, entries) = rest.split_once('x').unwrap_or((rest, "1"));
+        let (count, entries) = (lines.whole(count)?, lines.whole(entries)?);
+        if count == 0 || entries == 0 {
+            return Err(lines.unexpected("counts and entries of at least 1"));
+        }
+        if restriction.free.iter().any(|other| other.node == node) {
             return Err(lines.failure("a node is free twice"));
         }
-        restriction.free.push((node, lines.whole(count)?));
+        if entries > class.problem.variables(node).len() {
+            return Err(lines.failure(format!("the node of {} has fewer entries", quoted(word))));
+        }
+        if entries > 1 && class.problem.dag().tree_root().is_none() {
+            return Err(lines.failure("several entries of a node can be free only in a tree"));
+        }
+        restriction.free.push(Free {
+            node,
+            entries,
+            count,
+        });
     }
-    let counts = restriction.free.iter().map(|&(_, count)| count);
-    if counts.clone().min().unwrap_or(0) == 0 {
-        return Err(lines.unexpected("some nodes, each with a count of at least 1"));
+    if restriction.free.is_empty() {
+        return Err(lines.unexpected("a node and its count"));
     }
-    if weight(class, counts) > limits::BLOCK_WEIGHT as f64 {
+    let parts = restriction.free.iter().map(|it| (it.entries, it.count));
+    if weight(class, parts) > limits::BLOCK_WEIGHT as f64 {
         let most = limits::BLOCK_WEIGHT;
         return Err(lines.malformed(format!("the block's weight is over the limit of {most}")));
     }

@@ -48,6 +48,7 @@ fn exact_sizes_are_found_and_certified() {
         (3, 2, Goal::Decision, &[], 24),
         (3, 2, Goal::Value, &[Deterministic, Thrifty], 27),
         (3, 2, Goal::Value, &[Thrifty], 27),
+        (3, 2, Goal::Value, &[Deterministic], 27),
         (3, 3, Goal::Decision, &[], 56),
     ] {
         let (found, certificate) = smallest(height, k, goal, require);
@@ -165,6 +166,7 @@ fn each_forgery_is_refused_for_its_own_reason() {
             no,
             "no literal 99999",
         ),
+        (blocks(9, "split 0:1x2 |"), no, "fewer entries"),
         (blocks(9, "split 0:1 0:1 |"), no, "free twice"),
         (blocks(9, "split 0:1 | 1:1=2"), no, "no such entry"),
         (blocks(9, "split 0:1 | 1:0=3"), no, "3"),
@@ -212,6 +214,15 @@ fn each_forgery_is_refused_for_its_own_reason() {
         outside.to_string().contains("the program is not thrifty"),
         "{outside}"
     );
+}
+
+/// Two parents' tables cannot be reordered apart, if they share a child.
+#[test]
+fn several_entries_are_free_only_in_a_tree() {
+    let program = compiled("pyramid:3", Game::Black, 2, Goal::Value).program;
+    let text = "pebbling-certificate/1\nclaim states 99\nproof states by blocks\nnode \"1\"\nsplit 0:1x2 |";
+    let error = verified(text, &program).unwrap_err();
+    assert!(error.to_string().contains("only in a tree"), "{error}");
 }
 
 /// `check` calls this program deterministic and correct, and it is smaller than the bound.

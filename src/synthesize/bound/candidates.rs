@@ -36,11 +36,13 @@ pub(super) fn pair(
 ) -> Pattern {
     let leaf = |count| Part {
         count: Some(count),
+        entries: 1,
         children: Vec::new(),
         table: Vec::new(),
     };
     let root = Part {
         count: None,
+        entries: 1,
         children: vec![0, 1],
         table: table.entries(2, k, random),
     };
@@ -84,6 +86,7 @@ pub(super) fn random(
         part_below[node] = Some(parts.len());
         parts.push(Part {
             count,
+            entries: 1,
             children,
             table,
         });
@@ -91,6 +94,17 @@ pub(super) fn random(
     let mut pattern = Pattern(Vec::new());
     copy(&parts, parts.len() - 1, &mut pattern);
     pattern
+}
+
+/// Frees more entries of one table, if the pattern has a free one with two children.
+pub(super) fn widen(pattern: &mut Pattern, random: &mut fastrand::Rng) {
+    let tables = pattern
+        .0
+        .iter_mut()
+        .filter(|part| part.count.is_some() && part.children.len() == 2);
+    if let Some(part) = random.choice(tables.collect::<Vec<_>>()) {
+        part.entries = random.usize(2..=part.table.len());
+    }
 }
 
 /// Appends a part after those below it, which leaves out any that a wide node had no room for.

@@ -33,7 +33,7 @@ const PAIR_FACTOR: usize = 16;
 /// Random tables are many, and seldom the hardest, so their price is this many times as high.
 const RANDOM_TABLE_FACTOR: f64 = 256.0;
 /// Random tables are given up after so many blocks in a row have gained nothing.
-const MOST_FAILURES: usize = 512;
+const MOST_FAILURES: usize = 128;
 /// The search is given up after so many draws in a row have found no block to try.
 const MOST_EMPTY_DRAWS: usize = 8;
 /// A random block has up to this many variables, and up to this weight.
@@ -109,7 +109,7 @@ impl<'a> Prover<'a> {
             batch.retain(|pair| !self.tried.contains_key(&pair.pattern));
             if batch.is_empty() && self.most_free < self.class.problem.dag().len() {
                 self.most_free *= 2;
-                self.analyse(ceiling, budget)?;
+                self.analyse(ceiling, &meter, budget)?;
                 continue;
             }
             if batch.is_empty() {
@@ -131,7 +131,7 @@ impl<'a> Prover<'a> {
                 self.record(attempt.pattern, attempt.conflicts, outcome);
             }
             if self.proved.lemmas.len() > lemmas {
-                self.analyse(ceiling, budget)?;
+                self.analyse(ceiling, &meter, budget)?;
             }
         }
         Ok(())
@@ -156,8 +156,11 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn analyse(&mut self, ceiling: usize, budget: &Budget) -> Result<(), Stop> {
-        if let Some(case) = self.proved.analyse(self.most_free, ceiling, budget)? {
+    fn analyse(&mut self, ceiling: usize, meter: &Budget, budget: &Budget) -> Result<(), Stop> {
+        if let Some(case) = self
+            .proved
+            .analyse(self.most_free, ceiling, meter, budget)?
+        {
             self.cheapest = case;
         }
         self.failures = 0;
@@ -209,17 +212,22 @@ impl<'a> Prover<'a> {
         meter.spend(DRAWS * tree.post_order.len());
         let k = self.class.problem.k();
         let mut attempts: Vec<Attempt> = Vec::new();
+        let is_tree = self.class.problem.dag().tree_root().is_some();
         let mut tables = vec![Table::Equality, Table::Sum];
         if self.failures < MOST_FAILURES {
             tables.push(Table::Random);
         }
         for table in tables.into_iter().cycle().take(DRAWS) {
             let size = self.random.usize(3..=MOST_VARIABLES);
-            let pattern =
+            let mut pattern =
                 candidates::random(tree, &self.cheapest, size, table, k, &mut self.random);
+            if is_tree && self.random.bool() {
+                candidates::widen(&mut pattern, &mut self.random);
+            }
             if attempts.iter().all(|other| other.pattern != pattern)
                 && let Some(mut attempt) =
                     self.attempt(pattern, FIRST_CONFLICTS, MOST_RANDOM_WEIGHT)
+                && tree.place(&attempt.pattern, &self.cheapest).is_some()
             {
                 if table == Table::Random {
                     attempt.price *= RANDOM_TABLE_FACTOR;

@@ -4,13 +4,15 @@
 //! child's value on, and all others are constant.
 
 use crate::problem::{Problem, Value};
-use crate::state_bound::{Case, Class, Restriction, weight};
+use crate::state_bound::{Case, Class, Free, Restriction, weight};
 
 /// One node of a formula.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Part {
-    /// If its first variable is free, the most states that may ask that.
+    /// If some of its variables are free, the most states that may ask each.
     pub count: Option<usize>,
+    /// How many are. More than one needs a tree, and a node with just the part's two children.
+    pub entries: usize,
     /// At most two earlier parts.
     pub children: Vec<usize>,
     /// Its value for theirs, with the first child's as the high digit.
@@ -23,7 +25,11 @@ pub(super) struct Pattern(pub Vec<Part>);
 
 impl Pattern {
     pub fn weight(&self, class: &Class) -> f64 {
-        weight(class, self.0.iter().filter_map(|part| part.count))
+        let parts = self
+            .0
+            .iter()
+            .filter_map(|part| Some((part.entries, part.count?)));
+        weight(class, parts)
     }
 }
 
@@ -114,10 +120,15 @@ impl<'a> SpanningTree<'a> {
     ) -> Option<Spot> {
         let mut own = 0;
         if let Some(count) = part.count {
-            if !self.may_be_free[node] || *case.counts[node].start() > count {
+            let free = Free {
+                node,
+                entries: part.entries,
+                count,
+            };
+            if !self.may_be_free[node] || case.exceeds(free, self.problem.variables(node).len()) {
                 return None;
             }
-            own = usize::from(*case.counts[node].end() > count);
+            own = usize::from(part.entries > 1 || *case.counts[node].end() > count);
         }
         let spot = |through: [usize; 2]| {
             let mut cases = own;
@@ -132,6 +143,9 @@ impl<'a> SpanningTree<'a> {
         };
         if part.children.is_empty() {
             return spot([node; 2]);
+        }
+        if part.entries > 1 {
+            return spot(self.children[node][..].try_into().ok()?);
         }
         let mut best = None;
         for &first in &self.children[node] {
@@ -166,9 +180,12 @@ impl<'a> SpanningTree<'a> {
                     &mut restriction,
                 );
             }
-            restriction
-                .free
-                .extend(part.count.map(|count| (spot.node, count)));
+            let (node, entries) = (spot.node, part.entries);
+            restriction.free.extend(part.count.map(|count| Free {
+                node,
+                entries,
+                count,
+            }));
         }
         restriction.free.reverse();
         restriction

@@ -8,6 +8,9 @@ use crate::state_bound::{Block, Case, Class, Restriction, Theorem};
 use crate::text::joined;
 use std::io::{self, Write};
 
+/// In the units of [`Budget::effort`], for each lemma and node.
+const PLACING_EFFORT: usize = 8;
+
 pub(super) struct Lemma {
     pub pattern: Pattern,
     pub block: Block,
@@ -71,6 +74,7 @@ impl Proved {
         &mut self,
         most_free: usize,
         ceiling: usize,
+        meter: &Budget,
         budget: &Budget,
     ) -> Result<Option<Case>, Stop> {
         let mut analysis = Analysis {
@@ -78,7 +82,11 @@ impl Proved {
             most_free,
             states: ceiling,
         };
-        let cheapest = self.explore(analysis, |_, _| budget.check())?;
+        let effort = PLACING_EFFORT * self.lemmas.len() * self.class.problem.dag().len();
+        let cheapest = self.explore(analysis, |_, _| {
+            meter.spend(effort);
+            budget.check()
+        })?;
         analysis.states = cheapest.as_ref().map_or(ceiling, |case| case.states);
         if analysis.states > self.analysed.states {
             self.analysed = analysis;
@@ -137,8 +145,11 @@ impl Proved {
         let mut is_written = vec![false; self.lemmas.len()];
         self.explore(self.analysed, |number, restriction| {
             write!(out, "split")?;
-            for (node, count) in &restriction.free {
-                write!(out, " {node}:{count}")?;
+            for free in &restriction.free {
+                write!(out, " {}:{}", free.node, free.count)?;
+                if free.entries > 1 {
+                    write!(out, "x{}", free.entries)?;
+                }
             }
             write!(out, " |")?;
             for (&variable, value) in &restriction.fixed {

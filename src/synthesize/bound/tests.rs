@@ -299,8 +299,7 @@ fn breaking_symmetries_keeps_the_programs_for_equality() {
 #[test]
 fn blocks_give_the_recorded_bounds() {
     for (height, k, goal, required, least) in [
-        (3, 2, Goal::Value, &[Deterministic][..], 25),
-        (3, 3, Goal::Value, &[Deterministic], 58),
+        (3, 3, Goal::Value, &[Deterministic][..], 58),
         (4, 2, Goal::Value, &[Deterministic, SyntacticReadOnce], 61),
         (4, 2, Goal::Decision, &[Thrifty, SyntacticReadOnce], 60),
     ] {

@@ -127,10 +127,10 @@ fn close_gap(programs: &mut Programs, prover: &mut Prover, budget: &Budget) -> R
         let searches = idle_rounds < PATIENCE;
         if searches {
             programs.reorder(effort, budget)?;
-            programs.reroute(effort, budget)?;
         }
         prover.round(PROVER_FACTOR * effort, programs.best.size(), budget)?;
         if searches && is_open(programs, prover) {
+            programs.reroute(budget)?;
             programs.shrink(effort, budget)?;
         }
         idle_rounds = if programs.best.size() < before {

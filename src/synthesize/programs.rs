@@ -15,6 +15,9 @@ use crate::state_bound::Class;
 
 /// The share of the time that checking one construction may take, while another is left to try.
 const CHECK_SHARE: f64 = 0.75;
+/// About one run in thirty finds the best router known.
+const ROUTER_RUNS: usize = 128;
+
 enum Construction<'a> {
     /// With one value there is nothing to ask.
     Constant,
@@ -26,7 +29,7 @@ pub(super) struct Programs<'a> {
     class: &'a Class,
     pub best: Program,
     orders: Orders<'a>,
-    /// `None` where crossings cannot pay.
+    /// `None` where crossings cannot pay, and once the routers have been searched.
     wirings: Option<Wirings>,
     /// A walk from the user's program, which goes on even while a construction is smaller.
     own: Option<Shrinker<'a>>,
@@ -52,7 +55,7 @@ impl<'a> Programs<'a> {
             .map(|_| Wirings::new());
         let router = wirings
             .as_ref()
-            .map(|it| Router::search(it, 0, &mut random));
+            .map(|it| Router::search(it, 1, budget, &mut random));
         let constructions = constructions(class, &orders, router, budget)?;
         for (place, (states, construction)) in constructions.iter().enumerate() {
             if best
@@ -108,14 +111,15 @@ impl<'a> Programs<'a> {
         Ok(())
     }
 
-    /// Tries other routers for crossings, for about this much effort on each thread.
-    pub fn reroute(&mut self, effort: usize, budget: &Budget) -> Result<()> {
-        let seeds = self.seeds(budget);
-        let Some(wirings) = &self.wirings else {
+    /// Tries other routers for crossings. Only the first call does anything.
+    pub fn reroute(&mut self, budget: &Budget) -> Result<()> {
+        let Some(wirings) = &self.wirings.take() else {
             return Ok(());
         };
+        let seeds = self.seeds(budget);
+        let runs = ROUTER_RUNS.div_ceil(seeds.len());
         let routers = budget.map(seeds, |mut random| {
-            Router::search(wirings, effort, &mut random)
+            Router::search(wirings, runs, budget, &mut random)
         });
         let smallest = routers.into_iter().min_by_key(|router| router.states.len());
         match Gadgets::new(self.class, smallest) {

@@ -25,9 +25,7 @@ fn constructions_give_the_recorded_sizes() {
     ] {
         let mut programs = Programs::new(&class, None, 0, &budget).unwrap();
         programs.reorder(8 * FIRST_EFFORT, &budget).unwrap();
-        for _ in 0..2 {
-            programs.reroute(MOST_EFFORT, &budget).unwrap();
-        }
+        programs.reroute(&budget).unwrap();
         assert!(
             programs.best.size() <= most,
             "{} for {}",

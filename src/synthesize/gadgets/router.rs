@@ -5,6 +5,7 @@
 //! wire asks the table where to go, and the size only doubles with each level. This file searches for
 //! the 16 wirings whose questions share the most states.
 
+use crate::budget::Budget;
 use hashbrown::HashMap;
 
 /// Wires start at the two ways out of the left child and of the right one, and at the parent's ways
@@ -16,8 +17,6 @@ const TABLES: usize = 1 << ENTRIES;
 
 /// Many short runs find better routers than a few long ones.
 const STEPS: usize = 20_000;
-/// In the units of `Budget::effort`.
-const RUN_EFFORT: usize = 200 * STEPS;
 const TEMPERATURES: (f64, f64) = (0.8, 0.2);
 /// A new wiring is the one of this many that is most like a neighbouring table's.
 const DRAWS: usize = 6;
@@ -68,9 +67,15 @@ impl Wirings {
 }
 
 impl Router {
-    /// The smallest that is met in about this much effort, or in one run.
-    pub fn search(wirings: &Wirings, effort: usize, random: &mut fastrand::Rng) -> Self {
-        let routers = (0..=effort / RUN_EFFORT).map(|_| Self::anneal(wirings, random));
+    /// The smallest from so many runs, or from fewer if the budget ends.
+    pub fn search(
+        wirings: &Wirings,
+        runs: usize,
+        budget: &Budget,
+        random: &mut fastrand::Rng,
+    ) -> Self {
+        let runs = (0..runs).take_while(|&run| run == 0 || budget.check().is_ok());
+        let routers = runs.map(|_| Self::anneal(wirings, random));
         routers
             .min_by_key(|router| router.states.len())
             .expect("there is a run")

@@ -7,6 +7,7 @@ mod limits;
 mod measure;
 mod programs;
 mod search;
+mod smallest;
 
 use clap::{Parser, ValueEnum};
 use std::path::PathBuf;
@@ -21,10 +22,12 @@ enum Section {
     Certificates,
     /// Two threads beside one.
     Threads,
-    /// `check` on compiled programs and their mutants.
+    /// `check` on compiled and cyclic programs, and their mutants.
     Check,
     /// `audit` and `study`.
     Audit,
+    /// `synthesize`, for the table of `docs/smallest.md`.
+    Smallest,
     /// The heuristics against published records.
     Records,
     /// The heuristics on large circuits, and against known optima.
@@ -70,6 +73,7 @@ fn main() {
             Section::Threads => search::threads(&arguments),
             Section::Check => programs::check(),
             Section::Audit => programs::audit(),
+            Section::Smallest => smallest::table(),
             Section::Eval => programs::eval(),
             Section::Limits => limits::refusals(),
             Section::Records => arguments

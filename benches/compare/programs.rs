@@ -1,6 +1,7 @@
 //! Checking and auditing compiled programs, and evaluating inputs.
 
 use crate::measure::*;
+use crate::smallest::{READ_ONCE, synthesized};
 
 fn compiled(height: u32, k: u32, game: &str, goal: &str) -> String {
     let strategy = product(
@@ -14,6 +15,12 @@ fn compiled(height: u32, k: u32, game: &str, goal: &str) -> String {
         &format!("-k {k} --goal {goal}"),
     )
     .output
+}
+
+/// What `synthesize` builds before its searches have had much time.
+fn constructed(height: u32, k: u32, goal: &str, require: &str) -> String {
+    let found = synthesized(height, k, goal, require, "--time-limit 5").json();
+    found["program"].as_str().unwrap().to_owned()
 }
 
 /// Sends one edge in the middle half of the program to a random state: a near one, or any.
@@ -65,17 +72,22 @@ pub fn check() {
     ] {
         rows.extend(["value", "decision"].map(|goal| (height, k, game, goal)));
     }
+    let mut programs = Vec::new();
     for (height, k, game, goal) in rows {
-        let program = compiled(height, k, game, goal);
+        let name = format!("{game}, {goal}, h = {height}, k = {k}");
+        programs.push((name, compiled(height, k, game, goal)));
+    }
+    for height in [7, 10] {
+        let name = format!("cyclic, value, h = {height}, k = 2");
+        programs.push((name, constructed(height, 2, "value", "deterministic")));
+    }
+    for (name, program) in programs {
         let run = checked(&program);
         let mutants = (0..MUTANTS).map(|seed| checked(&redirected(&program, seed)));
         let slowest = mutants
             .max_by(|a, b| a.seconds.total_cmp(&b.seconds))
             .unwrap();
-        println!(
-            "| {game}, {goal}, h = {height}, k = {k} | {} | {run} | {slowest} |",
-            run.json()["states"]
-        );
+        println!("| {name} | {} | {run} | {slowest} |", run.json()["states"]);
     }
 }
 
@@ -100,6 +112,17 @@ pub fn audit() {
         println!(
             "| audit, black program, h = {height}, k = {k} | {} |",
             exact(product("audit", &program, "--json"))
+        );
+    }
+    for (height, k, goal) in [(6, 2, "value"), (8, 2, "value"), (6, 3, "decision")] {
+        let program = scratch(".bp", &constructed(height, k, goal, READ_ONCE));
+        println!(
+            "| audit --argument read-once --force, rows first, {goal}, h = {height}, k = {k} | {} |",
+            exact(product(
+                "audit",
+                &program,
+                "--argument read-once --force --json"
+            ))
         );
     }
 }

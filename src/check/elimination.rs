@@ -1,8 +1,8 @@
 //! Reachability in a program with cycles, by eliminating its states one at a time (Kleene).
 //!
-//! Going round nested cycles until nothing changes meets sets that speak of every table entry on the
-//! way. Eliminating the states of the lowest nodes first sums up each subtree's part of the program
-//! before it is used. If that part works, its summary speaks of one value alone.
+//! Going round nested cycles until nothing changes meets sets that speak of every table entry on
+//! the way. Eliminating the states of the lowest nodes first sums up each subtree's part of the
+//! program before it is used. If that part works, its summary speaks of one value alone.
 
 use super::Set;
 use super::sets::Sets;
@@ -22,7 +22,8 @@ struct Eliminated {
 
 pub(super) struct Elimination {
     eliminated: Vec<Eliminated>,
-    /// The inputs that lead from one remaining state to another. The last place is before the start.
+    /// The inputs that lead from one remaining state to another. The last place is before the
+    /// start.
     links: Vec<BTreeMap<usize, Set>>,
     sources: Vec<BTreeSet<usize>>,
     claim: Claim,

@@ -7,7 +7,8 @@ use crate::program::{Path, Program};
 
 const SAMPLES: u64 = 4;
 
-/// Some inputs, each with a complete computation path. There are none unless the program has a cycle.
+/// Some inputs, each with a complete computation path. There are none unless the program has a
+/// cycle.
 pub(super) fn paths(program: &Program) -> impl Iterator<Item = (Input, Path)> {
     let flow = program.flow();
     let seeds = if flow.is_cyclic() { 0..SAMPLES } else { 0..0 };

@@ -3,12 +3,12 @@
 //! Renaming the values of the nodes keeps a program's size and class, and makes each of a node's
 //! variables the first equally often.
 //!
-//! On a tree each node's variables can be reordered apart from all others. There a node's *count* is
-//! the fewest states that ask one of its variables. If a block frees m of its n variables, and fewer
-//! than n/m are over the block's count, then some renaming leaves none of the m over.
+//! On a tree each node's variables can be reordered apart from all others. There a node's *count*
+//! is the fewest states that ask one of its variables. If a block frees m of its n variables, and
+//! fewer than n/m are over the block's count, then some renaming leaves none of the m over.
 //!
-//! On other graphs m is 1, and the count is that of the first variable. If the counts, each times its
-//! node's variables, always add up to some total, then by averaging so do the query states.
+//! On other graphs m is 1, and the count is that of the first variable. If the counts, each times
+//! its node's variables, always add up to some total, then by averaging so do the query states.
 
 use super::block::Free;
 use super::class::Class;
@@ -99,8 +99,8 @@ mod tests {
     use crate::problem::Problem;
     use crate::program::Goal;
 
-    /// Takes random states for each variable, and splits by blocks that no renaming fits within. Some
-    /// case must then be left whose states are no more than the real ones.
+    /// Takes random states for each variable, and splits by blocks that no renaming fits within.
+    /// Some case must then be left whose states are no more than the real ones.
     #[test]
     fn a_split_loses_no_program() {
         let class = Class::new(&Problem::tree(2, 2).unwrap(), Goal::Value, &[]).unwrap();

@@ -36,7 +36,8 @@ const LITERAL_BYTES: usize = 2 * size_of::<Literal>();
 
 impl CertificateChecker<'_> {
     /// Checks a certificate of states against the program's problem and goal, and that the program
-    /// is correct and in the certificate's class. [`synthesize`](crate::synthesize()) has an example.
+    /// is correct and in the certificate's class. [`synthesize`](crate::synthesize()) has an
+    /// example.
     pub fn check_program(self, program: &Program, budget: &Budget) -> Result<VerifiedStates> {
         let mut lines = self.lines(budget)?;
         let Some(claim) = lines.after("claim states") else {
@@ -82,7 +83,9 @@ fn read_class(lines: &mut Lines, program: &Program, budget: &Budget) -> Result<C
 }
 
 fn check_theorem(lines: &Lines, name: &str, class: &Class, claim: usize) -> Result<&'static str> {
-    let theorem: Theorem = name.parse().map_err(|error| lines.malformed(error))?;
+    let theorem: Theorem = name
+        .parse()
+        .map_err(|_| lines.unexpected("a proof by `blocks` or by a theorem"))?;
     match theorem.bound(class) {
         None => Err(lines.failure(format!("{theorem} needs {}", theorem.hypothesis()))),
         Some(bound) if bound < claim => {

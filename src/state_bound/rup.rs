@@ -44,7 +44,8 @@ impl Rup {
         this
     }
 
-    /// Adds the clause, whose variables must be the formula's, if it follows. Gives whether it does.
+    /// Adds the clause, whose variables must be the formula's, if it follows. Gives whether it
+    /// does.
     pub fn learn(&mut self, clause: &[Literal]) -> bool {
         if self.is_refuted {
             return true;

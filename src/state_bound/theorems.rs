@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 named_enum! {
-    pub(crate) enum Theorem as "method of proof" {
+    pub(crate) enum Theorem as "theorem" {
         Thrifty = "Theorem 3.4",
         ReadOnce = "Theorem 1.1",
         ThriftyReadOnce = "Theorem 1.2",

@@ -42,9 +42,9 @@ impl Draft {
         flow
     }
 
-    /// Without the states that cannot be reached, and with one final state of each kind, at the end.
-    /// Where the class allows it, rejecting and dead ends go too. Only edges that close a cycle lead
-    /// backwards.
+    /// Without the states that cannot be reached, and with one final state of each kind, at the
+    /// end. Where the class allows it, rejecting and dead ends go too. Only edges that close a
+    /// cycle lead backwards.
     pub fn tidied(&self, class: &Class) -> Self {
         let mut flow = self.flow();
         if !class.has(crate::check::Property::Deterministic) {

@@ -143,7 +143,8 @@ fn close_gap(programs: &mut Programs, prover: &mut Prover, budget: &Budget) -> R
     Ok(())
 }
 
-/// The smallest deterministic read-once program that reading rows first gives, and its size at any k.
+/// The smallest deterministic read-once program that reading rows first gives, and its size at any
+/// k.
 pub(crate) struct RowFirst(Class);
 
 impl RowFirst {

@@ -325,7 +325,8 @@ fn along_each_edge(
                 here.knowledge
                     .is_anonymous(node, &ahead[visits.states[visit]])
             };
-            // Renamed values are not those of the visit's inputs, so all that fit the memory stand in.
+            // Renamed values are not those of the visit's inputs, so all that fit the memory stand
+            // in.
             let inputs = if ranges.keys().any(is_anonymous) {
                 agreeing(analysis, &after)?
             } else {

@@ -88,10 +88,10 @@ impl Knowledge<'_> {
     }
 
     /// Whether the names of the node's values can never matter again, so that paths which differ
-    /// only in those may share a visit. No later query or answer uses them. Statements about one path
-    /// treat all values alike. Those about two compare black pebbles, which line 26 keeps off this
-    /// node, and grey ones only while every active node has a gap, when neither this node nor its
-    /// parent is active.
+    /// only in those may share a visit. No later query or answer uses them. Statements about one
+    /// path treat all values alike. Those about two compare black pebbles, which line 26 keeps off
+    /// this node, and grey ones only while every active node has a gap, when neither this node nor
+    /// its parent is active.
     pub fn is_anonymous(&self, node: usize, ahead: &FixedBitSet) -> bool {
         self.family(node).is_some_and(|(parent, _)| {
             let is_released = !self.active[parent] || !self.has_gap(parent);

@@ -91,7 +91,8 @@ impl<'a> SpanningTree<'a> {
         }
     }
 
-    /// A place where the case's least counts are within the pattern's, that leaves the fewest cases.
+    /// A place where the case's least counts are within the pattern's, that leaves the fewest
+    /// cases.
     pub fn place(&self, pattern: &Pattern, case: &Case) -> Option<Placement> {
         let mut spots: Vec<Vec<Option<Spot>>> = Vec::new();
         for part in &pattern.0 {

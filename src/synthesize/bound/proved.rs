@@ -68,8 +68,8 @@ impl Proved {
         }
     }
 
-    /// Raises the bound to the cheapest case that no lemma splits, and gives that case, unless it has
-    /// `ceiling` states or more.
+    /// Raises the bound to the cheapest case that no lemma splits, and gives that case, unless it
+    /// has `ceiling` states or more.
     pub(super) fn analyse(
         &mut self,
         most_free: usize,
@@ -94,7 +94,8 @@ impl Proved {
         Ok(cheapest)
     }
 
-    /// Branch and bound below the analysis's states. `visit` gets each split, with its lemma's number.
+    /// Branch and bound below the analysis's states. `visit` gets each split, with its lemma's
+    /// number.
     fn explore<E>(
         &self,
         analysis: Analysis,

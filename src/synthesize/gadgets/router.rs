@@ -1,9 +1,9 @@
 //! Wiring two crossings into one, for k = 2.
 //!
 //! A *crossing* has two ways in and two ways out, which are crossed exactly when its node has the
-//! second value. For each table, some wiring of the children's crossings makes the parent's. So each
-//! wire asks the table where to go, and the size only doubles with each level. This file searches for
-//! the 16 wirings whose questions share the most states.
+//! second value. For each table, some wiring of the children's crossings makes the parent's. So
+//! each wire asks the table where to go, and the size only doubles with each level. This file
+//! searches for the 16 wirings whose questions share the most states.
 
 use crate::budget::Budget;
 use hashbrown::HashMap;

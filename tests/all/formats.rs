@@ -234,3 +234,10 @@ fn every_public_file_is_read() {
         }
     }
 }
+
+#[test]
+fn a_blif_file_may_start_with_a_stray_end() {
+    let model = ".model m\n.inputs a\n.outputs y\n.names a x\n0 1\n.names x y\n0 1\n.end\n";
+    let clean = read_graph("m.blif", model).unwrap();
+    assert_eq!(read_graph("m.blif", format!(".end\n{model}")), Ok(clean));
+}

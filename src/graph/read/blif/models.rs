@@ -10,19 +10,22 @@ use hashbrown::HashMap;
 use std::rc::Rc;
 
 /// Calls `visit` with each command that is part of a model, and that model's place in the file.
+/// No place is skipped.
 pub(super) fn for_each_command<'a>(
     source: &'a Source,
     mut visit: impl FnMut(usize, Command<'a>) -> Result<()>,
 ) -> Result<()> {
-    let (mut model, mut is_open) = (0, true);
-    for (index, command) in commands(source)?.enumerate() {
+    let (mut model, mut is_open, mut has_begun) = (0, true, false);
+    for command in commands(source)? {
         let command = command?;
-        if command.keyword == ".model" && index > 0 {
-            (model, is_open) = (model + 1, true);
+        if command.keyword == ".model" {
+            model += usize::from(has_begun);
+            is_open = true;
         } else if command.keyword == ".end" || command.keyword == ".exdc" {
             is_open = false;
         }
         if is_open {
+            has_begun = true;
             visit(model, command)?;
         }
     }

@@ -2,13 +2,13 @@
 
 use super::Exit;
 use super::draw::Page;
-use super::input::load;
+use super::input::{load, read_apart};
 use super::limits::Limits;
 use super::output::{self, Output, tell};
 use super::save::writable;
 use crate::certificate::CertificateChecker;
 use crate::check::{Analysis, Property, Report, StateSets, Verdict};
-use crate::error::{ErrorKind, Result, bail};
+use crate::error::{ErrorKind, Result};
 use crate::json::Object;
 use crate::program::Program;
 use crate::state_bound::VerifiedStates;
@@ -77,11 +77,7 @@ fn certified(outcome: Result<VerifiedStates>) -> Result<(String, Value, Exit)> {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    if arguments.program == Path::new("-")
-        && arguments.certificate.as_ref() == Some(&arguments.program)
-    {
-        bail!("only one file can be read from standard input");
-    }
+    read_apart(&arguments.program, arguments.certificate.as_deref())?;
     let program = load(&arguments.program, Program::read)?;
     let checker = arguments
         .certificate

@@ -8,6 +8,14 @@ use crate::solve::SolveOptions;
 use crate::source::Source;
 use std::path::{Path, PathBuf};
 
+/// Refuses a certificate and its subject that would both come from standard input.
+pub(super) fn read_apart(subject: &Path, certificate: Option<&Path>) -> Result<()> {
+    if subject == Path::new("-") && certificate == Some(subject) {
+        bail!("only one file can be read from standard input");
+    }
+    Ok(())
+}
+
 /// Reads a file with `read`, and passes on what the reader noted.
 pub(super) fn load<T>(path: &Path, read: impl FnOnce(&Source) -> Result<T>) -> Result<T> {
     let source = Source::open(path)?;

@@ -1,15 +1,15 @@
 //! `pebbling verify`.
 
 use super::Exit;
-use super::input::{GameFlags, GraphFlags, load};
+use super::input::{GameFlags, GraphFlags, load, read_apart};
 use super::limits::Limits;
 use super::output::Output;
 use crate::certificate::{CertificateChecker, Verified};
-use crate::error::{ErrorKind, Result, bail};
+use crate::error::{ErrorKind, Result};
 use crate::game::{Strategy, Violation};
 use clap::ArgGroup;
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Referee a strategy, and check a certificate of lower bounds
 #[derive(clap::Args)]
@@ -50,9 +50,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         .strategy
         .or(arguments.graph.clone())
         .unwrap_or_default();
-    if subject == Path::new("-") && certificate.as_ref() == Some(&subject) {
-        bail!("only one file can be read from standard input");
-    }
+    read_apart(&subject, certificate.as_deref())?;
     let checker = certificate.map(CertificateChecker::open).transpose()?;
     let limits = arguments.limits.patient();
     if arguments.graph.is_some()

@@ -116,3 +116,12 @@ fn states_are_listed_with_exact_counts() {
         [&json!("32"), &json!({"1": [1, 2], "2": [1], "3": [1, 2]})]
     );
 }
+
+#[test]
+fn standard_input_holds_one_file() {
+    for command in ["check", "verify"] {
+        let refused = run(&format!("{command} - --certificate -"), "");
+        assert_eq!(refused.code, 2);
+        assert!(refused.err.contains("only one file"), "{}", refused.err);
+    }
+}

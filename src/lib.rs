@@ -10,6 +10,9 @@
 //! # Ok::<(), pebbling::Error>(())
 //! ```
 
+// Some helpers serve only the command. The default build still reports what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 // The unit tests share the naive solver with the integration tests, which know this crate by its
 // name.
 #[cfg(test)]
@@ -20,6 +23,7 @@ mod budget;
 mod certificate;
 mod check;
 mod circuit;
+#[cfg(feature = "cli")]
 pub mod cli;
 mod draw;
 mod error;

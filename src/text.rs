@@ -119,10 +119,16 @@ macro_rules! named_enum {
         $($(#[$variant_meta:meta])* $variant:ident = $name:literal,)*
     }) => {
         $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, clap::ValueEnum)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
+        #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
         #[non_exhaustive]
         $visibility enum $type {
-            $($(#[$variant_meta])* #[serde(rename = $name)] #[value(name = $name)] $variant,)*
+            $(
+                $(#[$variant_meta])*
+                #[serde(rename = $name)]
+                #[cfg_attr(feature = "cli", value(name = $name))]
+                $variant,
+            )*
         }
 
         impl $type {

@@ -11,6 +11,7 @@ use crate::budget::{Budget, Stop};
 use crate::check::{Analysis, Halt, Set, Witness};
 use crate::error::{ErrorKind, Result};
 use crate::program::Program;
+use derive_setters::Setters;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use std::collections::{BTreeMap, BTreeSet};
@@ -23,10 +24,12 @@ const RESERVED_SHARE: f64 = 0.1;
 const PATHS_SAMPLED: usize = 64;
 
 /// What to audit.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
 #[non_exhaustive]
 pub struct AuditOptions {
     /// The arguments to run, or all of them if this is empty.
+    #[setters(into)]
     pub arguments: Vec<Argument>,
     /// Run arguments and check statements even where the program is outside their class.
     pub force: bool,

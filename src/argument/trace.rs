@@ -12,6 +12,7 @@ use crate::game::Pebbles;
 use crate::problem::Input;
 use crate::program::{Goal, Path, Program};
 use crate::text::{abridged, counted, joined, table};
+use derive_setters::Setters;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
@@ -21,7 +22,8 @@ use std::fmt;
 const PATHS_COUNTED: usize = 1000;
 
 /// Which path to trace.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
 #[non_exhaustive]
 pub struct TraceOptions {
     /// The input. Without it a random one is made, which a decision program accepts.

@@ -4,10 +4,12 @@ use crate::budget::Stop;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Netlist;
 use crate::text::counted;
+use derive_setters::Setters;
 
 /// What to ask of [`circuit`](crate::circuit()). By default it has as few qubits as can be found,
 /// and then as few Toffolis.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
 #[non_exhaustive]
 pub struct CircuitOptions {
     /// Stay within this many qubits in all, and minimise the Toffolis.

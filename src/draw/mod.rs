@@ -24,6 +24,7 @@ use crate::program::Program;
 use crate::solve::{Solution, Tradeoff};
 use crate::source::Source;
 use crate::text::{counted, named_enum};
+use derive_setters::Setters;
 use diagram::Diagram;
 use frames::Frames;
 
@@ -42,11 +43,13 @@ named_enum! {
 }
 
 /// What to draw of a subject.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
 #[non_exhaustive]
 pub struct DrawOptions {
     /// For a figure of a strategy or a trace, the steps to show, from 0. By default all if they are
     /// few, and else a spread.
+    #[setters(into)]
     pub steps: Vec<usize>,
     /// The most nodes or states to draw. By default 1,000 nodes, 300 in TikZ, and 150 states.
     pub max_nodes: Option<usize>,

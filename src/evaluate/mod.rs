@@ -17,6 +17,7 @@ use crate::game::Strategy;
 use crate::problem::Input;
 use crate::program::{Goal, Label, Program};
 use crate::text::{joined, named_enum, table};
+use derive_setters::Setters;
 use std::fmt;
 
 named_enum! {
@@ -35,7 +36,8 @@ named_enum! {
 }
 
 /// How to evaluate.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
 #[non_exhaustive]
 pub struct EvaluateOptions {
     /// For [`Method::Pebbling`], a strategy with whole black pebbles to follow. By default the

@@ -1,13 +1,16 @@
 //! What the solver is asked.
 
 use crate::game::{Pebbles, Rules, Strategy};
+use derive_setters::Setters;
 
 /// What to ask of [`solve`](crate::solve()). By default it minimises the pebbles.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
 #[non_exhaustive]
 pub struct SolveOptions {
     /// Stay within this many pebbles, or this total size, instead of minimising them. An
     /// [`Allowance`](crate::Allowance) reads `80%` and `12GiB`.
+    #[setters(into)]
     pub pebbles: Option<Pebbles>,
     /// Also find the least time, or the least cost where nodes have costs, at the fewest pebbles or
     /// within `pebbles`.
@@ -26,6 +29,7 @@ pub struct SolveOptions {
     pub start: Option<Strategy>,
     /// The first rounds, which a start has been through already. They would gain nothing, and could
     /// pass for a stall.
+    #[setters(skip)]
     pub(crate) skipped_rounds: u32,
 }
 

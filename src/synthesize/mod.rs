@@ -22,6 +22,7 @@ use crate::problem::Problem;
 use crate::program::{Goal, Program, check_nodes};
 use crate::state_bound::Class;
 use bound::Prover;
+use derive_setters::Setters;
 use gadgets::Gadgets;
 use programs::Programs;
 use std::sync::Arc;
@@ -35,10 +36,12 @@ const PATIENCE: usize = 16;
 const PROVER_FACTOR: usize = 4;
 
 /// What to ask of [`synthesize`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
 #[non_exhaustive]
 pub struct SynthesizeOptions {
     /// The restrictions. Without [`Property::Deterministic`], programs may guess.
+    #[setters(into)]
     pub require: Vec<Property>,
     /// A program to shrink. It must be correct, and meet the restrictions.
     pub start: Option<Program>,

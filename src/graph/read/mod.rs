@@ -25,6 +25,7 @@ use super::{Dag, Graph, GraphBuilder, Netlist};
 use crate::error::Result;
 use crate::source::Source;
 use crate::text::{lowercase, named_enum};
+use derive_setters::Setters;
 use weighing::Weighing;
 
 named_enum! {
@@ -58,12 +59,14 @@ named_enum! {
 }
 
 /// How to read a graph.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The format, where the extension and the content should not decide.
     pub format: Option<Format>,
     /// The targets, in place of the sinks or the circuit's outputs.
+    #[setters(into)]
     pub targets: Vec<String>,
     /// Turn every edge round, for files whose edges lead from parent to child. The new sinks are
     /// the targets.
@@ -78,12 +81,16 @@ pub struct ReadOptions {
     pub header: Option<bool>,
     /// The output pins of BLIF library cells, as `PIN` or `CELL.PIN`, where they do not have the
     /// usual names.
+    #[setters(into)]
     pub output_pins: Vec<String>,
     /// The BLIF library cells that are flip-flops, where they do not have the usual names.
+    #[setters(into)]
     pub flip_flops: Vec<String>,
     /// The attribute that gives each node's size.
+    #[setters(into)]
     pub size: Option<String>,
     /// The attribute that gives each node's cost.
+    #[setters(into)]
     pub cost: Option<String>,
 }
 

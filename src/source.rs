@@ -75,6 +75,11 @@ impl Source {
     }
 
     /// Reads a file, or standard input if the path is `-`.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if it cannot be read, or is past the limit on a file's
+    /// size.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let (name, from, size) = stream(path.as_ref())?;
         Self::read(&name, from, size)

@@ -40,6 +40,21 @@ pub struct AuditOptions {
 }
 
 /// Checks the program, then replays each argument that applies to it over all inputs.
+///
+/// ```
+/// use pebbling::{Argument, AuditOptions, Budget, Program, Source, audit};
+///
+/// let program = Program::read(&Source::open("examples/black.bp")?)?;
+/// let options = AuditOptions::default().arguments([Argument::Thrifty]);
+/// let findings = &audit(&program, &options, &Budget::default())?.arguments[0];
+/// assert_eq!(findings.bound(), Some(4.into()));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Internal`](crate::ErrorKind::Internal) only, if a witness fails its replay. A statement that
+/// fails, an argument that does not apply, and a limit are each reported in the [`Findings`].
 pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Result<Audit> {
     let mut analysis = Analysis::new(program, budget);
     let report = analysis.check()?;

@@ -11,7 +11,10 @@ use crate::program::Program;
 impl Tag {
     /// Rebuilds the input from the tag and the program alone.
     ///
-    /// It fails with [`Refuted`](ErrorKind::Refuted) if the tag does not fit the program.
+    /// # Errors
+    ///
+    /// [`Refuted`](crate::ErrorKind::Refuted) if the tag does not fit the program, and
+    /// [`Limit`](crate::ErrorKind::Limit) if the budget ends.
     pub fn decode(&self, program: &Program, budget: &Budget) -> Result<Input> {
         self.decode_with(&mut Analysis::new(program, budget))?
             .ok_or_else(|| {

@@ -50,6 +50,19 @@ pub struct Study {
 
 /// Solves the three games on the tree of this height, and compiles, checks and audits their
 /// programs.
+///
+/// ```
+/// let study = pebbling::study(3, 2, &pebbling::Budget::default())?;
+/// let (exponent, audit) = study.rows[0].outcome.clone()?;
+/// assert_eq!((audit.report.program().size(), exponent), (27, 3.into()));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) if the height or k is out of range, or if every program would
+/// be past the size limits. Where only some are, their rows say so. A limit leaves verdicts
+/// unknown.
 pub fn study(height: u32, k: u32, budget: &Budget) -> Result<Study> {
     let problem = tree_problem(height, k)?;
     let (black, whole, fractional) = (Game::Black, Game::BlackWhite, Game::Fractional);

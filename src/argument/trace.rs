@@ -96,8 +96,23 @@ pub(super) fn random_input(program: &Program, seed: u64) -> Input {
 
 /// Runs an argument on one complete path.
 ///
-/// It fails with [`Refuted`](ErrorKind::Refuted) if the argument does not apply, or the input has
-/// no complete path.
+/// ```
+/// use pebbling::{Argument, Budget, Input, Program, Source, TraceOptions, trace};
+///
+/// let program = Program::read(&Source::open("examples/guess.bp")?)?;
+/// let input = Input::read(&Source::open("examples/input.json")?)?;
+/// let options = TraceOptions::default().input(input);
+/// let path = trace(&program, Argument::BlackWhite, &options, &Budget::default())?;
+/// assert_eq!((path.supercritical, path.referee), (Some(1), Some(Ok(()))));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Refuted`](crate::ErrorKind::Refuted) if the argument does not apply, or the input has no
+/// complete path. [`Input`](crate::ErrorKind::Input) if the input is for another problem or has too
+/// few paths, or the argument is not defined for the problem. [`Limit`](crate::ErrorKind::Limit) if
+/// the budget ends.
 pub fn trace(
     program: &Program,
     argument: Argument,

@@ -56,12 +56,21 @@ impl<'a> CertificateChecker<'a> {
     }
 
     /// Opens a file, or standard input if the path is `-`.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if it cannot be opened.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let (name, text, _) = source::stream(path.as_ref())?;
         Ok(Self { name, text })
     }
 
     /// Referees the strategy, and checks the certificate against its graph, rules and pebbles.
+    ///
+    /// # Errors
+    ///
+    /// As [`CertificateChecker`] says. An illegal strategy is
+    /// [`Refuted`](crate::ErrorKind::Refuted) too.
     pub fn check(self, strategy: &Strategy, budget: &Budget) -> Result<Verified> {
         let cost = strategy.verify()?;
         self.run(strategy.graph(), strategy.rules(), Some(cost), budget)
@@ -69,6 +78,23 @@ impl<'a> CertificateChecker<'a> {
 
     /// Checks a certificate that comes with no strategy, as when some number of pebbles is
     /// impossible. Rules without a denominator get the solver's.
+    ///
+    /// ```
+    /// use pebbling::{Budget, CertificateChecker, Game, Graph, Rules};
+    ///
+    /// let text = "pebbling-certificate/1\nclaim pebbles 4\nproof pebbles by Theorem 2.5\n";
+    /// let check = |graph: &Graph| {
+    ///     let checker = CertificateChecker::new("typed.cert", text.as_bytes());
+    ///     checker.check_graph(graph, Rules::new(Game::Black), &Budget::default())
+    /// };
+    /// assert_eq!(check(&Graph::family("tree:4")?)?.trusts, ["Theorem 2.5"]);
+    /// assert!(check(&Graph::family("tree:3")?).is_err());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`CertificateChecker`] says.
     pub fn check_graph(self, graph: &Graph, rules: Rules, budget: &Budget) -> Result<Verified> {
         self.run(graph, rules.with_default_denominator()?, None, budget)
     }

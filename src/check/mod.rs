@@ -57,6 +57,22 @@ impl From<Halt> for Error {
 type Finding = Result<Option<Witness>, Halt>;
 
 /// Decides all eight properties. A limit gives [`Verdict::Unknown`] for those that it cuts short.
+///
+/// ```
+/// use pebbling::{Budget, Program, Property, Source, check};
+///
+/// let program = Program::read(&Source::open("examples/read-once-not-thrifty.bp")?)?;
+/// let report = check(&program, &Budget::default())?;
+/// assert!(report.holds(Property::Correct));
+/// let witness = report.verdict(Property::Thrifty).witness().unwrap();
+/// assert_eq!(witness.reason, "state row asks f1(1,1), but on this input v3 = 2");
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Internal`](crate::ErrorKind::Internal) only, if a witness fails its replay. An incorrect
+/// program is a verdict, and no error.
 pub fn check(program: &Program, budget: &Budget) -> Result<Report> {
     Analysis::new(program, budget).check()
 }

@@ -28,6 +28,19 @@ pub struct StateSets {
 }
 
 /// The sets of every state, in the order of the states' definitions.
+///
+/// ```
+/// use pebbling::{Budget, Program, Source, state_sets};
+///
+/// let program = Program::read(&Source::open("examples/guess.bp")?)?;
+/// let sets = state_sets(&program, &Budget::default())?;
+/// assert_eq!((&*sets[1].state, sets[1].reach.to_string()), ("g11", "32".into()));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Limit`](crate::ErrorKind::Limit) if the budget ends.
 pub fn state_sets(program: &Program, budget: &Budget) -> Result<Vec<StateSets>> {
     Analysis::new(program, budget).state_sets()
 }

@@ -36,7 +36,21 @@ pub struct CircuitCurve {
 /// Finds the fewest Toffolis for each number of qubits, up to [`CircuitOptions::qubits`] if that is
 /// given. It goes on until the budget ends, unless the netlist is tiny, so give it a time limit.
 ///
-/// It fails as [`circuit`](crate::circuit()) does.
+/// ```
+/// use pebbling::{Budget, CircuitOptions, Netlist, Source, circuit_curve};
+/// use std::time::Duration;
+///
+/// let netlist = Netlist::read(&Source::open("examples/less.v")?, &Default::default())?;
+/// let budget = Budget::default().time_limit(Duration::from_secs(60));
+/// let curve = circuit_curve(&netlist, &CircuitOptions::default().qubits(12), &budget)?;
+/// let points: Vec<_> = curve.points.iter().map(|it| (it.qubits, it.toffolis)).collect();
+/// assert_eq!(points, [(11, 9), (12, 7)]);
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`circuit`](crate::circuit()).
 pub fn circuit_curve(
     netlist: &Netlist,
     options: &CircuitOptions,

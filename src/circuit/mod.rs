@@ -34,10 +34,6 @@ const PEBBLING_SHARE: f64 = 0.95;
 
 /// Finds a circuit of NOT, CNOT and Toffoli gates for a netlist, with few qubits or few Toffolis.
 ///
-/// With [`CircuitOptions::qubits`] it fails with [`Refuted`](crate::ErrorKind::Refuted) if they are
-/// fewer than the inputs and outputs, and with [`Limit`](crate::ErrorKind::Limit) if no circuit
-/// within them is found. It fails with [`Input`](crate::ErrorKind::Input) past a size limit.
-///
 /// ```
 /// use pebbling::{Budget, CircuitOptions, Netlist, Source, circuit};
 ///
@@ -47,6 +43,12 @@ const PEBBLING_SHARE: f64 = 0.95;
 /// assert!(adder.checked.exhaustive && adder.qasm().to_string().starts_with("OPENQASM 2.0;"));
 /// # Ok::<(), pebbling::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// [`Refuted`](crate::ErrorKind::Refuted) if [`CircuitOptions::qubits`] are fewer than the inputs
+/// and outputs, and [`Limit`](crate::ErrorKind::Limit) if no circuit within them is found.
+/// [`Input`](crate::ErrorKind::Input) past a size limit.
 pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> Result<Circuit> {
     options.admit(netlist)?;
     let working = budget.share(PEBBLING_SHARE);

@@ -119,8 +119,21 @@ impl DrawOptions {
     }
 }
 
-/// Draws a subject. It fails if the subject has no picture in that medium, or lacks a step that is
-/// asked for.
+/// Draws a subject.
+///
+/// ```
+/// use pebbling::{DrawOptions, Graph, Medium, draw};
+///
+/// let options = DrawOptions::default().max_nodes(7);
+/// let drawing = draw(&Graph::family("tree:4")?, Medium::Svg, &options)?;
+/// assert!(drawing.text.starts_with("<svg") && drawing.notes[0].contains("7 nodes"));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) if the subject has no picture in that medium, or lacks a step
+/// that is asked for.
 pub fn draw<'a>(
     subject: impl Into<Subject<'a>>,
     medium: Medium,
@@ -188,6 +201,20 @@ pub fn draw<'a>(
 }
 
 /// Draws whatever a file holds: a graph, a strategy, a program, an input or a trace.
+///
+/// ```
+/// use pebbling::{DrawOptions, Medium, ReadOptions, Source, draw_file};
+///
+/// let file = Source::open("examples/guess.bp")?;
+/// let drawing = draw_file(&file, &ReadOptions::default(), Medium::Tex, &DrawOptions::default())?;
+/// assert!(drawing.text.contains("tikzpicture"));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) if the file is none of these or is malformed, and as for
+/// [`draw`].
 pub fn draw_file(
     source: &Source,
     reading: &ReadOptions,

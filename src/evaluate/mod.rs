@@ -147,7 +147,23 @@ impl<const N: usize> Meter<N> {
     }
 }
 
-/// Evaluates an input. Cook–Mertz is refused at once if it would take more steps than the limit.
+/// Evaluates an input, and measures the memory that the method takes.
+///
+/// ```
+/// use pebbling::{Budget, EvaluateOptions, Input, Method, Problem, evaluate};
+///
+/// let input = Input::random(&Problem::tree(3, 4)?, 1);
+/// let options = EvaluateOptions::default().dirty(7);
+/// let result = evaluate(&input, Method::CookMertz, &options, &Budget::default())?;
+/// assert_eq!((result.value, result.restored), (Some(input.value()), Some(true)));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) if an option is not for this method, or at once if Cook–Mertz
+/// would take more steps than the limit. [`Refuted`](crate::ErrorKind::Refuted) if the strategy is
+/// illegal, and [`Limit`](crate::ErrorKind::Limit) if the budget ends.
 pub fn evaluate(
     input: &Input,
     method: Method,
@@ -176,8 +192,19 @@ pub fn evaluate(
 impl Program {
     /// Follows a shortest complete path of the input. The memory is that of naming a state.
     ///
-    /// It fails with [`Refuted`](ErrorKind::Refuted) if a value program has no complete path for
-    /// the input.
+    /// ```
+    /// use pebbling::{Input, Program, Source};
+    ///
+    /// let program = Program::read(&Source::open("examples/black.bp")?)?;
+    /// let input = Input::random(program.problem(), 1);
+    /// assert_eq!(program.run(&input)?.value, Some(input.value()));
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if the input is for another problem, and
+    /// [`Refuted`](crate::ErrorKind::Refuted) if a value program has no complete path for it.
     pub fn run(&self, input: &Input) -> Result<Evaluation> {
         let input = &self.fit(input)?;
         let (flow, is_decision) = (self.flow(), self.goal() == Goal::Decision);

@@ -17,8 +17,19 @@ pub struct SpaceTable {
     value_bits: u64,
 }
 
-/// The table for trees of this height whose values have ⌈log₂ k⌉ = `value_bits` bits. Both may be
-/// up to 100,000.
+/// The table for trees of this height whose values have ⌈log₂ k⌉ = `value_bits` bits.
+///
+/// ```
+/// use pebbling::{Method, space_table};
+///
+/// let table = space_table(40, 64)?;
+/// assert!(table.bits(Method::CookMertzPacked) < table.bits(Method::Pebbling));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) if the height is 0, or either number is above 100,000.
 pub fn space_table(height: u64, value_bits: u64) -> Result<SpaceTable> {
     if !(1..=LARGEST).contains(&height) || value_bits > LARGEST {
         bail!("the height must be from 1 to {LARGEST}, and k at most 2^{LARGEST}");

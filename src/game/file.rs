@@ -89,6 +89,21 @@ impl<'de> Deserialize<'de> for StoredMoves {
 impl Strategy {
     /// Reads a strategy file. Only `graph`, `rules` and `moves` are used: no claim in it is
     /// trusted.
+    ///
+    /// ```
+    /// use pebbling::{Source, Strategy};
+    ///
+    /// let text = r#"{"graph": {"children": {"a": []}}, "rules": {"game": "black"},
+    ///                "moves": [{"op": "place", "node": "a"}]}"#;
+    /// let strategy = Strategy::read(&Source::new("typed.json", text))?;
+    /// assert_eq!(strategy.verify()?.time, 1);
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if the file is malformed or past a size limit. An illegal
+    /// strategy is read, for [`verify`](Self::verify) to judge.
     pub fn read(source: &Source) -> Result<Self> {
         source
             .json::<StoredStrategy>("a strategy file")?

@@ -125,8 +125,13 @@ pub struct Strategy {
 }
 
 impl Strategy {
-    /// It fails if a move names a node that the graph lacks, if the strategy is past a size
-    /// limit, or if the game cannot be played with the graph's sizes and costs.
+    /// These moves, which are not yet judged. [`verify`](Self::verify) has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if a move names a node that the graph lacks, if the
+    /// strategy is past a size limit, or if the game cannot be played with the graph's sizes and
+    /// costs.
     pub fn new(graph: Graph, rules: Rules, moves: Vec<Move>) -> Result<Self> {
         if moves.len() > limits::MOVES {
             bail!(
@@ -177,7 +182,22 @@ impl Strategy {
         &self.moves
     }
 
-    /// Referees the strategy: its cost, or the first rule that it breaks.
+    /// Referees the strategy, and gives what it takes.
+    ///
+    /// ```
+    /// use pebbling::{Game, Graph, Move, Op, Rules, Strategy};
+    ///
+    /// let graph = Graph::from_edges([("leaf", "root")])?;
+    /// let play = |moves| Strategy::new(graph.clone(), Rules::new(Game::Black), moves);
+    /// let legal = play(vec![Move::new(Op::Place, 0), Move::slide(1, [0])])?;
+    /// assert_eq!(legal.verify()?.pebbles, 1.into());
+    /// assert!(play(vec![Move::new(Op::Place, 1)])?.verify().is_err());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The first rule that it breaks, with the move.
     pub fn verify(&self) -> Result<Cost, Violation> {
         let mut referee = self.referee();
         self.moves.iter().try_for_each(|step| referee.play(step))?;

@@ -9,6 +9,16 @@ const FORMS: &str = "tree:H, tree:H:ARITY, pyramid:H, path:N, ladder:N, grid:R:C
 impl Graph {
     /// A member of a family: `tree:H`, `tree:H:ARITY`, `pyramid:H`, `path:N`, `ladder:N`,
     /// `grid:R:C` or `butterfly:H`.
+    ///
+    /// ```
+    /// assert_eq!(pebbling::Graph::family("pyramid:4")?.node_count(), 10);
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if there is no such member, or it is past the size
+    /// limits.
     pub fn family(description: &str) -> Result<Self> {
         let build = |family: Family| {
             let nodes = family.size();

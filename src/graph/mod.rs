@@ -42,6 +42,16 @@ pub struct Graph {
 
 impl Graph {
     /// The graph with these `(child, parent)` edges, whose targets are its sinks.
+    ///
+    /// ```
+    /// let graph = pebbling::Graph::from_edges([("flour", "dough"), ("dough", "bread")])?;
+    /// assert_eq!(graph.name(graph.targets()[0]), "bread");
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if there is no edge, or a cycle, or past the size limits.
     pub fn from_edges<S: AsRef<str>>(edges: impl IntoIterator<Item = (S, S)>) -> Result<Self> {
         let mut builder = GraphBuilder::default();
         for (child, parent) in edges {
@@ -51,6 +61,10 @@ impl Graph {
     }
 
     /// The same graph with other targets.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if there is none, or one is no node.
     pub fn with_targets<S: AsRef<str>>(
         &self,
         targets: impl IntoIterator<Item = S>,
@@ -72,8 +86,6 @@ impl Graph {
     /// The same graph, on which a pebble counts as much as its node's size. The sizes are in the
     /// order of the nodes' numbers.
     ///
-    /// It fails unless there is one for each node, or if they have too many digits.
-    ///
     /// ```
     /// use pebbling::{Budget, Game, Graph, Rules, SolveOptions, solve};
     ///
@@ -85,13 +97,21 @@ impl Graph {
     /// assert_eq!(solution.cost, Some(35.into()));
     /// # Ok::<(), pebbling::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) unless there is one for each node, or if they have too
+    /// many digits.
     pub fn with_sizes(&self, sizes: impl IntoIterator<Item = impl Into<Weight>>) -> Result<Self> {
         let sizes = self.weights("size", sizes, limits::SIZE_DENOMINATOR)?;
         Ok(self.weighted(|dag| dag.sizes = sizes))
     }
 
-    /// The same graph, on which a move that counts as time costs as much as its node. It fails as
-    /// [`with_sizes`](Self::with_sizes) does.
+    /// The same graph, on which a move that counts as time costs as much as its node.
+    ///
+    /// # Errors
+    ///
+    /// As for [`with_sizes`](Self::with_sizes).
     pub fn with_costs(&self, costs: impl IntoIterator<Item = impl Into<Weight>>) -> Result<Self> {
         let costs = self.weights("cost", costs, limits::WEIGHT)?;
         Ok(self.weighted(|dag| dag.costs = costs))
@@ -222,23 +242,47 @@ pub struct GraphBuilder {
 
 impl GraphBuilder {
     /// Adds a node unless it is there already, and gives its number.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) past the limit on nodes.
     pub fn node(&mut self, name: &str) -> Result<usize> {
         let node = self.names.intern(name);
         check_size(node + 1, 0).map(|()| node)
     }
 
     /// Adds an edge, and its ends if they are new. A repeated edge counts once.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) past the limit on nodes or edges.
     pub fn edge(&mut self, child: &str, parent: &str) -> Result<()> {
         let (child, parent) = (self.node(child)?, self.node(parent)?);
         self.link(child, parent)
     }
 
     /// Makes a node a target. If none is named, the sinks are the targets.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) past the limit on nodes.
     pub fn target(&mut self, name: &str) -> Result<()> {
         self.node(name).map(|node| self.targets.push(node))
     }
 
-    /// Finishes the graph. It fails if there is no node, or a cycle.
+    /// Finishes the graph.
+    ///
+    /// ```
+    /// let mut builder = pebbling::GraphBuilder::default();
+    /// builder.edge("a", "b")?;
+    /// builder.node("alone")?;
+    /// assert_eq!(builder.build()?.targets().len(), 2);
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if there is no node, or a cycle.
     pub fn build(self) -> Result<Graph> {
         if self.names.len() == 0 {
             bail!("the graph has no nodes");

@@ -46,7 +46,11 @@ impl Netlist {
         self.outputs.iter().map(|it| self.names.get(it.0)).collect()
     }
 
-    /// The outputs for one input. It fails unless there is a value for each input.
+    /// The outputs for one input.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) unless there is a value for each input.
     pub fn evaluate(&self, input: &[bool]) -> Result<Vec<bool>> {
         if input.len() != self.inputs.len() {
             let inputs = counted(self.inputs.len(), "input");

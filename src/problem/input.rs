@@ -25,6 +25,19 @@ impl Input {
     }
 
     /// Reads an input file.
+    ///
+    /// ```
+    /// use pebbling::{Input, Source};
+    ///
+    /// let text = r#"{"height": 2, "k": 2, "nodes": {"1": [[1, 2], [1, 1]], "2": 1, "3": 2}}"#;
+    /// assert_eq!(Input::read(&Source::new("typed.json", text))?.value(), 2);
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if it is malformed, lacks a value or has one out of
+    /// range, or is past a size limit.
     pub fn read(source: &Source) -> Result<Self> {
         source
             .json::<StoredInput>("an input file")?

@@ -32,6 +32,16 @@ pub struct Problem {
 
 impl Problem {
     /// The Tree Evaluation Problem, with nodes named 1 to 2^height − 1 in heap order.
+    ///
+    /// ```
+    /// // Two leaves, and a table of 3 × 3 entries.
+    /// assert_eq!(pebbling::Problem::tree(2, 3)?.variable_count(), 11);
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if the height or k is 0 or past a size limit.
     pub fn tree(height: u32, k: u32) -> Result<Self> {
         if !(1..=limits::NODES.ilog2()).contains(&height) {
             bail!(
@@ -46,6 +56,18 @@ impl Problem {
 
     /// The problem on what `graph`'s only target needs. A complete binary tree is renamed in heap
     /// order.
+    ///
+    /// ```
+    /// use pebbling::{Graph, Problem};
+    ///
+    /// assert_eq!(Problem::on(&Graph::family("path:3")?, 2)?.variable_count(), 5);
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if the graph has several targets, if k is 0, or past a
+    /// size limit.
     pub fn on(graph: &Graph, k: u32) -> Result<Self> {
         Self::carved_from(graph, k).map(|(problem, _)| problem)
     }

@@ -32,7 +32,12 @@ pub struct ProgramBuilder {
 }
 
 impl ProgramBuilder {
-    /// An empty program. It fails if the problem's graph is past the size limit for programs.
+    /// An empty program.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if the problem's graph is past the size limit for
+    /// programs.
     pub fn new(problem: &Problem, goal: Goal) -> Result<Self> {
         check_nodes(problem.dag().len())?;
         let (mentioned, position, definitions, edges) = Default::default();
@@ -48,6 +53,11 @@ impl ProgramBuilder {
 
     /// Defines a state that asks for a leaf's value, or for the entry of a node's table at
     /// `arguments`. Each edge is an answer and the state that it leads to.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if the problem has no such node, entry or answer, if the
+    /// state is defined already, or past a size limit.
     pub fn query<S: AsRef<str>>(
         &mut self,
         state: &str,
@@ -65,6 +75,11 @@ impl ProgramBuilder {
     }
 
     /// Defines a state of a value program that outputs `value`.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) in a decision program, if the value is out of range, or
+    /// if the state is defined already.
     pub fn output(&mut self, state: &str, value: u32) -> Result<&mut Self> {
         if self.goal != Goal::Value {
             bail!("a decision program ends in `accept` or `reject`, not `output`");
@@ -77,16 +92,28 @@ impl ProgramBuilder {
     }
 
     /// Defines a state of a decision program that says that the root's value is 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) in a value program, or if the state is defined already.
     pub fn accept(&mut self, state: &str) -> Result<&mut Self> {
         self.verdict(state, Label::Accept)
     }
 
     /// Defines a state of a decision program that says that the root's value is not 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) in a value program, or if the state is defined already.
     pub fn reject(&mut self, state: &str) -> Result<&mut Self> {
         self.verdict(state, Label::Reject)
     }
 
-    /// Finishes the program. It fails if `start`, or the end of an edge, is not defined.
+    /// Finishes the program.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if `start`, or the end of an edge, is not defined.
     pub fn build(&self, start: &str) -> Result<Program> {
         self.try_build(start).map_err(|(_, error)| error)
     }

@@ -58,7 +58,20 @@ pub(crate) fn power(exponent: Pebbles) -> String {
 
 /// Compiles a legal strategy on a graph with one target into a program over the values 1 to `k`.
 ///
-/// The size is worked out first, and a program past the size limits is refused at once.
+/// ```
+/// use pebbling::{Budget, Game, Goal, Graph, Rules, SolveOptions, compile, solve};
+///
+/// let (tree, rules) = (Graph::family("tree:3")?, Rules::new(Game::Black));
+/// let solution = solve(&tree, rules, &SolveOptions::default(), &Budget::default())?;
+/// assert_eq!(compile(&solution.strategy, 4, Goal::Value)?.program.size(), 125);
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Refuted`](crate::ErrorKind::Refuted) if the strategy is illegal.
+/// [`Input`](crate::ErrorKind::Input) if the graph has sizes or several targets, or if the program
+/// would be past the size limits, which is worked out before it is built.
 pub fn compile(strategy: &Strategy, k: u32, goal: Goal) -> Result<Compiled> {
     let plan = plan(strategy, k, goal)?;
     let Plan {

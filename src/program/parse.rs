@@ -251,6 +251,19 @@ fn read_query(builder: &mut ProgramBuilder, state: &str, cursor: &mut Cursor) ->
 
 impl Program {
     /// Reads `.bp` text. Unreachable states get a note on the source.
+    ///
+    /// ```
+    /// use pebbling::{Program, Source};
+    ///
+    /// let text = "height 1\nk 2\nstart a\na: v1 1->b 2->c\nb: output 1\nc: output 2\n";
+    /// assert_eq!(Program::read(&Source::new("typed.bp", text))?.size(), 3);
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input), with the line, if the text is malformed or past a size
+    /// limit. An incorrect program is read, for [`check`](crate::check()) to judge.
     pub fn read(source: &Source) -> Result<Self> {
         let mut header = Header::default();
         let mut states = Vec::new();

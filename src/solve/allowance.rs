@@ -30,8 +30,12 @@ pub enum Allowance {
 }
 
 impl Allowance {
-    /// What it comes to for [`SolveOptions::pebbles`](crate::SolveOptions::pebbles). It fails if
-    /// bytes are given for a graph without sizes.
+    /// What it comes to for [`SolveOptions::pebbles`](crate::SolveOptions::pebbles).
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if bytes are given for a graph without sizes, or a share
+    /// has too many digits.
     pub fn pebbles(self, graph: &Graph, rules: Rules) -> Result<Pebbles> {
         match self {
             Self::Bytes(_) if !graph.is_weighted() => {

@@ -40,6 +40,10 @@ pub struct Certificate {
 
 impl Certificate {
     /// Writes the text that a [`CertificateChecker`](crate::CertificateChecker) reads.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`.
     pub fn write(&self, out: impl Write) -> io::Result<()> {
         let mut out = BufWriter::new(out);
         let bound = self.proved.pebbles();

@@ -51,9 +51,23 @@ const PEBBLES_SHARE: f64 = 0.88;
 /// Finds a strategy with the fewest pebbles, or the best that the budget allows, with a proved
 /// lower bound.
 ///
-/// With [`SolveOptions::pebbles`] it fails with [`Refuted`](ErrorKind::Refuted) if they are
-/// proved too few, and with [`Limit`](ErrorKind::Limit) if the budget ends before that is
-/// settled.
+/// ```
+/// use pebbling::{Budget, ErrorKind, Game, Graph, Rules, SolveOptions, solve};
+///
+/// let (path, rules) = (Graph::family("path:5")?, Rules::new(Game::Reversible));
+/// let within = |pebbles: u32| SolveOptions::default().pebbles(pebbles).minimize_time(true);
+/// assert_eq!(solve(&path, rules, &within(4), &Budget::default())?.time, 11);
+/// let error = solve(&path, rules, &within(3), &Budget::default()).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Refuted);
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Refuted`](crate::ErrorKind::Refuted) if [`SolveOptions::pebbles`] are proved too few, and
+/// [`Limit`](crate::ErrorKind::Limit) if the budget ends before that is settled. Without them a
+/// limit is no error, and [`Solution::stopped`] names it. [`Input`](crate::ErrorKind::Input) if the
+/// rules, the start or the cap on moves do not fit the graph.
 pub fn solve(
     graph: &Graph,
     rules: Rules,
@@ -82,9 +96,6 @@ pub(crate) fn solve_nearest(
 
 /// As [`solve`], but keeps the evidence for the lower bounds, which takes more memory.
 ///
-/// There is a certificate even where [`SolveOptions::pebbles`] are too few, or a limit stops the
-/// work. So it fails only on bad options.
-///
 /// ```
 /// use pebbling::{Budget, CertificateChecker, Game, Graph, Rules, SolveOptions, certify};
 ///
@@ -98,6 +109,12 @@ pub(crate) fn solve_nearest(
 /// assert!(verified.is_optimal() && verified.trusts.is_empty());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) as for [`solve`]. Its other errors go in
+/// [`Certified::solution`], since there is a certificate even where the pebbles are too few or a
+/// limit stops the work.
 pub fn certify(
     graph: &Graph,
     rules: Rules,

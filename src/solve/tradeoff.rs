@@ -22,6 +22,20 @@ const UNPROVED_POINTS: Units = 40;
 
 /// Finds the least time, or the least cost where nodes have costs, for each number of pebbles, up
 /// to [`SolveOptions::pebbles`] if that is given.
+///
+/// ```
+/// use pebbling::{Budget, Game, Graph, Rules, SolveOptions, tradeoff};
+///
+/// let (path, rules) = (Graph::family("path:4")?, Rules::new(Game::Reversible));
+/// let curve = tradeoff(&path, rules, &SolveOptions::default(), &Budget::default())?;
+/// let points: Vec<_> = curve.points.iter().map(|it| (it.pebbles, it.time)).collect();
+/// assert_eq!(points, [(3.into(), 9), (4.into(), 7)]);
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`solve`](crate::solve()).
 pub fn tradeoff(
     graph: &Graph,
     rules: Rules,

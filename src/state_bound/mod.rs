@@ -38,6 +38,11 @@ impl CertificateChecker<'_> {
     /// Checks a certificate of states against the program's problem and goal, and that the program
     /// is correct and in the certificate's class. [`synthesize`](crate::synthesize()) has an
     /// example.
+    ///
+    /// # Errors
+    ///
+    /// As [`CertificateChecker`] says. A program outside the class is
+    /// [`Refuted`](crate::ErrorKind::Refuted) too.
     pub fn check_program(self, program: &Program, budget: &Budget) -> Result<VerifiedStates> {
         let mut lines = self.lines(budget)?;
         let Some(claim) = lines.after("claim states") else {

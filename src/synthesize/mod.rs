@@ -51,9 +51,7 @@ pub struct SynthesizeOptions {
 
 /// Finds a small program for the problem, and a lower bound on every program's states.
 ///
-/// It ends when the two meet, when the budget ends, or when neither gains any more. It fails with
-/// [`Input`](ErrorKind::Input) if the class is not defined, the start is not in it, or no program
-/// fits the size limits, and with [`Limit`](ErrorKind::Limit) if none was checked in time.
+/// It ends when the two meet, when the budget ends, or when neither gains any more.
 ///
 /// ```
 /// use pebbling::{Budget, CertificateChecker, Goal, Problem, SynthesizeOptions, synthesize};
@@ -68,6 +66,11 @@ pub struct SynthesizeOptions {
 /// assert!(checker.check_program(&found.program, &budget)?.is_optimal());
 /// # Ok::<(), pebbling::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) if the class is not defined, the start is not in it, or no
+/// program fits the size limits. [`Limit`](crate::ErrorKind::Limit) if none was checked in time.
 pub fn synthesize(
     problem: &Problem,
     goal: Goal,

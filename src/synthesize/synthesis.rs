@@ -38,6 +38,10 @@ impl Synthesis {
 
     /// Writes the evidence for `lower_bound`, which
     /// [`check_program`](crate::CertificateChecker::check_program) reads.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`.
     pub fn write_certificate(&self, out: impl Write) -> io::Result<()> {
         let mut out = BufWriter::new(out);
         self.proved.write(&mut out)?;

@@ -11,7 +11,8 @@ use crate::text::{joined, quoted};
 /// before it is returned.
 ///
 /// The methods fail with [`Refuted`](ErrorKind::Refuted) where the proposition's hypothesis or
-/// conclusion does not hold.
+/// conclusion does not hold, and with [`Input`](ErrorKind::Input) if an argument does not fit the
+/// program.
 #[derive(Clone, Debug)]
 pub struct Prefix {
     program: Program,
@@ -26,6 +27,22 @@ fn refuted(message: String) -> Error {
 
 impl Prefix {
     /// Takes a shortest complete path of `input` through `state`.
+    ///
+    /// ```
+    /// use pebbling::{Input, Prefix, Program, Source};
+    ///
+    /// let program = Program::read(&Source::open("examples/read-once-not-thrifty.bp")?)?;
+    /// let input = Input::read(&Source::open("examples/input.json")?)?;
+    /// let [one, other] = Prefix::new(&program, &input, "r2")?.separating("3", None)?;
+    /// assert_ne!(one.value(), other.value());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if the input is for another problem or there is no such
+    /// state, and [`Refuted`](crate::ErrorKind::Refuted) if no complete path of the input goes
+    /// through it.
     pub fn new(program: &Program, input: &Input, state: &str) -> Result<Self> {
         let input = program.fit(input)?;
         let via = program.state_named(state)?;
@@ -50,6 +67,10 @@ impl Prefix {
     }
 
     /// Proposition 4.1: an input that follows this path up to γ, and the other from γ on.
+    ///
+    /// # Errors
+    ///
+    /// As [`Prefix`] says.
     pub fn composed_with(&self, other: &Self) -> Result<Input> {
         self.same_place(other)?;
         let mut input = other.input.clone();
@@ -70,12 +91,20 @@ impl Prefix {
 
     /// Proposition 5.6(ii): an input that agrees with this one before γ, and gives the named nodes
     /// these values. None of the nodes may be an ancestor of another.
+    ///
+    /// # Errors
+    ///
+    /// As [`Prefix`] says.
     pub fn with_values(&self, values: &[(&str, u32)]) -> Result<Input> {
         self.build(&self.choices_for(values)?)
     }
 
     /// Proposition 5.13: as [`Self::with_values`] for both paths, with inputs that agree with each
     /// other after γ.
+    ///
+    /// # Errors
+    ///
+    /// As [`Prefix`] says.
     pub fn with_values_beside(&self, other: &Self, values: &[(&str, u32)]) -> Result<[Input; 2]> {
         self.same_place(other)?;
         let choices = self.choices_for(values)?;
@@ -100,6 +129,10 @@ impl Prefix {
     /// Propositions 5.7 and 5.8: two inputs that agree with this one before γ, give the root
     /// different values, and differ only in the subtree of the active `node`; only at one gap, if
     /// it has one. `values` chooses the two inequivalent values that the node takes.
+    ///
+    /// # Errors
+    ///
+    /// As [`Prefix`] says.
     pub fn separating(&self, node: &str, values: Option<[u32; 2]>) -> Result<[Input; 2]> {
         let (knowledge, problem) = (self.knowledge()?, self.program.problem());
         let (name, node) = (quoted(node), problem.graph().require(node)?);

@@ -102,6 +102,19 @@ impl ReadOptions {
 
 impl Graph {
     /// A family such as `tree:4`, or else a file. `note` hears what the reader assumed or ignored.
+    ///
+    /// ```
+    /// use pebbling::{Graph, ReadOptions};
+    ///
+    /// let options = ReadOptions::default().size("bytes").cost("flops");
+    /// let graph = Graph::load("examples/layers.dot", &options, |note| eprintln!("{note}"))?;
+    /// assert!(graph.has_sizes());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`family`](Self::family), [`Source::open`] and [`read`](Self::read).
     pub fn load(
         name: impl AsRef<std::path::Path>,
         options: &ReadOptions,
@@ -118,6 +131,20 @@ impl Graph {
     }
 
     /// Reads a graph or a circuit.
+    ///
+    /// ```
+    /// use pebbling::{Graph, ReadOptions, Source};
+    ///
+    /// let source = Source::new("needs.dot", "digraph { root -> leaf }");
+    /// let graph = Graph::read(&source, &ReadOptions::default().reverse(true))?;
+    /// assert_eq!(graph.name(graph.targets()[0]), "root");
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input), with the place and the cause, if the text is malformed,
+    /// has a cycle, lacks a target or attribute that the options name, or is past a size limit.
     pub fn read(source: &Source, options: &ReadOptions) -> Result<Self> {
         let mut weighing = options.weighing();
         let graph = Self::parse(source, options, &mut weighing)
@@ -189,8 +216,12 @@ impl Graph {
 
 impl Netlist {
     /// Reads a circuit with its gates' functions. Of the options, only the format and the roles of
-    /// library cells apply. It fails on a graph, and if a gate that an output needs has no known
-    /// function.
+    /// library cells apply.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) as for [`Graph::read`], on a file that is only a graph,
+    /// and if a gate that an output needs has no known function.
     pub fn read(source: &Source, options: &ReadOptions) -> Result<Self> {
         if !aiger::is_binary(source) && source.text()?.trim().is_empty() {
             return Err(source.error("it is empty; expected a netlist"));

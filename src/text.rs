@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::io::Write;
+use tabwriter::TabWriter;
 
 /// "1 pebble", "5/2 pebbles".
 pub(crate) fn counted(count: impl Display, noun: &str) -> String {
@@ -67,18 +69,14 @@ pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
 pub(crate) fn binary_unit(text: &str) -> Option<(&str, Option<u64>)> {
     let text = text.trim();
     let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = text[number.len()..].to_lowercase();
+    let unit = &text[number.len()..];
     if unit.is_empty() {
         return Some((number, None));
     }
-    let prefix = ["ib", "b", "i"]
-        .iter()
-        .find_map(|end| unit.strip_suffix(end));
-    let prefixes = ["", "k", "m", "g", "t", "p"];
-    let power = prefixes
-        .iter()
-        .position(|&it| it == prefix.unwrap_or(&unit))?;
-    Some((number.trim_end(), Some(1 << (10 * power))))
+    // Only the unit is parsed here, since the caller may need the number exactly.
+    let binary = parse_size::Config::new().with_binary();
+    let bytes = binary.parse_size(format!("1{unit}")).ok()?;
+    Some((number.trim_end(), Some(bytes)))
 }
 
 /// The field `proof_scope`.
@@ -94,23 +92,18 @@ pub(crate) fn within_scope(parts: Option<u32>) -> String {
 /// Rows in left-aligned columns.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let width = |column: usize| {
-        rows.iter()
-            .filter_map(|row| row.get(column))
-            .map(|cell| cell.chars().count())
-            .max()
-    };
-    let widths: Vec<usize> = (0..columns).filter_map(width).collect();
-    let line = |row: &Vec<String>| {
-        let pad = |(cell, width): (&String, &usize)| {
-            cell.clone() + &" ".repeat(width - cell.chars().count())
-        };
-        joined(row.iter().zip(&widths).map(pad), "  ")
-            .trim_end()
-            .to_owned()
-            + "\n"
-    };
-    rows.iter().map(line).collect()
+    let mut writer = TabWriter::new(Vec::new()).minwidth(0);
+    for row in rows {
+        // A short row would start the columns afresh.
+        let filler = "\t".repeat(columns - row.len());
+        writeln!(writer, "{}{filler}", row.join("\t")).expect("memory takes any text");
+    }
+    let aligned = writer.into_inner().expect("memory takes any text");
+    let trimmed = |line: &str| line.trim_end().to_owned() + "\n";
+    String::from_utf8_lossy(&aligned)
+        .lines()
+        .map(trimmed)
+        .collect()
 }
 
 /// Gives a fieldless enum the names by which users know its values.
@@ -166,3 +159,27 @@ macro_rules! named_enum {
     };
 }
 pub(crate) use named_enum;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_line_up_past_short_rows_and_wide_letters() {
+        let rows = [&["node", "a", "b"][..], &["x"], &["節点", "long", "c"]];
+        let owned = |row: &[&str]| row.iter().map(|cell| cell.to_string()).collect();
+        assert_eq!(table(&rows.map(owned)), "node  a     b\nx\n節点  long  c\n");
+        assert_eq!(table(&[]), "");
+    }
+
+    #[test]
+    fn every_spelling_of_a_unit_is_a_power_of_1024() {
+        for unit in ["G", "g", "GB", "Gb", "Gi", "GiB", "gib", " GiB"] {
+            let text = format!("1.5{unit}");
+            assert_eq!(binary_unit(&text), Some(("1.5", Some(1 << 30))), "{unit}");
+        }
+        assert_eq!(binary_unit("7b"), Some(("7", Some(1))));
+        assert_eq!(binary_unit("1e3"), Some(("1e3", None)));
+        assert_eq!(binary_unit("7 apples"), None);
+    }
+}

@@ -13,6 +13,7 @@ mod node_independent;
 mod read_once;
 mod shared;
 mod study;
+mod study_summary;
 mod thrifty;
 mod trace;
 

@@ -2,20 +2,16 @@
 //! classes.
 
 use super::audit::{AuditOptions, audit};
-use super::findings::{Audit, Findings};
-use super::shared::ledger::Status;
+use super::findings::Audit;
 use crate::budget::Budget;
-use crate::check::{Property, Report, Verdict};
 use crate::error::{Error, ErrorKind, Result};
 use crate::game::{Ending, Game, Pebbles, Rules, Strategy};
 use crate::problem::Problem;
-use crate::program::{Goal, compile, power, predicted_size, tree_problem};
+use crate::program::{Goal, compile, predicted_size, tree_problem};
 use crate::solve::{Solution, SolveOptions, solve};
 use crate::synthesize::RowFirst;
-use crate::text::{joined, table};
 use serde::{Serialize, Serializer};
 use serde_json::json;
-use std::fmt;
 
 /// The share of the time that is held back for each program still to come.
 const RESERVED_SHARE: f64 = 0.1;
@@ -154,7 +150,7 @@ fn read_once_row(problem: &Problem, black: &StudyRow, budget: &Budget) -> Result
 }
 
 impl StudyRow {
-    fn game(&self) -> Game {
+    pub(super) fn game(&self) -> Game {
         self.strategy.rules().game
     }
 
@@ -191,189 +187,6 @@ impl Study {
             .iter()
             .filter_map(|row| row.outcome.as_ref().ok())
             .map(|(_, audit)| audit)
-    }
-}
-
-/// The letter and the name of the class of programs that have the property.
-fn class(property: Property) -> Option<(&'static str, &'static str)> {
-    match property {
-        Property::Correct => None,
-        Property::Deterministic => Some(("D", "deterministic")),
-        Property::Thrifty => Some(("T", "thrifty")),
-        Property::SyntacticReadOnce => Some(("R", "syntactic read-once")),
-        Property::SemanticReadOnce => Some(("r", "semantic read-once")),
-        Property::NullPathFree => Some(("P", "null-path-free")),
-        Property::NodeIndependent => Some(("N", "node-independent")),
-        Property::BitwiseIndependent => Some(("B", "bitwise-independent")),
-    }
-}
-
-fn class_letters(report: &Report) -> String {
-    let mut letters = String::new();
-    for &property in Property::ALL {
-        let Some((letter, _)) = class(property) else {
-            continue;
-        };
-        letters += match report.verdict(property) {
-            Verdict::Holds => letter,
-            Verdict::Unknown(_) => "?",
-            Verdict::Fails(_) | Verdict::Undefined => "-",
-        };
-    }
-    letters
-}
-
-/// What the letters and the bottleneck mean.
-fn legend() -> [String; 3] {
-    let classes = Property::ALL.iter().filter_map(|&property| class(property));
-    let entries: Vec<String> = classes
-        .map(|(letter, name)| format!("{letter} {name}"))
-        .collect();
-    let (first, second) = entries.split_at(entries.len().div_ceil(2));
-    let bottleneck = "The bottleneck is the largest share of inputs with one supercritical state: \
-                      1/n forces n states.";
-    [
-        format!("Classes: {},", first.join(", ")),
-        format!("{}.", second.join(", ")),
-        bottleneck.to_owned(),
-    ]
-}
-
-fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
-    let having = |status| {
-        findings
-            .checks()
-            .filter(|it| it.status == status)
-            .map(|it| it.number)
-            .collect::<Vec<_>>()
-    };
-    let (failed, vacuous) = (having(Status::Fails), having(Status::Vacuous));
-    let statements = if !failed.is_empty() {
-        format!("fail: {}", joined(failed, " "))
-    } else if !having(Status::Unknown).is_empty() {
-        "unknown".to_owned()
-    } else if vacuous.is_empty() {
-        "hold".to_owned()
-    } else {
-        format!("vacuous: {}; the rest hold", joined(vacuous, " "))
-    };
-    let bottleneck = findings.bottleneck().map_or("-".to_owned(), |it| {
-        format!("{}{it}", if findings.exact { "" } else { "sampled " })
-    });
-    let bound = format!(
-        "{} (Thm {})",
-        findings.theorem_text(k).unwrap_or_default(),
-        findings.argument.theorem()
-    );
-    vec![
-        format!("§{} {}", findings.argument.section(), findings.argument),
-        bottleneck,
-        bound,
-        statements,
-    ]
-}
-
-impl Study {
-    pub(crate) fn headline(&self) -> String {
-        let number = |row: &StudyRow| format!("{} {}", row.game(), row.pebbles);
-        let numbers = self
-            .rows
-            .iter()
-            .filter(|row| !row.reads_rows)
-            .filter(|row| row.game() == Game::Black || row.goal == Goal::Decision)
-            .map(number);
-        format!(
-            "Tree evaluation at {}. Pebbling numbers: {}.",
-            self.problem,
-            joined(numbers, ", ")
-        )
-    }
-
-    /// The table's rows with its heading first, and the lines that go below it.
-    pub(crate) fn table(&self) -> (Vec<Vec<String>>, Vec<String>) {
-        let heading = [
-            "program",
-            "classes",
-            "states",
-            "growth",
-            "argument",
-            "bottleneck",
-            "paper's bound",
-            "statements",
-        ];
-        let (mut rows, mut notes) = (vec![heading.map(String::from).to_vec()], Vec::new());
-        for row in &self.rows {
-            let (exponent, audit) = match &row.outcome {
-                Ok(outcome) => outcome,
-                Err(error) => {
-                    notes.push(format!("Not built ({}): {error}.", row.name()));
-                    continue;
-                }
-            };
-            let is_same = |it: &&StudyRow| {
-                it.outcome
-                    .as_ref()
-                    .is_ok_and(|it| it.1.report.program() == audit.report.program())
-            };
-            if let Some(first) = self
-                .rows
-                .iter()
-                .find(is_same)
-                .filter(|&first| !std::ptr::eq(first, row))
-            {
-                notes.push(format!(
-                    "The program \"{}\" is the same as \"{}\" at this size.",
-                    row.name(),
-                    first.name()
-                ));
-                continue;
-            }
-            let classes = class_letters(&audit.report);
-            let size = audit.report.program().size().to_string();
-            let mut left = vec![row.name(), classes, size, format!("k^{}", power(*exponent))];
-            let applied = audit
-                .arguments
-                .iter()
-                .filter(|findings| findings.applies == Some(true));
-            let mut lines: Vec<Vec<String>> = applied
-                .map(|findings| argument_cells(findings, self.problem.k()))
-                .collect();
-            let is_open = audit
-                .arguments
-                .iter()
-                .any(|findings| findings.applies.is_none());
-            if is_open || lines.is_empty() {
-                lines.push(vec![
-                    if is_open { "unknown" } else { "none applies" }.to_owned(),
-                ]);
-            }
-            rows.extend(
-                lines.into_iter().map(|line| {
-                    [std::mem::replace(&mut left, vec![String::new(); 4]), line].concat()
-                }),
-            );
-            if !audit.report.holds(Property::Correct) {
-                notes.push(format!(
-                    "Correctness ({}): {}.",
-                    row.name(),
-                    audit.report.verdict(Property::Correct).words().1
-                ));
-            }
-        }
-        (rows, legend().into_iter().chain(notes).collect())
-    }
-}
-
-impl fmt::Display for Study {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (rows, notes) = self.table();
-        writeln!(
-            out,
-            "{}\n\n{}\n{}",
-            self.headline(),
-            table(&rows),
-            notes.join("\n")
-        )
     }
 }
 

@@ -318,17 +318,16 @@ pub(super) fn study_plot(study: &Study) -> Plot {
 }
 
 pub(super) fn study(study: &Study) -> String {
-    let (mut rows, notes) = study.table();
-    let heading = rows.remove(0);
-    let cells = rows.into_iter().map(|row| {
-        row.into_iter()
-            .map(|cell| tag("span class=\"unbroken\"", cell))
-            .collect()
-    });
-    let mut body = table(
-        &heading.iter().map(String::as_str).collect::<Vec<_>>(),
-        cells,
-    ) + &tag("p class=\"muted\"", notes.join(" "));
+    let (summary, mut body) = (study.summary(), String::new());
+    for section in [summary.programs, summary.bounds] {
+        let heading: Vec<&str> = section.rows[0].iter().map(String::as_str).collect();
+        let unbroken = |cell| tag("span class=\"unbroken\"", cell);
+        let rows = section.rows[1..]
+            .iter()
+            .map(|row| row.iter().map(unbroken).collect());
+        body += &(tag("p", section.caption) + &table(&heading, rows));
+    }
+    body += &tag("p class=\"muted\"", summary.notes.join(" "));
     body += &(tag("h2", "Size beside the paper's bounds")
         + &wrap("div class=\"figure\"", &study_plot(study).svg(false)));
     body += &tag("h2", "Bottleneck states");

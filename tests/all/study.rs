@@ -29,6 +29,20 @@ fn a_study_meets_the_bounds() {
 }
 
 #[test]
+fn a_study_names_each_program_s_classes() {
+    let text = study(4, 4, &Budget::default()).unwrap().to_string();
+    let classes = |program: &str| {
+        let line = text.lines().find(|line| line.starts_with(program)).unwrap();
+        line.rsplit("  ").next().unwrap()
+    };
+    assert_eq!(
+        classes("black-white, decision"),
+        "thrifty, syntactic-read-once, semantic-read-once, null-path-free"
+    );
+    assert_eq!(classes("fractional, value"), "thrifty");
+}
+
+#[test]
 fn a_study_does_not_count_a_vacuous_statement_as_holding() {
     let table = run("study --height 4 -k 4", "").out;
     assert!(

@@ -39,12 +39,13 @@ mod source;
 mod state_bound;
 mod synthesize;
 mod text;
+mod worker;
 
 pub use argument::{
     Argument, Audit, AuditOptions, Findings, Prefix, Statement, Status, Step, Study, StudyRow, Tag,
     Trace, TraceOptions, audit, study, trace,
 };
-pub use budget::{Budget, Stop};
+pub use budget::{Budget, Stop, Task};
 pub use certificate::{CertificateChecker, Verified};
 pub use check::{Property, Report, StateSets, Verdict, Witness, check, state_sets};
 pub use circuit::{
@@ -66,3 +67,4 @@ pub use solve::{
 pub use source::Source;
 pub use state_bound::VerifiedStates;
 pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};
+pub use worker::work;

@@ -39,6 +39,7 @@ pub(crate) const MARKS: usize = 1 << 13;
 /// About the clauses of one block's formula.
 pub(crate) const BLOCK_WEIGHT: usize = 1 << 22;
 pub(crate) const THREADS: usize = 256;
+pub(crate) const WORKERS: usize = 4096;
 pub(crate) const K: u32 = 4096;
 /// The most values in one input: its leaves and its table entries.
 pub(crate) const VARIABLES: usize = 1 << 24;

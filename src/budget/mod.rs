@@ -1,6 +1,10 @@
-//! Time, memory, threads, interruption and progress, in one place.
+//! Time, memory, threads, workers, interruption and progress, in one place.
 
 mod machine;
+mod workers;
+
+pub use workers::Task;
+pub(crate) use workers::{Job, JobKind, answer};
 
 use crate::error::{Error, ErrorKind};
 use crate::limits;
@@ -9,6 +13,7 @@ use machine::spare_memory;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+use workers::{Slot, Workers};
 
 named_enum! {
     /// Why work ended before it was finished.
@@ -65,6 +70,9 @@ pub struct Budget {
     memory_used: Arc<AtomicUsize>,
     threads: usize,
     pool: Arc<OnceLock<Option<rayon::ThreadPool>>>,
+    workers: Option<Arc<Workers>>,
+    /// Where a worker's answer would make this work needless.
+    rival: Option<Arc<Slot>>,
     interrupt: Arc<AtomicBool>,
     progress: Option<Arc<Progress>>,
 }
@@ -79,6 +87,8 @@ impl Default for Budget {
             memory_used: Arc::default(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             pool: Arc::default(),
+            workers: None,
+            rival: None,
             interrupt: Arc::default(),
             progress: None,
         }
@@ -106,6 +116,32 @@ impl Budget {
         self
     }
 
+    /// Also uses so many workers, up to 4,096, in each round of the heuristics and of the blocks.
+    /// `submit` should send the task off and return at once. The exact search stays here.
+    ///
+    /// ```
+    /// use pebbling::{Budget, Game, Graph, Rules, SolveOptions, solve, work};
+    ///
+    /// // These workers are threads. Only text passes, so they could be on other machines.
+    /// let budget = Budget::default().workers(2, |task| {
+    ///     std::thread::spawn(move || {
+    ///         if let Ok(answer) = work(&task.text, &Budget::default()) {
+    ///             task.answer(answer);
+    ///         }
+    ///     });
+    /// });
+    /// let (pyramid, rules) = (Graph::family("pyramid:5")?, Rules::new(Game::Reversible));
+    /// assert!(solve(&pyramid, rules, &SolveOptions::default(), &budget)?.is_optimal());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    pub fn workers(mut self, count: usize, submit: impl Fn(Task) + Send + Sync + 'static) -> Self {
+        self.workers = Some(Arc::new(Workers {
+            count: count.min(limits::WORKERS),
+            submit: Box::new(submit),
+        }));
+        self
+    }
+
     /// Stops the work soon after `flag` becomes true.
     pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
         self.interrupt = flag;
@@ -119,7 +155,8 @@ impl Budget {
     }
 
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        if self.interrupt.load(Relaxed) {
+        let is_beaten = self.rival.as_ref().is_some_and(|slot| slot.get().is_some());
+        if is_beaten || self.interrupt.load(Relaxed) {
             Err(Stop::Interrupted)
         } else if self.effort_left() == 0 {
             Err(Stop::Time)
@@ -190,6 +227,10 @@ impl Budget {
 
     pub(crate) fn thread_count(&self) -> usize {
         self.threads
+    }
+
+    pub(crate) fn worker_count(&self) -> usize {
+        self.workers.as_ref().map_or(0, |workers| workers.count)
     }
 
     /// Maps `items` in order, on this budget's threads, or on the calling thread if none can be

@@ -1,10 +1,11 @@
 //! The shape of a graph, without its names.
 
 use super::weights::Weights;
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// One list of nodes for each node, stored end to end.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Lists {
     starts: Vec<usize>,
     items: Vec<usize>,
@@ -43,7 +44,7 @@ impl Lists {
 }
 
 /// Nodes `0..len`, their children and parents, their weights, and the targets.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Dag {
     children: Lists,
     parents: Lists,

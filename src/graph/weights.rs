@@ -4,8 +4,9 @@ use super::weight::{Units, Weight};
 use crate::limits;
 use num_integer::Integer;
 use num_rational::Ratio;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Weights {
     /// The greatest common divisor. So equal weights are all 1, and are solved as plain pebbles.
     unit: Weight,

@@ -1,12 +1,14 @@
 //! The heuristics: varied constructions, and annealing from the best of them.
 
-use super::anneal::{BYTES_PER_WORK, Run, anneal};
+use super::anneal::Run;
 use super::construct::{Planner, Recipe, Wish};
+use super::jobs::{Annealing, Constructed, Constructions, has_time_to_construct};
 use super::plan::{Front, Plan, events_kept};
-use crate::budget::{Budget, Claim};
+use crate::budget::{Budget, Job};
 use crate::game::Rules;
 use crate::graph::{Dag, Units};
 use fastrand::Rng;
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// Each run draws its settings from these ranges, since no one value suits all graphs. The greed
@@ -20,9 +22,8 @@ const FIRST_SHARPNESS: (f64, f64) = (0.05, 0.6);
 const LAST_PRICE: f64 = 30.0;
 /// A plan is worth annealing only if the steps reach one in this many of its moves.
 const MOVES_PER_STEP: usize = 2;
-/// About how long it takes to lay out a plan, and to construct one.
+/// About how long it takes to lay out a plan.
 const LAYOUT_MICROSECONDS_PER_EVENT: u128 = 2;
-const CONSTRUCTION_NANOSECONDS_PER_NODE: u128 = 300;
 /// A construction costs about this many annealing steps for each node. With fewer steps than that,
 /// constructions gain more, and get the first of these shares of the time and not the second.
 const CONSTRUCTION_STEPS_PER_NODE: usize = 8;
@@ -38,12 +39,6 @@ const PLANNING_DIVISOR: usize = 2;
 /// A number in the range, with each doubling as likely as the next.
 fn draw((low, high): (f64, f64), random: &mut Rng) -> f64 {
     low * (high / low).powf(random.f64())
-}
-
-struct Job {
-    start: Plan,
-    run: Run,
-    _memory: Claim,
 }
 
 pub(super) struct Improver<'a> {
@@ -81,18 +76,20 @@ impl<'a> Improver<'a> {
         }
     }
 
-    /// Spends about `steps` annealing steps on each thread, on the least cost within `pebbles` or
-    /// on the fewest pebbles.
+    /// Spends about `steps` annealing steps on each thread and worker, on the least cost within
+    /// `pebbles` or on the fewest pebbles.
     pub fn round(&mut self, pebbles: Option<Units>, steps: usize, budget: &Budget) {
-        let (dag, rules) = (self.dag, self.rules);
         let fresh = self.construct(steps, budget);
         self.plan(pebbles, steps, budget);
-        let mut jobs = Vec::new();
-        for _ in 0..budget.thread_count() {
-            jobs.extend(self.next_job(&fresh, pebbles, steps, budget));
-        }
-        let work = |job: Job| anneal(dag, rules, &job.start, job.run, budget);
-        for (front, price) in budget.map(jobs, work) {
+        let mut jobs = |count: usize| -> Vec<Annealing> {
+            let next = |_| self.next_job(&fresh, pebbles, steps, budget);
+            (0..count).filter_map(next).collect()
+        };
+        let own = jobs(budget.thread_count());
+        let lent = budget.lend(jobs(budget.worker_count()));
+        let mut outcomes = budget.map(own, |job| job.run(budget));
+        outcomes.extend(lent.collect(budget).into_iter().flatten());
+        for (front, price) in outcomes.into_iter().flatten() {
             self.front.merge(&front);
             if let Some(most) = pebbles {
                 self.prices.insert(most, price);
@@ -101,14 +98,14 @@ impl<'a> Improver<'a> {
         self.front.thin(events_kept(budget), pebbles.unwrap_or(0));
     }
 
-    /// The next run of the annealer, unless its start is too long for the steps, time or memory.
+    /// The next run of the annealer, unless its start is too long for the steps or the time.
     fn next_job(
         &mut self,
         fresh: &Front,
         pebbles: Option<Units>,
         steps: usize,
         budget: &Budget,
-    ) -> Option<Job> {
+    ) -> Option<Annealing<'a>> {
         // Annealing keeps a plan's coarse shape, so every other run tries a new one.
         self.runs += 1;
         let is_fresh = self.runs.is_multiple_of(2) && fresh.plans().next().is_some();
@@ -136,9 +133,6 @@ impl<'a> Improver<'a> {
         if is_late || start.time > MOVES_PER_STEP * steps {
             return None;
         }
-        // A new layout is built while the old one stands.
-        let mut memory = budget.claim();
-        memory.resize(2 * start.time * BYTES_PER_WORK).ok()?;
 
         let unit = self.dag.sizes.mean() / start.pebbles.max(1) as f64;
         let last_held = pebbles.and_then(|most| self.prices.get(&most)).copied();
@@ -151,10 +145,11 @@ impl<'a> Improver<'a> {
             steps,
             seed: self.random.u64(..),
         };
-        Some(Job {
+        Some(Annealing {
+            dag: Cow::Borrowed(self.dag),
+            rules: self.rules,
             start: start.clone(),
             run,
-            _memory: memory,
         })
     }
 
@@ -180,44 +175,63 @@ impl<'a> Improver<'a> {
 
     /// The best of a batch of new constructions, which also join the front.
     fn construct(&mut self, steps: usize, budget: &Budget) -> Front {
-        let (dag, rules, most_time) = (self.dag, self.rules, self.most_time);
-        let affordable = steps / dag.len() / CONSTRUCTION_STEPS_PER_NODE;
+        let affordable = steps / self.dag.len() / CONSTRUCTION_STEPS_PER_NODE;
         let share = if affordable == 0 {
             CONSTRUCTION_SHARES.0
         } else {
             CONSTRUCTION_SHARES.1
         };
         let budget = budget.share(share);
-        let needed = CONSTRUCTION_NANOSECONDS_PER_NODE * dag.len() as u128;
+        let count = affordable.clamp(CONSTRUCTIONS.0, CONSTRUCTIONS.1);
+        // The safe recipes are for our own threads, and workers get later ones of the series.
+        let later = self.variants.max(CONSTRUCTIONS.0);
+        let batches = (0..budget.worker_count()).map(|_| self.constructions(later, count));
+        let lent = budget.lend(batches.collect());
+
         let mut fresh = Front::default();
-        for _ in 0..affordable.clamp(CONSTRUCTIONS.0, CONSTRUCTIONS.1) {
-            let is_late = budget
-                .remaining()
-                .is_some_and(|left| left.as_nanos() < needed);
-            if is_late || budget.check().is_err() {
+        for _ in 0..count {
+            if !has_time_to_construct(self.dag, &budget) {
                 break;
             }
-            let best = self.best_recipe.map(|(_, recipe)| recipe);
             let mut jobs = Vec::new();
             for _ in 0..budget.thread_count() {
-                let recipe = Recipe::new(self.variants, best, dag, rules, &mut self.random);
-                jobs.push((recipe, self.random.fork()));
+                jobs.push(self.constructions(self.variants, 1));
                 self.variants += 1;
             }
-            let build = |(recipe, mut random): (Recipe, Rng)| {
-                let plan = recipe.follow(dag, rules, most_time, &mut random, &budget)?;
-                Some((recipe, plan))
-            };
-            for (recipe, plan) in budget.map(jobs, build).into_iter().flatten() {
-                let fewest = self.best_recipe.map_or(Units::MAX, |(pebbles, _)| pebbles);
-                if plan.pebbles < fewest {
-                    self.best_recipe = Some((plan.pebbles, recipe));
-                }
-                fresh.insert(plan);
-            }
-            fresh.thin(events_kept(&budget), 0);
+            let built = budget.map(jobs, |job| job.run(&budget));
+            self.admit(built, &mut fresh, &budget);
         }
+        let built = lent.collect(&budget).into_iter().flatten().collect();
+        self.admit(built, &mut fresh, &budget);
         self.front.merge(&fresh);
         fresh
+    }
+
+    /// So many recipes of the series, from the one numbered `first`.
+    fn constructions(&mut self, first: usize, count: usize) -> Constructions<'a> {
+        let best = self.best_recipe.map(|(_, recipe)| recipe);
+        let mut recipes = Vec::new();
+        for index in first..first + count {
+            let recipe = Recipe::new(index, best, self.dag, self.rules, &mut self.random);
+            recipes.push((recipe, self.random.u64(..)));
+        }
+        Constructions {
+            dag: Cow::Borrowed(self.dag),
+            rules: self.rules,
+            most_time: self.most_time,
+            recipes,
+        }
+    }
+
+    fn admit(&mut self, built: Vec<Constructed>, fresh: &mut Front, budget: &Budget) {
+        for batch in built {
+            for (pebbles, recipe) in batch.pebbles {
+                if self.best_recipe.is_none_or(|(fewest, _)| pebbles < fewest) {
+                    self.best_recipe = Some((pebbles, recipe));
+                }
+            }
+            fresh.merge(&batch.front);
+        }
+        fresh.thin(events_kept(budget), 0);
     }
 }

@@ -4,13 +4,15 @@
 use crate::budget::Budget;
 use crate::game::{Ending, Game, Move, Op, Pebbles, Rules};
 use crate::graph::{Dag, Units};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Moves without lifts. Where the rules allow, the removals of a node's children just after its
 /// placement are lifts.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Plan {
+    #[serde(with = "packed")]
     pub events: Arc<[(u32, Op)]>,
     /// The peak, by the nodes' sizes.
     pub pebbles: Units,
@@ -131,6 +133,24 @@ impl Plan {
     }
 }
 
+/// Events as one number each, since a task may carry millions.
+mod packed {
+    use crate::game::Op;
+    use serde::{Deserialize, Deserializer, Serializer};
+    use std::sync::Arc;
+
+    const OPS: u32 = Op::ALL.len() as u32;
+
+    pub fn serialize<S: Serializer>(events: &[(u32, Op)], to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(events.iter().map(|&(node, op)| node * OPS + op as u32))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Arc<[(u32, Op)]>, D::Error> {
+        let event = |number: u32| (number / OPS, Op::ALL[(number % OPS) as usize]);
+        Ok(Vec::deserialize(from)?.into_iter().map(event).collect())
+    }
+}
+
 /// Each move with the removals that it takes in as lifts.
 fn grouped<'a>(
     dag: &'a Dag,
@@ -159,7 +179,7 @@ pub(super) fn events_kept(budget: &Budget) -> usize {
 }
 
 /// Plans of which none is both smaller and cheaper than another, by their pebbles.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Front(BTreeMap<Units, Plan>);
 
 impl Front {

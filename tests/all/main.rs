@@ -37,3 +37,4 @@ mod study;
 mod support;
 mod textbook;
 mod weights;
+mod workers;

@@ -18,6 +18,7 @@ use crate::budget::Budget;
 use crate::game::Rules;
 use crate::graph::{Dag, Units};
 use cooling::{Cooling, between};
+use serde::{Deserialize, Serialize};
 use timeline::Timeline;
 
 /// What a timeline takes for each piece of work, with its uses and its share of the profile.
@@ -39,7 +40,7 @@ const WORK_WRITTEN_PER_STEP: usize = 4;
 /// A run that the clock ends has cooled a little before then.
 const CLOCK_LEAD: f64 = 1.01;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Run {
     /// The pebbles to stay within, or `None` for as few as possible.
     pub pebbles: Option<Units>,

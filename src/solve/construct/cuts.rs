@@ -8,6 +8,7 @@
 use crate::budget::{Budget, Ticker, with_stack};
 use crate::game::Ending;
 use crate::graph::Dag;
+use serde::{Deserialize, Serialize};
 
 /// Says where to cut.
 pub(super) trait Division: Copy {
@@ -27,7 +28,7 @@ pub(super) struct Part<D> {
 }
 
 /// Parts of about equal length, to a fixed depth.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Shape {
     pub parts: usize,
     pub depth: usize,

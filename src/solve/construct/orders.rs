@@ -2,11 +2,12 @@
 
 use crate::graph::Dag;
 use fastrand::Rng;
+use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// How to order a graph's nodes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) enum Order {
     /// The board's own post-order: the dearest child first.
     Board,

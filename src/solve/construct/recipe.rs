@@ -7,6 +7,7 @@ use crate::game::Rules;
 use crate::graph::Dag;
 use crate::solve::plan::Plan;
 use fastrand::Rng;
+use serde::{Deserialize, Serialize};
 
 /// The first reversible recipes: an order, a depth, and how many times fewer parts than at most.
 /// They are shallow, so that they stay under the cap on time.
@@ -19,7 +20,7 @@ const SAFE_CHOICES: [(Order, usize, usize); 4] = [
 /// Each level of cuts about doubles the time, so deeper recipes pass any cap.
 const DEEPEST: usize = 12;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(in crate::solve) struct Recipe {
     order: Order,
     /// The rest matters in the reversible game only.

@@ -2,7 +2,7 @@
 
 use crate::budget::{self, Budget};
 use crate::error::Result;
-use crate::solve;
+use crate::{solve, synthesize};
 
 /// Does a [`Task`](crate::Task) on one thread, and gives the text that answers it.
 /// [`Budget::workers`] has an example.
@@ -14,5 +14,5 @@ use crate::solve;
 ///
 /// [`Input`](crate::ErrorKind::Input) if the text is no task, or is from another version.
 pub fn work(task: &str, budget: &Budget) -> Result<String> {
-    budget::answer(task, solve::JOBS, budget)
+    budget::answer(task, &[solve::JOBS, synthesize::JOBS].concat(), budget)
 }

@@ -4,8 +4,9 @@
 use crate::budget::{Budget, Stop, Ticker};
 use crate::problem::{Input, Value};
 use hashbrown::HashSet;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Label {
     /// Asks for a variable.
     Query(usize),
@@ -14,7 +15,7 @@ pub(crate) enum Label {
     Reject,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Edge {
     pub answer: Value,
     to: u32,

@@ -4,10 +4,11 @@ use super::class::Class;
 use crate::check::Property;
 use crate::problem::Value;
 use crate::program::Goal;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The first few variables of a node, each of which at most `count` states may ask.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Free {
     pub node: usize,
     pub entries: usize,

@@ -12,10 +12,11 @@
 
 use super::block::Free;
 use super::class::Class;
+use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
 /// What is assumed of a program.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Case {
     pub counts: Vec<RangeInclusive<usize>>,
     /// Parts of blocks that free several variables of a node, and that the node is over.

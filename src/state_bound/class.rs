@@ -3,9 +3,11 @@
 use crate::budget::Budget;
 use crate::check::{Analysis, Property, Verdict, Witness};
 use crate::error::{Result, bail};
+use crate::graph::GraphFile;
 use crate::problem::Problem;
 use crate::program::{Goal, Program};
 use crate::text::joined;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Class {
@@ -88,6 +90,28 @@ impl Class {
             }
             None => Ok(None),
         }
+    }
+}
+
+impl Serialize for Class {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let (graph, k) = (self.problem.graph(), self.problem.k());
+        (graph, k, self.goal, &self.restrictions).serialize(to)
+    }
+}
+
+impl<'de> Deserialize<'de> for Class {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let (graph, k, goal, restrictions) =
+            <(GraphFile, u32, Goal, Vec<Property>)>::deserialize(from)?;
+        let class = || {
+            Self::new(
+                &Problem::described(graph.resolve()?, k)?,
+                goal,
+                &restrictions,
+            )
+        };
+        class().map_err(de::Error::custom)
     }
 }
 

@@ -2,8 +2,9 @@
 
 use crate::program::{Edge, Flow, Label, Program};
 use crate::state_bound::Class;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Draft {
     pub start: usize,
     pub labels: Vec<Label>,

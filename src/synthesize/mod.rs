@@ -6,6 +6,7 @@
 mod bound;
 mod draft;
 mod gadgets;
+mod jobs;
 mod order;
 mod programs;
 mod shrink;
@@ -13,6 +14,7 @@ mod synthesis;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use jobs::JOBS;
 pub use synthesis::Synthesis;
 
 use crate::budget::{Budget, Stop};

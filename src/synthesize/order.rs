@@ -4,6 +4,7 @@
 //! them is guessed. A leaf may be asked both before and after, for half of its digits each time. A
 //! step takes k^(values held) states, so the sum of those is lowered, and not just the pebbles.
 
+use crate::budget::{Budget, Ticker};
 use crate::check::Property;
 use crate::error::Result;
 use crate::game::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
@@ -107,18 +108,23 @@ impl<'a> Orders<'a> {
         Some(states)
     }
 
-    /// The best order that is met in about this much effort.
+    /// The best order that is met in about this much effort, or until the budget ends.
     pub fn anneal(
         &self,
         mut order: Vec<usize>,
         effort: usize,
         random: &mut fastrand::Rng,
+        budget: &Budget,
     ) -> Vec<usize> {
-        let steps = effort / (EFFORT_PER_ELEMENT * (self.dag.len() + self.dag.edge_count()) + 10);
+        let step_effort = EFFORT_PER_ELEMENT * (self.dag.len() + self.dag.edge_count()) + 10;
+        let (steps, mut ticker) = (effort / step_effort, Ticker::default());
         let mut states = self.states(&order).unwrap_or(f64::INFINITY);
         let mut best = (states, order.clone());
         let (hot, cold) = TEMPERATURES;
         for step in 0..steps {
+            if ticker.tick(step_effort, budget).is_err() {
+                break;
+            }
             let changed = self.changed(&order, random);
             let Some(new) = self.states(&changed) else {
                 continue;

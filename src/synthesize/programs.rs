@@ -2,9 +2,10 @@
 
 use super::draft::Draft;
 use super::gadgets::{Gadgets, Router, Wirings};
+use super::jobs::{Reordering, Walk};
 use super::order::Orders;
 use super::shrink::Shrinker;
-use crate::budget::Budget;
+use crate::budget::{Budget, Job};
 use crate::check::Property;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::game::{Ending, Game, Rules, Strategy};
@@ -12,6 +13,7 @@ use crate::limits;
 use crate::program::{Goal, Label, Program, compile, predicted_size};
 use crate::solve::{SolveOptions, solve};
 use crate::state_bound::Class;
+use std::borrow::Cow;
 
 /// The share of the time that checking one construction may take, while another is left to try.
 const CHECK_SHARE: f64 = 0.75;
@@ -23,6 +25,8 @@ enum Construction<'a> {
     Constant,
     Pebbling(Strategy),
     Gadgets(Gadgets<'a>),
+    /// What a worker's walk ended at.
+    Walked(Draft),
 }
 
 pub(super) struct Programs<'a> {
@@ -35,6 +39,8 @@ pub(super) struct Programs<'a> {
     own: Option<Shrinker<'a>>,
     /// Walks from the best program, one for each thread.
     walks: Vec<Shrinker<'a>>,
+    /// Where each worker's walk from the best program has got to.
+    lent_walks: Vec<Draft>,
     random: fastrand::Rng,
 }
 
@@ -88,17 +94,26 @@ impl<'a> Programs<'a> {
             wirings,
             own: start.and_then(|program| Shrinker::new(class, program, seed)),
             walks: Vec::new(),
+            lent_walks: Vec::new(),
             random,
         })
     }
 
-    /// Tries other orders of the nodes, for about this much effort on each thread.
+    /// Tries other orders of the nodes, for about this much effort on each thread and worker.
     pub fn reorder(&mut self, effort: usize, budget: &Budget) -> Result<()> {
-        let seeds = self.seeds(budget);
-        let orders = &self.orders;
-        for order in budget.map(seeds, |mut random| {
-            orders.anneal(orders.first(), effort, &mut random)
-        }) {
+        let mut jobs = |count: usize| -> Vec<Reordering> {
+            let job = |_| Reordering {
+                class: Cow::Borrowed(self.class),
+                effort,
+                seed: self.random.u64(..),
+            };
+            (0..count).map(job).collect()
+        };
+        let own = jobs(budget.thread_count());
+        let lent = budget.lend(jobs(budget.worker_count()));
+        let mut orders = budget.map(own, |job| job.run(budget));
+        orders.extend(lent.collect(budget).into_iter().flatten());
+        for order in orders {
             let strategy = self.orders.strategy(&order)?;
             // One that can do without its `reject` has a state fewer.
             if predicted_size(&strategy, self.class.problem.k(), self.class.goal)?
@@ -116,7 +131,8 @@ impl<'a> Programs<'a> {
         let Some(wirings) = &self.wirings.take() else {
             return Ok(());
         };
-        let seeds = self.seeds(budget);
+        let seeds = (0..budget.thread_count()).map(|_| self.random.fork());
+        let seeds: Vec<fastrand::Rng> = seeds.collect();
         let runs = ROUTER_RUNS.div_ceil(seeds.len());
         let routers = budget.map(seeds, |mut random| {
             Router::search(wirings, runs, budget, &mut random)
@@ -130,13 +146,6 @@ impl<'a> Programs<'a> {
         }
     }
 
-    /// One for each thread.
-    fn seeds(&mut self, budget: &Budget) -> Vec<fastrand::Rng> {
-        (0..budget.thread_count())
-            .map(|_| self.random.fork())
-            .collect()
-    }
-
     /// A construction that is past the size limits is passed over.
     fn offer(&mut self, construction: &Construction, budget: &Budget) -> Result<()> {
         match construction.checked(self.class, self.best.size(), budget) {
@@ -147,26 +156,54 @@ impl<'a> Programs<'a> {
         Ok(())
     }
 
-    /// Shrinks, for about this much effort on each thread.
+    /// Shrinks, for about this much effort on each thread and worker.
     pub fn shrink(&mut self, effort: usize, budget: &Budget) -> Result<()> {
         if self.walks.is_empty() {
             let walk = |_| Shrinker::new(self.class, &self.best, self.random.u64(..));
             self.walks = (0..budget.thread_count()).filter_map(walk).collect();
         }
+        let lent = budget.lend(self.walks_to_lend(effort, budget));
         let walks: Vec<&mut Shrinker> = self.walks.iter_mut().chain(&mut self.own).collect();
         let outcomes = budget.map(walks, |walk| (walk.walk(effort, budget), walk.best()));
+        self.lent_walks = lent
+            .collect(budget)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .collect();
+        let smallest = self.lent_walks.iter().min_by_key(|it| it.len()).cloned();
         let mut outcome = Ok(());
         for (walked, program) in outcomes {
             outcome = outcome.and(walked);
             self.keep(program);
         }
+        if let Some(draft) = smallest {
+            self.offer(&Construction::Walked(draft), budget)?;
+        }
         outcome
+    }
+
+    fn walks_to_lend(&mut self, effort: usize, budget: &Budget) -> Vec<Walk<'a>> {
+        // The best program is too large to walk from.
+        if self.walks.is_empty() {
+            return Vec::new();
+        }
+        let mut starts = std::mem::take(&mut self.lent_walks);
+        starts.resize_with(budget.worker_count(), || Draft::of(&self.best));
+        let walk = |start| Walk {
+            class: Cow::Borrowed(self.class),
+            start,
+            effort,
+            seed: self.random.u64(..),
+        };
+        starts.into_iter().map(walk).collect()
     }
 
     fn keep(&mut self, program: Program) {
         if program.size() < self.best.size() {
             self.best = program;
             self.walks.clear();
+            self.lent_walks.clear();
         }
     }
 }
@@ -234,6 +271,7 @@ impl Construction<'_> {
                 Draft::of(&compiled.program).program(class)
             }
             Self::Gadgets(gadgets) => build(gadgets, class)?,
+            Self::Walked(draft) => draft.program(class),
         };
         if program.size() >= ceiling {
             return Ok(None);

@@ -44,11 +44,11 @@ fn assert_nothing_is_lost(run: impl Fn(&Budget) -> String) -> Vec<String> {
 
 #[test]
 fn a_pebbling_is_the_same_whoever_does_the_jobs() {
-    let kinds = Mutex::new(BTreeSet::new());
+    let (kinds, changed) = (Mutex::new(BTreeSet::new()), Mutex::new(0));
     let all_rules = [all_rules(), weighted_rules()].concat();
-    for_seeds(12, |random| {
+    for_seeds(8, |random| {
         let rules = all_rules[random.usize(..all_rules.len())];
-        let mut graph = random_dag(14, random);
+        let mut graph = random_dag(24, random);
         if weighted_rules().contains(&rules) && random.bool() {
             graph = weighted(&graph, random);
         }
@@ -56,9 +56,15 @@ fn a_pebbling_is_the_same_whoever_does_the_jobs() {
         let run = |budget: &Budget| json(&solve(&graph, rules, &options, budget).unwrap());
         let sent = assert_nothing_is_lost(|budget| run(budget).to_string());
         kinds.lock().unwrap().extend(sent);
+        let alone = run(&Budget::default().threads(1));
+        *changed.lock().unwrap() += usize::from(alone != run(&with_workers(drop)));
     });
     let kinds = Vec::from_iter(kinds.into_inner().unwrap());
     assert_eq!(kinds, ["annealing", "constructions"]);
+    assert!(
+        changed.into_inner().unwrap() > 0,
+        "the jobs made no difference"
+    );
 }
 
 #[test]
@@ -80,9 +86,53 @@ fn a_circuit_is_the_same_whoever_does_the_jobs() {
     assert!(assert_nothing_is_lost(run).contains(&"annealing".to_owned()));
 }
 
-/// With one thread, workers change the course of the search only if their answers are used.
+/// The summary, the program and its certificate, which must hold.
+fn certified(problem: &Problem, require: &[Property], budget: &Budget) -> String {
+    let options = SynthesizeOptions::default().require(require);
+    let found = synthesize(problem, Goal::Value, &options, budget).unwrap();
+    let mut text = Vec::new();
+    found.write_certificate(&mut text).unwrap();
+    let checker = CertificateChecker::new("test.cert", &text[..]);
+    let verified = checker.check_program(&found.program, &Budget::default());
+    assert_eq!(verified.unwrap().lower_bound, found.lower_bound);
+    format!(
+        "{found}{}{}",
+        found.program,
+        String::from_utf8(text).unwrap()
+    )
+}
+
 #[test]
-fn a_worker_s_answer_is_used() {
+fn a_smallest_program_is_the_same_whoever_does_the_jobs() {
+    let require = [Property::Thrifty];
+    let tree = Problem::tree(3, 2).unwrap();
+    let kinds = assert_nothing_is_lost(|budget| certified(&tree, &require, budget));
+    assert_eq!(kinds, ["block", "order", "walk"]);
+    let fork = Graph::from_edges([("z", "top"), ("y", "z"), ("x", "top")]).unwrap();
+    let fork = Problem::on(&fork, 2).unwrap();
+    assert!(!assert_nothing_is_lost(|budget| certified(&fork, &require, budget)).is_empty());
+}
+
+#[test]
+fn no_worker_can_forge_a_bound_or_a_program() {
+    let require = [Property::Thrifty];
+    for literals in [&[][..], &[0], &[1], &[i32::MIN, 0], &[i32::MAX, 0, 0]] {
+        let budget = with_workers(move |task| {
+            let mut answer: serde_json::Value = serde_json::from_str(&answered(&task)).unwrap();
+            if kind(&task) == "block" && answer["answer"] == "Satisfiable" {
+                answer["answer"] = serde_json::json!({"Refuted": {"literals": literals}});
+            } else if kind(&task) == "walk" {
+                answer = serde_json::json!({"start": 0, "labels": [{"Output": 0}], "edges": [[]]});
+            }
+            task.answer(answer.to_string());
+        });
+        let text = certified(&Problem::tree(3, 2).unwrap(), &require, &budget);
+        assert!(text.contains("states   27, optimal"), "{literals:?}");
+    }
+}
+
+#[test]
+fn no_worker_can_forge_a_strategy() {
     let (graph, rules) = (family("grid:5:5"), Rules::new(Game::Reversible));
     let options = SolveOptions::default().heuristics_only(true);
     // A plan with no moves, and a price that nothing beats.

@@ -9,10 +9,12 @@ mod proved;
 mod sat;
 #[cfg(test)]
 mod tests;
+mod trial;
 
 pub(super) use proved::Proved;
+pub(super) use trial::Trial;
 
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, Job, Stop};
 use crate::limits;
 use crate::state_bound::{Block, Case, Class, encode};
 use candidates::Table;
@@ -20,7 +22,9 @@ use hashbrown::HashMap;
 use pattern::{Pattern, SpanningTree};
 use proved::Lemma;
 use sat::Answer;
+use std::borrow::Cow;
 use std::collections::BTreeSet;
+use trial::Tried;
 
 /// The analysis starts on this many nodes, and doubles them while it is quick. So a large graph has
 /// a good bound early.
@@ -116,10 +120,8 @@ impl<'a> Prover<'a> {
                 batch = [pairs, self.random_attempts(&tree, &meter)].concat();
                 batch.sort_by(|a, b| a.price.total_cmp(&b.price));
             }
-            batch.truncate(BLOCKS_PER_THREAD * budget.thread_count());
-            let outcomes = budget.map(batch.clone(), |attempt| {
-                self.strongest(&tree, attempt.pattern, attempt.conflicts, &meter, budget)
-            });
+            batch.truncate(BLOCKS_PER_THREAD * (budget.thread_count() + budget.worker_count()));
+            let outcomes = self.try_all(&tree, &batch, &meter, budget);
             let lemmas = self.proved.lemmas.len();
             self.failures += batch.len();
             self.empty_draws = if batch.is_empty() {
@@ -128,7 +130,9 @@ impl<'a> Prover<'a> {
                 0
             };
             for (attempt, outcome) in batch.into_iter().zip(outcomes) {
-                self.record(attempt.pattern, attempt.conflicts, outcome);
+                if let Some(outcome) = outcome {
+                    self.record(attempt.pattern, attempt.conflicts, outcome);
+                }
             }
             if self.proved.lemmas.len() > lemmas {
                 self.analyse(ceiling, &meter, budget)?;
@@ -238,54 +242,72 @@ impl<'a> Prover<'a> {
         attempts
     }
 
-    /// Tries the pattern. If it is refuted, raises each count for as long as it stays so.
-    fn strongest(
+    /// Our own threads get the cheapest attempts, and the workers the rest. An outcome is missing if
+    /// the budget ended first.
+    fn try_all(
         &self,
         tree: &SpanningTree,
-        pattern: Pattern,
-        conflicts: usize,
+        batch: &[Attempt],
         meter: &Budget,
         budget: &Budget,
-    ) -> Outcome {
-        let attempt = |pattern: Pattern| {
-            let placement = tree
-                .place(&pattern, &self.cheapest)
-                .expect("it was made to fit");
-            let block = Block::new(self.class, &tree.restriction(&pattern, &placement));
-            match sat::solve(&encode(self.class, &block), conflicts, meter, budget) {
-                Answer::Satisfiable => Outcome::Satisfiable,
-                Answer::Refuted(refutation) => Outcome::Refuted(Lemma {
-                    pattern,
-                    block,
-                    refutation,
-                }),
-                Answer::Open => Outcome::Open(block),
-            }
-        };
-        let mut best = match attempt(pattern) {
-            Outcome::Refuted(lemma) => lemma,
-            other => return other,
-        };
-        for number in (0..best.pattern.0.len()).rev() {
-            while let Some(count) = best.pattern.0[number].count {
-                let mut raised = best.pattern.clone();
-                raised.0[number].count = Some(count + 1);
-                let is_hopeless = self
-                    .tried
-                    .get(&raised)
-                    .is_some_and(|&given| given >= conflicts);
-                if budget.check().is_err()
-                    || is_hopeless
-                    || raised.weight(self.class) > limits::BLOCK_WEIGHT as f64
-                {
-                    break;
-                }
-                match attempt(raised) {
-                    Outcome::Refuted(lemma) => best = lemma,
-                    Outcome::Satisfiable | Outcome::Open(_) => break,
-                }
+    ) -> Vec<Option<Outcome>> {
+        let mut own: Vec<Trial> = batch.iter().map(|it| self.trial(it)).collect();
+        let kept = own.len().min(BLOCKS_PER_THREAD * budget.thread_count());
+        let lent = budget.lend(own.split_off(kept));
+        let mut results = budget.map(own, |trial| {
+            let tried = trial.run(budget);
+            meter.spend(tried.effort);
+            Some(tried)
+        });
+        results.extend(lent.collect(budget));
+        budget.map(batch.iter().zip(results).collect(), |(attempt, tried)| {
+            self.outcome(tree, &attempt.pattern, tried?, budget)
+        })
+    }
+
+    fn trial(&self, attempt: &Attempt) -> Trial<'_> {
+        let mut hopeless = Vec::new();
+        for (pattern, &given) in &self.tried {
+            if given >= attempt.conflicts && pattern.differs_only_in_counts(&attempt.pattern) {
+                hopeless.push(pattern.clone());
             }
         }
-        Outcome::Refuted(best)
+        Trial {
+            class: Cow::Borrowed(self.class),
+            most_free: self.most_free,
+            case: Cow::Borrowed(&self.cheapest),
+            pattern: attempt.pattern.clone(),
+            conflicts: attempt.conflicts,
+            hopeless,
+        }
+    }
+
+    /// A refutation counts only once it is checked here, against a block that is built here.
+    fn outcome(
+        &self,
+        tree: &SpanningTree,
+        asked: &Pattern,
+        tried: Tried,
+        budget: &Budget,
+    ) -> Option<Outcome> {
+        let block = |pattern| tree.block(self.class, pattern, &self.cheapest);
+        match tried.answer {
+            Answer::Satisfiable => return Some(Outcome::Satisfiable),
+            Answer::Refuted(derivation) => {
+                if tried.pattern.differs_only_in_counts(asked)
+                    && let Some(block) = block(&tried.pattern)
+                    && let Some(refutation) =
+                        derivation.checked(&encode(self.class, &block), budget)
+                {
+                    return Some(Outcome::Refuted(Lemma {
+                        pattern: tried.pattern,
+                        block,
+                        refutation,
+                    }));
+                }
+            }
+            Answer::Open => {}
+        }
+        block(asked).map(Outcome::Open)
     }
 }

@@ -4,10 +4,11 @@
 //! child's value on, and all others are constant.
 
 use crate::problem::{Problem, Value};
-use crate::state_bound::{Case, Class, Free, Restriction, weight};
+use crate::state_bound::{Block, Case, Class, Free, Restriction, weight};
+use serde::{Deserialize, Serialize};
 
 /// One node of a formula.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Part {
     /// If some of its variables are free, the most states that may ask each.
     pub count: Option<usize>,
@@ -20,7 +21,7 @@ pub(super) struct Part {
 }
 
 /// The last part is the root.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Pattern(pub Vec<Part>);
 
 impl Pattern {
@@ -30,6 +31,16 @@ impl Pattern {
             .iter()
             .filter_map(|part| Some((part.entries, part.count?)));
         weight(class, parts)
+    }
+
+    pub fn differs_only_in_counts(&self, other: &Self) -> bool {
+        let is_alike = |(ours, theirs): (&Part, &Part)| {
+            ours.count.is_some() == theirs.count.is_some()
+                && ours.entries == theirs.entries
+                && ours.children == theirs.children
+                && ours.table == theirs.table
+        };
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(is_alike)
     }
 }
 
@@ -157,6 +168,12 @@ impl<'a> SpanningTree<'a> {
             }
         }
         best
+    }
+
+    /// The pattern's block, if it can be placed in this case.
+    pub fn block(&self, class: &Class, pattern: &Pattern, case: &Case) -> Option<Block> {
+        let placement = self.place(pattern, case)?;
+        Some(Block::new(class, &self.restriction(pattern, &placement)))
     }
 
     pub fn restriction(&self, pattern: &Pattern, placement: &Placement) -> Restriction {

@@ -3,8 +3,9 @@
 use crate::budget::{Budget, Claim, Stop};
 use crate::state_bound::{Cnf, Literal, Rup};
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
+use serde::{Deserialize, Serialize};
 
-/// What the solver and then the checker take for each clause of the formula.
+/// What the solver, and later the checker, takes for each clause of the formula.
 const CLAUSE_BYTES: usize = 200;
 /// In the units of [`Budget::effort`].
 const CLAUSE_EFFORT: usize = 25;
@@ -13,17 +14,41 @@ const CONFLICTS_PER_LOOK: usize = 64;
 /// In a proof, this comes before a clause that is deleted.
 const DELETED: Literal = Literal::MIN;
 
+#[derive(Serialize, Deserialize)]
 pub(super) enum Answer {
     Satisfiable,
-    Refuted(Refutation),
+    Refuted(Derivation),
     /// The conflicts or the budget ran out.
     Open,
+}
+
+/// The solver's clauses, each ending with 0, which nothing has checked.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Derivation {
+    literals: Vec<Literal>,
+    /// `None` if it comes from a worker.
+    #[serde(skip)]
+    memory: Option<Claim>,
 }
 
 /// Clauses that each follow by unit propagation, and end with 0. The last is empty.
 pub(super) struct Refutation {
     literals: Vec<Literal>,
-    memory: Claim,
+    _memory: Claim,
+}
+
+impl Derivation {
+    /// The only way to a [`Refutation`]. `None` if a step fails, or the budget ends.
+    pub fn checked(self, cnf: &Cnf, budget: &Budget) -> Option<Refutation> {
+        let mut memory = self.memory.unwrap_or_else(|| budget.claim());
+        let bytes = self.literals.capacity() * size_of::<Literal>();
+        memory.resize(bytes).ok()?;
+        let refutation = Refutation {
+            literals: self.literals,
+            _memory: memory,
+        };
+        (refutation.holds(cnf, budget) == Ok(true)).then_some(refutation)
+    }
 }
 
 impl Refutation {
@@ -37,21 +62,32 @@ impl Refutation {
     }
 
     fn holds(&self, cnf: &Cnf, budget: &Budget) -> Result<bool, Stop> {
+        let mut memory = budget.claim();
+        memory.resize(cnf.clauses().count() * CLAUSE_BYTES)?;
+        if self.literals.last() != Some(&0) {
+            return Ok(false);
+        }
+        let is_known = |literal: &Literal| literal.unsigned_abs() as usize <= cnf.variables;
         let mut rup = Rup::new(cnf);
+        let mut ends_empty = false;
         for (is_deleted, clause) in self.steps() {
             budget.check()?;
-            if is_deleted {
+            if !clause.iter().all(is_known) {
+                return Ok(false);
+            } else if is_deleted {
                 rup.delete(clause);
             } else if !rup.learn(clause) {
                 return Ok(false);
             }
+            ends_empty = !is_deleted && clause.is_empty();
         }
-        Ok(true)
+        Ok(ends_empty)
     }
 }
 
 struct Recorder<'a> {
-    proof: Refutation,
+    literals: Vec<Literal>,
+    memory: Claim,
     conflicts_left: usize,
     budget: &'a Budget,
     is_stopped: bool,
@@ -59,8 +95,8 @@ struct Recorder<'a> {
 
 impl Recorder<'_> {
     fn record(&mut self, is_deleted: bool, clause: &[Lit]) {
-        let Refutation { literals, memory } = &mut self.proof;
-        if memory.reserve(literals, clause.len() + 2).is_err() {
+        let literals = &mut self.literals;
+        if self.memory.reserve(literals, clause.len() + 2).is_err() {
             self.is_stopped = true;
             return;
         }
@@ -93,20 +129,17 @@ impl Callbacks for Recorder<'_> {
     }
 }
 
-/// Spends the budget's effort, but does not stop for it. A refutation has passed its check.
-pub(super) fn solve(cnf: &Cnf, conflicts: usize, meter: &Budget, budget: &Budget) -> Answer {
+/// Adds what it spends to `effort`.
+pub(super) fn solve(cnf: &Cnf, conflicts: usize, effort: &mut usize, budget: &Budget) -> Answer {
     let clauses = cnf.clauses().count();
-    meter.spend(clauses * CLAUSE_EFFORT);
+    *effort += clauses * CLAUSE_EFFORT;
     let mut memory = budget.claim();
     if memory.resize(clauses * CLAUSE_BYTES).is_err() {
         return Answer::Open;
     }
-    let empty = || Refutation {
+    let recorder = Recorder {
         literals: Vec::new(),
         memory: budget.claim(),
-    };
-    let recorder = Recorder {
-        proof: empty(),
         conflicts_left: conflicts,
         budget,
         is_stopped: false,
@@ -126,7 +159,7 @@ pub(super) fn solve(cnf: &Cnf, conflicts: usize, meter: &Budget, budget: &Budget
         solver.add_clause_reuse(&mut buffer);
     }
     let verdict = solver.solve_limited(&[]);
-    meter.spend(solver.num_propagations() as usize * PROPAGATION_EFFORT);
+    *effort += solver.num_propagations() as usize * PROPAGATION_EFFORT;
     if verdict == lbool::TRUE {
         return Answer::Satisfiable;
     }
@@ -134,13 +167,9 @@ pub(super) fn solve(cnf: &Cnf, conflicts: usize, meter: &Budget, budget: &Budget
     if verdict == lbool::UNDEF || solver.cb().is_stopped {
         return Answer::Open;
     }
-    let proof = std::mem::replace(&mut solver.cb_mut().proof, empty());
-    drop(solver);
-    let holds = proof.holds(cnf, budget);
-    debug_assert_ne!(holds, Ok(false), "the solver's proof fails");
-    if holds == Ok(true) {
-        Answer::Refuted(proof)
-    } else {
-        Answer::Open
-    }
+    let recorder = solver.cb_mut();
+    Answer::Refuted(Derivation {
+        literals: std::mem::take(&mut recorder.literals),
+        memory: Some(std::mem::replace(&mut recorder.memory, budget.claim())),
+    })
 }

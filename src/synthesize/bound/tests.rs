@@ -133,10 +133,17 @@ fn class(required: &[Property], problem: &Problem, goal: Goal) -> Class {
 fn is_satisfiable(required: &[Property], block: &Block) -> bool {
     let class = class(required, &Problem::tree(2, 2).unwrap(), Goal::Value);
     let budget = Budget::default();
-    match solve(&encode(&class, block), usize::MAX, &budget, &budget) {
+    let cnf = encode(&class, block);
+    match solve(&cnf, usize::MAX, &mut 0, &budget) {
         Answer::Satisfiable => true,
-        Answer::Refuted(_) => false,
-        Answer::Open => panic!("the solver's proof fails"),
+        Answer::Refuted(derivation) => {
+            assert!(
+                derivation.checked(&cnf, &budget).is_some(),
+                "the solver's proof fails"
+            );
+            false
+        }
+        Answer::Open => panic!("the solver gave up"),
     }
 }
 

@@ -7,7 +7,7 @@ import operator
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, SupportsFloat, SupportsIndex
 
@@ -16,6 +16,7 @@ from . import _native
 Medium = Literal["html", "svg", "dot", "tex"]
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Document = dict[str, object]
+Submit = Callable[[str, _native.Task], None]
 
 
 class Error(Exception):
@@ -82,11 +83,11 @@ def encode(value: object) -> str:
         raise InputError(str(error)) from None
 
 
-def call(command: str, limits: Limits = DEFAULT_LIMITS, **request: object) -> Reply:
+def call(command: str, limits: Limits = DEFAULT_LIMITS, submit: Submit | None = None, /, **request: object) -> Reply:
     seconds = None if limits.seconds == float("inf") else limits.seconds
     request.update(command=command, time_limit=seconds, memory_limit=limits.memory, threads=limits.threads)
     try:
-        data, text, page, notes = _native.call(encode(request))
+        data, text, page, notes = _native.call(encode(request), submit)
     except _native.Failure as failure:
         kind, message = failure.args
         raise {"input": InputError, "refuted": Refuted, "limit": LimitError}.get(kind, Error)(message) from None

@@ -1,10 +1,12 @@
 """Quantum circuits from netlists."""
 
 import html
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from ._bridge import DEFAULT_LIMITS, Document, Limits, Path, Result, call, document, stored_document
+from ._bridge import DEFAULT_LIMITS, Document, Limits, Path, Result, document, stored_document
+from ._executors import spread
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,13 +73,16 @@ def circuit(
     max_moves: int | None = None,
     seed: int = 0,
     limits: Limits = DEFAULT_LIMITS,
+    executor: Executor | None = None,
+    workers: int | None = None,
 ) -> Circuit:
     """A circuit for a netlist's file or text, with the fewest Toffolis within `qubits`, or else the fewest qubits.
 
-    It takes |x>|0>|0> to |x>|f(x)>|0>, or with `xor_outputs` |x>|y>|0> to |x>|y xor f(x)>|0>.
+    It takes |x>|0>|0> to |x>|f(x)>|0>, or with `xor_outputs` |x>|y>|0> to |x>|y xor f(x)>|0>. `executor` and `workers`
+    are as for `solve`.
     """
     options = {"qubits": qubits, "xor_outputs": xor_outputs, "format": format, "max_moves": max_moves, "seed": seed}
-    reply = call("circuit", limits, document=_netlist_document(netlist), **options)
+    reply = spread("circuit", limits, executor, workers, document=_netlist_document(netlist), **options)
     data = reply.data()
     plain = ["qubits", "ancillas", "toffolis", "cnots", "nots", "depth", "qasm", "stopped"]
     return Circuit(
@@ -99,9 +104,11 @@ def circuit_curve(
     max_moves: int | None = None,
     seed: int = 0,
     limits: Limits = DEFAULT_LIMITS,
+    executor: Executor | None = None,
+    workers: int | None = None,
 ) -> CircuitCurve:
     """Toffolis against qubits, up to `qubits`. Give a point's qubits to `circuit` to build it."""
     options = {"qubits": qubits, "xor_outputs": xor_outputs, "format": format, "max_moves": max_moves, "seed": seed}
-    reply = call("circuit_curve", limits, document=_netlist_document(netlist), **options)
+    reply = spread("circuit_curve", limits, executor, workers, document=_netlist_document(netlist), **options)
     data = reply.data()
     return CircuitCurve(reply, tuple(CircuitPoint(**point) for point in data["points"]), data["stopped"])

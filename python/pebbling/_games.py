@@ -1,6 +1,7 @@
 """Pebbling graphs."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -19,6 +20,7 @@ from ._bridge import (
     encode_path,
     stored_document,
 )
+from ._executors import spread
 from ._graphs import GraphLike, Reading, describe
 from ._weights import Weights, weigh
 
@@ -140,6 +142,8 @@ def solve(
     certificate: Path | None = None,
     reading: Reading | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    executor: Executor | None = None,
+    workers: int | None = None,
 ) -> Solution:
     """The fewest pebbles for a networkx or Sage DiGraph, `(child, parent)` pairs, a file, or a family like "tree:4".
 
@@ -148,6 +152,8 @@ def solve(
 
     `size` and `cost` name an attribute of the nodes, or are dicts by node. `pebbles` is then a total size, and may be
     "12GiB" or "80%". With sizes there is no sliding unless `slide` is true.
+
+    Each round also gives `workers` seeds to the `executor`, by default as many as it has workers.
     """
     request, labels = describe(graph, targets, reading)
     request.update(weigh(graph, list(labels.values()), size, cost), recompute=recompute)
@@ -157,7 +163,7 @@ def solve(
         request.update(document=strategy_document(start))
     if certificate is not None:
         request.update(certificate=encode_path(certificate))
-    return _solution(call("solve", limits, minimize_time=minimize_time, **request), labels)
+    return _solution(spread("solve", limits, executor, workers, minimize_time=minimize_time, **request), labels)
 
 
 def tradeoff(
@@ -177,6 +183,8 @@ def tradeoff(
     start: Solution | Path | None = None,
     reading: Reading | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    executor: Executor | None = None,
+    workers: int | None = None,
 ) -> Tradeoff:
     """The least time, or cost, for each number of pebbles, up to `pebbles`. The arguments are those of `solve`."""
     request, labels = describe(graph, targets, reading)
@@ -184,7 +192,7 @@ def tradeoff(
     request.update(game=game, ending=ending, slide=slide, denominator=denominator, pebbles=_amount(pebbles))
     if start is not None:
         request.update(document=strategy_document(start))
-    reply = call("tradeoff", limits, max_moves=max_moves, seed=seed, **request)
+    reply = spread("tradeoff", limits, executor, workers, max_moves=max_moves, seed=seed, **request)
     data = reply.data()
     exact = ("pebbles", "cost", "cost_lower_bound")
     points = tuple(Point(**point | fractions(point, *exact)) for point in data["points"])

@@ -1,10 +1,12 @@
 """The smallest programs, and certificates that none is smaller."""
 
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 from ._bridge import DEFAULT_LIMITS, InputError, Limits, Path, Result, call, draw, encode_path
 from ._certificates import NO_TIME_LIMIT
+from ._executors import spread
 from ._graphs import GraphLike, Reading, describe
 from ._programs import Goal, Program, program_document
 
@@ -37,8 +39,13 @@ def synthesize(
     certificate: Path | None = None,
     seed: int = 0,
     limits: Limits = DEFAULT_LIMITS,
+    executor: Executor | None = None,
+    workers: int | None = None,
 ) -> Synthesis:
-    """The smallest program for the tree of this height, or for `graph`. A `start` gives what is left out."""
+    """The smallest program for the tree of this height, or for `graph`. A `start` gives what is left out.
+
+    Each round also gives seeds and blocks to the `executor`, for as many `workers` as it has unless you say.
+    """
     if height is not None and graph is not None:
         raise InputError("give a height or a graph, and not both")
     if start is None and (k is None or (height is None and graph is None)):
@@ -53,7 +60,7 @@ def synthesize(
     if k is not None:
         request["k"] = k
     names = require.split(",") if isinstance(require, str) else list(require)
-    reply = call("synthesize", limits, goal=goal, require=names, seed=seed, **request)
+    reply = spread("synthesize", limits, executor, workers, goal=goal, require=names, seed=seed, **request)
     data = reply.data()
     return Synthesis(
         reply,

@@ -4,6 +4,7 @@
 mod destination;
 mod fault;
 mod request;
+mod task;
 
 use pebbling::Budget;
 use pyo3::exceptions::{PyException, PyValueError};
@@ -21,12 +22,20 @@ pyo3::create_exception!(
 );
 
 /// Does the work on a thread of its own without the GIL, so that this one can watch for Ctrl-C.
+/// `submit` gets the tasks for the request's workers.
 #[pyfunction]
-fn call(py: Python<'_>, request: &str) -> PyResult<(String, String, String, Vec<String>)> {
+fn call(
+    py: Python<'_>,
+    request: &str,
+    submit: Option<Py<PyAny>>,
+) -> PyResult<(String, String, String, Vec<String>)> {
     let request =
         Request::parse(request).map_err(|message| Failure::new_err(("input", message)))?;
     let interrupt = Arc::new(AtomicBool::new(false));
-    let budget = request.budget(Budget::default().interrupt(interrupt.clone()));
+    let mut budget = request.budget(Budget::default().interrupt(interrupt.clone()));
+    if let Some(submit) = submit {
+        budget = budget.workers(request.workers, task::submitter(submit));
+    }
     let outcome = std::thread::scope(|scope| {
         let waiting = std::thread::current();
         let done = Arc::new(AtomicBool::new(false));
@@ -69,6 +78,7 @@ fn run_command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("Failure", module.py().get_type::<Failure>())?;
+    module.add_class::<task::Task>()?;
     module.add_function(wrap_pyfunction!(call, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)
 }

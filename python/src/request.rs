@@ -31,6 +31,7 @@ enum Command {
     Generate,
     Evaluate,
     Draw,
+    Work,
 }
 
 /// Text, or the file to find it in.
@@ -102,6 +103,8 @@ pub(crate) struct Request {
     time_limit: Option<f64>,
     memory_limit: Option<usize>,
     threads: Option<usize>,
+    pub workers: usize,
+    task: String,
 }
 
 #[derive(Default)]
@@ -381,6 +384,7 @@ impl Request {
                 budget,
             )
             .map(|it| reply(&it, &it))?,
+            Command::Work => reply(&(), work(&self.task, budget)?),
             Command::Draw => {
                 let mut options = DrawOptions::default();
                 options.steps.clone_from(&self.steps);

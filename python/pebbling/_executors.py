@@ -1,0 +1,79 @@
+"""Giving the library's tasks to a `concurrent.futures` executor.
+
+The library keeps the best so far and every task's job, and does a job itself if no answer comes. So nothing here
+retries or waits.
+"""
+
+import functools
+import os
+from concurrent.futures import Executor, Future
+from typing import Any
+
+from . import _native
+from ._bridge import InputError, Limits, Reply, call, warn
+
+
+def work(task: str) -> str:
+    """What a worker runs. The task brings its own limits."""
+    return call("work", Limits(seconds=None, threads=1), task=task).text
+
+
+def _count_workers(executor: Any) -> int:
+    """`Executor` has no public size, so this asks the standard library's pools and Dask in their own ways."""
+    if hasattr(executor, "_max_workers"):
+        return int(executor._max_workers)
+    threads = sum(executor._client.nthreads().values()) if hasattr(executor, "_client") else 0
+    return threads or os.cpu_count() or 1
+
+
+class _Dispatcher:
+    def __init__(self, executor: Executor) -> None:
+        self.executor = executor
+        self.sent: list[tuple[_native.Task, Future[str]]] = []
+        self.failures: list[BaseException] = []
+
+    def submit(self, text: str, task: _native.Task) -> None:
+        self.cancel_unwanted()
+        try:
+            future = self.executor.submit(work, text)
+        except Exception as error:
+            self.failures.append(error)
+            return
+        self.sent.append((task, future))
+        future.add_done_callback(functools.partial(self.receive, task))
+
+    def receive(self, task: _native.Task, future: Future[str]) -> None:
+        if future.cancelled():
+            return
+        error = future.exception()
+        if error is None:
+            task.answer(future.result())
+        else:
+            self.failures.append(error)
+
+    def cancel_unwanted(self) -> None:
+        """Once a round is over, tasks that are still queued would only hold up the next."""
+        if not any(task.is_wanted() for task, _ in reversed(self.sent)):
+            for _, future in self.sent:
+                future.cancel()
+            self.sent.clear()
+
+
+def spread(command: str, limits: Limits, executor: Executor | None, workers: int | None, **request: Any) -> Reply:
+    """As `call`, with the executor's help if there is one."""
+    if executor is None:
+        if workers is not None:
+            raise InputError("workers: give an executor too; `Limits(threads=...)` sets this process's threads")
+        return call(command, limits, **request)
+    if not isinstance(executor, Executor):
+        kind = type(executor).__name__
+        raise InputError(f"executor: expected a concurrent.futures.Executor, found a {kind}; Dask has get_executor()")
+    if workers is None:
+        workers = _count_workers(executor)
+    dispatcher = _Dispatcher(executor)
+    try:
+        return call(command, limits, dispatcher.submit, workers=workers, **request)
+    finally:
+        dispatcher.cancel_unwanted()
+        if failures := dispatcher.failures:
+            warn(f"{len(failures)} of the executor's tasks failed, and were left to this process: {failures[0]!r}")

@@ -1,16 +1,21 @@
 """Giving the library's tasks to a `concurrent.futures` executor.
 
-The library keeps the best so far and every task's job, and does a job itself if no answer comes. So nothing here
-retries or waits.
+The library keeps the best so far and every task's job, and does a job itself if no answer comes. So a task
+that fails or is not sent needs no retry.
 """
 
 import functools
 import os
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from typing import Any
 
 from . import _native
 from ._bridge import InputError, Limits, Reply, call, warn
+
+# A round has up to two tasks for each worker. An executor that is a further round behind gets no more for now.
+MOST_TASKS_PER_WORKER = 4
+# Dask logs an error if a task is cancelled just as it ends, so short ones are left to end.
+SECONDS_BEFORE_CANCELLING = 0.25
 
 
 def work(task: str) -> str:
@@ -27,19 +32,22 @@ def _count_workers(executor: Any) -> int:
 
 
 class _Dispatcher:
-    def __init__(self, executor: Executor) -> None:
+    def __init__(self, executor: Executor, workers: int) -> None:
         self.executor = executor
-        self.sent: list[tuple[_native.Task, Future[str]]] = []
+        self.workers = workers
+        self.pending: list[Future[str]] = []
         self.failures: list[BaseException] = []
 
     def submit(self, text: str, task: _native.Task) -> None:
-        self.cancel_unwanted()
+        self.pending = [future for future in self.pending if not future.done()]
+        if len(self.pending) >= MOST_TASKS_PER_WORKER * self.workers:
+            return
         try:
             future = self.executor.submit(work, text)
         except Exception as error:
             self.failures.append(error)
             return
-        self.sent.append((task, future))
+        self.pending.append(future)
         future.add_done_callback(functools.partial(self.receive, task))
 
     def receive(self, task: _native.Task, future: Future[str]) -> None:
@@ -51,12 +59,12 @@ class _Dispatcher:
         else:
             self.failures.append(error)
 
-    def cancel_unwanted(self) -> None:
-        """Once a round is over, tasks that are still queued would only hold up the next."""
-        if not any(task.is_wanted() for task, _ in reversed(self.sent)):
-            for _, future in self.sent:
-                future.cancel()
-            self.sent.clear()
+    def close(self) -> None:
+        for future in wait(self.pending, SECONDS_BEFORE_CANCELLING).not_done:
+            future.cancel()
+        if self.failures:
+            count, first = len(self.failures), self.failures[0]
+            warn(f"{count} of the executor's tasks failed, and were left to this process: {first!r}")
 
 
 def spread(command: str, limits: Limits, executor: Executor | None, workers: int | None, **request: Any) -> Reply:
@@ -70,10 +78,8 @@ def spread(command: str, limits: Limits, executor: Executor | None, workers: int
         raise InputError(f"executor: expected a concurrent.futures.Executor, found a {kind}; Dask has get_executor()")
     if workers is None:
         workers = _count_workers(executor)
-    dispatcher = _Dispatcher(executor)
+    dispatcher = _Dispatcher(executor, workers)
     try:
         return call(command, limits, dispatcher.submit, workers=workers, **request)
     finally:
-        dispatcher.cancel_unwanted()
-        if failures := dispatcher.failures:
-            warn(f"{len(failures)} of the executor's tasks failed, and were left to this process: {failures[0]!r}")
+        dispatcher.close()

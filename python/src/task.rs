@@ -8,10 +8,6 @@ pub(crate) struct Task(pebbling::Task);
 
 #[pymethods]
 impl Task {
-    fn is_wanted(&self) -> bool {
-        self.0.is_wanted()
-    }
-
     fn answer(&self, answer: String) {
         self.0.answer(answer);
     }

@@ -56,7 +56,6 @@ class Killing(Executor):
     def __init__(self, inner, chosen, mark):
         self.inner, self.chosen, self.mark = inner, chosen, mark
         self.tasks = 0
-        self.answers_after = 0
 
     def submit(self, function, task):
         self.tasks += 1
@@ -69,13 +68,13 @@ class Killing(Executor):
             return function(task)
 
         future = self.inner.submit(die_once if self.tasks == self.chosen else function, task)
-        # The caller would soon do a short task itself, and cancel this one.
-        if self.tasks in (self.chosen, self.chosen + 1):
+        # The caller would soon do such short tasks itself, and might end before the worker is killed.
+        if self.tasks <= self.chosen + 1:
             future.result(timeout=120)
-            self.answers_after += 1
         return future
 
 
+@pytest.mark.filterwarnings("error:.*executor's tasks failed")
 @pytest.mark.parametrize("run", [solve, circuit, synthesize])
 def test_a_killed_dask_worker_loses_nothing(run, tmp_path):
     undisturbed = InPlace()
@@ -86,7 +85,7 @@ def test_a_killed_dask_worker_loses_nothing(run, tmp_path):
         before = set(client.run(os.getpid).values())
         executor = Killing(client.get_executor(), undisturbed.tasks // 2, tmp_path / "killed")
         assert run(executor) == expected
-        assert executor.mark.exists() and executor.answers_after == 2
+        assert executor.mark.exists() and executor.tasks > executor.chosen
         assert len(before - set(client.run(os.getpid).values())) == 1
 
 
@@ -98,7 +97,7 @@ def test_a_broken_pool_loses_nothing():
             assert solve(pool) == solve(InPlace())
 
 
-def test_tasks_that_never_start_are_cancelled():
+def test_a_stuck_executor_gets_few_tasks_and_they_are_cancelled():
     release, futures = threading.Event(), []
 
     class Recording(ThreadPoolExecutor):
@@ -113,7 +112,7 @@ def test_tasks_that_never_start_are_cancelled():
             assert solve(pool) == solve(InPlace())
         finally:
             release.set()
-    assert len(futures) > 2 and all(future.cancelled() for future in futures[1:])
+    assert len(futures) == 1 + 4 * WORKERS and all(future.cancelled() for future in futures[1:])
 
 
 def test_a_pool_s_size_is_the_default():

@@ -2,7 +2,8 @@
 
 use crate::budget::{self, Budget};
 use crate::error::Result;
-use crate::{solve, synthesize};
+use crate::solve;
+use crate::synthesize;
 
 /// Does a [`Task`](crate::Task) on one thread, and gives the text that answers it.
 /// [`Budget::workers`] has an example.

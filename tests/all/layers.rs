@@ -4,7 +4,7 @@ use pebbling::GraphBuilder;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-fn sources(path: &Path) -> Vec<String> {
+pub fn sources(path: &Path) -> Vec<String> {
     match std::fs::read_dir(path) {
         _ if path.ends_with("tests.rs") => Vec::new(),
         Ok(entries) => entries

@@ -1,6 +1,7 @@
-//! What earlier releases wrote and accepted. `tests/cases/released` has a folder for each, and none
-//! is ever edited.
+//! What earlier releases wrote and accepted. `tests/cases/released` has a folder for each, and no
+//! file there is ever edited.
 
+use crate::naive::qasm;
 use crate::support::*;
 use pebbling::*;
 use serde_json::Value;
@@ -80,6 +81,60 @@ fn stored_certificates_hold() {
             assert_eq!(json(verified.as_ref().unwrap())[key], old[key], "{path:?}");
         }
     }
+}
+
+#[test]
+fn stored_graphs_read_as_they_did_in_every_format() {
+    let mut formats = Vec::new();
+    for (path, text) in stored("graphs.json") {
+        for row in parsed(&text).as_array().unwrap() {
+            let field = |key: &str| row[key].as_str().unwrap();
+            let file = path.with_file_name(field("file"));
+            let line = format!("solve {} {} --json", file.display(), field("flags"));
+            assert_eq!(run(&line, "").json()["graph"], row["graph"], "{line}");
+            formats.push(field("format").parse::<Format>().unwrap());
+        }
+    }
+    for format in Format::ALL {
+        assert!(formats.contains(format), "no stored file is in {format}");
+    }
+}
+
+/// So a netlist keeps its function, and the order of its inputs and outputs.
+#[test]
+fn stored_circuits_compute_their_netlists() {
+    for (path, text) in stored(".qasm") {
+        let source = Source::open(path.with_extension("")).unwrap();
+        let netlist = Netlist::read(&source, &Default::default()).unwrap();
+        let today = circuit(&netlist, &Default::default(), &Budget::default()).unwrap();
+        let [old, new] = [text, today.qasm().to_string()].map(|it| qasm::Program::parse(&it));
+        let inputs = today.inputs.len();
+        for input in (0..1 << inputs).map(|number| qasm::bits(number, inputs)) {
+            let zeros = vec![false; today.outputs.len()];
+            assert_eq!(new.run(&input, &zeros), old.run(&input, &zeros), "{path:?}");
+        }
+    }
+}
+
+#[test]
+fn every_versioned_format_has_a_stored_file() {
+    let files: Vec<String> = [".strategy.json", ".trace.json", ".cert"]
+        .into_iter()
+        .flat_map(stored)
+        .map(|(_, text)| text)
+        .collect();
+    let mut formats = 0;
+    for source in crate::layers::sources("src".as_ref()) {
+        for rest in source.split("\"pebbling-").skip(1) {
+            let name = rest.split(['"', '\\']).next().unwrap();
+            if name.contains('/') {
+                let format = format!("pebbling-{name}");
+                assert!(files.iter().any(|it| it.contains(&format)), "{format}");
+                formats += 1;
+            }
+        }
+    }
+    assert!(formats >= 4);
 }
 
 /// Every field is still there with the same type. Values may improve, and so may the length of a

@@ -1,0 +1,10 @@
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg inp[3];
+qreg out[2];
+cx inp[0],inp[1];
+x inp[1];
+ccx inp[1],inp[2],out[1];
+cx inp[0],inp[1];
+cx inp[2],out[0];
+x inp[1];

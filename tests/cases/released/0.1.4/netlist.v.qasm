@@ -1,0 +1,16 @@
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg inp[4];
+qreg out[4];
+ccx inp[2],inp[1],out[0];
+cx inp[1],out[0];
+ccx out[0],inp[3],out[3];
+cx inp[1],out[0];
+cx inp[0],out[0];
+ccx out[0],inp[3],out[2];
+cx inp[0],out[0];
+ccx inp[1],inp[0],out[1];
+cx inp[1],out[3];
+cx inp[0],out[2];
+cx inp[3],out[1];
+x out[1];

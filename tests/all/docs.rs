@@ -1,4 +1,4 @@
-//! Runs the `console` blocks of the README and the docs, and each command's example from `--help`.
+//! Runs the `console` blocks of the README, the docs and the guides, and each command's example from `--help`.
 //!
 //! A line `$ ...` is a command, and the lines after it are what it prints on both streams. `...`
 //! stands for anything.
@@ -43,13 +43,19 @@ fn matches(pattern: &str, text: &str) -> bool {
 }
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let files = std::fs::read_dir("docs")
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
+    let folders = [".", "docs", "docs/guides"].into_iter();
+    let files = folders.flat_map(|folder| std::fs::read_dir(folder).unwrap());
     let pages = files
-        .filter(|page| page.extension().is_some_and(|it| it == "md"))
-        .chain(["README.md".into()]);
+        .map(|entry| entry.unwrap().path())
+        .filter(|page| page.extension().is_some_and(|it| it == "md"));
     pages.map(|page| (page.clone(), std::fs::read_to_string(page).unwrap()))
+}
+
+/// Where the page's links lead, apart from the web.
+fn links(page: &str) -> impl Iterator<Item = &str> {
+    let links = page.split("](").skip(1);
+    let links = links.map(|rest| rest.split(')').next().unwrap());
+    links.filter(|link| !link.starts_with("https:"))
 }
 
 fn anchors(page: &str) -> impl Iterator<Item = String> {
@@ -66,8 +72,7 @@ fn anchors(page: &str) -> impl Iterator<Item = String> {
 #[test]
 fn links_lead_to_files() {
     for (page, text) in pages() {
-        for rest in text.split("](").skip(1) {
-            let link = rest.split(')').next().unwrap();
+        for link in links(&text) {
             let (name, anchor) = link.split_once('#').unwrap_or((link, ""));
             let file = if name.is_empty() {
                 page.clone()
@@ -102,6 +107,20 @@ fn the_files_that_are_shown_are_right() {
     }
 }
 
+/// Each of a guide's pictures is what its commands have just drawn in `folder`.
+fn assert_pictures_are_current(page: &Path, text: &str, folder: &Path) {
+    let pictures: Vec<&str> = links(text).filter(|it| it.ends_with(".svg")).collect();
+    assert!(!pictures.is_empty(), "{page:?} has no picture");
+    for name in pictures {
+        let [shown, drawn] = [page.with_file_name(name), folder.join(name)].map(std::fs::read);
+        let is_current = shown.unwrap() == drawn.unwrap();
+        assert!(
+            is_current,
+            "draw {name} again with the commands of {page:?}"
+        );
+    }
+}
+
 #[test]
 fn the_documented_commands_print_what_is_shown() {
     let mut commands = 0;
@@ -122,6 +141,9 @@ fn the_documented_commands_print_what_is_shown() {
                 );
                 commands += 1;
             }
+        }
+        if page.starts_with("docs/guides") {
+            assert_pictures_are_current(&page, &text, folder.path());
         }
     }
     assert!(commands > 20);

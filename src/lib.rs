@@ -1,14 +1,20 @@
-//! Pebble games and branching programs, with evidence you can check.
+#![doc = include_str!("../docs/rust.md")]
 //!
-//! ```
-//! use pebbling::{Budget, Game, Graph, Rules, SolveOptions, solve};
+//! # Where to start
 //!
-//! let tree = Graph::family("tree:4")?;
-//! let solution = solve(&tree, Rules::new(Game::Black), &SolveOptions::default(), &Budget::default())?;
-//! assert_eq!(solution.pebbles.to_string(), "4");
-//! assert!(solution.is_optimal() && solution.strategy.verify().is_ok());
-//! # Ok::<(), pebbling::Error>(())
-//! ```
+//! | to | call |
+//! |---|---|
+//! | make a graph | [`Graph::from_edges`], [`Graph::family`], [`Graph::load`], [`GraphBuilder`] |
+//! | pebble it | [`solve()`], [`tradeoff`], [`Strategy::verify`] |
+//! | prove a lower bound | [`certify`], [`CertificateChecker`] |
+//! | fit it into memory | [`Graph::with_sizes`], [`Allowance`] |
+//! | build a quantum circuit | [`Netlist`], [`circuit()`], [`circuit_curve`] |
+//! | make a program | [`compile`], [`Program::read`], [`ProgramBuilder`], [`synthesize()`] |
+//! | judge a program | [`check()`], [`state_sets`], [`Program::run`] |
+//! | run the paper's arguments | [`trace`], [`audit`], [`study`], [`Prefix`] |
+//! | evaluate an input | [`Input::random`], [`evaluate()`], [`space_table`] |
+//! | get a picture | [`draw()`], [`draw_file`] |
+//! | use other machines | [`Budget::workers`], [`work`] |
 
 // Some helpers serve only the command. The default build still reports what nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]

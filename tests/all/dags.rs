@@ -56,7 +56,6 @@ fn audits_match_traces() {
     });
 }
 
-/// The results that `docs/dags.md` reports.
 #[test]
 fn the_arguments_survive_on_the_small_dags() {
     for graph in [DIAMOND, "pyramid:3", "tree:2:3"] {

@@ -2,7 +2,7 @@
 
 use super::lines::Lines;
 use crate::error::Result;
-use crate::game::{Ending, Rules};
+use crate::game::{Ending, Game, Rules};
 use crate::graph::{Dag, Graph, Units, Weights};
 use crate::limits;
 use crate::text::quoted;
@@ -34,7 +34,7 @@ impl Subgraph {
     ) -> Result<Self> {
         lines.advance()?;
         let nodes = read_nodes(lines, graph)?;
-        let window = read_window(lines, graph, rules, &nodes)?;
+        let window = read_window(lines, graph, rules, units, &nodes)?;
         let mut dag = match window {
             Some(root) => graph.dag().induced(&nodes, &[root]),
             None => graph.dag().induced(&nodes, graph.targets()),
@@ -140,6 +140,7 @@ fn read_window(
     lines: &mut Lines,
     graph: &Graph,
     rules: Rules,
+    units: Units,
     nodes: &[usize],
 ) -> Result<Option<usize>> {
     let Some(root) = lines.after("visit") else {
@@ -158,8 +159,56 @@ fn read_window(
     {
         return Err(lines.failure(format!("no target needs {name}")));
     }
+    if let Some(target) = obstructing_target(dag, rules, units, nodes, root) {
+        let target = quoted(graph.name(target));
+        return Err(lines.failure(format!(
+            "the window goes below the target {target}, which is kept, so without recomputing \
+             it can be harder than the whole graph"
+        )));
+    }
     lines.advance()?;
     Ok(Some(root))
+}
+
+/// A target that keeps the lemma on windows from showing that `units` are too few.
+///
+/// The lemma ends a reversible visit by undoing moves, which would place the nodes below a kept
+/// target again. Without recomputing, all that is certain is that the nodes which the root reaches
+/// without passing another target are pebbled together with it.
+fn obstructing_target(
+    dag: &Dag,
+    rules: Rules,
+    units: Units,
+    nodes: &[usize],
+    root: usize,
+) -> Option<usize> {
+    if rules.game != Game::Reversible || rules.recompute || rules.ending == Ending::Visit {
+        return None;
+    }
+    let window = dag.induced(nodes, &[root]);
+    let mut held = FixedBitSet::with_capacity(window.len());
+    held.extend(window.targets().iter().copied());
+    let mut reached_targets = Vec::new();
+    for node in window.nodes().rev() {
+        if !held.contains(node) {
+            continue;
+        }
+        if nodes[node] != root && dag.is_target(nodes[node]) {
+            reached_targets.push(node);
+        } else {
+            held.extend(window.children(node).iter().copied());
+        }
+    }
+    if window.sizes.sum(held.ones()) > units {
+        return None;
+    }
+    // With no such target `held` is the root's whole cone, and the search will find the win.
+    let hides_a_child = |&target: &usize| {
+        let children = window.children(target);
+        children.iter().any(|&child| !held.contains(child))
+    };
+    let target = reached_targets.into_iter().find(hides_a_child)?;
+    Some(nodes[target])
 }
 
 /// A permutation that maps edges to edges maps them onto the edges, since they are finitely many.

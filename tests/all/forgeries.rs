@@ -393,6 +393,32 @@ fn each_false_step_is_named() {
     fails("remove 2; remove 1; stuck", "is won");
 }
 
+/// Two pebbles are enough here: `a` can go before `c` is placed, since `b` stays.
+#[test]
+fn a_window_below_a_kept_target_proves_nothing_without_recomputing() {
+    let path = Graph::from_edges([("a", "b"), ("b", "c")]).unwrap();
+    let rules = Rules::new(Game::Reversible).with_recompute(false);
+    let check = |targets: &[&str], rules| {
+        let graph = path.clone().with_targets(targets).unwrap();
+        let checker = CertificateChecker::open("tests/cases/files/abc.false.cert").unwrap();
+        checker.check_graph(&graph, rules, &Budget::default())
+    };
+    let error = check(&["b", "c"], rules).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Refuted);
+    assert!(error.to_string().contains("line 7"), "{error}");
+    assert!(error.to_string().contains("the target `b`"), "{error}");
+
+    // The same text is a sound proof where no kept target has anything below it.
+    let visiting = rules.with_ending(Ending::Visit);
+    for (targets, rules) in [
+        (&["c"][..], rules),
+        (&["a", "c"], rules),
+        (&["b", "c"], visiting),
+    ] {
+        assert_eq!(check(targets, rules).unwrap().lower_bound, 3.into());
+    }
+}
+
 /// A solver that dropped the pebbles below finished targets wrote this, to claim a time of 25.
 #[test]
 fn the_certificate_of_a_faulty_pruning_is_rejected() {

@@ -4,11 +4,14 @@
 //! nearest below some root, leaves a strategy that visits the window's root with no more pebbles.
 //! In the fractional game a node need never be fully black unless it is a target, so there only
 //! targets are roots.
+//!
+//! A reversible visit must also clear the window. If it holds a target that is kept, that means
+//! placing the target's children again. So without recomputing, a window stops at such a target.
 
 use super::question::{Answer, Question, Refutation};
 use super::select;
 use crate::budget::{Budget, Stop};
-use crate::game::{Ending, Game};
+use crate::game::{Ending, Game, Rules};
 use crate::graph::Dag;
 
 /// A window's nodes: at first, at least, and at most.
@@ -35,6 +38,31 @@ pub(in crate::solve) struct Windows<'a> {
     best: Option<Vec<usize>>,
 }
 
+pub(super) fn allows_any_root(rules: Rules) -> bool {
+    !rules.game.has_fractions()
+}
+
+/// About `size` nodes nearest below `root`, in order, for a game with these `rules`.
+pub(super) fn window(dag: &Dag, rules: Rules, root: usize, size: usize) -> Vec<usize> {
+    let stops_at_targets =
+        rules.game == Game::Reversible && rules.ending == Ending::Keep && !rules.recompute;
+    let mut nodes = vec![root];
+    let mut seen = hashbrown::HashSet::<usize>::from([root]);
+    let mut done = 0;
+    while done < nodes.len() && nodes.len() < size {
+        let node = nodes[done];
+        done += 1;
+        if stops_at_targets && node != root && dag.is_target(node) {
+            continue;
+        }
+        let children = dag.children(node).iter();
+        nodes.extend(children.filter(|&&child| seen.insert(child)));
+    }
+    nodes.sort_unstable();
+    debug_assert_eq!(nodes.last(), Some(&root));
+    nodes
+}
+
 impl<'a> Windows<'a> {
     pub fn new(dag: &'a Dag, seed: u64) -> Self {
         Self {
@@ -46,23 +74,13 @@ impl<'a> Windows<'a> {
     }
 
     /// The nodes of a new window, in order. The last is its root.
-    fn next(&mut self, game: Game) -> Vec<usize> {
+    fn next(&mut self, rules: Rules) -> Vec<usize> {
         let dag = self.dag;
         let mut root = dag.targets()[self.random.usize(..dag.targets().len())];
-        if !game.has_fractions() && self.random.u8(..TARGET_ODDS) > 0 {
+        if allows_any_root(rules) && self.random.u8(..TARGET_ODDS) > 0 {
             root = self.random.usize(..dag.len());
         }
-        let mut nodes = vec![root];
-        let mut seen = hashbrown::HashSet::<usize>::from([root]);
-        let mut done = 0;
-        while done < nodes.len() && nodes.len() < self.size {
-            let children = dag.children(nodes[done]);
-            nodes.extend(children.iter().filter(|&&child| seen.insert(child)));
-            done += 1;
-        }
-        nodes.sort_unstable();
-        debug_assert_eq!(nodes.last(), Some(&root));
-        nodes
+        window(dag, rules, root, self.size)
     }
 
     /// Looks for a window that cannot be pebbled with `question.units`, for about `effort`.
@@ -72,17 +90,15 @@ impl<'a> Windows<'a> {
         effort: usize,
         budget: &Budget,
     ) -> Option<Refutation> {
+        let rules = question.rules;
         let question = Question {
-            rules: question.rules.with_ending(Ending::Visit),
+            rules: rules.with_ending(Ending::Visit),
             most_moves: 0,
             ..question
         };
         let whole = budget.effort(effort);
         while whole.check().is_ok() {
-            let nodes = self
-                .best
-                .take()
-                .unwrap_or_else(|| self.next(question.rules.game));
+            let nodes = self.best.take().unwrap_or_else(|| self.next(rules));
             let attempt = budget.effort(effort / TRIES);
             let outcome = self.search(&nodes, question, &attempt);
             let searched = effort / TRIES - attempt.effort_left();
@@ -157,5 +173,26 @@ mod tests {
             refuted += usize::from(refutes(units - 1));
         }
         assert!(refuted >= 6);
+    }
+
+    #[test]
+    fn without_recomputing_a_reversible_window_stops_at_a_kept_target() {
+        let path = Graph::from_edges([("a", "b"), ("b", "c")]).unwrap();
+        let path = path.with_targets(["b", "c"]).unwrap();
+        let rules = Rules::new(Game::Reversible).with_recompute(false);
+        let refutes = |units| {
+            let question = Question {
+                rules,
+                units,
+                aim: Aim::Any,
+                most_moves: 0,
+                keeps_evidence: false,
+            };
+            let mut windows = Windows::new(path.dag(), 1);
+            let refutation = windows.refute(question, 300_000, &Budget::default());
+            refutation.is_some()
+        };
+        assert!(refutes(1));
+        assert!(!refutes(2));
     }
 }

@@ -44,6 +44,8 @@ mod solve;
 mod source;
 mod state_bound;
 mod synthesize;
+#[cfg(test)]
+mod tests;
 mod text;
 mod worker;
 

@@ -11,6 +11,8 @@ mod pyramid;
 mod search;
 mod steps;
 mod subgraph;
+#[cfg(test)]
+mod tests;
 mod theorems;
 mod times;
 mod verified;
@@ -21,7 +23,7 @@ pub(crate) use lines::Lines;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::game::{Cost, Game, Pebbles, Rules, Scale, Strategy};
+use crate::game::{Cost, Pebbles, Rules, Scale, Strategy};
 use crate::graph::{Dag, Graph, Units, Weights};
 use crate::limits;
 use crate::source;
@@ -250,17 +252,9 @@ impl Check<'_> {
     }
 
     fn require_reversible(&self) -> Result<()> {
-        let rules = self.claims.bounds.rules;
-        match rules.game {
-            Game::Reversible if self.graph.dag().sizes.vary() || !rules.recompute => {
-                let cause = "checkpoints need nodes of one size, and rules that allow recomputing";
-                Err(self.lines.failure(cause))
-            }
-            Game::Reversible => Ok(()),
-            Game::Black | Game::BlackWhite | Game::Fractional => {
-                let cause = "checkpoints prove nothing outside the reversible game";
-                Err(self.lines.failure(cause))
-            }
+        match checkpoints::objection(self.graph.dag(), self.claims.bounds.rules) {
+            Some(cause) => Err(self.lines.failure(cause)),
+            None => Ok(()),
         }
     }
 

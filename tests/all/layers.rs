@@ -6,7 +6,7 @@ use std::path::Path;
 
 pub fn sources(path: &Path) -> Vec<String> {
     match std::fs::read_dir(path) {
-        _ if path.ends_with("tests.rs") => Vec::new(),
+        _ if path.ends_with("tests.rs") || path.ends_with("tests") => Vec::new(),
         Ok(entries) => entries
             .flat_map(|entry| sources(&entry.unwrap().path()))
             .collect(),
@@ -26,6 +26,7 @@ fn a_module_imports_only_from_those_above_it() {
     let modules: Vec<&str> = rows.flat_map(|cell| cell.split('`').step_by(2)).collect();
     let declared = std::fs::read_to_string("src/lib.rs")
         .unwrap()
+        .replace("mod tests;", "")
         .matches("mod ")
         .count();
     assert_eq!(modules.len(), declared, "the table is out of date");

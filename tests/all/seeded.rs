@@ -1,23 +1,92 @@
 //! Seeded graphs and rules. The unit tests of the searches use them too.
 
-use pebbling::{Ending, Game, Graph, GraphBuilder, Rules};
+use pebbling::{Ending, Game, Graph, GraphBuilder, Rules, Strategy};
 
-/// Every game with both endings, with and without sliding.
-pub fn all_rules() -> Vec<Rules> {
-    let mut all = Vec::new();
-    for (&game, &ending) in Game::ALL
-        .iter()
-        .flat_map(|game| Ending::ALL.iter().map(move |ending| (game, ending)))
-    {
-        all.extend([true, false].map(|slide| {
-            Rules::new(game)
-                .with_ending(ending)
-                .with_slide(slide)
-                .with_denominator(2)
-        }));
+/// One choice for every option of a game, whether it is set on the rules or on the graph.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Variant {
+    pub rules: Rules,
+    pub has_sizes: bool,
+    pub has_costs: bool,
+}
+
+impl Variant {
+    /// The graph with random sizes and costs, as far as this variant has them.
+    pub fn weigh(self, graph: &Graph, random: &mut fastrand::Rng) -> Graph {
+        let mut graph = graph.clone();
+        if self.has_sizes {
+            graph = graph.with_sizes(weights(&graph, random)).unwrap();
+        }
+        if self.has_costs {
+            graph = graph.with_costs(weights(&graph, random)).unwrap();
+        }
+        graph
     }
-    all.dedup();
+
+    /// The library itself is asked, so that a combination is tested as soon as it is allowed.
+    fn is_allowed(self) -> bool {
+        let graph = self.weigh(&dag(1, |_, _| false), &mut fastrand::Rng::with_seed(0));
+        Strategy::new(graph, self.rules, Vec::new()).is_ok()
+    }
+}
+
+/// Each variant with each value of one more option. A value that changes nothing adds none.
+fn times<T: Copy>(variants: &[Variant], values: &[T], set: fn(&mut Variant, T)) -> Vec<Variant> {
+    let mut product = Vec::new();
+    for variant in variants {
+        for &value in values {
+            let mut variant = *variant;
+            set(&mut variant, value);
+            if !product.contains(&variant) {
+                product.push(variant);
+            }
+        }
+    }
+    product
+}
+
+/// The full product of the options. It is the only list of rules that the tests have, and
+/// `src/tests/mod.rs` fails while an option is missing from it.
+pub fn variants() -> Vec<Variant> {
+    let usual = |&game: &Game| Variant {
+        rules: Rules::new(game).with_denominator(2),
+        has_sizes: false,
+        has_costs: false,
+    };
+    let mut all = Vec::from_iter(Game::ALL.iter().map(usual));
+    all = times(&all, Ending::ALL, |it, ending| {
+        it.rules = it.rules.with_ending(ending)
+    });
+    all = times(&all, &[true, false], |it, slide| {
+        it.rules = it.rules.with_slide(slide)
+    });
+    all = times(&all, &[true, false], |it, again| {
+        it.rules = it.rules.with_recompute(again)
+    });
+    all = times(&all, &[false, true], |it, sizes| it.has_sizes = sizes);
+    all = times(&all, &[false, true], |it, costs| it.has_costs = costs);
+    all.retain(|variant| variant.is_allowed());
     all
+}
+
+/// The rules of the variants that count plain pebbles, and allow recomputing.
+pub fn all_rules() -> Vec<Rules> {
+    let is_plain = |it: &Variant| !it.has_sizes && !it.has_costs && it.rules.recompute();
+    variants()
+        .into_iter()
+        .filter(is_plain)
+        .map(|it| it.rules)
+        .collect()
+}
+
+/// The rules of the variants with both sizes and costs.
+pub fn weighted_rules() -> Vec<Rules> {
+    let is_weighted = |it: &Variant| it.has_sizes && it.has_costs;
+    variants()
+        .into_iter()
+        .filter(is_weighted)
+        .map(|it| it.rules)
+        .collect()
 }
 
 /// The DAG on `nodes` nodes with the edges `child < parent` that `has_edge` picks.
@@ -92,34 +161,25 @@ pub fn for_seeds(cases: u64, test: impl Fn(&mut fastrand::Rng)) {
     }
 }
 
-/// The rules that allow sizes and costs, with and without recomputing.
-pub fn weighted_rules() -> Vec<Rules> {
-    let mut all = all_rules();
-    all.retain(|rules| matches!(rules.game(), Game::Black | Game::Reversible));
-    let both = |rules: Rules| [rules, rules.with_recompute(false)];
-    all.into_iter().flat_map(both).collect()
+/// Weights of one of several kinds. Few values give ties and symmetries, and huge ones differ only
+/// in digits that a float would lose.
+fn weights(graph: &Graph, random: &mut fastrand::Rng) -> Vec<u64> {
+    let kind = random.u8(..8);
+    let weight = |_| match kind {
+        0 => 3,
+        1 => random.u64(0..=1),
+        2 => random.u64(1..=2),
+        3 => (1 << 62) + random.u64(..4),
+        4 => 1 << random.u32(..40),
+        _ => random.u64(0..30),
+    };
+    (0..graph.node_count()).map(weight).collect()
 }
 
-/// The graph with sizes and costs of one of several kinds. Few values give ties and symmetries, and
-/// huge ones differ only in digits that a float would lose.
+/// The graph with random sizes and costs.
 pub fn weighted(graph: &Graph, random: &mut fastrand::Rng) -> Graph {
-    let mut weights = || -> Vec<u64> {
-        let kind = random.u8(..8);
-        let weight = |_| match kind {
-            0 => 3,
-            1 => random.u64(0..=1),
-            2 => random.u64(1..=2),
-            3 => (1 << 62) + random.u64(..4),
-            4 => 1 << random.u32(..40),
-            _ => random.u64(0..30),
-        };
-        (0..graph.node_count()).map(weight).collect()
-    };
-    graph
-        .with_sizes(weights())
-        .unwrap()
-        .with_costs(weights())
-        .unwrap()
+    let sized = graph.with_sizes(weights(graph, random)).unwrap();
+    sized.with_costs(weights(graph, random)).unwrap()
 }
 
 /// A `.bench` netlist with many XORs, and with constants, repeated operands, and outputs that are

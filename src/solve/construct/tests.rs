@@ -6,8 +6,8 @@ use super::curve::Curve;
 use super::guesses::Guesses;
 use crate::solve::board::Board;
 use crate::solve::enough::Enough;
-use crate::solve::search::tests::seeded::{all_rules, dag, for_seeds, random_dag, tight_dag};
-use crate::solve::search::tests::{naive, weighted};
+use crate::tests::seeded::{all_rules, dag, for_seeds, random_dag, tight_dag};
+use crate::tests::{naive, weighted};
 use crate::{Budget, Ending, Game, Graph, Pebbles, Rules, Strategy};
 
 /// Enough for every split of these small graphs.

@@ -1,18 +1,17 @@
 //! Each search alone against the naive solver. Inside `solve`, the heuristics would hide one that
 //! prunes too much.
 
-#[path = "../../../tests/all/naive/games.rs"]
-pub mod naive;
-#[path = "../../../tests/all/seeded.rs"]
-pub mod seeded;
-#[path = "../../../tests/all/naive/weighted.rs"]
-pub mod weighted;
-
 use super::{Aim, Answer, Question, start};
+use super::{select, windows};
 use crate::game::Scale;
 use crate::solve::board::Board;
+use crate::solve::construct;
+use crate::solve::enough::Enough;
+use crate::solve::proved::Proved;
+pub use crate::tests::seeded;
+use crate::tests::seeded::{for_seeds, random_dag, tight_dag, variants};
+use crate::tests::{Case, for_small_cases};
 use crate::{Budget, Cost, Ending, Game, Graph, Move, ReadOptions, Rules, Strategy};
-use seeded::{all_rules, for_seeds, random_dag, tight_dag, weighted_rules};
 
 fn question(rules: Rules, units: impl Into<u128>, aim: Aim) -> Question {
     Question {
@@ -53,54 +52,58 @@ fn search_once(graph: &Graph, question: Question) -> Option<Cost> {
     refereed(answer, graph, &board, question)
 }
 
-fn assert_searches_match_naive(graph: &Graph, rules: Rules) {
-    let context = format!("{rules} on {}", serde_json::to_string(graph).unwrap());
-    let (fewest, least_time) = naive::optimum(graph, rules);
+fn assert_searches_match_naive(case: &Case) {
+    let Case {
+        graph,
+        rules,
+        fewest,
+        ..
+    } = case;
+    let board = Board::new(graph, rules.slide);
+    let budget = Budget::default().threads(1);
 
-    // One search serves every number of pebbles in turn, as it does in the solver.
-    let (board, budget) = (Board::new(graph, rules.slide), Budget::default().threads(1));
-    let mut search = start(&board.dag, question(rules, 0u8, Aim::Any), &budget).unwrap();
-    for units in 0..=fewest {
-        let question = question(rules, units, Aim::Any);
-        let time = refereed(
-            search.run(question, &budget).unwrap(),
-            graph,
-            &board,
-            question,
-        );
-        assert_eq!(time.is_some(), units == fewest, "{units} parts, {context}");
+    // One search serves every budget in turn, as in the solver. With sizes they rise and fall.
+    let mut budgets = match board.dag.sizes.vary() {
+        true => vec![fewest + fewest / 2 + 1, fewest.saturating_sub(1), *fewest],
+        false => Vec::from_iter(0..=*fewest),
+    };
+    budgets.dedup();
+    let mut search = start(&board.dag, question(*rules, 0u8, Aim::Any), &budget).unwrap();
+    for units in budgets {
+        let question = question(*rules, units, Aim::Any);
+        let answer = search.run(question, &budget).unwrap();
+        let found = refereed(answer, graph, &board, question);
+        assert_eq!(found.is_some(), units >= *fewest, "{units} units, {case}");
     }
 
-    let faster_than = |units, time: usize| {
-        let cost = search_once(
-            graph,
-            question(rules, units, Aim::CheaperThan(time as u128)),
-        );
-        cost.map(|cost| cost.time)
-    };
-    assert_eq!(
-        faster_than(fewest, usize::MAX),
-        Some(least_time),
-        "{context}"
-    );
-    assert_eq!(faster_than(fewest, least_time), None, "{context}");
-    assert_eq!(
-        faster_than(fewest + 1, usize::MAX),
-        naive::least_time(graph, rules, fewest + 1),
-        "{context}"
-    );
+    for least in &case.least {
+        let cheaper_than = |cost| {
+            let question = question(*rules, least.units, Aim::CheaperThan(cost));
+            let found = search_once(graph, question)?;
+            let cost = found.cost.unwrap_or((found.time as u64).into());
+            Some(graph.dag().costs.unit().times_within(cost))
+        };
+        assert_eq!(cheaper_than(u128::MAX), Some(least.cost), "{case}");
+        assert_eq!(cheaper_than(least.cost), None, "{case}");
+    }
+}
+
+#[test]
+fn each_search_matches_the_naive_one_on_small_graphs() {
+    for_small_cases(assert_searches_match_naive);
 }
 
 #[test]
 fn each_search_matches_the_naive_one_on_tight_graphs() {
     for_seeds(24, |random| {
-        for rules in all_rules() {
-            let nodes = match rules.game {
+        for variant in variants() {
+            let nodes = match variant.rules.game {
+                Game::Black | Game::Reversible if !variant.rules.recompute => random.usize(6..=10),
                 Game::Black | Game::Reversible => random.usize(8..=12),
                 Game::BlackWhite => random.usize(6..=9),
                 Game::Fractional => random.usize(4..=5),
             };
-            assert_searches_match_naive(&tight_dag(nodes, random), rules);
+            assert_searches_match_naive(&Case::new(&tight_dag(nodes, random), variant, random));
         }
     });
 }
@@ -108,61 +111,56 @@ fn each_search_matches_the_naive_one_on_tight_graphs() {
 #[test]
 fn each_search_matches_the_naive_one_on_sparse_graphs() {
     for_seeds(6, |random| {
-        for rules in all_rules() {
-            let nodes = match rules.game {
+        for variant in variants() {
+            let nodes = match variant.rules.game {
+                Game::Black | Game::Reversible if !variant.rules.recompute => 11,
+                Game::Black | Game::Reversible if variant.has_sizes || variant.has_costs => 12,
                 Game::Black | Game::Reversible => 15,
                 Game::BlackWhite => 11,
                 Game::Fractional => 6,
             };
-            assert_searches_match_naive(&random_dag(nodes, random), rules);
+            assert_searches_match_naive(&Case::new(&random_dag(nodes, random), variant, random));
         }
     });
 }
 
 #[test]
-fn each_search_matches_the_naive_one_with_sizes_and_costs() {
-    for_seeds(40, |random| {
-        for rules in weighted_rules() {
-            let graph = seeded::weighted(&tight_dag(random.usize(6..=10), random), random);
-            let context = format!("{rules} on {}", serde_json::json!(graph));
-            let (board, budget) = (
-                Board::new(&graph, rules.slide),
-                Budget::default().threads(1),
-            );
-            let [size_unit, cost_unit] =
-                [&board.dag.sizes, &board.dag.costs].map(|it| weighted::whole(it.unit()));
-            let fewest = weighted::least_peak(&graph, rules) / size_unit;
-
-            // With sizes, one search serves budgets that rise and fall.
-            let mut budgets = vec![fewest.saturating_sub(1), fewest];
-            if board.dag.sizes.vary() {
-                budgets.insert(0, fewest + fewest / 2 + 1);
+fn no_window_is_harder_than_the_whole_on_small_graphs() {
+    for_small_cases(|case| {
+        let dag = Board::new(&case.graph, case.rules.slide).dag;
+        let budget = Budget::default().threads(1);
+        let question = question(case.rules.with_ending(Ending::Visit), case.fewest, Aim::Any);
+        let is_root = |&node: &usize| windows::allows_any_root(case.rules) || dag.is_target(node);
+        for root in dag.nodes().filter(is_root) {
+            let window = |size| windows::window(&dag, case.rules, root, size);
+            let mut windows = Vec::from_iter((1..=dag.len()).map(window));
+            windows.dedup();
+            for nodes in windows {
+                let window = dag.induced(&nodes, &[root]);
+                let mut search = select::search(&window, question, &budget).unwrap();
+                let answer = search.run(question, &budget).unwrap();
+                assert!(!matches!(answer, Answer::Impossible), "{nodes:?}, {case}");
             }
-            budgets.dedup();
-            let mut search = start(&board.dag, question(rules, 0u8, Aim::Any), &budget).unwrap();
-            for units in budgets {
-                let question = question(rules, units, Aim::Any);
-                let found = refereed(
-                    search.run(question, &budget).unwrap(),
-                    &graph,
-                    &board,
-                    question,
-                );
-                assert_eq!(found.is_some(), units >= fewest, "{units}, {context}");
-            }
+        }
+    });
+}
 
-            let units = random.u128(fewest..=fewest + fewest / 3);
-            let cheaper_than = |cost| {
-                let found = search_once(&graph, question(rules, units, Aim::CheaperThan(cost)));
-                found.map(|it| weighted::whole(it.cost.unwrap()))
-            };
-            let least = weighted::least_cost(&graph, rules, units * size_unit);
-            assert_eq!(cheaper_than(u128::MAX), least, "{units}, {context}");
-            assert_eq!(
-                cheaper_than(least.unwrap() / cost_unit),
-                None,
-                "{units}, {context}"
-            );
+#[test]
+fn the_theorems_that_the_solver_cites_hold_on_small_graphs() {
+    for_small_cases(|case| {
+        let board = Board::new(&case.graph, case.rules.slide);
+        let ranking = construct::ranking(&board.dag, case.rules, &Budget::default());
+        let proved = Proved::new(&board, case.rules, ranking.as_ref());
+        assert!(proved.pebbles().units <= case.fewest, "{case}");
+        for least in &case.least {
+            assert!(proved.time(least.units) as u128 <= least.time, "{case}");
+            assert!(proved.cost(least.units) <= least.cost, "{case}");
+        }
+        if let Some(ranking) = ranking {
+            assert!(ranking.pebbles as u128 >= case.fewest, "{case}");
+        }
+        if let Some(enough) = Enough::by_unfolding(&board.dag, case.rules) {
+            assert!(enough.units >= case.fewest, "{case}");
         }
     });
 }

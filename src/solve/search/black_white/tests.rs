@@ -1,8 +1,8 @@
 //! The pruning alone, from positions that no start would soon reach.
 
 use super::*;
-use crate::solve::search::tests::naive::{self, Position};
-use crate::solve::search::tests::seeded::{all_rules, for_seeds, tight_dag};
+use crate::tests::naive::{self, Position};
+use crate::tests::seeded::{all_rules, for_seeds, tight_dag};
 use crate::{Graph, Rules};
 use hashbrown::HashSet;
 

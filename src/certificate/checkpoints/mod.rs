@@ -5,11 +5,14 @@
 //! child in the set, this is 1 more than the least over all checkpoints u of the larger of two
 //! costs: that of the nodes at or below u, and that of the set without u.
 
+#[cfg(test)]
+mod tests;
+
 use super::lines::Lines;
 use super::subgraph::{Subgraph, cone};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::game::Ending;
+use crate::game::{Ending, Game, Rules};
 use crate::graph::Dag;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
@@ -41,6 +44,19 @@ struct Proof<'a> {
 pub(super) enum Goal {
     Lost,
     Won,
+}
+
+/// Why checkpoints prove nothing about this game, if they do not.
+pub(super) fn objection(dag: &Dag, rules: Rules) -> Option<&'static str> {
+    match rules.game {
+        Game::Reversible if dag.sizes.vary() || !rules.recompute => {
+            Some("checkpoints need nodes of one size, and rules that allow recomputing")
+        }
+        Game::Reversible => None,
+        Game::Black | Game::BlackWhite | Game::Fractional => {
+            Some("checkpoints prove nothing outside the reversible game")
+        }
+    }
 }
 
 /// Starts after the proof's head, and ends after its `end`.

@@ -27,6 +27,7 @@ class Verified:
     enough: Fraction | None = None
     cost_lower_bound: Fraction | None = None
     cost_optimal: bool | None = None
+    lemmas: tuple[str, ...] = ()
 
 
 def _verified(reply: Reply) -> Verified:
@@ -38,6 +39,7 @@ def _verified(reply: Reply) -> Verified:
         time_lower_bound=data.get("time_lower_bound", 0),
         time_optimal=data.get("time_optimal", False),
         trusts=tuple(data["trusts"]),
+        lemmas=tuple(data["lemmas"]),
         cost_optimal=data.get("cost_optimal"),
         **fractions(data, "lower_bound", "enough", "cost_lower_bound"),
     )

@@ -5,6 +5,7 @@
 
 mod checkpoints;
 mod claims;
+mod lemma;
 mod lines;
 mod position;
 mod pyramid;
@@ -20,16 +21,19 @@ mod verified;
 pub use verified::Verified;
 
 pub(crate) use lines::Lines;
+pub(crate) use verified::{contradiction, trusts_line};
 
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::game::{Cost, Pebbles, Rules, Scale, Strategy};
-use crate::graph::{Dag, Graph, Units, Weights};
+use crate::graph::{Dag, Graph, Units, Weight, Weights};
 use crate::limits;
 use crate::source;
 use crate::text::quoted;
 use checkpoints::Goal;
 use claims::Claims;
+use lemma::Lemma;
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::Path;
 use subgraph::Subgraph;
@@ -128,6 +132,7 @@ impl<'a> CertificateChecker<'a> {
             graph,
             budget,
             claims,
+            lemmas: BTreeSet::new(),
         }
         .proofs()
     }
@@ -138,6 +143,8 @@ struct Check<'a> {
     graph: &'a Graph,
     budget: &'a Budget,
     claims: Claims,
+    /// Those that the proofs so far rely on.
+    lemmas: BTreeSet<Lemma>,
 }
 
 impl Check<'_> {
@@ -216,6 +223,11 @@ impl Check<'_> {
             let by_time = needed.costs.unit().times((moves as u64).into());
             bounds.cost_lower_bound = by_time.max(Some(cost));
         }
+        if bounds.cost.is_some() && (bounds.time_lower_bound > 0 || cost > Weight::ZERO) {
+            self.lemmas.insert(Lemma::MovesLeft);
+        }
+        bounds.lemmas = self.lemmas.into_iter().map(Lemma::name).collect();
+        bounds.require_consistent()?;
         Ok(bounds)
     }
 
@@ -223,12 +235,18 @@ impl Check<'_> {
         let rules = self.claims.bounds.rules;
         if let Some(within) = self.lines.after("proof pebbles by search within") {
             let subgraph = self.refutation(self.lines.pebbles(within)?)?;
-            return search::check(&mut self.lines, &subgraph, None, self.budget);
+            return self.search(&subgraph, None);
         }
         if let Some(within) = self.lines.after("proof pebbles by checkpoints within") {
             self.require_reversible()?;
             let subgraph = self.refutation(self.lines.pebbles(within)?)?;
             self.claims.bounds.trusts.push("Chan's theorem");
+            // A hard set is hard within any set that holds it.
+            self.lemmas.insert(Lemma::Restriction);
+            self.lemmas.extend(subgraph.lemmas(self.graph));
+            if subgraph.dag.targets().len() > 1 {
+                self.lemmas.insert(Lemma::SeveralTargets);
+            }
             return checkpoints::check(&mut self.lines, &subgraph, Goal::Lost, self.budget);
         }
         let name = self.lines.after("proof pebbles by").unwrap_or_default();
@@ -339,7 +357,14 @@ impl Check<'_> {
                 format!("a proof of {what} cannot have a `visit` line"),
             ));
         }
-        search::check(&mut self.lines, &subgraph, Some(claimed), self.budget)
+        self.search(&subgraph, Some(claimed))
+    }
+
+    fn search(&mut self, subgraph: &Subgraph, time: Option<Units>) -> Result<()> {
+        let lemmas = search::check(&mut self.lines, subgraph, time, self.budget)?;
+        self.lemmas.extend(lemmas);
+        self.lemmas.extend(subgraph.lemmas(self.graph));
+        Ok(())
     }
 
     fn scale(&self) -> Scale {

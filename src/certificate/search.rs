@@ -3,6 +3,7 @@
 //! reached, and those that are too late to beat the claim may be left out. A proof of cost is
 //! the same, with each step taking as long as its node costs.
 
+use super::lemma::Lemma;
 use super::lines::Lines;
 use super::position::{Mark, Marks, Position, split_kind};
 use super::steps::Steps;
@@ -43,13 +44,14 @@ enum Fault {
     Stopped(Stop),
 }
 
-/// Starts after the proof's head, and ends after its `end`.
+/// Starts after the proof's head, and ends after its `end`. Gives the lemmas that the list relies
+/// on.
 pub(super) fn check(
     lines: &mut Lines,
     subgraph: &Subgraph,
     claim: Option<Units>,
     budget: &Budget,
-) -> Result<()> {
+) -> Result<Vec<Lemma>> {
     let steps = Steps::new(subgraph, claim.is_some());
     let first_line = lines.number();
     let mut entries = Vec::new();
@@ -75,8 +77,13 @@ pub(super) fn check(
         Err(Fault::Fails { line, cause }) => return Err(lines.failure_at(line, cause)),
         Err(Fault::Stopped(stop)) => return Err(lines.stopped(stop)),
     }
+    let mut lemmas = proof.steps.lemmas();
+    if entries.iter().any(|entry| entry.easier.is_some()) {
+        lemmas.push(Lemma::DroppedMarks);
+    }
     lines.forget();
-    lines.advance()
+    lines.advance()?;
+    Ok(lemmas)
 }
 
 fn read_entry(lines: &Lines, subgraph: &Subgraph, steps: &Steps, has_time: bool) -> Result<Entry> {

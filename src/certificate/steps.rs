@@ -1,5 +1,6 @@
 //! The positions and the steps of each game, as a search may assume them.
 
+use super::lemma::Lemma;
 use super::position::Kind::{self, Black, Pending, White};
 use super::position::{Mark, Position};
 use super::subgraph::{Subgraph, cone};
@@ -35,6 +36,19 @@ impl<'a> Steps<'a> {
             parts: subgraph.parts(),
             limit: subgraph.units,
             counts_time,
+        }
+    }
+
+    /// Why these steps lose no strategy.
+    pub fn lemmas(&self) -> Vec<Lemma> {
+        match (self.game, self.ending) {
+            (Game::Black, _) if self.recompute => vec![Lemma::BackwardPlay],
+            (Game::Black, _) => vec![Lemma::BackwardPlay, Lemma::HarmlessPlacements],
+            (Game::Reversible, _) => vec![Lemma::BackwardPlay, Lemma::Restriction],
+            (Game::BlackWhite | Game::Fractional, Ending::Keep) => vec![Lemma::Dominance],
+            (Game::BlackWhite | Game::Fractional, Ending::Visit) => {
+                vec![Lemma::Dominance, Lemma::Restriction]
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! The head of a proof: the part of the graph that it is about, and that part's symmetries.
 
+use super::lemma::Lemma;
 use super::lines::Lines;
 use crate::error::Result;
 use crate::game::{Ending, Game, Rules};
@@ -73,6 +74,21 @@ impl Subgraph {
             is_window: window.is_some(),
             symmetries,
         })
+    }
+
+    /// What carries a bound for this game over to the whole `graph`.
+    pub fn lemmas(&self, graph: &Graph) -> Vec<Lemma> {
+        let mut lemmas = Vec::new();
+        if self.is_window || self.dag.len() < graph.node_count() {
+            lemmas.push(Lemma::Restriction);
+        }
+        if self.is_window {
+            lemmas.push(Lemma::Windows);
+        }
+        if !self.symmetries.is_empty() {
+            lemmas.push(Lemma::Symmetry);
+        }
+        lemmas
     }
 
     pub fn parts(&self) -> usize {

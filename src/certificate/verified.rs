@@ -1,8 +1,9 @@
 //! What a certificate that has passed its check shows, as a value, as text and as JSON.
 
+use crate::error::{Error, Result};
 use crate::game::{Cost, Pebbles, Rules, Scale};
 use crate::graph::Weight;
-use crate::text::{scope, within_scope};
+use crate::text::{joined, scope, within_scope};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 use std::fmt;
@@ -29,6 +30,8 @@ pub struct Verified {
     pub enough: Option<Pebbles>,
     /// The theorems that the check relied on.
     pub trusts: Vec<&'static str>,
+    /// The lemmas of `docs/certificates.md` that the check relied on.
+    pub lemmas: Vec<&'static str>,
     pub(super) scale: Scale,
 }
 
@@ -43,7 +46,40 @@ impl Verified {
             cost_lower_bound: None,
             enough: None,
             trusts: Vec::new(),
+            lemmas: Vec::new(),
             scale,
+        }
+    }
+
+    /// If a proved bound is beaten, then the checker or the referee is wrong, and nothing that they
+    /// say can be passed on.
+    pub(super) fn require_consistent(&self) -> Result<()> {
+        let least = self.scale.phrase(self.lower_bound);
+        if let Some(enough) = self.enough.filter(|&enough| enough < self.lower_bound) {
+            let enough = self.scale.phrase(enough);
+            return Err(contradiction(
+                least,
+                format!("it also proves at most {enough}"),
+            ));
+        }
+        let Some(spent) = self.cost else {
+            return Ok(());
+        };
+        let strategy = format!("the legal strategy has {spent}");
+        if spent.pebbles < self.lower_bound {
+            return Err(contradiction(least, strategy));
+        }
+        if spent.time < self.time_lower_bound {
+            return Err(contradiction(
+                format!("time {}", self.time_lower_bound),
+                strategy,
+            ));
+        }
+        match self.cost_lower_bound {
+            Some(least) if spent.cost < Some(least) => {
+                Err(contradiction(format!("cost {least:#}"), strategy))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -69,18 +105,39 @@ impl Verified {
     }
 }
 
+/// The error for a certificate that passes its check and proves at `least` so much, `but` that is
+/// known to be false.
+pub(crate) fn contradiction(least: String, but: String) -> Error {
+    Error::internal(format!(
+        "a contradiction: the certificate passes as a proof of at least {least}, but {but}"
+    ))
+}
+
+/// The last line of a verdict.
+pub(crate) fn trusts_line(theorems: &[&str], lemmas: &[&str]) -> String {
+    let mut parts = Vec::from_iter(theorems.iter().map(|name| name.to_string()));
+    match lemmas {
+        [] if theorems.is_empty() => parts.push("no theorem".to_owned()),
+        [] => {}
+        [lemma] => parts.push(format!("the lemma on {lemma}")),
+        [others @ .., last] => {
+            parts.push(format!("the lemmas on {} and {last}", joined(others, ", ")))
+        }
+    }
+    format!("trusts: {}", parts.join("; "))
+}
+
 impl fmt::Display for Verified {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let least = self.scale.phrase(self.lower_bound);
         let scope = within_scope(self.among_multiples_of);
         if let Some(cost) = self.cost {
             writeln!(out, "legal: {cost} ({})", self.rules)?;
-            let standing = |is_met| {
-                if is_met {
-                    "optimal"
-                } else {
-                    "not proved optimal"
-                }
+            // A bound among multiples of 1/Q says nothing of finer amounts.
+            let standing = |is_met, grid: Option<u32>| match (is_met, grid) {
+                (false, _) => "not proved optimal",
+                (true, None) => "optimal",
+                (true, Some(_)) => "optimal among those; finer amounts may do better",
             };
             let subject = if self.scale.has_sizes() {
                 "peak is"
@@ -90,7 +147,7 @@ impl fmt::Display for Verified {
             writeln!(
                 out,
                 "certified: at least {least}{scope}, so the {subject} {}",
-                standing(self.is_optimal())
+                standing(self.is_optimal(), self.among_multiples_of)
             )?;
             let (pebbles, grid) = (
                 self.scale.phrase(cost.pebbles),
@@ -103,7 +160,7 @@ impl fmt::Display for Verified {
             writeln!(
                 out,
                 "certified: at least {what} {least} with {pebbles}{grid}, so the {what} is {}",
-                standing(self.is_cost_optimal())
+                standing(self.is_cost_optimal(), self.rules.denominator)
             )?;
         } else {
             writeln!(out, "certified: at least {least}{scope} ({})", self.rules)?;
@@ -111,11 +168,7 @@ impl fmt::Display for Verified {
         if let Some(enough) = self.enough {
             writeln!(out, "certified: at most {}", self.scale.phrase(enough))?;
         }
-        if self.trusts.is_empty() {
-            writeln!(out, "trusts: no theorem")
-        } else {
-            writeln!(out, "trusts: {}", self.trusts.join(", "))
-        }
+        writeln!(out, "{}", trusts_line(&self.trusts, &self.lemmas))
     }
 }
 
@@ -140,6 +193,51 @@ impl Serialize for Verified {
             json["enough"] = json!(enough);
         }
         json["trusts"] = json!(self.trusts);
+        json["lemmas"] = json!(self.lemmas);
         json.serialize(to)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ErrorKind, Game, Graph};
+
+    /// No certificate gets this far with a false claim, so the claims are set by hand.
+    #[test]
+    fn each_bound_that_is_beaten_is_an_internal_error() {
+        let rules = Rules::new(Game::Black);
+        let scale = Scale::new(Graph::family("path:3").unwrap().dag(), rules);
+        let spent = Cost {
+            pebbles: 2.into(),
+            time: 5,
+            cost: Some(7.into()),
+        };
+        let tight = Verified {
+            lower_bound: 2.into(),
+            time_lower_bound: 5,
+            cost_lower_bound: Some(7.into()),
+            enough: Some(2.into()),
+            ..Verified::new(rules, Some(spent), scale)
+        };
+        assert_eq!(tight.require_consistent(), Ok(()));
+        let assert_contradicts = |change: fn(&mut Verified), cause: &str| {
+            let mut verified = tight.clone();
+            change(&mut verified);
+            let error = verified.require_consistent().unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Internal);
+            assert!(error.to_string().contains("contradiction"), "{error}");
+            assert!(error.to_string().contains(cause), "{error}");
+        };
+        assert_contradicts(
+            |it| (it.lower_bound, it.enough) = (3.into(), None),
+            "at least 3 pebbles",
+        );
+        assert_contradicts(|it| it.time_lower_bound = 6, "at least time 6");
+        assert_contradicts(|it| it.cost_lower_bound = Some(8.into()), "at least cost 8");
+        assert_contradicts(
+            |it| (it.enough, it.cost) = (Some(1.into()), None),
+            "at most 1 pebble",
+        );
     }
 }

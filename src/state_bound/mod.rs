@@ -52,8 +52,9 @@ impl CertificateChecker<'_> {
         lines.advance()?;
         let class = read_class(&mut lines, program, budget)?;
         let mut trusts = Vec::new();
+        let mut lemmas = Vec::new();
         match lines.after("proof states by") {
-            Some("blocks") => check_blocks(&mut lines, &class, claim, budget)?,
+            Some("blocks") => lemmas = check_blocks(&mut lines, &class, claim, budget)?,
             Some(name) => trusts.push(check_theorem(&lines, name, &class, claim)?),
             None => return Err(lines.unexpected("`proof states by`")),
         }
@@ -61,13 +62,16 @@ impl CertificateChecker<'_> {
         if !lines.has_ended() {
             return Err(lines.unexpected("nothing more"));
         }
-        Ok(VerifiedStates {
+        let verified = VerifiedStates {
             states: program.size(),
             lower_bound: claim,
             proof_scope: class.scope(),
             require: class.restrictions,
             trusts,
-        })
+            lemmas,
+        };
+        verified.require_consistent()?;
+        Ok(verified)
     }
 }
 
@@ -100,8 +104,13 @@ fn check_theorem(lines: &Lines, name: &str, class: &Class, claim: usize) -> Resu
     }
 }
 
-/// Starts at the `proof` line, and ends at `end`.
-fn check_blocks(lines: &mut Lines, class: &Class, claim: usize, budget: &Budget) -> Result<()> {
+/// Starts at the `proof` line, and ends at `end`. Gives the lemmas that the proof relies on.
+fn check_blocks(
+    lines: &mut Lines,
+    class: &Class,
+    claim: usize,
+    budget: &Budget,
+) -> Result<Vec<&'static str>> {
     lines.advance()?;
     let nodes = read_nodes(lines, class)?;
     let mut refuted = HashSet::new();
@@ -138,7 +147,11 @@ fn check_blocks(lines: &mut Lines, class: &Class, claim: usize, budget: &Budget)
     if lines.text() != "end" {
         return Err(lines.unexpected("`end`"));
     }
-    Ok(())
+    // With no block, the bound only counts a state for each variable.
+    if refuted.is_empty() {
+        return Ok(Vec::new());
+    }
+    Ok(vec!["blocks", "renaming"])
 }
 
 fn read_nodes(lines: &mut Lines, class: &Class) -> Result<Vec<usize>> {

@@ -1,7 +1,9 @@
 //! What a certificate of states that has passed its check shows, as a value, as text and as JSON.
 
 use super::class::programs_with;
+use crate::certificate::{contradiction, trusts_line};
 use crate::check::Property;
+use crate::error::Result;
 use crate::text::counted;
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -21,12 +23,23 @@ pub struct VerifiedStates {
     pub proof_scope: Option<&'static str>,
     /// The theorems that the check relied on.
     pub trusts: Vec<&'static str>,
+    /// The lemmas of `docs/smallest.md` that the check relied on.
+    pub lemmas: Vec<&'static str>,
 }
 
 impl VerifiedStates {
     /// Whether the program is proved to be the smallest of its class.
     pub fn is_optimal(&self) -> bool {
         self.states == self.lower_bound
+    }
+
+    /// The program is in the class, so it cannot be smaller than a sound bound.
+    pub(super) fn require_consistent(&self) -> Result<()> {
+        if self.states < self.lower_bound {
+            let program = format!("this program of the class has {}", self.states);
+            return Err(contradiction(counted(self.lower_bound, "state"), program));
+        }
+        Ok(())
     }
 }
 
@@ -48,11 +61,7 @@ impl fmt::Display for VerifiedStates {
             out,
             "certified: {class} have at least {least}{scope}, so this one is {standing}"
         )?;
-        writeln!(
-            out,
-            "trusts: {}",
-            self.trusts.first().unwrap_or(&"no theorem")
-        )
+        writeln!(out, "{}", trusts_line(&self.trusts, &self.lemmas))
     }
 }
 
@@ -65,7 +74,30 @@ impl Serialize for VerifiedStates {
             "require": self.require,
             "proof_scope": self.proof_scope,
             "trusts": self.trusts,
+            "lemmas": self.lemmas,
         })
         .serialize(to)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+
+    #[test]
+    fn a_bound_that_the_program_beats_is_an_internal_error() {
+        let claiming = |lower_bound| VerifiedStates {
+            states: 9,
+            lower_bound,
+            require: Vec::new(),
+            proof_scope: None,
+            trusts: Vec::new(),
+            lemmas: Vec::new(),
+        };
+        assert_eq!(claiming(9).require_consistent(), Ok(()));
+        let error = claiming(10).require_consistent().unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Internal);
+        assert!(error.to_string().contains("at least 10 states"), "{error}");
     }
 }

@@ -44,7 +44,11 @@ pub fn assert_certified(
     assert_eq!(verified.among_multiples_of, solution.among_multiples_of);
     assert_eq!(verified.time_lower_bound, solution.time_lower_bound);
     let mut trusts = match (solution.proof, rules.game()) {
-        (Proof::Search | Proof::Subgraph, Game::Reversible) => vec!["Chan's theorem"],
+        (Proof::Search | Proof::Subgraph, Game::Reversible)
+            if !text.contains("pebbles by search") =>
+        {
+            vec!["Chan's theorem"]
+        }
         (Proof::Search | Proof::Subgraph, _) => Vec::new(),
         (theorem, _) => vec![theorem.name()],
     };
@@ -202,6 +206,68 @@ fn a_stopped_run_is_certified_as_far_as_it_came() {
     assert!(text.contains("proof time by search"));
 }
 
+#[test]
+fn the_lemmas_that_a_check_relied_on_are_named() {
+    let lemmas = |graph: &Graph, rules: Rules| {
+        let mut options = searching();
+        options.minimize_time = false;
+        let budget = Budget::default().threads(1);
+        let (_, text) = certified(graph, rules, &options, &budget);
+        let text = text.split("proof time").next().unwrap();
+        let lines = text.lines().filter(|line| !line.starts_with("claim time"));
+        let text = Vec::from_iter(lines).join("\n");
+        let verified = checker(&text).check_graph(graph, rules, &budget).unwrap();
+        for lemma in &verified.lemmas {
+            assert!(verified.to_string().contains(lemma), "{verified}");
+        }
+        assert!(!verified.to_string().contains("no theorem"), "{verified}");
+        verified.lemmas
+    };
+    let black = Rules::new(Game::Black);
+    let path = family("path:4");
+    assert_eq!(lemmas(&path, black), ["backward play"]);
+    assert_eq!(
+        lemmas(&path, black.with_recompute(false)),
+        ["backward play", "harmless placements"]
+    );
+    assert_eq!(
+        lemmas(&family("pyramid:6"), black),
+        ["symmetry", "backward play", "dropped marks"]
+    );
+    assert_eq!(
+        lemmas(&path, Rules::new(Game::BlackWhite)),
+        ["restriction", "dominance"]
+    );
+    let all_kept = path
+        .clone()
+        .with_targets([path.name(1), path.name(3)])
+        .unwrap();
+    assert_eq!(
+        lemmas(&all_kept, Rules::new(Game::Reversible)),
+        ["restriction", "several targets"]
+    );
+    assert_eq!(
+        lemmas(&all_kept, black.with_ending(Ending::Visit)),
+        ["restriction", "windows", "backward play"]
+    );
+}
+
+/// Thirds pebble this graph with 8/3.
+#[test]
+fn a_bound_in_halves_is_not_called_optimal_outright() {
+    let edges = "0 2\n0 3\n1 2\n1 3\n1 5\n2 4\n3 4\n3 5\n4 6\n5 6";
+    let graph = read_graph("thirds.edges", edges).unwrap();
+    let budget = Budget::default();
+    let (solution, text) =
+        assert_certified(&graph, Rules::new(Game::Fractional), &searching(), &budget);
+    let verdict = checker(&text)
+        .check(&solution.strategy, &budget)
+        .unwrap()
+        .to_string();
+    let expected = "at least 3 pebbles among multiples of 1/2, so the pebbles are optimal among those; finer amounts may do better";
+    assert!(verdict.contains(expected), "{verdict}");
+}
+
 fn pyramid() -> (Strategy, String) {
     let rules = Rules::new(Game::Black);
     let (solution, text) = assert_certified(
@@ -314,6 +380,7 @@ fn the_commands_write_and_check_certificates() {
     let expected = serde_json::json!({
         "valid": true, "pebbles": "4", "time": 15, "lower_bound": "4", "optimal": true,
         "time_lower_bound": 15, "time_optimal": true, "proof_scope": null, "trusts": ["Theorem 2.5"],
+        "lemmas": ["moves left"],
     });
     assert_eq!((verified.code, verified.json()), (0, expected));
 

@@ -175,56 +175,35 @@ fn read_window(
     {
         return Err(lines.failure(format!("no target needs {name}")));
     }
-    if let Some(target) = obstructing_target(dag, rules, units, nodes, root) {
-        let target = quoted(graph.name(target));
+    // The lemma ends a reversible visit by undoing moves, which would place nodes again.
+    let cannot_undo =
+        rules.game == Game::Reversible && rules.ending == Ending::Keep && !rules.recompute;
+    if cannot_undo && held_with(root, nodes, dag) <= units {
         return Err(lines.failure(format!(
-            "the window goes below the target {target}, which is kept, so without recomputing \
-             it can be harder than the whole graph"
+            "without recomputing, a window counts only the nodes that {name} reaches without \
+             going below another target, and those fit"
         )));
     }
     lines.advance()?;
     Ok(Some(root))
 }
 
-/// A target that keeps the lemma on windows from showing that `units` are too few.
-///
-/// The lemma ends a reversible visit by undoing moves, which would place the nodes below a kept
-/// target again. Without recomputing, all that is certain is that the nodes which the root reaches
-/// without passing another target are pebbled together with it.
-fn obstructing_target(
-    dag: &Dag,
-    rules: Rules,
-    units: Units,
-    nodes: &[usize],
-    root: usize,
-) -> Option<usize> {
-    if rules.game != Game::Reversible || rules.recompute || rules.ending == Ending::Visit {
-        return None;
-    }
-    let window = dag.induced(nodes, &[root]);
-    let mut held = FixedBitSet::with_capacity(window.len());
-    held.extend(window.targets().iter().copied());
-    let mut reached_targets = Vec::new();
-    for node in window.nodes().rev() {
+/// The size of those `nodes` that are pebbled together with `root` in the reversible game without
+/// recomputing. A node that is no target keeps its children until it is cleared.
+fn held_with(root: usize, nodes: &[usize], dag: &Dag) -> Units {
+    let mut held = FixedBitSet::with_capacity(dag.len());
+    held.insert(root);
+    let mut size = 0;
+    for &node in nodes.iter().rev() {
         if !held.contains(node) {
             continue;
         }
-        if nodes[node] != root && dag.is_target(nodes[node]) {
-            reached_targets.push(node);
-        } else {
-            held.extend(window.children(node).iter().copied());
+        size += dag.sizes.of(node);
+        if node == root || !dag.is_target(node) {
+            held.extend(dag.children(node).iter().copied());
         }
     }
-    if window.sizes.sum(held.ones()) > units {
-        return None;
-    }
-    // With no such target `held` is the root's whole cone, and the search will find the win.
-    let hides_a_child = |&target: &usize| {
-        let children = window.children(target);
-        children.iter().any(|&child| !held.contains(child))
-    };
-    let target = reached_targets.into_iter().find(hides_a_child)?;
-    Some(nodes[target])
+    size
 }
 
 /// A permutation that maps edges to edges maps them onto the edges, since they are finitely many.

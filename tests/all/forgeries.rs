@@ -406,7 +406,10 @@ fn a_window_below_a_kept_target_proves_nothing_without_recomputing() {
     let error = check(&["b", "c"], rules).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Refuted);
     assert!(error.to_string().contains("line 7"), "{error}");
-    assert!(error.to_string().contains("the target `b`"), "{error}");
+    assert!(
+        error.to_string().contains("below another target"),
+        "{error}"
+    );
 
     // The same text is a sound proof where no kept target has anything below it.
     let visiting = rules.with_ending(Ending::Visit);

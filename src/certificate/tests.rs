@@ -10,11 +10,13 @@ use super::subgraph::Subgraph;
 use super::theorems::{self, Theorem};
 use crate::game::Scale;
 use crate::graph::{Units, Weights};
-use crate::tests::{Case, for_small_cases, permutations};
+use crate::tests::{Case, count_in_small_cases, for_small_cases, permutations};
 use crate::text::joined;
 use crate::{Budget, Ending, Game};
 use hashbrown::{HashMap, HashSet};
-use std::sync::LazyLock;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+use std::sync::{LazyLock, Mutex};
 
 static BUDGET: LazyLock<Budget> = LazyLock::new(|| Budget::default().threads(1));
 
@@ -58,10 +60,11 @@ pub(super) fn subsets(count: usize) -> impl Iterator<Item = Vec<usize>> {
     (1..1 << count).map(move |set| (0..count).filter(|node| set >> node & 1 == 1).collect())
 }
 
+/// A list may hold a position without the black that can no longer matter, so that is left out.
 fn successors(steps: &Steps, position: &Position) -> Vec<(Position, Units)> {
-    let mut all = Vec::new();
+    let mut all = Vec::with_capacity(32);
     let mut add = |next: &Position, cost| {
-        all.push((next.clone(), cost));
+        all.push((steps.tidied(next).unwrap_or_else(|| next.clone()), cost));
         Ok::<(), ()>(())
     };
     steps.successors(position, &mut add).unwrap();
@@ -79,7 +82,7 @@ fn can_win(subgraph: &Subgraph) -> bool {
         }
         if seen.insert(position.clone()) {
             let mut next = successors(&steps, &position);
-            next.sort_by_cached_key(|(next, _)| std::cmp::Reverse(steps.time_left(next)));
+            next.sort_by_cached_key(|(next, _)| Reverse(steps.time_left(next)));
             waiting.extend(next.into_iter().map(|(next, _)| next));
         }
     }
@@ -92,43 +95,62 @@ fn distances(
     steps: &Steps,
     related: impl Fn(&Position) -> Vec<Position>,
 ) -> HashMap<Position, Units> {
-    let mut sources: HashMap<Position, Vec<(Position, Units)>> = HashMap::new();
-    let mut distances = HashMap::new();
-    let mut waiting = vec![steps.start()];
-    let mut changed = std::collections::VecDeque::new();
-    while let Some(position) = waiting.pop() {
-        if distances.try_insert(position.clone(), Units::MAX).is_err() {
-            continue;
-        }
-        waiting.extend(related(&position));
-        if steps.is_won(&position) {
-            distances.insert(position.clone(), 0);
-            changed.push_back(position);
-            continue;
-        }
-        for (next, cost) in successors(steps, &position) {
-            sources
-                .entry(next.clone())
-                .or_default()
-                .push((position.clone(), cost));
-            waiting.push(next);
+    let mut positions = vec![steps.start()];
+    let mut numbers: HashMap<Position, usize> = HashMap::from([(steps.start(), 0)]);
+    let mut sources = vec![Vec::new()];
+    let mut distances = Vec::new();
+    let mut changed = VecDeque::new();
+    while let Some(position) = positions.get(distances.len()).cloned() {
+        let own = distances.len();
+        let is_won = steps.is_won(&position);
+        distances.push(if is_won { 0 } else { Units::MAX });
+        changed.extend(is_won.then_some(own));
+        let stepped = successors(steps, &position)
+            .into_iter()
+            .map(|(next, cost)| (next, Some((own, cost))));
+        for (next, source) in stepped.chain(related(&position).into_iter().map(|it| (it, None))) {
+            let number = *numbers.entry(next).or_insert_with_key(|next| {
+                positions.push(next.clone());
+                sources.push(Vec::new());
+                positions.len() - 1
+            });
+            sources[number].extend(source);
         }
     }
-    while let Some(position) = changed.pop_front() {
-        let distance = distances[&position];
-        for (source, cost) in sources.get(&position).into_iter().flatten() {
-            if distance + cost < distances[source] {
-                distances.insert(source.clone(), distance + cost);
-                changed.push_back(source.clone());
+    while let Some(number) = changed.pop_front() {
+        for &(source, cost) in &sources[number] {
+            if distances[number] + cost < distances[source] {
+                distances[source] = distances[number] + cost;
+                changed.push_back(source);
             }
         }
     }
-    distances
+    positions.into_iter().zip(distances).collect()
 }
 
-fn least_cost(subgraph: &Subgraph) -> Units {
+/// By A*, since the moves left have a test of their own.
+fn least_cost(subgraph: &Subgraph) -> Option<Units> {
     let steps = Steps::new(subgraph, true);
-    distances(&steps, |_| Vec::new())[&steps.start()]
+    let mut positions = vec![steps.start()];
+    let mut queue = BinaryHeap::from([(Reverse(0), 0, 0)]);
+    let mut done = HashSet::new();
+    while let Some((_, spent, index)) = queue.pop() {
+        let position = positions[index].clone();
+        if steps.is_won(&position) {
+            return Some(spent);
+        }
+        if !done.insert(position.clone()) {
+            continue;
+        }
+        for (next, cost) in successors(&steps, &position) {
+            if !done.contains(&next) {
+                let estimate = spent + cost + steps.time_left(&next);
+                queue.push((Reverse(estimate), spent + cost, positions.len()));
+                positions.push(next);
+            }
+        }
+    }
+    None
 }
 
 /// Fails if the position that `easier` gives in place of another is the harder of the two.
@@ -170,10 +192,10 @@ fn the_steps_lose_no_strategy_on_small_graphs() {
         }
         for least in &case.least {
             let cost = least_cost(&whole(case, least.units, Claim::Cost));
-            assert_eq!(cost, least.cost, "{case}");
+            assert_eq!(cost, Some(least.cost), "{case}");
             if case.graph.dag().costs.vary() {
                 let time = least_cost(&whole(case, least.units, Claim::Time));
-                assert_eq!(time, least.time, "{case}");
+                assert_eq!(time, Some(least.time), "{case}");
             }
         }
     });
@@ -182,7 +204,7 @@ fn the_steps_lose_no_strategy_on_small_graphs() {
 #[test]
 fn the_moves_left_are_never_overrated_on_small_graphs() {
     for_small_cases(|case| {
-        let subgraph = whole(case, case.least[1].units, Claim::Cost);
+        let subgraph = whole(case, case.fewest, Claim::Cost);
         let steps = Steps::new(&subgraph, true);
         for (position, distance) in distances(&steps, |_| Vec::new()) {
             assert!(steps.time_left(&position) <= distance, "{position}, {case}");
@@ -199,7 +221,8 @@ fn a_restriction_is_no_harder_than_the_whole_on_small_graphs() {
             let part = head(case, &nodes, "", least.units, Claim::Cost);
             assert_eq!(part.is_some(), has_targets, "{nodes:?}, {case}");
             if let Some(part) = part {
-                assert!(least_cost(&part) <= least.cost, "{nodes:?}, {case}");
+                let is_no_harder = least_cost(&part).is_some_and(|it| it <= least.cost);
+                assert!(is_no_harder, "{nodes:?}, {case}");
             }
         }
     });
@@ -207,8 +230,8 @@ fn a_restriction_is_no_harder_than_the_whole_on_small_graphs() {
 
 #[test]
 fn a_window_is_no_harder_than_the_whole_on_small_graphs() {
-    let mut harder = 0;
-    for_small_cases(|case| {
+    let harder = count_in_small_cases(|case| {
+        let mut harder = 0;
         let dag = case.graph.dag();
         for nodes in subsets(dag.len()) {
             // Nodes that are not below the root make no difference, so the root is the last.
@@ -221,7 +244,7 @@ fn a_window_is_no_harder_than_the_whole_on_small_graphs() {
             if let Some(window) = head(case, &nodes, &visit, case.fewest, Claim::Pebbles) {
                 assert!(can_win(&window), "{nodes:?}, {case}");
             } else if dag.is_target(nodes[root]) {
-                // A target's window is refused only for going below another target.
+                // A target's window is refused only where undoing would recompute.
                 assert_eq!(case.rules.game, Game::Reversible, "{nodes:?}, {case}");
                 assert_eq!(case.rules.ending, Ending::Keep, "{nodes:?}, {case}");
                 assert!(!case.rules.recompute, "{nodes:?}, {case}");
@@ -232,6 +255,7 @@ fn a_window_is_no_harder_than_the_whole_on_small_graphs() {
                 }
             }
         }
+        harder
     });
     assert!(
         harder > 0,
@@ -241,9 +265,9 @@ fn a_window_is_no_harder_than_the_whole_on_small_graphs() {
 
 #[test]
 fn a_symmetry_makes_no_position_harder_on_small_graphs() {
-    let mut taken = 0;
     let permutations = Vec::from_iter((0..=5).map(permutations));
-    for_small_cases(|case| {
+    let taken = count_in_small_cases(|case| {
+        let mut taken = 0;
         let dag = case.graph.dag();
         for images in &permutations[dag.len()] {
             // Others are refused for their edges, whatever the rules are.
@@ -264,6 +288,7 @@ fn a_symmetry_makes_no_position_harder_on_small_graphs() {
                 taken += 1;
             }
         }
+        taken
     });
     assert!(taken > 0);
 }
@@ -271,7 +296,7 @@ fn a_symmetry_makes_no_position_harder_on_small_graphs() {
 #[test]
 fn dropping_marks_makes_no_position_harder_on_small_graphs() {
     let with_fewer_marks = |steps: &Steps, position: &Position| {
-        let mut all = Vec::from_iter(steps.tidied(position));
+        let mut all = Vec::new();
         for kind in [Kind::Black, Kind::White, Kind::Pending] {
             for node in position.nodes(kind).filter(|_| steps.can_drop(kind)) {
                 all.push(position.with(kind, node, position.count(kind, node) - 1));
@@ -293,7 +318,7 @@ fn dropping_marks_makes_no_position_harder_on_small_graphs() {
 
 #[test]
 fn each_theorem_holds_on_small_graphs() {
-    let mut cited = HashSet::new();
+    let cited = Mutex::new(HashSet::new());
     for_small_cases(|case| {
         let needed = theorems::needed_part(&case.graph);
         let fewest = Scale::new(case.graph.dag(), case.rules).pebbles(case.fewest);
@@ -304,7 +329,7 @@ fn each_theorem_holds_on_small_graphs() {
             if let Some(bound) = theorem.bound(&needed, rows, case.rules, &BUDGET).unwrap() {
                 assert!(bound.on_grid <= fewest, "{theorem}, {case}");
                 assert!(bound.exact <= fewest, "{theorem}, {case}");
-                cited.insert(theorem);
+                cited.lock().unwrap().insert(theorem);
             }
             if let Some(enough) = theorem.enough(&needed, case.rules, &BUDGET).unwrap() {
                 assert!(enough >= fewest, "{theorem}, {case}");
@@ -312,8 +337,8 @@ fn each_theorem_holds_on_small_graphs() {
         }
         let counted = |costs| theorems::counted(&needed, case.rules, costs);
         let ones = Weights::ONES;
-        assert!(counted(&ones) <= case.least[1].time, "{case}");
-        assert!(counted(&needed.costs) <= case.least[1].cost, "{case}");
+        assert!(counted(&ones) <= case.roomiest().time, "{case}");
+        assert!(counted(&needed.costs) <= case.roomiest().cost, "{case}");
     });
-    assert_eq!(cited.len(), Theorem::ALL.len());
+    assert_eq!(cited.into_inner().unwrap().len(), Theorem::ALL.len());
 }

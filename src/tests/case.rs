@@ -11,8 +11,8 @@ pub struct Case {
     pub graph: Graph,
     pub rules: Rules,
     pub fewest: Units,
-    /// The answers within the fewest pebbles, and within a few more.
-    pub least: [Least; 2],
+    /// The answers within the fewest pebbles, and then most often within a few more.
+    pub least: Vec<Least>,
 }
 
 /// The least time and the least cost within so many `units`.
@@ -26,18 +26,24 @@ impl Case {
     pub fn new(graph: &Graph, variant: Variant, random: &mut fastrand::Rng) -> Self {
         let graph = variant.weigh(graph, random);
         let rules = variant.rules;
-        let fewest = match rules.game.has_white() {
-            true => naive::optimum(&graph, rules).0.into(),
-            false => weighted::least_peak(&graph, rules) / size_unit(&graph),
-        };
-        let more = fewest + 1 + random.u128(..=fewest / 3);
-        let least = [fewest, more].map(|units| Least::within(&graph, rules, units));
+        let tight = Least::at_fewest(&graph, rules);
+        let fewest = tight.units;
+        let mut least = vec![tight];
+        // Spare halves multiply the naive solver's positions, so fewer such cases get them.
+        if !rules.game.has_fractions() || random.u8(..8) == 0 {
+            let more = fewest + 1 + random.u128(..=fewest / 3);
+            least.push(Least::within(&graph, rules, more));
+        }
         Self {
             graph,
             rules,
             fewest,
             least,
         }
+    }
+
+    pub fn roomiest(&self) -> &Least {
+        self.least.last().unwrap()
     }
 }
 
@@ -46,14 +52,31 @@ fn size_unit(graph: &Graph) -> Units {
 }
 
 impl Least {
+    fn at_fewest(graph: &Graph, rules: Rules) -> Self {
+        if rules.game.has_white() {
+            let (units, time) = naive::optimum(graph, rules);
+            return Self::without_costs(units.into(), time);
+        }
+        Self::within(
+            graph,
+            rules,
+            weighted::least_peak(graph, rules) / size_unit(graph),
+        )
+    }
+
+    fn without_costs(units: Units, time: usize) -> Self {
+        let time = time as Units;
+        Self {
+            units,
+            time,
+            cost: time,
+        }
+    }
+
     fn within(graph: &Graph, rules: Rules, units: Units) -> Self {
         if rules.game.has_white() {
-            let time = naive::least_time(graph, rules, units as u8).unwrap() as Units;
-            return Self {
-                units,
-                time,
-                cost: time,
-            };
+            let time = naive::least_time(graph, rules, units as u8).unwrap();
+            return Self::without_costs(units, time);
         }
         let least_cost = |graph: &Graph| {
             let cost = weighted::least_cost(graph, rules, units * size_unit(graph)).unwrap();

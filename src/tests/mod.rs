@@ -11,7 +11,7 @@ mod small;
 pub mod weighted;
 
 pub use case::Case;
-pub use small::{for_small_cases, permutations};
+pub use small::{count_in_small_cases, for_small_cases, permutations};
 
 use crate::{Ending, Game, Rules};
 use seeded::{Variant, dag, variants};

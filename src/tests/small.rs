@@ -2,7 +2,7 @@
 
 use super::Case;
 use super::seeded::{dag, variants};
-use crate::Graph;
+use crate::{Budget, Graph};
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
@@ -85,13 +85,19 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
         }
         cases
     };
-    let cases = crate::Budget::default().map((0..).zip(graphs).collect(), cases_of);
+    let cases = Budget::default().map((0..).zip(graphs).collect(), cases_of);
     cases.into_iter().flatten().collect()
 });
 
 /// Runs `test` on a quick share of the cases, or on all if `PEBBLING_ALL_SMALL_GRAPHS` is set.
-pub fn for_small_cases(test: impl FnMut(&Case)) {
-    CASES.iter().for_each(test);
+pub fn for_small_cases(test: impl Fn(&Case) + Send + Sync) {
+    Budget::default().map(CASES.iter().collect(), test);
+}
+
+/// The same for a test that counts what it met, so that it can be seen not to be vacuous.
+pub fn count_in_small_cases(test: impl Fn(&Case) -> usize + Send + Sync) -> usize {
+    let counts = Budget::default().map(CASES.iter().collect(), test);
+    counts.into_iter().sum()
 }
 
 /// The counts of unlabelled DAGs are sequence A003087 of the OEIS.

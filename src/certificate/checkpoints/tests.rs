@@ -3,7 +3,7 @@
 use super::{Proof, objection};
 use crate::certificate::subgraph::{Subgraph, cone};
 use crate::certificate::tests::{Claim, all_nodes, head, lines, subsets};
-use crate::tests::for_small_cases;
+use crate::tests::count_in_small_cases;
 use crate::text::joined;
 
 /// Offers every line that could help, and gives whether the game is then shown to be won, and to
@@ -51,11 +51,11 @@ fn best_proof(subgraph: &Subgraph) -> Option<(bool, bool)> {
 
 #[test]
 fn checkpoints_settle_the_game_as_the_naive_solver_does_on_small_graphs() {
-    let mut settled = 0;
-    for_small_cases(|case| {
+    let settled = count_in_small_cases(|case| {
         if objection(case.graph.dag(), case.rules).is_some() {
-            return;
+            return 0;
         }
+        let mut settled = 0;
         for (units, is_enough) in [(case.fewest - 1, false), (case.fewest, true)] {
             let subgraph = head(case, &all_nodes(case), "", units, Claim::Pebbles).unwrap();
             if let Some(shown) = best_proof(&subgraph) {
@@ -63,6 +63,7 @@ fn checkpoints_settle_the_game_as_the_naive_solver_does_on_small_graphs() {
                 settled += 1;
             }
         }
+        settled
     });
     assert!(settled > 0);
 }

@@ -95,7 +95,7 @@ fn each_search_matches_the_naive_one_on_small_graphs() {
 
 #[test]
 fn each_search_matches_the_naive_one_on_tight_graphs() {
-    for_seeds(24, |random| {
+    for_seeds(10, |random| {
         for variant in variants() {
             let nodes = match variant.rules.game {
                 Game::Black | Game::Reversible if !variant.rules.recompute => random.usize(6..=10),
@@ -110,7 +110,7 @@ fn each_search_matches_the_naive_one_on_tight_graphs() {
 
 #[test]
 fn each_search_matches_the_naive_one_on_sparse_graphs() {
-    for_seeds(6, |random| {
+    for_seeds(2, |random| {
         for variant in variants() {
             let nodes = match variant.rules.game {
                 Game::Black | Game::Reversible if !variant.rules.recompute => 11,

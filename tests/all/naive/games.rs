@@ -41,13 +41,15 @@ pub fn least_time_from(start: Position, graph: &Graph, rules: Rules, units: u8) 
             continue;
         }
         for (mut next, cost) in moves(graph, rules, whole, position) {
+            if next.black.iter().chain(&next.white).sum::<u8>() > units {
+                continue;
+            }
             for &target in graph.targets() {
                 if next.black[target] == whole {
                     next.visited |= goal.visited & 1 << target;
                 }
             }
-            let fits = next.black.iter().chain(&next.white).sum::<u8>() <= units;
-            if fits && times.get(&next).is_none_or(|&known| time + cost < known) {
+            if times.get(&next).is_none_or(|&known| time + cost < known) {
                 times.insert(next, time + cost);
                 if cost == 0 {
                     queue.push_front((next, time))
@@ -63,7 +65,7 @@ pub fn least_time_from(start: Position, graph: &Graph, rules: Rules, units: u8) 
 fn moves(graph: &Graph, rules: Rules, whole: u8, from: Position) -> Vec<(Position, usize)> {
     let is_reversible = rules.game() == Game::Reversible;
     let has_white = matches!(rules.game(), Game::BlackWhite | Game::Fractional);
-    let mut all = Vec::new();
+    let mut all = Vec::with_capacity(64);
     for (node, amount) in
         (0..graph.node_count()).flat_map(|node| (1..=whole).map(move |amount| (node, amount)))
     {

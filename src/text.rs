@@ -73,6 +73,9 @@ pub(crate) fn binary_unit(text: &str) -> Option<(&str, Option<u64>)> {
     if unit.is_empty() {
         return Some((number, None));
     }
+    if ["byte", "bytes"].contains(&&*lowercase(unit)) {
+        return Some((number.trim_end(), Some(1)));
+    }
     // Only the unit is parsed here, since the caller may need the number exactly.
     let binary = parse_size::Config::new().with_binary();
     let bytes = binary.parse_size(format!("1{unit}")).ok()?;
@@ -179,6 +182,7 @@ mod tests {
             assert_eq!(binary_unit(&text), Some(("1.5", Some(1 << 30))), "{unit}");
         }
         assert_eq!(binary_unit("7b"), Some(("7", Some(1))));
+        assert_eq!(binary_unit("7 Bytes"), Some(("7", Some(1))));
         assert_eq!(binary_unit("1e3"), Some(("1e3", None)));
         assert_eq!(binary_unit("7 apples"), None);
     }

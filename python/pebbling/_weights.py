@@ -1,6 +1,7 @@
 """The nodes' sizes and costs, in the library's terms."""
 
 import os
+import re
 from collections.abc import Hashable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -9,17 +10,32 @@ from ._bridge import InputError, warn
 
 Weights = str | Mapping[Any, Any]
 
+# The units that a file may give. Each prefix is a power of 1,024.
+_PREFIXES = "kmgtpe"
+_WITH_UNIT = re.compile(rf"(.*[\d.])\s*(?:([{_PREFIXES}])i?b?|b|bytes?)", re.IGNORECASE)
+
 
 def _attributes(graph: Any, node: Hashable) -> Mapping[str, Any]:
     nodes = getattr(graph, "nodes", None)
     return nodes[node] if isinstance(nodes, Mapping) else {}
 
 
-def _exact(value: object, place: str) -> str:
+def _split_unit(text: str, kind: str) -> tuple[str, int]:
+    """The number and its unit's bytes. A cost's `5m` is more likely minutes, so its unit must name bytes."""
+    match = _WITH_UNIT.fullmatch(text.strip())
+    if match is None or kind == "cost" and "b" not in text.lower():
+        return text, 1
+    number, prefix = match.groups()
+    power = _PREFIXES.index(prefix.lower()) + 1 if prefix else 0
+    return number, 1024**power
+
+
+def _exact(value: object, kind: str, place: str) -> str:
     """A float counts as the decimal that it prints as, just as it would in a file."""
+    # A numpy or JAX scalar prints as its number.
+    text, unit = _split_unit(str(value), kind)
     try:
-        # A numpy or JAX scalar prints as its number.
-        number = Fraction(str(value))
+        number = Fraction(text) * unit
     except (ValueError, ZeroDivisionError):
         raise InputError(f"{place}: `{value}` is not a number") from None
     if number < 0:
@@ -35,7 +51,7 @@ def _column(graph: Any, nodes: list[Hashable], kind: str, weights: Weights) -> l
             value = _attributes(graph, node)[weights] if isinstance(weights, str) else weights[node]
         except KeyError:
             raise InputError(f"node `{node}` has no {title}") from None
-        column.append(_exact(value, f"the {title} of node `{node}`"))
+        column.append(_exact(value, kind, f"the {title} of node `{node}`"))
     return column
 
 

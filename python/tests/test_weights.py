@@ -43,12 +43,30 @@ def test_sliding_and_recomputing_can_be_chosen():
     assert [(it.pebbles, it.cost) for it in curve.points] == [(12, Fraction(131, 10)), (16, Fraction(121, 10))]
 
 
-@pytest.mark.parametrize("value", [-1, "big", None, float("nan"), True])
+@pytest.mark.parametrize("value", [-1, "big", "4 apples", "-4 KiB", None, float("nan"), True])
 def test_a_bad_size_names_its_node(value):
     graph = ladder()
     graph.nodes["b"]["size"] = value
     with pytest.raises(pebbling.InputError, match="`size` of node `b`"):
         pebbling.solve(graph, size="size")
+
+
+@pytest.mark.parametrize(
+    ("written", "size"),
+    [("4 KiB", 4096), ("1.5MB", 1572864), ("1/2 g", 2**29), ("1Ti", 2**40), ("1e3B", 1000), ("7 bytes", 7)],
+)
+def test_a_unit_means_the_same_in_a_graph_and_in_its_file(written, size, tmp_path):
+    graph = networkx.DiGraph()
+    graph.add_node("a", size=written)
+    networkx.write_graphml(graph, tmp_path / "g.graphml")
+    assert pebbling.solve(graph, size="size").pebbles == size
+    assert pebbling.solve(tmp_path / "g.graphml", size="size").pebbles == size
+
+
+def test_a_cost_takes_only_units_that_are_plainly_bytes():
+    assert pebbling.solve([("a", "b")], cost={"a": "1 KiB", "b": 1}).cost == 1025
+    with pytest.raises(pebbling.InputError, match="`5m` is not a number"):
+        pebbling.solve([("a", "b")], cost={"a": "5m", "b": 1})
 
 
 def test_sizes_that_are_missing_or_unused_are_reported():

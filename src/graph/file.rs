@@ -1,5 +1,6 @@
 //! A graph as JSON, as it stands in strategy and input files.
 
+use super::weight::Measure;
 use super::{Graph, GraphBuilder, Names, Texts, Weight, check_size};
 use crate::error::{Error, Result, bail};
 use crate::json::{Array, Entries, Object, Word, each, scalar_text};
@@ -68,13 +69,13 @@ fn add_within_limit(nodes: &mut Texts, Word(node): Word) -> Result<()> {
 }
 
 /// The entries of `sizes` or `costs`, in the order of the graph's nodes.
-fn weights(field: &RawValue, graph: &Graph) -> Result<Vec<Weight>> {
+fn weights(field: &RawValue, measure: Measure, graph: &Graph) -> Result<Vec<Weight>> {
     let Ok(Entries::<&RawValue>(entries)) = serde_json::from_str(field.get()) else {
         bail!("expected an object with a number for each node");
     };
     let mut weights = vec![None; graph.node_count()];
     for (Word(name), value) in entries {
-        let weight = scalar_text(value).parse();
+        let weight = measure.parse(&scalar_text(value));
         let weight = weight.map_err(|it: Error| it.within(format!("node {}", quoted(&name))))?;
         if weights[graph.require(&name)?].replace(weight).is_some() {
             bail!("node {} is listed twice", quoted(&name));
@@ -96,12 +97,12 @@ impl GraphFile {
         let (sizes, costs) = (self.sizes.take(), self.costs.take());
         let mut graph = self.resolve()?;
         if let Some(sizes) = sizes {
-            graph =
-                graph.with_sizes(weights(&sizes, &graph).map_err(|it| it.within("`sizes`"))?)?;
+            let sizes = weights(&sizes, Measure::Size, &graph);
+            graph = graph.with_sizes(sizes.map_err(|it| it.within("`sizes`"))?)?;
         }
         if let Some(costs) = costs {
-            graph =
-                graph.with_costs(weights(&costs, &graph).map_err(|it| it.within("`costs`"))?)?;
+            let costs = weights(&costs, Measure::Cost, &graph);
+            graph = graph.with_costs(costs.map_err(|it| it.within("`costs`"))?)?;
         }
         Ok(graph)
     }

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::json::Word;
 use crate::limits;
-use crate::text::quoted;
+use crate::text::{binary_unit, quoted};
 use num_bigint::BigUint;
 use num_rational::Ratio;
 use std::fmt;
@@ -90,6 +90,7 @@ impl fmt::Display for Weight {
 }
 
 const NOT_A_NUMBER: &str = "is not a number, such as 3, 2.5 or 5/2";
+const NOT_A_SIZE: &str = "is not a number or a size, such as 3, 2.5, 5/2 or 4 KiB";
 const TOO_LONG: &str = "has too many digits";
 
 fn whole(digits: &str) -> Result<u128, &'static str> {
@@ -124,17 +125,50 @@ fn unsigned(text: &str) -> Result<Ratio<u128>, &'static str> {
     Ok(digits.checked_mul(power).ok_or(TOO_LONG)?.into())
 }
 
+fn signed(number: &str) -> Result<Weight, &'static str> {
+    let weight = Weight(unsigned(number.strip_prefix(['+', '-']).unwrap_or(number))?);
+    if number.starts_with('-') && weight != Weight::ZERO {
+        return Err("is negative");
+    }
+    Ok(weight)
+}
+
+fn refusal(text: &str, cause: &str) -> Error {
+    Error::input(format!("{} {cause}", quoted(text)))
+}
+
+/// What a node's weight stands for, which decides the units that a file may give it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Measure {
+    Size,
+    Cost,
+}
+
+impl Measure {
+    /// A number that may have a unit of bytes, as a budget may. A cost's must end in `B` or be the
+    /// word, since its `5m` is more likely minutes, and its `2G` a power of ten.
+    pub fn parse(self, text: &str) -> Result<Weight> {
+        let text = text.trim();
+        let is_allowed = self == Self::Size || text.contains(['B', 'b']);
+        let weight = match binary_unit(text) {
+            Some((number, None)) => signed(number),
+            Some((number, Some(bytes))) if is_allowed => {
+                signed(number).and_then(|it| it.times(bytes.into()).ok_or(TOO_LONG))
+            }
+            _ => Err(NOT_A_NUMBER),
+        };
+        weight.map_err(|cause| match (cause, self) {
+            (NOT_A_NUMBER, Self::Size) => refusal(text, NOT_A_SIZE),
+            _ => refusal(text, cause),
+        })
+    }
+}
+
 impl std::str::FromStr for Weight {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let number = text.trim();
-        let cause = match unsigned(number.strip_prefix(['+', '-']).unwrap_or(number)) {
-            Ok(ratio) if number.starts_with('-') && Self(ratio) != Self::ZERO => "is negative",
-            Ok(ratio) => return Ok(Self(ratio)),
-            Err(cause) => cause,
-        };
-        Err(Error::input(format!("{} {cause}", quoted(text))))
+        signed(text.trim()).map_err(|cause| refusal(text, cause))
     }
 }
 

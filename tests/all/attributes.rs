@@ -48,6 +48,11 @@ fn every_format_gives_the_same_exact_weights() {
             ("0.12500000000000000000000000000000000000000000", "1/8"),
             (".5e-1", "1/20"),
             ("-0.0", "0"),
+            ("4 KiB", "4096"),
+            ("1.5MiB", "1572864"),
+            ("0.1k", "512/5"),
+            ("2\u{a0}GB", "2147483648"),
+            ("1e3 bytes", "1000"),
         ] {
             let graph = json(&read(name, &text.replace("SIZE", written)).unwrap());
             assert_eq!(graph["sizes"], json!({"a": "0", "b": exact}), "{name}");
@@ -72,6 +77,11 @@ fn a_bad_weight_names_its_node() {
             ("inf", "not a number"),
             ("1,024", "not a number"),
             ("1/0", "not a number"),
+            ("KiB", "not a number"),
+            ("4 apples", "not a number"),
+            ("4 KiB KiB", "not a number"),
+            ("-4 KiB", "negative"),
+            ("1e30 EiB", "too many digits"),
             ("1e999999", "too many digits"),
             ("1e31", "past the limit"),
             ("1e-20", "past the limit"),
@@ -106,6 +116,27 @@ fn a_bad_weight_names_its_node() {
         read("g.graphml", &FILES[2].1.replace("SIZE", "1&amp;2")),
         &["not a number"],
     );
+}
+
+#[test]
+fn a_cost_takes_only_units_that_are_plainly_bytes() {
+    let file = |cost: &str| {
+        read(
+            "g.dot",
+            &format!("digraph {{ a [size=1, cost=\"{cost}\"] }}"),
+        )
+    };
+    assert_eq!(file("2 KiB").unwrap().cost(0), 2048.into());
+    for cost in ["5m", "2G", "3 ms"] {
+        assert_refused(file(cost), &["node `a`", "not a number"]);
+    }
+}
+
+#[test]
+fn a_size_with_a_unit_is_pointed_out_too() {
+    let source = Source::new("g.dot", "digraph { a [memory=\"4 KiB\"] }");
+    Graph::read(&source, &Default::default()).unwrap();
+    assert!(source.notes()[0].contains("--size memory"));
 }
 
 #[test]
@@ -191,6 +222,7 @@ fn only_the_second_format_of_strategy_has_weights() {
         file(2, r#"{"a": 5}"#).unwrap(),
         json!({"pebbles": "5", "time": 1, "cost": "1"})
     );
+    assert_eq!(file(2, r#"{"a": "1KiB"}"#).unwrap()["pebbles"], "1024");
     assert_eq!(file(1, "[5]").unwrap(), json!({"pebbles": "1", "time": 1}));
     assert_refused(file(2, "{}"), &["`sizes`", "node `a` has no entry"]);
     assert_refused(file(2, r#"{"a": -5}"#), &["node `a`", "negative"]);

@@ -1,9 +1,10 @@
 //! The node attributes that give sizes and costs, in any format that has attributes.
 
 use crate::error::{Error, Result, bail};
+use crate::graph::weight::Measure;
 use crate::graph::{Graph, Texts, Weight};
 use crate::source::Source;
-use crate::text::{joined, lowercase, quoted};
+use crate::text::{binary_unit, joined, lowercase, quoted};
 
 /// So many names of attributes are kept for messages.
 const MOST_SEEN: usize = 12;
@@ -63,7 +64,7 @@ impl<'a> Weighing<'a> {
         }
         if self.seen.len() < MOST_SEEN
             && !self.seen.iter().any(|seen| seen == attribute)
-            && text.trim().parse::<f64>().is_ok()
+            && binary_unit(text).is_some_and(|(number, _)| number.parse::<f64>().is_ok())
         {
             self.seen.push(attribute.to_owned());
         }
@@ -95,16 +96,17 @@ impl<'a> Weighing<'a> {
     }
 
     pub fn weigh(&self, mut graph: Graph) -> Result<Graph> {
-        if let Some(sizes) = self.column(0, &graph)? {
+        if let Some(sizes) = self.column(Measure::Size, &graph)? {
             graph = graph.with_sizes(sizes)?;
         }
-        if let Some(costs) = self.column(1, &graph)? {
+        if let Some(costs) = self.column(Measure::Cost, &graph)? {
             graph = graph.with_costs(costs)?;
         }
         Ok(graph)
     }
 
-    fn column(&self, at: usize, graph: &Graph) -> Result<Option<Vec<Weight>>> {
+    fn column(&self, measure: Measure, graph: &Graph) -> Result<Option<Vec<Weight>>> {
+        let at = measure as usize;
         let Some(attribute) = self.wanted[at].map(quoted) else {
             return Ok(None);
         };
@@ -114,7 +116,7 @@ impl<'a> Weighing<'a> {
             let Some(value) = self.nodes.get(node).and_then(|values| values.0[at]) else {
                 bail!("node {} has no {attribute}{}", name(), self.others(at));
             };
-            let weight = self.texts.get(value as usize).parse();
+            let weight = measure.parse(self.texts.get(value as usize));
             let place = |error: Error| error.within(format!("the {attribute} of node {}", name()));
             weights.push(weight.map_err(place)?);
         }

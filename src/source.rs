@@ -121,6 +121,10 @@ impl Source {
         }
     }
 
+    pub(crate) fn note_at(&self, line: usize, note: impl Display) {
+        self.note(format!("line {line}: {note}"));
+    }
+
     /// Other contents under the same name, whose notes go to this source.
     pub(crate) fn rewritten(&self, text: String) -> Self {
         Self {

@@ -18,6 +18,7 @@ mod formats;
 mod generators;
 mod graphs;
 mod heuristics;
+mod icarus;
 mod layers;
 mod limits;
 mod naive;

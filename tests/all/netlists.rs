@@ -122,6 +122,55 @@ fn verilog_expressions_have_the_standards_precedence_and_widths() {
     }
 }
 
+/// The values are those of Icarus Verilog, but for `'shF`, where it departs from the standard.
+#[test]
+fn verilog_numbers_and_signs_are_widened_as_the_whole_expression_says() {
+    for (expression, value, note) in [
+        ("'hFF00000000", 0xff_0000_0000, "all its 40 bits"),
+        ("4294967295", 0xffff_ffff, "all its 33 bits"),
+        ("&'h0FFFFFFFF", 0, "all its 36 bits"),
+        ("'hFF00000000 >> 4'd10", 0x3fc0_0000, "all its 40 bits"),
+        ("&'hFFFFFFFF", 1, ""),
+        ("'sh80000000", 0xffff_8000_0000, ""),
+        ("'shF", 15, "is positive"),
+        ("~0", 0xffff_ffff_ffff, ""),
+        ("s", 0xffff_ffff_fffa, ""),
+        ("s | 0", 0xffff_ffff_fffa, ""),
+        ("s | 'h0", 0xa, ""),
+        ("~s", 5, ""),
+        ("s[3:0]", 0xa, ""),
+        ("{s}", 0xa, ""),
+        ("1'b1 ? s : 1'sb0", 0xffff_ffff_fffa, ""),
+        ("1 ? s : 1'b0", 0xa, ""),
+        ("&(s ^ 8'sh05) & 8'hff", 1, ""),
+    ] {
+        let text = format!(
+            "module m(output [47:0] y); wire signed [3:0] s = 4'b1010;
+             assign y = {expression}; endmodule"
+        );
+        assert_computes("m.v", &text, |_| value);
+        let said = notes(&text);
+        assert!(said.contains(note), "{expression}: {said}");
+        assert_eq!(said.is_empty(), note.is_empty(), "{expression}: {said}");
+    }
+}
+
+fn notes(verilog: &str) -> String {
+    let source = Source::new("m.v", verilog);
+    Netlist::read(&source, &Default::default()).unwrap();
+    source.notes().concat()
+}
+
+#[test]
+fn a_verilog_declaration_holds_for_the_statements_above_it() {
+    let late = "module m(a, y); assign y = t; assign t = {a[0], a[1]}; wire n = &{a, a}, k;
+                wire signed [1:0] t; output [2:0] y; input [1:0] a; endmodule";
+    assert_computes("m.v", late, |a| [0, 6, 1, 7][a as usize]);
+    let twice = "module m(a, y); input a; output y;\nwire [1:0] a; assign y = &a; endmodule";
+    assert_computes("m.v", twice, |a| u128::from(a == 3));
+    assert!(notes(twice).contains("line 1: `a` is declared both"));
+}
+
 #[test]
 fn verilog_gives_a_node_for_each_bit_that_is_driven() {
     let text = "module \\m.1 (a, \\w[0] , y); input a; input \\w[0] ; output [1:0] y; wire [1:0] w;
@@ -155,7 +204,11 @@ fn what_is_not_structural_verilog_is_refused_with_its_line() {
         ("not (y);", "an output and an input"),
         ("input b;", "not among the module's ports"),
         ("wire [2:0] a;", "two ways"),
-        ("wire signed [1:0] s = a; wire [2:0] w = s;", "signed"),
+        ("assign y = |{a, 1};", "needs a size"),
+        ("assign y = |{~a | 'b1};", "needs a size"),
+        ("assign y = |{2'sd2{a}};", "negative"),
+        ("logic t = &a; assign y = t;", "use `assign`"),
+        ("assign y = w[0]; reg r; wire [1:0] w;", "`reg`"),
         ("assign y = 2'b12;", "a number"),
         ("assign ~y = a;", "only nets"),
         ("assign y = {4000000000{a}};", "limit"),

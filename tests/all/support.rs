@@ -97,6 +97,15 @@ impl Run {
     }
 }
 
+/// What another program prints, and what it complains of. A test fails if the program is missing.
+pub fn run_tool(program: &str, arguments: &[&str], folder: &std::path::Path) -> Run {
+    let output = Command::new(program)
+        .args(arguments)
+        .current_dir(folder)
+        .output();
+    finished(output.unwrap_or_else(|error| panic!("cannot run {program}: {error}")))
+}
+
 pub fn command(line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pebbling"));
     command
@@ -113,7 +122,10 @@ pub fn run(line: &str, input: &str) -> Run {
     let mut child = command(line).spawn().unwrap();
     // A command that refuses its arguments never reads.
     child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
-    let output = child.wait_with_output().unwrap();
+    finished(child.wait_with_output().unwrap())
+}
+
+fn finished(output: std::process::Output) -> Run {
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Run {
         code: output.status.code().unwrap(),

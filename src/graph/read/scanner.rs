@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::source::Source;
 use crate::text::quoted;
 
+#[derive(Clone)]
 pub(super) struct Scanner<'a> {
     source: &'a Source,
     text: &'a str,

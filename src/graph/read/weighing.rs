@@ -43,6 +43,12 @@ fn suggests_size(attribute: &str) -> bool {
     !is_for_drawing.contains(&true) && words.into_iter().any(is_size)
 }
 
+fn is_amount(text: &str) -> bool {
+    // Most texts that are no amounts are words, for which no unit need be looked up.
+    !text.starts_with(char::is_alphabetic)
+        && binary_unit(text).is_some_and(|(number, _)| number.parse::<f64>().is_ok())
+}
+
 impl<'a> Weighing<'a> {
     pub fn new(size: Option<&'a str>, cost: Option<&'a str>) -> Self {
         Self {
@@ -64,7 +70,7 @@ impl<'a> Weighing<'a> {
         }
         if self.seen.len() < MOST_SEEN
             && !self.seen.iter().any(|seen| seen == attribute)
-            && binary_unit(text).is_some_and(|(number, _)| number.parse::<f64>().is_ok())
+            && is_amount(text)
         {
             self.seen.push(attribute.to_owned());
         }

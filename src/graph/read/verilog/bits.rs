@@ -1,7 +1,8 @@
 //! Nets, and an expression's bits as functions of theirs.
 //!
 //! Verilog widens the operands of a bitwise operator before it applies, so each expression is
-//! worked out at the width that its surroundings ask for. Bits are listed from the lowest.
+//! worked out at the width and with the sign that its surroundings ask for, by sections 5.4 and 5.5
+//! of IEEE 1364-2005. Bits are listed from the lowest.
 
 use super::expression::{Expression, Operator};
 use crate::error::{Result, bail};
@@ -10,9 +11,6 @@ use crate::graph::function::{Function, TABLE_OPERANDS};
 use crate::limits;
 use crate::text::quoted;
 use hashbrown::HashMap;
-
-const SIGNED: &str =
-    "a signed value would be widened here, which is not read; make both sides as wide";
 
 /// What a declaration says. A net that has none is one bit.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -36,7 +34,7 @@ pub(super) struct Nets<'a> {
 }
 
 impl Nets<'_> {
-    fn shape(&self, name: &str) -> Shape {
+    pub fn shape(&self, name: &str) -> Shape {
         self.shapes.get(name).copied().unwrap_or_default()
     }
 
@@ -106,7 +104,7 @@ impl Nets<'_> {
         let widest = |parts: &[Expression]| parts.iter().map(|it| self.width(it)).max();
         match expression {
             Expression::Net(name, part) => part.or(self.shape(name).range).map_or(1, length),
-            Expression::Number { width, .. } | Expression::Shifted(_, width, _) => *width,
+            Expression::Number(number) | Expression::Shifted(number, _) => number.width,
             Expression::Not(inner) => self.width(inner),
             Expression::Bitwise(_, parts) => widest(parts).unwrap_or(0),
             Expression::Choice(parts) => widest(&parts[1..]).unwrap_or(0),
@@ -122,38 +120,54 @@ impl Nets<'_> {
         self.bits(expression, self.width(expression))
     }
 
-    /// The lowest `width` bits.
+    /// Whether all the operands that are widened along with it are signed.
+    fn is_signed(&self, expression: &Expression) -> bool {
+        match expression {
+            Expression::Net(name, part) => part.is_none() && self.shape(name).is_signed,
+            Expression::Number(number) => number.is_signed,
+            Expression::Not(inner) => self.is_signed(inner),
+            Expression::Bitwise(_, parts) => parts.iter().all(|it| self.is_signed(it)),
+            Expression::Choice(parts) => parts[1..].iter().all(|it| self.is_signed(it)),
+            Expression::Reduction(..) | Expression::Concatenation(..) | Expression::Shifted(..) => {
+                false
+            }
+        }
+    }
+
+    /// The lowest `width` bits of an expression that is no operand of a bitwise operator.
     pub fn bits(&mut self, expression: &Expression, width: usize) -> Result<Vec<Function>> {
+        self.widened(expression, width, self.is_signed(expression))
+    }
+
+    /// `is_signed` is about the whole expression that this is a part of: one unsigned operand
+    /// there makes all the others grow by zeros too.
+    fn widened(
+        &mut self,
+        expression: &Expression,
+        width: usize,
+        is_signed: bool,
+    ) -> Result<Vec<Function>> {
         check_width(width)?;
-        let mut bits = match expression {
+        let mut bits: Vec<Function> = match expression {
             Expression::Net(name, part) => {
                 let names = self.names(name, *part)?;
-                if part.is_none() && self.shape(name).is_signed && width > names.len() {
-                    bail!("{SIGNED}");
-                }
                 let operand = |name: &String| Function::Operand(self.signals.intern(name));
                 names.iter().take(width).map(operand).collect()
             }
-            Expression::Number {
-                width: own,
-                value,
-                is_signed,
-            } => {
-                if *is_signed && width > *own && value.bit(*own as u64 - 1) {
-                    bail!("{SIGNED}");
-                }
-                let bit = |at| Function::Constant(value.bit(at as u64));
-                (0..width).map(bit).collect()
+            Expression::Number(number) => {
+                let bit = |at| Function::Constant(number.value.bit(at as u64));
+                (0..width.min(number.width)).map(bit).collect()
             }
             Expression::Not(inner) => {
-                let bits = self.bits(inner, width)?.into_iter();
+                let bits = self.widened(inner, width, is_signed)?.into_iter();
                 bits.map(|bit| bit.negated_if(true)).collect()
             }
             Expression::Bitwise(operator, parts) => {
                 self.count(width.saturating_mul(parts.len() - 1))?;
                 let mut columns = vec![Vec::new(); width];
                 for part in parts {
-                    for (column, bit) in columns.iter_mut().zip(self.bits(part, width)?) {
+                    let bits = self.widened(part, width, is_signed)?;
+                    for (column, bit) in columns.iter_mut().zip(bits) {
                         column.push(bit);
                     }
                 }
@@ -178,16 +192,16 @@ impl Nets<'_> {
                 let condition = self.own_bits(condition)?;
                 let conditions = self.copies(&condition, width)?;
                 let values = self
-                    .bits(if_not, width)?
+                    .widened(if_not, width, is_signed)?
                     .into_iter()
-                    .zip(self.bits(if_so, width)?);
+                    .zip(self.widened(if_so, width, is_signed)?);
                 let choice = |((if_not, if_so), condition)| Function::Table {
                     selectors: vec![if_not, if_so, condition],
                     rows: vec![false, true, false, true, false, false, true, true],
                 };
                 values.zip(conditions).map(choice).collect()
             }
-            Expression::Shifted(value, _, selectors) => {
+            Expression::Shifted(table, selectors) => {
                 let selectors = self.own_bits(selectors)?;
                 if selectors.len() > TABLE_OPERANDS {
                     bail!("a table may have at most {TABLE_OPERANDS} selectors");
@@ -197,14 +211,18 @@ impl Nets<'_> {
                     self.count(rows as usize / 8)?;
                     bits.push(Function::Table {
                         selectors: self.copies(&selectors, 1)?,
-                        rows: (at..at + rows).map(|row| value.bit(row)).collect(),
+                        rows: (at..at + rows).map(|row| table.value.bit(row)).collect(),
                     });
                 }
                 bits
             }
         };
         self.count(width.saturating_sub(1))?;
-        bits.resize(width, Function::Constant(false));
+        let filler = match bits.last() {
+            Some(sign) if is_signed && bits.len() < width => sign.clone(),
+            _ => Function::Constant(false),
+        };
+        bits.resize(width, filler);
         Ok(bits)
     }
 

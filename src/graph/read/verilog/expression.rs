@@ -1,14 +1,9 @@
 //! The bitwise expressions of Verilog, as they are written.
 
+use super::number::Number;
 use super::token::{Token, Tokens};
 use crate::error::Result;
 use crate::limits;
-use num_bigint::BigUint;
-
-/// A number without a size has so many bits.
-const INTEGER_BITS: usize = 32;
-/// The standard lets a tool refuse a longer one.
-const NUMBER_BITS: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Operator {
@@ -20,11 +15,7 @@ pub(super) enum Operator {
 pub(super) enum Expression<'a> {
     /// A whole net, or its bits from the left index to the right one.
     Net(&'a str, Option<(i64, i64)>),
-    Number {
-        width: usize,
-        value: BigUint,
-        is_signed: bool,
-    },
+    Number(Number),
     Not(Box<Self>),
     Bitwise(Operator, Vec<Self>),
     /// One bit, from all the bits of the operand.
@@ -34,7 +25,7 @@ pub(super) enum Expression<'a> {
     /// The condition, and the values if it holds and if not.
     Choice(Box<[Self; 3]>),
     /// Yosys writes a look-up table as a number that is shifted right by its selectors.
-    Shifted(BigUint, usize, Box<Self>),
+    Shifted(Number, Box<Self>),
 }
 
 /// The binary operators from the loosest to the tightest, and whether each is logical.
@@ -49,6 +40,17 @@ const LEVELS: [(&str, Operator, bool); 5] = [
 impl<'a> Expression<'a> {
     fn reduced(self, operator: Operator) -> Self {
         Self::Reduction(operator, Box::new(self))
+    }
+
+    /// Whether its width depends on that of a number without a size.
+    fn is_unsized(&self) -> bool {
+        match self {
+            Self::Number(number) | Self::Shifted(number, _) => !number.is_sized,
+            Self::Not(inner) => inner.is_unsized(),
+            Self::Bitwise(_, parts) => parts.iter().any(Self::is_unsized),
+            Self::Choice(parts) => parts[1..].iter().any(Self::is_unsized),
+            Self::Net(..) | Self::Reduction(..) | Self::Concatenation(..) => false,
+        }
     }
 
     /// One bit that stays one bit, however wide its surroundings are.
@@ -136,12 +138,8 @@ impl<'a, 't> Parser<'a, 't> {
 
     fn shift(&mut self) -> Result<Expression<'a>> {
         match self.unary()? {
-            Expression::Number {
-                width,
-                value,
-                is_signed: false,
-            } if self.tokens.eat_mark(">>")? => {
-                Ok(Expression::Shifted(value, width, Box::new(self.unary()?)))
+            Expression::Number(table) if !table.is_signed && self.tokens.eat_mark(">>")? => {
+                Ok(Expression::Shifted(table, Box::new(self.unary()?)))
             }
             other => Ok(other),
         }
@@ -191,10 +189,13 @@ impl<'a, 't> Parser<'a, 't> {
     fn concatenation(&mut self) -> Result<Expression<'a>> {
         self.tokens.expect("{")?;
         let mut parts = vec![self.expression()?];
-        if let [Expression::Number { value, .. }] = &parts[..]
+        if let [Expression::Number(count)] = &parts[..]
             && self.tokens.token == Token::Mark("{")
         {
-            let times = usize::try_from(value).unwrap_or(usize::MAX);
+            if count.is_negative() {
+                return Err(self.tokens.error("the count of a replication is negative"));
+            }
+            let times = usize::try_from(&count.value).unwrap_or(usize::MAX);
             let repeated = vec![self.nested(Self::concatenation)?];
             return self
                 .tokens
@@ -203,6 +204,11 @@ impl<'a, 't> Parser<'a, 't> {
         }
         while self.tokens.eat_mark(",")? {
             parts.push(self.expression()?);
+        }
+        // Tools that allow it take the 1 of `{a, 1}` for 32 bits, which its writer seldom means.
+        if parts.iter().any(Expression::is_unsized) {
+            let cause = "a number in a concatenation needs a size, as in 1'b0";
+            return Err(self.tokens.error(cause));
         }
         self.tokens
             .expect("}")
@@ -229,47 +235,8 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn number(&mut self) -> Result<Expression<'a>> {
-        let (mut size, mut based) = (None, None);
-        if let Token::Decimal(digits) = self.tokens.token {
-            size = Some(digits);
-            self.tokens.advance()?;
-        }
-        if let Token::Based(text) = self.tokens.token {
-            based = Some(text.to_lowercase());
-        }
-        let (size, text) = match &based {
-            Some(based) => (size, based.clone()),
-            None => (None, format!("sd{}", size.unwrap_or_default())),
-        };
-        let mut digits = text.trim_start_matches('s').chars();
-        let radix = match digits.next() {
-            Some('b') => 2,
-            Some('o') => 8,
-            Some('d') => 10,
-            Some('h') => 16,
-            _ => return Err(self.tokens.expected("a number such as 1'b0")),
-        };
-        let digits = digits.as_str().trim_start();
-        self.has_unknown_bits |= digits.contains(['x', 'z', '?']);
-        let width = size.map_or(Some(INTEGER_BITS), |it| it.replace('_', "").parse().ok());
-        let width =
-            width.filter(|it| (1..=NUMBER_BITS).contains(it) && digits.len() <= 2 * NUMBER_BITS);
-        let Some(width) = width else {
-            return Err(self
-                .tokens
-                .error(format!("a number must have from 1 to {NUMBER_BITS} bits")));
-        };
-        let digits = digits.replace(['x', 'z', '?'], "0");
-        let Some(value) = BigUint::parse_bytes(digits.as_bytes(), radix) else {
-            return Err(self.tokens.expected("a number such as 1'b0"));
-        };
-        if based.is_some() {
-            self.tokens.advance()?;
-        }
-        Ok(Expression::Number {
-            width,
-            value: value % (BigUint::from(1u8) << width),
-            is_signed: text.starts_with('s'),
-        })
+        let number = Number::read(self.tokens)?;
+        self.has_unknown_bits |= number.has_unknown_bits;
+        Ok(Expression::Number(number))
     }
 }

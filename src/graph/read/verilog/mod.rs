@@ -2,7 +2,9 @@
 //! that is assigned is a gate.
 
 mod bits;
+mod declarations;
 mod expression;
+mod number;
 mod token;
 
 use crate::error::{Error, Result};
@@ -11,7 +13,8 @@ use crate::graph::function::Function;
 use crate::graph::netlist_builder::NetlistBuilder;
 use crate::source::Source;
 use crate::text::quoted;
-use bits::{Nets, Shape};
+use bits::Nets;
+use declarations::{DECLARING, Direction};
 use expression::{Expression, Parser};
 use hashbrown::HashMap;
 use token::{Token, Tokens};
@@ -36,10 +39,11 @@ const BEHAVIOURAL: [&str; 16] = [
     "inout",
 ];
 
+/// What is taken from the items of the module's body.
 #[derive(Clone, Copy, PartialEq)]
-enum Direction {
-    Input,
-    Output,
+enum Pass {
+    Declarations,
+    Everything,
 }
 
 struct Module<'a, 'b> {
@@ -66,8 +70,9 @@ pub(super) fn read(builder: &mut NetlistBuilder) -> Result<()> {
         directions: HashMap::new(),
     };
     module.head()?;
+    module.look_ahead()?;
     while !module.tokens.eat(Token::Word("endmodule"))? {
-        module.item()?;
+        module.item(Pass::Everything)?;
     }
     match module.tokens.token {
         Token::End => module.connect_ports(),
@@ -79,97 +84,20 @@ pub(super) fn read(builder: &mut NetlistBuilder) -> Result<()> {
 }
 
 impl<'a> Module<'a, '_> {
-    fn head(&mut self) -> Result<()> {
-        if !self.tokens.eat(Token::Word("module"))? {
-            return Err(self.tokens.expected("`module`"));
-        }
-        self.tokens.name("the module's name")?;
-        if self.tokens.token == Token::Mark("#") {
-            return Err(self.tokens.behavioural("a list of parameters"));
-        }
-        if self.tokens.eat_mark("(")? && !self.tokens.eat_mark(")")? {
-            // A declaration in the head holds for the ports after it too.
-            let mut declared = None;
-            loop {
-                if let Token::Word("input" | "output" | "inout") = self.tokens.token {
-                    declared = Some(self.kind()?);
-                }
-                let (line, name) = (self.tokens.line, self.tokens.name("a port")?);
-                self.ports.push((name, line));
-                self.check_ports()?;
-                if let Some((direction, shape)) = declared {
-                    self.declare(name, direction, shape, line)?;
-                }
-                if !self.tokens.eat_mark(",")? {
-                    break;
-                }
-            }
-            self.tokens.expect(")")?;
-        }
-        self.tokens.expect(";")
-    }
-
-    fn check_ports(&self) -> Result<()> {
-        let most = self.ports.len().max(self.directions.len());
-        let checked = crate::graph::check_size(most.max(self.nets.shapes.len()), 0);
-        checked.map_err(|error| self.tokens.error(error))
-    }
-
-    /// The start of a declaration, such as `output wire [3:0]`.
-    fn kind(&mut self) -> Result<(Option<Direction>, Shape)> {
-        let (mut direction, mut shape) = (None, Shape::default());
-        loop {
-            match self.tokens.token {
-                Token::Word("input") => direction = Some(Direction::Input),
-                Token::Word("output") => direction = Some(Direction::Output),
-                Token::Word("signed") => shape.is_signed = true,
-                Token::Word("wire" | "logic") => {}
-                Token::Word(word) if BEHAVIOURAL.contains(&word) => {
-                    return Err(self.tokens.behavioural(&quoted(word)));
-                }
-                _ => break,
-            }
-            self.tokens.advance()?;
-        }
-        if self.tokens.eat_mark("[")? {
-            let left = self.tokens.index()?;
-            self.tokens.expect(":")?;
-            shape.range = Some((left, self.tokens.index()?));
-            self.tokens.expect("]")?;
-        }
-        Ok((direction, shape))
-    }
-
-    fn declare(
-        &mut self,
-        name: &'a str,
-        direction: Option<Direction>,
-        shape: Shape,
-        line: usize,
-    ) -> Result<()> {
-        let mut differs = false;
-        if shape != Shape::default() {
-            let known = self.nets.shapes.entry(name).or_insert(shape);
-            known.is_signed |= shape.is_signed;
-            differs = known.range != shape.range;
-        }
-        if let Some(direction) = direction {
-            differs |= self.directions.entry(name).or_insert((direction, line)).0 != direction;
-        }
-        if differs {
-            return Err(self.fault(line, format!("{} is declared in two ways", quoted(name))));
-        }
-        self.check_ports()
-    }
-
     fn fault(&self, line: usize, cause: impl std::fmt::Display) -> Error {
         self.builder.source.error_at(line, cause)
     }
 
-    fn item(&mut self) -> Result<()> {
+    fn item(&mut self, pass: Pass) -> Result<()> {
         match self.tokens.token {
             Token::Mark(";") => return self.tokens.advance(),
-            Token::Word("input" | "output" | "wire" | "logic") => self.declarations()?,
+            Token::Word(word) if DECLARING.contains(&word) => self.declarations(pass)?,
+            Token::Word(word)
+                if pass == Pass::Declarations
+                    && (word == "assign" || PRIMITIVES.contains(&word)) =>
+            {
+                self.tokens.skip_to(&[])?
+            }
             Token::Word("assign") => self.assignments()?,
             Token::Word(kind) if PRIMITIVES.contains(&kind) => self.primitives(kind)?,
             Token::Word(word) if BEHAVIOURAL.contains(&word) => {
@@ -189,23 +117,6 @@ impl<'a> Module<'a, '_> {
         self.tokens.expect(";")
     }
 
-    fn declarations(&mut self) -> Result<()> {
-        let (direction, shape) = self.kind()?;
-        loop {
-            let (line, name) = (self.tokens.line, self.tokens.name("a net")?);
-            self.declare(name, direction, shape, line)?;
-            if self.tokens.token == Token::Mark("[") {
-                return Err(self.tokens.behavioural("an array"));
-            }
-            if self.tokens.token == Token::Mark("=") {
-                self.assign(&Expression::Net(name, None), line)?;
-            }
-            if !self.tokens.eat_mark(",")? {
-                return Ok(());
-            }
-        }
-    }
-
     fn assignments(&mut self) -> Result<()> {
         self.tokens.advance()?;
         self.skip_delay()?;
@@ -218,8 +129,8 @@ impl<'a> Module<'a, '_> {
         }
     }
 
-    /// Starts at the `=`.
-    fn assign(&mut self, side: &Expression, line: usize) -> Result<()> {
+    /// Starts at the `=`. Gives whether the value depends on some net.
+    fn assign(&mut self, side: &Expression, line: usize) -> Result<bool> {
         self.tokens.expect("=")?;
         let value = self.expression()?;
         let names = self.nets.driven(side).map_err(|it| self.fault(line, it))?;
@@ -227,8 +138,8 @@ impl<'a> Module<'a, '_> {
         for (name, bit) in names.iter().zip(bits.map_err(|it| self.fault(line, it))?) {
             self.gate(name, bit, line)?;
         }
-        self.nets.signals = Names::default();
-        Ok(())
+        let signals = std::mem::take(&mut self.nets.signals);
+        Ok(signals.len() > 0)
     }
 
     fn primitives(&mut self, kind: &str) -> Result<()> {
@@ -277,7 +188,7 @@ impl<'a> Module<'a, '_> {
         };
         let (mut names, mut operands) = (Vec::new(), Vec::new());
         for (at, terminal) in terminals.iter().enumerate() {
-            if self.nets.width(terminal) != 1 && !matches!(terminal, Expression::Number { .. }) {
+            if self.nets.width(terminal) != 1 && !matches!(terminal, Expression::Number(_)) {
                 return Err(Error::input(format!(
                     "each terminal of `{kind}` must be one bit"
                 )));
@@ -301,9 +212,7 @@ impl<'a> Module<'a, '_> {
             return Ok(());
         }
         if self.tokens.eat_mark("(")? {
-            while !matches!(self.tokens.token, Token::Mark(")" | ";") | Token::End) {
-                self.tokens.advance()?;
-            }
+            self.tokens.skip_to(&[")"])?;
             return self.tokens.expect(")");
         }
         self.tokens.index()?;
@@ -339,35 +248,5 @@ impl<'a> Module<'a, '_> {
         });
         let operands = signals.iter().map(|&signal| self.nets.signals.get(signal));
         self.builder.gate(name, operands, line, |_| Ok(function))
-    }
-
-    fn connect_ports(mut self) -> Result<()> {
-        for (name, line) in std::mem::take(&mut self.ports) {
-            let Some((direction, line)) = self.directions.remove(name) else {
-                let cause = "is listed twice, or is declared as neither input nor output";
-                return Err(self.fault(line, format!("the port {} {cause}", quoted(name))));
-            };
-            for bit in self
-                .nets
-                .names(name, None)
-                .map_err(|it| self.fault(line, it))?
-            {
-                match direction {
-                    Direction::Input => self.builder.input(&bit, line)?,
-                    Direction::Output => self.builder.output(&bit, line)?,
-                }
-            }
-        }
-        let unlisted = self
-            .directions
-            .iter()
-            .map(|(name, (_, line))| (*line, name));
-        match unlisted.min() {
-            Some((line, name)) => Err(self.fault(
-                line,
-                format!("{} is not among the module's ports", quoted(name)),
-            )),
-            None => Ok(()),
-        }
     }
 }

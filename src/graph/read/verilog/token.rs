@@ -33,6 +33,7 @@ pub(super) enum Token<'a> {
     End,
 }
 
+#[derive(Clone)]
 pub(super) struct Tokens<'a> {
     source: &'a Source,
     scanner: Scanner<'a>,
@@ -142,6 +143,26 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    /// How many bytes of the file come after the present token.
+    pub fn bytes_left(&self) -> usize {
+        self.scanner.rest().len()
+    }
+
+    /// Passes over tokens up to a `;`, or up to one of `marks` outside all brackets.
+    pub fn skip_to(&mut self, marks: &[&str]) -> Result<()> {
+        let mut depth = 0usize;
+        loop {
+            match self.token {
+                Token::End | Token::Mark(";") | Token::Word("endmodule") => return Ok(()),
+                Token::Mark(mark) if depth == 0 && marks.contains(&mark) => return Ok(()),
+                Token::Mark("(" | "{") => depth += 1,
+                Token::Mark(")" | "}") => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            self.advance()?;
+        }
+    }
+
     pub fn describe(&self) -> String {
         match self.token {
             Token::Word(text) | Token::Decimal(text) | Token::Mark(text) => quoted(text),
@@ -153,6 +174,10 @@ impl<'a> Tokens<'a> {
 
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
         self.source.error_at(self.line, cause)
+    }
+
+    pub fn note(&self, note: impl std::fmt::Display) {
+        self.source.note_at(self.line, note);
     }
 
     pub fn expected(&self, what: &str) -> Error {

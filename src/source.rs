@@ -240,11 +240,13 @@ impl Source {
 
     /// `offset` is a place in the decoded text.
     pub(crate) fn error_at_byte(&self, offset: usize, cause: impl Display) -> Error {
+        self.error_at(self.line_of(offset), cause)
+    }
+
+    /// The line of a place in the decoded text. It counts from the start each time.
+    pub(crate) fn line_of(&self, offset: usize) -> usize {
         let text = self.text().unwrap_or_default().as_bytes();
-        self.error_at(
-            1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count(),
-            cause,
-        )
+        1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count()
     }
 
     pub(crate) fn error_at(&self, line: usize, cause: impl Display) -> Error {

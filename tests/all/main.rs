@@ -17,6 +17,7 @@ mod forgeries;
 mod formats;
 mod generators;
 mod graphs;
+mod graphviz;
 mod heuristics;
 mod icarus;
 mod layers;

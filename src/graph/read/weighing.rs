@@ -57,13 +57,21 @@ impl<'a> Weighing<'a> {
         }
     }
 
+    fn is_same(&self, wanted: Option<&str>, attribute: &str) -> bool {
+        wanted.is_some_and(|name| {
+            name == attribute || self.ignores_case && name.eq_ignore_ascii_case(attribute)
+        })
+    }
+
+    /// Whether the attribute gives the sizes or the costs.
+    pub fn wants(&self, attribute: &str) -> bool {
+        self.wanted.iter().any(|&it| self.is_same(it, attribute))
+    }
+
     /// Takes one attribute of a node, and keeps it in `values` if it is wanted.
     pub fn read(&mut self, values: &mut Values, attribute: &str, text: &str) {
-        let is_named = |name: &str| {
-            name == attribute || self.ignores_case && name.eq_ignore_ascii_case(attribute)
-        };
         for (value, name) in values.0.iter_mut().zip(self.wanted) {
-            if name.is_some_and(is_named) {
+            if self.is_same(name, attribute) {
                 *value = Some(self.texts.len() as u32);
                 self.texts.push(text);
             }

@@ -1,41 +1,81 @@
 //! Graphviz DOT, after the grammar in "The DOT Language". Ports are skipped.
+//!
+//! A file that Graphviz refuses is refused too, or read with a warning if its graph is beyond doubt.
 
 mod attributes;
+mod drawn;
 mod token;
 
 use super::Direction;
-use super::scanner::Scanner;
-use super::weighing::{Values, Weighing};
-use crate::error::{Error, Result};
+use super::weighing::Weighing;
+use crate::error::Result;
 use crate::graph::mentions::Mentions;
 use crate::graph::{GraphBuilder, check_size};
 use crate::limits;
 use crate::source::Source;
-use attributes::{Attributes, Drawn, EdgeLook};
+use attributes::{Attributes, EdgeLook, NodeLook};
+use drawn::{Drawn, Edge};
 use hashbrown::HashMap;
 use std::borrow::Cow;
-use token::{Token, token};
+use std::ops::Range;
+use token::{Doubt, Token, Tokens};
+
+/// How new nodes and edges look unless they say otherwise.
+#[derive(Clone, Copy, Default)]
+struct Defaults {
+    node: NodeLook,
+    edge: EdgeLook,
+}
+
+impl Defaults {
+    fn or(self, outer: Self) -> Self {
+        Self {
+            node: self.node.or(outer.node),
+            edge: self.edge.or(outer.edge),
+        }
+    }
+}
+
+/// The graph, or a subgraph.
+#[derive(Clone, Copy, Default)]
+struct Scope {
+    /// The byte at which it was first opened.
+    id: usize,
+    /// Those that it has set itself. It takes the rest from its parent each time it is opened.
+    defaults: Defaults,
+}
+
+/// What a named subgraph keeps until it is opened again.
+struct Subgraph {
+    scope: Scope,
+    members: Vec<u32>,
+}
+
+/// What stands on one side of an arrow.
+enum End {
+    /// A part of `Parser::named`.
+    Nodes(Range<u32>),
+    /// One of `Parser::subgraphs`, which may still grow before the statement ends.
+    Subgraph(u32),
+}
 
 /// Nodes are known by the numbers of their mentions until the file ends.
 struct Parser<'a, 'w> {
-    scanner: Scanner<'a>,
-    token: Token<'a>,
+    tokens: Tokens<'a>,
     mentions: Mentions,
     drawn: Drawn,
-    /// How edges look unless they say otherwise. A subgraph's changes end with it.
-    default_look: EdgeLook,
-    /// Likewise the size and the cost of new nodes.
-    default_values: Values,
     weighing: Weighing<'w>,
-    edge_mark: char,
-    /// Each named subgraph's scope and nodes, by its parent's scope and its name. It keeps them
-    /// when it is opened again.
-    subgraphs: HashMap<(usize, Cow<'a, str>), (usize, Vec<u32>)>,
-    /// The innermost open subgraph, known by the byte at which it was first opened.
-    scope: usize,
-    /// The nodes that the open subgraphs have named, and after them the ends of the present
-    /// statement's edges.
+    /// The innermost that is open.
+    scope: Scope,
+    /// Its own, over those of the scopes around it.
+    defaults: Defaults,
+    subgraphs: Vec<Subgraph>,
+    /// Their places, by the id of their parent and their name.
+    subgraph_places: HashMap<(usize, Cow<'a, str>), usize>,
+    /// The nodes that the open subgraphs and the present statement have named.
     named: Vec<u32>,
+    /// Those of the statements that are open, with the innermost last.
+    ends: Vec<End>,
 }
 
 pub(super) fn read(
@@ -43,20 +83,35 @@ pub(super) fn read(
     direction: Direction,
     weighing: &mut Weighing,
 ) -> Result<GraphBuilder> {
-    let mut parser = Parser::new(source)?;
-    parser.weighing = std::mem::take(weighing);
-    parser.eat(Token::Keyword("strict"))?;
-    if parser.eat(Token::Keyword("graph"))? {
+    let mut tokens = Tokens::new(source)?;
+    let mut drawn = Drawn::default();
+    drawn.is_strict = tokens.eat(Token::Keyword("strict"))?;
+    drawn.is_undirected = tokens.eat(Token::Keyword("graph"))?;
+    if drawn.is_undirected {
         direction.undirected(source, "it is a `graph`, not a `digraph`")?;
-        parser.edge_mark = '-';
     } else {
-        parser.expect(Token::Keyword("digraph"))?;
+        tokens.expect(Token::Keyword("digraph"))?;
     }
-    parser.name()?;
+    tokens.name()?;
+    let mut parser = Parser {
+        tokens,
+        mentions: Mentions::default(),
+        drawn,
+        weighing: std::mem::take(weighing),
+        scope: Scope::default(),
+        defaults: Defaults::default(),
+        subgraphs: Vec::new(),
+        subgraph_places: HashMap::new(),
+        named: Vec::new(),
+        ends: Vec::new(),
+    };
     parser.block(0)?;
-    if parser.token != Token::End {
-        return Err(parser.expected("the end of the file after the graph"));
+    if parser.tokens.token != Token::End {
+        return Err(parser
+            .tokens
+            .expected("the end of the file after the graph"));
     }
+    parser.tokens.note_doubts();
     let (names, nodes, _) = parser
         .mentions
         .finish()
@@ -68,106 +123,35 @@ pub(super) fn read(
 }
 
 pub(super) fn looks_like(source: &Source) -> bool {
-    let opens = |mut parser: Parser| -> Result<bool> {
-        parser.eat(Token::Keyword("strict"))?;
+    let opens = |mut tokens: Tokens| -> Result<bool> {
+        tokens.eat(Token::Keyword("strict"))?;
         let is_graph =
-            parser.eat(Token::Keyword("graph"))? || parser.eat(Token::Keyword("digraph"))?;
-        Ok(is_graph && parser.name().is_ok() && parser.token == Token::Mark('{'))
+            tokens.eat(Token::Keyword("graph"))? || tokens.eat(Token::Keyword("digraph"))?;
+        Ok(is_graph && tokens.name().is_ok() && tokens.token == Token::Mark('{'))
     };
-    Parser::new(source).and_then(opens).unwrap_or(false)
+    Tokens::new(source).and_then(opens).unwrap_or(false)
 }
 
 impl<'a> Parser<'a, '_> {
-    fn new(source: &'a Source) -> Result<Self> {
-        let mut parser = Self {
-            scanner: Scanner::new(source)?,
-            token: Token::End,
-            mentions: Mentions::default(),
-            drawn: Drawn::default(),
-            default_look: EdgeLook::default(),
-            default_values: Values::default(),
-            weighing: Weighing::default(),
-            edge_mark: '>',
-            subgraphs: HashMap::new(),
-            scope: 0,
-            named: Vec::new(),
-        };
-        parser.advance().map(|()| parser)
-    }
-
-    #[inline(never)]
-    fn advance(&mut self) -> Result<()> {
-        token(&mut self.scanner).map(|next| self.token = next)
-    }
-
-    #[inline(always)]
-    fn eat(&mut self, token: Token) -> Result<bool> {
-        if self.token == token {
-            self.advance().map(|()| true)
-        } else {
-            Ok(false)
-        }
-    }
-
-    fn expected(&self, what: &str) -> Error {
-        self.scanner
-            .error(format!("expected {what}, found {}", self.token.describe()))
-    }
-
-    fn expect(&mut self, token: Token) -> Result<()> {
-        if self.eat(token.clone())? {
-            Ok(())
-        } else {
-            Err(self.expected(&token.describe()))
-        }
-    }
-
-    fn name(&mut self) -> Result<Option<Cow<'a, str>>> {
-        let mut whole: Option<Cow<str>> = None;
-        while let Token::Name(part) = &mut self.token {
-            let part = std::mem::take(part);
-            whole = Some(whole.unwrap_or_default() + part);
-            self.advance()?;
-            if !self.eat(Token::Mark('+'))? {
-                break;
-            }
-        }
-        Ok(whole)
-    }
-
-    fn required_name(&mut self, what: &str) -> Result<Cow<'a, str>> {
-        self.name()?.ok_or_else(|| self.expected(what))
-    }
-
     /// Reads `{ statements }`, and leaves the nodes that it names on `named` unless it is the whole
     /// graph.
     fn block(&mut self, depth: usize) -> Result<()> {
         if depth > limits::NESTING {
-            return Err(self.scanner.error(format!(
+            return Err(self.tokens.error(format!(
                 "subgraphs nest deeper than the limit of {}",
                 limits::NESTING
             )));
         }
-        self.expect(Token::Mark('{'))?;
-        while !self.eat(Token::Mark('}'))? {
-            match self.token {
-                Token::Mark(';') => self.advance()?,
+        self.tokens.expect(Token::Mark('{'))?;
+        while !self.tokens.eat(Token::Mark('}'))? {
+            match self.tokens.token {
+                Token::Mark(';') => self.tokens.doubt(Doubt::Stray, self.tokens.start(), ";"),
                 Token::Keyword(kind @ ("graph" | "node" | "edge")) => {
-                    self.advance()?;
-                    if self.token != Token::Mark('[') {
-                        return Err(
-                            self.expected("`[`; a node with a keyword's name needs double quotes")
-                        );
-                    }
-                    let attributes = self.attributes(kind == "node")?;
-                    match kind {
-                        "edge" => self.default_look = attributes.look(self.default_look),
-                        "graph" => self.drawn.is_partial |= attributes.is_partial,
-                        _ => self.set_defaults(attributes.values.or(self.default_values)),
-                    }
+                    self.default_statement(kind)?
                 }
                 _ => self.statement(depth)?,
             }
+            self.tokens.eat(Token::Mark(';'))?;
             if depth == 0 {
                 self.named.clear();
             }
@@ -175,132 +159,182 @@ impl<'a> Parser<'a, '_> {
         Ok(())
     }
 
-    fn set_defaults(&mut self, values: Values) {
-        if values != self.default_values {
-            self.default_values = values;
-            self.drawn.defaults.push((self.mentions.count(), values));
+    fn default_statement(&mut self, kind: &str) -> Result<()> {
+        self.tokens.advance()?;
+        if self.tokens.token != Token::Mark('[') {
+            let expected = "`[`; a node with a keyword's name needs double quotes";
+            return Err(self.tokens.expected(expected));
         }
-    }
-
-    fn statement(&mut self, depth: usize) -> Result<()> {
-        let (mut tails, mut is_head) = (0..0, false);
-        // The edges of this statement, which those of subgraphs within it interrupt.
-        let mut own_edges = Vec::new();
-        loop {
-            let first = self.named.len();
-            self.endpoint(depth, is_head)?;
-            let heads = first..self.named.len();
-            let edges = tails
-                .len()
-                .saturating_mul(heads.len())
-                .saturating_add(self.drawn.edges.len());
-            check_size(0, edges).map_err(|error| self.scanner.error(error))?;
-            let start = self.drawn.edges.len();
-            for &tail in &self.named[tails] {
-                for &head in &self.named[heads.clone()] {
-                    self.drawn.edges.push((tail, head, self.default_look));
-                }
-            }
-            match own_edges.last_mut() {
-                Some(std::ops::Range { end, .. }) if *end == start => *end = self.drawn.edges.len(),
-                _ => own_edges.push(start..self.drawn.edges.len()),
-            }
-            tails = heads;
-            if !self.eat(Token::Edge(self.edge_mark))? {
-                break;
-            }
-            is_head = true;
+        let attributes = self.attributes(kind == "node")?;
+        let mut changes = Defaults::default();
+        match kind {
+            "node" => changes.node = attributes.node,
+            "edge" => changes.edge = attributes.edge,
+            _ => self.drawn.is_partial |= attributes.is_partial,
         }
-        let attributes = self.attributes(!is_head)?;
-        if !is_head {
-            return self
-                .drawn
-                .describe(&self.named[tails], &attributes)
-                .map_err(|error| self.scanner.error(error));
-        }
-        for edge in own_edges.into_iter().flatten() {
-            self.drawn.edges[edge].2 = attributes.look(self.default_look);
-        }
+        self.scope.defaults = changes.or(self.scope.defaults);
+        self.set_defaults(changes.or(self.defaults));
         Ok(())
     }
 
-    /// A subgraph, a list of nodes, or a graph attribute `name = value`, which has no nodes.
-    fn endpoint(&mut self, depth: usize, is_head: bool) -> Result<()> {
-        if self.eat(Token::Keyword("subgraph"))? || self.token == Token::Mark('{') {
-            return self.subgraph(depth + 1, is_head);
+    fn set_defaults(&mut self, defaults: Defaults) {
+        if defaults.node != self.defaults.node {
+            self.drawn
+                .defaults
+                .push((self.mentions.count(), defaults.node));
         }
-        let first = self.named.len();
-        loop {
-            let name = self.required_name("a node, a subgraph or `}`")?;
-            if self.named.len() == first && self.eat(Token::Mark('='))? {
-                return self.required_name("a value").map(drop);
-            }
-            self.named.push(
-                self.mentions
-                    .push(&name, ())
-                    .map_err(|error| self.scanner.error(error))?,
-            );
-            while self.eat(Token::Mark(':'))? {
-                self.required_name("a port")?;
-            }
-            if !self.eat(Token::Mark(','))? {
-                return Ok(());
-            }
-        }
-    }
-
-    fn subgraph(&mut self, depth: usize, is_head: bool) -> Result<()> {
-        let (outer, first, here) = (self.scope, self.named.len(), self.scanner.token_start);
-        let key = self.name()?.map(|name| (outer, name));
-        let (scope, mut known) = key
-            .as_ref()
-            .and_then(|key| self.subgraphs.remove(key))
-            .unwrap_or((here, Vec::new()));
-        self.scope = scope;
-        let (outer_look, outer_values) = (self.default_look, self.default_values);
-        self.block(depth)?;
-        (self.scope, self.default_look) = (outer, outer_look);
-        self.set_defaults(outer_values);
-
-        let mut members = self.named.split_off(first);
-        let nodes = self
-            .mentions
-            .look_up()
-            .map_err(|error| self.scanner.error(error))?;
-        members.sort_unstable_by_key(|&mention| nodes[mention as usize]);
-        members.dedup_by_key(|mention| nodes[*mention as usize]);
-        if is_head || matches!(self.token, Token::Edge(_)) {
-            self.named.extend(&known);
-        }
-        self.named.extend(&members);
-        known.extend(members);
-        self.subgraphs.extend(key.map(|key| (key, (scope, known))));
-        Ok(())
+        self.defaults = defaults;
     }
 
     fn attributes(&mut self, are_of_nodes: bool) -> Result<Attributes<'a>> {
-        let mut attributes = Attributes::default();
-        while self.eat(Token::Mark('['))? {
-            while !self.eat(Token::Mark(']'))? {
-                if let Some(key) = self.name()? {
-                    if self.eat(Token::Mark('='))?
-                        && let Some(value) = self.name()?
-                    {
-                        if are_of_nodes {
-                            self.weighing.read(&mut attributes.values, &key, &value);
-                        }
-                        attributes.set(&key, value);
-                    }
-                } else if matches!(
-                    self.token,
-                    Token::Keyword(_) | Token::Mark('=' | ';' | ',' | '+')
-                ) {
-                    self.advance()?;
-                } else {
-                    return Err(self.expected("an attribute or `]`"));
-                }
+        Attributes::read(&mut self.tokens, are_of_nodes.then_some(&mut self.weighing))
+    }
+
+    /// Nodes, a subgraph, a chain of edges, or an attribute of the graph.
+    fn statement(&mut self, depth: usize) -> Result<()> {
+        let first_named = self.named.len();
+        let name = self.tokens.name()?;
+        if name.is_some() && self.tokens.eat(Token::Mark('='))? {
+            return self.tokens.required_name("a value").map(drop);
+        }
+        let is_subgraph = name.is_none();
+        let end = self.end(name, depth)?;
+        if self.tokens.token == self.arrow() {
+            return self.edges(end, depth);
+        }
+        let start = self.tokens.start();
+        let attributes = self.attributes(true)?;
+        if !is_subgraph {
+            let described = self.drawn.describe(&self.named[first_named..], &attributes);
+            return described.map_err(|error| self.tokens.error(error));
+        }
+        if attributes.matter {
+            let text = self.tokens.text_since(start);
+            self.tokens.doubt(Doubt::SubgraphAttributes, start, text);
+        }
+        Ok(())
+    }
+
+    fn arrow(&self) -> Token<'a> {
+        Token::Edge(if self.drawn.is_undirected { '-' } else { '>' })
+    }
+
+    /// Starts at the first arrow. As in Graphviz, the edges are made when the statement ends.
+    fn edges(&mut self, first: End, depth: usize) -> Result<()> {
+        let first_end = self.ends.len();
+        self.ends.push(first);
+        while self.tokens.eat(self.arrow())? {
+            let name = self.tokens.name()?;
+            let end = self.end(name, depth)?;
+            self.ends.push(end);
+            check_size(0, self.ends.len() - 1).map_err(|error| self.tokens.error(error))?;
+        }
+        let attributes = self.attributes(false)?;
+        let first_edge = self.drawn.edges.len();
+        for pair in self.ends[first_end..].windows(2) {
+            let [tails, heads] = [&pair[0], &pair[1]].map(|end| match end {
+                End::Nodes(part) => &self.named[part.start as usize..part.end as usize],
+                End::Subgraph(place) => &self.subgraphs[*place as usize].members[..],
+            });
+            let count = tails.len().saturating_mul(heads.len());
+            check_size(0, count.saturating_add(self.drawn.edges.len()))
+                .map_err(|error| self.tokens.error(error))?;
+            if heads.is_empty() {
+                continue;
+            }
+            for &tail in tails {
+                self.drawn.edges.extend(heads.iter().map(|&head| Edge {
+                    tail,
+                    head,
+                    own: attributes.edge,
+                    default: self.defaults.edge,
+                }));
             }
         }
-        Ok(attributes)
+        self.ends.truncate(first_end);
+        if let Some(key) = &attributes.key {
+            self.drawn.give_key(first_edge, key);
+        }
+        Ok(())
+    }
+
+    /// A list of nodes whose first `name` has been read, or without a name a subgraph.
+    fn end(&mut self, name: Option<Cow<str>>, depth: usize) -> Result<End> {
+        let Some(name) = name else {
+            return self.subgraph(depth + 1);
+        };
+        let first = self.named.len() as u32;
+        self.node(&name)?;
+        while self.tokens.eat(Token::Mark(','))? {
+            let name = self.tokens.required_name("a node")?;
+            self.node(&name)?;
+        }
+        Ok(End::Nodes(first..self.named.len() as u32))
+    }
+
+    fn node(&mut self, name: &str) -> Result<()> {
+        let mention = self.mentions.push(name, ());
+        self.named
+            .push(mention.map_err(|error| self.tokens.error(error))?);
+        // A port and a compass point.
+        let mut parts = 0;
+        while self.tokens.eat(Token::Mark(':'))? {
+            let start = self.tokens.start();
+            let part = self.tokens.required_name("a port")?;
+            parts += 1;
+            if parts > 2 {
+                self.tokens.doubt(Doubt::Stray, start, &format!(":{part}"));
+            }
+        }
+        Ok(())
+    }
+
+    fn subgraph(&mut self, depth: usize) -> Result<End> {
+        let mut scope = Scope {
+            id: self.tokens.start(),
+            defaults: Defaults::default(),
+        };
+        let mut place = None;
+        if self.tokens.eat(Token::Keyword("subgraph"))? {
+            place = self
+                .tokens
+                .name()?
+                .map(|name| self.subgraph_place(name, scope));
+        } else if self.tokens.token != Token::Mark('{') {
+            return Err(self.tokens.expected("a node, a subgraph or `}`"));
+        }
+        if let Some(place) = place {
+            scope = self.subgraphs[place].scope;
+        }
+        let first = self.named.len();
+        let outer_defaults = self.defaults;
+        self.set_defaults(scope.defaults.or(outer_defaults));
+        let outer_scope = std::mem::replace(&mut self.scope, scope);
+        self.block(depth)?;
+        let scope = std::mem::replace(&mut self.scope, outer_scope);
+        self.set_defaults(outer_defaults);
+
+        let mut members = self.named.split_off(first);
+        let nodes = self.mentions.look_up();
+        let nodes = nodes.map_err(|error| self.tokens.error(error))?;
+        members.sort_unstable_by_key(|&mention| nodes[mention as usize]);
+        members.dedup_by_key(|mention| nodes[*mention as usize]);
+        self.named.extend(&members);
+        let Some(place) = place else {
+            return Ok(End::Nodes(first as u32..self.named.len() as u32));
+        };
+        self.subgraphs[place].scope = scope;
+        self.subgraphs[place].members.extend(members);
+        Ok(End::Subgraph(place as u32))
+    }
+
+    /// The place of the present scope's subgraph of this name, which gets `scope` if it is new.
+    fn subgraph_place(&mut self, name: Cow<'a, str>, scope: Scope) -> usize {
+        let entry = self.subgraph_places.entry((self.scope.id, name));
+        *entry.or_insert_with(|| {
+            let members = Vec::new();
+            self.subgraphs.push(Subgraph { scope, members });
+            self.subgraphs.len() - 1
+        })
     }
 }

@@ -37,6 +37,7 @@ mod solve;
 mod start;
 mod study;
 mod support;
+mod tables;
 mod textbook;
 mod weights;
 mod workers;

@@ -122,7 +122,7 @@ fn refuse_row_numbers(source: &Source, top: &[Row], has_header: Option<bool>) ->
 
 /// Names that may be meant as one: `3.0` beside `3`, `Load` beside `load`, or one accent in its two
 /// Unicode forms.
-fn note_doubtful_names(source: &Source, names: &Names) {
+pub(super) fn note_doubtful_names(source: &Source, names: &Names) {
     let mut plain_forms = hashbrown::HashMap::new();
     for node in 0..names.len() {
         let name = names.get(node);

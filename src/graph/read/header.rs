@@ -30,7 +30,7 @@ const PARENT_TITLES: [&str; 11] = [
     "successor",
 ];
 /// How many rows of title may stand above a header.
-const TITLE_ROWS: usize = 4;
+pub(super) const TITLE_ROWS: usize = 4;
 /// How many rows are looked at to find the header, and to see how the rows below it are laid out.
 pub(super) const TOP_ROWS: usize = 20;
 
@@ -188,7 +188,7 @@ fn any_below(
 
 /// Whether a later edge has one of the row's names. Joining files repeats their header, so a copy
 /// does not count.
-fn recurs(source: &Source, row: &Row, columns: [usize; 2]) -> Result<bool> {
+pub(super) fn recurs(source: &Source, row: &Row, columns: [usize; 2]) -> Result<bool> {
     let names = columns.map(|column| row.field(column));
     let has_name = |other: &Row| {
         columns
@@ -201,7 +201,7 @@ fn recurs(source: &Source, row: &Row, columns: [usize; 2]) -> Result<bool> {
 }
 
 /// The child's and the parent's column, if the row names them.
-fn titled_columns(row: &Row) -> Option<[usize; 2]> {
+pub(super) fn titled_columns(row: &Row) -> Option<[usize; 2]> {
     let find = |titles: &[&str]| {
         row.fields().position(|field| {
             let title = field.to_lowercase().replace([' ', '_', '-'], "");

@@ -15,6 +15,7 @@ mod node_link;
 mod numbered;
 mod rows;
 mod scanner;
+mod table;
 mod typed;
 mod verilog;
 mod weighing;
@@ -55,6 +56,8 @@ named_enum! {
         Verilog = "verilog",
         /// A Bristol Fashion circuit.
         Bristol = "bristol",
+        /// A table with a row for each task, and a column for what it depends on.
+        Table = "table",
     }
 }
 
@@ -167,7 +170,14 @@ impl Graph {
             assumed: options.directed,
             is_reversed: options.reverse,
         };
-        match options.format.map_or_else(|| detect(source), Ok)? {
+        let format = match options.format.map_or_else(|| detect(source), Ok)? {
+            Format::Edges if options.format.is_none() && table::looks_like(source, options) => {
+                Format::Table
+            }
+            format => format,
+        };
+        match format {
+            Format::Table => plain(table::read(source, options, weighing)?),
             Format::Edges => plain(edges::read(source, options.header)?),
             Format::Dot => plain(dot::read(source, direction, weighing)?),
             Format::Gml => plain(gml::read(source, direction, weighing)?),
@@ -250,7 +260,8 @@ fn wiring<'a>(
         | Format::GraphMl
         | Format::KthList
         | Format::Dimacs
-        | Format::NodeLink => {
+        | Format::NodeLink
+        | Format::Table => {
             return Err(builder.source.error(format!(
                 "read as `{format}`, this has no gates; a netlist is `.bench`, AIGER, BLIF, \
                  structural Verilog or Bristol Fashion, and --format says which"

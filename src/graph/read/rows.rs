@@ -1,4 +1,4 @@
-//! The rows of an edge list. A spreadsheet's are cut by the `csv` crate, and all others by
+//! The rows of an edge list or a table. A spreadsheet's are cut by the `csv` crate, and all others by
 //! [`typed`].
 
 use super::typed;
@@ -68,12 +68,24 @@ pub(super) struct Rows<'a> {
     spreadsheet: Option<csv::Reader<&'a [u8]>>,
     /// Whether the last row had several fields, with no comma, semicolon or tab between them.
     follows_plain_row: bool,
+    /// Whether a row without the separator is one cell, and is not cut at other marks.
+    keeps_to_separator: bool,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(source: &'a Source) -> Result<Self> {
+        Self::parted_by(source, first_separator(source.text()?))
+    }
+
+    /// The rows of a table, whose header has shown the separator.
+    pub fn of_table(source: &'a Source, separator: Option<char>) -> Result<Self> {
+        let mut rows = Self::parted_by(source, separator)?;
+        rows.keeps_to_separator = true;
+        Ok(rows)
+    }
+
+    fn parted_by(source: &'a Source, separator: Option<char>) -> Result<Self> {
         let text = source.text()?;
-        let separator = first_separator(text);
         let spreadsheet = separator.map(|mark| {
             let mut builder = csv::ReaderBuilder::new();
             builder
@@ -91,6 +103,7 @@ impl<'a> Rows<'a> {
             separator,
             spreadsheet,
             follows_plain_row: false,
+            keeps_to_separator: false,
         })
     }
 
@@ -165,8 +178,9 @@ impl<'a> Rows<'a> {
 
     /// Keeps the cells that the crate has cut, unless the row has something that only people type.
     fn cut(&self, row: &mut Row) -> Result<(), String> {
+        let is_cut = row.cells.len() > 1 || self.keeps_to_separator;
         match self.separator {
-            Some(mark) if row.cells.len() > 1 && !typed::has_typed_marks(row.text, mark) => {
+            Some(mark) if is_cut && !typed::has_typed_marks(row.text, mark) => {
                 row.separator = Some(mark)
             }
             _ => row.separator = typed::cut(row.text, self.separator, &mut row.cells)?,

@@ -93,11 +93,36 @@ impl<'a> Weighing<'a> {
         }
     }
 
+    /// Takes one attribute of a node that several rows may describe, if they agree.
+    pub fn read_once(&mut self, node: usize, attribute: &str, text: &str) -> Result<()> {
+        let mut values = Values::default();
+        self.read(&mut values, attribute, text);
+        let known = self.nodes.get(node).copied().unwrap_or_default();
+        for measure in [Measure::Size, Measure::Cost] {
+            let at = measure as usize;
+            let Some(earlier) = values.0[at].and(known.0[at]) else {
+                continue;
+            };
+            let earlier = self.texts.get(earlier as usize);
+            if measure.parse(earlier).ok() != measure.parse(text).ok() {
+                let [attribute, earlier, text] = [attribute, earlier, text].map(quoted);
+                bail!("the task's {attribute} is both {earlier} and {text}");
+            }
+        }
+        self.give(node, values);
+        Ok(())
+    }
+
     /// Says how to use sizes that nothing asks for.
     pub fn hint(&self, source: &Source) {
         let size = self.seen.iter().find(|name| suggests_size(name));
         if let (Some(size), [None, None]) = (size, self.wanted) {
-            let mut flags = format!("--size {size}");
+            // A column's title often has a space.
+            let mut flags = if size.contains([' ', '(']) {
+                format!("--size '{size}'")
+            } else {
+                format!("--size {size}")
+            };
             if self.seen.iter().any(|name| name == "cost") {
                 flags += " --cost cost";
             }
@@ -143,7 +168,7 @@ impl<'a> Weighing<'a> {
             return String::new();
         }
         if self.seen.is_empty() {
-            return ", nor has any other; DOT, GML, GraphML and node-link JSON can give them"
+            return ", nor has any other; a table of tasks, DOT, GML, GraphML and node-link JSON can give them"
                 .into();
         }
         let seen = joined(self.seen.iter().map(|name| quoted(name)), ", ");

@@ -1,0 +1,231 @@
+//! A table with a row for each task. One column lists what the task depends on, and the others are
+//! its attributes.
+
+mod cells;
+mod titles;
+
+use super::ReadOptions;
+use super::edges::note_doubtful_names;
+use super::rows::{Row, Rows};
+use super::weighing::Weighing;
+use crate::error::{Error, Result, bail};
+use crate::graph::{GraphBuilder, Names, check_size};
+use crate::source::Source;
+use crate::text::{abridged, quoted};
+use titles::Titles;
+
+/// Asked of files that would otherwise be edge lists.
+pub(super) fn looks_like(source: &Source, options: &ReadOptions) -> bool {
+    let titled = with_number_title(source);
+    let source = titled.as_ref().unwrap_or(source);
+    let Ok(Some(titles)) = Titles::find(source) else {
+        return false;
+    };
+    // These two flags already make an edge list of `task,depends_on` lead the right way.
+    let is_turned_by_flags = options.header == Some(true)
+        && options.reverse
+        && !titles.lists_parents
+        && titles.lists == [1];
+    options.header != Some(false)
+        && !is_turned_by_flags
+        && titles.could_start_edges(source) == Ok(false)
+}
+
+/// A first column that is titled `#` would make a comment of the header.
+fn with_number_title(source: &Source) -> Option<Source> {
+    let rest = source.text().ok()?.strip_prefix('#')?;
+    let is_title = rest.starts_with([',', ';', '\t']);
+    is_title.then(|| source.rewritten(format!("id{rest}")))
+}
+
+pub(super) fn read(
+    source: &Source,
+    options: &ReadOptions,
+    weighing: &mut Weighing,
+) -> Result<GraphBuilder> {
+    let titled = with_number_title(source);
+    let source = titled.as_ref().unwrap_or(source);
+    let Some(titles) = Titles::find(source)? else {
+        return Err(source.error(
+            "a table of tasks starts with a header such as `task,bytes,depends_on`, and no row at \
+             the top has a title like `depends_on`, `needs` or `predecessors`",
+        ));
+    };
+    if options.reverse {
+        source
+            .note("the titles already say which way the edges go, and --reverse turns them round");
+    }
+    weighing.ignores_case = true;
+    let table = Table { source, titles };
+    let column = table.task_column()?;
+    if !table.titles.is_task_titled {
+        let title = quoted(table.titles.row.field(column));
+        let note = format!("this is read as a table's header, with the tasks under {title}");
+        source.note_at(
+            table.titles.row.line,
+            note + " (--format edges reads an edge list)",
+        );
+    }
+    table.graph(column, weighing)
+}
+
+struct Table<'a> {
+    source: &'a Source,
+    titles: Titles<'a>,
+}
+
+impl<'a> Table<'a> {
+    /// Goes through the rows below the header. An error gets its row's line.
+    fn for_each_row(&self, mut take: impl FnMut(&Row<'a>) -> Result<()>) -> Result<()> {
+        let header = &self.titles.row;
+        let mut rows = Rows::of_table(self.source, header.separator)?;
+        let mut row = Row::default();
+        while rows.read(&mut row)? {
+            // Joining files repeats their header.
+            if row.line > header.line && !row.is_copy_of(header) {
+                let taken = self.check_shape(&row).and_then(|()| take(&row));
+                taken.map_err(|error| self.source.error_at(row.line, error))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A cell in the wrong column would be taken for a size or a task.
+    fn check_shape(&self, row: &Row) -> Result<()> {
+        let header = &self.titles.row;
+        let is_untitled = |at: usize| header.field(at).is_empty() && !row.field(at).is_empty();
+        let is_aligned = header.separator == Some('\t') && (1..row.width()).any(is_untitled);
+        if row.width() > header.width() || is_aligned {
+            bail!(
+                "{} has a cell without a title; put a list, or a value that holds the separator, in \
+                 double quotes",
+                row.quoted()
+            );
+        }
+        // Spaces cannot show an empty cell, so only a list at the end may be left out.
+        let ends_in_list = self.titles.lists.contains(&(header.width() - 1));
+        let is_short = row.width() + usize::from(ends_in_list) < header.width();
+        if header.separator.is_none() && (is_short || row.separator.is_some()) {
+            bail!(
+                "{} does not fit the header; write `-` for an empty cell, and put a list in double \
+                 quotes",
+                row.quoted()
+            );
+        }
+        Ok(())
+    }
+
+    /// The names in one column, in the order of their rows.
+    fn names(&self, column: usize) -> Result<Names> {
+        let mut names = Names::default();
+        self.for_each_row(|row| match row.field(column) {
+            "" => Ok(()),
+            name => check_size(names.intern(name) + 1, 0),
+        })?;
+        Ok(names)
+    }
+
+    fn listed<'r>(&self, row: &'r Row, tasks: &Names) -> Vec<&'r str> {
+        let mut listed = Vec::new();
+        for &column in &self.titles.lists {
+            cells::list(row.field(column), tasks, &mut |name| listed.push(name));
+        }
+        listed
+    }
+
+    /// Of an `ID` and a `Name`, the one that the lists use.
+    fn task_column(&self) -> Result<usize> {
+        let candidates = &self.titles.tasks;
+        let mut best = candidates[0];
+        if candidates.len() == 1 {
+            return Ok(best);
+        }
+        let mut most_found = 0;
+        for &column in candidates {
+            let tasks = self.names(column)?;
+            let mut found = 0;
+            self.for_each_row(|row| {
+                let listed = self.listed(row, &tasks);
+                found += listed.iter().filter_map(|name| tasks.find(name)).count();
+                Ok(())
+            })?;
+            if found > most_found {
+                best = column;
+                most_found = found;
+            }
+        }
+        Ok(best)
+    }
+
+    fn graph(&self, column: usize, weighing: &mut Weighing) -> Result<GraphBuilder> {
+        // The rows' own names are kept apart, so that a cell means the same in every row.
+        let tasks = self.names(column)?;
+        let mut builder = GraphBuilder::on(tasks.clone());
+        self.for_each_row(|row| {
+            let Some(task) = tasks.find(row.field(column)) else {
+                let title = quoted(self.titles.row.field(column));
+                bail!("{} has nothing under {title}", row.quoted());
+            };
+            for name in self.listed(row, &tasks) {
+                let other = builder.node(name)?;
+                if self.titles.lists_parents {
+                    builder.link(task, other)?;
+                } else {
+                    builder.link(other, task)?;
+                }
+            }
+            self.read_attributes(row, column, task, weighing)
+        })?;
+        self.note_loose_ends(&builder, tasks.len());
+        note_doubtful_names(self.source, &builder.names);
+        Ok(builder)
+    }
+
+    fn read_attributes(
+        &self,
+        row: &Row,
+        task_column: usize,
+        task: usize,
+        weighing: &mut Weighing,
+    ) -> Result<()> {
+        let header = &self.titles.row;
+        for (column, (title, cell)) in header.fields().zip(row.fields()).enumerate() {
+            let names_tasks = column == task_column || self.titles.lists.contains(&column);
+            if names_tasks || title.is_empty() || cell.is_empty() {
+                continue;
+            }
+            let mut text = cell.into();
+            if weighing.wants(title) {
+                let fault = |cause| Error::input(format!("{} {cause}", quoted(cell)));
+                text = cells::plain_number(cell, header.separator).map_err(fault)?;
+            }
+            weighing.read_once(task, title, &text)?;
+        }
+        Ok(())
+    }
+
+    /// A slip in a name makes a node without a row, and a row of totals one without an edge.
+    fn note_loose_ends(&self, builder: &GraphBuilder, tasks: usize) {
+        const MOST_SHOWN: usize = 10;
+        let note = |what: &str, nodes: Vec<usize>| {
+            let names = Vec::from_iter(nodes.iter().map(|&it| quoted(builder.names.get(it))));
+            if !names.is_empty() {
+                self.source
+                    .note(format!("{what}: {}", abridged(&names, ", ", MOST_SHOWN)));
+            }
+        };
+        note(
+            "these are listed but have no row, and are read as tasks too",
+            Vec::from_iter(tasks..builder.names.len()),
+        );
+        let mut has_edge = vec![false; builder.names.len()];
+        for &(child, parent) in &builder.edges {
+            has_edge[child] = true;
+            has_edge[parent] = true;
+        }
+        note(
+            "these rows are read as tasks, though they need nothing and nothing needs them",
+            Vec::from_iter((0..tasks).filter(|&task| !has_edge[task])),
+        );
+    }
+}

@@ -32,32 +32,116 @@ pub fn edges(graph: &Graph) -> Value {
     json!(edges)
 }
 
+/// Whether the graph has all that a recorded row says of it.
+fn is_as_recorded(graph: &Graph, row: &Value) -> bool {
+    let found = [
+        ("edges", edges(graph)),
+        ("nodes", json!(graph.node_count())),
+        ("targets", json!(graph.targets().len())),
+        ("sizes", json(graph)["sizes"].take()),
+    ];
+    found
+        .iter()
+        .all(|(key, value)| row[key].is_null() || row[key] == *value)
+}
+
+/// The file's own name must not pass for the word that is wanted.
+fn nameless(name: &str, contents: impl Into<Vec<u8>>) -> Source {
+    Source::new(
+        format!("file.{}", name.rsplit('.').next().unwrap()),
+        contents,
+    )
+}
+
 #[test]
 fn recorded_files() {
     for row in cases("files") {
         let name = row["file"].as_str().unwrap();
         let contents = std::fs::read(format!("tests/cases/files/{name}")).unwrap();
-        // The file's own name must not pass for the word that is wanted.
-        let source = Source::new(
-            format!("file.{}", name.rsplit('.').next().unwrap()),
-            contents,
-        );
-        let (graph, said) = outcome(&source, &ReadOptions::default());
+        let (graph, said) = outcome(&nameless(name, contents), &ReadOptions::default());
         let said = said.replace("file.gexf", "");
         let says = |key: &str| row[key].as_str().map(|word| said.contains(word));
-        let is_right = graph.is_some_and(|graph| {
-            let found = [
-                ("edges", edges(&graph)),
-                ("nodes", json!(graph.node_count())),
-                ("targets", json!(graph.targets().len())),
-            ];
-            found
-                .iter()
-                .all(|(key, value)| row[key].is_null() || row[key] == *value)
-        });
+        let is_right = graph.is_some_and(|graph| is_as_recorded(&graph, &row));
         assert!(is_right || says("or_says") == Some(true), "{name}: {said}");
         assert_ne!(says("says"), Some(false), "{name}: {said}");
     }
+}
+
+/// Each is read rightly or refused. A warning beside a wrong graph does not do.
+#[test]
+fn files_that_were_once_misread() {
+    for row in cases("misread") {
+        let name = row["name"].as_str().unwrap();
+        let source = nameless(name, row["text"].as_str().unwrap());
+        if let Some(other) = row["same_as"].as_str() {
+            assert_same_function(&source, &nameless(name, other));
+            continue;
+        }
+        let mut options = ReadOptions::default();
+        match &row["flags"].as_array().unwrap()[..] {
+            [] => {}
+            [flag, size] if flag == "--size" => options.size = size.as_str().map(String::from),
+            flags => panic!("{flags:?}"),
+        }
+        let is_right = match outcome(&source, &options) {
+            (Some(graph), _) => is_as_recorded(&graph, &row),
+            (None, said) => row["or_says"]
+                .as_str()
+                .is_some_and(|word| said.contains(word)),
+        };
+        assert!(is_right, "{name}");
+    }
+}
+
+fn assert_same_function(one: &Source, other: &Source) {
+    let [one, other] = [one, other].map(|it| Netlist::read(it, &Default::default()).unwrap());
+    assert_eq!(one.input_names(), other.input_names());
+    for_seeds(500, |random| {
+        let ones = random.f64();
+        let input = Vec::from_iter(one.input_names().iter().map(|_| random.f64() < ones));
+        assert_eq!(one.evaluate(&input), other.evaluate(&input));
+    });
+}
+
+#[test]
+fn no_part_of_an_arrow_becomes_a_name_in_silence() {
+    let said = |text: &str| outcome(&Source::new("g.txt", text), &ReadOptions::default());
+    for text in [
+        "a --> b-\n",
+        "a--->b-\n",
+        "a -> b-;\n",
+        "\"a\" -> b- # c, d\n",
+    ] {
+        let (graph, said) = said(text);
+        assert_eq!((edges(&graph.unwrap()), &*said), (json!([["a", "b-"]]), ""));
+    }
+    assert_eq!(
+        edges(&said("i-- -> (1, 2)").0.unwrap()),
+        json!([["i--", "(1, 2)"]])
+    );
+    for text in [
+        "a <-> b",
+        "a -.-> b",
+        "a ->> b",
+        "a -->|x| b",
+        "1 -> 2 -> 3",
+        "1 <- 2",
+        "1 -- 2",
+        "1 → 2",
+    ] {
+        assert_refused(read_graph("g.txt", text), &["line 1", "arrows"]);
+    }
+    for text in [
+        "a -> b, c",
+        "a & b --> c",
+        "a -> b [label=x]",
+        "a -- x --> b",
+        "a -> b : x",
+    ] {
+        assert!(said(text).1.contains("one name"), "{text}");
+    }
+    assert!(said("link: compile\n").1.contains("task,depends_on"));
+    assert!(said("graph LR\nLR b\n").0.is_some());
 }
 
 #[test]
@@ -124,7 +208,10 @@ fn a_comma_among_rows_parted_by_spaces_gets_a_warning() {
 
 #[test]
 fn a_format_that_is_not_read_is_named() {
-    let files: [(&[u8], &str); 9] = [
+    let files: [(&[u8], &str); 12] = [
+        (b"graph TD;\n a-->b;\n", "Mermaid"),
+        (b"```mermaid\n%% c\nflowchart\n a[A] ==> b\n```", "Mermaid"),
+        (b"@startuml\na --> b\n@enduml\n", "PlantUML"),
         (b"*Vertices 2\n1 \"a\"\n2 \"b\"\n*Arcs\n1 2\n", "Pajek"),
         (b"\x1f\x8b\x08\x00", "gzip"),
         (b"PK\x03\x04\x14\x00", "Excel"),

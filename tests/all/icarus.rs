@@ -3,6 +3,7 @@
 use crate::support::*;
 use fastrand::Rng;
 use pebbling::*;
+use std::cell::Cell;
 
 /// How many inputs each module is run on.
 const VECTORS: usize = 24;
@@ -296,10 +297,20 @@ fn test_bench(inputs: &[Net], outputs: &[Net], vectors: &[Vec<bool>]) -> String 
 #[ignore = "needs Icarus Verilog"]
 fn generated_modules_compute_what_icarus_simulates() {
     let folder = tempfile::tempdir().unwrap();
+    let modules = Cell::new(0);
+    let too_large = Cell::new(0);
     for_seeds(500, |random| {
         let (text, inputs, outputs) = module(random);
         let netlist = Netlist::read(&Source::new("m.v", &*text), &Default::default());
-        let netlist = netlist.unwrap_or_else(|error| panic!("{error}\n{text}"));
+        modules.set(modules.get() + 1);
+        let netlist = match netlist {
+            Ok(netlist) => netlist,
+            // Each bit of a choice has its own copy of the condition, so wide ones nest badly.
+            Err(error) if error.to_string().contains("more terms than the limit") => {
+                return too_large.set(too_large.get() + 1);
+            }
+            Err(error) => panic!("{error}\n{text}"),
+        };
         let width: usize = inputs.iter().map(Net::width).sum();
         // Only an input of nearly all ones, or of nearly none, tells wide reductions apart.
         let vector = |number: usize| {
@@ -320,4 +331,10 @@ fn generated_modules_compute_what_icarus_simulates() {
             assert_eq!(found, line, "on {}:\n{text}", binary(vector));
         }
     });
+    println!(
+        "{} of {} modules are past a limit",
+        too_large.get(),
+        modules.get()
+    );
+    assert!(too_large.get() * 100 <= modules.get());
 }

@@ -11,9 +11,11 @@ use crate::text::quoted;
 use unicode_normalization::UnicodeNormalization;
 
 pub(super) fn read(source: &Source, has_header: Option<bool>) -> Result<GraphBuilder> {
+    foreign::refuse_mermaid(source)?;
     foreign::refuse_matrix(source)?;
     let top = Rows::new(source)?.take(TOP_ROWS)?;
     refuse_row_numbers(source, &top, has_header)?;
+    note_colons(source, &top);
     let header = header::find(source, &top, has_header)?;
     let columns = header.as_ref().map_or([0, 1], |header| header.columns);
     let table_width = table_width(header.as_ref(), &top);
@@ -84,6 +86,13 @@ fn check_edge(row: &Row, [child, parent]: [&str; 2], has_header: bool) -> Result
         return Err(format!("expected `child parent`, found {}", row.quoted()));
     }
     let extra = row.field(2);
+    // Otherwise the last number of `1 <- 2` would pass for a weight.
+    if row.separator.is_none() && !extra.is_empty() && is_arrow(parent) {
+        return Err(format!(
+            "of the arrows only `->` and `-->` are read, and not {}",
+            quoted(parent)
+        ));
+    }
     if has_header
         || row.width() == 2
         || extra.starts_with('{')
@@ -96,6 +105,22 @@ fn check_edge(row: &Row, [child, parent]: [&str; 2], has_header: bool) -> Result
         "expected `child parent` and at most a weight, found {}; {hint}",
         row.quoted()
     ))
+}
+
+fn is_arrow(field: &str) -> bool {
+    field
+        .chars()
+        .all(|c| "-=<>~.:".contains(c) || ('←'..='⇿').contains(&c) || ('⟵'..='⟿').contains(&c))
+}
+
+/// In a Makefile's `link: compile`, the edge leads from right to left.
+fn note_colons(source: &Source, top: &[Row]) {
+    if !top.is_empty() && top.iter().all(|row| row.field(0).ends_with(':')) {
+        source.note(
+            "each `:` is read as part of a child's name; for what each task needs, write a table \
+             with the header `task,depends_on`",
+        );
+    }
 }
 
 /// pandas numbers its rows from 0 even when it writes no header, and then nothing says which

@@ -2,9 +2,10 @@
 
 use super::rows::{Row, Rows};
 use crate::error::{Error, Result};
-use crate::source::Source;
+use crate::source::{Source, lines};
 
 const CONVERT: &str = "save it as GraphML or as an edge list";
+const REWRITE: &str = "write it as DOT, or as a list with one `a --> b` on each line";
 const SYNTHESISE: &str = "have Yosys or ABC write it as BLIF";
 
 /// A better refusal than the reader's, for a file that it could not read.
@@ -26,6 +27,7 @@ pub(super) fn refusal(source: &Source) -> Option<Error> {
         _ if start.contains("<gexf") => ("GEXF", CONVERT),
         _ if has_line("*vertices") => ("a Pajek network", CONVERT),
         _ if has_line("%%matrixmarket") => ("a Matrix Market file", CONVERT),
+        _ if has_line("@startuml") => ("a PlantUML diagram", REWRITE),
         _ if has_line("leda.graph") => ("a LEDA graph", CONVERT),
         _ if has_line("inorder =") => ("a list of equations", SYNTHESISE),
         "adjlist" => ("an adjacency list", CONVERT),
@@ -38,6 +40,23 @@ pub(super) fn refusal(source: &Source) -> Option<Error> {
 
 fn refuse(source: &Source, format: &str, remedy: &str) -> Error {
     source.error(format!("this is {format}, which is not read; {remedy}"))
+}
+
+/// Its first line and its arrows could pass for edges, so it is looked for before the file is read.
+pub(super) fn refuse_mermaid(source: &Source) -> Result<()> {
+    // A fence, a comment or settings may stand above the line that opens it.
+    const LINES_SEARCHED: usize = 20;
+    let opens = |line: &str| {
+        let mut words = line.split([' ', '\t', ';']).filter(|word| !word.is_empty());
+        matches!(words.next(), Some("flowchart" | "graph"))
+            && matches!(words.next(), None | Some("TB" | "TD" | "BT" | "LR" | "RL"))
+    };
+    let text = source.text()?;
+    let has_link = || ["--", "==>", "-.-"].iter().any(|link| text.contains(link));
+    if lines(text).take(LINES_SEARCHED).any(opens) && has_link() {
+        return Err(refuse(source, "a Mermaid flowchart", REWRITE));
+    }
+    Ok(())
 }
 
 /// A matrix with titles could pass for an edge list with more columns, so it is looked for before

@@ -190,6 +190,11 @@ impl<'a> Rows<'a> {
                 .into_iter()
                 .for_each(|doubt| self.source.note(doubt));
         }
+        if row.separator.is_none()
+            && let Some(doubt) = typed::doubt_about_arrow(row.text)
+        {
+            self.source.note(doubt);
+        }
         row.width = row.cells.len();
         while row.width > 0 && row.field(row.width - 1).is_empty() {
             row.width -= 1;

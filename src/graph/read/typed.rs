@@ -65,13 +65,12 @@ pub(super) fn cut(
         return Ok(None);
     }
     let names = &text[..names_end(text, false)];
-    let is_used = |mark: &str| !places(names, |rest| rest.starts_with(mark)).is_empty();
     let usual = usual.map(String::from);
     let mark = usual
         .as_deref()
         .into_iter()
         .chain([ARROW, ";", "\t", ","])
-        .find(|mark| is_used(mark));
+        .find(|mark| has_bare(names, mark));
     let separator = mark
         .filter(|&mark| mark != ARROW)
         .and_then(|mark| mark.chars().next());
@@ -87,6 +86,13 @@ pub(super) fn cut(
             rest.starts_with(mark)
         })
     });
+    if mark == Some(ARROW) {
+        for end in ends_of_arrow(names, &cuts)? {
+            cells.push_field(&unquote(end));
+        }
+        cells.extend(rest.starts_with('{').then_some(rest));
+        return Ok(None);
+    }
     let mut start = 0;
     for end in cuts.into_iter().chain([names.len()]) {
         let field = names[start..end].trim();
@@ -103,6 +109,34 @@ pub(super) fn cut(
         cells.push_field(rest);
     }
     Ok(separator)
+}
+
+/// The two sides of `a -> b`, `a --> b` or `a -> b;`, still in any quotes. `cuts` has the arrows.
+fn ends_of_arrow<'a>(text: &'a str, cuts: &[usize]) -> Result<[&'a str; 2], String> {
+    let &[at] = cuts else {
+        return Err("the row has several arrows; write each edge on a line of its own".to_owned());
+    };
+    let child = text[..at].trim_end_matches('-');
+    let parent = &text[at + ARROW.len()..];
+    let has_label = parent.strip_prefix('|').is_some_and(|it| it.contains('|'));
+    if child.ends_with('<') || child.ends_with("-.") || parent.starts_with('>') || has_label {
+        return Err("of the arrows only `->` and `-->` are read, without a label".to_owned());
+    }
+    Ok([child.trim(), parent.trim().trim_end_matches(';').trim_end()])
+}
+
+/// Languages for diagrams put lists, labels and attributes beside an arrow.
+pub(super) fn doubt_about_arrow(text: &str) -> Option<&'static str> {
+    const MARKS: [&str; 5] = [",", " & ", ": ", " -- ", " ["];
+    if !text.contains('>') || !MARKS.iter().any(|mark| text.contains(mark)) {
+        return None;
+    }
+    let names = &text[..names_end(text, false)];
+    let has_mark = MARKS.into_iter().any(|mark| has_bare(names, mark));
+    (has_mark && has_bare(names, ARROW)).then_some(
+        "all that stands on one side of `->` is read as one name, even a list or a label; put a name \
+         that looks like those in double quotes",
+    )
 }
 
 /// Where a comment starts, or what networkx writes after an edge, such as `{'weight': 2}`.
@@ -139,6 +173,10 @@ fn cuts_bracket(text: &str, separator: char) -> bool {
         return false;
     };
     separator == ',' && inside[mark..].starts_with(',') && inside[mark..].contains(')')
+}
+
+fn has_bare(text: &str, mark: &str) -> bool {
+    !places(text, |rest| rest.starts_with(mark)).is_empty()
 }
 
 /// The places outside quotes and brackets at which `is_cut` accepts the rest of the text.

@@ -111,9 +111,8 @@ impl Writer<'_> {
         } else {
             String::new()
         };
-        // Icarus takes the first bit of a short number such as `'shF` for its sign. The standard
-        // does not.
-        let needs_zero = !is_sized && !sign.is_empty() && value < 1 << 31;
+        // Icarus always widens a number such as `'shF` by its first bit. The standard does not.
+        let needs_zero = !is_sized && !sign.is_empty();
         let zero = if needs_zero || self.random.u8(..4) == 0 {
             "0"
         } else {

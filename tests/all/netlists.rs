@@ -122,7 +122,7 @@ fn verilog_expressions_have_the_standards_precedence_and_widths() {
     }
 }
 
-/// The values are those of Icarus Verilog, but for `'shF`, where it departs from the standard.
+/// The values are those of Icarus Verilog, but where a note says that it departs from the standard.
 #[test]
 fn verilog_numbers_and_signs_are_widened_as_the_whole_expression_says() {
     for (expression, value, note) in [
@@ -131,8 +131,9 @@ fn verilog_numbers_and_signs_are_widened_as_the_whole_expression_says() {
         ("&'h0FFFFFFFF", 0, "all its 36 bits"),
         ("'hFF00000000 >> 4'd10", 0x3fc0_0000, "all its 40 bits"),
         ("&'hFFFFFFFF", 1, ""),
-        ("'sh80000000", 0xffff_8000_0000, ""),
-        ("'shF", 15, "is positive"),
+        ("'sh80000000", 0xffff_8000_0000, "repeats its first bit"),
+        ("'sh80000000 | 1'b0", 0x8000_0000, "repeats its first bit"),
+        ("'shF", 15, "repeats its first bit"),
         ("~0", 0xffff_ffff_ffff, ""),
         ("s", 0xffff_ffff_fffa, ""),
         ("s | 0", 0xffff_ffff_fffa, ""),

@@ -80,9 +80,10 @@ impl Number {
             ));
         }
         let starts_with_one = radix != 10 && value.bits() as usize == written_bits;
-        if size.is_none() && is_signed && starts_with_one && written_bits < width {
+        if size.is_none() && is_signed && starts_with_one {
             place.note(format!(
-                "{} has no size and is positive, though Icarus Verilog takes its first bit for a sign",
+                "{} has no size and is widened as the standard says, though Icarus Verilog always \
+                 repeats its first bit",
                 place.describe()
             ));
         }

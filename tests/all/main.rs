@@ -11,6 +11,7 @@ mod dags;
 mod damaged;
 #[cfg(unix)]
 mod docs;
+mod dot;
 mod evaluate;
 mod files;
 mod forgeries;

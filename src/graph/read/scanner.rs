@@ -6,7 +6,7 @@ use crate::text::quoted;
 
 #[derive(Clone)]
 pub(super) struct Scanner<'a> {
-    source: &'a Source,
+    pub source: &'a Source,
     text: &'a str,
     at: usize,
     /// Where the present token starts, which is the place that errors name.

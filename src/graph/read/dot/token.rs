@@ -53,7 +53,6 @@ impl Doubt {
 }
 
 pub(super) struct Tokens<'a> {
-    source: &'a Source,
     scanner: Scanner<'a>,
     pub token: Token<'a>,
     /// The first of each kind, with its place and its text.
@@ -63,7 +62,6 @@ pub(super) struct Tokens<'a> {
 impl<'a> Tokens<'a> {
     pub fn new(source: &'a Source) -> Result<Self> {
         let mut tokens = Self {
-            source,
             scanner: Scanner::new(source)?,
             token: Token::End,
             doubts: Vec::new(),
@@ -91,7 +89,7 @@ impl<'a> Tokens<'a> {
 
     /// The text from a byte up to the present token.
     pub fn text_since(&self, start: usize) -> &'a str {
-        self.source.text().unwrap_or_default()[start..self.start()].trim_end()
+        self.scanner.source.text().unwrap_or_default()[start..self.start()].trim_end()
     }
 
     #[inline(always)]
@@ -142,8 +140,9 @@ impl<'a> Tokens<'a> {
     /// They wait until the file is read, since it may turn out to be no DOT.
     pub fn note_doubts(&self) {
         for (doubt, at, text) in &self.doubts {
-            self.source
-                .note_at(self.source.line_of(*at), doubt.explain(text));
+            self.scanner
+                .source
+                .note_at(self.scanner.source.line_of(*at), doubt.explain(text));
         }
     }
 
@@ -152,7 +151,7 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn error_at(&self, byte: usize, cause: impl std::fmt::Display) -> Error {
-        self.source.error_at_byte(byte, cause)
+        self.scanner.source.error_at_byte(byte, cause)
     }
 
     pub fn expected(&self, what: &str) -> Error {

@@ -35,7 +35,6 @@ pub(super) enum Token<'a> {
 
 #[derive(Clone)]
 pub(super) struct Tokens<'a> {
-    source: &'a Source,
     scanner: Scanner<'a>,
     pub token: Token<'a>,
     /// The line of the present token.
@@ -49,7 +48,6 @@ fn is_word(c: char) -> bool {
 impl<'a> Tokens<'a> {
     pub fn new(source: &'a Source) -> Result<Self> {
         let mut tokens = Self {
-            source,
             scanner: Scanner::new(source)?,
             token: Token::End,
             line: 1,
@@ -173,11 +171,11 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
-        self.source.error_at(self.line, cause)
+        self.scanner.source.error_at(self.line, cause)
     }
 
     pub fn note(&self, note: impl std::fmt::Display) {
-        self.source.note_at(self.line, note);
+        self.scanner.source.note_at(self.line, note);
     }
 
     pub fn expected(&self, what: &str) -> Error {

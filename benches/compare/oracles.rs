@@ -22,7 +22,7 @@ pub fn records(data: &Path) {
         "Toffolis within half",
         "fewest qubits (Toffolis)",
     ]);
-    let mut ratios = [const { Vec::new() }; 3];
+    let mut ratios = [const { Vec::new() }; 4];
     for (name, record) in records.as_object().unwrap() {
         let file = data.join(format!("xag/{name}.v"));
         let run = |flags: String| counts(&file, &format!("--time-limit 10 {flags}")).0;
@@ -32,6 +32,7 @@ pub fn records(data: &Path) {
         let fewest = run(String::new());
         ratios[0].push(within[2] / cnots);
         ratios[2].push(fewest[0] / qubits);
+        ratios[3].push(fewest[1] / toffolis);
         let mut half = String::new();
         if record["prototype_half"].is_object() {
             let found = run(format!("--qubits {}", (qubits / 2.0).floor()))[1];
@@ -42,9 +43,9 @@ pub fn records(data: &Path) {
         let fewest = format!("{} ({})", fewest[0], fewest[1]);
         println!("| {name} | {qubits}, {toffolis}, {cnots} | {within} | {half} | {fewest} |");
     }
-    let [cnots, toffolis, qubits] = ratios.map(|ratios| geometric_mean(&ratios));
+    let [cnots, toffolis, qubits, price] = ratios.map(|ratios| geometric_mean(&ratios));
     println!(
-        "\nOver tweedledum, as geometric means: CNOTs within its qubits {cnots:.3}, Toffolis within half {toffolis:.3}, fewest qubits {qubits:.3}"
+        "\nOver tweedledum, as geometric means: CNOTs within its qubits {cnots:.3}, Toffolis within half {toffolis:.3}, fewest qubits {qubits:.3}, and Toffolis at those {price:.3}"
     );
 
     heading(&["AES-128", "qubits", "Toffolis", "CNOTs", "run"]);

@@ -109,6 +109,13 @@ impl Budget {
         self
     }
 
+    /// As [`memory_limit`](Self::memory_limit), but leaves room within `bytes` for the process
+    /// itself, and for what the allocator keeps of the memory that growing tables give back.
+    pub fn process_memory_limit(self, bytes: usize) -> Self {
+        const PROCESS_BYTES: usize = 8 << 20;
+        self.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 4 * 3)
+    }
+
     /// Uses at most this many threads.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads.clamp(1, limits::THREADS);
@@ -186,6 +193,19 @@ impl Budget {
             self.remaining()
                 .map_or(length, |remaining| remaining.min(length)),
         )
+    }
+
+    /// This budget, ending `reserve` earlier.
+    pub(crate) fn sparing(&self, reserve: Duration) -> Self {
+        self.remaining().map_or_else(
+            || self.clone(),
+            |remaining| self.slice(remaining.saturating_sub(reserve)),
+        )
+    }
+
+    /// Fails unless there is time for a step that takes `length` and cannot be cut short.
+    pub(crate) fn admit(&self, length: Duration) -> Result<(), Stop> {
+        self.sparing(length).check()
     }
 
     /// This budget, which runs out of time once `effort` has been [spent](Self::spend). A unit is

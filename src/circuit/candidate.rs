@@ -1,27 +1,17 @@
 //! One folding of a netlist, with the best pebbling of it so far.
 
-use super::network::{Folding, Network};
+use super::network::Network;
 use super::options::CircuitOptions;
-use super::rewrite::rewrite;
-use super::xag::Xag;
-use crate::budget::Budget;
-use crate::error::{Error, ErrorKind, Result};
+use super::parity::Quadratic;
+use super::room::{Room, book};
+use crate::budget::{Budget, Claim, Stop};
+use crate::error::{Error, Result};
 use crate::game::{Game, Move, Pebbles, Rules, Strategy};
-use crate::graph::{Graph, Netlist};
+use crate::graph::Graph;
 use crate::limits;
 use crate::solve::{SolveOptions, solve_nearest};
+use std::time::{Duration, Instant};
 
-const ANY: usize = usize::MAX;
-/// From folding everything to folding almost nothing. No one of them suits all netlists. The second
-/// stores the ANDs as they are, so that more terms cancel in the parities.
-pub(super) const FOLDINGS: [Folding; 6] = [
-    folding(ANY, ANY, ANY, ANY),
-    folding(ANY, ANY, ANY, 0),
-    folding(ANY, 8, 24, ANY),
-    folding(8, 3, 16, 4),
-    folding(4, 2, 12, 2),
-    folding(2, 1, 8, 1),
-];
 /// The default cap on moves.
 const MOVES_PER_NODE: usize = 16;
 const LEAST_MOVES: usize = 100_000;
@@ -29,15 +19,11 @@ const LEAST_MOVES: usize = 100_000;
 const USUAL_GATES: usize = 1 << 22;
 /// On so few nodes the exact search is quick. On more, its lower bounds would be of no use here.
 const SEARCHED_NODES: usize = 20;
-
-const fn folding(alone: usize, shared: usize, shared_terms: usize, products: usize) -> Folding {
-    Folding {
-        alone,
-        shared,
-        shared_terms,
-        products,
-    }
-}
+/// What a network's graph takes. The solver has a copy of its own.
+const BYTES_PER_NODE: usize = 80;
+const BYTES_PER_EDGE: usize = 16;
+/// The solver copies a strategy so many times while it takes it in as a start.
+const START_COPIES: usize = 3;
 
 /// What a circuit takes. The CNOTs are counted before any cancel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +31,12 @@ pub(super) struct Tally {
     pub qubits: usize,
     pub toffolis: usize,
     pub cnots: usize,
+}
+
+impl Tally {
+    pub fn gates(self) -> usize {
+        self.toffolis + self.cnots
+    }
 }
 
 pub(super) struct Candidate {
@@ -56,39 +48,18 @@ pub(super) struct Candidate {
     /// What computing each node once takes, which no pebbling beats.
     pub least_toffolis: usize,
     most_moves: usize,
+    /// About the gates of a pebbling with that many moves.
+    pub most_gates: usize,
+    /// The limit that lowered the cap on moves.
+    capped_by: Option<Stop>,
+    /// How long the first pebbling took for each move. Every run of the solver takes that, however
+    /// short its time is.
+    time_per_move: Duration,
+    _network_memory: Claim,
+    strategy_memory: Claim,
 }
 
-/// The distinct foldings that are within the limits, each with a first pebbling.
-pub(super) fn candidates(
-    netlist: &Netlist,
-    options: &CircuitOptions,
-    budget: &Budget,
-) -> Result<Vec<Candidate>> {
-    let xag = rewrite(&Xag::of(netlist)?);
-    let (mut all, mut fault): (Vec<Candidate>, _) = (Vec::new(), None);
-    for folding in FOLDINGS {
-        if !all.is_empty() && budget.check().is_err() {
-            break;
-        }
-        let Some(network) = Network::new(&xag, folding, options.xor_outputs) else {
-            continue;
-        };
-        if all.iter().any(|earlier| earlier.network == network) {
-            continue;
-        }
-        match Candidate::new(network, options, budget) {
-            Ok(candidate) => all.push(candidate),
-            Err(error) if error.kind() == ErrorKind::Input => fault = Some(error),
-            Err(error) => return Err(error),
-        }
-    }
-    if all.is_empty() {
-        return Err(fault.unwrap_or_else(too_many_gates));
-    }
-    Ok(all)
-}
-
-fn too_many_gates() -> Error {
+pub(super) fn too_many_gates() -> Error {
     Error::input(format!(
         "the circuit would have more gates than the limit of {}",
         limits::GATES
@@ -96,33 +67,66 @@ fn too_many_gates() -> Error {
 }
 
 impl Candidate {
-    fn new(network: Network, options: &CircuitOptions, budget: &Budget) -> Result<Self> {
+    /// The network with the pebbling that computes each node once.
+    pub fn new(
+        network: Network,
+        options: &CircuitOptions,
+        room: Room,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let nodes = network.nodes.len();
+        let graph_bytes = BYTES_PER_NODE * nodes + BYTES_PER_EDGE * network.edges();
+        let network_bytes: usize = network.nodes.iter().map(Quadratic::bytes).sum();
         let mut candidate = Self {
+            _network_memory: book(network_bytes + graph_bytes, budget)?,
+            strategy_memory: book(2 * nodes * size_of::<Move>() + graph_bytes, budget)?,
             graph: network.graph()?,
             tally: Tally {
                 qubits: network.qubits(0),
                 ..Tally::default()
             },
             most_moves: options.max_moves.unwrap_or(limits::MOVES),
+            most_gates: 0,
+            capped_by: None,
+            time_per_move: Duration::ZERO,
             network,
             strategy: None,
             least_toffolis: 0,
         };
         // With a pebble for each node, the solver's first strategy is the cheapest.
-        let roomy = candidate.network.qubits(candidate.network.nodes.len());
-        candidate.improve(Some(roomy), 0, 0, budget)?;
-        let Tally {
-            toffolis, cnots, ..
-        } = candidate.tally;
-        let (moves, gates) = (candidate.moves().len(), toffolis + cnots + 1);
+        let started = Instant::now();
+        candidate.pebble(Some(candidate.network.qubits(nodes)), 0, 0, budget)?;
+        candidate.time_per_move = started.elapsed() / candidate.moves().len().max(1) as u32;
+        candidate.least_toffolis = candidate.tally.toffolis;
+        candidate.cap_moves(options, room);
+        Ok(candidate)
+    }
+
+    /// Takes later moves to come to as many gates each as those of the first pebbling.
+    fn cap_moves(&mut self, options: &CircuitOptions, room: Room) {
+        let moves = self.moves().len();
+        let gates = self.tally.gates() + 1;
         let moves_within = |most_gates: usize| most_gates.saturating_mul(moves) / gates;
-        let usual = LEAST_MOVES.max(MOVES_PER_NODE * candidate.network.nodes.len());
+        let usual = LEAST_MOVES.max(MOVES_PER_NODE * self.network.nodes.len());
         let wanted = options
             .max_moves
             .unwrap_or(usual.min(moves_within(USUAL_GATES)));
-        candidate.most_moves = wanted.min(moves_within(limits::GATES)).max(moves);
-        candidate.least_toffolis = toffolis;
-        Ok(candidate)
+        self.most_moves = wanted.min(moves_within(room.gates)).max(moves);
+        self.most_gates = self.most_moves.saturating_mul(gates) / moves.max(1);
+        self.capped_by = room.limit.filter(|_| self.most_moves < wanted);
+    }
+
+    /// The limit that lowered the cap on moves, if the pebbling has come near that cap.
+    pub fn held_back_by(&self) -> Option<Stop> {
+        let is_near = 2 * self.moves().len() > self.most_moves;
+        self.capped_by.filter(|_| is_near)
+    }
+
+    /// Fails unless the solver can take in the pebbling so far and hand one back.
+    pub fn admit(&self, budget: &Budget) -> Result<(), Stop> {
+        let bytes = START_COPIES * size_of_val(self.moves());
+        budget.claim().resize(bytes)?;
+        budget.admit(self.time_per_move * (START_COPIES * self.moves().len()) as u32)
     }
 
     pub fn moves(&self) -> &[Move] {
@@ -156,6 +160,27 @@ impl Candidate {
         skipped_rounds: u32,
         budget: &Budget,
     ) -> Result<()> {
+        let is_short = |it: &Self| qubits.is_some_and(|most| it.tally.qubits > most);
+        self.pebble(qubits, seed, skipped_rounds, budget)?;
+        // The solver gives up on pebbles that it proves too few, however far its best is from them.
+        // The user is told how many are enough, so the fewest are sought instead.
+        if is_short(self) && self.admit(budget).is_ok() {
+            self.pebble(None, seed, skipped_rounds, budget)?;
+            if !is_short(self) && self.admit(budget).is_ok() {
+                self.pebble(qubits, seed, skipped_rounds, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// One run of the solver.
+    fn pebble(
+        &mut self,
+        qubits: Option<usize>,
+        seed: u64,
+        skipped_rounds: u32,
+        budget: &Budget,
+    ) -> Result<()> {
         let Some(graph) = &self.graph else {
             return Ok(());
         };
@@ -172,7 +197,12 @@ impl Candidate {
             tally.toffolis += self.network.nodes[step.node].products.len();
             tally.cnots += self.network.nodes[step.node].cnots();
         }
-        if tally.toffolis + tally.cnots <= limits::GATES {
+        // The solver kept its strategy within the free memory, so it is booked as far as it can be.
+        let bytes = size_of_val(solution.strategy.moves());
+        if tally.gates() <= limits::GATES {
+            self.strategy_memory = budget.claim();
+            self.strategy_memory
+                .resize(bytes.min(budget.free_memory()))?;
             (self.strategy, self.tally) = (Some(solution.strategy), tally);
         } else if self.strategy.is_none() {
             return Err(too_many_gates());

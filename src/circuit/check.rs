@@ -1,6 +1,7 @@
 //! Simulating a circuit against its netlist. Nothing here knows how circuits are made.
 
 use super::gate::Gate;
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::graph::Netlist;
 use crate::text::counted;
@@ -8,6 +9,8 @@ use std::fmt;
 
 /// About a second's work, in gates applied to 64 inputs at once.
 const WORD_OPERATIONS: usize = 200_000_000;
+/// So many are done however short the time is.
+const LEAST_WORD_OPERATIONS: usize = WORD_OPERATIONS / 20;
 /// Up to so many inputs all are tried, however large the circuit is.
 const FEW_INPUTS: usize = 12;
 const MOST_EXHAUSTIVE_INPUTS: usize = 24;
@@ -47,15 +50,21 @@ fn random_word(round: usize, random: &mut fastrand::Rng) -> u64 {
     if round % 4 == 1 { sparse } else { !sparse }
 }
 
+fn fault<T>(cause: &str) -> Result<T> {
+    Err(Error::internal(format!("the circuit {cause}")))
+}
+
 /// Fails unless the outputs are right, the inputs restored and the ancillas clean. With
 /// `xor_outputs` no gate may read an output, so that what holds for one start holds for all.
+///
+/// Once the budget ends it tries fewer inputs, but never fewer than the least of [`RANDOM_WORDS`].
 pub(super) fn check(
     netlist: &Netlist,
     gates: &[Gate],
     qubits: usize,
     xor_outputs: bool,
+    budget: &Budget,
 ) -> Result<Checked> {
-    let fault = |cause: &str| Err(Error::internal(format!("the circuit {cause}")));
     let inputs = netlist.inputs.len();
     let outputs = inputs..inputs + netlist.outputs.len();
     for gate in gates {
@@ -67,50 +76,85 @@ pub(super) fn check(
             return fault("reads an output");
         }
     }
-    let affordable = WORD_OPERATIONS / (gates.len() + qubits + 8 * netlist.gates.len());
-    let all_words = 1 << inputs.min(MOST_EXHAUSTIVE_INPUTS).saturating_sub(6);
-    let exhaustive =
-        inputs <= FEW_INPUTS || inputs <= MOST_EXHAUSTIVE_INPUTS && all_words <= affordable;
-    let words = if exhaustive {
-        all_words
-    } else {
-        affordable.clamp(RANDOM_WORDS.0, RANDOM_WORDS.1)
+    let operations = gates.len() + qubits + 8 * netlist.gates.len();
+    let affordable = WORD_OPERATIONS / operations;
+    let least_words = RANDOM_WORDS.0.max(LEAST_WORD_OPERATIONS / operations);
+    let goes_on = |round: &usize| *round < least_words || budget.check().is_ok();
+    let mut simulator = Simulator {
+        netlist,
+        gates,
+        qubits,
+        xor_outputs,
+        random: fastrand::Rng::with_seed(0),
     };
 
-    let (mut random, lanes) = (
-        fastrand::Rng::with_seed(0),
-        [0, 1, 2, 3, 4, 5].map(counting_word),
-    );
-    for round in 0..words {
-        let mut state = vec![0; qubits];
-        for (place, word) in state[..inputs].iter_mut().enumerate() {
-            *word = match lanes.get(place) {
-                _ if !exhaustive => random_word(round, &mut random),
-                Some(&word) => word,
-                None => u64::MAX * (round >> (place - lanes.len()) & 1) as u64,
-            };
+    let all_words = 1 << inputs.min(MOST_EXHAUSTIVE_INPUTS).saturating_sub(6);
+    let are_few = inputs <= FEW_INPUTS;
+    if are_few || inputs <= MOST_EXHAUSTIVE_INPUTS && all_words <= affordable {
+        let rounds = (0..all_words).take_while(|round| are_few || goes_on(round));
+        if simulator.run(rounds, true)? == all_words {
+            return Ok(Checked {
+                exhaustive: true,
+                inputs: 1 << inputs,
+            });
         }
-        if xor_outputs {
-            state[outputs.clone()].fill_with(|| random.u64(..));
+    }
+    let words = affordable.clamp(RANDOM_WORDS.0, RANDOM_WORDS.1);
+    Ok(Checked {
+        exhaustive: false,
+        inputs: 64 * simulator.run((0..words).take_while(goes_on), false)?,
+    })
+}
+
+struct Simulator<'a> {
+    netlist: &'a Netlist,
+    gates: &'a [Gate],
+    qubits: usize,
+    xor_outputs: bool,
+    random: fastrand::Rng,
+}
+
+impl Simulator<'_> {
+    /// Tries 64 inputs in each round: the next in order, or else random ones. Counts the rounds.
+    fn run(&mut self, rounds: impl Iterator<Item = usize>, in_order: bool) -> Result<usize> {
+        let lanes = [0, 1, 2, 3, 4, 5].map(counting_word);
+        let mut count = 0;
+        for round in rounds {
+            let mut state = vec![0; self.qubits];
+            for (place, word) in state[..self.netlist.inputs.len()].iter_mut().enumerate() {
+                *word = match lanes.get(place) {
+                    _ if !in_order => random_word(round, &mut self.random),
+                    Some(&word) => word,
+                    None => u64::MAX * (round >> (place - lanes.len()) & 1) as u64,
+                };
+            }
+            self.compare(state)?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    /// `state` has the inputs, and is 0 elsewhere.
+    fn compare(&mut self, mut state: Vec<u64>) -> Result<()> {
+        let inputs = self.netlist.inputs.len();
+        let outputs = inputs..inputs + self.netlist.outputs.len();
+        if self.xor_outputs {
+            state[outputs.clone()].fill_with(|| self.random.u64(..));
         }
         let mut expected = state.clone();
-        for (word, value) in expected[outputs.clone()]
-            .iter_mut()
-            .zip(netlist.simulate(&state[..inputs]))
-        {
+        let values = self.netlist.simulate(&state[..inputs]);
+        for (word, value) in expected[outputs.clone()].iter_mut().zip(values) {
             *word ^= value;
         }
-        for gate in gates {
+        for gate in self.gates {
             let controls = gate.controls().iter().map(|&it| state[it as usize]);
             state[gate.target() as usize] ^= controls.fold(u64::MAX, |all, it| all & it);
         }
-        match (0..qubits).find(|&qubit| state[qubit] != expected[qubit]) {
-            None => {}
-            Some(qubit) if qubit < inputs => return fault("changes an input"),
-            Some(qubit) if qubit < outputs.end => return fault("gets an output wrong"),
-            Some(_) => return fault("leaves an ancilla dirty"),
+        match (0..self.qubits).find(|&qubit| state[qubit] != expected[qubit]) {
+            None => Ok(()),
+            Some(qubit) if qubit < inputs => fault("changes an input"),
+            Some(qubit) if qubit < outputs.end => fault("gets an output wrong"),
+            Some(_) => fault("leaves an ancilla dirty"),
         }
     }
-    let inputs = if exhaustive { 1 << inputs } else { 64 * words };
-    Ok(Checked { exhaustive, inputs })
 }

@@ -1,7 +1,9 @@
 //! Toffolis against qubits.
 
-use super::candidate::{Candidate, candidates};
+use super::candidate::Candidate;
+use super::foldings::Foldings;
 use super::options::CircuitOptions;
+use super::room::book_netlist;
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::graph::Netlist;
@@ -57,8 +59,12 @@ pub fn circuit_curve(
     budget: &Budget,
 ) -> Result<CircuitCurve> {
     options.admit(netlist)?;
-    let candidates = candidates(netlist, options, budget)?;
-    let (mut points, mut stopped) = (Vec::new(), None);
+    let _netlist_memory = book_netlist(netlist, budget)?;
+    let Foldings {
+        candidates,
+        mut stopped,
+    } = Foldings::new(netlist, options, budget)?;
+    let mut points = Vec::new();
     for (index, candidate) in candidates.iter().enumerate() {
         points.push(CircuitPoint {
             qubits: candidate.tally.qubits,
@@ -68,6 +74,10 @@ pub fn circuit_curve(
             continue;
         };
         let share = budget.share(1.0 / (candidates.len() - index) as f64);
+        if let Err(stop) = candidate.admit(&share) {
+            stopped = stopped.or(Some(stop));
+            continue;
+        }
         let curve = tradeoff(
             graph,
             Candidate::rules(),

@@ -8,6 +8,7 @@ mod candidate;
 mod check;
 mod curve;
 mod emit;
+mod foldings;
 mod gate;
 mod network;
 mod options;
@@ -15,6 +16,7 @@ mod oracle;
 mod parity;
 mod portfolio;
 mod rewrite;
+mod room;
 #[cfg(test)]
 mod tests;
 mod xag;
@@ -25,12 +27,10 @@ pub use gate::Gate;
 pub use options::CircuitOptions;
 pub use oracle::Circuit;
 
-use crate::budget::{Budget, Stop};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::graph::Netlist;
-
-/// The rest of the time is for writing and checking the gates.
-const PEBBLING_SHARE: f64 = 0.95;
+use foldings::Foldings;
 
 /// Finds a circuit of NOT, CNOT and Toffoli gates for a netlist, with few qubits or few Toffolis.
 ///
@@ -47,26 +47,31 @@ const PEBBLING_SHARE: f64 = 0.95;
 /// # Errors
 ///
 /// [`Refuted`](crate::ErrorKind::Refuted) if [`CircuitOptions::qubits`] are fewer than the inputs
-/// and outputs, and [`Limit`](crate::ErrorKind::Limit) if no circuit within them is found.
+/// and outputs, and [`Limit`](crate::ErrorKind::Limit) if no circuit within them is found, or
+/// none within the memory.
 /// [`Input`](crate::ErrorKind::Input) past a size limit.
 pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> Result<Circuit> {
     options.admit(netlist)?;
-    let working = budget.share(PEBBLING_SHARE);
-    let candidates = candidate::candidates(netlist, options, &working)?;
-    let (best, has_stalled) = portfolio::race(candidates, options, &working)?;
-    let stopped = (!has_stalled).then(|| working.check().err().unwrap_or(Stop::Time));
+    let _netlist_memory = room::book_netlist(netlist, budget)?;
+    let foldings = Foldings::new(netlist, options, budget)?;
+    let most_gates = foldings.candidates.iter().map(|it| it.most_gates).max();
+    let pebbling = room::for_pebbling(netlist, most_gates.unwrap_or(0), budget);
+    let (best, stopped) = portfolio::race(foldings.candidates, options, &pebbling)?;
+    let stopped = stopped.or(foldings.stopped);
     if options.qubits.is_some_and(|most| best.tally.qubits > most) {
         return Err(options.shortfall(best.tally.qubits, stopped));
     }
+    let _gate_memory = room::book_gates(best.tally.gates(), budget)?;
     let (gates, qubits) = emit::emit(&best.network, best.moves());
     if qubits != best.tally.qubits {
         return Err(Error::internal(
             "the circuit's qubits differ from its pebbles",
         ));
     }
+    let checking = room::for_checking(netlist, gates.len(), budget);
     let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
     Ok(Circuit {
-        checked: check::check(netlist, &gates, qubits, options.xor_outputs)?,
+        checked: check::check(netlist, &gates, qubits, options.xor_outputs, &checking)?,
         ancillas: qubits - netlist.inputs.len() - netlist.outputs.len(),
         inputs: owned(netlist.input_names()),
         outputs: owned(netlist.output_names()),

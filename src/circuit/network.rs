@@ -5,14 +5,16 @@
 //! But folding makes a node need more values at once, and repeats CNOTs at each reader. So each
 //! value is folded only while it stays within the bounds of a [`Folding`].
 
-use super::parity::{Parity, Quadratic};
+use super::parity::{Parity, Quadratic, Terms};
 use super::xag::{Literal, Node, Xag};
 use crate::error::Result;
 use crate::graph::{Graph, GraphBuilder};
 use hashbrown::HashMap;
 
-/// A folding is given up once its parities come to so many terms for each node of the XAG.
-const TERMS_PER_NODE: usize = 400;
+/// A folding is given up once its parities come to so many terms for each gate that is allowed.
+const TERMS_PER_GATE: usize = 4;
+/// What folding takes for each node of the XAG, beside the terms.
+pub(super) const BYTES_PER_NODE: usize = 256;
 
 /// The most that a value may have and still be folded into its readers.
 #[derive(Clone, Copy)]
@@ -94,8 +96,8 @@ impl Folder {
 }
 
 impl Network {
-    /// `None` if the parities grow too long.
-    pub fn new(xag: &Xag, folding: Folding, xor_outputs: bool) -> Option<Self> {
+    /// `None` if the parities grow too long for a circuit of so many `gates`.
+    pub fn new(xag: &Xag, folding: Folding, xor_outputs: bool, gates: usize) -> Option<Self> {
         let mut folder = Folder {
             network: Self {
                 inputs: xag.inputs,
@@ -106,7 +108,7 @@ impl Network {
             values: vec![Quadratic::default(); xag.nodes.len()],
             readers: xag.fanouts(),
         };
-        let mut terms_left = (TERMS_PER_NODE * xag.nodes.len()).min(4 * crate::limits::GATES);
+        let mut terms_left = TERMS_PER_GATE * gates;
         for (index, &node) in xag.nodes.iter().enumerate() {
             let readers = folder.readers[index];
             if readers == 0 {
@@ -145,7 +147,20 @@ impl Network {
                 .collect();
             folder.network.deliver(outputs);
         }
+        folder.network.nodes.shrink_to_fit();
         Some(folder.network)
+    }
+
+    /// No fewer than the Toffolis and CNOTs of computing and uncomputing each node once.
+    pub fn plain_gates(&self) -> usize {
+        let once = self.nodes.iter().map(|it| it.products.len() + it.cnots());
+        2 * once.sum::<usize>()
+    }
+
+    /// No fewer than the edges of its [graph](Self::graph).
+    pub fn edges(&self) -> usize {
+        let parities = self.nodes.iter().flat_map(Quadratic::parities);
+        parities.map(|it| it.stored(self.inputs).len()).sum()
     }
 
     /// Gives the value a node. A constant costs nothing, so it stays with the readers.
@@ -255,7 +270,7 @@ struct Homes {
     /// By term, what has been added to a node since the outputs' parities were worked out.
     added: HashMap<u32, Parity>,
     /// The new nodes, by their terms.
-    made: HashMap<Vec<u32>, Parity>,
+    made: HashMap<Terms, Parity>,
 }
 
 impl Homes {

@@ -1,25 +1,31 @@
 //! Sums over GF(2) of the values that qubits hold.
 
+use smallvec::{SmallVec, smallvec};
 use std::cmp::Ordering;
+
+/// Most parities are short, and a large netlist has millions of them.
+pub(super) type Terms = SmallVec<[u32; 4]>;
 
 /// An XOR of terms and a constant. The terms count the inputs first, and then the stored values.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Parity {
     /// In order.
-    pub terms: Vec<u32>,
+    pub terms: Terms,
     pub constant: bool,
 }
 
 impl Parity {
     pub fn of(term: usize) -> Self {
         Self {
-            terms: vec![term as u32],
+            terms: smallvec![term as u32],
             constant: false,
         }
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        let (mut left, mut right, mut terms) = (&self.terms[..], &other.terms[..], Vec::new());
+        let mut left = &self.terms[..];
+        let mut right = &other.terms[..];
+        let mut terms = Terms::new();
         while let (Some(one), Some(other)) = (left.first(), right.first()) {
             let order = one.cmp(other);
             if order != Ordering::Equal {
@@ -28,7 +34,8 @@ impl Parity {
             left = &left[usize::from(order != Ordering::Greater)..];
             right = &right[usize::from(order != Ordering::Less)..];
         }
-        terms.extend(left.iter().chain(right));
+        terms.extend_from_slice(left);
+        terms.extend_from_slice(right);
         Self {
             terms,
             constant: self.constant != other.constant,
@@ -87,6 +94,14 @@ impl Quadratic {
 
     pub fn parities(&self) -> impl Iterator<Item = &Parity> {
         self.products.iter().flatten().chain([&self.linear])
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        let long = self.parities().filter(|it| it.terms.spilled());
+        let terms: usize = long.map(|it| it.terms.capacity()).sum();
+        let products = self.products.capacity();
+        size_of::<Self>() + products * size_of::<[Parity; 2]>() + terms * size_of::<u32>()
     }
 
     /// No fewer than the CNOTs that it takes to add it to a qubit.

@@ -2,7 +2,7 @@
 
 use super::candidate::{Candidate, Tally};
 use super::options::CircuitOptions;
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
 use crate::error::Result;
 
 /// How many candidates each heat keeps, its share of the time that is left, and the short rounds
@@ -15,14 +15,16 @@ struct Entrant {
     candidate: Candidate,
     /// The budgets of qubits at which it has stopped gaining, where `None` is the fewest.
     stalled_at: Vec<Option<usize>>,
+    /// The limit that kept it from its last turn.
+    barred_by: Option<Stop>,
 }
 
-/// The candidate with the best circuit, and whether it had stopped gaining.
+/// The candidate with the best circuit, and the limit that ended its work while it still gained.
 pub(super) fn race(
     candidates: Vec<Candidate>,
     options: &CircuitOptions,
     budget: &Budget,
-) -> Result<(Candidate, bool)> {
+) -> Result<(Candidate, Option<Stop>)> {
     // Outputs have their qubits anyway, so once no ancilla is left only the Toffolis matter.
     let floor = candidates[0].network.qubits(0);
     let mut goal = options.qubits;
@@ -33,6 +35,7 @@ pub(super) fn race(
     let entrant = |candidate| Entrant {
         candidate,
         stalled_at: Vec::new(),
+        barred_by: None,
     };
     let mut entrants: Vec<Entrant> = candidates.into_iter().map(entrant).collect();
     let mut seed = options.seed;
@@ -55,7 +58,11 @@ pub(super) fn race(
             if is_beaten {
                 entrant.stalled_at.push(goal);
             }
-            if entrant.stalled_at.contains(&goal) || budget.check().is_err() {
+            if entrant.stalled_at.contains(&goal) {
+                continue;
+            }
+            entrant.barred_by = entrant.candidate.admit(&slice).err();
+            if entrant.barred_by.is_some() {
                 continue;
             }
             let allowed = slice.remaining();
@@ -73,5 +80,13 @@ pub(super) fn race(
         entrants.sort_by_key(|it| rank(it, goal));
     }
     let winner = entrants.swap_remove(0);
-    Ok((winner.candidate, winner.stalled_at.contains(&goal)))
+    let stopped = match winner.stalled_at.contains(&goal) {
+        true => winner.candidate.held_back_by(),
+        false => budget
+            .check()
+            .err()
+            .or(winner.barred_by)
+            .or(Some(Stop::Time)),
+    };
+    Ok((winner.candidate, stopped))
 }

@@ -5,7 +5,8 @@
 //! than it takes. This is DAG-aware rewriting (Mishchenko, Chatterjee and Brayton, 2006), with ANDs
 //! as the only cost.
 
-use super::xag::{Literal, Node, Xag};
+use super::xag::{self, Literal, Node, Xag};
+use crate::budget::{Budget, Claim, Stop, Ticker};
 use smallvec::{SmallVec, smallvec};
 
 /// The truth tables of a cut's leaves.
@@ -13,6 +14,12 @@ const VARIABLES: [u8; 3] = [0xaa, 0xcc, 0xf0];
 const CUTS_PER_NODE: usize = 8;
 /// A gain can depend on a later node's having been rewritten.
 const PASSES: usize = 2;
+/// So many nodes are rewritten however short the time is.
+const FEW_NODES: usize = 1 << 13;
+/// The work of one pass on one node, for a [`Ticker`].
+const WORK_PER_NODE: usize = 100;
+/// What the allocator adds to each list.
+const LIST_BYTES: usize = 16;
 
 type Leaves = SmallVec<[u32; 3]>;
 
@@ -135,6 +142,37 @@ impl Mapping {
             self.count(&new.leaves, false);
         }
     }
+
+    /// Offers each node its cuts. The mapping is whole after every offer, so this can stop anywhere.
+    fn improve(&mut self, xag: &Xag, budget: &Budget) -> Result<(), Stop> {
+        let formulas = formulas();
+        let mut ticker = Ticker::default();
+        let mut memory = budget.claim();
+        let mut known: Vec<Vec<Cut>> = Vec::new();
+        for pass in 0..PASSES {
+            for (index, &node) in xag.nodes.iter().enumerate() {
+                if xag.nodes.len() > FEW_NODES {
+                    ticker.tick(WORK_PER_NODE, budget)?;
+                }
+                if pass == 0 {
+                    keep(cuts(index, node, &known), &mut known, &mut memory)?;
+                }
+                for cut in &known[index][1..] {
+                    if let Some(formula) = formulas[usize::from(cut.table)]
+                        && self.references[index] > 0
+                    {
+                        let choice = Choice {
+                            leaves: cut.leaves.clone(),
+                            formula: Some(formula),
+                            ands: ands(formula),
+                        };
+                        self.offer(index, choice);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The node alone, and then the cuts of its operands combined.
@@ -175,8 +213,25 @@ fn cuts(index: usize, node: Node, known: &[Vec<Cut>]) -> Vec<Cut> {
     cuts
 }
 
-/// The same function with no more ANDs.
-pub(super) fn rewrite(xag: &Xag) -> Xag {
+fn keep(cuts: Vec<Cut>, known: &mut Vec<Vec<Cut>>, memory: &mut Claim) -> Result<(), Stop> {
+    memory.grow(LIST_BYTES + cuts.capacity() * size_of::<Cut>())?;
+    memory.reserve(known, 1)?;
+    known.push(cuts);
+    Ok(())
+}
+
+/// The same function with no more ANDs, and the limit that left some nodes as they were.
+pub(super) fn rewrite(xag: Xag, budget: &Budget) -> (Xag, Option<Stop>) {
+    if xag.nodes.len() > FEW_NODES
+        && let Err(stop) = budget.check()
+    {
+        return (xag, Some(stop));
+    }
+    let mut memory = budget.claim();
+    let bytes_per_node = size_of::<Choice>() + size_of::<usize>() + xag::BYTES_PER_NODE;
+    if let Err(stop) = memory.resize(bytes_per_node * xag.nodes.len()) {
+        return (xag, Some(stop));
+    }
     let given = |node: &Node| Choice {
         leaves: node.operands().iter().map(|it| it.node() as u32).collect(),
         formula: None,
@@ -186,27 +241,8 @@ pub(super) fn rewrite(xag: &Xag) -> Xag {
         choices: xag.nodes.iter().map(given).collect(),
         references: xag.fanouts(),
     };
-    let (formulas, mut known) = (formulas(), Vec::new());
-    for (index, &node) in xag.nodes.iter().enumerate() {
-        known.push(cuts(index, node, &known));
-    }
-    for _ in 0..PASSES {
-        for (node, cuts) in known.iter().enumerate() {
-            for cut in &cuts[1..] {
-                if let Some(formula) = formulas[usize::from(cut.table)]
-                    && mapping.references[node] > 0
-                {
-                    let choice = Choice {
-                        leaves: cut.leaves.clone(),
-                        formula: Some(formula),
-                        ands: ands(formula),
-                    };
-                    mapping.offer(node, choice);
-                }
-            }
-        }
-    }
-    rebuild(xag, &mapping)
+    let stopped = mapping.improve(&xag, budget).err();
+    (rebuild(&xag, &mapping), stopped)
 }
 
 fn rebuild(old: &Xag, mapping: &Mapping) -> Xag {
@@ -228,6 +264,5 @@ fn rebuild(old: &Xag, mapping: &Mapping) -> Xag {
         literals.push(literal);
     }
     let carried = |it: &Literal| literals[it.node()].negated_if(it.is_negated());
-    xag.outputs = old.outputs.iter().map(carried).collect();
-    xag
+    xag.finish(old.outputs.iter().map(carried).collect())
 }

@@ -1,6 +1,8 @@
 //! A netlist as ANDs and XORs of two operands, with inversions on the wires.
 
 use super::check::counting_word;
+use super::room::out_of_memory;
+use crate::budget::Budget;
 use crate::error::{Result, bail};
 use crate::graph::{Function, Netlist};
 use crate::limits;
@@ -10,6 +12,8 @@ use std::ops::Not;
 /// A function of at most so many operands is also tried by its truth table, which finds the XORs
 /// that a sum of products hides.
 const TABULATED_OPERANDS: usize = 6;
+/// What a node takes in the list and in the table, while they grow.
+pub(super) const BYTES_PER_NODE: usize = 100;
 
 /// A node, or its complement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,6 +72,9 @@ pub(super) struct Xag {
     pub nodes: Vec<Node>,
     pub outputs: Vec<Literal>,
     known: HashMap<Node, Literal>,
+    /// Once it has more, no gate is added, and it is of no use. One wide gate of a netlist can come
+    /// to many millions, so it is too late to look after each.
+    most_nodes: usize,
 }
 
 impl Xag {
@@ -79,6 +86,7 @@ impl Xag {
             nodes,
             outputs: Vec::new(),
             known: HashMap::new(),
+            most_nodes: usize::MAX,
         }
     }
 
@@ -86,8 +94,9 @@ impl Xag {
         Literal::of(index + 1)
     }
 
-    pub fn of(netlist: &Netlist) -> Result<Self> {
+    pub fn of(netlist: &Netlist, budget: &Budget) -> Result<Self> {
         let mut xag = Self::new(netlist.inputs.len());
+        xag.most_nodes = limits::BINARY_GATES.min(budget.free_memory() / BYTES_PER_NODE);
         let mut literals = vec![Literal::FALSE; netlist.signal_count()];
         for (index, &signal) in netlist.inputs.iter().enumerate() {
             literals[signal] = Self::input(index);
@@ -101,15 +110,27 @@ impl Xag {
             if xag.nodes.len() > limits::BINARY_GATES {
                 let most = limits::BINARY_GATES;
                 bail!("the netlist comes to more ANDs and XORs than the limit of {most}");
+            } else if xag.nodes.len() > xag.most_nodes {
+                return Err(out_of_memory());
             }
         }
         let output =
             |&(signal, is_inverted): &(usize, bool)| literals[signal].negated_if(is_inverted);
-        xag.outputs = netlist.outputs.iter().map(output).collect();
-        Ok(xag)
+        Ok(xag.finish(netlist.outputs.iter().map(output).collect()))
+    }
+
+    /// No gate is added after this, so the table of those that are known is freed.
+    pub fn finish(mut self, outputs: Vec<Literal>) -> Self {
+        self.outputs = outputs;
+        self.known = HashMap::new();
+        self.nodes.shrink_to_fit();
+        self
     }
 
     fn add(&mut self, node: Node) -> Literal {
+        if self.nodes.len() > self.most_nodes {
+            return Literal::FALSE;
+        }
         *self.known.entry(node).or_insert_with(|| {
             self.nodes.push(node);
             Literal::of(self.nodes.len() - 1)
@@ -146,10 +167,30 @@ impl Xag {
             Function::Operand(place) => operands[*place],
             Function::Not(_) => !parts[0],
             Function::And(_) => each.fold(Literal::TRUE, |all, it| self.and(all, it)),
-            Function::Or(_) => !each.fold(Literal::TRUE, |none, it| self.and(none, !it)),
+            Function::Or(_) => self.any(each),
             Function::Xor(_) => each.fold(Literal::FALSE, |sum, it| self.xor(sum, it)),
             Function::Table { rows, .. } => self.table(rows, &parts, &mut HashMap::new()),
+            Function::Cover { cubes, .. } => {
+                let cubes = cubes.chunks(parts.len());
+                let products: Vec<Literal> = cubes.map(|it| self.cube(it, &parts)).collect();
+                self.any(products)
+            }
         }
+    }
+
+    fn any(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
+        let literals = literals.into_iter();
+        !literals.fold(Literal::TRUE, |none, it| self.and(none, !it))
+    }
+
+    fn cube(&mut self, cube: &[Option<bool>], selectors: &[Literal]) -> Literal {
+        let mut all = Literal::TRUE;
+        for (wanted, selector) in cube.iter().zip(selectors) {
+            if let Some(wanted) = wanted {
+                all = self.and(all, selector.negated_if(!wanted));
+            }
+        }
+        all
     }
 
     /// Davio's expansion on the last selector s: f = f₀ ⊕ s·(f₀ ⊕ f₁), or the same from f₁.

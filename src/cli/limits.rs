@@ -8,8 +8,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 use std::time::{Duration, Instant};
 
 const DEFAULT_SECONDS: u64 = 60;
-/// What the process needs apart from its tables.
-const PROCESS_BYTES: usize = 8 << 20;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits")]
@@ -59,9 +57,7 @@ impl Limits {
             });
         }
         if let Some(bytes) = self.memory_limit {
-            // The allocator holds on to some of what growing tables give back.
-            budget =
-                budget.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 4 * 3);
+            budget = budget.process_memory_limit(bytes);
         }
         if let Some(threads) = self.threads {
             budget = budget.threads(threads.into());

@@ -18,6 +18,13 @@ pub(crate) enum Function {
         selectors: Vec<Function>,
         rows: Vec<bool>,
     },
+    /// An OR of cubes, laid end to end. A cube is an AND that asks for a value of each selector, or
+    /// for none. There is at least one selector. As a tree of terms it would take 50 times the
+    /// memory of its text.
+    Cover {
+        selectors: Box<[Function]>,
+        cubes: Box<[Option<bool>]>,
+    },
 }
 
 impl Function {
@@ -52,6 +59,7 @@ impl Function {
             Self::Not(inner) => std::slice::from_ref(inner),
             Self::And(parts) | Self::Or(parts) | Self::Xor(parts) => parts,
             Self::Table { selectors, .. } => selectors,
+            Self::Cover { selectors, .. } => selectors,
         }
     }
 
@@ -59,6 +67,7 @@ impl Function {
     pub fn size(&self) -> usize {
         let rows = match self {
             Self::Table { rows, .. } => rows.len() / size_of::<Self>(),
+            Self::Cover { cubes, .. } => cubes.len() / size_of::<Self>(),
             _ => 0,
         };
         1 + rows + self.parts().iter().map(Self::size).sum::<usize>()
@@ -76,6 +85,7 @@ impl Function {
             | Self::Table {
                 selectors: parts, ..
             } => parts.iter_mut().for_each(|part| part.renumber(new)),
+            Self::Cover { selectors, .. } => selectors.iter_mut().for_each(|it| it.renumber(new)),
         }
     }
 
@@ -98,6 +108,19 @@ impl Function {
                     values |= u64::from(rows[row as usize]) << lane;
                 }
                 values
+            }
+            Self::Cover { cubes, .. } => {
+                let selectors = Vec::from_iter(parts);
+                let mut any = 0;
+                for cube in cubes.chunks(selectors.len()) {
+                    let literals = cube.iter().zip(&selectors);
+                    any |= literals.fold(u64::MAX, |all, (wanted, word)| match wanted {
+                        Some(true) => all & word,
+                        Some(false) => all & !word,
+                        None => all,
+                    });
+                }
+                any
             }
         }
     }

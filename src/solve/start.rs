@@ -27,7 +27,7 @@ pub(super) fn moves(
     }
 
     let numbers = board.numbers(graph);
-    let mut moves = Vec::new();
+    let mut moves = Vec::with_capacity(strategy.moves().len());
     for step in strategy.moves() {
         if numbers[step.node].is_some() {
             let mut step = step.clone();

@@ -24,6 +24,8 @@ const BYTES_PER_TIME: usize = 160;
 /// About how long it takes to referee and write out a strategy and its graph.
 const NANOSECONDS_PER_EVENT: u64 = 600;
 const NANOSECONDS_PER_NODE: u64 = 500;
+/// A curve has each of its strategies refereed, though none is written out.
+const NANOSECONDS_PER_POINT_EVENT: u64 = 100;
 /// The share of the time that fitting an edge ranking's strategy under the cap may take.
 const RANKED_SHARE: f64 = 0.1;
 
@@ -299,12 +301,17 @@ impl<'a> Strategies<'a> {
 
     /// The budget, less the time that it will take to referee and write out the result.
     pub fn working(&self, budget: &Budget) -> Budget {
-        let Some(remaining) = budget.remaining() else {
-            return budget.clone();
+        let lengths = || {
+            self.improver
+                .front
+                .plans()
+                .map(|plan| plan.events.len() as u64)
         };
-        let lengths = self.improver.front.plans().map(|plan| plan.events.len());
-        let reserve = NANOSECONDS_PER_EVENT * lengths.max().unwrap_or(0) as u64
+        let mut reserve = NANOSECONDS_PER_EVENT * lengths().max().unwrap_or(0)
             + NANOSECONDS_PER_NODE * self.graph.node_count() as u64;
-        budget.slice(remaining.saturating_sub(Duration::from_nanos(reserve)))
+        if self.improver.keeps_all {
+            reserve += NANOSECONDS_PER_POINT_EVENT * lengths().sum::<u64>();
+        }
+        budget.sparing(Duration::from_nanos(reserve))
     }
 }

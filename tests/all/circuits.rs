@@ -128,6 +128,80 @@ fn only_a_budget_below_the_registers_is_called_impossible() {
     assert!(graph.code == 2 && graph.err.contains("no gates"));
 }
 
+#[test]
+fn a_budget_that_is_not_met_names_the_fewest_qubits_that_can_be_found() {
+    let text = "module m(input [15:0] c, output t); assign t = &c; endmodule";
+    let netlist = netlist("m.v", text);
+    let budget = Budget::default();
+    for xor_outputs in [false, true] {
+        let fewest = built(&netlist, None, xor_outputs, &budget).unwrap();
+        assert_eq!(fewest.qubits(), 21);
+        for qubits in 17..21 {
+            let error = built(&netlist, Some(qubits), xor_outputs, &budget).unwrap_err();
+            assert!(error.to_string().contains("; 21 are enough"), "{error}");
+        }
+    }
+}
+
+#[test]
+fn a_wide_parity_takes_one_cnot_for_each_input() {
+    let text = "module m(input [2047:0] x, output y); assign y = ^x; endmodule";
+    let found = at_once(&netlist("m.v", text));
+    assert_eq!((found.ancillas, found.gates.len()), (0, 2048));
+}
+
+/// A BLIF file of one table, whose rows are given without their last column.
+fn cover(inputs: usize, cubes: &[String], value: bool) -> Netlist {
+    let names = Vec::from_iter((0..inputs).map(|it| format!("x{it}"))).join(" ");
+    let mut text = format!(".model m\n.inputs {names}\n.outputs y\n.names {names} y\n");
+    for cube in cubes {
+        text += &format!("{cube} {}\n", u8::from(value));
+    }
+    netlist("m.blif", &text)
+}
+
+fn random_cubes(inputs: usize, rows: usize, random: &mut fastrand::Rng) -> Vec<String> {
+    let mut cube = || String::from_iter((0..inputs).map(|_| ['0', '1', '-'][random.usize(..3)]));
+    (0..rows).map(|_| cube()).collect()
+}
+
+#[test]
+fn the_circuit_of_a_cover_is_true_where_a_row_matches() {
+    for_seeds(100, |random| {
+        let inputs = random.usize(0..=7);
+        let cubes = random_cubes(inputs, random.usize(0..=6), random);
+        let value = cubes.is_empty() || random.bool();
+        let found = at_once(&cover(inputs, &cubes, value));
+        let program = Program::parse(&found.qasm().to_string());
+        for input in (0..1 << inputs).map(|number| bits(number, inputs)) {
+            let agrees = |(mark, &bit): (char, &bool)| mark == '-' || (mark == '1') == bit;
+            let is_matched = cubes.iter().any(|it| it.chars().zip(&input).all(agrees));
+            assert_eq!(program.run(&input, &[false]), [is_matched == value]);
+        }
+    });
+}
+
+#[test]
+fn a_limit_that_cuts_any_step_short_is_named() {
+    let cubes = random_cubes(64, 400, &mut fastrand::Rng::with_seed(1));
+    let netlist = cover(64, &cubes, true);
+    let within = |budget: Budget| built(&netlist, Some(1 << 20), false, &budget);
+    let whole = within(Budget::default()).unwrap();
+    assert_eq!((whole.stopped, whole.checked.inputs), (None, 16_384));
+
+    let hurried = within(Budget::default().time_limit(Duration::ZERO)).unwrap();
+    assert_eq!(hurried.stopped, Some(Stop::Time));
+    assert!((512..16_384).contains(&hurried.checked.inputs));
+
+    let cramped = within(Budget::default().memory_limit(10 << 20)).unwrap();
+    assert_eq!(cramped.stopped, Some(Stop::Memory));
+    for bytes in [1 << 10, 1 << 20, 5 << 20] {
+        let error = within(Budget::default().memory_limit(bytes)).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit);
+        assert!(error.to_string().contains("memory limit"), "{error}");
+    }
+}
+
 fn public(path: &str) -> Netlist {
     Netlist::read(&shared(&format!("public/{path}")), &Default::default()).unwrap()
 }

@@ -143,6 +143,17 @@ pub fn files() -> Vec<Oversized> {
         file("edges", "check", ".bp", || {
             one_line("height 1\nk 1\nstart a\na: v1 ", "1->a ", 2 * EDGES, "")
         }),
+        file("ANDs and XORs", "circuit", ".blif", || {
+            let names = repeated("", 64, |it| format!("x{it} "), "");
+            let head = format!(".model m\n.inputs {names}\n.outputs y\n.names {names}y\n");
+            let scattered = |row: usize| (row as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            repeated(
+                &head,
+                200_000,
+                |it| format!("{:064b} 1\n", scattered(it)),
+                "",
+            )
+        }),
         file("values", "eval", ".json", || {
             one_line("{\"nodes\":{\"1\":[", "1,", 2 * EDGES, "1]}}")
         }),

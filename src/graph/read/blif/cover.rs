@@ -6,7 +6,10 @@ use crate::source::{lines, uncommented};
 use crate::text::{counted, quoted};
 
 pub(super) fn function(table: &str, operands: usize) -> Definition {
-    let (mut products, mut value, mut row) = (Vec::new(), None, String::new());
+    // The marks are fewer than the table's bytes, so the list never grows.
+    let mut cubes = Vec::with_capacity(table.len());
+    let mut value = None;
+    let mut row = String::new();
     for line in lines(table).map(uncommented) {
         row.extend(line.chars().filter(|c| matches!(c, '0' | '1' | '-')));
         if row.is_empty() || line.ends_with('\\') {
@@ -23,13 +26,19 @@ pub(super) fn function(table: &str, operands: usize) -> Definition {
         if *value.get_or_insert(own == "1") != (own == "1") {
             return Err("its table has rows for both 0 and 1".to_owned());
         }
-        let literals = cube.bytes().enumerate().filter(|&(_, mark)| mark != b'-');
-        let literal = |(at, mark)| Function::Operand(at).negated_if(mark == b'0');
-        products.push(Function::And(literals.map(literal).collect()));
+        let wanted = |mark: u8| (mark != b'-').then_some(mark == b'1');
+        cubes.extend(cube.bytes().map(wanted));
         row.clear();
     }
     if !row.is_empty() {
         return Err("its last row is continued, but nothing follows".to_owned());
     }
-    Ok(Function::Or(products).negated_if(value == Some(false)))
+    let function = match operands {
+        0 => Function::Constant(value.is_some()),
+        _ => Function::Cover {
+            selectors: Function::operands(operands).into(),
+            cubes: cubes.into(),
+        },
+    };
+    Ok(function.negated_if(value == Some(false)))
 }

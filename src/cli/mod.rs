@@ -2,6 +2,7 @@
 
 mod audit;
 mod check;
+mod choices;
 mod circuit;
 mod compile;
 mod construct;
@@ -20,6 +21,9 @@ mod synthesize;
 mod trace;
 mod tradeoff;
 mod verify;
+
+pub use choices::RuleChoices;
+pub use save::OutputFile;
 
 use crate::error::{ErrorKind, Result};
 use clap::{CommandFactory, Parser, Subcommand};

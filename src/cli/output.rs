@@ -1,8 +1,7 @@
 //! Where results go: standard output or a file, as text or JSON.
 
-use super::save::{buffered, replace, writable};
-use crate::budget::Stop;
-use crate::error::{Error, Result, bail};
+use super::save::{buffered, outcome, replace, writable};
+use crate::error::{Result, bail};
 use crate::limits;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -97,20 +96,11 @@ pub(super) fn write_any_size(
     path: Option<&Path>,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<u64> {
-    let place = place(path);
     let written = match file(path) {
         None => buffered(io::stdout().lock(), contents).map(Some),
         Some(path) => replace(path, contents),
     };
-    match written {
-        Ok(Some(bytes)) => Ok(bytes),
-        Ok(None) => {
-            Err(Error::from(Stop::Interrupted).within(format!("{place} is left as it was")))
-        }
-        // A reader that has seen enough, such as `head`, is no error.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(0),
-        Err(error) => bail!("{place}: cannot write: {error}"),
-    }
+    outcome(place(path), written)
 }
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.

@@ -1,7 +1,10 @@
 //! Replacing a file so that a failure or an interruption leaves the old one whole.
 
 use super::signals::{self, Caught};
+use crate::budget::Stop;
+use crate::error::{Error, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
+use std::fmt::Display;
 use std::fs::{File, Metadata};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -11,17 +14,70 @@ use tempfile::NamedTempFile;
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
+/// A file that is written once the work has succeeded. Until then it stays as it is, or absent.
+#[derive(Debug)]
+pub struct OutputFile(PathBuf);
+
+impl OutputFile {
+    /// Refuses a hopeless path before the work starts.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if the file could not be written.
+    pub fn new(path: impl Into<PathBuf>) -> Result<Self> {
+        let path = path.into();
+        probe(&path).map_err(|error| cannot_write(path.display(), error))?;
+        Ok(Self(path))
+    }
+
+    /// Replaces the file at one stroke. It catches no signals, so the caller sets `interrupt`.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::ErrorKind::Input) if writing fails, and [`Limit`](crate::ErrorKind::Limit)
+    /// if it is interrupted. An old file is then left whole.
+    pub fn write(
+        &self,
+        interrupt: &AtomicBool,
+        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let written = file_to_replace(&self.0).and_then(|file| match file {
+            Some(file) => replace_file(&file, interrupt, contents),
+            None => append(&self.0, contents),
+        });
+        outcome(self.0.display(), written).map(drop)
+    }
+}
+
+fn cannot_write(place: impl Display, error: io::Error) -> Error {
+    Error::input(format!("{place}: cannot write: {error}"))
+}
+
+/// The number of bytes written, or the error for the user.
+pub(super) fn outcome(place: impl Display, written: io::Result<Option<u64>>) -> Result<u64> {
+    match written {
+        Ok(Some(bytes)) => Ok(bytes),
+        Ok(None) => {
+            Err(Error::from(Stop::Interrupted).within(format!("{place} is left as it was")))
+        }
+        // A reader that has seen enough, such as `head`, is no error.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(0),
+        Err(error) => Err(cannot_write(place, error)),
+    }
+}
+
 /// Refuses a hopeless destination before the work starts, so that no result is lost to a typing
 /// mistake.
 pub(super) fn writable() -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().try_map(|path: PathBuf| probe(&path).map(|()| path))
+    PathBufValueParser::new().try_map(|path: PathBuf| match path == Path::new("-") {
+        true => Ok(path),
+        false => probe(&path).map(|()| path),
+    })
 }
 
 fn probe(path: &Path) -> io::Result<()> {
     if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
         return Err(io::Error::other("it is a folder"));
-    } else if path == Path::new("-") {
-        return Ok(());
     }
     let Some(file) = file_to_replace(path)? else {
         return Ok(());
@@ -186,18 +242,33 @@ pub(super) fn replace(
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<Option<u64>> {
     let Some(path) = file_to_replace(path)? else {
-        return buffered(open_stream(path)?, contents).map(Some);
+        return append(path, contents);
     };
     // Left to themselves, these signals would end the process and leave the draft behind.
     let caught = Caught::new(signals::FATAL);
-    let old = old_file(&path)?;
-    let mut draft = draft_for(&path, old.as_ref())?;
-    let written = buffered_until(&caught.flag, draft.as_file_mut(), contents);
+    replace_file(&path, &caught.flag, contents)
+}
+
+fn append(
+    stream: &Path,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<Option<u64>> {
+    buffered(open_stream(stream)?, contents).map(Some)
+}
+
+fn replace_file(
+    path: &Path,
+    is_interrupted: &AtomicBool,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<Option<u64>> {
+    let old = old_file(path)?;
+    let mut draft = draft_for(path, old.as_ref())?;
+    let written = buffered_until(is_interrupted, draft.as_file_mut(), contents);
     let written = written.and_then(|bytes| draft.as_file().sync_all().map(|()| bytes));
     let is_too_large = written
         .as_ref()
         .is_err_and(|error| error.kind() == io::ErrorKind::FileTooLarge);
-    if caught.flag.load(Ordering::Relaxed) && !is_too_large {
+    if is_interrupted.load(Ordering::Relaxed) && !is_too_large {
         return Ok(None);
     }
     let bytes = written?;

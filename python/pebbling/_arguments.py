@@ -1,5 +1,6 @@
 """The paper's lower-bound arguments."""
 
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -52,11 +53,12 @@ def trace(
     limits: Limits = DEFAULT_LIMITS,
 ) -> Trace:
     """One of the input's complete paths, counted from 1, as a pebbling. Without an input, a random one."""
+    started = time.monotonic()
     if path < 1:
         raise InputError("paths are counted from 1")
     given = None if input is None else input_document(input)
     request = {"arguments": [argument], "input": given, "seed": seed, "path_number": path - 1, "force": force}
-    reply = call("trace", limits, document=program_document(program), **request)
+    reply = call("trace", limits, None, started, document=program_document(program), **request)
     data = reply.data()
     steps = tuple(map(_step, data["steps"]))
     return Trace(reply, data["input"], steps, data["supercritical"], data["paths"], data["referee"]["valid"])

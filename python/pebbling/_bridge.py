@@ -6,6 +6,7 @@ import json
 import operator
 import os
 import sys
+import time
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -51,6 +52,7 @@ class Reply(NamedTuple):
     json: str
     text: str
     page: str
+    summary: str = ""
 
     def data(self) -> Any:
         return json.loads(self.json)
@@ -83,17 +85,27 @@ def encode(value: object) -> str:
         raise InputError(str(error)) from None
 
 
-def call(command: str, limits: Limits = DEFAULT_LIMITS, submit: Submit | None = None, /, **request: object) -> Reply:
+def call(
+    command: str,
+    limits: Limits = DEFAULT_LIMITS,
+    submit: Submit | None = None,
+    started: float | None = None,
+    /,
+    **request: object,
+) -> Reply:
+    """The time limit counts from `started`, a `time.monotonic()` of before the request was put together."""
+    started = time.monotonic() if started is None else started
     seconds = None if limits.seconds == float("inf") else limits.seconds
     request.update(command=command, time_limit=seconds, memory_limit=limits.memory, threads=limits.threads)
+    encoded = encode(request)
     try:
-        data, text, page, notes = _native.call(encode(request), submit)
+        data, text, page, summary, notes = _native.call(encoded, submit, time.monotonic() - started)
     except _native.Failure as failure:
         kind, message = failure.args
         raise {"input": InputError, "refuted": Refuted, "limit": LimitError}.get(kind, Error)(message) from None
     for note in notes:
         warn(note)
-    return Reply(data, text, page)
+    return Reply(data, text, page, summary)
 
 
 def encode_path(path: Path) -> list[int]:

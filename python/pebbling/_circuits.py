@@ -1,6 +1,7 @@
 """Quantum circuits from netlists."""
 
 import html
+import time
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -82,7 +83,8 @@ def circuit(
     are as for `solve`.
     """
     options = {"qubits": qubits, "xor_outputs": xor_outputs, "format": format, "max_moves": max_moves, "seed": seed}
-    reply = spread("circuit", limits, executor, workers, document=_netlist_document(netlist), **options)
+    source = _netlist_document(netlist)
+    reply = spread("circuit", limits, time.monotonic(), executor, workers, document=source, **options)
     data = reply.data()
     plain = ["qubits", "ancillas", "toffolis", "cnots", "nots", "depth", "qasm", "stopped"]
     return Circuit(
@@ -109,6 +111,7 @@ def circuit_curve(
 ) -> CircuitCurve:
     """Toffolis against qubits, up to `qubits`. Give a point's qubits to `circuit` to build it."""
     options = {"qubits": qubits, "xor_outputs": xor_outputs, "format": format, "max_moves": max_moves, "seed": seed}
-    reply = spread("circuit_curve", limits, executor, workers, document=_netlist_document(netlist), **options)
+    source = _netlist_document(netlist)
+    reply = spread("circuit_curve", limits, time.monotonic(), executor, workers, document=source, **options)
     data = reply.data()
     return CircuitCurve(reply, tuple(CircuitPoint(**point) for point in data["points"]), data["stopped"])

@@ -4,6 +4,7 @@ The library keeps the best so far and every task's job, and does a job itself if
 that fails or is not sent needs no retry.
 """
 
+import contextlib
 import functools
 import os
 from concurrent.futures import Executor, Future, wait
@@ -23,11 +24,19 @@ def work(task: str) -> str:
     return call("work", Limits(seconds=None, threads=1), task=task).text
 
 
+def _is_closed(executor: Any) -> bool:
+    """Other executors refuse tasks once they are shut down. Dask's takes them, and never answers."""
+    return getattr(getattr(executor, "_client", None), "status", None) in ("closing", "closed")
+
+
 def _count_workers(executor: Any) -> int:
     """`Executor` has no public size, so this asks the standard library's pools and Dask in their own ways."""
     if hasattr(executor, "_max_workers"):
         return int(executor._max_workers)
-    threads = sum(executor._client.nthreads().values()) if hasattr(executor, "_client") else 0
+    threads = 0
+    # Only Dask has a client, and one that is closed or cut off cannot say.
+    with contextlib.suppress(Exception):
+        threads = sum(executor._client.nthreads().values())
     return threads or os.cpu_count() or 1
 
 
@@ -41,6 +50,9 @@ class _Dispatcher:
     def submit(self, text: str, task: _native.Task) -> None:
         self.pending = [future for future in self.pending if not future.done()]
         if len(self.pending) >= MOST_TASKS_PER_WORKER * self.workers:
+            return
+        if _is_closed(self.executor):
+            self.failures.append(RuntimeError("the Dask client is closed"))
             return
         try:
             future = self.executor.submit(work, text)
@@ -60,19 +72,23 @@ class _Dispatcher:
             self.failures.append(error)
 
     def close(self) -> None:
-        for future in wait(self.pending, SECONDS_BEFORE_CANCELLING).not_done:
-            future.cancel()
+        # Cancelling through a closed client only logs an error.
+        if not _is_closed(self.executor):
+            for future in wait(self.pending, SECONDS_BEFORE_CANCELLING).not_done:
+                future.cancel()
         if self.failures:
             count, first = len(self.failures), self.failures[0]
             warn(f"{count} of the executor's tasks failed, and were left to this process: {first!r}")
 
 
-def spread(command: str, limits: Limits, executor: Executor | None, workers: int | None, **request: Any) -> Reply:
+def spread(
+    command: str, limits: Limits, started: float, executor: Executor | None, workers: int | None, **request: Any
+) -> Reply:
     """As `call`, with the executor's help if there is one."""
     if executor is None:
         if workers is not None:
             raise InputError("workers: give an executor too; `Limits(threads=...)` sets this process's threads")
-        return call(command, limits, **request)
+        return call(command, limits, None, started, **request)
     if not isinstance(executor, Executor):
         kind = type(executor).__name__
         raise InputError(f"executor: expected a concurrent.futures.Executor, found a {kind}; Dask has get_executor()")
@@ -80,6 +96,6 @@ def spread(command: str, limits: Limits, executor: Executor | None, workers: int
         workers = _count_workers(executor)
     dispatcher = _Dispatcher(executor, workers)
     try:
-        return call(command, limits, dispatcher.submit, workers=workers, **request)
+        return call(command, limits, dispatcher.submit, started, workers=workers, **request)
     finally:
         dispatcher.close()

@@ -1,5 +1,8 @@
 """Pebbling graphs."""
 
+import functools
+import json
+import time
 from collections.abc import Hashable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -36,6 +39,38 @@ class Move:
     lift: dict[Hashable, Fraction]
 
 
+@dataclass(frozen=True)
+class _UnreadMoves:
+    reply: Reply
+    labels: dict[str, Hashable]
+
+    def read(self) -> tuple[Move, ...]:
+        label = self.labels.get
+        fraction = functools.cache(Fraction)
+
+        def move(step: dict[str, Any]) -> Move:
+            lift = {label(child, child): fraction(amount) for child, amount in step.get("lift", {}).items()}
+            return Move(step["op"], label(step["node"], step["node"]), fraction(step.get("amount", 1)), lift)
+
+        return tuple(map(move, self.reply.data()["moves"]))
+
+
+class _MovesField:
+    """Makes the `Move`s when they are first used. Millions of them take longer than the time limit of the call."""
+
+    def __get__(self, solution: object, owner: object = None) -> tuple[Move, ...]:
+        if solution is None:
+            # This tells `dataclass` that the field has no default.
+            raise AttributeError("moves")
+        moves: tuple[Move, ...] | _UnreadMoves = vars(solution)["moves"]
+        if isinstance(moves, _UnreadMoves):
+            moves = vars(solution)["moves"] = moves.read()
+        return moves
+
+    def __set__(self, solution: object, moves: tuple[Move, ...] | _UnreadMoves) -> None:
+        vars(solution)["moves"] = moves
+
+
 @dataclass(frozen=True, repr=False)
 class Solution(Result):
     """A refereed strategy, on the caller's own node labels, and what is proved about it."""
@@ -50,7 +85,7 @@ class Solution(Result):
     time_optimal: bool
     stopped: str | None
     targets: tuple[Hashable, ...]
-    moves: tuple[Move, ...]
+    moves: _MovesField = _MovesField()
     enough: Fraction | None = None
     enough_by: str = "strategy"
     cost: Fraction | None = None
@@ -104,18 +139,13 @@ def spent(data: dict[str, Any]) -> Cost:
 
 
 def _solution(reply: Reply, labels: dict[str, Hashable]) -> Solution:
-    data = reply.data()
-
-    def move(step: dict[str, Any]) -> Move:
-        lift = {labels.get(child, child): Fraction(amount) for child, amount in step.get("lift", {}).items()}
-        return Move(step["op"], labels.get(step["node"], step["node"]), Fraction(step.get("amount", 1)), lift)
-
+    data = json.loads(reply.summary)
     plain = ["optimal", "proof", "proof_scope", "time", "time_lower_bound", "time_optimal", "stopped", "enough_by"]
     return Solution(
         reply,
         cost_optimal=data.get("cost_optimal"),
-        targets=tuple(labels.get(name, name) for name in data["graph"]["targets"]),
-        moves=tuple(map(move, data["moves"])),
+        targets=tuple(labels.get(name, name) for name in data["targets"]),
+        moves=_UnreadMoves(reply, labels),
         **fractions(data, "pebbles", "lower_bound", "enough", "cost", "cost_lower_bound"),
         **{key: data[key] for key in plain},
     )
@@ -155,6 +185,7 @@ def solve(
 
     Each round also gives `workers` seeds to the `executor`, by default as many as it has workers.
     """
+    started = time.monotonic()
     request, labels = describe(graph, targets, reading)
     request.update(weigh(graph, list(labels.values()), size, cost), recompute=recompute)
     request.update(game=game, ending=ending, slide=slide, denominator=denominator, pebbles=_amount(pebbles))
@@ -163,7 +194,8 @@ def solve(
         request.update(document=strategy_document(start))
     if certificate is not None:
         request.update(certificate=encode_path(certificate))
-    return _solution(spread("solve", limits, executor, workers, minimize_time=minimize_time, **request), labels)
+    reply = spread("solve", limits, started, executor, workers, minimize_time=minimize_time, **request)
+    return _solution(reply, labels)
 
 
 def tradeoff(
@@ -178,6 +210,8 @@ def tradeoff(
     denominator: int | None = None,
     targets: Iterable[Hashable] = (),
     pebbles: int | Fraction | str | None = None,
+    search: bool = False,
+    heuristics_only: bool = False,
     max_moves: int | None = None,
     seed: int = 0,
     start: Solution | Path | None = None,
@@ -187,12 +221,14 @@ def tradeoff(
     workers: int | None = None,
 ) -> Tradeoff:
     """The least time, or cost, for each number of pebbles, up to `pebbles`. The arguments are those of `solve`."""
+    started = time.monotonic()
     request, labels = describe(graph, targets, reading)
     request.update(weigh(graph, list(labels.values()), size, cost), recompute=recompute)
     request.update(game=game, ending=ending, slide=slide, denominator=denominator, pebbles=_amount(pebbles))
+    request.update(search=search, heuristics_only=heuristics_only, max_moves=max_moves, seed=seed)
     if start is not None:
         request.update(document=strategy_document(start))
-    reply = spread("tradeoff", limits, executor, workers, max_moves=max_moves, seed=seed, **request)
+    reply = spread("tradeoff", limits, started, executor, workers, **request)
     data = reply.data()
     exact = ("pebbles", "cost", "cost_lower_bound")
     points = tuple(Point(**point | fractions(point, *exact)) for point in data["points"])

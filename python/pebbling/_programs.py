@@ -1,7 +1,8 @@
 """Building, compiling and checking branching programs, and evaluating inputs."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+import time
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -21,6 +22,7 @@ from ._bridge import (
     stored_document,
 )
 from ._games import Solution, strategy_document
+from ._graphs import GraphLike, Reading, describe
 
 Goal = Literal["value", "decision"]
 Method = Literal["direct", "pebbling", "cook-mertz", "cook-mertz-packed"]
@@ -165,9 +167,20 @@ def state_sets(program: Program, *, limits: Limits = DEFAULT_LIMITS) -> dict[str
     return {name: StateSets(int(reach, 16), int(done, 16), sets["R"], sets["A"]) for name, reach, done, sets in rows}
 
 
-def generate(height: int, k: int, seed: int = 0) -> Input:
-    """A random input."""
-    return dict(call("generate", height=height, k=k, seed=seed).data())
+def generate(
+    height: int | None = None,
+    k: int | None = None,
+    seed: int = 0,
+    *,
+    graph: GraphLike | None = None,
+    targets: Iterable[Hashable] = (),
+    reading: Reading | None = None,
+) -> Input:
+    """A random input for the tree of this height, or for `graph`."""
+    if k is None or (height is None) == (graph is None):
+        raise InputError("give k, with either a height or a graph")
+    request = {} if graph is None else describe(graph, targets, reading)[0]
+    return dict(call("generate", height=height, k=k, seed=seed, **request).data())
 
 
 @dataclass(frozen=True)
@@ -177,6 +190,22 @@ class Evaluation:
     peak_bits: int
 
 
-def evaluate(input: Input, method: Method = "direct", *, limits: Limits = DEFAULT_LIMITS) -> Evaluation:
-    data = call("evaluate", limits, input=input_document(input), method=method).data()
+def evaluate(
+    input: Input,
+    method: Method | None = None,
+    *,
+    strategy: Solution | Path | None = None,
+    dirty: bool = False,
+    seed: int = 0,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Evaluation:
+    """The root's value. The method is "direct", or "pebbling" if there is a `strategy` to follow.
+
+    With `dirty`, Cook-Mertz starts from random registers.
+    """
+    started = time.monotonic()
+    request = {"input": input_document(input), "method": method, "dirty": dirty, "seed": seed}
+    if strategy is not None:
+        request.update(document=strategy_document(strategy), method=method or "pebbling")
+    data = call("evaluate", limits, None, started, **request).data()
     return Evaluation(data["value"], data["queries"], data["peak_bits"])

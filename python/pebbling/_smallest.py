@@ -1,6 +1,7 @@
 """The smallest programs, and certificates that none is smaller."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Hashable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -34,6 +35,7 @@ def synthesize(
     require: str | Iterable[str] = (),
     *,
     graph: GraphLike | None = None,
+    targets: Iterable[Hashable] = (),
     reading: Reading | None = None,
     start: Program | None = None,
     certificate: Path | None = None,
@@ -46,11 +48,12 @@ def synthesize(
 
     Each round also gives seeds and blocks to the `executor`, for as many `workers` as it has unless you say.
     """
+    started = time.monotonic()
     if height is not None and graph is not None:
         raise InputError("give a height or a graph, and not both")
     if start is None and (k is None or (height is None and graph is None)):
         raise InputError("give k with a height or a graph, or give a start")
-    request = {} if graph is None else describe(graph, (), reading)[0]
+    request = {} if graph is None else describe(graph, targets, reading)[0]
     if start is not None:
         request["document"] = program_document(start)
     if certificate is not None:
@@ -60,7 +63,7 @@ def synthesize(
     if k is not None:
         request["k"] = k
     names = require.split(",") if isinstance(require, str) else list(require)
-    reply = spread("synthesize", limits, executor, workers, goal=goal, require=names, seed=seed, **request)
+    reply = spread("synthesize", limits, started, executor, workers, goal=goal, require=names, seed=seed, **request)
     data = reply.data()
     return Synthesis(
         reply,

@@ -1,18 +1,18 @@
 //! The Python package's bridge to the library. Requests and results cross as JSON, and
 //! `pebbling/*.py` gives them types.
 
-mod destination;
-mod fault;
+mod reply;
 mod request;
 mod task;
 
-use pebbling::Budget;
+use pebbling::{Budget, Error, ErrorKind};
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
-use request::{Reply, Request};
+use reply::Reply;
+use request::Request;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pyo3::create_exception!(
     pebbling._native,
@@ -21,18 +21,33 @@ pyo3::create_exception!(
     "The library's error: its kind, then its message."
 );
 
+/// The kind is the word that `_bridge.py` picks an exception by.
+fn failure(error: Error) -> PyErr {
+    let kind = match error.kind() {
+        ErrorKind::Input => "input",
+        ErrorKind::Refuted => "refuted",
+        ErrorKind::Limit => "limit",
+        _ => "internal",
+    };
+    Failure::new_err((kind, error.to_string()))
+}
+
 /// Does the work on a thread of its own without the GIL, so that this one can watch for Ctrl-C.
-/// `submit` gets the tasks for the request's workers.
+/// `submit` gets the tasks for the request's workers. `spent` is the seconds that Python took to
+/// make the request, which count against its time limit.
 #[pyfunction]
 fn call(
     py: Python<'_>,
     request: &str,
     submit: Option<Py<PyAny>>,
-) -> PyResult<(String, String, String, Vec<String>)> {
+    spent: f64,
+) -> PyResult<(String, String, String, String, Vec<String>)> {
+    let started = Instant::now();
     let request =
         Request::parse(request).map_err(|message| Failure::new_err(("input", message)))?;
     let interrupt = Arc::new(AtomicBool::new(false));
-    let mut budget = request.budget(Budget::default().interrupt(interrupt.clone()));
+    let spent = spent + started.elapsed().as_secs_f64();
+    let mut budget = request.budget(Budget::default().interrupt(interrupt.clone()), spent);
     if let Some(submit) = submit {
         budget = budget.workers(request.workers, task::submitter(submit));
     }
@@ -40,8 +55,9 @@ fn call(
         let waiting = std::thread::current();
         let done = Arc::new(AtomicBool::new(false));
         let finished = done.clone();
+        let interrupt = &*interrupt;
         let work = move || {
-            let reply = request.answer(&budget);
+            let reply = request.answer(&budget, interrupt);
             finished.store(true, Ordering::Release);
             waiting.unpark();
             reply
@@ -64,9 +80,10 @@ fn call(
         json,
         text,
         page,
+        summary,
         notes,
-    } = outcome.map_err(|fault| Failure::new_err((fault.kind, fault.message)))?;
-    Ok((json, text, page, notes))
+    } = outcome.map_err(failure)?;
+    Ok((json, text, page, summary, notes))
 }
 
 #[pyfunction]

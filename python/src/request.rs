@@ -1,12 +1,12 @@
 //! One request from Python, and the library call that answers it.
 
-use crate::destination::Destination;
-use crate::fault::Fault;
+use crate::reply::{Reply, describe, reply, with_page, with_summary};
+use pebbling::cli::{OutputFile, RuleChoices};
 use pebbling::*;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::json;
-use std::fmt::Display;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 #[derive(Deserialize)]
@@ -98,6 +98,7 @@ pub(crate) struct Request {
     force: bool,
     sample: Option<std::num::NonZeroUsize>,
     method: Option<Method>,
+    dirty: bool,
     medium: Option<Medium>,
     steps: Vec<usize>,
     time_limit: Option<f64>,
@@ -105,33 +106,6 @@ pub(crate) struct Request {
     threads: Option<usize>,
     pub workers: usize,
     task: String,
-}
-
-#[derive(Default)]
-pub(crate) struct Reply {
-    pub json: String,
-    pub text: String,
-    /// For results that cannot be drawn again from their JSON.
-    pub page: String,
-    pub notes: Vec<String>,
-}
-
-fn reply(json: &impl Serialize, text: impl Display) -> Reply {
-    Reply {
-        json: serde_json::to_string(json).unwrap_or_default(),
-        text: text.to_string(),
-        ..Reply::default()
-    }
-}
-
-fn with_page<T: Serialize + Display>(result: &T) -> Result<Reply>
-where
-    for<'a> &'a T: Into<Subject<'a>>,
-{
-    Ok(Reply {
-        page: draw(result, Medium::Html, &DrawOptions::default())?.text,
-        ..reply(result, result)
-    })
 }
 
 fn source(document: &Option<Document>) -> Result<Source> {
@@ -160,17 +134,17 @@ impl Request {
         })
     }
 
-    pub fn budget(&self, mut budget: Budget) -> Budget {
+    pub fn budget(&self, mut budget: Budget, spent: f64) -> Budget {
         if let Some(limit) = self
             .time_limit
-            .and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok())
+            .and_then(|seconds| Duration::try_from_secs_f64((seconds - spent).max(0.0)).ok())
         {
             budget = budget.time_limit(limit);
         }
         budget = self
             .memory_limit
             .into_iter()
-            .fold(budget, Budget::memory_limit);
+            .fold(budget, Budget::process_memory_limit);
         self.threads.into_iter().fold(budget, Budget::threads)
     }
 
@@ -211,46 +185,85 @@ impl Request {
         }
     }
 
-    fn rules(&self, start: Option<&Strategy>) -> Rules {
-        let usual = Rules::following(self.game, start.map(Strategy::rules));
-        let has_sizes = self.size.is_some() || self.sizes.is_some();
-        let sizes_are_new = has_sizes && !start.is_some_and(|it| it.graph().has_sizes());
-        let slide = match self.slide {
-            Some(true) if sizes_are_new => true,
-            Some(false) => false,
-            _ => usual.slide() && !sizes_are_new,
-        };
-        let rules = usual
-            .with_ending(self.ending.unwrap_or(usual.ending()))
-            .with_slide(slide)
-            .with_recompute(usual.recompute() && self.recompute);
-        self.denominator
-            .map_or(rules, |parts| rules.with_denominator(parts))
+    fn rules(&self, start: Option<&Strategy>, notes: &mut Vec<String>) -> Result<Rules> {
+        let choices = RuleChoices::default()
+            .game(self.game)
+            .ending(self.ending)
+            .slide(self.slide)
+            .bans_recomputing(!self.recompute)
+            .denominator(self.denominator)
+            .has_sizes(self.size.is_some() || self.sizes.is_some());
+        choices.rules(start, |note| notes.push(note))
     }
 
-    fn game(&self, graph: &Graph) -> Result<(Rules, SolveOptions), Fault> {
+    fn strategy(&self, document: &Source, notes: &mut Vec<String>) -> Result<Option<Strategy>> {
+        if self.document.is_none() {
+            return Ok(None);
+        }
+        let strategy = Strategy::read(document)?;
+        notes.extend(document.notes());
+        Ok(Some(strategy))
+    }
+
+    /// The tree of the height that is given, or else the graph.
+    fn problem(&self, k: u32, notes: &mut Vec<String>) -> Result<Problem> {
+        match self.height {
+            Some(height) => Problem::tree(height, k),
+            None => Problem::on(&self.graph(notes)?, k),
+        }
+    }
+
+    fn game(
+        &self,
+        graph: &Graph,
+        document: &Source,
+        notes: &mut Vec<String>,
+    ) -> Result<(Rules, SolveOptions)> {
+        if self.search && self.heuristics_only {
+            notes.push("no search is run, since heuristics_only is set too".to_owned());
+        }
         let mut options = SolveOptions::default();
         (options.minimize_time, options.search) = (self.minimize_time, self.search);
         (options.seed, options.max_moves, options.heuristics_only) =
             (self.seed, self.max_moves, self.heuristics_only);
-        if self.document.is_some() {
-            options.start = Some(Strategy::read(&source(&self.document)?)?);
-        }
-        let rules = self.rules(options.start.as_ref());
+        options.start = self.strategy(document, notes)?;
+        let rules = self.rules(options.start.as_ref(), notes)?;
         if let Some(allowance) = &self.pebbles {
             options.pebbles = Some(allowance.parse::<Allowance>()?.pebbles(graph, rules)?);
         }
         Ok((rules, options))
     }
 
-    fn solve(&self, graph: &Graph, budget: &Budget) -> Result<Solution, Fault> {
-        let (rules, options) = self.game(graph)?;
-        let Some(file) = self.certificate_file()? else {
-            return Ok(solve(graph, rules, &options, budget)?);
+    fn solve(
+        &self,
+        document: &Source,
+        notes: &mut Vec<String>,
+        budget: &Budget,
+        interrupt: &AtomicBool,
+    ) -> Result<Solution> {
+        let file = self.certificate_file()?;
+        let graph = self.graph(notes)?;
+        let (rules, options) = self.game(&graph, document, notes)?;
+        let Some(file) = file else {
+            return solve(&graph, rules, &options, budget);
         };
-        let certified = certify(graph, rules, &options, budget)?;
-        file.write(|out| certified.certificate.write(out))?;
-        Ok(certified.solution?)
+        let certified = certify(&graph, rules, &options, budget)?;
+        file.write(interrupt, |out| certified.certificate.write(out))?;
+        certified.solution
+    }
+
+    fn evaluate(
+        &self,
+        document: &Source,
+        notes: &mut Vec<String>,
+        budget: &Budget,
+    ) -> Result<Evaluation> {
+        let input = Input::read(&source(&self.input)?)?;
+        let mut options = EvaluateOptions::default();
+        options.strategy = self.strategy(document, notes)?;
+        options.dirty = self.dirty.then_some(self.seed);
+        let method = self.method.unwrap_or(Method::Direct);
+        evaluate(&input, method, &options, budget)
     }
 
     fn netlist(&self, document: &Source) -> Result<(Netlist, CircuitOptions)> {
@@ -261,9 +274,9 @@ impl Request {
         Ok((Netlist::read(document, &reading)?, options))
     }
 
-    fn certificate_file(&self) -> Result<Option<Destination>, Fault> {
+    fn certificate_file(&self) -> Result<Option<OutputFile>> {
         let path = self.certificate.as_deref().map(decode_path);
-        path.map(Destination::new).transpose()
+        path.map(OutputFile::new).transpose()
     }
 
     fn synthesize(
@@ -271,14 +284,14 @@ impl Request {
         start: Option<Program>,
         notes: &mut Vec<String>,
         budget: &Budget,
-    ) -> Result<Synthesis, Fault> {
+        interrupt: &AtomicBool,
+    ) -> Result<Synthesis> {
         let known = start.as_ref().map(Program::problem);
         let k = self.k.or(known.map(Problem::k)).unwrap_or_default();
         let has_graph = self.path.is_some() || !self.nodes.is_empty() || !self.edges.is_empty();
-        let problem = match (self.height, known) {
-            (Some(height), _) => Problem::tree(height, k)?,
-            (None, Some(known)) if !has_graph => Problem::on(known.graph(), k)?,
-            (None, _) => Problem::on(&self.graph(notes)?, k)?,
+        let problem = match known {
+            Some(known) if self.height.is_none() && !has_graph => Problem::on(known.graph(), k)?,
+            _ => self.problem(k, notes)?,
         };
         let goal = self.goal.or(start.as_ref().map(Program::goal));
         let mut options = SynthesizeOptions::default();
@@ -286,12 +299,12 @@ impl Request {
         let file = self.certificate_file()?;
         let found = synthesize(&problem, goal.unwrap_or(Goal::Value), &options, budget)?;
         if let Some(file) = file {
-            file.write(|out| found.write_certificate(out))?;
+            file.write(interrupt, |out| found.write_certificate(out))?;
         }
         Ok(found)
     }
 
-    pub fn answer(&self, budget: &Budget) -> Result<Reply, Fault> {
+    pub fn answer(&self, budget: &Budget, interrupt: &AtomicBool) -> Result<Reply> {
         let (document, mut notes) = (source(&self.document)?, Vec::new());
         let program = || Program::read(&document);
         let input = || Input::read(&source(&self.input)?);
@@ -300,12 +313,10 @@ impl Request {
         };
         let (height, k) = (self.height.unwrap_or_default(), self.k.unwrap_or_default());
         let mut answer = match self.command.as_ref().unwrap_or(&Command::Parse) {
-            Command::Solve => self
-                .solve(&self.graph(&mut notes)?, budget)
-                .map(|it| reply(&it, &it))?,
+            Command::Solve => with_summary(&self.solve(&document, &mut notes, budget, interrupt)?),
             Command::Tradeoff => {
                 let graph = self.graph(&mut notes)?;
-                let (rules, options) = self.game(&graph)?;
+                let (rules, options) = self.game(&graph, &document, &mut notes)?;
                 with_page(&tradeoff(&graph, rules, &options, budget)?)?
             }
             Command::Verify => {
@@ -317,10 +328,8 @@ impl Request {
             }
             Command::VerifyBound => {
                 let graph = self.graph(&mut notes)?;
-                reply(
-                    &checker()?.check_graph(&graph, self.rules(None), budget)?,
-                    "",
-                )
+                let rules = self.rules(None, &mut notes)?;
+                reply(&checker()?.check_graph(&graph, rules, budget)?, "")
             }
             Command::Circuit => {
                 let (netlist, options) = self.netlist(&document)?;
@@ -356,7 +365,7 @@ impl Request {
             }
             Command::Synthesize => {
                 let start = self.document.as_ref().map(|_| program()).transpose()?;
-                self.synthesize(start, &mut notes, budget)
+                self.synthesize(start, &mut notes, budget, interrupt)
                     .map(|it| reply(&it, &it))?
             }
             Command::VerifyStates => reply(&checker()?.check_program(&program()?, budget)?, ""),
@@ -376,14 +385,12 @@ impl Request {
                 with_page(&audit(&program()?, &options, budget)?)?
             }
             Command::Study => with_page(&study(height, k, budget)?)?,
-            Command::Generate => reply(&Input::random(&Problem::tree(height, k)?, self.seed), ""),
-            Command::Evaluate => evaluate(
-                &input()?,
-                self.method.unwrap_or(Method::Direct),
-                &Default::default(),
-                budget,
-            )
-            .map(|it| reply(&it, &it))?,
+            Command::Generate => {
+                reply(&Input::random(&self.problem(k, &mut notes)?, self.seed), "")
+            }
+            Command::Evaluate => self
+                .evaluate(&document, &mut notes, budget)
+                .map(|it| reply(&it, &it))?,
             Command::Work => reply(&(), work(&self.task, budget)?),
             Command::Draw => {
                 let mut options = DrawOptions::default();
@@ -415,12 +422,4 @@ impl Request {
         answer.notes = notes;
         Ok(answer)
     }
-}
-
-fn describe(program: &Program) -> Reply {
-    let problem = program.problem();
-    reply(
-        &json!({"states": program.size(), "height": problem.height(), "k": problem.k(), "goal": program.goal()}),
-        program,
-    )
 }

@@ -97,6 +97,15 @@ def test_a_broken_pool_loses_nothing():
             assert solve(pool) == solve(InPlace())
 
 
+def test_a_closed_dask_client_loses_nothing():
+    cluster = LocalCluster(host="127.0.0.1", n_workers=1, threads_per_worker=1, dashboard_address=None)
+    with cluster, Client(cluster) as client:
+        executor = client.get_executor()
+    for workers in [None, WORKERS]:
+        with pytest.warns(UserWarning, match="left to this process.*client is closed"):
+            assert solve(executor, workers) == solve(InPlace(), workers or os.cpu_count())
+
+
 def test_a_stuck_executor_gets_few_tasks_and_they_are_cancelled():
     release, futures = threading.Event(), []
 

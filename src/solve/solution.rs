@@ -160,9 +160,13 @@ impl fmt::Display for Solution {
     }
 }
 
-/// The strategy file.
-impl serde::Serialize for Solution {
-    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+impl Solution {
+    /// The fields of its JSON apart from the graph, the rules and the moves, which can be very long.
+    pub fn claims(&self) -> impl serde::Serialize + use<> {
+        self.claims_json()
+    }
+
+    fn claims_json(&self) -> serde_json::Value {
         let mut claims = json!({
             "pebbles": self.pebbles,
             "lower_bound": self.lower_bound,
@@ -181,6 +185,13 @@ impl serde::Serialize for Solution {
             claims["cost_lower_bound"] = json!(self.cost_lower_bound);
             claims["cost_optimal"] = json!(self.is_cost_optimal());
         }
-        StrategyFile(&self.strategy, claims).serialize(to)
+        claims
+    }
+}
+
+/// The strategy file.
+impl serde::Serialize for Solution {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        StrategyFile(&self.strategy, self.claims_json()).serialize(to)
     }
 }

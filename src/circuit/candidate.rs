@@ -55,6 +55,8 @@ pub(super) struct Candidate {
     /// How long the first pebbling took for each move. Every run of the solver takes that, however
     /// short its time is.
     time_per_move: Duration,
+    /// Whether the solver's last run ended for want of time, though it may have left some unused.
+    pub was_hurried: bool,
     _network_memory: Claim,
     strategy_memory: Claim,
 }
@@ -88,6 +90,7 @@ impl Candidate {
             most_moves: options.max_moves.unwrap_or(limits::MOVES),
             most_gates: 0,
             capped_by: None,
+            was_hurried: false,
             time_per_move: Duration::ZERO,
             network,
             strategy: None,
@@ -122,11 +125,16 @@ impl Candidate {
         self.capped_by.filter(|_| is_near)
     }
 
-    /// Fails unless the solver can take in the pebbling so far and hand one back.
+    /// The shortest run of the solver that can take in the pebbling so far and gain on it.
+    pub fn shortest_turn(&self) -> Duration {
+        self.time_per_move * (START_COPIES * self.moves().len()) as u32
+    }
+
+    /// Fails unless there are the time and the memory for such a run.
     pub fn admit(&self, budget: &Budget) -> Result<(), Stop> {
         let bytes = START_COPIES * size_of_val(self.moves());
         budget.claim().resize(bytes)?;
-        budget.admit(self.time_per_move * (START_COPIES * self.moves().len()) as u32)
+        budget.admit(self.shortest_turn())
     }
 
     pub fn moves(&self) -> &[Move] {
@@ -189,6 +197,7 @@ impl Candidate {
             ..self.solve_options(qubits, seed)
         };
         let solution = solve_nearest(graph, Self::rules(), &options, budget)?;
+        self.was_hurried = solution.stopped == Some(Stop::Time);
         let mut tally = Tally {
             qubits: self.network.qubits(solution.pebbles.units(1)),
             ..Tally::default()

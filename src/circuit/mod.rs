@@ -54,9 +54,7 @@ pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> 
     options.admit(netlist)?;
     let _netlist_memory = room::book_netlist(netlist, budget)?;
     let foldings = Foldings::new(netlist, options, budget)?;
-    let most_gates = foldings.candidates.iter().map(|it| it.most_gates).max();
-    let pebbling = room::for_pebbling(netlist, most_gates.unwrap_or(0), budget);
-    let (best, stopped) = portfolio::race(foldings.candidates, options, &pebbling)?;
+    let (best, stopped) = portfolio::race(foldings.candidates, netlist, options, budget)?;
     let stopped = stopped.or(foldings.stopped);
     if options.qubits.is_some_and(|most| best.tally.qubits > most) {
         return Err(options.shortfall(best.tally.qubits, stopped));

@@ -2,8 +2,10 @@
 
 use super::candidate::{Candidate, Tally};
 use super::options::CircuitOptions;
+use super::room;
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
+use crate::graph::Netlist;
 
 /// How many candidates each heat keeps, its share of the time that is left, and the short rounds
 /// that it skips.
@@ -22,8 +24,9 @@ struct Entrant {
 /// The candidate with the best circuit, and the limit that ended its work while it still gained.
 pub(super) fn race(
     candidates: Vec<Candidate>,
+    netlist: &Netlist,
     options: &CircuitOptions,
-    budget: &Budget,
+    whole: &Budget,
 ) -> Result<(Candidate, Option<Stop>)> {
     // Outputs have their qubits anyway, so once no ancilla is left only the Toffolis matter.
     let floor = candidates[0].network.qubits(0);
@@ -41,6 +44,9 @@ pub(super) fn race(
     let mut seed = options.seed;
     for (kept, share, skipped_rounds) in HEATS {
         entrants.truncate(kept);
+        // Time is kept only for the gates of those that can still win.
+        let most_gates = entrants.iter().map(|it| it.candidate.most_gates).max();
+        let budget = &room::for_pebbling(netlist, most_gates.unwrap_or(0), whole);
         let heat = budget.share(share);
         for index in 0..entrants.len() {
             let best = entrants
@@ -51,7 +57,7 @@ pub(super) fn race(
             if best.qubits == floor {
                 goal = goal.or(Some(floor));
             }
-            let slice = heat.share(1.0 / (entrants.len() - index) as f64);
+            let mut slice = heat.share(1.0 / (entrants.len() - index) as f64);
             let entrant = &mut entrants[index];
             let is_beaten =
                 Some(best.qubits) == goal && best.toffolis < entrant.candidate.least_toffolis;
@@ -61,9 +67,14 @@ pub(super) fn race(
             if entrant.stalled_at.contains(&goal) {
                 continue;
             }
-            entrant.barred_by = entrant.candidate.admit(&slice).err();
+            entrant.barred_by = entrant.candidate.admit(budget).err();
             if entrant.barred_by.is_some() {
                 continue;
+            }
+            // On a large netlist a fair share can be too short for any gain.
+            let shortest = entrant.candidate.shortest_turn();
+            if slice.remaining().is_some_and(|left| left < shortest) {
+                slice = budget.slice(shortest);
             }
             let allowed = slice.remaining();
             entrant
@@ -72,6 +83,7 @@ pub(super) fn race(
             seed = seed.wrapping_add(1);
             let left = slice.remaining().zip(allowed);
             if left.is_none_or(|(left, allowed)| left > allowed.mul_f64(UNUSED_SHARE))
+                && !entrant.candidate.was_hurried
                 && budget.check().is_ok()
             {
                 entrant.stalled_at.push(goal);
@@ -82,7 +94,7 @@ pub(super) fn race(
     let winner = entrants.swap_remove(0);
     let stopped = match winner.stalled_at.contains(&goal) {
         true => winner.candidate.held_back_by(),
-        false => budget
+        false => whole
             .check()
             .err()
             .or(winner.barred_by)

@@ -1,5 +1,6 @@
 """Checking certificates of lower bounds."""
 
+import time
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -67,7 +68,8 @@ def verify_bound(
     limits: Limits = NO_TIME_LIMIT,
 ) -> Verified:
     """Checks a certificate that has no strategy, against the graph and rules that `solve` was given."""
+    started = time.monotonic()
     request, labels = describe(graph, targets, reading)
     request.update(weigh(graph, list(labels.values()), size, cost), recompute=recompute)
     request.update(game=game, ending=ending, slide=slide, denominator=denominator)
-    return _verified(call("verify_bound", limits, certificate=encode_path(certificate), **request))
+    return _verified(call("verify_bound", limits, None, started, certificate=encode_path(certificate), **request))

@@ -86,6 +86,7 @@ class VerifiedStates:
     require: tuple[str, ...]
     proof_scope: str | None
     trusts: tuple[str, ...]
+    lemmas: tuple[str, ...] = ()
 
 
 def verify_states(certificate: Path, program: Program, *, limits: Limits = NO_TIME_LIMIT) -> VerifiedStates:
@@ -93,5 +94,10 @@ def verify_states(certificate: Path, program: Program, *, limits: Limits = NO_TI
     request = {"document": program_document(program), "certificate": encode_path(certificate)}
     data = call("verify_states", limits, **request).data()
     return VerifiedStates(
-        data["lower_bound"], data["optimal"], tuple(data["require"]), data["proof_scope"], tuple(data["trusts"])
+        lower_bound=data["lower_bound"],
+        optimal=data["optimal"],
+        require=tuple(data["require"]),
+        proof_scope=data["proof_scope"],
+        trusts=tuple(data["trusts"]),
+        lemmas=tuple(data["lemmas"]),
     )

@@ -1,5 +1,6 @@
 //! Opening the files that commands are given, and the flags that describe a graph and a game.
 
+use super::RuleChoices;
 use super::output::tell;
 use crate::error::{Result, bail};
 use crate::game::{Ending, Game, Rules, Strategy};
@@ -136,30 +137,16 @@ impl GameFlags {
         self.rules_after(None, weights)
     }
 
-    /// What the flags leave out comes from the rules of the `start`, unless it is of another game.
     fn rules_after(&self, start: Option<&Strategy>, weights: &WeightFlags) -> Result<Rules> {
-        let usual = Rules::following(self.game, start.map(Strategy::rules));
-        let sizes_are_new =
-            weights.size.is_some() && !start.is_some_and(|it| it.graph().has_sizes());
-        let rules = usual
-            .with_ending(self.ending.unwrap_or(usual.ending))
-            .with_slide(self.slide || usual.slide && !self.no_slide && !sizes_are_new)
-            .with_recompute(usual.recompute && !self.no_recompute);
-        if self.slide && !rules.slide {
-            tell(format!(
-                "warning: --slide changes nothing in the {} game",
-                rules.game
-            ));
-        }
-        match self.denominator {
-            Some(0) => bail!("--denominator must be at least 1"),
-            Some(_) if !rules.game.has_fractions() => {
-                tell("warning: --denominator changes nothing without --game fractional");
-                Ok(rules)
-            }
-            Some(denominator) => Ok(rules.with_denominator(denominator)),
-            None => Ok(rules),
-        }
+        let choices = RuleChoices {
+            game: self.game,
+            ending: self.ending,
+            slide: (self.slide || self.no_slide).then_some(self.slide),
+            bans_recomputing: self.no_recompute,
+            denominator: self.denominator,
+            has_sizes: weights.size.is_some(),
+        };
+        choices.rules(start, |note| tell(format!("warning: {note}")))
     }
 }
 

@@ -7,7 +7,7 @@ use super::gate::Gate;
 use super::network::Network;
 use super::rewrite::rewrite;
 use super::xag::{Literal, Node, Xag};
-use crate::solve::seeded::{for_seeds, random_bench};
+use crate::tests::seeded::{for_seeds, random_bench};
 use crate::{Budget, Game, Netlist, Rules, Source, Stop, limits, solve};
 use std::cell::Cell;
 use std::time::Duration;

@@ -1,6 +1,7 @@
 //! Writing what is proved as `pebbling-certificate/1`. Each search writes its own steps.
 
-use super::enough::{Enough, Nesting, Sufficiency};
+use super::enough::{Enough, Sufficiency};
+use super::nesting::Nesting;
 use super::proof::Proof;
 use super::proved::Proved;
 use super::search::Refutation;
@@ -57,13 +58,13 @@ impl Certificate {
                 writeln!(out, "claim cost {}", costs.amount(self.proved.cost(units)))?;
             }
         }
-        // The exact search keeps nothing of a strategy that it cannot write down.
+        // A certificate has no form for a strategy of the exact search, except checkpoints.
         let enough = self
             .enough
             .as_ref()
-            .filter(|it| it.reason != Sufficiency::Search);
+            .filter(|it| it.reason() != Sufficiency::Search);
         if let Some(enough) = enough {
-            writeln!(out, "claim enough {}", scale.pebbles(enough.units))?;
+            writeln!(out, "claim enough {}", scale.pebbles(enough.units()))?;
         }
         match self.proved.pebbles_refutation() {
             Some(refutation) => self.write_proof("pebbles", refutation, &mut out)?,
@@ -78,8 +79,8 @@ impl Certificate {
             self.write_proof(claim, refutation, &mut out)?;
         }
         if let Some(enough) = enough {
-            writeln!(out, "proof enough by {}", enough.reason)?;
-            if let Some(nesting) = &enough.nesting {
+            writeln!(out, "proof enough by {}", enough.reason())?;
+            if let Some(nesting) = enough.nesting() {
                 self.write_nesting(nesting, &mut out)?;
             }
         }

@@ -1,7 +1,11 @@
 //! Pebbles that are enough, though their strategy may be too long to write down.
 
+use super::construct::Ranking;
+use super::nesting::Nesting;
 use super::options::parts;
-use crate::game::{Ending, Game, Rules};
+use super::plan::Plan;
+use super::search::Unwritten;
+use crate::game::{Ending, Game, Move, Rules};
 use crate::graph::{Dag, Units};
 use crate::text::named_enum;
 use std::sync::Arc;
@@ -30,41 +34,52 @@ impl Sufficiency {
     }
 }
 
-/// `pebbles` are enough for the cone: one fewer does for each side of the checkpoint.
-pub(super) struct Easy {
-    pub cone: Vec<usize>,
-    pub pebbles: usize,
-    pub checkpoint: usize,
+/// What shows that the pebbles are enough, beside a theorem or the word of a search.
+#[derive(Clone)]
+enum Witness {
+    None,
+    Nesting(Arc<Nesting>),
+    /// They are refereed before the pebbles are reported.
+    Moves(Arc<Vec<Move>>),
 }
 
-/// A reversible strategy in short. Each lemma comes after those for its sides.
-pub(super) struct Nesting {
-    pub lemmas: Vec<Easy>,
-    /// The targets, in an order in which each can be cleared while the rest stay.
-    pub cleared: Vec<usize>,
-}
-
+/// Each constructor takes the reason itself, so the scheduler cannot make a claim.
 #[derive(Clone)]
 pub(super) struct Enough {
-    pub units: Units,
-    pub reason: Sufficiency,
-    pub nesting: Option<Arc<Nesting>>,
+    units: Units,
+    reason: Sufficiency,
+    witness: Witness,
 }
 
 impl Enough {
-    pub fn new(units: Units, reason: Sufficiency) -> Self {
+    pub fn by_plan(plan: &Plan, rules: Rules) -> Self {
+        Self::new(plan.pebbles * parts(rules) as Units, Sufficiency::Strategy)
+    }
+
+    /// The moves that a search found when it was asked for `units`.
+    pub fn by_moves(units: Units, moves: Vec<Move>) -> Self {
         Self {
-            units,
-            reason,
-            nesting: None,
+            witness: Witness::Moves(Arc::new(moves)),
+            ..Self::new(units, Sufficiency::Search)
+        }
+    }
+
+    pub fn by_search(strategy: &Unwritten, nesting: Option<Nesting>) -> Self {
+        match nesting {
+            Some(nesting) => Self::by_checkpoints(strategy.units() as usize, nesting),
+            None => Self::new(strategy.units(), Sufficiency::Search),
         }
     }
 
     pub fn by_checkpoints(pebbles: usize, nesting: Nesting) -> Self {
         Self {
-            nesting: Some(Arc::new(nesting)),
+            witness: Witness::Nesting(Arc::new(nesting)),
             ..Self::new(pebbles as Units, Sufficiency::Checkpoints)
         }
+    }
+
+    pub fn by_ranking(ranking: &Ranking) -> Self {
+        Self::new(ranking.pebbles as Units, Sufficiency::EdgeRanking)
     }
 
     /// With at most two children for each node, a graph unfolds into part of a complete binary
@@ -87,6 +102,36 @@ impl Enough {
             (pebbles * parts(rules)) as Units,
             Sufficiency::Theorem2_7,
         ))
+    }
+
+    fn new(units: Units, reason: Sufficiency) -> Self {
+        Self {
+            units,
+            reason,
+            witness: Witness::None,
+        }
+    }
+
+    pub fn units(&self) -> Units {
+        self.units
+    }
+
+    pub fn reason(&self) -> Sufficiency {
+        self.reason
+    }
+
+    pub fn nesting(&self) -> Option<&Nesting> {
+        match &self.witness {
+            Witness::Nesting(nesting) => Some(nesting),
+            Witness::None | Witness::Moves(_) => None,
+        }
+    }
+
+    pub fn moves(&self) -> Option<&[Move]> {
+        match &self.witness {
+            Witness::Moves(moves) => Some(moves),
+            Witness::None | Witness::Nesting(_) => None,
+        }
     }
 
     pub fn lower_to(&mut self, other: Self) {

@@ -12,6 +12,7 @@ mod construct;
 mod enough;
 mod improver;
 mod jobs;
+mod nesting;
 mod options;
 mod persistence;
 mod plan;
@@ -38,11 +39,10 @@ pub use solution::Solution;
 pub use tradeoff::tradeoff;
 
 use crate::budget::{Budget, Stop};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::game::Rules;
 use crate::graph::Graph;
 use board::Board;
-use enough::Enough;
 use persistence::Persistence;
 use scheduler::Scheduler;
 
@@ -136,7 +136,7 @@ pub fn certify(
         graph: graph.clone(),
         original: board.original.clone(),
         rules,
-        enough: scheduler.strategies.enough_over_cap(),
+        enough: scheduler.strategies.enough_over_cap(&scheduler.proved)?,
         proved: scheduler.proved,
         pebbles: solution.as_ref().ok().map(|solution| solution.pebbles),
         threads: budget.thread_count(),
@@ -187,26 +187,23 @@ fn conclude(
     // A run that was stopped can still settle the pebbles while it shortens its strategy.
     let is_cost_open = options.minimize_time && least_cost < price.cost;
     let stopped = stopped.filter(|_| scheduler.open_units().is_some() || is_cost_open);
-    let over_cap = strategies.enough_over_cap();
-    if over_cap.as_ref().is_some_and(|it| it.units < bound.units) {
-        return Err(Error::internal(
-            "fewer pebbles than a lower bound are said to be enough",
-        ));
-    }
     if let Some(allowed) = options.pebbles
         && pebbles > allowed
     {
         return Err(strategies.shortfall(allowed, proved, stopped));
     }
-    let enough = over_cap.unwrap_or(Enough::new(price.units, Sufficiency::Strategy));
+    let (enough, enough_by) = match strategies.enough_over_cap(proved)? {
+        Some(enough) => (scale.pebbles(enough.units()), enough.reason()),
+        None => (pebbles, Sufficiency::Strategy),
+    };
     Ok(Solution {
         strategy,
         pebbles,
         lower_bound: scale.pebbles(bound.units),
         proof: bound.proof,
         among_multiples_of: bound.among_multiples_of(rules),
-        enough: scale.pebbles(enough.units),
-        enough_by: enough.reason,
+        enough,
+        enough_by,
         time: price.time,
         time_lower_bound: proved.time(price.units),
         cost: graph.total_cost(price.cost),
@@ -214,6 +211,3 @@ fn conclude(
         stopped,
     })
 }
-
-#[cfg(test)]
-pub(crate) use search::tests::seeded;

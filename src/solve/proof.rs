@@ -79,8 +79,8 @@ impl Bound {
             known += &format!(
                 "; {}",
                 enough
-                    .reason
-                    .sentence(scale.text(scale.pebbles(enough.units)))
+                    .reason()
+                    .sentence(scale.text(scale.pebbles(enough.units())))
             );
         }
         if let Some(culprit) = culprit {

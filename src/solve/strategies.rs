@@ -2,7 +2,7 @@
 
 use super::board::Board;
 use super::construct::{self, Ranking};
-use super::enough::{Enough, Sufficiency};
+use super::enough::Enough;
 use super::improver::Improver;
 use super::options::{SolveOptions, parts};
 use super::plan::Plan;
@@ -10,7 +10,7 @@ use super::proved::Proved;
 use super::{start, theorems};
 use crate::budget::{Budget, Claim, Stop};
 use crate::error::{Error, Result, bail};
-use crate::game::{Move, Op, Pebbles, Rules, Scale, Strategy};
+use crate::game::{Cost, Move, Op, Pebbles, Rules, Scale, Strategy};
 use crate::graph::{Graph, Units};
 use crate::limits;
 use crate::text::quoted;
@@ -115,7 +115,7 @@ impl<'a> Strategies<'a> {
             most_time,
             improver: Improver::new(dag, rules, most_time, options.seed, budget),
             fractional: Vec::new(),
-            enough: Enough::new(fastest.pebbles * parts, Sufficiency::Strategy),
+            enough: Enough::by_plan(&fastest, rules),
             _graphs: graphs,
         };
         strategies.improver.front.insert(fastest);
@@ -145,10 +145,7 @@ impl<'a> Strategies<'a> {
 
     /// Adds the ranking's strategies with the fewest pebbles, and with those that are `allowed`.
     pub fn add_ranked(&mut self, ranking: &Ranking, allowed: Option<Units>, budget: &Budget) {
-        self.enough.lower_to(Enough::new(
-            ranking.pebbles as Units,
-            Sufficiency::EdgeRanking,
-        ));
+        self.enough.lower_to(Enough::by_ranking(ranking));
         for least in [0].into_iter().chain(allowed.map(|units| units as usize)) {
             let (dag, budget) = (&self.board.dag, budget.share(RANKED_SHARE));
             let plan = construct::ranked(dag, self.rules, ranking, least, self.most_time, &budget);
@@ -191,20 +188,35 @@ impl<'a> Strategies<'a> {
 
     /// Takes over what the heuristics know to be enough.
     pub fn note_enough(&mut self, budget: &Budget) {
-        let known = self.enough.units.min(self.fewest_units());
-        if let Some(enough) = self.improver.planner.enough(known, budget) {
-            self.enough = enough;
+        let known = self.enough.units().min(self.fewest_units());
+        if let Some((pebbles, nesting)) = self.improver.planner.enough(known, budget) {
+            self.enough = Enough::by_checkpoints(pebbles, nesting);
         }
     }
 
     /// Fewer parts than any strategy within the cap takes, which are enough all the same.
-    pub fn enough_over_cap(&self) -> Option<Enough> {
+    pub fn enough_over_cap(&self, proved: &Proved) -> Result<Option<Enough>> {
         let mut enough = self.enough.clone();
         // No search waits on this bound, since it may well have a strategy within the cap.
         if let Some(unfolded) = Enough::by_unfolding(&self.board.dag, self.rules) {
             enough.lower_to(unfolded);
         }
-        (enough.units < self.fewest_units()).then_some(enough)
+        if enough.units() >= self.fewest_units() {
+            return Ok(None);
+        }
+        if enough.units() < proved.pebbles().units {
+            let cause = "a contradiction: fewer pebbles than a lower bound are said to be enough";
+            return Err(Error::internal(cause));
+        }
+        if let Some(moves) = enough.moves() {
+            let (_, cost) = self.referee(moves.to_vec())?;
+            if cost.pebbles > self.scale.pebbles(enough.units()) {
+                return Err(Error::internal(
+                    "a search's strategy takes more than it was allowed",
+                ));
+            }
+        }
+        Ok(Some(enough))
     }
 
     /// The error for a best strategy that takes more than is `allowed`.
@@ -216,11 +228,15 @@ impl<'a> Strategies<'a> {
         );
         let culprit = (self.scale.has_sizes() && need > allowed)
             .then(|| format!("node {} and its children alone take {need:#}", quoted(name)));
+        let over_cap = match self.enough_over_cap(proved) {
+            Ok(over_cap) => over_cap,
+            Err(error) => return error,
+        };
         proved.pebbles().shortfall(
             (self.rules, self.scale),
             (allowed, self.scale.pebbles(self.fewest_units())),
             culprit,
-            self.enough_over_cap().as_ref(),
+            over_cap.as_ref(),
             stopped,
         )
     }
@@ -274,15 +290,20 @@ impl<'a> Strategies<'a> {
         Some(moves.clone())
     }
 
-    /// The strategy with this price on the user's graph, once the referee has confirmed the price.
-    pub fn refereed(&self, price: Price, proved: &Proved) -> Result<Strategy> {
-        let mut moves = self.moves_at(price).unwrap_or_default();
+    /// The moves as a strategy on the user's graph, and what the referee counts for it.
+    fn referee(&self, mut moves: Vec<Move>) -> Result<(Strategy, Cost)> {
         for step in &mut moves {
             step.renumber(|node| self.board.original[node]);
         }
         let strategy = Strategy::new(self.graph.clone(), self.rules, moves)?;
         let broken = |violation| Error::internal(format!("the solver broke a rule: {violation}"));
         let cost = strategy.verify().map_err(broken)?;
+        Ok((strategy, cost))
+    }
+
+    /// The strategy with this price on the user's graph, once the referee has confirmed the price.
+    pub fn refereed(&self, price: Price, proved: &Proved) -> Result<Strategy> {
+        let (strategy, cost) = self.referee(self.moves_at(price).unwrap_or_default())?;
         let counted = (
             self.scale.pebbles(price.units),
             self.graph.total_cost(price.cost),
@@ -293,8 +314,13 @@ impl<'a> Strategies<'a> {
                 "the referee's count differs from the solver's",
             ));
         }
-        if price.units < proved.pebbles().units || price.cost < proved.cost(price.units) {
-            return Err(Error::internal("a legal strategy beats a lower bound"));
+        if price.units < proved.pebbles().units
+            || price.cost < proved.cost(price.units)
+            || price.time < proved.time(price.units)
+        {
+            return Err(Error::internal(
+                "a contradiction: a legal strategy beats a lower bound",
+            ));
         }
         Ok(strategy)
     }
@@ -313,5 +339,34 @@ impl<'a> Strategies<'a> {
             reserve += NANOSECONDS_PER_POINT_EVENT * lengths().sum::<u64>();
         }
         budget.sparing(Duration::from_nanos(reserve))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ErrorKind, Game};
+
+    #[test]
+    fn pebbles_that_are_wrongly_said_to_be_enough_are_an_internal_error() {
+        // Computing each node once takes 6 pebbles here, and recomputing takes 4.
+        let graph = Graph::family("path:6").unwrap();
+        let rules = Rules::new(Game::Reversible);
+        let board = Board::new(&graph, false);
+        let budget = Budget::default();
+        let options = SolveOptions::default();
+        let mut strategies = Strategies::new(&graph, &board, rules, &options, &budget).unwrap();
+        let proved = Proved::new(&board, rules, None);
+        let roomy = strategies.moves_at(strategies.best(0)).unwrap();
+        for (units, moves, cause) in [
+            (4, roomy.clone(), "more than it was allowed"),
+            (4, roomy[1..].to_vec(), "broke a rule"),
+            (1, roomy, "contradiction"),
+        ] {
+            strategies.enough = Enough::by_moves(units, moves);
+            let error = strategies.enough_over_cap(&proved).err().unwrap();
+            assert_eq!(error.kind(), ErrorKind::Internal);
+            assert!(error.to_string().contains(cause), "{error}");
+        }
     }
 }

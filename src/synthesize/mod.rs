@@ -108,7 +108,9 @@ pub fn synthesize(
         Ok(()) => Some(budget.check().err().unwrap_or(Stop::Size)),
     };
     if prover.proved.states() > programs.best.size() {
-        return Err(Error::internal("a program is smaller than the lower bound"));
+        return Err(Error::internal(
+            "a contradiction: a program is smaller than the lower bound",
+        ));
     }
     Ok(Synthesis {
         program: programs.best,

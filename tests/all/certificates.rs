@@ -68,7 +68,7 @@ pub fn assert_certified(
 #[test]
 fn every_answer_on_tight_graphs_is_certified() {
     for_seeds(25, |random| {
-        for rules in all_rules() {
+        for rules in plain_rules() {
             let rules = rules.with_denominator(random.u32(1..=3));
             let nodes = if rules.denominator() > Some(1) { 7 } else { 13 };
             let graph = tight_dag(random.usize(1..=nodes), random);
@@ -84,7 +84,7 @@ fn every_answer_on_tight_graphs_is_certified() {
 #[test]
 fn symmetric_graphs_are_certified() {
     for name in ["tree:3", "tree:2:4", "butterfly:2", "pyramid:4"] {
-        for rules in all_rules() {
+        for rules in plain_rules() {
             let (_, text) =
                 assert_certified(&family(name), rules, &searching(), &Budget::default());
             assert!(text.contains("\nsymmetry "));
@@ -100,7 +100,7 @@ fn every_theorem_is_certified_on_random_trees() {
     options.heuristics_only = true;
     let at_once = Budget::default().time_limit(Duration::ZERO);
     let certify_all = |graph: &Graph| {
-        for rules in all_rules() {
+        for rules in plain_rules() {
             let (solution, text) = assert_certified(graph, rules, &options, &at_once);
             cited.lock().unwrap().insert(solution.proof);
             // The theorem gives no more than the solver took from it.
@@ -143,7 +143,7 @@ fn every_theorem_is_certified_on_random_trees() {
 
 #[test]
 fn too_few_pebbles_are_certified_against_the_graph() {
-    for rules in all_rules() {
+    for rules in plain_rules() {
         let graph = family("pyramid:4");
         let mut options = searching();
         options.pebbles = Some(2.into());

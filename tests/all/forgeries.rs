@@ -117,7 +117,7 @@ fn no_damaged_certificate_shows_too_much() {
     let accepted = std::cell::Cell::new(0);
     let budget = Budget::default().threads(1);
     for_seeds(20, |random| {
-        for rules in all_rules() {
+        for rules in plain_rules() {
             let graph = small_graph(rules, random);
             let mut options = searching();
             options.search = random.u8(..4) > 0;
@@ -192,7 +192,7 @@ fn can_forge(head: &str, graph: &Graph, rules: Rules) -> bool {
 #[test]
 fn a_search_can_be_forged_exactly_where_its_claim_is_true() {
     for_seeds(12, |random| {
-        for rules in all_rules() {
+        for rules in plain_rules() {
             let most = if rules.game() == Game::Fractional {
                 4
             } else {

@@ -18,7 +18,7 @@ fn heuristics_are_legal_and_nearly_always_optimal_on_small_graphs() {
     let (mut runs, mut optimal) = (0, 0);
     for seed in 0..3 {
         let graph = random_dag(14, &mut fastrand::Rng::with_seed(seed));
-        for rules in all_rules()
+        for rules in plain_rules()
             .into_iter()
             .filter(|rules| rules.game() != Game::Fractional)
         {
@@ -95,7 +95,7 @@ fn a_long_path_overflows_no_stack() {
 #[test]
 fn the_curve_matches_a_naive_search() {
     for_seeds(4, |random| {
-        for rules in all_rules() {
+        for rules in plain_rules() {
             let graph = random_dag(
                 if rules.game() == Game::Fractional {
                     5

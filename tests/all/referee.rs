@@ -96,7 +96,7 @@ fn malformed_files_name_the_cause() {
 
 #[test]
 fn strategies_survive_their_file() {
-    for rules in all_rules() {
+    for rules in plain_rules() {
         let solution = solved(&family("tree:3"), rules, |_| ()).unwrap();
         let read = Strategy::read(&Source::new("-", json(&solution).to_string())).unwrap();
         assert_eq!(read, solution.strategy);

@@ -70,7 +70,7 @@ pub fn variants() -> Vec<Variant> {
 }
 
 /// The rules of the variants that count plain pebbles, and allow recomputing.
-pub fn all_rules() -> Vec<Rules> {
+pub fn plain_rules() -> Vec<Rules> {
     let is_plain = |it: &Variant| !it.has_sizes && !it.has_costs && it.rules.recompute();
     variants()
         .into_iter()

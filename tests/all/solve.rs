@@ -119,7 +119,7 @@ fn every_dag(nodes: usize) -> impl Iterator<Item = Graph> {
 #[test]
 fn every_dag_of_up_to_four_nodes() {
     for graph in (1..=4).flat_map(every_dag) {
-        all_rules()
+        plain_rules()
             .into_iter()
             .for_each(|rules| assert_matches_naive(&graph, rules));
     }
@@ -128,7 +128,7 @@ fn every_dag_of_up_to_four_nodes() {
 #[test]
 fn every_dag_of_five_nodes_with_whole_pebbles() {
     for graph in every_dag(5) {
-        all_rules()
+        plain_rules()
             .into_iter()
             .filter(|it| it.game() != Game::Fractional)
             .for_each(|it| assert_matches_naive(&graph, it));
@@ -138,7 +138,7 @@ fn every_dag_of_five_nodes_with_whole_pebbles() {
 #[test]
 fn random_dags_with_whole_pebbles() {
     for_seeds(40, |random| {
-        for rules in all_rules()
+        for rules in plain_rules()
             .into_iter()
             .filter(|rules| rules.game() != Game::Fractional)
         {
@@ -155,7 +155,7 @@ fn random_dags_with_whole_pebbles() {
 #[test]
 fn tight_dags_with_whole_pebbles() {
     for_seeds(10, |random| {
-        for rules in all_rules()
+        for rules in plain_rules()
             .into_iter()
             .filter(|rules| rules.game() != Game::Fractional)
         {
@@ -167,7 +167,7 @@ fn tight_dags_with_whole_pebbles() {
 #[test]
 fn random_dags_with_fractions() {
     for_seeds(12, |random| {
-        for rules in all_rules()
+        for rules in plain_rules()
             .into_iter()
             .filter(|rules| rules.game() == Game::Fractional)
         {
@@ -194,7 +194,7 @@ fn deep_dags_in_the_reversible_game() {
 
 #[test]
 fn symmetric_graphs() {
-    for rules in all_rules() {
+    for rules in plain_rules() {
         let whole = ["butterfly:3", "pyramid:4", "tree:2:4"]
             .into_iter()
             .filter(|_| rules.game() != Game::Fractional);

@@ -23,7 +23,7 @@ fn wasteful(graph: &Graph, rules: Rules) -> Strategy {
 #[test]
 fn any_legal_start_leads_to_the_optimum() {
     for_seeds(6, |random| {
-        for rules in all_rules() {
+        for rules in plain_rules() {
             let graph = random_dag(7, random);
             let start = wasteful(&graph, rules);
             let onward = solved(&graph, rules, |it| it.start = Some(start)).unwrap();

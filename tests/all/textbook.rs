@@ -114,7 +114,7 @@ fn cooks_theorem_holds_for_a_pyramid_within_a_graph() {
             edges.push((random.usize(parent + 1..12), parent));
         }
         let graph = shuffled(edges);
-        for rules in all_rules() {
+        for rules in plain_rules() {
             let (solution, _) = assert_certified(&graph, rules, &heuristics(None), &at_once);
             if solution.proof == Proof::Cook {
                 cited.store(true, std::sync::atomic::Ordering::Relaxed);

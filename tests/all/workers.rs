@@ -45,9 +45,9 @@ fn assert_nothing_is_lost(run: impl Fn(&Budget) -> String) -> Vec<String> {
 #[test]
 fn a_pebbling_is_the_same_whoever_does_the_jobs() {
     let (kinds, changed) = (Mutex::new(BTreeSet::new()), Mutex::new(0));
-    let all_rules = [all_rules(), weighted_rules()].concat();
+    let all = [plain_rules(), weighted_rules()].concat();
     for_seeds(8, |random| {
-        let rules = all_rules[random.usize(..all_rules.len())];
+        let rules = all[random.usize(..all.len())];
         let mut graph = random_dag(24, random);
         if weighted_rules().contains(&rules) && random.bool() {
             graph = weighted(&graph, random);

@@ -8,7 +8,7 @@ use super::picker::{Picker, Wish};
 use crate::budget::{Budget, Stop};
 use crate::game::Rules;
 use crate::graph::{Dag, Units};
-use crate::solve::enough::Enough;
+use crate::solve::nesting::Nesting;
 use crate::solve::plan::{Front, Plan};
 use fastrand::Rng;
 use std::sync::Arc;
@@ -197,15 +197,12 @@ impl<'a> Planner<'a> {
     }
 
     /// Fewer than `pebbles` that are enough, however long their strategy is.
-    pub fn enough(&self, pebbles: Units, budget: &Budget) -> Option<Enough> {
+    pub fn enough(&self, pebbles: Units, budget: &Budget) -> Option<(usize, Nesting)> {
         let checkpoints = self.checkpoints.as_ref()?;
         let fewest = checkpoints
             .fewest()
             .filter(|&fewest| (fewest as Units) < pebbles)?;
-        Some(Enough::by_checkpoints(
-            fewest,
-            checkpoints.nesting(fewest, budget)?,
-        ))
+        Some((fewest, checkpoints.nesting(fewest, budget)?))
     }
 }
 

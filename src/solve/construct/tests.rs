@@ -6,7 +6,7 @@ use super::curve::Curve;
 use super::guesses::Guesses;
 use crate::solve::board::Board;
 use crate::solve::enough::Enough;
-use crate::tests::seeded::{all_rules, dag, for_seeds, random_dag, tight_dag};
+use crate::tests::seeded::{dag, for_seeds, plain_rules, random_dag, tight_dag};
 use crate::tests::{naive, weighted};
 use crate::{Budget, Ending, Game, Graph, Pebbles, Rules, Strategy};
 
@@ -14,7 +14,7 @@ use crate::{Budget, Ending, Game, Graph, Pebbles, Rules, Strategy};
 const AMPLE_EFFORT: usize = usize::MAX / 2;
 
 fn whole_rules(games: &[Game]) -> Vec<Rules> {
-    let mut rules = all_rules();
+    let mut rules = plain_rules();
     rules.retain(|rules| games.contains(&rules.game));
     rules
 }
@@ -168,7 +168,7 @@ fn guesses_keep_their_promise_and_meet_the_bound_by_unfolding() {
                 let times = times(&guesses, &graph, rules, most.min(30));
                 if let Some(enough) = Enough::by_unfolding(&board.dag, rules) {
                     assert!(
-                        guesses.time(most.min(enough.units as usize)).is_some(),
+                        guesses.time(most.min(enough.units() as usize)).is_some(),
                         "{rules}"
                     );
                 }

@@ -57,7 +57,7 @@ impl Scheduler<'_> {
                         return is_over_cap.then_some(Stop::Moves);
                     }
                     // A cheaper strategy exists, so the one that we hold is not the cheapest.
-                    Some(Answer::TooLong) => return Some(Stop::Moves),
+                    Some(Answer::TooLong(_)) => return Some(Stop::Moves),
                     None => {}
                 }
             }

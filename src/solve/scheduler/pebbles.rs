@@ -4,7 +4,7 @@ use super::probe::Probe;
 use super::turns::{PATIENCE, Scheduler, doubled};
 use crate::budget::{Budget, Stop};
 use crate::graph::Units;
-use crate::solve::enough::{Enough, Sufficiency};
+use crate::solve::enough::Enough;
 use crate::solve::options::parts;
 use crate::solve::search::{Aim, Answer, Search, Windows};
 
@@ -21,7 +21,7 @@ impl Scheduler<'_> {
     /// The open number of parts, unless it is known to be enough for a strategy over the cap.
     fn undecided_units(&self) -> Option<Units> {
         self.open_units()
-            .filter(|&units| units < self.strategies.enough.units)
+            .filter(|&units| units < self.strategies.enough.units())
     }
 
     /// The units for a search to refute, from `least` up. Plain pebbles are taken one by one.
@@ -32,7 +32,7 @@ impl Scheduler<'_> {
         let enough = self
             .strategies
             .fewest_units()
-            .min(self.strategies.enough.units);
+            .min(self.strategies.enough.units());
         probe.between(least, self.allowed().map_or(enough, |units| units + 1))
     }
 
@@ -98,7 +98,7 @@ impl Scheduler<'_> {
         let mut within = self.allowed();
         // A strategy that the search found over the cap may yet be shortened to fit.
         if within.is_none() && self.undecided_units().is_none() && idle_rounds % 2 == 1 {
-            within = Some(self.strategies.enough.units);
+            within = Some(self.strategies.enough.units());
         }
         self.improve(within, steps, budget);
         self.strategies.fewest_units() < before
@@ -119,12 +119,14 @@ impl Scheduler<'_> {
                     probe.refuted();
                     self.record(search);
                 }
-                Some(answer) => {
+                Some(Answer::Found(moves)) => {
                     probe.met();
-                    self.strategies.enough = Enough::new(units, Sufficiency::Search);
-                    if let Answer::Found(moves) = answer {
-                        self.strategies.add(moves);
-                    }
+                    self.strategies.enough = Enough::by_moves(units, moves.clone());
+                    self.strategies.add(moves);
+                }
+                Some(Answer::TooLong(strategy)) => {
+                    probe.met();
+                    self.strategies.enough = Enough::by_search(&strategy, search.nesting(budget));
                 }
                 None => {
                     probe.undecided();

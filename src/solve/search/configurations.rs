@@ -5,7 +5,7 @@ use super::bits::Bits;
 use super::evidence::{Evidence, push_number, write_each, write_symmetry};
 use super::layout::{Kind, Layout};
 use super::masks::Masks;
-use super::question::{Aim, Answer, Question, Refutation, Search};
+use super::question::{Aim, Answer, Question, Refutation, Search, Unwritten};
 use super::space::Space;
 use super::symmetry::Symmetry;
 use crate::budget::{Budget, Stop};
@@ -53,7 +53,7 @@ impl<const N: usize, S: Space<N> + 'static> Search for Configurations<N, S> {
         };
         match search.space.moves(&path, question.most_moves) {
             Some(moves) => Ok(Answer::Found(moves)),
-            None => Ok(Answer::TooLong),
+            None => Ok(Answer::TooLong(Unwritten::answering(question))),
         }
     }
 

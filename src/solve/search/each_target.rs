@@ -1,7 +1,7 @@
 //! With the ending `visit` the graph can be cleared between targets, so each is a question of its
 //! own. Leaving out the moves outside a target's cone turns a strategy for all into one for it.
 
-use super::question::{Answer, Question, Refutation, Search};
+use super::question::{Answer, Question, Refutation, Search, Unwritten};
 use super::select;
 use crate::budget::{Budget, Stop};
 use crate::game::Move;
@@ -57,12 +57,15 @@ impl Search for EachTarget {
                         moves.push(step);
                     }
                 }
-                (Answer::Found(_) | Answer::TooLong, _) => self.moves = None,
+                (Answer::Found(_) | Answer::TooLong(_), _) => self.moves = None,
             }
             self.done += 1;
             self.current = None;
         }
-        Ok(self.moves.take().map_or(Answer::TooLong, Answer::Found))
+        match self.moves.take() {
+            Some(moves) => Ok(Answer::Found(moves)),
+            None => Ok(Answer::TooLong(Unwritten::answering(question))),
+        }
     }
 
     fn states(&self) -> usize {

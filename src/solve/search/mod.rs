@@ -21,10 +21,10 @@ mod select;
 mod space;
 mod symmetry;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 mod windows;
 
-pub(super) use question::{Aim, Answer, Question, Refutation, Search};
+pub(super) use question::{Aim, Answer, Question, Refutation, Search, Unwritten};
 pub(super) use windows::Windows;
 
 use crate::budget::{Budget, Stop};

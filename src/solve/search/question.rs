@@ -4,6 +4,7 @@ use super::evidence::Evidence;
 use crate::budget::{Budget, Stop};
 use crate::game::{Move, Rules};
 use crate::graph::Units;
+use crate::solve::nesting::Nesting;
 use crate::solve::options::parts;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,8 +48,25 @@ impl Question {
 pub(in crate::solve) enum Answer {
     Found(Vec<Move>),
     /// There is a strategy, but the one found has too many moves to write down.
-    TooLong,
+    TooLong(Unwritten),
     Impossible,
+}
+
+/// A strategy within `units` that a search has found. Only a search can make one.
+pub(in crate::solve) struct Unwritten {
+    units: Units,
+}
+
+impl Unwritten {
+    pub(super) fn answering(question: Question) -> Self {
+        Self {
+            units: question.units,
+        }
+    }
+
+    pub fn units(&self) -> Units {
+        self.units
+    }
 }
 
 /// No strategy within `units` meets `aim`. Only a search can make one.
@@ -120,6 +138,11 @@ pub(in crate::solve) trait Search {
     /// The lower bound that a search for the least cost has come to.
     fn cost_bound(&self) -> Units {
         0
+    }
+
+    /// The strategy behind [`Answer::TooLong`] in short, if the search has such a form.
+    fn nesting(&self, _budget: &Budget) -> Option<Nesting> {
+        None
     }
 
     /// What it has proved about the last question. There is one after [`Answer::Impossible`], and

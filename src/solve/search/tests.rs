@@ -8,10 +8,12 @@ use crate::solve::board::Board;
 use crate::solve::construct;
 use crate::solve::enough::Enough;
 use crate::solve::proved::Proved;
-pub use crate::tests::seeded;
 use crate::tests::seeded::{for_seeds, random_dag, tight_dag, variants};
 use crate::tests::{Case, for_small_cases};
-use crate::{Budget, Cost, Ending, Game, Graph, Move, ReadOptions, Rules, Strategy};
+use crate::{
+    Budget, Certificate, CertificateChecker, Cost, Ending, Game, Graph, Move, ReadOptions, Rules,
+    Strategy,
+};
 
 fn question(rules: Rules, units: impl Into<u128>, aim: Aim) -> Question {
     Question {
@@ -29,7 +31,7 @@ fn refereed(answer: Answer, graph: &Graph, board: &Board, question: Question) ->
     let mut moves: Vec<Move> = match answer {
         Answer::Found(moves) => moves,
         Answer::Impossible => return None,
-        Answer::TooLong => panic!("there is no cap on moves"),
+        Answer::TooLong(_) => panic!("there is no cap on moves"),
     };
     for step in &mut moves {
         step.renumber(|node| board.original[node]);
@@ -160,7 +162,46 @@ fn the_theorems_that_the_solver_cites_hold_on_small_graphs() {
             assert!(ranking.pebbles as u128 >= case.fewest, "{case}");
         }
         if let Some(enough) = Enough::by_unfolding(&board.dag, case.rules) {
-            assert!(enough.units >= case.fewest, "{case}");
+            assert!(enough.units() >= case.fewest, "{case}");
+        }
+    });
+}
+
+#[test]
+fn a_reversible_strategy_that_is_too_long_is_given_as_checkpoints_that_hold() {
+    for_seeds(40, |random| {
+        let graph = tight_dag(random.usize(2..=11), random);
+        let last = graph.name(graph.node_count() - 1);
+        for (graph, ending) in [
+            (graph.clone(), Ending::Keep),
+            (graph.with_targets([last]).unwrap(), Ending::Visit),
+        ] {
+            let rules = Rules::new(Game::Reversible).with_ending(ending);
+            let board = Board::new(&graph, false);
+            let budget = Budget::default().threads(1);
+            let (fewest, _) = crate::tests::naive::optimum(&graph, rules);
+            let question = Question {
+                most_moves: 0,
+                ..question(rules, fewest, Aim::Any)
+            };
+            let mut search = start(&board.dag, question, &budget).unwrap();
+            let Answer::TooLong(strategy) = search.run(question, &budget).unwrap() else {
+                panic!("no strategy has 0 moves");
+            };
+            let certificate = Certificate {
+                graph: graph.clone(),
+                original: board.original.clone(),
+                rules,
+                proved: Proved::new(&board, rules, None),
+                enough: Some(Enough::by_search(&strategy, search.nesting(&budget))),
+                pebbles: None,
+                threads: 1,
+            };
+            let mut text = Vec::new();
+            certificate.write(&mut text).unwrap();
+            let checker = CertificateChecker::new("enough.cert", &text[..]);
+            let verified = checker.check_graph(&graph, rules, &budget).unwrap();
+            assert_eq!(verified.enough, Some(u32::from(fewest).into()));
         }
     });
 }

@@ -12,7 +12,7 @@ use super::curve::Curve;
 use crate::budget::{Budget, Stop, with_stack};
 use crate::game::{Ending, Rules};
 use crate::graph::Dag;
-use crate::solve::enough::Nesting;
+use crate::solve::nesting::Nesting;
 use crate::solve::plan::Plan;
 use cone::Cone;
 use nesting::nest;

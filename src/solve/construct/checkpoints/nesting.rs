@@ -6,7 +6,7 @@
 use super::cone::Cone;
 use super::shapes::Shapes;
 use crate::budget::{Budget, with_stack};
-use crate::solve::enough::{Easy, Nesting};
+use crate::solve::nesting::{Easy, Nesting};
 use hashbrown::HashMap;
 
 /// The nodes that the cones may list in all, which makes a certificate of some 10 MB.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::tests::naive::{self, Position};
-use crate::tests::seeded::{all_rules, for_seeds, tight_dag};
+use crate::tests::seeded::{for_seeds, plain_rules, tight_dag};
 use crate::{Graph, Rules};
 use hashbrown::HashSet;
 
@@ -71,7 +71,7 @@ fn assert_nothing_is_lost(graph: &Graph, rules: Rules, position: Position, units
 #[test]
 fn no_pruning_loses_a_strategy_from_a_random_position() {
     for_seeds(100, |random| {
-        for rules in all_rules()
+        for rules in plain_rules()
             .into_iter()
             .filter(|rules| rules.game.has_white())
         {

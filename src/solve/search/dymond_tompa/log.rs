@@ -2,6 +2,7 @@
 
 use super::cones::Cones;
 use crate::budget::{Budget, Claim, Stop};
+use crate::solve::nesting;
 use crate::solve::search::bits::Bits;
 use crate::solve::search::evidence::{Evidence, push_number, write_each, write_symmetry};
 use crate::solve::search::symmetry::Symmetry;
@@ -76,6 +77,15 @@ impl<const N: usize> Log<N> {
     /// Adds the checkpoints that solve a cone which is known to be solvable.
     pub fn add_easy(&self, cones: &Cones<N>, cone: Bits<N>, pebbles: usize) -> Result<(), Stop> {
         self.lock().add_easy(cones, cone, pebbles)
+    }
+
+    pub fn easy_lemmas(&self) -> Vec<nesting::Easy> {
+        let listed = |easy: &Easy<N>| nesting::Easy {
+            cone: easy.cone.iter().collect(),
+            pebbles: easy.pebbles,
+            checkpoint: easy.checkpoint,
+        };
+        self.lock().easy.iter().map(listed).collect()
     }
 }
 

@@ -27,10 +27,11 @@ mod log;
 mod player;
 
 use super::bits::Bits;
-use super::question::{Aim, Answer, Question, Refutation, Search};
+use super::question::{Aim, Answer, Question, Refutation, Search, Unwritten};
 use crate::budget::{Budget, Stop};
 use crate::game::Ending;
 use crate::graph::{Dag, Units};
+use crate::solve::nesting::Nesting;
 use crate::solve::plan::Plan;
 use cones::Cones;
 use log::{Checkpoints, Log};
@@ -174,12 +175,23 @@ impl<const N: usize> Search for DymondTompa<N> {
                 .toggles(cone, room, &mut order, question.most_moves)
                 .is_none()
             {
-                return Ok(Answer::TooLong);
+                return Ok(Answer::TooLong(Unwritten::answering(question)));
             }
         }
         let dag = &self.cones.masks.dag;
         let plan = Plan::toggling(dag, order.into_iter().filter(|&node| node < self.nodes));
         Ok(Answer::Found(plan.moves(dag, question.rules)))
+    }
+
+    fn nesting(&self, budget: &Budget) -> Option<Nesting> {
+        let log = Log::new(budget);
+        let mut cleared = Vec::new();
+        for &(cone, room) in &self.removed {
+            log.add_easy(&self.cones, cone, room).ok()?;
+            cleared.extend(cone.highest());
+        }
+        let lemmas = log.easy_lemmas();
+        Some(Nesting { lemmas, cleared })
     }
 
     fn take_refutation(&mut self) -> Option<Refutation> {

@@ -1,0 +1,165 @@
+import Std.Data.HashMap
+import Pebbling.Specification
+import Pebbling.Text.Json
+import Pebbling.Text.Number
+
+/-!
+# The strategy file
+
+This reader of `pebbling-strategy/1` and `/2` is trusted: the main theorem is about the graph, the
+rules and the moves that it gives. It reads no other field of the file.
+-/
+
+namespace Pebbling.StrategyFile
+
+abbrev Read := Except Failure
+
+def within {α : Type} (place : Unit → String) (read : Read α) : Read α :=
+  read.mapError (·.within (place ()))
+
+def fields : Json → Read (Array (String × Json))
+  | .object fields => pure fields
+  | _ => malformed "expected an object"
+
+def items : Json → Read (Array Json)
+  | .array items => pure items
+  | _ => malformed "expected a list"
+
+/-- A string, or a number typed where a string belongs. -/
+def word : Json → Read String
+  | .string text | .number text => pure text
+  | _ => malformed "expected a string"
+
+def truth : Json → Read Bool
+  | .bool value => pure value
+  | _ => malformed "expected `true` or `false`"
+
+def amount (json : Json) : Read Rat := do number (← word json)
+
+/-- A field that may be missing, or `null`. -/
+def optional {α : Type} (json : Json) (key : String) (read : Json → Read α) : Read (Option α) := do
+  match (← fields json).filter (·.1 == key) with
+  | #[] | #[(_, .null)] => return none
+  | #[(_, value)] => within (fun _ => quoted key) (some <$> read value)
+  | _ => malformed s!"{quoted key} is there twice"
+
+def required {α : Type} (json : Json) (key : String) (read : Json → Read α) : Read α := do
+  let some value ← optional json key read | malformed s!"{quoted key} is missing"
+  return value
+
+/-- A misspelt field would change what is refereed. -/
+def onlyFields (json : Json) (known : List String) : Read Unit := do
+  for (key, _) in ← fields json do
+    unless known.contains key do malformed s!"unknown field {quoted key}"
+
+def choice {α : Type} (choices : List (String × α)) (json : Json) : Read α := do
+  let name ← word json
+  let some value := choices.lookup (trimmed name).toLower | malformed s!"unknown value {quoted name}"
+  return value
+
+def rules (json : Json) : Read Rules := do
+  onlyFields json ["game", "ending", "slide", "recompute", "denominator"]
+  let game ← required json "game" <| choice
+    [("black", Game.black), ("black-white", .blackWhite), ("fractional", .fractional), ("reversible", .reversible)]
+  let ending ← optional json "ending" (choice [("keep", Ending.keep), ("visit", .visit)])
+  let denominator ← optional json "denominator" amount
+  if denominator.any fun parts => parts.den != 1 || game = .fractional && parts == 0 then
+    malformed "the denominator must be a whole number of at least 1"
+  return {
+    game
+    ending := ending.getD (if game = .black ∨ game = .reversible then .keep else .visit)
+    slide := (← optional json "slide" truth).getD true
+    recompute := (← optional json "recompute" truth).getD true
+    denominator := if game = .fractional then denominator.map (·.num.toNat) else none }
+
+/-- Each node's number, by its name. -/
+abbrev Names := Std.HashMap String Nat
+
+def node (names : Names) (name : String) : Read Nat := do
+  let some node := names[name]? | malformed s!"the graph has no node {quoted name}"
+  return node
+
+def nodes (names : Names) (json : Json) : Read (List Nat) := do
+  let nodes ← (← items json).mapM fun item => do node names (← word item)
+  return nodes.toList.mergeSort.eraseReps
+
+/-- Numbers the nodes so that children come before their parents, by Kahn's algorithm. -/
+def numbering (lists : Array (String × Json)) : Read Names := do
+  let mut places : Names := {}
+  for (name, _) in lists do
+    if places.contains name then malformed s!"node {quoted name} is listed twice"
+    places := places.insert name places.size
+  let mut parents := Array.replicate lists.size ([] : List Nat)
+  let mut waitingFor := #[]
+  for (_, list) in lists do
+    let children ← nodes places list
+    for child in children do
+      parents := parents.modify child (waitingFor.size :: ·)
+    waitingFor := waitingFor.push children.length
+  let mut ready := (Array.range lists.size).filter (waitingFor[·]! == 0)
+  let mut names : Names := {}
+  while let some place := ready.back? do
+    ready := ready.pop
+    names := names.insert (lists[place]?.map (·.1)).get! names.size
+    for parent in parents[place]! do
+      waitingFor := waitingFor.modify parent (· - 1)
+      if waitingFor[parent]! == 0 then ready := ready.push parent
+  if names.size < lists.size then malformed "the graph has a cycle"
+  return names
+
+/-- An object with one entry for each node, as a table by the nodes' numbers. -/
+def table {α : Type} (names : Names) (read : Json → Read α) (json : Json) : Read (Array α) := do
+  let mut entries := Array.replicate names.size none
+  for (name, value) in ← fields json do
+    let node ← node names name
+    if entries[node]!.isSome then malformed s!"node {quoted name} is listed twice"
+    entries := entries.set! node (some (← within (fun _ => s!"node {quoted name}") (read value)))
+  entries.mapM (·.elim (malformed "some node has no entry") pure)
+
+def sinks (children : Array (List Nat)) : List Nat :=
+  let hasParent := children.foldl (List.foldl (·.set! · true)) (Array.replicate children.size false)
+  (List.range children.size).filter (!hasParent[·]!)
+
+def move (names : Names) (json : Json) : Read Move := do
+  onlyFields json ["op", "node", "amount", "lift"]
+  let v ← node names (← required json "node" word)
+  let a := (← optional json "amount" amount).getD 1
+  let lifts ← optional json "lift" fun json => do
+    (← fields json).toList.mapM fun (name, lifted) => do return (← node names name, ← amount lifted)
+  let lifts := lifts.getD []
+  let move ← required json "op" <| choice
+    [("place", Move.place v a lifts), ("remove", .remove v a), ("guess", .guess v a), ("confirm", .confirm v a)]
+  unless move matches .place .. || lifts.isEmpty do fails "only a placement can lift pebbles"
+  return move
+
+structure Contents where
+  strategy : Strategy
+  names : Names
+  /-- Whether the file gives sizes or costs. -/
+  isWeighted : Bool
+
+def read (bytes : ByteArray) : Read Contents := do
+  let some text := String.fromUTF8? (← toUtf8 bytes) | malformed "this is not text in UTF-8"
+  let json ← Json.parse (trimmed text).toUTF8
+  let hasWeights ← optional json "format" (choice [("pebbling-strategy/1", false), ("pebbling-strategy/2", true)])
+  let graph ← required json "graph" pure
+  let names ← required graph "children" (fields · >>= numbering)
+  let children ← required graph "children" (table names (nodes names))
+  let targets := (← optional graph "targets" (nodes names)).getD (sinks children)
+  if targets.isEmpty then malformed "a graph needs at least one target"
+  let weights (key : String) := if hasWeights == some true then optional graph key (table names amount) else pure none
+  let sizes ← weights "sizes"
+  let costs ← weights "costs"
+  let isWeighted := sizes.isSome || costs.isSome
+  let rules ← required json "rules" rules
+  if rules.HasWhite ∧ (isWeighted ∨ !rules.recompute) then
+    malformed "sizes, costs and a ban on recomputing are for the black and the reversible game only"
+  let moves ← (← required json "moves" items).mapIdxM fun i item =>
+    within (fun _ => s!"move {i + 1}") (move names item)
+  let sizes := sizes.getD #[]
+  let costs := costs.getD #[]
+  let graph : Graph :=
+    { nodes := children.size, children := (children.getD · []), targets, size := (sizes.getD · 1), cost := (costs.getD · 1) }
+  return { strategy := { graph, rules, moves := moves.toList }, names, isWeighted }
+
+end Pebbling.StrategyFile

@@ -146,9 +146,7 @@ theorem confirm (h : Working B U timed P s v) (black : ∀ u, t.b u = s.b u)
   · have := old.marks u
     have := counts u
     omega
-  · have : (clearMarks v (guessed B timed P v)).length ≤ (guessed B timed P v).length := by
-      unfold clearMarks
-      split <;> simp [List.length_filter_le]
+  · have := @length_clearMarks v (guessed B timed P v)
     omega
 
 /-- Either the amount is the play's own, or it fits without shedding. -/

@@ -45,8 +45,8 @@ theorem Fits.children_le (fits : Fits B U s) (valid : B.Valid) {v : Nat} (ready 
     (by have := valid.no_loop v; have := valid.children_nodup v; grind)
     (by have := @Board.Valid.child_lt_n _ valid v; have := ready.1; grind)
   have same : weigh (fun u => (s.b u + s.w u) * B.size u) (B.children v) =
-      weigh (fun u => B.parts * B.size u) (B.children v) :=
-    congrArg List.sum (List.map_congr_left fun u hu => by rw [ready.2 u hu])
+      weigh (fun u => B.parts * B.size u) (B.children v) := by
+    rw [weigh_eq_sum, weigh_eq_sum, List.map_congr_left fun u hu => by rw [ready.2 u hu]]
   rw [weigh_cons, same] at this
   have := fits.load
   unfold State.load at this
@@ -137,8 +137,8 @@ theorem Board.needs_target (valid : B.Valid) {v : Nat} (target : B.isTarget v) :
   intro U c win
   obtain ⟨s, k, won, reach⟩ := win.reach
   obtain ⟨t, _, _, reach, full⟩ := reach.moment (reach.seen_target valid won target)
-  refine Nat.le_trans ?_ reach.fits.load
-  refine @weigh_le_total B.n (fun u => B.parts * B.size u) _ [v] (by simp) ?_
+  suffices weigh (fun u => B.parts * B.size u) [v] ≤ U by simpa using this
+  refine Nat.le_trans (weigh_le_total (by simp) ?_) reach.fits.load
   simpa [Board.lt_of_isTarget target] using Nat.mul_le_mul_right _ (by omega)
 
 /-- **The target count.** -/

@@ -10,7 +10,7 @@ namespace Pebbling
 open Reader
 
 def mostMarks : Nat := 1 <<< 13
-def timeBound : Nat := 2 ^ 127
+@[noinline] def timeBound : Nat := 2 ^ 127
 
 def Search.of {B : Board} (valid : B.Valid) (U : Nat) (timed : Bool) : Search B U timed :=
   match kind : B.kind with
@@ -54,12 +54,30 @@ def ClosedList.Fault.describe (timed : Bool) (entry : Entry) (fault : ClosedList
   | .dropped easier => lacks "the dropped marks leave" easier entry.time
   | .step next time => lacks "a step leads to" next time
 
+/-- Enough tasks to keep the cores busy, though entries differ in their work. -/
+def tasks : Nat := 64
+
+/-- The first number below `count` for which `f` finds something, looked for on all cores. -/
+def findInParallel {α : Type} (count : Nat) (f : Nat → Option α) : Option α :=
+  let share := count / tasks + 1
+  let spawn (task : Nat) := Task.spawn fun _ =>
+    (List.range' (share * task) (min share (count - share * task))).findSome? f
+  ((List.range tasks).map spawn).findSome? (·.get)
+
+theorem findInParallel_none {α : Type} {count i : Nat} {f : Nat → Option α} (h : findInParallel count f = none)
+    (lt : i < count) : f i = none := by
+  simp only [findInParallel, List.findSome?_eq_none_iff, List.forall_mem_map, Task.spawn, List.mem_range,
+    List.mem_range'_1] at h
+  have := Nat.div_add_mod i (count / tasks + 1)
+  have : i % (count / tasks + 1) < count / tasks + 1 := Nat.mod_lt _ (Nat.succ_pos _)
+  exact h (i / (count / tasks + 1)) (Nat.div_lt_of_lt_mul (by simp only [tasks]; omega)) i (by omega)
+
 /-- Starts after the proof's head, and ends after its `end`. -/
 def checkSearch {B : Board} {U : Nat} (head : Head B U) (claim : Option Nat) :
     Reader (PLift (∀ c, CanWin head.board U c → ClosedList.TooLate claim c)) := do
   let search := Search.of head.valid U claim.isSome
   let firstLine ← Reader.number
-  let mut entries := #[]
+  let mut entries : Entries := {}
   repeat
     let text ← line
     if text.is "end" then break
@@ -68,11 +86,15 @@ def checkSearch {B : Board} {U : Nat} (head : Head B U) (claim : Option Nat) :
     advance
   let list : ClosedList head.board U claim := { search, symmetries := head.symmetries, listing := .of entries }
   if start : list.covers list.search.start 0 then
-    match found : list.listing.entries.findSome? fun entry => (list.fault? entry).map (entry, ·) with
-    | some (entry, fault) => failAt entry.line ⟨.fails, fault.describe claim.isSome entry⟩
+    let entry (i : Nat) := list.entry (list.listing.starts.getD i 0)
+    match found : findInParallel list.listing.starts.size fun i => (list.fault? (entry i)).map (i, ·) with
+    | some (i, fault) => failAt (entry i).line ⟨.fails, fault.describe claim.isSome (entry i)⟩
     | none =>
       advance
-      return ⟨fun _ => list.sound (by simpa using found) start⟩
+      have closed (start) (mem : start ∈ list.listing.starts) : list.fault? (list.entry start) = none := by
+        obtain ⟨i, lt, rfl⟩ := Array.mem_iff_getElem.1 mem
+        simpa [entry, lt] using findInParallel_none found lt
+      return ⟨fun _ => list.sound closed start⟩
   else
     failAt firstLine ⟨.fails, s!"the list lacks the start, {search.start}"⟩
 

@@ -1,5 +1,5 @@
-import Std.Data.HashMap
 import Pebbling.Search.Fold
+import Pebbling.Search.Listing
 
 /-!
 # Closed lists
@@ -46,36 +46,6 @@ structure Search (B : Board) (U : Nat) (timed : Bool) where
     Winnable easier k c
   image_winnable : ∀ (σ : Symmetry B) {P k c}, Winnable P k c → Winnable (P.map σ.image) k c
 
-structure Entry where
-  position : Position
-  time : Nat
-  /-- The position without its dropped marks, which stands in for its steps. -/
-  easier : Option Position
-  line : Nat
-
-/-- The earliest time at which each position is listed. -/
-structure Listing where
-  entries : Array Entry
-  times : Std.HashMap Position Nat
-  listed : ∀ P time, times[P]? = some time → ∃ entry ∈ entries, entry.position = P ∧ entry.time = time
-
-def Listing.of (entries : Array Entry) : Listing :=
-  let add (times : Std.HashMap Position Nat) (entry : Entry) :=
-    if times[entry.position]?.all (entry.time < ·) then times.insert entry.position entry.time else times
-  { entries
-    times := entries.foldl add (.emptyWithCapacity entries.size)
-    listed := by
-      refine Array.foldl_induction (as := entries) (fun _ (times : Std.HashMap Position Nat) =>
-        ∀ P time, times[P]? = some time → ∃ entry ∈ entries, entry.position = P ∧ entry.time = time)
-        (by simp) fun i times ih P time => ?_
-      simp only [add]
-      split
-      · rw [Std.HashMap.getElem?_insert]
-        split
-        · exact fun h => ⟨entries[i], by simp, by simp_all, by simpa using h⟩
-        · exact ih P time
-      · exact ih P time }
-
 /-- A proof by search. One of time or cost has a `claim`. -/
 structure ClosedList (B : Board) (U : Nat) (claim : Option Nat) where
   search : Search B U claim.isSome
@@ -86,8 +56,9 @@ namespace ClosedList
 
 variable {claim : Option Nat} (L : ClosedList B U claim)
 
-def isListed (P : Position) (time : Nat) : Bool :=
-  L.listing.times[P.fold L.symmetries]?.any (· ≤ time)
+def entry (start : Nat) : Entry := entryAt L.listing.data start
+
+def isListed (P : Position) (time : Nat) : Bool := L.listing.has (P.fold L.symmetries) time
 
 def covers (P : Position) (time : Nat) : Bool :=
   claim.any (· ≤ time + L.search.left P) || L.isListed P time ||
@@ -116,16 +87,16 @@ def TooLate (claim : Option Nat) (cost : Nat) : Prop := ∃ least, claim = some 
 variable {P : Position} {time k c : Nat}
 
 theorem entry_of_isListed (listed : L.isListed P time) (winnable : L.search.Winnable P k c) :
-    ∃ entry ∈ L.listing.entries, L.search.Winnable entry.position k c ∧ entry.time ≤ time ∧
-      entry.position.marks = P.marks := by
-  obtain ⟨earliest, found, early⟩ := (Option.any_eq_true _ _).1 listed
-  obtain ⟨entry, mem, position, rfl⟩ := L.listing.listed _ _ found
+    ∃ start ∈ L.listing.starts, L.search.Winnable (L.entry start).position k c ∧
+      (L.entry start).time ≤ time ∧ (L.entry start).position.marks = P.marks := by
+  obtain ⟨start, mem, position, early⟩ := Listing.exists_entry listed
   have := Position.fold_induction (holds := fun Q => L.search.Winnable Q k c ∧ Q.marks = P.marks)
     L.symmetries ⟨winnable, rfl⟩ fun σ _ h => ⟨L.search.image_winnable σ h.1, Position.marks_map.trans h.2⟩
-  exact ⟨entry, mem, position ▸ this.1, by simpa using early, position ▸ this.2⟩
+  rw [← position] at this
+  exact ⟨start, mem, this.1, early, this.2⟩
 
 /-- By induction on the rank, and then on the marks: a win would stay among the covered positions. -/
-theorem late_of_covers (closed : ∀ entry ∈ L.listing.entries, L.fault? entry = none)
+theorem late_of_covers (closed : ∀ start ∈ L.listing.starts, L.fault? (L.entry start) = none)
     (covered : L.covers P time) (winnable : L.search.Winnable P k c) : TooLate claim (time + c) := by
   induction k using Nat.strongRecOn generalizing P time c with | _ k lower =>
   induction marks : P.marks using Nat.strongRecOn generalizing P time with | _ _ fewer =>
@@ -142,8 +113,8 @@ theorem late_of_covers (closed : ∀ entry ∈ L.listing.entries, L.fault? entry
     · have ⟨winnable, marks⟩ := L.search.tidied_winnable tidied winnable
       exact this easier listed winnable marks
   intro Q listed winnable _
-  obtain ⟨entry, mem, winnable, _, _⟩ := L.entry_of_isListed listed winnable
-  have passes := closed entry mem
+  obtain ⟨start, mem, winnable, _, _⟩ := L.entry_of_isListed listed winnable
+  have passes := closed start mem
   unfold fault? at passes
   split at passes
   next easier _ =>
@@ -159,7 +130,7 @@ theorem late_of_covers (closed : ∀ entry ∈ L.listing.entries, L.fault? entry
       have := cost timed; omega
 
 /-- **A closed list.** -/
-theorem sound (closed : ∀ entry ∈ L.listing.entries, L.fault? entry = none)
+theorem sound (closed : ∀ start ∈ L.listing.starts, L.fault? (L.entry start) = none)
     (start : L.covers L.search.start 0) (win : CanWin B U c) : TooLate claim c := by
   obtain ⟨k, winnable⟩ := L.search.start_winnable win
   simpa using L.late_of_covers closed start winnable

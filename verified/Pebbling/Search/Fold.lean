@@ -16,29 +16,27 @@ def compareMarks : List Nat → List Nat → Ordering
   | u :: us, v :: vs => if u < v then .lt else if v < u then .gt else compareMarks us vs
   | _, _ => .eq
 
-/-- The image of the highest mark, plus 1, if the symmetry moves any mark. Otherwise 0. -/
-def Symmetry.highestIfMoved (σ : Symmetry B) (marks : List Nat) (highest : Nat) (moved : Bool) : Nat :=
-  match marks with
-  | [] => if moved then highest + 1 else 0
-  | v :: marks =>
-    let image := σ.image v
-    σ.highestIfMoved marks (max highest image) (moved || image != v)
+def movesAny (images : @& Array Nat) : @& List Nat → Bool
+  | [] => false
+  | v :: marks => permute images v != v || movesAny images marks
+
+def highestImage (images : @& Array Nat) (highest : Nat) : @& List Nat → Nat
+  | [] => highest
+  | v :: marks => highestImage images (max highest (permute images v)) marks
 
 /-- How the image of the marks compares with them. Most symmetries are ruled out without sorting. -/
-def Symmetry.compare (σ : Symmetry B) (marks : List Nat) : Ordering :=
-  match marks, σ.highestIfMoved marks 0 false with
-  | top :: _, highest + 1 =>
-    if top < highest then .gt
-    else if highest < top then .lt
-    else compareMarks (mapMarks σ.image marks) marks
-  | _, _ => .eq
+@[inline] def Symmetry.compare (σ : Symmetry B) (marks : List Nat) : Ordering :=
+  if !movesAny σ.images marks then .eq else
+  match Ord.compare (highestImage σ.images 0 marks) (marks.headD 0) with
+  | .eq => compareMarks (mapMarks σ.image marks) marks
+  | order => order
 
-def Symmetry.lowers (σ : Symmetry B) (P : Position) : Bool :=
+def Symmetry.lowers (σ : @& Symmetry B) (P : @& Position) : Bool :=
   match σ.compare P.pending with
   | .eq => match σ.compare P.white with
-    | .eq => σ.compare P.black == .lt
-    | order => order == .lt
-  | order => order == .lt
+    | .eq => (σ.compare P.black).isLT
+    | order => order.isLT
+  | order => order.isLT
 
 /-- Goes through the symmetries in order, again and again, until `idle` of them in a row have
 changed nothing. `fuel` bounds the changes, so that no proof is needed that they end. -/

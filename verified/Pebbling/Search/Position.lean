@@ -23,19 +23,23 @@ def has (v : Nat) : List Nat → Bool
   | [] => false
   | u :: marks => u == v || has v marks
 
-/-- Takes all marks off `v`. Most often it has none, and nothing is copied. -/
-def clearMarks (v : Nat) (marks : List Nat) : List Nat :=
-  if has v marks then marks.filter (· != v) else marks
-
-/-- Gives `v` exactly so many marks. -/
-@[inline] def setMarks (v count : Nat) (marks : List Nat) : List Nat :=
-  addMarks v count (clearMarks v marks)
-
 /-- `List.count`, which the compiler does not specialise to numbers. -/
 def countMarks (v : Nat) (marks : List Nat) (count : Nat := 0) : Nat :=
   match marks with
   | [] => count
   | u :: marks => countMarks v marks (if u = v then count + 1 else count)
+
+def eraseMarks (v : Nat) : (count : Nat) → List Nat → List Nat
+  | 0, marks => marks
+  | _, [] => []
+  | count + 1, u :: marks => if u = v then eraseMarks v count marks else u :: eraseMarks v (count + 1) marks
+
+/-- Gives `v` exactly so many marks. Only the marks before those that change are copied. -/
+def setMarks (v count : Nat) (marks : List Nat) : List Nat :=
+  let old := countMarks v marks
+  if old ≤ count then addMarks v (count - old) marks else eraseMarks v (old - count) marks
+
+def clearMarks (v : Nat) (marks : List Nat) : List Nat := eraseMarks v (countMarks v marks) marks
 
 /-- The images of the marks, added to `sorted`. -/
 @[specialize] def mapMarks (σ : Nat → Nat) (marks : List Nat) (sorted : List Nat := []) : List Nat :=
@@ -69,14 +73,20 @@ theorem mapMarks_perm {σ : Nat → Nat} : (mapMarks σ marks).Perm (marks.map �
   | zero => simp [addMarks]
   | succ count ih => rw [addMarks, ih, addMark_perm.count_eq]; grind
 
+theorem eraseMarks_spec : (eraseMarks v count marks).length ≤ marks.length ∧
+    (eraseMarks v count marks).count u = marks.count u - if u = v then count else 0 := by
+  fun_induction eraseMarks v count marks <;> grind
+
+theorem length_clearMarks : (clearMarks v marks).length ≤ marks.length := (eraseMarks_spec (u := 0)).1
+
 @[simp] theorem count_clearMarks : (clearMarks v marks).count u = if u = v then 0 else marks.count u := by
-  unfold clearMarks
-  by_cases same : u = v <;> split <;> simp_all [List.count_eq_zero, List.count_filter]
+  simp only [clearMarks, eraseMarks_spec.2, countMarks_eq]
+  grind
 
 @[simp] theorem count_setMarks :
     (setMarks v count marks).count u = if u = v then count else marks.count u := by
-  simp only [setMarks, count_addMarks, count_clearMarks]
-  split <;> omega
+  simp only [setMarks, countMarks_eq]
+  split <;> simp only [count_addMarks, eraseMarks_spec.2] <;> grind
 
 @[simp] theorem mem_clearMarks : u ∈ clearMarks v marks ↔ u ∈ marks ∧ u ≠ v := by
   simp only [← List.count_pos_iff, count_clearMarks]
@@ -102,33 +112,7 @@ structure Position where
   /-- The targets that await their visit. -/
   pending : List Nat := []
 
-def sameMarks : @& List Nat → @& List Nat → Bool
-  | [], [] => true
-  | u :: us, v :: vs => u == v && sameMarks us vs
-  | _, _ => false
-
-theorem sameMarks_iff {us vs : List Nat} : sameMarks us vs ↔ us = vs := by
-  fun_induction sameMarks us vs with
-  | case1 => simp
-  | case2 _ _ _ _ ih => simp [ih]
-  | case3 us vs => cases us <;> cases vs <;> grind
-
 namespace Position
-
-instance : BEq Position where
-  beq P Q := sameMarks P.black Q.black && sameMarks P.white Q.white && sameMarks P.pending Q.pending
-
-instance : LawfulBEq Position where
-  rfl := by simp [BEq.beq, sameMarks_iff]
-  eq_of_beq {P Q} h := by
-    cases P; cases Q
-    simpa [BEq.beq, sameMarks_iff, and_assoc] using h
-
-instance : Hashable Position where
-  hash P :=
-    let mix (marks : List Nat) (seed : UInt64) :=
-      marks.foldl (fun sum v => (sum + v.toUInt64) * 0x9e3779b97f4a7c15) (seed + 0x10000)
-    mix P.pending (mix P.white (mix P.black 0))
 
 def marked (P : Position) : List Nat := P.pending ++ (P.white ++ P.black)
 

@@ -81,7 +81,8 @@ def digitsBelow (bytes : ByteArray) (i stop value bound : Nat) : Nat :=
   if start < s.stop && value < bound then pure value
   else malformed s!"expected a whole number below {written}, found {quoted (toString s)}"
 
-def wholeBound : Nat := 2 ^ 32
+/-- Inlined, it would be parsed from its digits at each use. -/
+@[noinline] def wholeBound : Nat := 2 ^ 32
 
 @[inline] def whole (s : Span) : Except Failure Nat := s.wholeBelow wholeBound "2^32"
 

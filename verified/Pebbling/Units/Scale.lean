@@ -215,7 +215,7 @@ theorem Represents.step (rep : Represents B C s) (m : Models G R price B sizeUni
     rw [m.kind, Rules.HasWhite]
     cases R.game <;> simp [Game.kind]
   cases move with
-  | place v a lifts => exact rep.place m valid allowed grid
+  | place v a lifts => simpa [Move.worksOn] using rep.place m valid allowed grid
   | remove v a =>
     obtain ⟨hv, _, held, ready⟩ := allowed
     obtain ⟨x, hx, _⟩ := grid a (by simp [Move.amounts])

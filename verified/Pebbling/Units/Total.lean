@@ -34,13 +34,16 @@ theorem total_mono_at {u : Nat} (a b : Nat) (hu : u < n) (hat : f u + a ≤ g u 
   simpa [total_add, total_single, hu] using this
 
 /-- The sum of `f` over a list. -/
-@[specialize]
-def weigh (f : Nat → Nat) (nodes : List Nat) : Nat := (nodes.map f).sum
+@[inline] def weigh (f : Nat → Nat) (nodes : List Nat) : Nat := nodes.foldl (fun sum v => sum + f v) 0
+
+theorem weigh_eq_sum {nodes : List Nat} : weigh f nodes = (nodes.map f).sum := by
+  rw [List.sum_eq_foldl, List.foldl_map, weigh]
 
 @[simp] theorem weigh_nil : weigh f [] = 0 := rfl
 
 @[simp] theorem weigh_cons {v : Nat} {nodes : List Nat} :
-    weigh f (v :: nodes) = f v + weigh f nodes := rfl
+    weigh f (v :: nodes) = f v + weigh f nodes := by
+  simp [weigh_eq_sum]
 
 theorem weigh_eq_total {nodes : List Nat} (h : ∀ v ∈ nodes, v < n) :
     weigh f nodes = total n (fun v => nodes.count v * f v) := by

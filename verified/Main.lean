@@ -28,7 +28,8 @@ def toJson (verdict : Verdict) (file : StrategyFile.Contents) : String :=
   let fields :=
     [("pebbles", exact verdict.pebbles), ("time", toString verdict.time),
      ("lower_bound", exact verdict.lowerBound), ("time_lower_bound", toString verdict.timeLowerBound)] ++
-    (if file.isWeighted then [("cost", exact verdict.cost), ("cost_lower_bound", exact verdict.costLowerBound)] else []) ++
+    (if file.isWeighted then [("cost", exact verdict.cost), ("cost_lower_bound", exact verdict.costLowerBound)]
+      else []) ++
     (verdict.enough.map ("enough", exact ·)).toList ++
     [("proof_scope", file.strategy.rules.denominator.elim "null" (s!"\"among multiples of 1/{·}\""))]
   "{" ++ ",".intercalate (fields.map fun (key, value) => s!"\"{key}\":{value}") ++ "}"

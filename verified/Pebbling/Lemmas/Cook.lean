@@ -65,7 +65,8 @@ theorem exists_blockade (before : Open S d r i) (after : ¬Open T d r i)
         ih left closed.1 fun p _ _ => move p (by grind [Under]) (by omega)
       obtain ⟨x, hx, diagonal, own⟩ : ∃ x, Under d (r + 1) (i + 1) x ∧ x.2 + (r + 1) = i + 1 + x.1 ∧ T x :=
         Classical.byContradiction fun none => closed.2 (open_right (by grind))
-      refine ⟨x :: pebbles, ⟨List.nodup_cons.2 ⟨by grind [Under], distinct⟩, by simp [length], by grind [Under], ?_⟩, by grind⟩
+      refine ⟨x :: pebbles, ⟨List.nodup_cons.2 ⟨by grind [Under], distinct⟩, by simp [length], by grind [Under], ?_⟩,
+        by grind⟩
       intro p mem Q only
       refine ⟨fun held => by have := only _ (by simp [Under]) held; grind [Under], ?_⟩
       obtain rfl | mem := List.mem_cons.1 mem
@@ -75,7 +76,8 @@ theorem exists_blockade (before : Open S d r i) (after : ¬Open T d r i)
         ih right closed.2 fun p _ _ => move p (by grind [Under]) (by omega)
       obtain ⟨x, hx, diagonal, own⟩ : ∃ x, Under d (r + 1) i x ∧ x.2 = i ∧ T x :=
         Classical.byContradiction fun none => closed.1 (open_left (by grind))
-      refine ⟨x :: pebbles, ⟨List.nodup_cons.2 ⟨by grind [Under], distinct⟩, by simp [length], by grind [Under], ?_⟩, by grind⟩
+      refine ⟨x :: pebbles, ⟨List.nodup_cons.2 ⟨by grind [Under], distinct⟩, by simp [length], by grind [Under], ?_⟩,
+        by grind⟩
       intro p mem Q only
       refine ⟨fun held => by have := only _ (by simp [Under]) held; grind [Under], ?_⟩
       obtain rfl | mem := List.mem_cons.1 mem

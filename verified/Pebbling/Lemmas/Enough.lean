@@ -167,7 +167,8 @@ theorem Path.canEnd (h : Path G U H I) (uniform : Uniform G R unit) (rest : CanE
     have one : R.Allows 1 := by simp [Rules.Allows, uniform.game]
     obtain ⟨move, allowed, next⟩ : ∃ move, Allowed G R C move ∧ Shows G (C.after move) (toggle H v) V := by
       cases pebbled : H v
-      · refine ⟨.place v 1 [], ⟨hv, one, ready, ?_, .inl uniform.recompute, by simp⟩, ?_, fun u hu => ?_, white, fun u hu => ?_⟩
+      · refine ⟨.place v 1 [], ⟨hv, one, ready, ?_, .inl uniform.recompute, by simp⟩,
+          ?_, fun u hu => ?_, white, fun u hu => ?_⟩
         · simp [black v hv, white v hv, pebbled, Rat.zero_add]
         · simpa [Configuration.after, lift] using sizes
         · simp only [Configuration.after, lift, getElem!_modify C.black _ (show v < _ by omega), toggle]
@@ -178,7 +179,8 @@ theorem Path.canEnd (h : Path G U H I) (uniform : Uniform G R unit) (rest : CanE
           split
           · simp [black v hv, pebbled, Rat.zero_add]
           · exact visited u hu
-      · refine ⟨.remove v 1, ⟨hv, one, by simp [black v hv, pebbled], fun _ => ready⟩, ?_, fun u hu => ?_, white, fun u hu => ?_⟩
+      · refine ⟨.remove v 1, ⟨hv, one, by simp [black v hv, pebbled], fun _ => ready⟩,
+          ?_, fun u hu => ?_, white, fun u hu => ?_⟩
         · simpa [Configuration.after] using sizes
         · simp only [Configuration.after, getElem!_modify C.black _ (show v < _ by omega), toggle]
           split
@@ -227,7 +229,8 @@ theorem Held.enough_visit {B : Board} {target : Nat} (h : Held C (U + 1) []) (va
     (by simp; omega) (by omega)
   have back : CanEnd G R (U * unit) I (I ·) := path.symm.canEnd uniform fun _ shows =>
     ⟨[], ⟨fun t ht => by
-      simpa [visit] using shows.visited t (uniform.targets t ht) (.inr (targets t ht ▸ ready target (by simp [crowns.crown]))),
+      simpa [visit] using shows.visited t (uniform.targets t ht)
+        (.inr (targets t ht ▸ ready target (by simp [crowns.crown]))),
       fun v hv => by simp [shows.white v hv, shows.black v hv, pebbled]⟩, shows.load_le uniform (by omega)⟩
   exact (path.canEnd uniform fun C shows =>
     back C { shows with visited := fun v hv h => shows.visited v hv (.inl (by simpa using h)) }).enough

@@ -157,7 +157,8 @@ def costBound {pebbles claim : Rat} {time : Nat} (unit : Rat) (byTime : PricedAt
     (claimed : PricedAtLeast G R G.cost pebbles claim) : { bound // PricedAtLeast G R G.cost pebbles bound } :=
   if h : 0 ≤ unit ∧ claim ≤ time * unit ∧ ∀ v ∈ List.range G.nodes, G.cost v = unit then
     ⟨time * unit, fun moves legal few => by
-      rw [show priced R G.cost moves = _ from LegalFrom.cost_eq legal fun v hv => h.2.2 v (List.mem_range.2 hv), ← priced_one]
+      rw [show priced R G.cost moves = _ from LegalFrom.cost_eq legal fun v hv => h.2.2 v (List.mem_range.2 hv),
+        ← priced_one]
       exact Rat.mul_le_mul_of_nonneg_right (byTime moves legal few) h.1⟩
   else ⟨claim, claimed⟩
 
@@ -182,7 +183,8 @@ def certify (G : Graph) (R : Rules) (moves : List Move) : Reader { verdict : Ver
 
   let unproved {α : Type} (line : Nat) : Reader α := failAt line ⟨.fails, "this claim has no proof"⟩
   let ⟨pebblesProof⟩ ← pebblesProof.elim (unproved pebblesLine) pure
-  let ⟨enoughProof⟩ ← if unclaimed : enough.isNone then pure ⟨by simp_all⟩ else enoughProof.elim (unproved enoughLine) pure
+  let ⟨enoughProof⟩ ←
+    if unclaimed : enough.isNone then pure ⟨by simp_all⟩ else enoughProof.elim (unproved enoughLine) pure
   let ⟨timeProof⟩ ← orCounted timed timeLine timeProof
   let ⟨costProof⟩ ← orCounted costed costLine costProof
   let costBound := costBound costed.costUnit timeProof costProof

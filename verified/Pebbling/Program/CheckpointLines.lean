@@ -221,7 +221,8 @@ def Arena.remove {U : Nat} (easies : EasySets C) (held : { nodes // Held C U nod
   let t ← text.index C.n "node"
   let cause := s!"{t} is not shown to be a target that can be removed"
   let ⟨mem⟩ ← require (t.val ∈ held.val) cause
-  let some ⟨easy⟩ := A.easy? easies ((2 ^ C.n - 1) ^^^ A.masks.ofList held.val) t (U + 1 - held.val.length) | fails cause
+  let some ⟨easy⟩ := A.easy? easies ((2 ^ C.n - 1) ^^^ A.masks.ofList held.val) t (U + 1 - held.val.length)
+    | fails cause
   return ⟨_, held.property.remove mem (easy.mono A.valid fun v lt free => by
     have : (A.masks.ofList held.val).testBit v = false := Bool.eq_false_iff.2 (by simpa using free)
     simp [this]

@@ -23,7 +23,8 @@ def Scaled.bound (S : Scaled G R price) (units : { units // S.board.Needs units 
   let ⟨fixed⟩ ← confirm R.parts.isSome
   return ⟨_, S.pebblesAtLeast fixed units.property⟩
 
-theorem weigh_mul {f : Nat → Nat} {Q : Nat} {nodes : List Nat} : weigh (fun v => Q * f v) nodes = Q * weigh f nodes := by
+theorem weigh_mul {f : Nat → Nat} {Q : Nat} {nodes : List Nat} :
+    weigh (fun v => Q * f v) nodes = Q * weigh f nodes := by
   induction nodes <;> simp [Nat.mul_add, *]
 
 def inDegreeBound (S : Scaled G R price) : Bound G R :=
@@ -118,7 +119,8 @@ def readPyramid (B : Board) (node? : String → Option Nat) : Reader (Array (Arr
   unless (← line).is "end" do unexpected "`node` or `end`"
   return rows
 
-instance {d : Nat} {node : Cook.Place → Nat} {place : Nat → Cook.Place} : Decidable (Cook.IsPyramid B d node place) := by
+instance {d : Nat} {node : Cook.Place → Nat} {place : Nat → Cook.Place} :
+    Decidable (Cook.IsPyramid B d node place) := by
   unfold Cook.IsPyramid
   exact @Nat.decidableBallLE _ _ fun _ _ => @Nat.decidableBallLE _ _ fun _ _ => inferInstance
 
@@ -138,7 +140,8 @@ def cook (valid : B.Valid) (rows : Array (Array Nat)) : Except Failure { units /
 def otherTheorem {α : Type} (name : String) : Except Failure α :=
   if ["theorem 2.7", "edge-ranking theorem"].contains name.toLower then
     throw ⟨.unverified, s!"a proof by {quoted name} is not verified"⟩
-  else if ["in-degree bound", "target count", "theorem 2.5", "sethi-ullman theorem", "cook's theorem"].contains name.toLower then
+  else if ["in-degree bound", "target count", "theorem 2.5", "sethi-ullman theorem", "cook's theorem"].contains
+      name.toLower then
     fails s!"{quoted name} gives no strategy"
   else malformed s!"unknown method of proof {quoted name}"
 

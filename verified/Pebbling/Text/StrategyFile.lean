@@ -159,7 +159,8 @@ def read (bytes : ByteArray) : Read Contents := do
   let sizes := sizes.getD #[]
   let costs := costs.getD #[]
   let graph : Graph :=
-    { nodes := children.size, children := (children.getD · []), targets, size := (sizes.getD · 1), cost := (costs.getD · 1) }
+    { nodes := children.size, children := (children.getD · []), targets,
+      size := (sizes.getD · 1), cost := (costs.getD · 1) }
   return { strategy := { graph, rules, moves := moves.toList }, names, isWeighted }
 
 end Pebbling.StrategyFile

@@ -108,7 +108,10 @@ impl<'a> Steps<'a> {
     /// The parts of a pebble that a position holds, or their size.
     fn size(&self, position: &Position) -> Units {
         match self.dag.sizes.vary() {
-            true => self.dag.sizes.sum(position.nodes(Black)),
+            true => self
+                .dag
+                .sizes
+                .sum(position.nodes(Black).chain(position.nodes(White))),
             false => position.units() as Units,
         }
     }

@@ -59,11 +59,11 @@ fn easier(graph: &Graph, rules: Rules, random: &mut fastrand::Rng) -> (Graph, Ru
 }
 
 /// Adds one part to the number that ends each line that starts with `start`.
-fn raise(lines: &mut [String], start: &str, parts: u32) {
+pub fn raise(lines: &mut [String], start: &str, parts: u32) {
     for line in lines.iter_mut().filter(|line| line.starts_with(start)) {
         let (head, number) = line.rsplit_once(' ').unwrap();
-        if let Ok(old) = number.parse::<Pebbles>() {
-            let units = old.numerator() * u64::from(parts) / old.denominator() + 1;
+        if let Ok(old) = number.parse::<Weight>() {
+            let units = old.numerator() * u128::from(parts) / old.denominator() + 1;
             *line = if parts == 1 {
                 format!("{head} {units}")
             } else {
@@ -73,7 +73,7 @@ fn raise(lines: &mut [String], start: &str, parts: u32) {
     }
 }
 
-fn damage(lines: &mut Vec<String>, random: &mut fastrand::Rng) {
+pub fn damage(lines: &mut Vec<String>, random: &mut fastrand::Rng) {
     let at = random.usize(2..lines.len());
     match random.u8(..4) {
         0 => {
@@ -155,15 +155,15 @@ fn no_damaged_certificate_shows_too_much() {
     );
 }
 
-fn node_lines(graph: &Graph) -> String {
+pub fn node_lines(graph: &Graph) -> String {
     (0..graph.node_count())
         .map(|node| format!("node \"{}\"\n", graph.name(node)))
         .collect()
 }
 
-/// Lists each position that the checker asks for, until it accepts or finds the game won. That is
-/// the best that any proof by search can do, so it tests the checker's lemmas with no solver.
-fn can_forge(head: &str, graph: &Graph, rules: Rules) -> bool {
+/// Lists each position that the checker asks for, until it accepts or asks for none. That is the
+/// best that any proof by search can do, so it tests the checker's lemmas with no solver.
+pub fn forged(head: &str, graph: &Graph, rules: Rules) -> (String, Result<Verified>) {
     let budget = Budget::default().threads(1);
     let mut times: BTreeMap<String, String> = BTreeMap::new();
     loop {
@@ -171,22 +171,31 @@ fn can_forge(head: &str, graph: &Graph, rules: Rules) -> bool {
             .iter()
             .map(|(marks, time)| format!("{time}: {marks}\n"))
             .collect();
-        let Err(error) = checker(&format!("{head}{list}end")).check_graph(graph, rules, &budget)
-        else {
-            return true;
-        };
-        let message = error.to_string();
+        let text = format!("{head}{list}end");
+        let outcome = checker(&text).check_graph(graph, rules, &budget);
+        let message = outcome
+            .as_ref()
+            .err()
+            .map(Error::to_string)
+            .unwrap_or_default();
         let Some((marks, rest)) = message
             .split_once('[')
             .and_then(|(_, rest)| rest.split_once(']'))
         else {
-            assert!(message.contains("is won"), "{message}");
-            return false;
+            return (text, outcome);
         };
         let first = if head.contains("proof time") { "0" } else { "" };
         let time = rest.split_once("by time ").map_or(first, |(_, time)| time);
         times.insert(marks.to_owned(), time.to_owned());
     }
+}
+
+fn can_forge(head: &str, graph: &Graph, rules: Rules) -> bool {
+    let Err(error) = forged(head, graph, rules).1 else {
+        return true;
+    };
+    assert!(error.to_string().contains("is won"), "{error}");
+    false
 }
 
 #[test]

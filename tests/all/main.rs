@@ -40,5 +40,6 @@ mod study;
 mod support;
 mod tables;
 mod textbook;
+mod verified;
 mod weights;
 mod workers;

@@ -7,7 +7,7 @@ use pebbling::*;
 use serde_json::Value;
 use std::path::PathBuf;
 
-fn stored(ending: &str) -> Vec<(PathBuf, String)> {
+pub fn stored(ending: &str) -> Vec<(PathBuf, String)> {
     let entries = |folder| {
         std::fs::read_dir(folder)
             .unwrap()

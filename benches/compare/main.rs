@@ -1,5 +1,5 @@
-//! `cargo bench -- [SECTION...] [--data DIR] [--peer PATH]` prints the tables of
-//! `docs/benchmarks.md`.
+//! `cargo bench -- [SECTION...] [--data DIR] [--peer PATH] [--verified PATH]` prints the tables
+//! of `docs/benchmarks.md`.
 
 mod baseline;
 mod circuits;
@@ -57,6 +57,9 @@ struct Arguments {
     /// The `revpebble` binary of MassimoLauria/pebble
     #[arg(long)]
     peer: Option<PathBuf>,
+    /// The `pebbling-verified` binary; its columns are left out without it
+    #[arg(long)]
+    verified: Option<PathBuf>,
     /// Runs the baseline alone, so that it is measured as a process like the others
     #[arg(long, hide = true, num_args = 2)]
     baseline: Vec<String>,

@@ -156,7 +156,7 @@ pub fn reach(arguments: &Arguments) {
 }
 
 pub fn certificates(arguments: &Arguments) {
-    heading(&[
+    let mut columns = vec![
         "graph, game",
         "solve",
         "with certificate",
@@ -164,7 +164,11 @@ pub fn certificates(arguments: &Arguments) {
         "size",
         "verify",
         "ratio",
-    ]);
+    ];
+    if arguments.verified.is_some() {
+        columns.extend(["verified checker", "over verify"]);
+    }
+    heading(&columns);
     for &(name, flags) in COMPARED.iter().chain(REACHED) {
         let Some(file) = anonymous(name, arguments) else {
             continue;
@@ -183,10 +187,26 @@ pub fn certificates(arguments: &Arguments) {
             assert_eq!(run.json()["optimal"], true, "{name} is not certified");
             run
         };
-        let [solved, certified, verified] = quickest([&solve, &certify, &verify]);
+        let (solved, certified, verified, in_lean) = match &arguments.verified {
+            Some(program) => {
+                let check = || {
+                    let run = measure(Command::new(program).arg(&strategy).arg(&certificate));
+                    assert_eq!(run.json()["lower_bound"], run.json()["pebbles"], "{name}");
+                    run
+                };
+                let [solved, certified, verified, proved] =
+                    quickest([&solve, &certify, &verify, &check]);
+                let cells = format!(" {proved} | {:.1} |", proved.seconds / verified.seconds);
+                (solved, certified, verified, cells)
+            }
+            None => {
+                let [solved, certified, verified] = quickest([&solve, &certify, &verify]);
+                (solved, certified, verified, String::new())
+            }
+        };
         let size = indicatif::HumanBytes(certificate.metadata().unwrap().len());
         println!(
-            "| {name}, {flags} | {:.3} s | {certified} | {:.2} | {size} | {verified} | {:.1} |",
+            "| {name}, {flags} | {:.3} s | {certified} | {:.2} | {size} | {verified} | {:.1} |{in_lean}",
             solved.seconds,
             certified.seconds / solved.seconds,
             verified.seconds / solved.seconds,

@@ -14,7 +14,8 @@ use std::path::PathBuf;
 /// Referee a strategy, and check a certificate of lower bounds
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  pebbling solve tree:3 --game fractional --json | pebbling verify -",
+    after_help = "A second checker, pebbling-verified, is proved right in Lean. The page docs/certificates.md \
+                  says how to build and run it.\n\nExample:\n  pebbling solve tree:3 --game fractional --json | pebbling verify -",
     group = ArgGroup::new("subject").args(["strategy", "graph"]).required(true),
     mut_arg("time_limit", |flag| flag.help("Stop checking the certificate after this long [default: none]")),
     mut_group("GameFlags", |flags| flags.conflicts_with("strategy")),

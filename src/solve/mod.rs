@@ -96,7 +96,9 @@ pub(crate) fn solve_nearest(
     conclude(&scheduler, graph, rules, &SolveOptions::default(), stopped)
 }
 
-/// As [`solve`], but keeps the evidence for the lower bounds, which takes more memory.
+/// As [`solve`], but keeps the evidence for the lower bounds, which takes more memory. With
+/// [`SolveOptions::search`], a run that is stopped falls back only on theorems that are proved in
+/// Lean, so its lower bound can be weaker than that of [`solve`].
 ///
 /// ```
 /// use pebbling::{Budget, CertificateChecker, Game, Graph, Rules, SolveOptions, certify};
@@ -127,6 +129,9 @@ pub fn certify(
     let board = Board::new(graph, rules.slide);
     let mut scheduler = Scheduler::new(graph, &board, rules, options, budget)?;
     scheduler.keeps_evidence = true;
+    if options.search {
+        scheduler.proved.cite_only_verified();
+    }
     let stopped = settle(&mut scheduler, options, budget);
     let solution = match conclude(&scheduler, graph, rules, options, stopped) {
         Err(error) if error.kind() == ErrorKind::Internal => return Err(error),

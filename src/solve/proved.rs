@@ -13,7 +13,7 @@ use crate::game::Rules;
 use crate::graph::{Units, Weights};
 
 pub(super) struct Proved {
-    cited: Bound,
+    cited: Vec<Bound>,
     /// What Cook's theorem was applied to.
     pyramid: Pyramid,
     /// What working on each node as seldom as can be comes to.
@@ -38,6 +38,12 @@ impl Proved {
             too_few: None,
             too_cheap: Vec::new(),
         }
+    }
+
+    /// Forgets the theorems that the checker in Lean has no proof of.
+    pub fn cite_only_verified(&mut self) {
+        let is_unverified = |proof| matches!(proof, Proof::Theorem2_7 | Proof::EdgeRanking);
+        self.cited.retain(|bound| !is_unverified(bound.proof));
     }
 
     pub fn record(&mut self, refutation: Refutation) {
@@ -65,12 +71,12 @@ impl Proved {
     pub fn pebbles_refutation(&self) -> Option<&Refutation> {
         self.too_few
             .as_ref()
-            .filter(|_| self.searched_units() >= self.cited.units)
+            .filter(|_| self.searched_units() >= theorems::best(&self.cited).units)
     }
 
     pub fn pebbles(&self) -> Bound {
         let Some(refutation) = self.pebbles_refutation() else {
-            return self.cited;
+            return theorems::best(&self.cited);
         };
         let proof = if refutation.is_of_window() {
             Proof::Subgraph

@@ -40,13 +40,21 @@ pub(super) fn widest_node(dag: &Dag, rules: Rules) -> (usize, Units) {
         .expect("a graph has a node")
 }
 
-/// The best bound on pebbles. Among equals, one that holds off the grid wins, and then the later.
+/// Among equal bounds, one that holds off the grid wins, and then the later.
+pub(super) fn best(bounds: &[Bound]) -> Bound {
+    let best = bounds
+        .iter()
+        .max_by_key(|bound| (bound.units, !bound.on_grid));
+    *best.expect("there is always the in-degree")
+}
+
+/// Each bound on pebbles that a theorem gives.
 pub(super) fn pebbles(
     board: &Board,
     rules: Rules,
     ranking: Option<&Ranking>,
     pyramid: &Pyramid,
-) -> Bound {
+) -> Vec<Bound> {
     let (dag, parts) = (&board.dag, parts(rules));
     let bound = |size: Units, proof| Bound {
         units: size * parts as Units,
@@ -108,10 +116,7 @@ pub(super) fn pebbles(
             }
         }
     }
-    let best = bounds
-        .into_iter()
-        .max_by_key(|bound| (bound.units, !bound.on_grid));
-    best.expect("there is always the in-degree")
+    bounds
 }
 
 /// Every node is worked on once. Where removal is work too, it is cleared unless it is kept.

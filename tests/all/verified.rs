@@ -139,6 +139,22 @@ fn every_proof_by_search_is_verified() {
     }
 }
 
+#[test]
+#[ignore = "needs Lean"]
+fn the_lower_bound_of_a_search_that_is_stopped_is_verified() {
+    let at_once = one_thread().time_limit(Duration::ZERO);
+    for variant in variants() {
+        let (strategy, text) =
+            solved_files(&family("tree:6"), variant.rules, &searching(), &at_once);
+        let lines = text.lines().filter(|line| !line.contains(" enough "));
+        assert_eq!(
+            assert_agree(strategy, Vec::from_iter(lines).join("\n")),
+            0,
+            "{text}"
+        );
+    }
+}
+
 /// Each certificate is also tried with its claim just past what the theorem gives.
 #[test]
 #[ignore = "needs Lean"]

@@ -1,0 +1,116 @@
+//! The checker that is proved in Lean, against the Rust referee and checker. They must agree.
+//!
+//! `lake build` in `verified/` makes it.
+
+mod files;
+mod proofs;
+mod referee;
+
+use crate::certificates::certified;
+use crate::support::*;
+use pebbling::*;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+/// The theorems that it refuses by name.
+const UNVERIFIED: [&str; 2] = ["Theorem 2.7", "edge-ranking theorem"];
+
+fn one_thread() -> Budget {
+    Budget::default().threads(1)
+}
+
+fn run_verified(strategy: &[u8], certificate: &[u8]) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("s.json"), strategy).unwrap();
+    std::fs::write(folder.path().join("c.cert"), certificate).unwrap();
+    let program = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/verified/.lake/build/bin/pebbling-verified"
+    );
+    run_tool(program, &["s.json", "c.cert"], folder.path())
+}
+
+/// Runs both checkers, and gives the verified one's exit code.
+#[track_caller]
+fn assert_agree(strategy: impl AsRef<[u8]>, certificate: impl AsRef<[u8]>) -> i32 {
+    let (strategy, certificate) = (strategy.as_ref(), certificate.as_ref());
+    let lean = run_verified(strategy, certificate);
+    let rust = Strategy::read(&Source::new("s.json", strategy)).and_then(|strategy| {
+        CertificateChecker::new("c.cert", certificate).check(&strategy, &one_thread())
+    });
+    let text = String::from_utf8_lossy(certificate);
+    let strategy = String::from_utf8_lossy(strategy);
+    let context = format!(
+        "{strategy}\n{text}\nRust: {rust:?}\nLean: {}{}",
+        lean.out, lean.err
+    );
+    assert!(!lean.err.contains("internal error"), "{context}");
+    if lean.code == 4 {
+        let is_named = |name: &&str| text.contains(name) && lean.err.contains(name);
+        assert!(UNVERIFIED.iter().any(is_named), "{context}");
+        return lean.code;
+    }
+    let expected = match rust.as_ref().map_err(Error::kind) {
+        Ok(_) => 0,
+        Err(ErrorKind::Refuted) => 1,
+        Err(ErrorKind::Input) => 2,
+        Err(_) => panic!("{context}"),
+    };
+    assert_eq!(lean.code, expected, "{context}");
+    if let Ok(verified) = rust {
+        let fields = [
+            "pebbles",
+            "time",
+            "cost",
+            "lower_bound",
+            "time_lower_bound",
+            "cost_lower_bound",
+            "enough",
+        ];
+        for field in fields {
+            assert_eq!(
+                lean.json()[field],
+                json(&verified)[field],
+                "{field}: {context}"
+            );
+        }
+    }
+    lean.code
+}
+
+/// How often each exit code was met, so that a test can be seen to reach them.
+#[derive(Default)]
+struct Exits(Mutex<BTreeMap<i32, usize>>);
+
+impl Exits {
+    fn add(&self, code: i32) {
+        *self.0.lock().unwrap().entry(code).or_default() += 1;
+    }
+
+    #[track_caller]
+    fn assert_reached(self, codes: &[i32]) {
+        let counts = self.0.into_inner().unwrap();
+        println!("files by exit code: {counts:?}");
+        let is_common = |code| counts.get(code).is_some_and(|&count| count >= 20);
+        assert!(codes.iter().all(is_common), "{counts:?}");
+    }
+}
+
+/// A strategy file and its certificate.
+fn solved_files(
+    graph: &Graph,
+    rules: Rules,
+    options: &SolveOptions,
+    budget: &Budget,
+) -> (String, String) {
+    let (solution, text) = certified(graph, rules, options, budget);
+    (json(&solution.unwrap()).to_string(), text)
+}
+
+fn small_graph(variant: Variant, most: usize, random: &mut fastrand::Rng) -> Graph {
+    let most = match variant.rules.game() {
+        Game::Fractional => most.div_ceil(2) + 1,
+        _ => most,
+    };
+    variant.weigh(&tight_dag(random.usize(1..=most), random), random)
+}

@@ -185,8 +185,4 @@ theorem members_eq {bound : Nat} {rest : List Nat} :
 @[simp] theorem mem_members {bound : Nat} : u ∈ members set bound ↔ u < bound ∧ set.testBit u := by
   simp [members_eq]
 
-theorem members_nodup {bound : Nat} : (members set bound).Nodup := by
-  rw [members_eq, List.append_nil]
-  exact List.nodup_range.filter _
-
 end Pebbling

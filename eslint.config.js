@@ -4,6 +4,6 @@ import globals from "globals";
 export default [
   { ignores: ["target"] },
   js.configs.recommended,
-  { files: ["src/**", "tests/**"], languageOptions: { globals: globals.browser } },
+  { files: ["crates/**", "tests/**"], languageOptions: { globals: globals.browser } },
   { files: ["tests/**"], languageOptions: { globals: globals.node } },
 ];

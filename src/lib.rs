@@ -16,63 +16,36 @@
 //! | get a picture | [`draw()`], [`draw_file`] |
 //! | use other machines | [`Budget::workers`], [`work`] |
 
-// Some helpers serve only the command. The default build still reports what nothing uses.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
-// The unit tests share the naive solver with the integration tests, which know this crate by its
-// name.
-#[cfg(test)]
-extern crate self as pebbling;
-
-mod argument;
-mod budget;
-mod certificate;
-mod check;
-mod circuit;
 #[cfg(feature = "cli")]
 pub mod cli;
-mod draw;
-mod error;
-mod evaluate;
-mod game;
-mod graph;
-mod json;
-mod limits;
-mod problem;
-mod program;
-mod solve;
-mod source;
-mod state_bound;
-mod synthesize;
-#[cfg(test)]
-mod tests;
-mod text;
 mod worker;
 
-pub use argument::{
-    Argument, Audit, AuditOptions, Findings, Prefix, Statement, Status, Step, Study, StudyRow, Tag,
-    Trace, TraceOptions, audit, study, trace,
+pub use pebbling_checker::certificate::{CertificateChecker, Verified};
+pub use pebbling_checker::check::{
+    Property, Report, StateSets, Verdict, Witness, check, state_sets,
 };
-pub use budget::{Budget, Stop, Task};
-pub use certificate::{CertificateChecker, Verified};
-pub use check::{Property, Report, StateSets, Verdict, Witness, check, state_sets};
-pub use circuit::{
+pub use pebbling_checker::state_bound::VerifiedStates;
+pub use pebbling_draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
+pub use pebbling_model::budget::{Budget, Stop, Task};
+pub use pebbling_model::error::{Error, ErrorKind, Result};
+pub use pebbling_model::game::{Cost, Ending, Game, Move, Op, Pebbles, Rules, Strategy, Violation};
+pub use pebbling_model::graph::{Format, Graph, GraphBuilder, Netlist, ReadOptions, Weight};
+pub use pebbling_model::problem::{Input, Problem};
+pub use pebbling_model::program::{
+    Compiled, Evaluation, Goal, Program, ProgramBuilder, RegisterStep, compile,
+};
+pub use pebbling_model::source::Source;
+pub use pebbling_solver::circuit::{
     Checked, Circuit, CircuitCurve, CircuitOptions, CircuitPoint, Gate, circuit, circuit_curve,
 };
-pub use draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
-pub use error::{Error, ErrorKind, Result};
-pub use evaluate::{
-    EvaluateOptions, Evaluation, Method, RegisterStep, SpaceTable, evaluate, space_table,
-};
-pub use game::{Cost, Ending, Game, Move, Op, Pebbles, Rules, Strategy, Violation};
-pub use graph::{Format, Graph, GraphBuilder, Netlist, ReadOptions, Weight};
-pub use problem::{Input, Problem};
-pub use program::{Compiled, Goal, Program, ProgramBuilder, compile};
-pub use solve::{
+pub use pebbling_solver::solve::{
     Allowance, Certificate, Certified, Point, Proof, Solution, SolveOptions, Sufficiency, Tradeoff,
     certify, solve, tradeoff,
 };
-pub use source::Source;
-pub use state_bound::VerifiedStates;
-pub use synthesize::{Synthesis, SynthesizeOptions, synthesize};
+pub use pebbling_theory::argument::{
+    Argument, Audit, AuditOptions, Findings, Prefix, Statement, Status, Step, Study, StudyRow, Tag,
+    Trace, TraceOptions, audit, study, trace,
+};
+pub use pebbling_theory::evaluate::{EvaluateOptions, Method, SpaceTable, evaluate, space_table};
+pub use pebbling_theory::synthesize::{Synthesis, SynthesizeOptions, synthesize};
 pub use worker::work;

@@ -1,9 +1,9 @@
 //! What a worker runs.
 
-use crate::budget::{self, Budget};
-use crate::error::Result;
-use crate::solve;
-use crate::synthesize;
+use pebbling_model::budget::{self, Budget};
+use pebbling_model::error::Result;
+use pebbling_solver::solve;
+use pebbling_theory::synthesize;
 
 /// Does a [`Task`](crate::Task) on one thread, and gives the text that answers it.
 /// [`Budget::workers`] has an example.

@@ -5,10 +5,10 @@ use super::draw::Page;
 use super::input::load;
 use super::limits::Limits;
 use super::output::Output;
-use crate::argument::{Argument, Audit, AuditOptions, audit};
-use crate::check::Property;
-use crate::error::Result;
-use crate::program::Program;
+use pebbling_checker::check::Property;
+use pebbling_model::error::Result;
+use pebbling_model::program::Program;
+use pebbling_theory::argument::{Argument, Audit, AuditOptions, audit};
 use std::path::PathBuf;
 
 /// Replay each argument that applies, over all inputs
@@ -45,12 +45,11 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments { force, seed, .. } = arguments;
     let program = load(&arguments.program, Program::read)?;
-    let options = AuditOptions {
-        arguments: arguments.argument,
-        force,
-        sample: arguments.sample.map(usize::from),
-        seed,
-    };
+    let mut options = AuditOptions::default();
+    options.arguments = arguments.argument;
+    options.force = force;
+    options.sample = arguments.sample.map(usize::from);
+    options.seed = seed;
     let audit = arguments
         .limits
         .within(|budget| audit(&program, &options, budget))?;

@@ -6,12 +6,13 @@ use super::input::{load, read_apart};
 use super::limits::Limits;
 use super::output::{self, Output, tell};
 use super::save::writable;
-use crate::certificate::CertificateChecker;
-use crate::check::{Analysis, Property, Report, StateSets, Verdict};
-use crate::error::{ErrorKind, Result};
-use crate::json::Object;
-use crate::program::Program;
-use crate::state_bound::VerifiedStates;
+use pebbling_checker::certificate::CertificateChecker;
+use pebbling_checker::check::{Analysis, Property, Report, StateSets, Verdict};
+use pebbling_checker::state_bound::VerifiedStates;
+use pebbling_model::error::unlisted;
+use pebbling_model::error::{ErrorKind, Result};
+use pebbling_model::json::Object;
+use pebbling_model::program::Program;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -69,6 +70,7 @@ fn certified(outcome: Result<VerifiedStates>) -> Result<(String, Value, Exit)> {
                 ErrorKind::Refuted => (json!(false), Exit::No),
                 ErrorKind::Limit => (json!("unknown"), Exit::Stopped),
                 ErrorKind::Input | ErrorKind::Internal => return Err(error),
+                _ => unlisted(),
             };
             let json = json!({"valid": valid, "message": error.to_string()});
             Ok((format!("not certified: {error}\n"), json, exit))

@@ -1,8 +1,8 @@
 //! From what a user says about the rules to the rules. The Python package shares this.
 
-use crate::error::{Result, bail};
-use crate::game::{Ending, Game, Rules, Strategy};
 use derive_setters::Setters;
+use pebbling_model::error::{Result, bail};
+use pebbling_model::game::{Ending, Game, Rules, Strategy};
 
 /// The rules that a user has chosen. What is left out comes from the start, unless that is of
 /// another game, and otherwise from the game's usual rules.
@@ -34,16 +34,16 @@ impl RuleChoices {
         let usual = Rules::following(self.game, start.map(Strategy::rules));
         let sizes_are_new = self.has_sizes && !start.is_some_and(|it| it.graph().has_sizes());
         let rules = usual
-            .with_ending(self.ending.unwrap_or(usual.ending))
-            .with_slide(self.slide.unwrap_or(usual.slide && !sizes_are_new))
-            .with_recompute(usual.recompute && !self.bans_recomputing);
-        if self.slide == Some(true) && !rules.slide {
-            let game = rules.game;
+            .with_ending(self.ending.unwrap_or(usual.ending()))
+            .with_slide(self.slide.unwrap_or(usual.slide() && !sizes_are_new))
+            .with_recompute(usual.recompute() && !self.bans_recomputing);
+        if self.slide == Some(true) && !rules.slide() {
+            let game = rules.game();
             note(format!("--slide changes nothing in the {game} game"));
         }
         match self.denominator {
             Some(0) => bail!("--denominator must be at least 1"),
-            Some(_) if !rules.game.has_fractions() => {
+            Some(_) if !rules.game().has_fractions() => {
                 note("--denominator changes nothing without --game fractional".to_owned());
                 Ok(rules)
             }

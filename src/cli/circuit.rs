@@ -6,9 +6,9 @@ use super::input::load;
 use super::limits::Limits;
 use super::output::{Output, tell};
 use super::solve::report_failure;
-use crate::circuit::{CircuitOptions, circuit, circuit_curve};
-use crate::error::Result;
-use crate::graph::{Format, Netlist, ReadOptions};
+use pebbling_model::error::Result;
+use pebbling_model::graph::{Format, Netlist, ReadOptions};
+use pebbling_solver::circuit::{CircuitOptions, circuit, circuit_curve};
 use std::path::PathBuf;
 
 /// Turn a netlist into a quantum circuit, within a budget of qubits
@@ -57,17 +57,14 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         limits,
         ..
     } = arguments;
-    let reading = ReadOptions {
-        format,
-        ..ReadOptions::default()
-    };
+    let mut reading = ReadOptions::default();
+    reading.format = format;
     let netlist = load(&arguments.netlist, |source| Netlist::read(source, &reading))?;
-    let options = CircuitOptions {
-        qubits,
-        xor_outputs,
-        seed,
-        max_moves,
-    };
+    let mut options = CircuitOptions::default();
+    options.qubits = qubits;
+    options.xor_outputs = xor_outputs;
+    options.seed = seed;
+    options.max_moves = max_moves;
     let outcome = if arguments.curve {
         let curve = limits.within(|budget| circuit_curve(&netlist, &options, budget));
         curve.and_then(|curve| {

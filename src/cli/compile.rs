@@ -3,10 +3,10 @@
 use super::Exit;
 use super::input::load;
 use super::output::{Output, tell};
-use crate::error::Result;
-use crate::game::Strategy;
-use crate::json::Text;
-use crate::program::{Compiled, Goal, compile};
+use pebbling_model::error::Result;
+use pebbling_model::game::Strategy;
+use pebbling_model::json::Text;
+use pebbling_model::program::{Compiled, Goal, compile};
 use std::path::PathBuf;
 
 /// Turn a strategy into a branching program
@@ -31,9 +31,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     #[derive(serde::Serialize)]
     struct Json<'a> {
         states: usize,
-        exponent: crate::game::Pebbles,
-        decision_exponent: crate::game::Pebbles,
-        program: Text<&'a crate::program::Program>,
+        exponent: pebbling_model::game::Pebbles,
+        decision_exponent: pebbling_model::game::Pebbles,
+        program: Text<&'a pebbling_model::program::Program>,
     }
     let compiled = compile(
         &load(&arguments.strategy, Strategy::read)?,
@@ -45,6 +45,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         ref program,
         exponent,
         decision_exponent,
+        ..
     } = compiled;
     let json = Json {
         states: program.size(),

@@ -3,10 +3,10 @@
 use super::Exit;
 use super::input::load;
 use super::output::{Destination, write_json};
-use crate::argument::Prefix;
-use crate::error::{Result, bail};
-use crate::problem::Input;
-use crate::program::Program;
+use pebbling_model::error::{Result, bail};
+use pebbling_model::problem::Input;
+use pebbling_model::program::Program;
+use pebbling_theory::argument::Prefix;
 use std::path::PathBuf;
 
 /// Build the inputs that Propositions 4.1, 5.6, 5.7, 5.8 and 5.13 promise

@@ -4,8 +4,8 @@ use super::Exit;
 use super::input::{GraphFlags, WeightFlags, load, load_graph};
 use super::output::{tell, write};
 use super::save::writable;
-use crate::draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
-use crate::error::{Error, Result};
+use pebbling_draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
+use pebbling_model::error::{Error, Result};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
@@ -71,14 +71,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         .steps
         .into_iter()
         .flatten()
-        .take(crate::limits::PANELS + 1)
+        .take(pebbling_model::limits::PANELS + 1)
         .collect();
-    let options = DrawOptions {
-        steps,
-        max_nodes: arguments.max_nodes,
-    };
+    let mut options = DrawOptions::default();
+    options.steps = steps;
+    options.max_nodes = arguments.max_nodes;
     let reading = arguments.weights.options(&arguments.graph_flags);
-    let drawing = match crate::graph::family_named(&arguments.file) {
+    let drawing = match pebbling_model::graph::family_named(&arguments.file) {
         Some(_) => draw(&load_graph(&arguments.file, &reading)?, medium, &options),
         None => load(&arguments.file, |source| {
             draw_file(source, &reading, medium, &options)

@@ -4,11 +4,11 @@ use super::Exit;
 use super::input::load;
 use super::limits::Limits;
 use super::output::Output;
-use crate::error::Result;
-use crate::evaluate::{EvaluateOptions, Method, evaluate};
-use crate::game::Strategy;
-use crate::problem::Input;
-use crate::program::Program;
+use pebbling_model::error::Result;
+use pebbling_model::game::Strategy;
+use pebbling_model::problem::Input;
+use pebbling_model::program::Program;
+use pebbling_theory::evaluate::{EvaluateOptions, Method, evaluate};
 use std::path::PathBuf;
 
 /// Evaluate an input, and report the space used
@@ -54,11 +54,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     } else {
         Method::Direct
     });
-    let options = EvaluateOptions {
-        strategy,
-        dirty: arguments.dirty.then_some(arguments.seed),
-        trace: arguments.trace,
-    };
+    let mut options = EvaluateOptions::default();
+    options.strategy = strategy;
+    options.dirty = arguments.dirty.then_some(arguments.seed);
+    options.trace = arguments.trace;
     let evaluation = match &arguments.program {
         Some(path) => load(path, Program::read)?.run(&input),
         None => arguments

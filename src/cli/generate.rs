@@ -3,8 +3,8 @@
 use super::Exit;
 use super::input::GraphFlags;
 use super::output::{Output, write_json};
-use crate::error::Result;
-use crate::problem::{Input, Problem};
+use pebbling_model::error::Result;
+use pebbling_model::problem::{Input, Problem};
 use std::path::PathBuf;
 
 /// Make a random input, as JSON

@@ -2,11 +2,11 @@
 
 use super::RuleChoices;
 use super::output::tell;
-use crate::error::{Result, bail};
-use crate::game::{Ending, Game, Rules, Strategy};
-use crate::graph::{Format, Graph, ReadOptions};
-use crate::solve::{Allowance, SolveOptions};
-use crate::source::Source;
+use pebbling_model::error::{Result, bail};
+use pebbling_model::game::{Ending, Game, Rules, Strategy};
+use pebbling_model::graph::{Format, Graph, ReadOptions};
+use pebbling_model::source::Source;
+use pebbling_solver::solve::{Allowance, SolveOptions};
 use std::path::{Path, PathBuf};
 
 /// Refuses two files that would both come from standard input.
@@ -63,18 +63,17 @@ pub(super) struct GraphFlags {
 
 impl GraphFlags {
     pub fn options(&self) -> ReadOptions {
-        ReadOptions {
-            format: self.format,
-            targets: self.target.clone(),
-            reverse: self.reverse,
-            directed: self.directed,
-            pebble_inputs: self.pebble_inputs,
-            fold_wires: self.fold_wires,
-            header: self.header,
-            output_pins: self.output_pin.clone(),
-            flip_flops: self.flip_flop.clone(),
-            ..ReadOptions::default()
-        }
+        let mut options = ReadOptions::default();
+        options.format = self.format;
+        options.targets = self.target.clone();
+        options.reverse = self.reverse;
+        options.directed = self.directed;
+        options.pebble_inputs = self.pebble_inputs;
+        options.fold_wires = self.fold_wires;
+        options.header = self.header;
+        options.output_pins = self.output_pin.clone();
+        options.flip_flops = self.flip_flop.clone();
+        options
     }
 
     /// A family, or else a file.
@@ -101,11 +100,10 @@ pub(super) struct WeightFlags {
 
 impl WeightFlags {
     pub fn options(&self, graph: &GraphFlags) -> ReadOptions {
-        ReadOptions {
-            size: self.size.clone(),
-            cost: self.cost.clone(),
-            ..graph.options()
-        }
+        let mut options = graph.options();
+        options.size = self.size.clone();
+        options.cost = self.cost.clone();
+        options
     }
 }
 
@@ -209,15 +207,13 @@ impl PebblingFlags {
             (None, None) => bail!("give a graph or a start"),
         };
         let pebbles = allowance.map(|it| it.pebbles(&graph, rules));
-        let options = SolveOptions {
-            pebbles: pebbles.transpose()?,
-            search,
-            seed,
-            max_moves,
-            heuristics_only,
-            start,
-            ..SolveOptions::default()
-        };
+        let mut options = SolveOptions::default();
+        options.pebbles = pebbles.transpose()?;
+        options.search = search;
+        options.seed = seed;
+        options.max_moves = max_moves;
+        options.heuristics_only = heuristics_only;
+        options.start = start;
         Ok((rules, graph, options))
     }
 }

@@ -2,9 +2,9 @@
 
 use super::output::tell;
 use super::signals::{Caught, SIGINT};
-use crate::budget::Budget;
-use crate::text::binary_unit;
 use indicatif::{ProgressBar, ProgressStyle};
+use pebbling_model::budget::Budget;
+use pebbling_model::text::binary_unit;
 use std::time::{Duration, Instant};
 
 const DEFAULT_SECONDS: u64 = 60;
@@ -19,7 +19,7 @@ pub(super) struct Limits {
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     memory_limit: Option<usize>,
     /// Use this many threads [default: every core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=crate::limits::THREADS as i64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=pebbling_model::limits::THREADS as i64))]
     threads: Option<u16>,
     /// The clock starts with the command, so reading the input counts.
     #[arg(skip = Instant::now())]

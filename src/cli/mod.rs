@@ -25,8 +25,9 @@ mod verify;
 pub use choices::RuleChoices;
 pub use save::OutputFile;
 
-use crate::error::{ErrorKind, Result};
 use clap::{CommandFactory, Parser, Subcommand};
+use pebbling_model::error::unlisted;
+use pebbling_model::error::{ErrorKind, Result};
 use std::ffi::OsString;
 
 /// Pebble games and branching programs, with evidence you can check.
@@ -101,6 +102,7 @@ fn exit_code(kind: ErrorKind) -> u8 {
         ErrorKind::Input => 2,
         ErrorKind::Limit => Exit::Stopped as u8,
         ErrorKind::Internal => 70,
+        _ => unlisted(),
     }
 }
 

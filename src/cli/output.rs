@@ -1,8 +1,8 @@
 //! Where results go: standard output or a file, as text or JSON.
 
 use super::save::{buffered, outcome, replace, writable};
-use crate::error::{Result, bail};
-use crate::limits;
+use pebbling_model::error::{Result, bail};
+use pebbling_model::limits;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf, absolute};

@@ -1,9 +1,9 @@
 //! Replacing a file so that a failure or an interruption leaves the old one whole.
 
 use super::signals::{self, Caught};
-use crate::budget::Stop;
-use crate::error::{Error, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
+use pebbling_model::budget::Stop;
+use pebbling_model::error::{Error, Result};
 use std::fmt::Display;
 use std::fs::{File, Metadata};
 use std::io::{self, BufWriter, Write};

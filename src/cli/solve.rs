@@ -6,8 +6,9 @@ use super::input::PebblingFlags;
 use super::limits::Limits;
 use super::output::{Output, write_any_size};
 use super::save::writable;
-use crate::error::{Error, ErrorKind, Result};
-use crate::solve::{Allowance, Solution, SolveOptions, certify, solve};
+use pebbling_model::error::unlisted;
+use pebbling_model::error::{Error, ErrorKind, Result};
+use pebbling_solver::solve::{Allowance, Solution, certify, solve};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -42,11 +43,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let certificate = arguments.certificate.as_deref();
     arguments.output.destination.keep_apart_from(certificate)?;
-    let (rules, graph, options) = arguments.pebbling.load(arguments.pebbles)?;
-    let options = SolveOptions {
-        minimize_time: matches!(arguments.minimize.as_deref(), Some("time" | "cost")),
-        ..options
-    };
+    let (rules, graph, mut options) = arguments.pebbling.load(arguments.pebbles)?;
+    options.minimize_time = matches!(arguments.minimize.as_deref(), Some("time" | "cost"));
     let limits = &arguments.limits;
     if certificate.is_none() {
         return report(
@@ -82,6 +80,7 @@ pub(super) fn report_failure(error: Error, output: &Output) -> Result<Exit> {
         ErrorKind::Refuted => (json!(false), Exit::No),
         ErrorKind::Limit => (json!("unknown"), Exit::Stopped),
         ErrorKind::Input | ErrorKind::Internal => return Err(error),
+        _ => unlisted(),
     };
     let json = json!({"possible": possible, "message": error.to_string()});
     output

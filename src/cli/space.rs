@@ -2,9 +2,9 @@
 
 use super::Exit;
 use super::output::Output;
-use crate::error::Result;
-use crate::evaluate::space_table;
 use num_bigint::BigUint;
+use pebbling_model::error::Result;
+use pebbling_theory::evaluate::space_table;
 
 /// Tabulate the memory of each evaluation method, without running any
 #[derive(clap::Args)]

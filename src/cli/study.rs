@@ -4,8 +4,8 @@ use super::Exit;
 use super::draw::Page;
 use super::limits::Limits;
 use super::output::Output;
-use crate::argument::study;
-use crate::error::Result;
+use pebbling_model::error::Result;
+use pebbling_theory::argument::study;
 
 /// Run the whole paper at one size: upper bounds beside lower bounds
 #[derive(clap::Args)]

@@ -5,11 +5,11 @@ use super::input::{GraphFlags, load};
 use super::limits::Limits;
 use super::output::{Output, tell, write_any_size};
 use super::save::writable;
-use crate::check::Property;
-use crate::error::{Error, Result, bail};
-use crate::problem::Problem;
-use crate::program::{Goal, Program, tree_problem};
-use crate::synthesize::{SynthesizeOptions, synthesize};
+use pebbling_checker::check::Property;
+use pebbling_model::error::{Error, Result, bail};
+use pebbling_model::problem::Problem;
+use pebbling_model::program::{Goal, Program, tree_problem};
+use pebbling_theory::synthesize::{SynthesizeOptions, synthesize};
 use std::path::PathBuf;
 
 /// Find the smallest program of a class, with a lower bound
@@ -78,11 +78,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
             ))
         })?;
     }
-    let options = SynthesizeOptions {
-        require: arguments.require.clone(),
-        start,
-        seed: arguments.seed,
-    };
+    let mut options = SynthesizeOptions::default();
+    options.require = arguments.require.clone();
+    options.start = start;
+    options.seed = arguments.seed;
     let found = arguments
         .limits
         .within(|budget| synthesize(&problem, goal.unwrap_or(Goal::Value), &options, budget))?;

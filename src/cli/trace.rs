@@ -5,10 +5,10 @@ use super::draw::Page;
 use super::input::load;
 use super::limits::Limits;
 use super::output::Output;
-use crate::argument::{Argument, TraceOptions, trace};
-use crate::error::Result;
-use crate::problem::Input;
-use crate::program::Program;
+use pebbling_model::error::Result;
+use pebbling_model::problem::Input;
+use pebbling_model::program::Program;
+use pebbling_theory::argument::{Argument, TraceOptions, trace};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -48,12 +48,11 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         .input
         .map(|path| load(&path, Input::read))
         .transpose()?;
-    let options = TraceOptions {
-        input,
-        seed: arguments.seed,
-        path: arguments.path.get() - 1,
-        force: arguments.force,
-    };
+    let mut options = TraceOptions::default();
+    options.input = input;
+    options.seed = arguments.seed;
+    options.path = arguments.path.get() - 1;
+    options.force = arguments.force;
     let trace = arguments
         .limits
         .within(|budget| trace(&program, arguments.argument, &options, budget))?;

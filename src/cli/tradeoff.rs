@@ -5,8 +5,8 @@ use super::draw::Page;
 use super::input::PebblingFlags;
 use super::limits::Limits;
 use super::output::Output;
-use crate::error::Result;
-use crate::solve::{Allowance, tradeoff};
+use pebbling_model::error::Result;
+use pebbling_solver::solve::{Allowance, tradeoff};
 
 /// Find the least time, or cost, for each number of pebbles
 #[derive(clap::Args)]

@@ -4,10 +4,10 @@ use super::Exit;
 use super::input::{GameFlags, GraphFlags, WeightFlags, load, load_graph, read_apart};
 use super::limits::Limits;
 use super::output::Output;
-use crate::certificate::{CertificateChecker, Verified};
-use crate::error::{ErrorKind, Result};
-use crate::game::{Strategy, Violation};
 use clap::ArgGroup;
+use pebbling_checker::certificate::{CertificateChecker, Verified};
+use pebbling_model::error::{ErrorKind, Result};
+use pebbling_model::game::Strategy;
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -81,7 +81,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
             output.print(format!("legal: {cost} ({})\n", strategy.rules()), &json)?;
             Ok(Exit::Answered)
         }
-        (Err(violation), _) => reject("illegal", violation, &output),
+        (Err(violation), _) => reject(
+            "illegal",
+            violation.move_number,
+            violation.rule,
+            &violation.message,
+            &output,
+        ),
     }
 }
 
@@ -91,24 +97,24 @@ fn report(outcome: Result<Verified>, output: &Output) -> Result<Exit> {
             output.print(&verified, &verified)?;
             Ok(Exit::Answered)
         }
-        Err(error) if error.kind() == ErrorKind::Refuted => {
-            let violation = Violation {
-                move_number: None,
-                rule: "certificate",
-                message: error.to_string(),
-            };
-            reject("not certified", violation, output)
-        }
+        Err(error) if error.kind() == ErrorKind::Refuted => reject(
+            "not certified",
+            None,
+            "certificate",
+            &error.to_string(),
+            output,
+        ),
         Err(error) => Err(error),
     }
 }
 
-fn reject(verdict: &str, violation: Violation, output: &Output) -> Result<Exit> {
-    let Violation {
-        move_number,
-        rule,
-        message,
-    } = violation;
+fn reject(
+    verdict: &str,
+    move_number: Option<usize>,
+    rule: &str,
+    message: &str,
+    output: &Output,
+) -> Result<Exit> {
     let json = json!({"valid": false, "move": move_number, "rule": rule, "message": message});
     output.print(format!("{verdict}: {message}\n"), &json)?;
     Ok(Exit::No)

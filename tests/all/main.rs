@@ -32,7 +32,6 @@ mod programs;
 mod readers;
 mod referee;
 mod released;
-mod seeded;
 mod smallest;
 mod solve;
 mod start;
@@ -43,3 +42,5 @@ mod textbook;
 mod verified;
 mod weights;
 mod workers;
+
+use pebbling_testing::seeded;

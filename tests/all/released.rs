@@ -5,7 +5,7 @@ use crate::naive::qasm;
 use crate::support::*;
 use pebbling::*;
 use serde_json::Value;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub fn stored(ending: &str) -> Vec<(PathBuf, String)> {
     let entries = |folder| {
@@ -116,6 +116,18 @@ fn stored_circuits_compute_their_netlists() {
     }
 }
 
+/// The Rust files under `path`, without the tests.
+fn sources(path: &Path) -> Vec<String> {
+    let name = path.to_str().unwrap();
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries
+            .flat_map(|entry| sources(&entry.unwrap().path()))
+            .collect(),
+        Err(_) if name.ends_with("tests.rs") || !name.ends_with(".rs") => Vec::new(),
+        Err(_) => vec![std::fs::read_to_string(path).unwrap()],
+    }
+}
+
 #[test]
 fn every_versioned_format_has_a_stored_file() {
     let files: Vec<String> = [".strategy.json", ".trace.json", ".cert"]
@@ -124,7 +136,11 @@ fn every_versioned_format_has_a_stored_file() {
         .map(|(_, text)| text)
         .collect();
     let mut formats = 0;
-    for source in crate::layers::sources("src".as_ref()) {
+    for source in ["src", "crates"]
+        .map(Path::new)
+        .into_iter()
+        .flat_map(sources)
+    {
         for rest in source.split("\"pebbling-").skip(1) {
             let name = rest.split(['"', '\\']).next().unwrap();
             if name.contains('/') {

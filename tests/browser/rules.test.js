@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Position } from "../../src/draw/web/rules.js";
+import { Position } from "../../crates/draw/src/web/rules.js";
 import { pebbling } from "./support.js";
 
 const graph = { names: ["a", "b", "c", "d"], children: [[], [0], [0, 1], [2]], targets: [2] };

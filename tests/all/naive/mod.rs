@@ -1,7 +1,7 @@
 //! Slow and obvious versions of the library's algorithms. They share no code with it.
 
-pub mod games;
 pub mod programs;
 pub mod qasm;
 pub mod truth;
-pub mod weighted;
+
+pub use pebbling_testing::{naive as games, weighted};

@@ -1,0 +1,17 @@
+//! The lemmas that a check can rely on. `docs/certificates.md` has each under this name.
+
+use pebbling_model::text::named_enum;
+
+named_enum! {
+    pub(super) enum Lemma as "lemma" {
+        Restriction = "restriction",
+        Windows = "windows",
+        Symmetry = "symmetry",
+        BackwardPlay = "backward play",
+        DroppedMarks = "dropped marks",
+        Dominance = "dominance",
+        HarmlessPlacements = "harmless placements",
+        SeveralTargets = "several targets",
+        MovesLeft = "moves left",
+    }
+}

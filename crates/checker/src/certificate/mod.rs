@@ -1,0 +1,392 @@
+//! Checking a certificate of lower bounds, `pebbling-certificate/1`.
+//!
+//! Nothing here comes from the solver. `docs/certificates.md` gives the format, and the lemmas that
+//! the comments name.
+
+mod checkpoints;
+mod claims;
+mod lemma;
+mod lines;
+mod position;
+mod pyramid;
+mod search;
+mod steps;
+mod subgraph;
+#[cfg(test)]
+mod tests;
+mod theorems;
+mod times;
+mod verified;
+
+pub use verified::Verified;
+
+pub(crate) use lines::Lines;
+pub(crate) use verified::{contradiction, trusts_line};
+
+use checkpoints::Goal;
+use claims::Claims;
+use lemma::Lemma;
+use pebbling_model::budget::Budget;
+use pebbling_model::error::Result;
+use pebbling_model::game::{Cost, Pebbles, Rules, Scale, Strategy};
+use pebbling_model::graph::{Dag, Graph, Units, Weight, Weights};
+use pebbling_model::limits;
+use pebbling_model::source;
+use pebbling_model::text::quoted;
+use std::collections::BTreeSet;
+use std::io::Read;
+use std::path::Path;
+use subgraph::Subgraph;
+use theorems::Theorem;
+
+#[doc(hidden)]
+pub const FORMAT: &str = "pebbling-certificate/1";
+
+/// Reads a certificate as a stream, and checks each of its steps.
+///
+/// A check fails with [`Refuted`](pebbling_model::error::ErrorKind::Refuted) at the first step that does not hold,
+/// with [`Input`](pebbling_model::error::ErrorKind::Input) if the text is malformed, and with
+/// [`Limit`](pebbling_model::error::ErrorKind::Limit) if the budget ends. `certify` has an
+/// example.
+pub struct CertificateChecker<'a> {
+    name: String,
+    text: Box<dyn Read + 'a>,
+}
+
+impl<'a> CertificateChecker<'a> {
+    /// `name` is for messages.
+    pub fn new(name: impl Into<String>, text: impl Read + 'a) -> Self {
+        Self {
+            name: name.into(),
+            text: Box::new(text),
+        }
+    }
+
+    /// Opens a file, or standard input if the path is `-`.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](pebbling_model::error::ErrorKind::Input) if it cannot be opened.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let (name, text, _) = source::stream(path.as_ref())?;
+        Ok(Self { name, text })
+    }
+
+    /// Referees the strategy, and checks the certificate against its graph, rules and pebbles.
+    ///
+    /// # Errors
+    ///
+    /// As [`CertificateChecker`] says. An illegal strategy is
+    /// [`Refuted`](pebbling_model::error::ErrorKind::Refuted) too.
+    pub fn check(self, strategy: &Strategy, budget: &Budget) -> Result<Verified> {
+        let cost = strategy.verify()?;
+        self.run(strategy.graph(), strategy.rules(), Some(cost), budget)
+    }
+
+    /// Checks a certificate that comes with no strategy, as when some number of pebbles is
+    /// impossible. Rules without a denominator get the solver's.
+    ///
+    /// ```
+    /// use pebbling::{Budget, CertificateChecker, Game, Graph, Rules};
+    ///
+    /// let text = "pebbling-certificate/1\nclaim pebbles 4\nproof pebbles by Theorem 2.5\n";
+    /// let check = |graph: &Graph| {
+    ///     let checker = CertificateChecker::new("typed.cert", text.as_bytes());
+    ///     checker.check_graph(graph, Rules::new(Game::Black), &Budget::default())
+    /// };
+    /// assert_eq!(check(&Graph::family("tree:4")?)?.trusts, ["Theorem 2.5"]);
+    /// assert!(check(&Graph::family("tree:3")?).is_err());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`CertificateChecker`] says.
+    pub fn check_graph(self, graph: &Graph, rules: Rules, budget: &Budget) -> Result<Verified> {
+        self.run(graph, rules.with_default_denominator()?, None, budget)
+    }
+
+    /// The lines from the second on.
+    pub(crate) fn lines(self, budget: &'a Budget) -> Result<Lines<'a>> {
+        let mut lines = Lines::new(self.name, self.text, budget);
+        lines.advance()?;
+        if lines.text() != FORMAT {
+            return Err(lines.unexpected(&format!("`{FORMAT}`")));
+        }
+        lines.advance()?;
+        Ok(lines)
+    }
+
+    fn run(
+        self,
+        graph: &Graph,
+        rules: Rules,
+        cost: Option<Cost>,
+        budget: &Budget,
+    ) -> Result<Verified> {
+        rules.admit(graph)?;
+        let mut lines = self.lines(budget)?;
+        let scale = Scale::new(graph.dag(), rules);
+        let claims = Claims::read(&mut lines, Verified::new(rules, cost, scale))?;
+        Check {
+            lines,
+            graph,
+            budget,
+            claims,
+            lemmas: BTreeSet::new(),
+        }
+        .proofs()
+    }
+}
+
+struct Check<'a> {
+    lines: Lines<'a>,
+    graph: &'a Graph,
+    budget: &'a Budget,
+    claims: Claims,
+    /// Those that the proofs so far rely on.
+    lemmas: BTreeSet<Lemma>,
+}
+
+impl Check<'_> {
+    fn proofs(mut self) -> Result<Verified> {
+        let needed = theorems::needed_part(self.graph);
+        let counted = |costs| theorems::counted(&needed, self.claims.bounds.rules, costs);
+        let ones = Weights::ONES;
+        let counted_time = counted(&ones) as usize;
+        let counted_cost = needed.costs.amount(counted(&needed.costs));
+        let has_pebbles_proof = self.lines.after("proof pebbles by").is_some();
+        if has_pebbles_proof {
+            self.pebbles_proof(&needed)?;
+        }
+        let has_time_proof = self.lines.after("proof time by").is_some();
+        if has_time_proof {
+            self.timed_proof("time", self.claims.bounds.time_lower_bound as Units)?;
+        }
+        let has_cost_proof = self.lines.after("proof cost by").is_some();
+        if has_cost_proof {
+            let units = needed.costs.unit().times_within(self.claims.cost);
+            if needed.costs.amount(units) != self.claims.cost {
+                let cause = "no sum of the nodes' costs comes to this claim";
+                return Err(self.lines.failure_at(self.claims.cost_line, cause));
+            }
+            self.timed_proof("cost", units)?;
+        }
+        let has_enough_proof = self.lines.after("proof enough by").is_some();
+        if has_enough_proof {
+            self.enough_proof(&needed)?;
+        }
+        if !self.lines.has_ended() {
+            return Err(self.lines.unexpected(
+                "a proof of pebbles, then those of time, of cost and of what is enough, then nothing",
+            ));
+        }
+        let Claims {
+            mut bounds,
+            cost,
+            pebbles_line,
+            time_line,
+            cost_line,
+            enough_line,
+        } = self.claims;
+        if !has_pebbles_proof {
+            return Err(self
+                .lines
+                .failure_at(pebbles_line, "this claim has no proof"));
+        }
+        if !has_enough_proof && bounds.enough.is_some() {
+            return Err(self
+                .lines
+                .failure_at(enough_line, "this claim has no proof"));
+        }
+        if !has_time_proof && bounds.time_lower_bound > counted_time {
+            let cause = format!(
+                "this claim has no proof, and counting the nodes gives only {counted_time}"
+            );
+            return Err(self.lines.failure_at(time_line, cause));
+        }
+        if !has_cost_proof && cost > counted_cost {
+            let cause = format!(
+                "this claim has no proof, and counting the nodes gives only {counted_cost}"
+            );
+            return Err(self.lines.failure_at(cost_line, cause));
+        }
+        if bounds.cost.is_none() {
+            // The claims of time and cost speak of a strategy's pebbles.
+            bounds.time_lower_bound = 0;
+        } else if self.graph.is_weighted() {
+            // Where all nodes cost the same, the time gives the cost.
+            let moves = if needed.costs.vary() {
+                0
+            } else {
+                bounds.time_lower_bound
+            };
+            let by_time = needed.costs.unit().times((moves as u64).into());
+            bounds.cost_lower_bound = by_time.max(Some(cost));
+        }
+        if bounds.cost.is_some() && (bounds.time_lower_bound > 0 || cost > Weight::ZERO) {
+            self.lemmas.insert(Lemma::MovesLeft);
+        }
+        bounds.lemmas = self.lemmas.into_iter().map(Lemma::name).collect();
+        bounds.require_consistent()?;
+        Ok(bounds)
+    }
+
+    fn pebbles_proof(&mut self, needed: &Dag) -> Result<()> {
+        let rules = self.claims.bounds.rules;
+        if let Some(within) = self.lines.after("proof pebbles by search within") {
+            let subgraph = self.refutation(self.lines.pebbles(within)?)?;
+            return self.search(&subgraph, None);
+        }
+        if let Some(within) = self.lines.after("proof pebbles by checkpoints within") {
+            self.require_reversible()?;
+            let subgraph = self.refutation(self.lines.pebbles(within)?)?;
+            self.claims.bounds.trusts.push("Chan's theorem");
+            // A hard set is hard within any set that holds it.
+            self.lemmas.insert(Lemma::Restriction);
+            self.lemmas.extend(subgraph.lemmas(self.graph));
+            if subgraph.dag.targets().len() > 1 {
+                self.lemmas.insert(Lemma::SeveralTargets);
+            }
+            return checkpoints::check(&mut self.lines, &subgraph, Goal::Lost, self.budget);
+        }
+        let name = self.lines.after("proof pebbles by").unwrap_or_default();
+        let theorem: Theorem = name.parse().map_err(|error| self.lines.malformed(error))?;
+        let (name, line) = (theorem.name(), self.lines.number());
+        let rows = match theorem {
+            Theorem::Cook => pyramid::read_rows(&mut self.lines, self.graph)?,
+            _ => 0,
+        };
+        let bound = theorem.bound(needed, rows, rules, self.budget);
+        let Some(bound) = bound.map_err(|stop| self.lines.stopped(stop))? else {
+            let cause = format!("{} needs {}", quoted(name), theorem.hypothesis(needed));
+            return Err(self.lines.failure_at(line, cause));
+        };
+        self.support(bound.on_grid)?;
+        if self.claims.bounds.lower_bound > bound.exact {
+            self.claims.bounds.among_multiples_of = rules.denominator();
+        }
+        self.claims.bounds.trusts.push(theorem.name());
+        self.lines.advance()
+    }
+
+    fn require_reversible(&self) -> Result<()> {
+        match checkpoints::objection(self.graph.dag(), self.claims.bounds.rules) {
+            Some(cause) => Err(self.lines.failure(cause)),
+            None => Ok(()),
+        }
+    }
+
+    fn enough_proof(&mut self, needed: &Dag) -> Result<()> {
+        let rules = self.claims.bounds.rules;
+        let Some(claimed) = self.claims.bounds.enough else {
+            return Err(self
+                .lines
+                .malformed("there is no `claim enough` for this proof"));
+        };
+        let name = self.lines.after("proof enough by").unwrap_or_default();
+        if name == "checkpoints" {
+            self.require_reversible()?;
+            let (units, line) = (self.in_units(claimed)?, self.lines.number());
+            let subgraph = Subgraph::read(&mut self.lines, self.graph, rules, units, false)?;
+            if subgraph.is_window || !subgraph.is_whole {
+                let cause = "this proof must list every needed node, and no `visit` line";
+                return Err(self.lines.failure_at(line, cause));
+            }
+            return checkpoints::check(&mut self.lines, &subgraph, Goal::Won, self.budget);
+        }
+        let theorem: Theorem = name.parse().map_err(|error| self.lines.malformed(error))?;
+        let enough = theorem.enough(needed, rules, self.budget);
+        let Some(enough) = enough.map_err(|stop| self.lines.stopped(stop))? else {
+            let cause = format!("{} gives no strategy for this graph and game", quoted(name));
+            return Err(self.lines.failure(cause));
+        };
+        if claimed < enough {
+            let enough = self.scale().phrase(enough);
+            let cause = format!("this strategy takes {enough}, but the claim is {claimed}");
+            return Err(self.lines.failure(cause));
+        }
+        if !self.claims.bounds.trusts.contains(&theorem.name()) {
+            self.claims.bounds.trusts.push(theorem.name());
+        }
+        self.lines.advance()
+    }
+
+    /// Fails unless a proof of this bound is a proof of the claim.
+    fn support(&self, proved: Pebbles) -> Result<()> {
+        let claimed = self.claims.bounds.lower_bound;
+        if claimed > proved {
+            let proved = self.scale().phrase(proved);
+            return Err(self.lines.failure(format!(
+                "this proof gives {proved}, but the claim is {claimed}"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Reads the head of a proof that `within` pebbles are too few.
+    fn refutation(&mut self, within: Pebbles) -> Result<Subgraph> {
+        let rules = self.claims.bounds.rules;
+        let units = self.in_units(within)?;
+        self.support(self.scale().pebbles(units + 1))?;
+        self.claims.bounds.among_multiples_of = rules.denominator();
+        Subgraph::read(&mut self.lines, self.graph, rules, units, false)
+    }
+
+    /// A proof that the `time`, or the `cost`, is at least so many units.
+    fn timed_proof(&mut self, what: &str, claimed: Units) -> Result<()> {
+        let head = format!("proof {what} by search within");
+        let Some(within) = self.lines.after(&head) else {
+            return Err(self.lines.unexpected(&format!("`{head} P`")));
+        };
+        let within = self.lines.pebbles(within)?;
+        let Verified { rules, cost, .. } = self.claims.bounds;
+        if let Some(Cost { pebbles, .. }) = cost
+            && pebbles > within
+        {
+            let within = self.scale().phrase(within);
+            return Err(self.lines.failure(format!(
+                "this proof is for {within}, but the strategy takes {pebbles}"
+            )));
+        }
+        let units = self.in_units(within)?;
+        let line = self.lines.number();
+        let subgraph = Subgraph::read(&mut self.lines, self.graph, rules, units, what == "cost")?;
+        if subgraph.is_window {
+            return Err(self.lines.failure_at(
+                line,
+                format!("a proof of {what} cannot have a `visit` line"),
+            ));
+        }
+        self.search(&subgraph, Some(claimed))
+    }
+
+    fn search(&mut self, subgraph: &Subgraph, time: Option<Units>) -> Result<()> {
+        let lemmas = search::check(&mut self.lines, subgraph, time, self.budget)?;
+        self.lemmas.extend(lemmas);
+        self.lemmas.extend(subgraph.lemmas(self.graph));
+        Ok(())
+    }
+
+    fn scale(&self) -> Scale {
+        self.claims.bounds.scale
+    }
+
+    /// So many pebbles as parts of a pebble, or in the unit of the sizes.
+    fn in_units(&self, pebbles: Pebbles) -> Result<Units> {
+        let parts = self.claims.bounds.rules.parts();
+        let Some(parts) = parts.filter(|&parts| parts <= limits::DENOMINATOR) else {
+            let most = limits::DENOMINATOR;
+            return Err(self.lines.failure(format!(
+                "a search needs rules with a denominator of at most {most}"
+            )));
+        };
+        let units = self.scale().units(pebbles);
+        if !self.graph.dag().sizes.vary() && units > limits::NODES as Units * Units::from(parts) {
+            return Err(self
+                .lines
+                .malformed("these are more pebbles than any graph has nodes"));
+        }
+        Ok(units)
+    }
+}

@@ -1,0 +1,7 @@
+//! The checkers of certificates and of branching programs, on which every certified claim rests.
+//!
+//! This is a part of the crate `pebbling`, which is the one to depend on.
+
+pub mod certificate;
+pub mod check;
+pub mod state_bound;

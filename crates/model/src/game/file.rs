@@ -1,0 +1,221 @@
+//! The strategy file, `pebbling-strategy/1` and `/2`.
+
+use super::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
+use crate::error::{Result, bail};
+use crate::graph::{Graph, GraphFile, Texts};
+use crate::json::{Array, Entries, Object, Whole, Word, each};
+use crate::source::Source;
+use crate::text::quoted;
+use serde::de::DeserializeSeed;
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+const PLAIN_FORMAT: &str = "pebbling-strategy/1";
+/// It adds sizes, costs and the ban on recomputing, and is written only where one is needed.
+const WEIGHTED_FORMAT: &str = "pebbling-strategy/2";
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with `graph`, `rules` and `moves`")]
+struct StoredStrategy {
+    format: Option<String>,
+    graph: GraphFile,
+    rules: StoredRules,
+    moves: StoredMoves,
+}
+
+// A misspelt field would change what is refereed, so rules and moves take no unknown ones.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with `game`")]
+struct StoredRules {
+    game: Game,
+    ending: Option<Ending>,
+    slide: Option<bool>,
+    recompute: Option<bool>,
+    denominator: Option<Whole>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with `op` and `node`")]
+struct StoredMove<'a> {
+    op: Op,
+    #[serde(borrow)]
+    node: Word<'a>,
+    amount: Option<Pebbles>,
+    #[serde(borrow)]
+    lift: Option<Entries<'a, Pebbles>>,
+}
+
+/// The graph may come later in the file, so until it is known a move's nodes are places in `names`.
+#[derive(Default)]
+struct StoredMoves {
+    moves: Vec<Move>,
+    names: Texts,
+}
+
+impl<'de> Deserialize<'de> for StoredMoves {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let Self {
+            mut moves,
+            mut names,
+        } = Self::default();
+        let add = |StoredMove {
+                       op,
+                       node,
+                       amount,
+                       lift,
+                   }| {
+            let mut place = |Word(name)| {
+                names.push(&name);
+                names.len() - 1
+            };
+            let (node, amount) = (place(node), amount.unwrap_or(Pebbles::ONE));
+            let lift = lift
+                .into_iter()
+                .flat_map(|lift| lift.0)
+                .map(|(child, it)| (place(child), it))
+                .collect();
+            moves.push(Move {
+                op,
+                node,
+                amount,
+                lift,
+            });
+            Ok(())
+        };
+        each(add).deserialize(from).map(|()| Self { moves, names })
+    }
+}
+
+impl Strategy {
+    /// Reads a strategy file. Only `graph`, `rules` and `moves` are used: no claim in it is
+    /// trusted.
+    ///
+    /// ```
+    /// use pebbling::{Source, Strategy};
+    ///
+    /// let text = r#"{"graph": {"children": {"a": []}}, "rules": {"game": "black"},
+    ///                "moves": [{"op": "place", "node": "a"}]}"#;
+    /// let strategy = Strategy::read(&Source::new("typed.json", text))?;
+    /// assert_eq!(strategy.verify()?.time, 1);
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::error::ErrorKind::Input) if the file is malformed or past a size limit. An illegal
+    /// strategy is read, for [`verify`](Self::verify) to judge.
+    pub fn read(source: &Source) -> Result<Self> {
+        source
+            .json::<StoredStrategy>("a strategy file")?
+            .resolve(source)
+            .map_err(|error| source.error(error))
+    }
+}
+
+impl StoredStrategy {
+    fn resolve(self, source: &Source) -> Result<Strategy> {
+        let graph = match self.format.as_deref() {
+            Some(WEIGHTED_FORMAT) => self.graph.resolve_weighted()?,
+            Some(PLAIN_FORMAT) | None => {
+                if self.graph.has_weights() {
+                    source.note(format!(
+                        "`sizes` and `costs` are ignored, since the format is not `{WEIGHTED_FORMAT}`"
+                    ));
+                }
+                self.graph.resolve()?
+            }
+            Some(format) => bail!(
+                "the format is {}, but this version reads `{PLAIN_FORMAT}` and `{WEIGHTED_FORMAT}`",
+                quoted(format)
+            ),
+        };
+        let StoredRules {
+            game,
+            ending,
+            slide,
+            recompute,
+            denominator,
+        } = self.rules;
+        let usual = Rules::new(game);
+        let rules = usual
+            .with_ending(ending.unwrap_or(usual.ending))
+            .with_slide(slide.unwrap_or(true))
+            .with_recompute(recompute.unwrap_or(true));
+        let rules = denominator.map_or(rules, |Whole(parts)| rules.with_denominator(parts));
+        let StoredMoves { mut moves, names } = self.moves;
+        let node_at = graph.require_all(&names);
+        for (number, step) in (1..).zip(&mut moves) {
+            for place in
+                std::iter::once(&mut step.node).chain(step.lift.iter_mut().map(|(child, _)| child))
+            {
+                *place = node_at(*place).map_err(|error| error.within(format!("move {number}")))?;
+            }
+        }
+        Strategy::new(graph, rules, moves)
+    }
+}
+
+/// A move as it is written, with its nodes' names.
+#[doc(hidden)]
+pub struct NamedMove<'a, A>(pub &'a Move<A>, pub &'a Graph);
+
+impl<A: std::fmt::Display> Serialize for NamedMove<'_, A> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let Self(step, graph) = *self;
+        let mut map = to.serialize_map(None)?;
+        map.serialize_entry("op", &step.op)?;
+        map.serialize_entry("node", graph.name(step.node))?;
+        let amount = step.amount.to_string();
+        if amount != "1" {
+            map.serialize_entry("amount", &amount)?;
+        }
+        if !step.lift.is_empty() {
+            let lifted = || {
+                step.lift
+                    .iter()
+                    .map(|(child, amount)| (graph.name(*child), amount.to_string()))
+            };
+            map.serialize_entry("lift", &Object(lifted))?;
+        }
+        map.end()
+    }
+}
+
+/// A strategy file with the fields of `claims` between the rules and the moves.
+#[doc(hidden)]
+pub struct StrategyFile<'a>(pub &'a Strategy, pub serde_json::Value);
+
+impl Serialize for StrategyFile<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let Self(strategy, claims) = self;
+        let mut map = to.serialize_map(None)?;
+        let is_plain = !strategy.graph().is_weighted() && strategy.rules().recompute;
+        let format = if is_plain {
+            PLAIN_FORMAT
+        } else {
+            WEIGHTED_FORMAT
+        };
+        map.serialize_entry("format", format)?;
+        map.serialize_entry("graph", strategy.graph())?;
+        map.serialize_entry("rules", &strategy.rules())?;
+        claims
+            .as_object()
+            .into_iter()
+            .flatten()
+            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        let moves = || {
+            strategy
+                .moves()
+                .iter()
+                .map(|step| NamedMove(step, strategy.graph()))
+        };
+        map.serialize_entry("moves", &Array(moves))?;
+        map.end()
+    }
+}
+
+impl Serialize for Strategy {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        StrategyFile(self, serde_json::Value::Null).serialize(to)
+    }
+}

@@ -1,0 +1,19 @@
+//! The pebble games: rules, moves, strategies, and the referee. Nothing here knows how strategies
+//! are found.
+
+mod file;
+mod pebbles;
+mod referee;
+mod rules;
+mod scale;
+mod strategy;
+
+pub use pebbles::Pebbles;
+pub use referee::{Cost, Violation};
+pub use rules::{Ending, Game, Rules};
+pub use strategy::{Move, Op, Strategy};
+
+pub use file::{NamedMove, StrategyFile};
+pub use referee::{Amount, Referee};
+pub use rules::RulesFields;
+pub use scale::Scale;

@@ -1,0 +1,329 @@
+//! The referee: the rules of §2.3 and of the reversible game, applied one move at a time.
+
+use super::{Ending, Move, Op, Pebbles, Rules};
+use crate::error::{Error, ErrorKind};
+use crate::graph::{Graph, Units, Weight};
+use crate::text::counted;
+use std::fmt;
+
+/// What the referee needs of an amount of pebble. The arguments of §6 use logarithms where
+/// strategies use fractions.
+#[doc(hidden)]
+pub trait Amount: Clone + Ord + fmt::Display {
+    /// The zero that belongs with this amount.
+    fn nothing(&self) -> Self;
+    fn plus(&self, other: &Self) -> Self;
+    /// `other` is never the larger.
+    fn minus(&self, other: &Self) -> Self;
+    fn is_multiple_of_part(&self, parts: u32) -> bool;
+}
+
+/// What a legal strategy spends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The most pebbles on the graph at once, each counted by its node's size.
+    pub pebbles: Pebbles,
+    /// The number of moves that need the node's children.
+    pub time: usize,
+    /// The total cost of those moves, if the graph has sizes or costs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<Weight>,
+}
+
+impl fmt::Display for Cost {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { pebbles, time, .. } = *self;
+        match self.cost {
+            Some(cost) => write!(out, "peak {pebbles:#}, cost {cost:#}, time {time}"),
+            None => write!(out, "{}, time {time}", counted(pebbles, "pebble")),
+        }
+    }
+}
+
+/// The first rule that a strategy breaks.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, serde::Serialize)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Violation {
+    /// The illegal move, counting from 1, or `None` if the moves are legal and the ending is wrong.
+    #[serde(rename = "move")]
+    pub move_number: Option<usize>,
+    /// The rule's short name: `colour`, `amount`, `children`, `capacity`, `absent`, `slide`,
+    /// `recompute` or `ending`.
+    pub rule: &'static str,
+    /// A sentence that names the move and the cause.
+    pub message: String,
+}
+
+impl From<Violation> for Error {
+    fn from(violation: Violation) -> Self {
+        Self::new(
+            ErrorKind::Refuted,
+            format!("the strategy is illegal: {violation}"),
+        )
+    }
+}
+
+type Fault = (&'static str, String);
+
+#[doc(hidden)]
+pub struct Referee<'a, A> {
+    graph: &'a Graph,
+    rules: Rules,
+    whole: A,
+    black: Vec<A>,
+    white: Vec<A>,
+    visited: Vec<bool>,
+    total: A,
+    peak: A,
+    /// The same two by the nodes' sizes, in the graph's units. Only whole pebbles have sizes.
+    size: Units,
+    peak_size: Units,
+    time: usize,
+    cost: Units,
+    played: usize,
+}
+
+impl<'a, A: Amount> Referee<'a, A> {
+    pub fn new(graph: &'a Graph, rules: Rules, whole: A) -> Self {
+        let (nodes, none) = (graph.node_count(), whole.nothing());
+        let (black, white) = (vec![none.clone(); nodes], vec![none.clone(); nodes]);
+        let visited = vec![false; nodes];
+        Self {
+            graph,
+            rules,
+            whole,
+            black,
+            white,
+            visited,
+            total: none.clone(),
+            peak: none,
+            size: 0,
+            peak_size: 0,
+            time: 0,
+            cost: 0,
+            played: 0,
+        }
+    }
+
+    /// Sets up a position to play on from. `node` must be bare.
+    pub fn put(&mut self, node: usize, black: A, white: A) {
+        self.total = self.total.plus(&black).plus(&white);
+        self.peak = self.total.clone();
+        self.visited[node] = black == self.whole;
+        debug_assert!(!self.graph.has_sizes());
+        (self.black[node], self.white[node]) = (black, white);
+    }
+
+    /// The black and the white on a node.
+    pub fn pebbles(&self, node: usize) -> (&A, &A) {
+        (&self.black[node], &self.white[node])
+    }
+
+    pub fn peak(&self) -> &A {
+        &self.peak
+    }
+
+    pub fn total(&self) -> &A {
+        &self.total
+    }
+
+    /// Makes the move. After a violation the position means nothing.
+    pub fn play(&mut self, step: &Move<A>) -> Result<(), Violation> {
+        self.played += 1;
+        self.apply(step).map_err(|(rule, cause)| Violation {
+            move_number: Some(self.played),
+            rule,
+            message: format!(
+                "move {} ({}): {cause}",
+                self.played,
+                step.describe(self.graph)
+            ),
+        })?;
+        if step.op.needs_children(self.rules.game) {
+            self.time += 1;
+            self.cost += self.graph.dag().costs.of(step.node);
+        }
+        if self.graph.is_weighted() {
+            self.weigh(step);
+        }
+        self.visited[step.node] |= self.black[step.node] == self.whole;
+        if self.total > self.peak {
+            self.peak = self.total.clone();
+        }
+        Ok(())
+    }
+
+    fn weigh(&mut self, step: &Move<A>) {
+        let sizes = &self.graph.dag().sizes;
+        self.size -= sizes.sum(step.lift.iter().map(|&(child, _)| child));
+        match step.op {
+            Op::Place | Op::Guess => self.size += sizes.of(step.node),
+            Op::Remove | Op::Confirm => self.size -= sizes.of(step.node),
+        }
+        self.peak_size = self.peak_size.max(self.size);
+    }
+
+    fn apply(
+        &mut self,
+        Move {
+            op,
+            node,
+            amount,
+            lift,
+        }: &Move<A>,
+    ) -> Result<(), Fault> {
+        let (graph, game, node) = (self.graph, self.rules.game, *node);
+        let is_white = matches!(op, Op::Guess | Op::Confirm);
+        if is_white && !game.has_white() {
+            return Err(("colour", format!("the {game} game has no white pebbles")));
+        }
+        self.check_amount(amount)?;
+        if op.needs_children(game)
+            && let Some(&child) = graph
+                .children(node)
+                .iter()
+                .find(|&&child| self.held(child) != self.whole)
+        {
+            return Err((
+                "children",
+                format!("its child {} is not fully pebbled", graph.name(child)),
+            ));
+        }
+        for (child, lifted) in lift {
+            if *op != Op::Place {
+                return Err(("slide", "only a placement can lift pebbles".to_owned()));
+            } else if !self.rules.slide {
+                return Err(("slide", "these rules allow no sliding".to_owned()));
+            } else if !graph.dag().has_edge(*child, node) {
+                return Err((
+                    "slide",
+                    format!(
+                        "{} is not a child of {}",
+                        graph.name(*child),
+                        graph.name(node)
+                    ),
+                ));
+            }
+            self.check_amount(lifted)?;
+            self.take(*child, false, lifted)?;
+        }
+        if matches!(op, Op::Remove | Op::Confirm) {
+            return self.take(node, is_white, amount);
+        }
+        if self.held(node).plus(amount) > self.whole {
+            return Err((
+                "capacity",
+                format!("{} would hold more than one pebble", graph.name(node)),
+            ));
+        }
+        if !self.rules.recompute && self.visited[node] {
+            let cause = "it was pebbled before, and these rules allow no recomputing";
+            return Err(("recompute", cause.to_owned()));
+        }
+        let pile = if is_white {
+            &mut self.white[node]
+        } else {
+            &mut self.black[node]
+        };
+        *pile = pile.plus(amount);
+        self.total = self.total.plus(amount);
+        Ok(())
+    }
+
+    fn held(&self, node: usize) -> A {
+        self.black[node].plus(&self.white[node])
+    }
+
+    fn check_amount(&self, amount: &A) -> Result<(), Fault> {
+        let cause = match self.rules.parts() {
+            _ if *amount == self.whole => return Ok(()),
+            _ if *amount == amount.nothing() || *amount > self.whole => {
+                "an amount must be above 0 and at most 1".into()
+            }
+            Some(1) => "these rules allow whole pebbles only".into(),
+            Some(parts) if !amount.is_multiple_of_part(parts) => {
+                format!("{amount} is not a multiple of 1/{parts}")
+            }
+            _ => return Ok(()),
+        };
+        Err(("amount", cause))
+    }
+
+    fn take(&mut self, node: usize, is_white: bool, amount: &A) -> Result<(), Fault> {
+        let (pile, colour) = if is_white {
+            (&mut self.white[node], "white")
+        } else {
+            (&mut self.black[node], "black")
+        };
+        if *pile < *amount {
+            let held = if *pile == pile.nothing() {
+                "no".to_owned()
+            } else {
+                format!("only {pile} of a")
+            };
+            return Err((
+                "absent",
+                format!("{} holds {held} {colour} pebble", self.graph.name(node)),
+            ));
+        }
+        *pile = pile.minus(amount);
+        self.total = self.total.minus(amount);
+        Ok(())
+    }
+
+    /// Whether the game may end here.
+    pub fn finish(&self) -> Result<(), Violation> {
+        let dag = self.graph.dag();
+        let (keep, none) = (self.rules.ending == Ending::Keep, self.whole.nothing());
+        let missed = dag.targets().iter().find_map(|&target| match keep {
+            true => (self.black[target] != self.whole)
+                .then_some((target, "is a target but is not fully black")),
+            false => {
+                (!self.visited[target]).then_some((target, "is a target but was never fully black"))
+            }
+        });
+        let left = || {
+            let is_left = |&node: &usize| self.held(node) != none && !(keep && dag.is_target(node));
+            dag.nodes()
+                .find(is_left)
+                .map(|node| (node, "still holds a pebble"))
+        };
+        missed.or_else(left).map_or(Ok(()), |(node, cause)| {
+            let message = format!(
+                "at the end, {} {cause} (ending {})",
+                self.graph.name(node),
+                self.rules.ending
+            );
+            Err(Violation {
+                move_number: None,
+                rule: "ending",
+                message,
+            })
+        })
+    }
+}
+
+impl Referee<'_, Pebbles> {
+    /// What is held now, with each pebble counted by its node's size.
+    pub fn load(&self) -> Pebbles {
+        self.by_size(self.total, self.size)
+    }
+
+    /// What the moves so far have spent.
+    pub fn spent(&self) -> Cost {
+        Cost {
+            pebbles: self.by_size(self.peak, self.peak_size),
+            time: self.time,
+            cost: self.graph.total_cost(self.cost),
+        }
+    }
+
+    fn by_size(&self, pebbles: Pebbles, size: Units) -> Pebbles {
+        if !self.graph.is_weighted() {
+            return pebbles;
+        }
+        Pebbles::of_size(self.graph.dag().sizes.amount(size))
+    }
+}

@@ -1,0 +1,236 @@
+//! Which game is played, and how it ends.
+
+use crate::error::{Result, bail};
+use crate::graph::Graph;
+use crate::limits;
+use crate::text::named_enum;
+use std::fmt;
+
+/// Halves reach the paper's bounds on binary trees.
+const DEFAULT_DENOMINATOR: u32 = 2;
+
+named_enum! {
+    /// A pebble game.
+    pub enum Game as "game" {
+        /// Black pebbles only.
+        Black = "black",
+        /// Whole black and white pebbles.
+        BlackWhite = "black-white",
+        /// Black and white pebbles in fractional amounts.
+        Fractional = "fractional",
+        /// Black pebbles that need their children to be removed, too.
+        Reversible = "reversible",
+    }
+}
+
+/// What a game allows. The matches are exhaustive, so that a new game has to answer each question.
+impl Game {
+    #[doc(hidden)]
+    pub fn has_white(self) -> bool {
+        match self {
+            Self::BlackWhite | Self::Fractional => true,
+            Self::Black | Self::Reversible => false,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn has_fractions(self) -> bool {
+        match self {
+            Self::Fractional => true,
+            Self::Black | Self::BlackWhite | Self::Reversible => false,
+        }
+    }
+
+    /// Whether black can be taken off a node whose children are bare.
+    #[doc(hidden)]
+    pub fn removes_freely(self) -> bool {
+        match self {
+            Self::Black | Self::BlackWhite | Self::Fractional => true,
+            Self::Reversible => false,
+        }
+    }
+
+    /// Whether its pebbles are values that were computed, which sizes, costs and a ban on
+    /// recomputing speak of.
+    fn only_computes(self) -> bool {
+        match self {
+            Self::Black | Self::Reversible => true,
+            Self::BlackWhite | Self::Fractional => false,
+        }
+    }
+
+    /// A lift is a removal that does not look at the child's own children.
+    fn can_slide(self) -> bool {
+        self.removes_freely()
+    }
+}
+
+named_enum! {
+    /// What a strategy must achieve.
+    pub enum Ending as "ending" {
+        /// End with exactly the targets, black.
+        Keep = "keep",
+        /// Have each target fully black at some point, and end empty.
+        Visit = "visit",
+    }
+}
+
+/// The full rules of a game.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct Rules {
+    pub(crate) game: Game,
+    pub(crate) ending: Ending,
+    pub(crate) slide: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) denominator: Option<u32>,
+    #[serde(skip_serializing_if = "bool::clone")]
+    pub(crate) recompute: bool,
+}
+
+/// The rules field by field, as a task has them. A strategy file leaves some out.
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(remote = "Rules")]
+#[doc(hidden)]
+pub struct RulesFields {
+    game: Game,
+    ending: Ending,
+    slide: bool,
+    denominator: Option<u32>,
+    recompute: bool,
+}
+
+impl Rules {
+    /// The game's usual rules: sliding where it is possible, and the ending `visit` where there are
+    /// white pebbles.
+    pub fn new(game: Game) -> Self {
+        let ending = if game.has_white() {
+            Ending::Visit
+        } else {
+            Ending::Keep
+        };
+        Self {
+            game,
+            ending,
+            slide: game.can_slide(),
+            denominator: None,
+            recompute: true,
+        }
+    }
+
+    /// The `earlier` rules if they are of this game or no game is given, and else the game's usual
+    /// ones. With neither, the game is black.
+    pub fn following(game: Option<Game>, earlier: Option<Self>) -> Self {
+        match earlier {
+            Some(earlier) if game.is_none_or(|game| game == earlier.game) => earlier,
+            _ => Self::new(game.unwrap_or(Game::Black)),
+        }
+    }
+
+    /// The same rules with another ending.
+    pub fn with_ending(self, ending: Ending) -> Self {
+        Self { ending, ..self }
+    }
+
+    /// The same rules with or without sliding. The reversible game never slides.
+    pub fn with_slide(self, slide: bool) -> Self {
+        Self {
+            slide: slide && self.game.can_slide(),
+            ..self
+        }
+    }
+
+    /// The same rules with or without placing a node more than once. Only the black and the
+    /// reversible game can be played without.
+    pub fn with_recompute(self, recompute: bool) -> Self {
+        Self { recompute, ..self }
+    }
+
+    /// Fails unless the game can be played under these rules on this graph.
+    #[doc(hidden)]
+    pub fn admit(&self, graph: &Graph) -> Result<()> {
+        let what = match (graph.is_weighted(), self.recompute) {
+            _ if self.game.only_computes() => return Ok(()),
+            (true, _) => "sizes and costs are",
+            (false, false) => "a ban on recomputing is",
+            (false, true) => return Ok(()),
+        };
+        bail!(
+            "{what} for the black and the reversible game only: in the {} game a white pebble is a \
+             guess, which no machine computes and stores",
+            self.game
+        )
+    }
+
+    /// Allows only multiples of `1/denominator` in the fractional game. Without it the referee
+    /// takes any amount, and the solver uses halves.
+    pub fn with_denominator(self, denominator: u32) -> Self {
+        Self {
+            denominator: self.game.has_fractions().then_some(denominator),
+            ..self
+        }
+    }
+
+    /// A search counts in parts of a pebble, so the fractional game needs a denominator.
+    #[doc(hidden)]
+    pub fn with_default_denominator(self) -> Result<Self> {
+        let rules = self.with_denominator(self.denominator.unwrap_or(DEFAULT_DENOMINATOR));
+        let parts = rules.parts().unwrap_or(1);
+        if !(1..=limits::DENOMINATOR).contains(&parts) {
+            bail!(
+                "the denominator must be from 1 to {}, not {parts}",
+                limits::DENOMINATOR
+            );
+        }
+        Ok(rules)
+    }
+
+    /// The game.
+    pub fn game(&self) -> Game {
+        self.game
+    }
+
+    /// The ending.
+    pub fn ending(&self) -> Ending {
+        self.ending
+    }
+
+    /// Whether a placement may lift black pebbles off the node's children.
+    pub fn slide(&self) -> bool {
+        self.slide
+    }
+
+    /// Whether a node may be placed more than once.
+    pub fn recompute(&self) -> bool {
+        self.recompute
+    }
+
+    /// The denominator that fractional amounts are held to, if any.
+    pub fn denominator(&self) -> Option<u32> {
+        self.denominator
+    }
+
+    /// Into how many equal parts a pebble may be cut, if that is bounded.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Option<u32> {
+        if self.game.has_fractions() {
+            self.denominator
+        } else {
+            Some(1)
+        }
+    }
+}
+
+impl fmt::Display for Rules {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} game, ending {}", self.game, self.ending)?;
+        if !self.slide && self.game.can_slide() {
+            out.write_str(", no sliding")?;
+        }
+        if !self.recompute {
+            out.write_str(", no recomputing")?;
+        }
+        self.denominator.map_or(Ok(()), |denominator| {
+            write!(out, ", multiples of 1/{denominator}")
+        })
+    }
+}

@@ -1,0 +1,274 @@
+//! The shape of a graph, without its names.
+
+use super::weights::Weights;
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// One list of nodes for each node, stored end to end.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Lists {
+    starts: Vec<usize>,
+    items: Vec<usize>,
+}
+
+impl Lists {
+    /// Groups `(owner, item)` pairs by owner, keeping their order and dropping repeats.
+    fn new(nodes: usize, pairs: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
+        let mut starts = vec![0; nodes + 1];
+        pairs.clone().for_each(|(owner, _)| starts[owner + 1] += 1);
+        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
+        let mut items = vec![0; starts[nodes]];
+        let mut ends = starts.clone();
+        for (owner, item) in pairs {
+            items[ends[owner]] = item;
+            ends[owner] += 1;
+        }
+        let mut last_owner = vec![usize::MAX; nodes];
+        let mut kept = 0;
+        for owner in 0..nodes {
+            for at in std::mem::replace(&mut starts[owner], kept)..ends[owner] {
+                if std::mem::replace(&mut last_owner[items[at]], owner) != owner {
+                    items[kept] = items[at];
+                    kept += 1;
+                }
+            }
+        }
+        starts[nodes] = kept;
+        items.truncate(kept);
+        Self { starts, items }
+    }
+
+    fn of(&self, node: usize) -> &[usize] {
+        &self.items[self.starts[node]..self.starts[node + 1]]
+    }
+}
+
+/// Nodes `0..len`, their children and parents, their weights, and the targets.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct Dag {
+    children: Lists,
+    parents: Lists,
+    targets: Vec<usize>,
+    is_target: Vec<bool>,
+    pub sizes: Weights,
+    pub costs: Weights,
+}
+
+impl Dag {
+    /// `edges` are `(child, parent)`. The caller rules out cycles, with [`Self::find_cycle`] if
+    /// need be.
+    pub fn new(nodes: usize, edges: &[(usize, usize)], targets: &[usize]) -> Self {
+        let children = Lists::new(nodes, edges.iter().map(|&(child, parent)| (parent, child)));
+        // In order of their numbers, so that a graph does not depend on how its file mixed
+        // different nodes' edges.
+        let parents = Lists::new(
+            nodes,
+            (0..nodes).flat_map(|it| children.of(it).iter().map(move |&child| (child, it))),
+        );
+        Self {
+            children,
+            parents,
+            targets: Vec::new(),
+            is_target: Vec::new(),
+            sizes: Weights::ONES,
+            costs: Weights::ONES,
+        }
+        .with_targets(targets)
+    }
+
+    pub fn with_targets(mut self, targets: &[usize]) -> Self {
+        self.is_target = vec![false; self.len()];
+        self.targets = targets
+            .iter()
+            .copied()
+            .filter(|&it| !std::mem::replace(&mut self.is_target[it], true))
+            .collect();
+        self
+    }
+
+    pub fn len(&self) -> usize {
+        self.children.starts.len() - 1
+    }
+
+    pub fn nodes(&self) -> Range<usize> {
+        0..self.len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.children.items.len()
+    }
+
+    /// Every `(child, parent)`.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.nodes().flat_map(|parent| {
+            self.children(parent)
+                .iter()
+                .map(move |&child| (child, parent))
+        })
+    }
+
+    pub fn children(&self, node: usize) -> &[usize] {
+        self.children.of(node)
+    }
+
+    pub fn parents(&self, node: usize) -> &[usize] {
+        self.parents.of(node)
+    }
+
+    /// Looks through the shorter of the two lists, since one node can have a million neighbours.
+    pub fn has_edge(&self, child: usize, parent: usize) -> bool {
+        let (children, parents) = (self.children(parent), self.parents(child));
+        if children.len() <= parents.len() {
+            children.contains(&child)
+        } else {
+            parents.contains(&parent)
+        }
+    }
+
+    pub fn is_leaf(&self, node: usize) -> bool {
+        self.children(node).is_empty()
+    }
+
+    pub fn targets(&self) -> &[usize] {
+        &self.targets
+    }
+
+    pub fn is_target(&self, node: usize) -> bool {
+        self.is_target[node]
+    }
+
+    pub fn sinks(&self) -> Vec<usize> {
+        self.nodes()
+            .filter(|&node| self.parents(node).is_empty())
+            .collect()
+    }
+
+    /// `roots` and all that they need, children first, visiting each node's children in the order
+    /// given.
+    pub fn post_order_by<C: IntoIterator<Item = usize>>(
+        &self,
+        roots: impl IntoIterator<Item = usize>,
+        mut children: impl FnMut(usize) -> C,
+    ) -> Vec<usize> {
+        let mut seen = vec![false; self.len()];
+        let (mut order, mut stack) = (Vec::new(), Vec::new());
+        for root in roots {
+            if !std::mem::replace(&mut seen[root], true) {
+                stack.push((root, children(root).into_iter()));
+            }
+            while let Some((node, rest)) = stack.last_mut() {
+                if let Some(child) = rest.find(|&child| !seen[child]) {
+                    seen[child] = true;
+                    stack.push((child, children(child).into_iter()));
+                } else {
+                    order.push(*node);
+                    stack.pop();
+                }
+            }
+        }
+        order
+    }
+
+    pub fn post_order(&self, roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        self.post_order_by(roots, |node| self.children(node).iter().copied())
+    }
+
+    /// The nodes that the targets need, in the order of their numbers. A node that comes after a
+    /// parent is moved up to just before it.
+    pub fn given_order(&self) -> Vec<usize> {
+        let mut needed = self.post_order(self.targets.iter().copied());
+        needed.sort_unstable();
+        self.post_order(needed)
+    }
+
+    /// The subgraph on `nodes`, where `nodes[i]` becomes node `i`. Targets outside it are dropped.
+    pub fn induced(&self, nodes: &[usize], targets: &[usize]) -> Self {
+        let mut new = vec![None; self.len()];
+        nodes
+            .iter()
+            .enumerate()
+            .for_each(|(index, &node)| new[node] = Some(index));
+        let mut edges = Vec::new();
+        for (parent, &old) in nodes.iter().enumerate() {
+            edges.extend(
+                self.children(old)
+                    .iter()
+                    .filter_map(|&child| Some((new[child]?, parent))),
+            );
+        }
+        let targets: Vec<usize> = targets.iter().filter_map(|&target| new[target]).collect();
+        Self {
+            sizes: self.sizes.select(nodes),
+            costs: self.costs.select(nodes),
+            ..Self::new(nodes.len(), &edges, &targets)
+        }
+    }
+
+    /// The graph with one more node, which is the parent of the targets and the only target. It has
+    /// no weights.
+    pub fn crowned(&self) -> Self {
+        let crown = self.len();
+        let mut edges: Vec<(usize, usize)> = self.edges().collect();
+        edges.extend(self.targets.iter().map(|&target| (target, crown)));
+        Self::new(crown + 1, &edges, &[crown])
+    }
+
+    /// The number of nodes on the longest path from each node down to a leaf.
+    pub fn heights(&self) -> Vec<usize> {
+        let mut heights = vec![0; self.len()];
+        for node in self.post_order(self.nodes()) {
+            heights[node] = 1 + self
+                .children(node)
+                .iter()
+                .map(|&child| heights[child])
+                .max()
+                .unwrap_or(0);
+        }
+        heights
+    }
+
+    /// The root, if this is a tree whose only target is its root.
+    pub fn tree_root(&self) -> Option<usize> {
+        let &[root] = self.targets() else { return None };
+        self.nodes()
+            .all(|node| self.parents(node).len() == usize::from(node != root))
+            .then_some(root)
+    }
+
+    /// The number of levels, if this is a complete binary tree whose only target is its root.
+    pub fn complete_binary_height(&self) -> Option<u32> {
+        let root = self.tree_root()?;
+        let height = u32::try_from(self.heights()[root]).ok()?;
+        let full = 1usize.checked_shl(height) == Some(self.len() + 1);
+        (full && self.nodes().all(|node| self.children(node).len() <= 2)).then_some(height)
+    }
+
+    /// The nodes of some cycle, in the direction of its edges.
+    pub fn find_cycle(&self) -> Option<Vec<usize>> {
+        let mut waiting: Vec<usize> = self.nodes().map(|node| self.children(node).len()).collect();
+        let mut ready: Vec<usize> = self.nodes().filter(|&node| waiting[node] == 0).collect();
+        while let Some(node) = ready.pop() {
+            for &parent in self.parents(node) {
+                waiting[parent] -= 1;
+                if waiting[parent] == 0 {
+                    ready.push(parent);
+                }
+            }
+        }
+        // Every node still waiting has a waiting child, so walking down must come round.
+        let mut node = self.nodes().find(|&node| waiting[node] > 0)?;
+        let (mut walk, mut position) = (Vec::new(), vec![None; self.len()]);
+        while position[node].is_none() {
+            position[node] = Some(walk.len());
+            walk.push(node);
+            node = *self
+                .children(node)
+                .iter()
+                .find(|&&child| waiting[child] > 0)?;
+        }
+        let mut cycle = walk.split_off(position[node]?);
+        cycle[1..].reverse();
+        Some(cycle)
+    }
+}

@@ -1,0 +1,128 @@
+//! What a gate computes from its operands.
+
+/// The most operands of a gate that is given by its truth table.
+pub(crate) const TABLE_OPERANDS: usize = 16;
+
+/// Readers keep the nesting within its limit, so it is safe to recurse.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Function {
+    Constant(bool),
+    /// The gate's operand at this place.
+    Operand(usize),
+    Not(Box<Function>),
+    And(Vec<Function>),
+    Or(Vec<Function>),
+    Xor(Vec<Function>),
+    /// The row is the number whose bits are the selectors, with the first as the lowest.
+    Table {
+        selectors: Vec<Function>,
+        rows: Vec<bool>,
+    },
+    /// An OR of cubes, laid end to end. A cube is an AND that asks for a value of each selector, or
+    /// for none. There is at least one selector. As a tree of terms it would take 50 times the
+    /// memory of its text.
+    Cover {
+        selectors: Box<[Function]>,
+        cubes: Box<[Option<bool>]>,
+    },
+}
+
+impl Function {
+    pub fn operands(count: usize) -> Vec<Self> {
+        (0..count).map(Self::Operand).collect()
+    }
+
+    pub fn negated_if(self, is_negated: bool) -> Self {
+        match self {
+            _ if !is_negated => self,
+            Self::Not(inner) => *inner,
+            _ => Self::Not(Box::new(self)),
+        }
+    }
+
+    /// A gate by its name in `.bench` and Verilog, in lower case.
+    pub fn named(kind: &str, operands: Vec<Self>) -> Option<Self> {
+        let is_negated = matches!(kind, "nand" | "nor" | "xnor" | "nxor" | "not" | "inv");
+        let function = match (kind, operands.len()) {
+            (_, 0) => return None,
+            ("and" | "nand", _) | ("buf" | "buff" | "not" | "inv", 1) => Self::And(operands),
+            ("or" | "nor", _) => Self::Or(operands),
+            ("xor" | "xnor" | "nxor", _) => Self::Xor(operands),
+            _ => return None,
+        };
+        Some(function.negated_if(is_negated))
+    }
+
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::Constant(_) | Self::Operand(_) => &[],
+            Self::Not(inner) => std::slice::from_ref(inner),
+            Self::And(parts) | Self::Or(parts) | Self::Xor(parts) => parts,
+            Self::Table { selectors, .. } => selectors,
+            Self::Cover { selectors, .. } => selectors,
+        }
+    }
+
+    /// How many terms it has, with a table counted as the terms that would fill its memory.
+    pub fn size(&self) -> usize {
+        let rows = match self {
+            Self::Table { rows, .. } => rows.len() / size_of::<Self>(),
+            Self::Cover { cubes, .. } => cubes.len() / size_of::<Self>(),
+            _ => 0,
+        };
+        1 + rows + self.parts().iter().map(Self::size).sum::<usize>()
+    }
+
+    /// Gives each operand the place that `new` returns for its old one.
+    pub fn renumber(&mut self, new: &mut impl FnMut(usize) -> usize) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Operand(place) => *place = new(*place),
+            Self::Not(inner) => inner.renumber(new),
+            Self::And(parts)
+            | Self::Or(parts)
+            | Self::Xor(parts)
+            | Self::Table {
+                selectors: parts, ..
+            } => parts.iter_mut().for_each(|part| part.renumber(new)),
+            Self::Cover { selectors, .. } => selectors.iter_mut().for_each(|it| it.renumber(new)),
+        }
+    }
+
+    /// Its values for 64 inputs at once, one in each bit.
+    pub fn evaluate(&self, operand: &impl Fn(usize) -> u64) -> u64 {
+        let parts = self.parts().iter().map(|part| part.evaluate(operand));
+        match self {
+            Self::Constant(false) => 0,
+            Self::Constant(true) => u64::MAX,
+            Self::Operand(place) => operand(*place),
+            Self::Not(inner) => !inner.evaluate(operand),
+            Self::And(_) => parts.fold(u64::MAX, |all, part| all & part),
+            Self::Or(_) => parts.fold(0, |any, part| any | part),
+            Self::Xor(_) => parts.fold(0, |sum, part| sum ^ part),
+            Self::Table { rows, .. } => {
+                let (selectors, mut values) = (Vec::from_iter(parts), 0);
+                for lane in 0..u64::BITS {
+                    let bits = selectors.iter().rev().map(|it| it >> lane & 1);
+                    let row = bits.fold(0, |row, bit| row << 1 | bit);
+                    values |= u64::from(rows[row as usize]) << lane;
+                }
+                values
+            }
+            Self::Cover { cubes, .. } => {
+                let selectors = Vec::from_iter(parts);
+                let mut any = 0;
+                for cube in cubes.chunks(selectors.len()) {
+                    let literals = cube.iter().zip(&selectors);
+                    any |= literals.fold(u64::MAX, |all, (wanted, word)| match wanted {
+                        Some(true) => all & word,
+                        Some(false) => all & !word,
+                        None => all,
+                    });
+                }
+                any
+            }
+        }
+    }
+}

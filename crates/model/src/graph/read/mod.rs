@@ -1,0 +1,353 @@
+//! Choosing a graph file's reader. Each format has a file of its own.
+
+mod aiger;
+mod bench;
+mod blif;
+mod bristol;
+mod declared;
+mod dot;
+mod edges;
+mod foreign;
+mod gml;
+mod graphml;
+mod header;
+mod node_link;
+mod numbered;
+mod rows;
+mod scanner;
+mod table;
+mod typed;
+mod verilog;
+mod weighing;
+
+use super::netlist_builder::NetlistBuilder;
+use super::wiring::Wiring;
+use super::{Dag, Graph, GraphBuilder, Netlist};
+use crate::error::Result;
+use crate::source::Source;
+use crate::text::{lowercase, named_enum};
+use derive_setters::Setters;
+use weighing::Weighing;
+
+named_enum! {
+    /// A file format for graphs or circuits.
+    pub enum Format as "format" {
+        /// An edge list: `child parent` on each line.
+        Edges = "edges",
+        /// An ISCAS netlist.
+        Bench = "bench",
+        /// Graphviz.
+        Dot = "dot",
+        /// The Graph Modelling Language.
+        Gml = "gml",
+        /// GraphML.
+        GraphMl = "graphml",
+        /// Each node's list of children, as CNFgen writes it.
+        KthList = "kthlist",
+        /// A DIMACS graph.
+        Dimacs = "dimacs",
+        /// An and-inverter graph, ASCII or binary.
+        Aiger = "aiger",
+        /// The Berkeley Logic Interchange Format.
+        Blif = "blif",
+        /// The node-link JSON of networkx.
+        NodeLink = "node-link",
+        /// One module of structural Verilog.
+        Verilog = "verilog",
+        /// A Bristol Fashion circuit.
+        Bristol = "bristol",
+        /// A table with a row for each task, and a column for what it depends on.
+        Table = "table",
+    }
+}
+
+/// How to read a graph.
+#[derive(Clone, Debug, Default, Setters)]
+#[setters(strip_option)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format, where the extension and the content should not decide.
+    pub format: Option<Format>,
+    /// The targets, in place of the sinks or the circuit's outputs.
+    #[setters(into)]
+    pub targets: Vec<String>,
+    /// Turn every edge round, for files whose edges lead from parent to child. The new sinks are
+    /// the targets.
+    pub reverse: bool,
+    /// Read an undirected graph too, with each edge from its first node to its second.
+    pub directed: bool,
+    /// Make a circuit's inputs nodes.
+    pub pebble_inputs: bool,
+    /// Make one-input gates free: their readers use their source.
+    pub fold_wires: bool,
+    /// Whether an edge list's first row is a header, where the content should not decide.
+    pub header: Option<bool>,
+    /// The output pins of BLIF library cells, as `PIN` or `CELL.PIN`, where they do not have the
+    /// usual names.
+    #[setters(into)]
+    pub output_pins: Vec<String>,
+    /// The BLIF library cells that are flip-flops, where they do not have the usual names.
+    #[setters(into)]
+    pub flip_flops: Vec<String>,
+    /// The attribute that gives each node's size.
+    #[setters(into)]
+    pub size: Option<String>,
+    /// The attribute that gives each node's cost.
+    #[setters(into)]
+    pub cost: Option<String>,
+}
+
+impl ReadOptions {
+    fn weighing(&self) -> Weighing<'_> {
+        Weighing::new(self.size.as_deref(), self.cost.as_deref())
+    }
+}
+
+impl Graph {
+    /// A family such as `tree:4`, or else a file. `note` hears what the reader assumed or ignored.
+    ///
+    /// ```
+    /// use pebbling::{Graph, ReadOptions};
+    ///
+    /// let options = ReadOptions::default().size("bytes").cost("flops");
+    /// # std::env::set_current_dir("../..").unwrap();
+    /// let graph = Graph::load("examples/layers.dot", &options, |note| eprintln!("{note}"))?;
+    /// assert!(graph.has_sizes());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`family`](Self::family), [`Source::open`] and [`read`](Self::read).
+    pub fn load(
+        name: impl AsRef<std::path::Path>,
+        options: &ReadOptions,
+        note: impl FnMut(String),
+    ) -> Result<Self> {
+        if let Some(family) = super::family_named(name.as_ref()) {
+            let graph = Self::family(family)?.adjusted(options)?;
+            return options.weighing().weigh(graph);
+        }
+        let source = Source::open(name)?;
+        let graph = Self::read(&source, options);
+        source.notes().into_iter().for_each(note);
+        graph
+    }
+
+    /// Reads a graph or a circuit.
+    ///
+    /// ```
+    /// use pebbling::{Graph, ReadOptions, Source};
+    ///
+    /// let source = Source::new("needs.dot", "digraph { root -> leaf }");
+    /// let graph = Graph::read(&source, &ReadOptions::default().reverse(true))?;
+    /// assert_eq!(graph.name(graph.targets()[0]), "root");
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::error::ErrorKind::Input), with the place and the cause, if the text is malformed,
+    /// has a cycle, lacks a target or attribute that the options name, or is past a size limit.
+    pub fn read(source: &Source, options: &ReadOptions) -> Result<Self> {
+        let mut weighing = options.weighing();
+        let graph = Self::parse(source, options, &mut weighing)
+            .map_err(|error| foreign::refusal(source).unwrap_or(error))?;
+        weighing.hint(source);
+        let graph = graph.adjusted(options).and_then(|it| weighing.weigh(it));
+        graph.map_err(|error| source.error(error))
+    }
+
+    fn parse(source: &Source, options: &ReadOptions, weighing: &mut Weighing) -> Result<Self> {
+        let plain = |builder: GraphBuilder| {
+            if options.pebble_inputs || options.fold_wires {
+                source.note(
+                    "this is not a circuit, so --pebble-inputs and --fold-wires change nothing",
+                );
+            }
+            builder.build().map_err(|error| source.error(error))
+        };
+        let direction = Direction {
+            assumed: options.directed,
+            is_reversed: options.reverse,
+        };
+        let format = match options.format.map_or_else(|| detect(source), Ok)? {
+            Format::Edges if options.format.is_none() && table::looks_like(source, options) => {
+                Format::Table
+            }
+            format => format,
+        };
+        match format {
+            Format::Table => plain(table::read(source, options, weighing)?),
+            Format::Edges => plain(edges::read(source, options.header)?),
+            Format::Dot => plain(dot::read(source, direction, weighing)?),
+            Format::Gml => plain(gml::read(source, direction, weighing)?),
+            Format::GraphMl => plain(graphml::read(source, direction, weighing)?),
+            Format::NodeLink => plain(node_link::read(source, direction, weighing)?),
+            Format::KthList => plain(numbered::read_kthlist(source)?),
+            Format::Dimacs => plain(numbered::read_dimacs(source)?),
+            format @ (Format::Bench
+            | Format::Aiger
+            | Format::Blif
+            | Format::Verilog
+            | Format::Bristol) => wiring(NetlistBuilder::new(source, false), format, options)?
+                .into_graph(source, options),
+        }
+    }
+
+    /// Applies the options that make sense for any graph.
+    fn adjusted(mut self, options: &ReadOptions) -> Result<Self> {
+        if options.reverse {
+            let turned: Vec<_> = self
+                .dag
+                .edges()
+                .map(|(child, parent)| (parent, child))
+                .collect();
+            let leaves: Vec<usize> = self
+                .dag
+                .nodes()
+                .filter(|&node| self.dag.is_leaf(node))
+                .collect();
+            self.dag = Dag::new(self.dag.len(), &turned, &leaves).into();
+        }
+        if options.targets.is_empty() {
+            return Ok(self);
+        }
+        // A comma parts several names, unless it belongs to one.
+        let names = options
+            .targets
+            .iter()
+            .flat_map(|text| match self.node(text) {
+                Some(_) => vec![text.as_str()],
+                None => text.split(',').map(str::trim).collect(),
+            });
+        self.with_targets(names)
+    }
+}
+
+impl Netlist {
+    /// Reads a circuit with its gates' functions. Of the options, only the format and the roles of
+    /// library cells apply.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::error::ErrorKind::Input) as for [`Graph::read`], on a file that is only a graph,
+    /// and if a gate that an output needs has no known function.
+    pub fn read(source: &Source, options: &ReadOptions) -> Result<Self> {
+        if !aiger::is_binary(source) && source.text()?.trim().is_empty() {
+            return Err(source.error("it is empty; expected a netlist"));
+        }
+        let format = options.format.map_or_else(|| detect(source), Ok)?;
+        let wiring = wiring(NetlistBuilder::new(source, true), format, options);
+        let wiring = wiring.map_err(|error| foreign::refusal(source).unwrap_or(error))?;
+        wiring.into_netlist(source)
+    }
+}
+
+fn wiring<'a>(
+    mut builder: NetlistBuilder<'a>,
+    format: Format,
+    options: &'a ReadOptions,
+) -> Result<Wiring> {
+    match format {
+        Format::Bench => bench::read(&mut builder)?,
+        Format::Aiger => aiger::read(&mut builder)?,
+        Format::Blif => blif::read(&mut builder, options)?,
+        Format::Verilog => verilog::read(&mut builder)?,
+        Format::Bristol => bristol::read(&mut builder)?,
+        Format::Edges
+        | Format::Dot
+        | Format::Gml
+        | Format::GraphMl
+        | Format::KthList
+        | Format::Dimacs
+        | Format::NodeLink
+        | Format::Table => {
+            return Err(builder.source.error(format!(
+                "read as `{format}`, this has no gates; a netlist is `.bench`, AIGER, BLIF, \
+                 structural Verilog or Bristol Fashion, and --format says which"
+            )));
+        }
+    }
+    builder.finish()
+}
+
+/// What to do about a file that does not give its edges a direction.
+#[derive(Clone, Copy)]
+struct Direction {
+    assumed: bool,
+    is_reversed: bool,
+}
+
+impl Direction {
+    fn undirected(self, source: &Source, evidence: &str) -> Result<()> {
+        let hint = "--directed reads each edge from its first node to its second";
+        if self.assumed {
+            Ok(())
+        } else {
+            Err(source.error(format!("the graph is undirected: {evidence}; {hint}")))
+        }
+    }
+
+    /// ABC, for one, writes each edge from a gate to its operand, and draws the arrow the other
+    /// way.
+    fn drawn_backwards(self, source: &Source) {
+        if !self.is_reversed {
+            source.note("some arrows are drawn from an edge's end to its start; --reverse reads the edges that way");
+        }
+    }
+
+    fn unstated(source: &Source, declaration: &str) {
+        source.note(format!(
+            "it does not say {declaration}; edges are read from source to target"
+        ));
+    }
+}
+
+fn detect(source: &Source) -> Result<Format> {
+    Ok(match source.extension().as_str() {
+        "edges" | "edgelist" | "csv" | "tsv" => Format::Edges,
+        "bench" => Format::Bench,
+        "dot" | "gv" => Format::Dot,
+        "gml" => Format::Gml,
+        "graphml" => Format::GraphMl,
+        "kth" | "kthlist" => Format::KthList,
+        "dimacs" | "col" => Format::Dimacs,
+        "aig" | "aag" => Format::Aiger,
+        "blif" => Format::Blif,
+        "v" | "sv" if source.text()?.contains("module") => Format::Verilog,
+        "bristol" => Format::Bristol,
+        _ if aiger::is_binary(source) => Format::Aiger,
+        _ => match source
+            .uncommented_lines()?
+            .next()
+            .map_or("", |(_, line)| line)
+        {
+            first if aiger::is_header(first, "aag") => Format::Aiger,
+            first
+                if ["<?xml", "<graphml", "<!"]
+                    .iter()
+                    .any(|start| first.starts_with(start)) =>
+            {
+                Format::GraphMl
+            }
+            first
+                if [".model", ".inputs"]
+                    .iter()
+                    .any(|start| lowercase(first).starts_with(start)) =>
+            {
+                Format::Blif
+            }
+            first if bench::looks_like(first) => Format::Bench,
+            first if first == "{" || first.starts_with("{\"") => Format::NodeLink,
+            _ if source.extension() == "json" && source.text()?.contains('{') => Format::NodeLink,
+            _ if verilog::looks_like(source) => Format::Verilog,
+            _ if bristol::looks_like(source) => Format::Bristol,
+            _ if dot::looks_like(source) => Format::Dot,
+            _ if gml::looks_like(source) => Format::Gml,
+            _ if numbered::looks_like_dimacs(source) => Format::Dimacs,
+            _ if numbered::looks_like_kthlist(source) => Format::KthList,
+            _ => Format::Edges,
+        },
+    })
+}

@@ -1,0 +1,104 @@
+//! The nodes' sizes, or their costs, as whole numbers of one unit.
+
+use super::weight::{Units, Weight};
+use crate::limits;
+use num_integer::Integer;
+use num_rational::Ratio;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct Weights {
+    /// The greatest common divisor. So equal weights are all 1, and are solved as plain pebbles.
+    unit: Weight,
+    /// Empty if all are 1.
+    units: Vec<Units>,
+}
+
+impl Weights {
+    pub const ONES: Self = Self {
+        unit: Weight::ONE,
+        units: Vec::new(),
+    };
+
+    /// It fails with a node that takes the common denominator above `finest`, or that is past the
+    /// limit once it is written over that denominator.
+    pub fn new(weights: &[Weight], finest: u128) -> Result<Self, usize> {
+        let mut common: u128 = 1;
+        for (node, weight) in weights.iter().enumerate() {
+            let factor = weight.denominator() / weight.denominator().gcd(&common);
+            let multiple = common.checked_mul(factor);
+            common = multiple.filter(|&it| it <= finest).ok_or(node)?;
+        }
+        let mut units = Vec::new();
+        for (node, weight) in weights.iter().enumerate() {
+            let whole = weight
+                .numerator()
+                .checked_mul(common / weight.denominator());
+            units.push(whole.filter(|&it| it <= limits::WEIGHT).ok_or(node)?);
+        }
+        let divisor = units.iter().fold(0, |all, it| it.gcd(&all)).max(1);
+        for whole in &mut units {
+            *whole /= divisor;
+        }
+        let unit = Weight(Ratio::new(divisor, common));
+        if units.iter().all(|&it| it == 1) {
+            units = Vec::new();
+        }
+        Ok(Self { unit, units })
+    }
+
+    /// Weights that stand in for others, and whose unit means nothing.
+    pub fn of_units(units: Vec<Units>) -> Self {
+        Self {
+            units,
+            ..Self::ONES
+        }
+    }
+
+    /// Whether they can differ, or be 0. Otherwise each node has one unit.
+    #[inline]
+    pub fn vary(&self) -> bool {
+        !self.units.is_empty()
+    }
+
+    #[inline]
+    pub fn of(&self, node: usize) -> Units {
+        self.units.get(node).copied().unwrap_or(1)
+    }
+
+    pub fn sum(&self, nodes: impl IntoIterator<Item = usize>) -> Units {
+        nodes.into_iter().map(|node| self.of(node)).sum()
+    }
+
+    /// A typical node's units: the mean of those that are not 0. Only heuristics use it.
+    pub fn mean(&self) -> f64 {
+        let count = self.units.iter().filter(|&&it| it > 0).count();
+        if count == 0 {
+            return 1.0;
+        }
+        self.units.iter().sum::<Units>() as f64 / count as f64
+    }
+
+    /// The weights of a graph whose node i is `nodes[i]` here.
+    pub fn select(&self, nodes: &[usize]) -> Self {
+        let mut units = Vec::new();
+        if self.vary() {
+            units.extend(nodes.iter().map(|&node| self.units[node]));
+        }
+        Self { units, ..*self }
+    }
+
+    pub fn unit(&self) -> Weight {
+        self.unit
+    }
+
+    pub fn are_ones(&self) -> bool {
+        *self == Self::ONES
+    }
+
+    /// What so many units come to.
+    pub fn amount(&self, units: Units) -> Weight {
+        self.unit.multiple(units)
+    }
+}

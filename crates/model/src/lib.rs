@@ -1,0 +1,17 @@
+//! Graphs and their readers, games and their referee, branching programs, limits and errors.
+//!
+//! This is a part of the crate `pebbling`, which is the one to depend on.
+
+pub mod budget;
+pub mod error;
+pub mod game;
+pub mod graph;
+#[doc(hidden)]
+pub mod json;
+#[doc(hidden)]
+pub mod limits;
+pub mod problem;
+pub mod program;
+pub mod source;
+#[doc(hidden)]
+pub mod text;

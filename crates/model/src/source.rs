@@ -1,0 +1,283 @@
+//! Reading a file, decoding its text, and pointing at a line of it.
+
+use crate::error::{Error, Result, bail};
+use crate::limits;
+use encoding_rs::DecoderResult::InputEmpty;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::fmt::Display;
+use std::io::Read;
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock};
+
+/// DOS editors end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
+#[doc(hidden)]
+pub const STRAY: [char; 2] = ['\u{1a}', '\u{feff}'];
+
+/// How files start that are often given by mistake, with what they are and what to do.
+const BINARY_FORMATS: [(&[u8], &str); 8] = [
+    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+    (b"BZh91AY&SY", "compressed with bzip2; unpack it first"),
+    (b"\xfd7zXZ\0", "compressed with xz; unpack it first"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
+    (
+        b"PK\x03\x04",
+        "a zip archive or an Excel workbook; unpack it, or save it as CSV",
+    ),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an Excel workbook or another Office file; save it as CSV",
+    ),
+    (b"PAR1\x15", "a Parquet table; save it as CSV"),
+    (b"\x93NUMPY", "a numpy array; save it as text"),
+];
+
+/// What a file that starts with these bytes is, and what to do, if it is known not to be text.
+#[doc(hidden)]
+pub fn binary_format(bytes: &[u8]) -> Option<&'static str> {
+    let (_, format) = BINARY_FORMATS
+        .iter()
+        .find(|(start, _)| bytes.starts_with(start))?;
+    Some(format)
+}
+
+/// Opens a file, or standard input if the path is `-`. Gives its name, and its size if known.
+#[doc(hidden)]
+pub fn stream(path: &Path) -> Result<(String, Box<dyn Read>, u64)> {
+    if path == Path::new("-") {
+        return Ok(("standard input".to_owned(), Box::new(std::io::stdin()), 0));
+    }
+    let name = path.display().to_string();
+    let file = std::fs::File::open(path)
+        .map_err(|error| Error::input(format!("{name}: cannot open: {error}")))?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    Ok((name, Box::new(file), size))
+}
+
+/// The contents of a file, with the name to use in messages.
+///
+/// Readers accept UTF-8, UTF-16 and Windows-1252, and any kind of line end. What a reader assumed
+/// or ignored is kept in [`notes`](Self::notes).
+#[derive(Debug)]
+pub struct Source {
+    name: String,
+    bytes: Vec<u8>,
+    /// `None` where the bytes are already clean UTF-8.
+    decoded: OnceLock<Result<Option<String>>>,
+    notes: Arc<Mutex<Vec<String>>>,
+}
+
+impl Source {
+    /// Contents held in memory. The extension of `name` helps to choose a format.
+    pub fn new(name: impl Into<String>, contents: impl Into<Vec<u8>>) -> Self {
+        Self {
+            name: name.into(),
+            bytes: contents.into(),
+            decoded: OnceLock::new(),
+            notes: Arc::default(),
+        }
+    }
+
+    /// Reads a file, or standard input if the path is `-`.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::error::ErrorKind::Input) if it cannot be read, or is past the limit on a file's
+    /// size.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let (name, from, size) = stream(path.as_ref())?;
+        Self::read(&name, from, size)
+    }
+
+    fn read(name: &str, from: impl Read, size: u64) -> Result<Self> {
+        let mut bytes = Vec::new();
+        if size <= limits::FILE_BYTES {
+            bytes.reserve_exact(size as usize);
+            if let Err(error) = from.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes) {
+                bail!("{name}: cannot read: {error}");
+            }
+        }
+        if size.max(bytes.len() as u64) > limits::FILE_BYTES {
+            bail!(
+                "{name}: the file is larger than the limit of {} MiB",
+                limits::FILE_BYTES >> 20
+            );
+        }
+        Ok(Self::new(name, bytes))
+    }
+
+    /// What readers of this source have assumed or ignored so far, as sentences to show the user.
+    pub fn notes(&self) -> Vec<String> {
+        self.notes
+            .lock()
+            .map(|notes| notes.clone())
+            .unwrap_or_default()
+    }
+
+    pub(crate) fn note(&self, note: impl Display) {
+        const MOST_NOTES: usize = 20;
+        let note = format!("{}: {note}", self.name);
+        if let Ok(mut notes) = self.notes.lock()
+            && notes.len() < MOST_NOTES
+            && !notes.contains(&note)
+        {
+            notes.push(note);
+        }
+    }
+
+    pub(crate) fn note_at(&self, line: usize, note: impl Display) {
+        self.note(format!("line {line}: {note}"));
+    }
+
+    /// Other contents under the same name, whose notes go to this source.
+    pub(crate) fn rewritten(&self, text: String) -> Self {
+        Self {
+            notes: self.notes.clone(),
+            ..Self::new(&self.name, text)
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    #[doc(hidden)]
+    pub fn extension(&self) -> String {
+        Path::new(&self.name)
+            .extension()
+            .map(|it| it.to_string_lossy().to_lowercase())
+            .unwrap_or_default()
+    }
+
+    /// The decoded text, with `\n` for every line end.
+    #[doc(hidden)]
+    pub fn text(&self) -> Result<&str> {
+        match self.decoded.get_or_init(|| self.decode()) {
+            Ok(Some(text)) => Ok(text),
+            Ok(None) => std::str::from_utf8(&self.bytes).map_err(Error::internal),
+            Err(error) => Err(error.clone()),
+        }
+    }
+
+    /// Decodes a piece at a time, since a large file leaves no room for several copies of it.
+    fn decode(&self) -> Result<Option<String>> {
+        const PIECE: usize = 1 << 16;
+        if let Some(format) = binary_format(&self.bytes) {
+            return Err(self.error(format!("this is {format}")));
+        }
+        let (encoding, mark) =
+            Encoding::for_bom(&self.bytes).unwrap_or_else(|| (self.unmarked_encoding(), 0));
+        let is_clean =
+            |text: &str| !text.contains('\r') && !text.contains('\0') && !has_stray(text);
+        if mark == 0 && encoding == UTF_8 && std::str::from_utf8(&self.bytes).is_ok_and(is_clean) {
+            return Ok(None);
+        }
+        let mut decoder = encoding.new_decoder_without_bom_handling();
+        let (mut text, mut piece) = (String::new(), String::with_capacity(4 * PIECE));
+        let mut after_return = false;
+        for bytes in self.bytes[mark..].chunks(PIECE).chain([&[][..]]) {
+            piece.clear();
+            if decoder
+                .decode_to_string_without_replacement(bytes, &mut piece, bytes.is_empty())
+                .0
+                != InputEmpty
+            {
+                return Err(self.error(format!(
+                    "the file starts as {} but is not valid in it",
+                    encoding.name()
+                )));
+            } else if piece.contains('\0') {
+                return Err(self.error("this is not a text file: it holds NUL bytes"));
+            } else if text.try_reserve(piece.len()).is_err() {
+                return Err(self.error("there is not enough memory to decode it"));
+            }
+            let has_stray = has_stray(&piece);
+            for (index, part) in piece.split('\r').enumerate() {
+                if index > 0 {
+                    text.push('\n');
+                    after_return = true;
+                }
+                let rest = part
+                    .strip_prefix('\n')
+                    .filter(|_| after_return)
+                    .unwrap_or(part);
+                after_return &= part.is_empty();
+                if has_stray {
+                    text.extend(rest.split(STRAY))
+                } else {
+                    text.push_str(rest)
+                }
+            }
+        }
+        Ok(Some(text))
+    }
+
+    fn unmarked_encoding(&self) -> &'static Encoding {
+        match self.bytes[..] {
+            [1..=127, 0, ..] => UTF_16LE,
+            [0, 1..=127, ..] => UTF_16BE,
+            _ if std::str::from_utf8(&self.bytes).is_ok() => UTF_8,
+            _ => {
+                self.note("not UTF-8, so read as Windows-1252");
+                WINDOWS_1252
+            }
+        }
+    }
+
+    /// The lines that are not blank once a `#` comment is cut off, trimmed, each with its number.
+    pub(crate) fn uncommented_lines(&self) -> Result<impl Iterator<Item = (usize, &str)>> {
+        Ok((1..)
+            .zip(lines(self.text()?).map(uncommented))
+            .filter(|(_, line)| !line.is_empty()))
+    }
+
+    #[doc(hidden)]
+    pub fn json<'a, T: serde::Deserialize<'a>>(&'a self, what: &str) -> Result<T> {
+        let text = self.text()?;
+        if text.trim().is_empty() {
+            return Err(self.error(format!("it is empty; expected {what}")));
+        }
+        serde_json::from_str(text)
+            .map_err(|error| self.error(format!("cannot be read as {what}: {error}")))
+    }
+
+    #[doc(hidden)]
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error::input(format!("{}: {cause}", self.name))
+    }
+
+    /// `offset` is a place in the decoded text.
+    pub(crate) fn error_at_byte(&self, offset: usize, cause: impl Display) -> Error {
+        self.error_at(self.line_of(offset), cause)
+    }
+
+    /// The line of a place in the decoded text. It counts from the start each time.
+    pub(crate) fn line_of(&self, offset: usize) -> usize {
+        let text = self.text().unwrap_or_default().as_bytes();
+        1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count()
+    }
+
+    pub(crate) fn error_at(&self, line: usize, cause: impl Display) -> Error {
+        Error::input(format!("{}, line {line}: {cause}", self.name))
+    }
+}
+
+fn has_stray(text: &str) -> bool {
+    STRAY.iter().any(|&stray| text.contains(stray))
+}
+
+/// The lines of decoded text. `memchr` finds their ends, since a file can have millions.
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
+    ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end])
+}
+
+/// A line up to any `#`, trimmed.
+pub(crate) fn uncommented(line: &str) -> &str {
+    line[..line
+        .bytes()
+        .position(|byte| byte == b'#')
+        .unwrap_or(line.len())]
+        .trim()
+}

@@ -1,0 +1,160 @@
+//! Simulating a circuit against its netlist. Nothing here knows how circuits are made.
+
+use super::gate::Gate;
+use pebbling_model::budget::Budget;
+use pebbling_model::error::{Error, Result};
+use pebbling_model::graph::Netlist;
+use pebbling_model::text::counted;
+use std::fmt;
+
+/// About a second's work, in gates applied to 64 inputs at once.
+const WORD_OPERATIONS: usize = 200_000_000;
+/// So many are done however short the time is.
+const LEAST_WORD_OPERATIONS: usize = WORD_OPERATIONS / 20;
+/// Up to so many inputs all are tried, however large the circuit is.
+const FEW_INPUTS: usize = 12;
+const MOST_EXHAUSTIVE_INPUTS: usize = 24;
+/// The words of random inputs.
+const RANDOM_WORDS: (usize, usize) = (8, 256);
+
+/// Which inputs a circuit was simulated on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Checked {
+    /// Whether they were all, or random ones.
+    pub exhaustive: bool,
+    /// How many.
+    pub inputs: usize,
+}
+
+impl fmt::Display for Checked {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.exhaustive {
+            true => write!(out, "all {}", counted(self.inputs, "input")),
+            false => write!(out, "{} random inputs, which is no proof", self.inputs),
+        }
+    }
+}
+
+/// The word whose bit i is bit `place` of i.
+pub(super) fn counting_word(place: usize) -> u64 {
+    (0..64).map(|lane| (lane >> place & 1) << lane).sum()
+}
+
+/// A wide AND or OR is seldom moved by fair bits, so half of the words lean one way or the other.
+fn random_word(round: usize, random: &mut fastrand::Rng) -> u64 {
+    if round.is_multiple_of(2) {
+        return random.u64(..);
+    }
+    let sparse = (0..2 + round / 4 % 6).fold(u64::MAX, |word, _| word & random.u64(..));
+    if round % 4 == 1 { sparse } else { !sparse }
+}
+
+fn fault<T>(cause: &str) -> Result<T> {
+    Err(Error::internal(format!("the circuit {cause}")))
+}
+
+/// Fails unless the outputs are right, the inputs restored and the ancillas clean. With
+/// `xor_outputs` no gate may read an output, so that what holds for one start holds for all.
+///
+/// Once the budget ends it tries fewer inputs, but never fewer than the least of [`RANDOM_WORDS`].
+pub(super) fn check(
+    netlist: &Netlist,
+    gates: &[Gate],
+    qubits: usize,
+    xor_outputs: bool,
+    budget: &Budget,
+) -> Result<Checked> {
+    let inputs = netlist.inputs.len();
+    let outputs = inputs..inputs + netlist.outputs.len();
+    for gate in gates {
+        let (controls, target) = (gate.controls(), gate.target());
+        if controls.contains(&target) || matches!(controls, [one, other] if one == other) {
+            return fault("has a gate on one qubit twice");
+        }
+        if xor_outputs && controls.iter().any(|&it| outputs.contains(&(it as usize))) {
+            return fault("reads an output");
+        }
+    }
+    let operations = gates.len() + qubits + 8 * netlist.gates.len();
+    let affordable = WORD_OPERATIONS / operations;
+    let least_words = RANDOM_WORDS.0.max(LEAST_WORD_OPERATIONS / operations);
+    let goes_on = |round: &usize| *round < least_words || budget.check().is_ok();
+    let mut simulator = Simulator {
+        netlist,
+        gates,
+        qubits,
+        xor_outputs,
+        random: fastrand::Rng::with_seed(0),
+    };
+
+    let all_words = 1 << inputs.min(MOST_EXHAUSTIVE_INPUTS).saturating_sub(6);
+    let are_few = inputs <= FEW_INPUTS;
+    if are_few || inputs <= MOST_EXHAUSTIVE_INPUTS && all_words <= affordable {
+        let rounds = (0..all_words).take_while(|round| are_few || goes_on(round));
+        if simulator.run(rounds, true)? == all_words {
+            return Ok(Checked {
+                exhaustive: true,
+                inputs: 1 << inputs,
+            });
+        }
+    }
+    let words = affordable.clamp(RANDOM_WORDS.0, RANDOM_WORDS.1);
+    Ok(Checked {
+        exhaustive: false,
+        inputs: 64 * simulator.run((0..words).take_while(goes_on), false)?,
+    })
+}
+
+struct Simulator<'a> {
+    netlist: &'a Netlist,
+    gates: &'a [Gate],
+    qubits: usize,
+    xor_outputs: bool,
+    random: fastrand::Rng,
+}
+
+impl Simulator<'_> {
+    /// Tries 64 inputs in each round: the next in order, or else random ones. Counts the rounds.
+    fn run(&mut self, rounds: impl Iterator<Item = usize>, in_order: bool) -> Result<usize> {
+        let lanes = [0, 1, 2, 3, 4, 5].map(counting_word);
+        let mut count = 0;
+        for round in rounds {
+            let mut state = vec![0; self.qubits];
+            for (place, word) in state[..self.netlist.inputs.len()].iter_mut().enumerate() {
+                *word = match lanes.get(place) {
+                    _ if !in_order => random_word(round, &mut self.random),
+                    Some(&word) => word,
+                    None => u64::MAX * (round >> (place - lanes.len()) & 1) as u64,
+                };
+            }
+            self.compare(state)?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    /// `state` has the inputs, and is 0 elsewhere.
+    fn compare(&mut self, mut state: Vec<u64>) -> Result<()> {
+        let inputs = self.netlist.inputs.len();
+        let outputs = inputs..inputs + self.netlist.outputs.len();
+        if self.xor_outputs {
+            state[outputs.clone()].fill_with(|| self.random.u64(..));
+        }
+        let mut expected = state.clone();
+        let values = self.netlist.simulate(&state[..inputs]);
+        for (word, value) in expected[outputs.clone()].iter_mut().zip(values) {
+            *word ^= value;
+        }
+        for gate in self.gates {
+            let controls = gate.controls().iter().map(|&it| state[it as usize]);
+            state[gate.target() as usize] ^= controls.fold(u64::MAX, |all, it| all & it);
+        }
+        match (0..self.qubits).find(|&qubit| state[qubit] != expected[qubit]) {
+            None => Ok(()),
+            Some(qubit) if qubit < inputs => fault("changes an input"),
+            Some(qubit) if qubit < outputs.end => fault("gets an output wrong"),
+            Some(_) => fault("leaves an ancilla dirty"),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! From a netlist to as many foldings of it as the budget allows.
+
+use super::candidate::{Candidate, too_many_gates};
+use super::network::{self, Folding, Network};
+use super::options::CircuitOptions;
+use super::rewrite::rewrite;
+use super::room::{self, Room};
+use super::xag::{Node, Xag};
+use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::error::{ErrorKind, Result};
+use pebbling_model::graph::Netlist;
+use std::time::{Duration, Instant};
+
+const ANY: usize = usize::MAX;
+/// From folding everything to folding almost nothing. No one of them suits all netlists. The second
+/// stores the ANDs as they are, so that more terms cancel in the parities.
+pub(super) const FOLDINGS: [Folding; 6] = [
+    folding(ANY, ANY, ANY, ANY),
+    folding(ANY, ANY, ANY, 0),
+    folding(ANY, 8, 24, ANY),
+    folding(8, 3, 16, 4),
+    folding(4, 2, 12, 2),
+    folding(2, 1, 8, 1),
+];
+/// The shares of the time to spare which rewriting may take, and then the foldings.
+const REWRITING_SHARE: f64 = 0.5;
+const FOLDING_SHARE: f64 = 0.4;
+/// A folding that needs more gates than this for each node of the XAG is given up for the others.
+const GATES_PER_NODE: usize = 100;
+
+const fn folding(alone: usize, shared: usize, shared_terms: usize, products: usize) -> Folding {
+    Folding {
+        alone,
+        shared,
+        shared_terms,
+        products,
+    }
+}
+
+pub(super) struct Foldings {
+    /// At least one, and no two alike. Each has a first pebbling.
+    pub candidates: Vec<Candidate>,
+    /// The limit that cut the rewriting short, or left a folding out.
+    pub stopped: Option<Stop>,
+}
+
+impl Foldings {
+    pub fn new(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> Result<Self> {
+        let room = Room::ample(budget);
+        let given = Xag::of(netlist, budget)?;
+        let _xag_memory = room::book(size_of::<Node>() * given.nodes.len(), budget)?;
+        // Without the memory for a folding, rewriting would only put off the refusal.
+        room::book(network::BYTES_PER_NODE * given.nodes.len(), budget)?;
+        let rewriting = room::for_rewriting(given.nodes.len(), budget).share(REWRITING_SHARE);
+        let (xag, stopped) = rewrite(given, &rewriting);
+        let mut foldings = Self {
+            candidates: Vec::new(),
+            stopped,
+        };
+        foldings.fold(&xag, options, room, &budget.share(FOLDING_SHARE))?;
+        if foldings.candidates.is_empty() {
+            let network = least_folded(&xag, options, budget)?;
+            let candidate = Candidate::new(network, options, room, budget)?;
+            foldings.candidates.push(candidate);
+        }
+        Ok(foldings)
+    }
+
+    /// Adds the foldings whose circuits fit the room.
+    fn fold(
+        &mut self,
+        xag: &Xag,
+        options: &CircuitOptions,
+        room: Room,
+        budget: &Budget,
+    ) -> Result<()> {
+        let mut longest = Duration::ZERO;
+        for (tried, folding) in FOLDINGS.into_iter().enumerate() {
+            // The first is always tried, since a small netlist takes no time to speak of.
+            if let Err(stop) = budget.admit(longest)
+                && tried > 0
+            {
+                self.note(Some(stop));
+                break;
+            }
+            let started = Instant::now();
+            match self.add(xag, folding, options, room, budget) {
+                Ok(()) => {}
+                Err(error) if error.kind() == ErrorKind::Limit => self.note(Some(Stop::Memory)),
+                // Another folding may be within the size limits.
+                Err(error) if error.kind() == ErrorKind::Input => {}
+                Err(error) => return Err(error),
+            }
+            longest = longest.max(started.elapsed());
+        }
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        xag: &Xag,
+        folding: Folding,
+        options: &CircuitOptions,
+        room: Room,
+        budget: &Budget,
+    ) -> Result<()> {
+        let worthwhile = GATES_PER_NODE * xag.nodes.len();
+        let gates = room.gates.min(worthwhile);
+        let Some(network) = network_of(xag, folding, options, gates, budget)? else {
+            self.note(room.limit.filter(|_| gates < worthwhile));
+            return Ok(());
+        };
+        if network.plain_gates() > room.gates {
+            self.note(room.limit);
+        } else if self.candidates.iter().all(|it| it.network != network) {
+            let candidate = Candidate::new(network, options, room, budget)?;
+            self.candidates.push(candidate);
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, stopped: Option<Stop>) {
+        self.stopped = self.stopped.or(stopped);
+    }
+}
+
+/// There must be one circuit however short the time is, and the last folding repeats the fewest
+/// CNOTs.
+fn least_folded(xag: &Xag, options: &CircuitOptions, budget: &Budget) -> Result<Network> {
+    let [.., least] = FOLDINGS;
+    let room = Room::at_most(budget);
+    let network = network_of(xag, least, options, room.gates, budget)?;
+    network.ok_or_else(|| match room.limit {
+        Some(_) => room::out_of_memory(),
+        None => too_many_gates(),
+    })
+}
+
+fn network_of(
+    xag: &Xag,
+    folding: Folding,
+    options: &CircuitOptions,
+    gates: usize,
+    budget: &Budget,
+) -> Result<Option<Network>> {
+    let _memory = room::book(network::BYTES_PER_NODE * xag.nodes.len(), budget)?;
+    Ok(Network::new(xag, folding, options.xor_outputs, gates))
+}

@@ -1,0 +1,80 @@
+//! From a netlist to a reversible circuit within a budget of qubits.
+//!
+//! The netlist becomes ANDs and XORs (`xag`), with fewer ANDs (`rewrite`). Some of its values get
+//! qubits (`network`), the solver pebbles those (`portfolio`), and the moves become gates (`emit`).
+//! `check` then simulates the gates against the netlist itself, so none of those steps is trusted.
+
+mod candidate;
+mod check;
+mod curve;
+mod emit;
+mod foldings;
+mod gate;
+mod network;
+mod options;
+mod oracle;
+mod parity;
+mod portfolio;
+mod rewrite;
+mod room;
+#[cfg(test)]
+mod tests;
+mod xag;
+
+pub use check::Checked;
+pub use curve::{CircuitCurve, CircuitPoint, circuit_curve};
+pub use gate::Gate;
+pub use options::CircuitOptions;
+pub use oracle::Circuit;
+
+use foldings::Foldings;
+use pebbling_model::budget::Budget;
+use pebbling_model::error::{Error, Result};
+use pebbling_model::graph::Netlist;
+
+/// Finds a circuit of NOT, CNOT and Toffoli gates for a netlist, with few qubits or few Toffolis.
+///
+/// ```
+/// use pebbling::{Budget, CircuitOptions, Netlist, Source, circuit};
+///
+/// # std::env::set_current_dir("../..").unwrap();
+/// let netlist = Netlist::read(&Source::open("examples/adder.bench")?, &Default::default())?;
+/// let adder = circuit(&netlist, &CircuitOptions::default(), &Budget::default())?;
+/// assert_eq!((adder.qubits(), adder.toffolis()), (8, 2));
+/// assert!(adder.checked.exhaustive && adder.qasm().to_string().starts_with("OPENQASM 2.0;"));
+/// # Ok::<(), pebbling::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Refuted`](pebbling_model::error::ErrorKind::Refuted) if [`CircuitOptions::qubits`] are fewer than the inputs
+/// and outputs, and [`Limit`](pebbling_model::error::ErrorKind::Limit) if no circuit within them is found, or
+/// none within the memory.
+/// [`Input`](pebbling_model::error::ErrorKind::Input) past a size limit.
+pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> Result<Circuit> {
+    options.admit(netlist)?;
+    let _netlist_memory = room::book_netlist(netlist, budget)?;
+    let foldings = Foldings::new(netlist, options, budget)?;
+    let (best, stopped) = portfolio::race(foldings.candidates, netlist, options, budget)?;
+    let stopped = stopped.or(foldings.stopped);
+    if options.qubits.is_some_and(|most| best.tally.qubits > most) {
+        return Err(options.shortfall(best.tally.qubits, stopped));
+    }
+    let _gate_memory = room::book_gates(best.tally.gates(), budget)?;
+    let (gates, qubits) = emit::emit(&best.network, best.moves());
+    if qubits != best.tally.qubits {
+        return Err(Error::internal(
+            "the circuit's qubits differ from its pebbles",
+        ));
+    }
+    let checking = room::for_checking(netlist, gates.len(), budget);
+    let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
+    Ok(Circuit {
+        checked: check::check(netlist, &gates, qubits, options.xor_outputs, &checking)?,
+        ancillas: qubits - netlist.inputs.len() - netlist.outputs.len(),
+        inputs: owned(netlist.input_names()),
+        outputs: owned(netlist.output_names()),
+        gates,
+        stopped,
+    })
+}

@@ -1,0 +1,147 @@
+//! Each step alone. Inside `circuit`, another folding would hide one that goes wrong.
+
+use super::check::{check, counting_word};
+use super::emit::emit;
+use super::foldings::FOLDINGS;
+use super::gate::Gate;
+use super::network::Network;
+use super::rewrite::rewrite;
+use super::xag::{Literal, Node, Xag};
+use crate::solve::solve;
+use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::game::{Game, Rules};
+use pebbling_model::graph::Netlist;
+use pebbling_model::limits;
+use pebbling_model::source::Source;
+use pebbling_testing::seeded::{for_seeds, random_bench};
+use std::cell::Cell;
+use std::time::Duration;
+
+fn read(text: &str) -> Netlist {
+    Netlist::read(&Source::new("n.bench", text), &Default::default()).unwrap()
+}
+
+fn xag_of(netlist: &Netlist) -> Xag {
+    Xag::of(netlist, &Budget::default()).unwrap()
+}
+
+fn rewritten(netlist: &Netlist) -> Xag {
+    rewrite(xag_of(netlist), &Budget::default()).0
+}
+
+/// The outputs' truth tables, for up to six inputs.
+fn tables(xag: &Xag) -> Vec<u64> {
+    let mut values: Vec<u64> = Vec::new();
+    let read =
+        |values: &[u64], it: Literal| values[it.node()] ^ (u64::MAX * u64::from(it.is_negated()));
+    for node in &xag.nodes {
+        values.push(match *node {
+            Node::False => 0,
+            Node::Input(index) => counting_word(index),
+            Node::And([left, right]) => read(&values, left) & read(&values, right),
+            Node::Xor([left, right]) => read(&values, left) ^ read(&values, right),
+        });
+    }
+    xag.outputs.iter().map(|&it| read(&values, it)).collect()
+}
+
+#[test]
+fn rewriting_keeps_the_function_and_adds_no_and() {
+    for_seeds(300, |random| {
+        let netlist = read(&random_bench(random.usize(1..=6), 40, random));
+        let words = Vec::from_iter((0..netlist.inputs.len()).map(counting_word));
+        let given = xag_of(&netlist);
+        let rewritten = rewritten(&netlist);
+        assert_eq!(tables(&given), netlist.simulate(&words));
+        assert_eq!(tables(&rewritten), tables(&given));
+        assert!(rewritten.and_count() <= given.and_count());
+    });
+}
+
+#[test]
+fn a_full_adder_of_nine_nands_comes_to_one_and() {
+    let adder = read(
+        "INPUT(a,b,c)\nOUTPUT(sum,carry)\nn1=NAND(a,b)\nn2=NAND(a,n1)\nn3=NAND(b,n1)\n\
+         x=NAND(n2,n3)\nn4=NAND(x,c)\nn5=NAND(x,n4)\nn6=NAND(c,n4)\nsum=NAND(n5,n6)\n\
+         carry=NAND(n1,n4)",
+    );
+    assert_eq!(rewritten(&adder).and_count(), 1);
+}
+
+#[test]
+fn every_folding_gives_a_right_circuit_in_as_many_qubits_as_it_says() {
+    for_seeds(100, |random| {
+        let netlist = read(&random_bench(random.usize(1..=8), 14, random));
+        let xag = xag_of(&netlist);
+        for (folding, xor_outputs) in FOLDINGS.map(|it| (it, random.bool())) {
+            let network = Network::new(&xag, folding, xor_outputs, limits::GATES).unwrap();
+            let (mut moves, mut pebbles) = (Vec::new(), 0);
+            if let Some(graph) = network.graph().unwrap() {
+                let (rules, budget) = (Rules::new(Game::Reversible), Budget::default().threads(1));
+                let solution = solve(&graph, rules, &Default::default(), &budget).unwrap();
+                (moves, pebbles) = (
+                    solution.strategy.moves().to_vec(),
+                    solution.pebbles.units(1),
+                );
+            }
+            let (gates, qubits) = emit(&network, &moves);
+            assert_eq!(qubits, network.qubits(pebbles));
+            assert!(
+                check(&netlist, &gates, qubits, xor_outputs, &Budget::default())
+                    .unwrap()
+                    .exhaustive
+            );
+        }
+    });
+}
+
+#[test]
+fn the_check_names_each_kind_of_fault() {
+    let netlist = read("INPUT(a,b)\nOUTPUT(y)\ny=AND(a,b)");
+    let and = Gate::Toffoli([0, 1, 2]);
+    let budget = Budget::default();
+    for (gates, xor_outputs, cause) in [
+        (vec![Gate::Cnot([0, 2])], false, "an output wrong"),
+        (vec![and, Gate::Cnot([2, 0])], false, "changes an input"),
+        (vec![and, Gate::Cnot([2, 3])], false, "ancilla dirty"),
+        (vec![Gate::Toffoli([0, 0, 2])], false, "one qubit twice"),
+        (vec![Gate::Cnot([2, 3]), and], true, "reads an output"),
+    ] {
+        let error = check(&netlist, &gates, 4, xor_outputs, &budget).unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+    assert_eq!(check(&netlist, &[and], 4, true, &budget).unwrap().inputs, 4);
+
+    // Fair random bits would never move this gate.
+    let inputs = Vec::from_iter((0..60).map(|it| format!("x{it}"))).join(",");
+    let wide = read(&format!("INPUT({inputs})\nOUTPUT(y)\ny=AND({inputs})"));
+    assert!(check(&wide, &[], 61, false, &budget).is_err());
+}
+
+#[test]
+fn a_check_that_is_cut_short_does_not_claim_all_inputs() {
+    let inputs = Vec::from_iter((0..24).map(|it| format!("x{it}"))).join(",");
+    let netlist = read(&format!("INPUT({inputs})\nOUTPUT(y)\ny=AND(x0,x23)"));
+    let mut gates = vec![Gate::Not(24); 20];
+    gates.push(Gate::Toffoli([0, 23, 24]));
+    let spent = Budget::default().time_limit(Duration::ZERO);
+    let checked = check(&netlist, &gates, 25, false, &spent).unwrap();
+    assert_eq!((checked.exhaustive, checked.inputs), (false, 16_384));
+
+    // This fault shows only where the last input is 1, which the inputs in order reach late.
+    gates.insert(0, Gate::Toffoli([22, 23, 24]));
+    assert!(check(&netlist, &gates, 25, false, &spent).is_err());
+}
+
+#[test]
+fn rewriting_that_is_cut_short_keeps_the_function() {
+    let cut_short = Cell::new(0);
+    for_seeds(100, |random| {
+        let netlist = read(&random_bench(random.usize(1..=6), 40, random));
+        let budget = Budget::default().memory_limit(random.usize(..20_000));
+        let (rewritten, stopped) = rewrite(xag_of(&netlist), &budget);
+        assert_eq!(tables(&rewritten), tables(&xag_of(&netlist)));
+        cut_short.set(cut_short.get() + usize::from(stopped == Some(Stop::Memory)));
+    });
+    assert!(cut_short.get() > 10);
+}

@@ -1,0 +1,95 @@
+//! Strategies that are written down directly, without search.
+
+mod chain;
+mod checkpoints;
+mod complete_tree;
+mod curve;
+mod cuts;
+mod edge_ranking;
+mod guesses;
+mod orders;
+mod picker;
+mod planner;
+mod recipe;
+#[cfg(test)]
+mod tests;
+
+pub(super) use edge_ranking::Ranking;
+pub(super) use picker::Wish;
+pub(super) use planner::Planner;
+pub(super) use recipe::Recipe;
+
+use super::plan::Plan;
+use pebbling_model::budget::Budget;
+use pebbling_model::error::unlisted;
+use pebbling_model::game::{Ending, Game, Move, Rules};
+use pebbling_model::graph::Dag;
+
+/// Places the nodes in `order`, and works on each as seldom as can be. No strategy is cheaper. In
+/// the black game on a tree of plain pebbles, the board's order also takes the fewest.
+pub(super) fn once_each(dag: &Dag, rules: Rules, order: &[usize]) -> Plan {
+    if rules.game().removes_freely() {
+        return Plan::placing(dag, rules, order);
+    }
+    let is_cleared = |&&node: &&usize| rules.ending() == Ending::Visit || !dag.is_target(node);
+    let cleared = order.iter().rev().filter(is_cleared);
+    Plan::toggling(dag, order.iter().chain(cleared).copied())
+}
+
+/// The strategy of Theorem 2.7, if it applies.
+pub(super) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
+    match rules.game() {
+        Game::BlackWhite | Game::Fractional => {
+            let height = dag.complete_binary_height()?;
+            Some(complete_tree::black_white(
+                dag,
+                dag.len() - 1,
+                height,
+                rules,
+            ))
+        }
+        Game::Black | Game::Reversible => None,
+        _ => unlisted(),
+    }
+}
+
+/// An optimal ranking of the edges, where that settles the game and the budget allows it.
+pub(super) fn ranking(dag: &Dag, rules: Rules, budget: &Budget) -> Option<Ranking> {
+    let is_plain = !dag.sizes.vary() && rules.recompute();
+    match rules.game() {
+        Game::Reversible if is_plain && dag.tree_root().is_some() => Ranking::new(dag, budget).ok(),
+        Game::Reversible | Game::Black | Game::BlackWhite | Game::Fractional => None,
+        _ => unlisted(),
+    }
+}
+
+/// The strategy of an edge ranking with the fewest pebbles, from `least` up, that takes at most
+/// `most_time`.
+pub(super) fn ranked(
+    dag: &Dag,
+    rules: Rules,
+    ranking: &Ranking,
+    least: usize,
+    most_time: usize,
+    budget: &Budget,
+) -> Option<Plan> {
+    let attempt =
+        |spare: usize| ranking.toggles(dag, least.max(ranking.pebbles) + spare, most_time - 1);
+    let mut best = attempt(0);
+    // Bisect the spare pebbles geometrically, since anything from one to all of the nodes may be
+    // needed.
+    let (mut too_few, mut enough) = (0, if best.is_some() { 0 } else { dag.len() });
+    while enough > too_few + 1 + too_few / 8 && budget.check().is_ok() {
+        let spare = ((too_few + 1) * enough).isqrt().min(enough - 1);
+        match attempt(spare) {
+            Some(toggles) => (enough, best) = (spare, Some(toggles)),
+            None => too_few = spare,
+        }
+    }
+    let mut toggles = best?;
+    if rules.ending() == Ending::Visit {
+        let root = toggles.iter().position(|&node| node == dag.len() - 1)?;
+        toggles.insert(root, dag.len() - 1);
+    }
+    Some(Plan::toggling(dag, toggles))
+}

@@ -1,0 +1,145 @@
+//! Pebbles that are enough, though their strategy may be too long to write down.
+
+use super::construct::Ranking;
+use super::nesting::Nesting;
+use super::options::parts;
+use super::plan::Plan;
+use super::search::Unwritten;
+use pebbling_model::error::unlisted;
+use pebbling_model::game::{Ending, Game, Move, Rules};
+use pebbling_model::graph::{Dag, Units};
+use pebbling_model::text::named_enum;
+use std::sync::Arc;
+
+named_enum! {
+    /// Why some number of pebbles is enough.
+    pub enum Sufficiency as "reason" {
+        /// The strategy that is given takes that many.
+        Strategy = "strategy",
+        /// The exact search found a strategy.
+        Search = "search",
+        /// Nested checkpoints describe a reversible strategy in short.
+        Checkpoints = "checkpoints",
+        /// The strategy of Theorem 2.7 for a binary tree, played on the graph's unfolding.
+        Theorem2_7 = "Theorem 2.7",
+        /// The reversible pebbling number of a tree is one more than its edge rank.
+        EdgeRanking = "edge-ranking theorem",
+    }
+}
+
+impl Sufficiency {
+    pub(super) fn sentence(self, pebbles: String) -> String {
+        format!(
+            "{pebbles} are enough (by {self}), but no such strategy was found within the cap on moves"
+        )
+    }
+}
+
+/// What shows that the pebbles are enough, beside a theorem or the word of a search.
+#[derive(Clone)]
+enum Witness {
+    None,
+    Nesting(Arc<Nesting>),
+    /// They are refereed before the pebbles are reported.
+    Moves(Arc<Vec<Move>>),
+}
+
+/// Each constructor takes the reason itself, so the scheduler cannot make a claim.
+#[derive(Clone)]
+pub(super) struct Enough {
+    units: Units,
+    reason: Sufficiency,
+    witness: Witness,
+}
+
+impl Enough {
+    pub fn by_plan(plan: &Plan, rules: Rules) -> Self {
+        Self::new(plan.pebbles * parts(rules) as Units, Sufficiency::Strategy)
+    }
+
+    /// The moves that a search found when it was asked for `units`.
+    pub fn by_moves(units: Units, moves: Vec<Move>) -> Self {
+        Self {
+            witness: Witness::Moves(Arc::new(moves)),
+            ..Self::new(units, Sufficiency::Search)
+        }
+    }
+
+    pub fn by_search(strategy: &Unwritten, nesting: Option<Nesting>) -> Self {
+        match nesting {
+            Some(nesting) => Self::by_checkpoints(strategy.units() as usize, nesting),
+            None => Self::new(strategy.units(), Sufficiency::Search),
+        }
+    }
+
+    pub fn by_checkpoints(pebbles: usize, nesting: Nesting) -> Self {
+        Self {
+            witness: Witness::Nesting(Arc::new(nesting)),
+            ..Self::new(pebbles as Units, Sufficiency::Checkpoints)
+        }
+    }
+
+    pub fn by_ranking(ranking: &Ranking) -> Self {
+        Self::new(ranking.pebbles as Units, Sufficiency::EdgeRanking)
+    }
+
+    /// With at most two children for each node, a graph unfolds into part of a complete binary
+    /// tree. `docs/certificates.md` has the steps.
+    pub fn by_unfolding(dag: &Dag, rules: Rules) -> Option<Self> {
+        match rules.game() {
+            Game::BlackWhite | Game::Fractional => {}
+            Game::Black | Game::Reversible => return None,
+            _ => unlisted(),
+        }
+        if dag.nodes().any(|node| dag.children(node).len() > 2) {
+            return None;
+        }
+        let kept = match rules.ending() {
+            Ending::Keep => dag.targets().len(),
+            Ending::Visit => 0,
+            _ => unlisted(),
+        };
+        let height = dag.heights().into_iter().max()?;
+        let pebbles = height.div_ceil(2) + 1 + usize::from(!rules.slide()) + kept;
+        Some(Self::new(
+            (pebbles * parts(rules)) as Units,
+            Sufficiency::Theorem2_7,
+        ))
+    }
+
+    fn new(units: Units, reason: Sufficiency) -> Self {
+        Self {
+            units,
+            reason,
+            witness: Witness::None,
+        }
+    }
+
+    pub fn units(&self) -> Units {
+        self.units
+    }
+
+    pub fn reason(&self) -> Sufficiency {
+        self.reason
+    }
+
+    pub fn nesting(&self) -> Option<&Nesting> {
+        match &self.witness {
+            Witness::Nesting(nesting) => Some(nesting),
+            Witness::None | Witness::Moves(_) => None,
+        }
+    }
+
+    pub fn moves(&self) -> Option<&[Move]> {
+        match &self.witness {
+            Witness::Moves(moves) => Some(moves),
+            Witness::None | Witness::Nesting(_) => None,
+        }
+    }
+
+    pub fn lower_to(&mut self, other: Self) {
+        if other.units < self.units {
+            *self = other;
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Strategies with whole pebbles in a compact form, and the best of them for each number of
+//! pebbles.
+
+use pebbling_model::budget::Budget;
+use pebbling_model::game::{Ending, Game, Move, Op, Pebbles, Rules};
+use pebbling_model::graph::{Dag, Units};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// Moves without lifts. Where the rules allow, the removals of a node's children just after its
+/// placement are lifts.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Plan {
+    #[serde(with = "packed")]
+    pub events: Arc<[(u32, Op)]>,
+    /// The peak, by the nodes' sizes.
+    pub pebbles: Units,
+    pub cost: Units,
+    pub time: usize,
+}
+
+impl Plan {
+    pub fn new(dag: &Dag, rules: Rules, events: Vec<(u32, Op)>) -> Self {
+        let (mut held, mut pebbles, mut cost, mut time) = (0, 0, 0, 0);
+        for ((node, op), lifts) in grouped(dag, rules, &events) {
+            let size = dag.sizes.of(node as usize);
+            if matches!(op, Op::Place | Op::Guess) {
+                held += size;
+                held -= dag
+                    .sizes
+                    .sum(lifts.iter().map(|&(child, _)| child as usize));
+            } else {
+                held -= size;
+            }
+            pebbles = pebbles.max(held);
+            if op.needs_children(rules.game()) {
+                cost += dag.costs.of(node as usize);
+                time += 1;
+            }
+        }
+        Self {
+            events: events.into(),
+            pebbles,
+            cost,
+            time,
+        }
+    }
+
+    /// What a plan is judged by, beside its pebbles. Of two that cost the same, the shorter wins.
+    pub fn expense(&self) -> (Units, usize) {
+        (self.cost, self.time)
+    }
+
+    /// Reversible moves: each node in `order` is placed if it is bare, and removed if not.
+    pub fn toggling(dag: &Dag, order: impl IntoIterator<Item = usize>) -> Self {
+        let mut pebbled = vec![false; dag.len()];
+        let toggle = |node: usize| {
+            pebbled[node] ^= true;
+            (
+                node as u32,
+                if pebbled[node] { Op::Place } else { Op::Remove },
+            )
+        };
+        Self::new(
+            dag,
+            Rules::new(Game::Reversible),
+            order.into_iter().map(toggle).collect(),
+        )
+    }
+
+    /// Places the nodes in `order`, and takes each pebble off at its last use before it is placed
+    /// again.
+    pub fn placing(dag: &Dag, rules: Rules, order: &[usize]) -> Self {
+        let is_kept = |node| rules.ending() == Ending::Keep && dag.is_target(node);
+        let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
+        let mut events = Vec::new();
+        for &node in order.iter().rev() {
+            if !needed[node] {
+                events.push((node as u32, Op::Remove));
+            }
+            needed[node] = false;
+            for &child in dag.children(node) {
+                if !needed[child] {
+                    events.push((child as u32, Op::Remove));
+                }
+                needed[child] = true;
+            }
+            events.push((node as u32, Op::Place));
+        }
+        events.reverse();
+        Self::new(dag, rules, events)
+    }
+
+    /// `None` if a move has a fractional amount.
+    pub fn from_moves(dag: &Dag, rules: Rules, moves: &[Move]) -> Option<Self> {
+        let mut events = Vec::new();
+        for step in moves {
+            let lifts = step
+                .lift
+                .iter()
+                .map(|&(child, amount)| (child, Op::Remove, amount));
+            for (node, op, amount) in
+                std::iter::once((step.node, step.op, step.amount)).chain(lifts)
+            {
+                if amount != Pebbles::ONE {
+                    return None;
+                }
+                events.push((node as u32, op));
+            }
+        }
+        Some(Self::new(dag, rules, events))
+    }
+
+    /// The plan on `dag`, whose node `original[i]` was node i of this plan's, by its own weights.
+    pub fn renumbered(&self, original: &[usize], dag: &Dag, rules: Rules) -> Self {
+        let renumber = |&(node, op): &(u32, Op)| (original[node as usize] as u32, op);
+        Self::new(dag, rules, self.events.iter().map(renumber).collect())
+    }
+
+    pub fn moves(&self, dag: &Dag, rules: Rules) -> Vec<Move> {
+        let mut moves = Vec::with_capacity(grouped(dag, rules, &self.events).count());
+        for ((node, op), lifts) in grouped(dag, rules, &self.events) {
+            let mut step = Move::slide(node as usize, lifts.iter().map(|it| it.0 as usize));
+            step.op = op;
+            moves.push(step);
+        }
+        moves
+    }
+}
+
+/// Events as one number each, since a task may carry millions.
+mod packed {
+    use pebbling_model::game::Op;
+    use serde::{Deserialize, Deserializer, Serializer};
+    use std::sync::Arc;
+
+    const OPS: u32 = Op::ALL.len() as u32;
+
+    pub fn serialize<S: Serializer>(events: &[(u32, Op)], to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(events.iter().map(|&(node, op)| node * OPS + op as u32))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Arc<[(u32, Op)]>, D::Error> {
+        let event = |number: u32| (number / OPS, Op::ALL[(number % OPS) as usize]);
+        Ok(Vec::deserialize(from)?.into_iter().map(event).collect())
+    }
+}
+
+/// Each move with the removals that it takes in as lifts.
+fn grouped<'a>(
+    dag: &'a Dag,
+    rules: Rules,
+    mut events: &'a [(u32, Op)],
+) -> impl Iterator<Item = ((u32, Op), &'a [(u32, Op)])> {
+    std::iter::from_fn(move || {
+        let (&(node, op), rest) = events.split_first()?;
+        let is_lift = |&&(child, next): &&(u32, Op)| {
+            rules.slide()
+                && (op, next) == (Op::Place, Op::Remove)
+                && dag.has_edge(child as usize, node as usize)
+        };
+        let lifts;
+        (lifts, events) = rest.split_at(rest.iter().take_while(is_lift).count());
+        Some(((node, op), lifts))
+    })
+}
+
+/// How many events the plans of one front may hold in all.
+pub(super) fn events_kept(budget: &Budget) -> usize {
+    // An event takes 8 bytes, so this is a 32nd of the memory, and at most 64 MiB.
+    const FREE_BYTES_PER_EVENT: usize = 256;
+    const MOST_EVENTS: usize = 1 << 23;
+    (budget.free_memory() / FREE_BYTES_PER_EVENT).min(MOST_EVENTS)
+}
+
+/// Plans of which none is both smaller and cheaper than another, by their pebbles.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Front(BTreeMap<Units, Plan>);
+
+impl Front {
+    pub fn is_improved_by(&self, pebbles: Units, expense: (Units, usize)) -> bool {
+        self.within(pebbles)
+            .is_none_or(|plan| expense < plan.expense())
+    }
+
+    pub fn insert(&mut self, plan: Plan) {
+        if self.is_improved_by(plan.pebbles, plan.expense()) {
+            self.0.retain(|&pebbles, other| {
+                pebbles < plan.pebbles || other.expense() < plan.expense()
+            });
+            self.0.insert(plan.pebbles, plan);
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for plan in other.plans() {
+            self.insert(plan.clone());
+        }
+    }
+
+    /// The cheapest plan with at most this many pebbles.
+    pub fn within(&self, pebbles: Units) -> Option<&Plan> {
+        self.0.range(..=pebbles).next_back().map(|(_, plan)| plan)
+    }
+
+    /// From the fewest pebbles to the most.
+    pub fn plans(&self) -> impl DoubleEndedIterator<Item = &Plan> {
+        self.0.values()
+    }
+
+    /// Drops plans from the crowded parts until at most `events` events are held. The ends and
+    /// `kept` stay.
+    pub fn thin(&mut self, events: usize, kept: Units) {
+        let kept = self.within(kept).map(|plan| plan.pebbles);
+        while self.plans().map(|plan| plan.events.len()).sum::<usize>() > events {
+            let keys: Vec<Units> = self.0.keys().copied().collect();
+            let crowded = keys
+                .windows(3)
+                .filter(|three| Some(three[1]) != kept)
+                .min_by_key(|three| three[2].saturating_mul(1 << 16) / three[0].max(1));
+            let Some(three) = crowded else { return };
+            self.0.remove(&three[1]);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! What is proved about one graph under one set of rules.
+//!
+//! No method takes a number. A bound comes from a theorem, or from a [`Refutation`], which only a
+//! search can make and which itself says what it refutes.
+
+use super::board::Board;
+use super::construct::Ranking;
+use super::proof::{Bound, Proof};
+use super::pyramid::Pyramid;
+use super::search::{Aim, Refutation};
+use super::theorems;
+use pebbling_model::game::Rules;
+use pebbling_model::graph::{Units, Weights};
+
+pub(super) struct Proved {
+    cited: Vec<Bound>,
+    /// What Cook's theorem was applied to.
+    pyramid: Pyramid,
+    /// What working on each node as seldom as can be comes to.
+    counted_cost: Units,
+    counted_time: usize,
+    has_costs: bool,
+    /// The refutation of the most pebbles.
+    too_few: Option<Refutation>,
+    /// Refutations of cost, each within its own number of pebbles.
+    too_cheap: Vec<Refutation>,
+}
+
+impl Proved {
+    pub fn new(board: &Board, rules: Rules, ranking: Option<&Ranking>) -> Self {
+        let pyramid = theorems::pyramid(&board.dag, rules);
+        Self {
+            cited: theorems::pebbles(board, rules, ranking, &pyramid),
+            pyramid,
+            counted_cost: theorems::counted(&board.dag, rules, &board.dag.costs),
+            counted_time: theorems::counted(&board.dag, rules, &Weights::ONES) as usize,
+            has_costs: board.dag.costs.vary(),
+            too_few: None,
+            too_cheap: Vec::new(),
+        }
+    }
+
+    /// Forgets the theorems that the checker in Lean has no proof of.
+    pub fn cite_only_verified(&mut self) {
+        let is_unverified = |proof| matches!(proof, Proof::Theorem2_7 | Proof::EdgeRanking);
+        self.cited.retain(|bound| !is_unverified(bound.proof));
+    }
+
+    pub fn record(&mut self, refutation: Refutation) {
+        match refutation.aim() {
+            Aim::Any if refutation.units() >= self.searched_units() => {
+                self.too_few = Some(refutation)
+            }
+            Aim::Any => {}
+            Aim::CheaperThan(_) => self.too_cheap.push(refutation),
+        }
+    }
+
+    pub fn pyramid(&self) -> &Pyramid {
+        &self.pyramid
+    }
+
+    /// The bound on pebbles that holds without any theorem.
+    pub fn searched_units(&self) -> Units {
+        self.too_few
+            .as_ref()
+            .map_or(0, |refutation| refutation.units() + 1)
+    }
+
+    /// The search behind the best bound on pebbles. One that matches a theorem gets the credit.
+    pub fn pebbles_refutation(&self) -> Option<&Refutation> {
+        self.too_few
+            .as_ref()
+            .filter(|_| self.searched_units() >= theorems::best(&self.cited).units)
+    }
+
+    pub fn pebbles(&self) -> Bound {
+        let Some(refutation) = self.pebbles_refutation() else {
+            return theorems::best(&self.cited);
+        };
+        let proof = if refutation.is_of_window() {
+            Proof::Subgraph
+        } else {
+            Proof::Search
+        };
+        Bound {
+            units: refutation.units() + 1,
+            proof,
+            on_grid: true,
+        }
+    }
+
+    /// The search behind the best bound on the cost within `units`, unless counting gives as much.
+    pub fn cost_refutation(&self, units: Units) -> Option<&Refutation> {
+        // What more pebbles cannot do, fewer cannot do either.
+        let applies = |refutation: &&Refutation| refutation.units() >= units;
+        let best = self
+            .too_cheap
+            .iter()
+            .filter(applies)
+            .max_by_key(|it| it.aim().cost_to_beat())?;
+        (best.aim().cost_to_beat() > Some(self.counted_cost)).then_some(best)
+    }
+
+    /// No strategy within `units` is cheaper than this.
+    pub fn cost(&self, units: Units) -> Units {
+        let searched = self
+            .cost_refutation(units)
+            .and_then(|it| it.aim().cost_to_beat());
+        searched.unwrap_or(self.counted_cost)
+    }
+
+    /// No strategy within `units` is faster than this. Where costs vary, no search is about time.
+    pub fn time(&self, units: Units) -> usize {
+        if self.has_costs {
+            self.counted_time
+        } else {
+            self.cost(units) as usize
+        }
+    }
+}

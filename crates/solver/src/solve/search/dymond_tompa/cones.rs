@@ -1,0 +1,175 @@
+//! A graph's cones, and what is known about them. That holds for every number of pebbles, so it is
+//! kept when the number rises.
+
+use crate::solve::search::bits::{Bits, SHARDS};
+use crate::solve::search::layout::Layout;
+use crate::solve::search::masks::Masks;
+use crate::solve::search::symmetry::{Generator, Symmetry};
+use hashbrown::HashTable;
+use pebbling_model::budget::{Budget, Claim, Stop};
+use pebbling_model::graph::Dag;
+use smallvec::SmallVec;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// What is known about one folded cone.
+#[derive(Clone, Copy)]
+pub(super) struct Known<const N: usize> {
+    pub cone: Bits<N>,
+    /// A core that `too_few` pebbles cannot solve, and its lemma in the log if there is one.
+    pub core: Bits<N>,
+    pub too_few: u8,
+    pub lemma: u32,
+    /// `enough` pebbles solve the cone, starting with `checkpoint`.
+    pub enough: u8,
+    pub checkpoint: u16,
+}
+
+impl<const N: usize> Known<N> {
+    pub fn settles(&self, pebbles: usize) -> bool {
+        pebbles <= self.too_few.into() || pebbles >= self.enough.into()
+    }
+
+    pub fn nothing(cone: Bits<N>) -> Self {
+        Self {
+            cone,
+            core: cone,
+            too_few: 0,
+            lemma: 0,
+            enough: u8::MAX,
+            checkpoint: 0,
+        }
+    }
+}
+
+/// Aligned so that threads which lock neighbouring shards do not fight over a cache line.
+#[repr(align(128))]
+struct Shard<const N: usize> {
+    table: HashTable<Known<N>>,
+    claim: Claim,
+}
+
+pub(super) struct Cones<const N: usize> {
+    pub masks: Masks<N>,
+    pub symmetry: Arc<Symmetry<N>>,
+    shards: Vec<Mutex<Shard<N>>>,
+}
+
+/// The generators that folded a cone, in order.
+pub(super) struct Folding<'a, const N: usize>(SmallVec<[&'a Generator<N>; 4]>);
+
+impl<const N: usize> Folding<'_, N> {
+    /// The generators in the order in which they are undone.
+    pub fn backwards(&self) -> impl Iterator<Item = &Generator<N>> {
+        self.0.iter().rev().copied()
+    }
+
+    pub fn undo(&self, mut part: Bits<N>) -> Bits<N> {
+        for generator in self.backwards() {
+            part = generator.undo(part);
+        }
+        part
+    }
+
+    pub fn undo_node(&self, node: usize) -> usize {
+        self.undo(Bits::of([node])).highest().unwrap_or(node)
+    }
+}
+
+impl<const N: usize> Cones<N> {
+    pub fn new(dag: Dag, budget: &Budget) -> Self {
+        let empty = |_| {
+            Mutex::new(Shard {
+                table: HashTable::new(),
+                claim: budget.claim(),
+            })
+        };
+        Self {
+            symmetry: Arc::new(Symmetry::new(&dag, Layout::of_sets(dag.len()))),
+            masks: Masks::new(dag),
+            shards: (0..SHARDS).map(empty).collect(),
+        }
+    }
+
+    pub fn cone_of(&self, root: usize, within: Bits<N>) -> Bits<N> {
+        self.masks.closure(Bits::of([root]), &within)
+    }
+
+    /// The cone of a checkpoint, and what is left of the whole cone when it is cut there.
+    pub fn sides(&self, cone: Bits<N>, checkpoint: usize) -> [Bits<N>; 2] {
+        let root = cone.highest().unwrap_or(checkpoint);
+        [
+            self.cone_of(checkpoint, cone),
+            self.cone_of(root, cone.without(checkpoint)),
+        ]
+    }
+
+    pub fn fold(&self, cone: Bits<N>) -> (Bits<N>, Folding<'_, N>) {
+        let mut applied = SmallVec::new();
+        let folded = self
+            .symmetry
+            .fold(cone, |generator| applied.push(generator));
+        (folded, Folding(applied))
+    }
+
+    /// A shortest path from `node` up to a member of `goal`, within `cone`.
+    pub fn path(&self, node: usize, goal: Bits<N>, cone: Bits<N>) -> Bits<N> {
+        let mut levels = vec![goal];
+        let mut seen = goal;
+        while !seen.has(node) {
+            let below = levels[levels.len() - 1]
+                .iter()
+                .fold(Bits::EMPTY, |all, it| all | self.masks.children[it]);
+            levels.push((below & cone) - seen);
+            seen |= below & cone;
+        }
+        let (mut path, mut lower) = (Bits::of([node]), node);
+        for level in levels.iter().rev().skip(1) {
+            lower = level
+                .iter()
+                .find(|&upper| self.masks.children[upper].has(lower))
+                .unwrap_or(lower);
+            path.insert(lower);
+        }
+        path
+    }
+
+    fn lock(&self, shard: usize) -> MutexGuard<'_, Shard<N>> {
+        self.shards[shard]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn known(&self, cone: Bits<N>) -> Known<N> {
+        let shard = self.lock(cone.shard());
+        let found = shard.table.find(cone.hash(), |known| known.cone == cone);
+        found.copied().unwrap_or(Known::nothing(cone))
+    }
+
+    /// The checkpoint of a folded cone that is known to be solvable.
+    pub fn checkpoint(&self, cone: Bits<N>, pebbles: usize) -> usize {
+        let known = self.known(cone);
+        debug_assert!(usize::from(known.enough) <= pebbles);
+        known.checkpoint.into()
+    }
+
+    /// Adds to what is known about a cone, and gives the sum.
+    pub fn learn(&self, news: Known<N>) -> Result<Known<N>, Stop> {
+        let (cone, hash) = (news.cone, |known: &Known<N>| known.cone.hash());
+        let Shard { table, claim } = &mut *self.lock(cone.shard());
+        claim.reserve_table(table, 1, hash)?;
+        let entry = table.entry(cone.hash(), |known| known.cone == cone, hash);
+        let known = entry.or_insert(news).into_mut();
+        if news.too_few > known.too_few {
+            (known.too_few, known.core, known.lemma) = (news.too_few, news.core, news.lemma);
+        }
+        if news.enough < known.enough {
+            (known.enough, known.checkpoint) = (news.enough, news.checkpoint);
+        }
+        debug_assert!(known.too_few < known.enough && known.core.is_subset(&cone));
+        Ok(*known)
+    }
+
+    pub fn count(&self) -> usize {
+        (0..SHARDS).map(|shard| self.lock(shard).table.len()).sum()
+    }
+}

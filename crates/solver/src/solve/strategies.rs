@@ -1,0 +1,375 @@
+//! The best strategies found so far for one graph, and the referee's word on them.
+
+use super::board::Board;
+use super::construct::{self, Ranking};
+use super::enough::Enough;
+use super::improver::Improver;
+use super::options::{SolveOptions, parts};
+use super::plan::Plan;
+use super::proved::Proved;
+use super::{start, theorems};
+use pebbling_model::budget::{Budget, Claim, Stop};
+use pebbling_model::error::unlisted;
+use pebbling_model::error::{Error, Result, bail};
+use pebbling_model::game::{Cost, Move, Op, Pebbles, Rules, Scale, Strategy};
+use pebbling_model::graph::{Graph, Units};
+use pebbling_model::limits;
+use pebbling_model::text::quoted;
+use std::time::Duration;
+
+/// What the user's graph and the solver's copies of it take.
+const BYTES_PER_NODE: usize = 200;
+const BYTES_PER_EDGE: usize = 32;
+/// What a unit of time takes in a strategy that is handed back, with its removals.
+const BYTES_PER_TIME: usize = 160;
+/// About how long it takes to referee and write out a strategy and its graph.
+const NANOSECONDS_PER_EVENT: u64 = 600;
+const NANOSECONDS_PER_NODE: u64 = 500;
+/// A curve has each of its strategies refereed, though none is written out.
+const NANOSECONDS_PER_POINT_EVENT: u64 = 100;
+/// The share of the time that fitting an edge ranking's strategy under the cap may take.
+const RANKED_SHARE: f64 = 0.1;
+
+/// A strategy's pebbles and its cost, each in its units, and its time.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Price {
+    pub units: Units,
+    pub cost: Units,
+    pub time: usize,
+}
+
+pub(super) struct Strategies<'a> {
+    graph: &'a Graph,
+    board: &'a Board,
+    rules: Rules,
+    parts: Units,
+    pub scale: Scale,
+    /// The cap on a strategy's time.
+    pub most_time: usize,
+    /// It holds every strategy with whole pebbles.
+    pub improver: Improver<'a>,
+    fractional: Vec<(Price, Vec<Move>)>,
+    /// What is known to be enough, though perhaps only over the cap on time.
+    pub enough: Enough,
+    _graphs: Claim,
+}
+
+/// The default of [`SolveOptions::max_moves`].
+fn default_cap(nodes: usize) -> usize {
+    const USUAL_PER_NODE: usize = 50;
+    const LEAST_PER_NODE: usize = 5;
+    // From a file of a few megabytes to one that can still be read back.
+    const RANGE: (usize, usize) = (100_000, 4_000_000);
+    (USUAL_PER_NODE * nodes)
+        .clamp(RANGE.0, RANGE.1)
+        .max(LEAST_PER_NODE * nodes)
+}
+
+impl<'a> Strategies<'a> {
+    /// Starts from the strategies that can be written down at once.
+    pub fn new(
+        graph: &'a Graph,
+        board: &'a Board,
+        rules: Rules,
+        options: &SolveOptions,
+        budget: &Budget,
+    ) -> Result<Self> {
+        rules.admit(graph)?;
+        let dag = &board.dag;
+        // The graph is in memory already, so if it is too large it just leaves nothing for the
+        // rest.
+        let mut graphs = budget.claim();
+        let bytes = BYTES_PER_NODE * graph.node_count() + BYTES_PER_EDGE * graph.edge_count();
+        graphs.resize(bytes.min(budget.free_memory()))?;
+
+        let fastest = construct::once_each(dag, rules, &Vec::from_iter(dag.nodes()));
+        let start = options.start.as_ref();
+        let start = start
+            .map(|it| start::moves(it, graph, rules, board))
+            .transpose()?;
+        let is_work = |step: &&Move| step.op.needs_children(rules.game());
+        let start_time = start.iter().flatten().filter(is_work).count();
+        let cap = options
+            .max_moves
+            .unwrap_or(default_cap(dag.len()).max(start_time));
+        if cap < fastest.time {
+            bail!(
+                "every strategy takes at least {} moves, not {cap}",
+                fastest.time
+            );
+        }
+        // A strategy has up to one free move for each that counts as time.
+        let storable = (limits::MOVES / 2).min(budget.free_memory() / BYTES_PER_TIME);
+        let mut most_time = cap.min(storable.max(start_time)).max(fastest.time);
+        if !rules.recompute() {
+            // Exactly the strategies that recompute are longer, so the heuristics need no other
+            // ban.
+            most_time = fastest.time;
+        }
+        let parts = parts(rules) as Units;
+        let mut strategies = Self {
+            graph,
+            board,
+            rules,
+            parts,
+            scale: Scale::new(dag, rules),
+            most_time,
+            improver: Improver::new(dag, rules, most_time, options.seed, budget),
+            fractional: Vec::new(),
+            enough: Enough::by_plan(&fastest, rules),
+            _graphs: graphs,
+        };
+        strategies.improver.front.insert(fastest);
+        if graph.is_weighted() || !rules.recompute() || options.pebbles.is_some() {
+            strategies.add_given_order();
+        }
+        for moves in [construct::with_guesses(dag, rules), start]
+            .into_iter()
+            .flatten()
+        {
+            strategies.add(moves);
+        }
+        Ok(strategies)
+    }
+
+    /// A budget can be a share of this order's peak, and a real computation's order is often good.
+    fn add_given_order(&mut self) {
+        let (dag, numbers) = (&self.board.dag, self.board.numbers(self.graph));
+        let given = self.graph.dag().given_order();
+        let order: Vec<usize> = given.into_iter().filter_map(|it| numbers[it]).collect();
+        let plan = construct::once_each(dag, self.rules, &order);
+        self.improver.front.insert(plan);
+        if dag.sizes.vary() {
+            self.improver.planner.given_order = Some(order);
+        }
+    }
+
+    /// Adds the ranking's strategies with the fewest pebbles, and with those that are `allowed`.
+    pub fn add_ranked(&mut self, ranking: &Ranking, allowed: Option<Units>, budget: &Budget) {
+        self.enough.lower_to(Enough::by_ranking(ranking));
+        for least in [0].into_iter().chain(allowed.map(|units| units as usize)) {
+            let (dag, budget) = (&self.board.dag, budget.share(RANKED_SHARE));
+            let plan = construct::ranked(dag, self.rules, ranking, least, self.most_time, &budget);
+            if let Some(plan) = plan {
+                self.improver.front.insert(plan);
+            }
+        }
+    }
+
+    pub fn add(&mut self, moves: Vec<Move>) {
+        let dag = &self.board.dag;
+        if let Some(plan) = Plan::from_moves(dag, self.rules, &moves) {
+            // With costs, a plan over the cap could push one that is within it off the front.
+            if plan.time <= self.most_time || !dag.costs.vary() {
+                self.improver.front.insert(plan);
+            }
+            return;
+        }
+        let mut held = 0;
+        let mut price = Price {
+            units: 0,
+            cost: 0,
+            time: 0,
+        };
+        let parts = |amount: Pebbles| amount.units(self.parts as usize) as Units;
+        for step in &moves {
+            for &(_, lifted) in &step.lift {
+                held -= parts(lifted);
+            }
+            match step.op {
+                Op::Place | Op::Guess => held += parts(step.amount),
+                Op::Remove | Op::Confirm => held -= parts(step.amount),
+                _ => unlisted(),
+            }
+            price.units = price.units.max(held);
+            price.time += usize::from(step.op.needs_children(self.rules.game()));
+        }
+        price.cost = price.time as Units;
+        self.fractional.push((price, moves));
+    }
+
+    /// Takes over what the heuristics know to be enough.
+    pub fn note_enough(&mut self, budget: &Budget) {
+        let known = self.enough.units().min(self.fewest_units());
+        if let Some((pebbles, nesting)) = self.improver.planner.enough(known, budget) {
+            self.enough = Enough::by_checkpoints(pebbles, nesting);
+        }
+    }
+
+    /// Fewer parts than any strategy within the cap takes, which are enough all the same.
+    pub fn enough_over_cap(&self, proved: &Proved) -> Result<Option<Enough>> {
+        let mut enough = self.enough.clone();
+        // No search waits on this bound, since it may well have a strategy within the cap.
+        if let Some(unfolded) = Enough::by_unfolding(&self.board.dag, self.rules) {
+            enough.lower_to(unfolded);
+        }
+        if enough.units() >= self.fewest_units() {
+            return Ok(None);
+        }
+        if enough.units() < proved.pebbles().units {
+            let cause = "a contradiction: fewer pebbles than a lower bound are said to be enough";
+            return Err(Error::internal(cause));
+        }
+        if let Some(moves) = enough.moves() {
+            let (_, cost) = self.referee(moves.to_vec())?;
+            if cost.pebbles > self.scale.pebbles(enough.units()) {
+                return Err(Error::internal(
+                    "a search's strategy takes more than it was allowed",
+                ));
+            }
+        }
+        Ok(Some(enough))
+    }
+
+    /// The error for a best strategy that takes more than is `allowed`.
+    pub fn shortfall(&self, allowed: Pebbles, proved: &Proved, stopped: Option<Stop>) -> Error {
+        let (node, units) = theorems::widest_node(&self.board.dag, self.rules);
+        let (name, need) = (
+            self.graph.name(self.board.original[node]),
+            self.scale.pebbles(units),
+        );
+        let culprit = (self.scale.has_sizes() && need > allowed)
+            .then(|| format!("node {} and its children alone take {need:#}", quoted(name)));
+        let over_cap = match self.enough_over_cap(proved) {
+            Ok(over_cap) => over_cap,
+            Err(error) => return error,
+        };
+        proved.pebbles().shortfall(
+            (self.rules, self.scale),
+            (allowed, self.scale.pebbles(self.fewest_units())),
+            culprit,
+            over_cap.as_ref(),
+            stopped,
+        )
+    }
+
+    fn price_of(&self, plan: &Plan) -> Price {
+        Price {
+            units: plan.pebbles * self.parts,
+            cost: plan.cost,
+            time: plan.time,
+        }
+    }
+
+    /// The cheapest strategy within `units`, or else the smallest. It is within the cap on time.
+    pub fn best(&self, units: Units) -> Price {
+        let whole = self.improver.front.plans().map(|plan| self.price_of(plan));
+        let fractional = self.fractional.iter().map(|(price, _)| *price);
+        whole
+            .chain(fractional)
+            .filter(|price| price.time <= self.most_time)
+            .min_by_key(|price| (price.units.max(units), price.cost, price.time, price.units))
+            .expect("the fastest strategy is within the cap")
+    }
+
+    /// Whether a strategy with a few more parts than `units` is far cheaper than any within them.
+    /// The best within them is then seldom near the optimum.
+    pub fn has_cliff(&self, units: Units) -> bool {
+        const MORE_DIVISOR: Units = 4;
+        const FAR_FASTER: Units = 4;
+        let (own, roomier) = (self.best(units), self.best(units + units / MORE_DIVISOR));
+        own.cost > 0 && FAR_FASTER * roomier.cost <= own.cost
+    }
+
+    /// The units at which a strategy within the cap gets cheaper, in order.
+    pub fn steps(&self) -> Vec<Units> {
+        let mut plans: Vec<&Plan> = self.improver.front.plans().collect();
+        plans.retain(|plan| plan.time <= self.most_time);
+        plans.dedup_by_key(|plan| plan.cost);
+        plans.iter().map(|plan| self.price_of(plan).units).collect()
+    }
+
+    pub fn fewest_units(&self) -> Units {
+        self.best(0).units
+    }
+
+    fn moves_at(&self, price: Price) -> Option<Vec<Move>> {
+        let mut plans = self.improver.front.plans();
+        if let Some(plan) = plans.find(|plan| self.price_of(plan) == price) {
+            return Some(plan.moves(&self.board.dag, self.rules));
+        }
+        let (_, moves) = self.fractional.iter().find(|(own, _)| *own == price)?;
+        Some(moves.clone())
+    }
+
+    /// The moves as a strategy on the user's graph, and what the referee counts for it.
+    fn referee(&self, mut moves: Vec<Move>) -> Result<(Strategy, Cost)> {
+        for step in &mut moves {
+            step.renumber(|node| self.board.original[node]);
+        }
+        let strategy = Strategy::new(self.graph.clone(), self.rules, moves)?;
+        let broken = |violation| Error::internal(format!("the solver broke a rule: {violation}"));
+        let cost = strategy.verify().map_err(broken)?;
+        Ok((strategy, cost))
+    }
+
+    /// The strategy with this price on the user's graph, once the referee has confirmed the price.
+    pub fn refereed(&self, price: Price, proved: &Proved) -> Result<Strategy> {
+        let (strategy, cost) = self.referee(self.moves_at(price).unwrap_or_default())?;
+        let counted = (
+            self.scale.pebbles(price.units),
+            self.graph.total_cost(price.cost),
+            price.time,
+        );
+        if (cost.pebbles, cost.cost, cost.time) != counted {
+            return Err(Error::internal(
+                "the referee's count differs from the solver's",
+            ));
+        }
+        if price.units < proved.pebbles().units
+            || price.cost < proved.cost(price.units)
+            || price.time < proved.time(price.units)
+        {
+            return Err(Error::internal(
+                "a contradiction: a legal strategy beats a lower bound",
+            ));
+        }
+        Ok(strategy)
+    }
+
+    /// The budget, less the time that it will take to referee and write out the result.
+    pub fn working(&self, budget: &Budget) -> Budget {
+        let lengths = || {
+            self.improver
+                .front
+                .plans()
+                .map(|plan| plan.events.len() as u64)
+        };
+        let mut reserve = NANOSECONDS_PER_EVENT * lengths().max().unwrap_or(0)
+            + NANOSECONDS_PER_NODE * self.graph.node_count() as u64;
+        if self.improver.keeps_all {
+            reserve += NANOSECONDS_PER_POINT_EVENT * lengths().sum::<u64>();
+        }
+        budget.sparing(Duration::from_nanos(reserve))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use pebbling_model::error::ErrorKind;
+    use pebbling_model::game::Game;
+
+    #[test]
+    fn pebbles_that_are_wrongly_said_to_be_enough_are_an_internal_error() {
+        // Computing each node once takes 6 pebbles here, and recomputing takes 4.
+        let graph = Graph::family("path:6").unwrap();
+        let rules = Rules::new(Game::Reversible);
+        let board = Board::new(&graph, false);
+        let budget = Budget::default();
+        let options = SolveOptions::default();
+        let mut strategies = Strategies::new(&graph, &board, rules, &options, &budget).unwrap();
+        let proved = Proved::new(&board, rules, None);
+        let roomy = strategies.moves_at(strategies.best(0)).unwrap();
+        for (units, moves, cause) in [
+            (4, roomy.clone(), "more than it was allowed"),
+            (4, roomy[1..].to_vec(), "broke a rule"),
+            (1, roomy, "contradiction"),
+        ] {
+            strategies.enough = Enough::by_moves(units, moves);
+            let error = strategies.enough_over_cap(&proved).err().unwrap();
+            assert_eq!(error.kind(), ErrorKind::Internal);
+            assert!(error.to_string().contains(cause), "{error}");
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Lower bounds that need no search.
+
+use super::board::Board;
+use super::construct::Ranking;
+use super::options::parts;
+use super::proof::{Bound, Proof};
+use super::pyramid::{self, Pyramid};
+use pebbling_model::error::unlisted;
+use pebbling_model::game::{Ending, Game, Rules};
+use pebbling_model::graph::{Dag, Units, Weights};
+
+/// A pyramid in the graph, or an empty one where Cook's theorem does not apply.
+pub(super) fn pyramid(dag: &Dag, rules: Rules) -> Pyramid {
+    match rules.game() {
+        _ if dag.sizes.vary() => Pyramid::new(),
+        // A reversible strategy is a black one too.
+        Game::Black | Game::Reversible => pyramid::tallest(dag),
+        Game::BlackWhite | Game::Fractional => Pyramid::new(),
+        _ => unlisted(),
+    }
+}
+
+/// The node whose placement takes the most, with what it takes. Its children are all pebbled, and
+/// without sliding it holds something itself meanwhile.
+pub(super) fn widest_node(dag: &Dag, rules: Rules) -> (usize, Units) {
+    let parts = parts(rules) as Units;
+    let need = |node: usize| {
+        let children = dag.sizes.sum(dag.children(node).iter().copied()) * parts;
+        let own = dag.sizes.of(node);
+        (
+            node,
+            if rules.slide() {
+                children.max(own * parts)
+            } else {
+                children + own
+            },
+        )
+    };
+    let needs = dag.nodes().map(need);
+    needs
+        .max_by_key(|&(_, units)| units)
+        .expect("a graph has a node")
+}
+
+/// Among equal bounds, one that holds off the grid wins, and then the later.
+pub(super) fn best(bounds: &[Bound]) -> Bound {
+    let best = bounds
+        .iter()
+        .max_by_key(|bound| (bound.units, !bound.on_grid));
+    *best.expect("there is always the in-degree")
+}
+
+/// Each bound on pebbles that a theorem gives.
+pub(super) fn pebbles(
+    board: &Board,
+    rules: Rules,
+    ranking: Option<&Ranking>,
+    pyramid: &Pyramid,
+) -> Vec<Bound> {
+    let (dag, parts) = (&board.dag, parts(rules));
+    let bound = |size: Units, proof| Bound {
+        units: size * parts as Units,
+        proof,
+        on_grid: false,
+    };
+    let whole = |pebbles: usize, proof| bound(pebbles as Units, proof);
+    let mut bounds = Vec::new();
+    if let rows @ 2.. = pyramid.len() {
+        bounds.push(whole(rows + usize::from(!rules.slide()), Proof::Cook));
+    }
+    // Only the part that the node itself holds depends on the denominator.
+    let sliding = Rules::new(Game::Black);
+    bounds.push(bound(widest_node(dag, sliding).1, Proof::InDegree));
+    bounds.push(Bound {
+        units: widest_node(dag, rules).1,
+        proof: Proof::InDegree,
+        on_grid: true,
+    });
+    if rules.ending() == Ending::Keep {
+        bounds.push(bound(
+            dag.sizes.sum(dag.targets().iter().copied()),
+            Proof::Targets,
+        ));
+    }
+    // Theorem 2.7 is about the ending `visit` with sliding, and the other rules are only stricter.
+    let height = dag.complete_binary_height().map(|height| height as usize);
+    match rules.game() {
+        // The theorems on trees count pebbles.
+        _ if dag.sizes.vary() => {}
+        Game::Black => {
+            if dag.tree_root().is_some() {
+                bounds.push(bound(board.recursive_units, Proof::SethiUllman));
+            }
+            if let Some(height) = height {
+                bounds.push(whole(height, Proof::Theorem2_5));
+            }
+        }
+        Game::BlackWhite => {
+            if let Some(height @ 2..) = height {
+                bounds.push(whole(height.div_ceil(2) + 1, Proof::Theorem2_7));
+            }
+        }
+        Game::Fractional => {
+            if let Some(height @ 2..) = height {
+                let half_units = (height + 2) * parts;
+                bounds.push(Bound {
+                    units: half_units.div_ceil(2) as Units,
+                    proof: Proof::Theorem2_7,
+                    on_grid: half_units % 2 == 1,
+                });
+            }
+        }
+        Game::Reversible => {
+            if let Some(ranking) = ranking {
+                // Visiting the root saves at most the last pebble.
+                let saved = usize::from(rules.ending() == Ending::Visit);
+                bounds.push(whole(ranking.pebbles - saved, Proof::EdgeRanking));
+            }
+        }
+        _ => unlisted(),
+    }
+    bounds
+}
+
+/// Every node is worked on once. Where removal is work too, it is cleared unless it is kept.
+pub(super) fn counted(dag: &Dag, rules: Rules, costs: &Weights) -> Units {
+    let once = costs.sum(dag.nodes());
+    if rules.game().removes_freely() {
+        return once;
+    }
+    match rules.ending() {
+        Ending::Keep => 2 * once - costs.sum(dag.targets().iter().copied()),
+        Ending::Visit => 2 * once,
+        _ => unlisted(),
+    }
+}

@@ -55,7 +55,7 @@ impl From<Stop> for Error {
     }
 }
 
-type Progress = dyn Fn(&str) + Send + Sync;
+type Listener = dyn Fn(&str) + Send + Sync;
 
 /// What a piece of work may spend.
 ///
@@ -75,7 +75,8 @@ pub struct Budget {
     /// Where a worker's answer would make this work needless.
     rival: Option<Arc<Slot>>,
     interrupt: Arc<AtomicBool>,
-    progress: Option<Arc<Progress>>,
+    progress: Option<Arc<Listener>>,
+    log: Option<Arc<Listener>>,
 }
 
 impl Default for Budget {
@@ -92,6 +93,7 @@ impl Default for Budget {
             rival: None,
             interrupt: Arc::default(),
             progress: None,
+            log: None,
         }
     }
 }
@@ -160,6 +162,20 @@ impl Budget {
     pub fn progress(mut self, report: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.progress = Some(Arc::new(report));
         self
+    }
+
+    /// Calls `write` with a line for each turn of a solver's method, which says what it took and
+    /// what it gained, and with a summary at the end. The lines are for people, and may change.
+    pub fn log(mut self, write: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.log = Some(Arc::new(write));
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn write_log(&self, text: impl FnOnce() -> String) {
+        if let Some(log) = &self.log {
+            text().lines().for_each(|line| log(line));
+        }
     }
 
     #[doc(hidden)]

@@ -1,6 +1,7 @@
 //! Time, memory, threads, workers, interruption and progress, in one place.
 
 mod machine;
+mod threads;
 mod workers;
 
 pub use workers::Task;
@@ -70,7 +71,7 @@ pub struct Budget {
     memory_limit: usize,
     memory_used: Arc<AtomicUsize>,
     threads: usize,
-    pool: Arc<OnceLock<Option<rayon::ThreadPool>>>,
+    pool: Arc<OnceLock<Option<rayon_core::ThreadPool>>>,
     workers: Option<Arc<Workers>>,
     /// Where a worker's answer would make this work needless.
     rival: Option<Arc<Slot>>,
@@ -281,32 +282,6 @@ impl Budget {
     #[doc(hidden)]
     pub fn worker_count(&self) -> usize {
         self.workers.as_ref().map_or(0, |workers| workers.count)
-    }
-
-    /// Maps `items` in order, on this budget's threads, or on the calling thread if none can be
-    /// started.
-    #[doc(hidden)]
-    pub fn map<T: Send, R: Send>(
-        &self,
-        items: Vec<T>,
-        work: impl Fn(T) -> R + Send + Sync,
-    ) -> Vec<R> {
-        use rayon::prelude::*;
-        let start = || {
-            rayon::ThreadPoolBuilder::new()
-                .num_threads(self.threads)
-                .build()
-                .ok()
-        };
-        let pool = if self.threads > 1 && items.len() > 1 {
-            self.pool.get_or_init(start).as_ref()
-        } else {
-            None
-        };
-        match pool {
-            Some(pool) => pool.install(|| items.into_par_iter().map(work).collect()),
-            None => items.into_iter().map(work).collect(),
-        }
     }
 
     /// An empty claim on this budget's memory.

@@ -38,6 +38,7 @@ impl Lists {
         Self { starts, items }
     }
 
+    #[inline]
     fn of(&self, node: usize) -> &[usize] {
         &self.items[self.starts[node]..self.starts[node + 1]]
     }
@@ -87,10 +88,12 @@ impl Dag {
         self
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.children.starts.len() - 1
     }
 
+    #[inline]
     pub fn nodes(&self) -> Range<usize> {
         0..self.len()
     }
@@ -108,15 +111,18 @@ impl Dag {
         })
     }
 
+    #[inline]
     pub fn children(&self, node: usize) -> &[usize] {
         self.children.of(node)
     }
 
+    #[inline]
     pub fn parents(&self, node: usize) -> &[usize] {
         self.parents.of(node)
     }
 
     /// Looks through the shorter of the two lists, since one node can have a million neighbours.
+    #[inline]
     pub fn has_edge(&self, child: usize, parent: usize) -> bool {
         let (children, parents) = (self.children(parent), self.parents(child));
         if children.len() <= parents.len() {
@@ -130,10 +136,12 @@ impl Dag {
         self.children(node).is_empty()
     }
 
+    #[inline]
     pub fn targets(&self) -> &[usize] {
         &self.targets
     }
 
+    #[inline]
     pub fn is_target(&self, node: usize) -> bool {
         self.is_target[node]
     }

@@ -169,7 +169,7 @@ fn a_task_is_wanted_until_it_is_done_and_keeps_to_its_limits() {
     let mut terms: serde_json::Value = serde_json::from_str(lines[1]).unwrap();
     assert!(terms["time"]["secs"].as_u64().unwrap() < 1000);
     terms["time"] = json(&Duration::ZERO);
-    let overdue = format!("{}\n{terms}\n{}", lines[0], lines[2]);
+    let overdue = task.text.replace(lines[1], &terms.to_string());
     assert_eq!(work(&overdue, &Budget::default()).unwrap(), nothing);
 
     let work = |text: &str| work(text, &Budget::default());

@@ -8,6 +8,7 @@ use super::Budget;
 use crate::error::{Error, Result, bail};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use std::cell::LazyCell;
 use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
 
@@ -48,16 +49,19 @@ impl Task {
     }
 }
 
-/// Work for one thread that holds all that it needs.
+/// Work for one thread. With its subject, it holds all that it needs.
 #[doc(hidden)]
 pub trait Job: Serialize + DeserializeOwned + Send + Sync {
     const NAME: &str;
+    /// What many jobs are about, such as a graph. It is a task's last line, so that a transport can
+    /// send it to each worker only once.
+    type Subject: Serialize + DeserializeOwned + Sync;
     type Output: Serialize + DeserializeOwned + Send;
 
-    fn run(&self, budget: &Budget) -> Self::Output;
+    fn run(&self, subject: &Self::Subject, budget: &Budget) -> Self::Output;
 }
 
-/// A task's second line. The job follows.
+/// A task's second line. The job and its subject follow.
 #[derive(Serialize, Deserialize)]
 struct Terms {
     job: String,
@@ -68,52 +72,80 @@ struct Terms {
 /// Jobs that the workers have been given.
 #[must_use]
 #[doc(hidden)]
-pub struct Lent<J>(Vec<(J, Arc<Slot>)>);
+pub struct Lent<'a, J: Job> {
+    subject: &'a J::Subject,
+    jobs: Vec<(J, Arc<Slot>)>,
+}
 
 impl Budget {
+    /// Does the first `own` jobs on this budget's threads, and lends the others. An output is
+    /// missing only if the budget ends before anyone has done that job.
+    #[doc(hidden)]
+    pub fn spread<J: Job>(
+        &self,
+        subject: &J::Subject,
+        mut jobs: Vec<J>,
+        own: usize,
+    ) -> Vec<Option<J::Output>> {
+        let lent = self.lend(subject, jobs.split_off(own.min(jobs.len())));
+        let mut outputs = self.map(jobs, |job| Some(job.run(subject, self)));
+        outputs.extend(lent.collect(self));
+        outputs
+    }
+
     /// Gives the jobs to the workers, and returns at once.
     #[doc(hidden)]
-    pub fn lend<J: Job>(&self, jobs: Vec<J>) -> Lent<J> {
+    pub fn lend<'a, J: Job>(&self, subject: &'a J::Subject, jobs: Vec<J>) -> Lent<'a, J> {
+        let subject_text = LazyCell::new(|| to_text(subject));
         let mut lent = Vec::new();
         for job in jobs {
             let slot = Arc::default();
             if let Some(workers) = &self.workers
                 && self.check().is_ok()
             {
+                let terms = to_text(&self.terms(J::NAME));
                 (workers.submit)(Task {
-                    text: self.task_text(&job),
+                    text: [HEADING, &terms, &to_text(&job), &subject_text].join("\n"),
                     slot: Arc::downgrade(&slot),
                 });
             }
             lent.push((job, slot));
         }
-        Lent(lent)
+        Lent {
+            subject,
+            jobs: lent,
+        }
     }
 
-    fn task_text<J: Job>(&self, job: &J) -> String {
-        let terms = Terms {
-            job: J::NAME.to_owned(),
+    fn terms(&self, job: &str) -> Terms {
+        Terms {
+            job: job.to_owned(),
             time: self.remaining().map(|left| left.mul_f64(WORKER_SHARE)),
             memory: self.memory_limit,
-        };
-        format!("{HEADING}\n{}\n{}", to_text(&terms), to_text(job))
+        }
     }
 }
 
-impl<J: Job> Lent<J> {
-    /// The outputs in the order of the jobs. One is missing only if the budget ends before anyone
-    /// has done it.
+impl<J: Job> Lent<'_, J> {
+    /// The outputs in the order of the jobs, as [`Budget::spread`] gives them.
     pub fn collect(mut self, budget: &Budget) -> Vec<Option<J::Output>> {
         // The last to be sent are the likeliest to be waiting still.
-        self.0.reverse();
-        let mut outputs = budget.map(self.0, |(job, slot)| finish(&job, &slot, budget));
+        self.jobs.reverse();
+        let mut outputs = budget.map(self.jobs, |(job, slot)| {
+            finish(&job, self.subject, &slot, budget)
+        });
         outputs.reverse();
         outputs
     }
 }
 
-fn finish<J: Job>(job: &J, slot: &Arc<Slot>, budget: &Budget) -> Option<J::Output> {
-    let run = |budget: &Budget| budget.check().is_ok().then(|| job.run(budget));
+fn finish<J: Job>(
+    job: &J,
+    subject: &J::Subject,
+    slot: &Arc<Slot>,
+    budget: &Budget,
+) -> Option<J::Output> {
+    let run = |budget: &Budget| budget.check().is_ok().then(|| job.run(subject, budget));
     let until_answered = Budget {
         rival: Some(slot.clone()),
         ..budget.clone()
@@ -140,14 +172,17 @@ fn from_text<T: DeserializeOwned>(text: &str) -> Result<T> {
 #[doc(hidden)]
 pub struct JobKind {
     name: &'static str,
-    answer: fn(&str, &Budget) -> Result<String>,
+    answer: fn(&str, &str, &Budget) -> Result<String>,
 }
 
 impl JobKind {
     pub const fn of<J: Job>() -> Self {
         Self {
             name: J::NAME,
-            answer: |job, budget| Ok(to_text(&from_text::<J>(job)?.run(budget))),
+            answer: |job, subject, budget| {
+                let output = from_text::<J>(job)?.run(&from_text(subject)?, budget);
+                Ok(to_text(&output))
+            },
         }
     }
 }
@@ -155,7 +190,7 @@ impl JobKind {
 /// Does a task that is of one of these kinds, within its limits and those of `budget`.
 #[doc(hidden)]
 pub fn answer(task: &str, kinds: &[JobKind], budget: &Budget) -> Result<String> {
-    let mut lines = task.splitn(3, '\n');
+    let mut lines = task.splitn(4, '\n');
     let mut next = || lines.next().unwrap_or_default();
     let heading = next();
     if heading != HEADING {
@@ -170,5 +205,5 @@ pub fn answer(task: &str, kinds: &[JobKind], budget: &Budget) -> Result<String> 
     };
     let mut budget = terms.time.map_or(budget.clone(), |time| budget.slice(time));
     budget.memory_limit = budget.memory_limit.min(terms.memory);
-    (kind.answer)(next(), &budget)
+    (kind.answer)(next(), next(), &budget)
 }

@@ -8,7 +8,6 @@ use fastrand::Rng;
 use pebbling_model::budget::{Budget, Job};
 use pebbling_model::game::Rules;
 use pebbling_model::graph::{Dag, Units};
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// Each run draws its settings from these ranges, since no one value suits all graphs. The greed
@@ -85,11 +84,9 @@ impl<'a> Improver<'a> {
             let next = |_| self.next_job(&fresh, pebbles, steps, budget);
             (0..count).filter_map(next).collect()
         };
-        let own = jobs(budget.thread_count());
-        let lent = budget.lend(jobs(budget.worker_count()));
-        let mut outcomes = budget.map(own, |job| job.run(budget));
-        outcomes.extend(lent.collect(budget).into_iter().flatten());
-        for (front, price) in outcomes.into_iter().flatten() {
+        let jobs = jobs(budget.thread_count() + budget.worker_count());
+        let outcomes = budget.spread(self.dag, jobs, budget.thread_count());
+        for (front, price) in outcomes.into_iter().flatten().flatten() {
             self.front.merge(&front);
             if let Some(most) = pebbles {
                 self.prices.insert(most, price);
@@ -105,7 +102,7 @@ impl<'a> Improver<'a> {
         pebbles: Option<Units>,
         steps: usize,
         budget: &Budget,
-    ) -> Option<Annealing<'a>> {
+    ) -> Option<Annealing> {
         // Annealing keeps a plan's coarse shape, so every other run tries a new one.
         self.runs += 1;
         let is_fresh = self.runs.is_multiple_of(2) && fresh.plans().next().is_some();
@@ -146,7 +143,6 @@ impl<'a> Improver<'a> {
             seed: self.random.u64(..),
         };
         Some(Annealing {
-            dag: Cow::Borrowed(self.dag),
             rules: self.rules,
             start: start.clone(),
             run,
@@ -185,8 +181,9 @@ impl<'a> Improver<'a> {
         let count = affordable.clamp(CONSTRUCTIONS.0, CONSTRUCTIONS.1);
         // The safe recipes are for our own threads, and workers get later ones of the series.
         let later = self.variants.max(CONSTRUCTIONS.0);
-        let batches = (0..budget.worker_count()).map(|_| self.constructions(later, count));
-        let lent = budget.lend(batches.collect());
+        let batch = |_| self.constructions(later, count);
+        let batches = (0..budget.worker_count()).map(batch).collect();
+        let lent = budget.lend(self.dag, batches);
 
         let mut fresh = Front::default();
         for _ in 0..count {
@@ -198,7 +195,7 @@ impl<'a> Improver<'a> {
                 jobs.push(self.constructions(self.variants, 1));
                 self.variants += 1;
             }
-            let built = budget.map(jobs, |job| job.run(&budget));
+            let built = budget.map(jobs, |job| job.run(self.dag, &budget));
             self.admit(built, &mut fresh, &budget);
         }
         let built = lent.collect(&budget).into_iter().flatten().collect();
@@ -208,7 +205,7 @@ impl<'a> Improver<'a> {
     }
 
     /// So many recipes of the series, from the one numbered `first`.
-    fn constructions(&mut self, first: usize, count: usize) -> Constructions<'a> {
+    fn constructions(&mut self, first: usize, count: usize) -> Constructions {
         let best = self.best_recipe.map(|(_, recipe)| recipe);
         let mut recipes = Vec::new();
         for index in first..first + count {
@@ -216,7 +213,6 @@ impl<'a> Improver<'a> {
             recipes.push((recipe, self.random.u64(..)));
         }
         Constructions {
-            dag: Cow::Borrowed(self.dag),
             rules: self.rules,
             most_time: self.most_time,
             recipes,

@@ -7,14 +7,13 @@ use super::order::Orders;
 use super::shrink::Shrinker;
 use pebbling_checker::check::Property;
 use pebbling_checker::state_bound::Class;
-use pebbling_model::budget::{Budget, Job};
+use pebbling_model::budget::Budget;
 use pebbling_model::error::unlisted;
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::{Ending, Game, Rules, Strategy};
 use pebbling_model::limits;
 use pebbling_model::program::{Goal, Label, Program, compile, predicted_size};
 use pebbling_solver::solve::{SolveOptions, solve};
-use std::borrow::Cow;
 
 /// The share of the time that checking one construction may take, while another is left to try.
 const CHECK_SHARE: f64 = 0.75;
@@ -102,19 +101,15 @@ impl<'a> Programs<'a> {
 
     /// Tries other orders of the nodes, for about this much effort on each thread and worker.
     pub fn reorder(&mut self, effort: usize, budget: &Budget) -> Result<()> {
-        let mut jobs = |count: usize| -> Vec<Reordering> {
-            let job = |_| Reordering {
-                class: Cow::Borrowed(self.class),
-                effort,
-                seed: self.random.u64(..),
-            };
-            (0..count).map(job).collect()
+        let job = |_| Reordering {
+            effort,
+            seed: self.random.u64(..),
         };
-        let own = jobs(budget.thread_count());
-        let lent = budget.lend(jobs(budget.worker_count()));
-        let mut orders = budget.map(own, |job| job.run(budget));
-        orders.extend(lent.collect(budget).into_iter().flatten());
-        for order in orders {
+        let jobs = (0..budget.thread_count() + budget.worker_count())
+            .map(job)
+            .collect();
+        let orders = budget.spread(self.class, jobs, budget.thread_count());
+        for order in orders.into_iter().flatten() {
             let strategy = self.orders.strategy(&order)?;
             // One that can do without its `reject` has a state fewer.
             if predicted_size(&strategy, self.class.problem.k(), self.class.goal)?
@@ -163,7 +158,7 @@ impl<'a> Programs<'a> {
             let walk = |_| Shrinker::new(self.class, &self.best, self.random.u64(..));
             self.walks = (0..budget.thread_count()).filter_map(walk).collect();
         }
-        let lent = budget.lend(self.walks_to_lend(effort, budget));
+        let lent = budget.lend(self.class, self.walks_to_lend(effort, budget));
         let walks: Vec<&mut Shrinker> = self.walks.iter_mut().chain(&mut self.own).collect();
         let outcomes = budget.map(walks, |walk| (walk.walk(effort, budget), walk.best()));
         self.lent_walks = lent
@@ -184,7 +179,7 @@ impl<'a> Programs<'a> {
         outcome
     }
 
-    fn walks_to_lend(&mut self, effort: usize, budget: &Budget) -> Vec<Walk<'a>> {
+    fn walks_to_lend(&mut self, effort: usize, budget: &Budget) -> Vec<Walk> {
         // The best program is too large to walk from.
         if self.walks.is_empty() {
             return Vec::new();
@@ -192,7 +187,6 @@ impl<'a> Programs<'a> {
         let mut starts = std::mem::take(&mut self.lent_walks);
         starts.resize_with(budget.worker_count(), || Draft::of(&self.best));
         let walk = |start| Walk {
-            class: Cow::Borrowed(self.class),
             start,
             effort,
             seed: self.random.u64(..),

@@ -18,7 +18,7 @@ use candidates::Table;
 use hashbrown::HashMap;
 use pattern::{Pattern, SpanningTree};
 use pebbling_checker::state_bound::{Block, Case, Class, encode};
-use pebbling_model::budget::{Budget, Job, Stop};
+use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::limits;
 use proved::Lemma;
 use sat::Answer;
@@ -251,15 +251,12 @@ impl<'a> Prover<'a> {
         meter: &Budget,
         budget: &Budget,
     ) -> Vec<Option<Outcome>> {
-        let mut own: Vec<Trial> = batch.iter().map(|it| self.trial(it)).collect();
-        let kept = own.len().min(BLOCKS_PER_THREAD * budget.thread_count());
-        let lent = budget.lend(own.split_off(kept));
-        let mut results = budget.map(own, |trial| {
-            let tried = trial.run(budget);
+        let trials = batch.iter().map(|it| self.trial(it)).collect();
+        let own = BLOCKS_PER_THREAD * budget.thread_count();
+        let results = budget.spread(self.class, trials, own);
+        for tried in results.iter().take(own).flatten() {
             meter.spend(tried.effort);
-            Some(tried)
-        });
-        results.extend(lent.collect(budget));
+        }
         budget.map(batch.iter().zip(results).collect(), |(attempt, tried)| {
             self.outcome(tree, &attempt.pattern, tried?, budget)
         })
@@ -273,7 +270,6 @@ impl<'a> Prover<'a> {
             }
         }
         Trial {
-            class: Cow::Borrowed(self.class),
             most_free: self.most_free,
             case: Cow::Borrowed(&self.cheapest),
             pattern: attempt.pattern.clone(),

@@ -10,7 +10,6 @@ use std::borrow::Cow;
 
 #[derive(Serialize, Deserialize)]
 pub(in crate::synthesize) struct Trial<'a> {
-    pub(super) class: Cow<'a, Class>,
     pub(super) most_free: usize,
     /// The pattern can be placed in this case.
     pub(super) case: Cow<'a, Case>,
@@ -31,27 +30,23 @@ pub(in crate::synthesize) struct Tried {
 
 impl Job for Trial<'_> {
     const NAME: &'static str = "block";
+    type Subject = Class;
     type Output = Tried;
 
     /// Tries the pattern. If it is refuted, raises each count for as long as it stays so.
-    fn run(&self, budget: &Budget) -> Tried {
-        let tree = SpanningTree::new(&self.class.problem, self.most_free);
+    fn run(&self, class: &Class, budget: &Budget) -> Tried {
+        let tree = SpanningTree::new(&class.problem, self.most_free);
         let mut effort = 0;
         let mut attempt = |pattern: &Pattern| {
-            let block = tree.block(&self.class, pattern, &self.case);
+            let block = tree.block(class, pattern, &self.case);
             let block = block.expect("it was made to fit");
-            sat::solve(
-                &encode(&self.class, &block),
-                self.conflicts,
-                &mut effort,
-                budget,
-            )
+            sat::solve(&encode(class, &block), self.conflicts, &mut effort, budget)
         };
         let mut pattern = self.pattern.clone();
         let mut answer = attempt(&pattern);
         if matches!(answer, Answer::Refuted(_)) {
             for number in (0..pattern.0.len()).rev() {
-                while let Some(raised) = self.raised(&pattern, number)
+                while let Some(raised) = self.raised(class, &pattern, number)
                     && budget.check().is_ok()
                     && let refuted @ Answer::Refuted(_) = attempt(&raised)
                 {
@@ -69,10 +64,10 @@ impl Job for Trial<'_> {
 
 impl Trial<'_> {
     /// The pattern with one more state for this part, if that is worth trying.
-    fn raised(&self, pattern: &Pattern, number: usize) -> Option<Pattern> {
+    fn raised(&self, class: &Class, pattern: &Pattern, number: usize) -> Option<Pattern> {
         let mut raised = pattern.clone();
         *raised.0[number].count.as_mut()? += 1;
-        let is_too_heavy = raised.weight(&self.class) > limits::BLOCK_WEIGHT as f64;
+        let is_too_heavy = raised.weight(class) > limits::BLOCK_WEIGHT as f64;
         if is_too_heavy || self.hopeless.contains(&raised) {
             return None;
         }

@@ -93,21 +93,21 @@ fn panel(diagram: &Diagram) -> String {
             if vertex.is_goal { ", goal" } else { "" },
             if vertex.is_marked { ", marked" } else { "" }
         );
-        let (node, text) = (name(index), escape(&label(&vertex.name)));
+        let node = name(index);
         out += &match &vertex.query {
             Some(query) => format!(
-                "  \\node[state{styles}] ({node}) at ({x:.0}, {y:.0}) {{\\scriptsize {text}\\\\ {}}};\n",
+                "  \\node[state{styles}] ({node}) at ({x:.0}, {y:.0}) {{\\scriptsize {}\\\\ {}}};\n",
+                escape(&label(&vertex.name)),
                 escape(&label(query))
             ),
-            None if !vertex.weights.is_empty() => {
+            None => {
+                let place = match vertex.weights.is_empty() {
+                    true => "right",
+                    false => "[align=left, font=\\scriptsize]right",
+                };
                 let lines = joined(vertex.lines().iter().map(|line| escape(line)), "\\\\{}");
                 format!(
-                    "  \\node[vertex{styles}, label={{[align=left, font=\\scriptsize]right:{{{lines}}}}}] ({node}) at ({x:.0}, {y:.0}) {{}};\n"
-                )
-            }
-            None => {
-                format!(
-                    "  \\node[vertex{styles}, label={{right:{{{text}}}}}] ({node}) at ({x:.0}, {y:.0}) {{}};\n"
+                    "  \\node[vertex{styles}, label={{{place}:{{{lines}}}}}] ({node}) at ({x:.0}, {y:.0}) {{}};\n"
                 )
             }
         };

@@ -99,11 +99,11 @@ impl GraphFile {
         let mut graph = self.resolve()?;
         if let Some(sizes) = sizes {
             let sizes = weights(&sizes, Measure::Size, &graph);
-            graph = graph.with_sizes(sizes.map_err(|it| it.within("`sizes`"))?)?;
+            graph = graph.into_sized(&sizes.map_err(|it| it.within("`sizes`"))?)?;
         }
         if let Some(costs) = costs {
             let costs = weights(&costs, Measure::Cost, &graph);
-            graph = graph.with_costs(costs.map_err(|it| it.within("`costs`"))?)?;
+            graph = graph.into_costed(&costs.map_err(|it| it.within("`costs`"))?)?;
         }
         Ok(graph)
     }

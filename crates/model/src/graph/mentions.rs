@@ -29,12 +29,13 @@ impl<Role> Default for Mentions<Role> {
 impl<Role> Mentions<Role> {
     /// Gives the mention's number.
     pub fn push(&mut self, name: &str, role: Role) -> Result<u32> {
+        let mention = self.count();
         self.waiting.push(name);
         self.roles.push(role);
         if self.waiting.len() == BATCH {
             self.look_up()?;
         }
-        Ok(self.roles.len() as u32 - 1)
+        Ok(mention)
     }
 
     /// The number that the next mention will get.

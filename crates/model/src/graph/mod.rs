@@ -103,8 +103,8 @@ impl Graph {
     /// [`Input`](crate::error::ErrorKind::Input) unless there is one for each node, or if they have too
     /// many digits.
     pub fn with_sizes(&self, sizes: impl IntoIterator<Item = impl Into<Weight>>) -> Result<Self> {
-        let sizes = self.weights("size", sizes, limits::SIZE_DENOMINATOR)?;
-        Ok(self.weighted(|dag| dag.sizes = sizes))
+        let sizes: Vec<Weight> = sizes.into_iter().map(Into::into).collect();
+        self.clone().into_sized(&sizes)
     }
 
     /// The same graph, on which a move that counts as time costs as much as its node.
@@ -113,17 +113,29 @@ impl Graph {
     ///
     /// As for [`with_sizes`](Self::with_sizes).
     pub fn with_costs(&self, costs: impl IntoIterator<Item = impl Into<Weight>>) -> Result<Self> {
-        let costs = self.weights("cost", costs, limits::WEIGHT)?;
-        Ok(self.weighted(|dag| dag.costs = costs))
+        let costs: Vec<Weight> = costs.into_iter().map(Into::into).collect();
+        self.clone().into_costed(&costs)
     }
 
-    fn weights(
-        &self,
-        kind: &str,
-        weights: impl IntoIterator<Item = impl Into<Weight>>,
-        finest: u128,
-    ) -> Result<Weights> {
-        let weights: Vec<Weight> = weights.into_iter().map(Into::into).collect();
+    /// As [`Self::with_sizes`], but it copies the edges only if another graph shares them.
+    #[doc(hidden)]
+    pub fn into_sized(mut self, sizes: &[Weight]) -> Result<Self> {
+        let sizes = self.weights("size", sizes, limits::SIZE_DENOMINATOR)?;
+        Arc::make_mut(&mut self.dag).sizes = sizes;
+        self.is_weighted = true;
+        Ok(self)
+    }
+
+    /// The same for [`Self::with_costs`].
+    #[doc(hidden)]
+    pub fn into_costed(mut self, costs: &[Weight]) -> Result<Self> {
+        let costs = self.weights("cost", costs, limits::WEIGHT)?;
+        Arc::make_mut(&mut self.dag).costs = costs;
+        self.is_weighted = true;
+        Ok(self)
+    }
+
+    fn weights(&self, kind: &str, weights: &[Weight], finest: u128) -> Result<Weights> {
         if weights.len() != self.node_count() {
             let nodes = counted(self.node_count(), "node");
             bail!(
@@ -131,7 +143,7 @@ impl Graph {
                 counted(weights.len(), kind)
             );
         }
-        Weights::new(&weights, finest).map_err(|node| {
+        Weights::new(weights, finest).map_err(|node| {
             Error::input(format!(
                 "the {kind} of node {} is past the limit: the {kind}s' common denominator may be \
                  up to 10^{}, and each numerator over it up to 10^{}; round them",
@@ -140,13 +152,6 @@ impl Graph {
                 limits::WEIGHT.ilog10()
             ))
         })
-    }
-
-    fn weighted(&self, change: impl FnOnce(&mut Dag)) -> Self {
-        let mut graph = self.clone();
-        change(Arc::make_mut(&mut graph.dag));
-        graph.is_weighted = true;
-        graph
     }
 
     /// Whether it was given sizes or costs.

@@ -92,13 +92,21 @@ impl Wiring {
         Ok(())
     }
 
-    /// The signals that nothing drives, and that need a driver.
-    fn undriven_signals(&self) -> Vec<usize> {
+    fn dag(&self) -> Dag {
+        Dag::new(self.names.len(), &self.wires, &[])
+    }
+
+    /// The signals that nothing drives, and that need a driver. `dag` is built here only if it is
+    /// needed and the caller has none.
+    fn undriven_signals(&self, dag: Option<&Dag>) -> Vec<usize> {
         let mut missing = Vec::from_iter(0..self.drivers.len());
         missing.retain(|&signal| self.drivers[signal].0 == Driver::Missing);
         if self.allows_loose_ends && !missing.is_empty() {
-            let dag = Dag::new(self.names.len(), &self.wires, &[]);
-            missing = dag.post_order(self.outputs.iter().map(|&(signal, _)| signal));
+            let outputs = self.outputs.iter().map(|&(signal, _)| signal);
+            missing = match dag {
+                Some(dag) => dag.post_order(outputs),
+                None => self.dag().post_order(outputs),
+            };
             missing.retain(|&signal| self.drivers[signal].0 == Driver::Missing);
             missing.sort_unstable();
         }
@@ -106,7 +114,7 @@ impl Wiring {
     }
 
     pub fn free_undriven_signals(&mut self, source: &Source) {
-        let loose = self.undriven_signals();
+        let loose = self.undriven_signals(None);
         if !loose.is_empty() {
             let names = abridged(
                 &loose
@@ -128,10 +136,10 @@ impl Wiring {
 
     /// Every signal with its operands, once it is known that they are defined and have no cycle.
     fn checked(&self, source: &Source) -> Result<Dag> {
-        let netlist = Dag::new(self.names.len(), &self.wires, &[]);
+        let netlist = self.dag();
         let is_missing = |signal: usize| self.drivers[signal].0 == Driver::Missing;
         let has_output = !self.outputs.iter().all(|&(output, _)| is_missing(output));
-        for signal in self.undriven_signals() {
+        for signal in self.undriven_signals(Some(&netlist)) {
             let (name, line) = (quoted(self.names.get(signal)), self.drivers[signal].1);
             // Some writers leave out the line of an output that is constant.
             if !netlist.parents(signal).is_empty() || !has_output {

@@ -136,10 +136,10 @@ impl<'a> Weighing<'a> {
 
     pub fn weigh(&self, mut graph: Graph) -> Result<Graph> {
         if let Some(sizes) = self.column(Measure::Size, &graph)? {
-            graph = graph.with_sizes(sizes)?;
+            graph = graph.into_sized(&sizes)?;
         }
         if let Some(costs) = self.column(Measure::Cost, &graph)? {
-            graph = graph.with_costs(costs)?;
+            graph = graph.into_costed(&costs)?;
         }
         Ok(graph)
     }

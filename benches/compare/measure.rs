@@ -1,6 +1,7 @@
 //! Timing whole processes, and printing Markdown tables.
 
 use pebbling::{Graph, Source};
+pub use pebbling_testing::edges;
 use std::ffi::OsStr;
 use std::fmt;
 use std::path::Path;
@@ -104,12 +105,6 @@ pub fn scratch(extension: &str, contents: &str) -> tempfile::TempPath {
         .into_temp_path();
     std::fs::write(&path, contents).unwrap();
     path
-}
-
-/// Every `(child, parent)`.
-pub fn edges(graph: &Graph) -> Vec<(usize, usize)> {
-    let of = |parent| graph.children(parent).iter().map(move |&it| (it, parent));
-    (0..graph.node_count()).flat_map(of).collect()
 }
 
 /// An edge list whose names and order give nothing away.

@@ -4,12 +4,8 @@ use crate::certificates::{assert_certified, certified, checker};
 use crate::naive::games;
 use crate::support::*;
 use pebbling::*;
+use pebbling_testing::edges;
 use std::time::Duration;
-
-fn edges(graph: &Graph) -> Vec<(usize, usize)> {
-    let of = |parent| graph.children(parent).iter().map(move |&it| (it, parent));
-    (0..graph.node_count()).flat_map(of).collect()
-}
 
 fn shuffled(mut edges: Vec<(usize, usize)>) -> Graph {
     let mut random = fastrand::Rng::with_seed(1);

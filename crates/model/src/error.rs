@@ -1,5 +1,7 @@
 //! The crate's one error type.
 
+use crate::message::Message;
+
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -16,10 +18,11 @@ pub enum ErrorKind {
 
 /// An error with a message for people that names the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
+#[error("{}", message.neutral())]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    /// Boxed, so that a `Result` stays small.
+    message: Box<Message>,
 }
 
 /// A result whose error is [`Error`].
@@ -32,11 +35,20 @@ impl Error {
     }
 
     #[doc(hidden)]
+    pub fn message(&self) -> &Message {
+        &self.message
+    }
+
+    #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self {
-            kind,
-            message: message.into(),
-        }
+        Self::saying(kind, Message::new(message))
+    }
+
+    /// For a message that names options.
+    #[doc(hidden)]
+    pub fn saying(kind: ErrorKind, message: Message) -> Self {
+        let message = Box::new(message);
+        Self { kind, message }
     }
 
     #[doc(hidden)]
@@ -55,10 +67,7 @@ impl Error {
     /// Puts a place, such as a file name, in front of the message.
     #[doc(hidden)]
     pub fn within(self, place: impl std::fmt::Display) -> Self {
-        Self {
-            kind: self.kind,
-            message: format!("{place}: {}", self.message),
-        }
+        Self::saying(self.kind, self.message.within(place))
     }
 }
 

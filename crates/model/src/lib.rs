@@ -10,6 +10,8 @@ pub mod graph;
 pub mod json;
 #[doc(hidden)]
 pub mod limits;
+#[doc(hidden)]
+pub mod message;
 pub mod problem;
 pub mod program;
 pub mod source;

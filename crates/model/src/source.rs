@@ -1,7 +1,8 @@
 //! Reading a file, decoding its text, and pointing at a line of it.
 
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::limits;
+use crate::message::Message;
 use encoding_rs::DecoderResult::InputEmpty;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fmt::Display;
@@ -63,7 +64,7 @@ pub struct Source {
     bytes: Vec<u8>,
     /// `None` where the bytes are already clean UTF-8.
     decoded: OnceLock<Result<Option<String>>>,
-    notes: Arc<Mutex<Vec<String>>>,
+    notes: Arc<Mutex<Vec<Message>>>,
 }
 
 impl Source {
@@ -107,6 +108,12 @@ impl Source {
 
     /// What readers of this source have assumed or ignored so far, as sentences to show the user.
     pub fn notes(&self) -> Vec<String> {
+        self.messages().iter().map(Message::neutral).collect()
+    }
+
+    /// The notes, with their options still to be spelled.
+    #[doc(hidden)]
+    pub fn messages(&self) -> Vec<Message> {
         self.notes
             .lock()
             .map(|notes| notes.clone())
@@ -114,8 +121,13 @@ impl Source {
     }
 
     pub(crate) fn note(&self, note: impl Display) {
+        self.advise(Message::new(note.to_string()));
+    }
+
+    /// A note that names options.
+    pub(crate) fn advise(&self, note: Message) {
         const MOST_NOTES: usize = 20;
-        let note = format!("{}: {note}", self.name);
+        let note = note.within(&self.name);
         if let Ok(mut notes) = self.notes.lock()
             && notes.len() < MOST_NOTES
             && !notes.contains(&note)
@@ -243,7 +255,7 @@ impl Source {
 
     #[doc(hidden)]
     pub fn error(&self, cause: impl Display) -> Error {
-        Error::input(format!("{}: {cause}", self.name))
+        self.refusal(Message::new(cause.to_string()))
     }
 
     /// `offset` is a place in the decoded text.
@@ -258,7 +270,17 @@ impl Source {
     }
 
     pub(crate) fn error_at(&self, line: usize, cause: impl Display) -> Error {
-        Error::input(format!("{}, line {line}: {cause}", self.name))
+        self.refusal_at(line, Message::new(cause.to_string()))
+    }
+
+    /// An error that names options.
+    pub(crate) fn refusal(&self, cause: Message) -> Error {
+        Error::saying(ErrorKind::Input, cause.within(&self.name))
+    }
+
+    pub(crate) fn refusal_at(&self, line: usize, cause: Message) -> Error {
+        let place = format!("{}, line {line}", self.name);
+        Error::saying(ErrorKind::Input, cause.within(place))
     }
 }
 

@@ -33,25 +33,26 @@ pub fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -
         .join(separator)
 }
 
-/// A piece of the user's text in quotes, cut short and with control characters made visible.
+/// A piece of the user's text in quotes, made [`visible`].
 pub fn quoted(text: &str) -> String {
+    format!("`{}`", visible(text))
+}
+
+/// A piece of the user's text, cut short and with control characters made visible.
+pub fn visible(text: &str) -> String {
     const MOST: usize = 60;
-    let visible = |c: char| {
+    let escaped = |c: char| {
         if c.is_control() {
             c.escape_default().to_string()
         } else {
             c.to_string()
         }
     };
-    let shown: String = text.chars().take(MOST).map(visible).collect();
-    format!(
-        "`{shown}{}`",
-        if text.chars().nth(MOST).is_some() {
-            "..."
-        } else {
-            ""
-        }
-    )
+    let mut shown: String = text.chars().take(MOST).map(escaped).collect();
+    if text.chars().nth(MOST).is_some() {
+        shown += "...";
+    }
+    shown
 }
 
 /// Copies the text only if it may have a capital, since readers ask this of millions of keywords.

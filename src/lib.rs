@@ -18,7 +18,8 @@
 
 #[cfg(feature = "cli")]
 pub mod cli;
-mod worker;
+#[doc(hidden)]
+pub mod request;
 
 pub use pebbling_checker::certificate::{CertificateChecker, Verified};
 pub use pebbling_checker::check::{
@@ -48,4 +49,4 @@ pub use pebbling_theory::argument::{
 };
 pub use pebbling_theory::evaluate::{EvaluateOptions, Method, SpaceTable, evaluate, space_table};
 pub use pebbling_theory::synthesize::{Synthesis, SynthesizeOptions, synthesize};
-pub use worker::work;
+pub use request::work;

@@ -5,7 +5,7 @@ from ._bridge import Error, InputError, LimitError, Limits, Refuted
 from ._certificates import Verified, verify_bound, verify_certificate
 from ._circuits import Circuit, CircuitCurve, CircuitPoint, circuit, circuit_curve
 from ._games import Cost, Move, Point, Solution, Tradeoff, solve, tradeoff, verify
-from ._graphs import Reading
+from ._graphs import Graph, Reading
 from ._native import __version__ as __version__
 from ._programs import (
     Evaluation,
@@ -32,6 +32,7 @@ __all__ = [
     "Error",
     "Evaluation",
     "Findings",
+    "Graph",
     "InputError",
     "LimitError",
     "Limits",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from ._bridge import DEFAULT_LIMITS, InputError, Limits, Medium, Result, call, draw
+from ._bridge import DEFAULT_LIMITS, Limits, Medium, Result, call, draw
 from ._programs import Goal, Input, Program, Verdict, Witness, input_document, program_document, verdicts
 
 Argument = Literal["thrifty", "black-white", "read-once", "bitwise", "node-independent"]
@@ -54,11 +54,9 @@ def trace(
 ) -> Trace:
     """One of the input's complete paths, counted from 1, as a pebbling. Without an input, a random one."""
     started = time.monotonic()
-    if path < 1:
-        raise InputError("paths are counted from 1")
     given = None if input is None else input_document(input)
-    request = {"arguments": [argument], "input": given, "seed": seed, "path_number": path - 1, "force": force}
-    reply = call("trace", limits, None, started, document=program_document(program), **request)
+    request: dict[str, Any] = {"argument": argument, "input": given, "seed": seed, "path": path, "force": force}
+    reply = call("trace", limits, None, started, program=program_document(program), **request)
     data = reply.data()
     steps = tuple(map(_step, data["steps"]))
     return Trace(reply, data["input"], steps, data["supercritical"], data["paths"], data["referee"]["valid"])
@@ -119,8 +117,8 @@ def audit(
 ) -> Audit:
     """Replays the arguments, or all of them, over all inputs or over `sample` random ones."""
     chosen = [arguments] if isinstance(arguments, str) else list(arguments)
-    request = {"arguments": chosen, "force": force, "sample": sample, "seed": seed}
-    reply = call("audit", limits, document=program_document(program), **request)
+    request: dict[str, Any] = {"arguments": chosen, "force": force, "sample": sample, "seed": seed}
+    reply = call("audit", limits, program=program_document(program), **request)
     data = reply.data()
     return Audit(reply, data["states"], verdicts(data["properties"]), _arguments(data))
 

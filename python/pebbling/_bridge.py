@@ -3,12 +3,13 @@
 import contextlib
 import html
 import json
+import logging
 import operator
 import os
 import sys
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, SupportsFloat, SupportsIndex
 
@@ -19,9 +20,11 @@ Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Document = dict[str, object]
 Submit = Callable[[str, _native.Task], None]
 
+_LOGGER = logging.getLogger("pebbling")
+
 
 class Error(Exception):
-    """Any error of this package. Its message is the command line's."""
+    """Any error of this package. Its message is the command line's, with arguments in place of flags."""
 
 
 class InputError(Error, ValueError):
@@ -85,27 +88,45 @@ def encode(value: object) -> str:
         raise InputError(str(error)) from None
 
 
+@contextlib.contextmanager
+def _own_errors() -> Iterator[None]:
+    try:
+        yield
+    except _native.Failure as failure:
+        kind, message = failure.args
+        raise {"input": InputError, "refuted": Refuted, "limit": LimitError}.get(kind, Error)(message) from None
+
+
 def call(
     command: str,
     limits: Limits = DEFAULT_LIMITS,
     submit: Submit | None = None,
     started: float | None = None,
     /,
+    graph: _native.Graph | None = None,
     **request: object,
 ) -> Reply:
     """The time limit counts from `started`, a `time.monotonic()` of before the request was put together."""
     started = time.monotonic() if started is None else started
     seconds = None if limits.seconds == float("inf") else limits.seconds
-    request.update(command=command, time_limit=seconds, memory_limit=limits.memory, threads=limits.threads)
+    request.update(time_limit=seconds, memory_limit=limits.memory, threads=limits.threads)
     encoded = encode(request)
-    try:
-        data, text, page, summary, notes = _native.call(encoded, submit, time.monotonic() - started)
-    except _native.Failure as failure:
-        kind, message = failure.args
-        raise {"input": InputError, "refuted": Refuted, "limit": LimitError}.get(kind, Error)(message) from None
+    # Without a listener the library does not even put its lines together.
+    log = _LOGGER.info if _LOGGER.isEnabledFor(logging.INFO) else None
+    with _own_errors():
+        spent = time.monotonic() - started
+        data, text, page, summary, notes = _native.call(command, encoded, graph, submit, log, spent)
     for note in notes:
         warn(note)
     return Reply(data, text, page, summary)
+
+
+def read_graph(request: dict[str, object], base: _native.Graph | None = None) -> _native.Graph:
+    with _own_errors():
+        graph, notes = _native.read_graph(encode(request), base)
+    for note in notes:
+        warn(note)
+    return graph
 
 
 def encode_path(path: Path) -> list[int]:
@@ -113,16 +134,25 @@ def encode_path(path: Path) -> list[int]:
     return list(os.fsencode(path))
 
 
+def optional_path(path: Path | None) -> list[int] | None:
+    return None if path is None else encode_path(path)
+
+
 def document(name: str, text: str) -> Document:
-    return {"name": name, "text": text}
+    return {"text": [name, text]}
+
+
+def known_document(name: str, text: str) -> Document:
+    """Text that the library has read or written before, so that its warnings are not given again."""
+    return {"known": [name, text]}
 
 
 def stored_document(path: Path) -> Document:
-    return {"path": encode_path(path)}
+    return {"stored": encode_path(path)}
 
 
 def draw(text: str, medium: Medium, steps: Sequence[int] = ()) -> str:
-    return call("draw", document=document("drawing", text), medium=medium, steps=list(steps)).text
+    return call("draw", subject=known_document("drawing", text), medium=medium, steps=list(steps)).text
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ._bridge import Limits, Path, Reply, call, encode_path
-from ._games import Cost, Ending, Game, Solution, fractions, spent, strategy_document
-from ._graphs import GraphLike, Reading, describe
-from ._weights import Weights, weigh
+from ._games import Cost, Ending, Game, Solution, fractions, rules, spent, strategy_document
+from ._graphs import Graph, GraphLike, Reading
+from ._weights import Weights
 
 # A check always ends, and one that is cut short shows nothing.
 NO_TIME_LIMIT = Limits(seconds=None)
@@ -48,8 +48,8 @@ def _verified(reply: Reply) -> Verified:
 
 def verify_certificate(certificate: Path, strategy: Solution | Path, *, limits: Limits = NO_TIME_LIMIT) -> Verified:
     """Checks what `solve(..., certificate=...)` wrote. A step that fails raises `Refuted`."""
-    request = {"document": strategy_document(strategy), "certificate": encode_path(certificate)}
-    return _verified(call("verify_certificate", limits, **request))
+    reply = call("verify", limits, strategy=strategy_document(strategy), certificate=encode_path(certificate))
+    return _verified(reply)
 
 
 def verify_bound(
@@ -69,7 +69,7 @@ def verify_bound(
 ) -> Verified:
     """Checks a certificate that has no strategy, against the graph and rules that `solve` was given."""
     started = time.monotonic()
-    request, labels = describe(graph, targets, reading)
-    request.update(weigh(graph, list(labels.values()), size, cost), recompute=recompute)
-    request.update(game=game, ending=ending, slide=slide, denominator=denominator)
-    return _verified(call("verify_bound", limits, None, started, certificate=encode_path(certificate), **request))
+    graph = Graph(graph, targets=targets, size=size, cost=cost, reading=reading)
+    request = rules(game, ending, slide, recompute, denominator)
+    request.update(graph=graph._native, certificate=encode_path(certificate))
+    return _verified(call("verify_bound", limits, None, started, **request))

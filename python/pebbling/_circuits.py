@@ -65,6 +65,19 @@ def _netlist_document(netlist: Path) -> Document:
     return stored_document(netlist)
 
 
+def _request(
+    netlist: Path, qubits: int | None, xor_outputs: bool, format: str | None, max_moves: int | None, seed: int
+) -> dict[str, Any]:
+    return {
+        "netlist": _netlist_document(netlist),
+        "qubits": qubits,
+        "xor_outputs": xor_outputs,
+        "format": format,
+        "max_moves": max_moves,
+        "seed": seed,
+    }
+
+
 def circuit(
     netlist: Path,
     qubits: int | None = None,
@@ -82,9 +95,8 @@ def circuit(
     It takes |x>|0>|0> to |x>|f(x)>|0>, or with `xor_outputs` |x>|y>|0> to |x>|y xor f(x)>|0>. `executor` and `workers`
     are as for `solve`.
     """
-    options = {"qubits": qubits, "xor_outputs": xor_outputs, "format": format, "max_moves": max_moves, "seed": seed}
-    source = _netlist_document(netlist)
-    reply = spread("circuit", limits, time.monotonic(), executor, workers, document=source, **options)
+    request = _request(netlist, qubits, xor_outputs, format, max_moves, seed)
+    reply = spread("circuit", limits, time.monotonic(), executor, workers, **request)
     data = reply.data()
     plain = ["qubits", "ancillas", "toffolis", "cnots", "nots", "depth", "qasm", "stopped"]
     return Circuit(
@@ -110,8 +122,7 @@ def circuit_curve(
     workers: int | None = None,
 ) -> CircuitCurve:
     """Toffolis against qubits, up to `qubits`. Give a point's qubits to `circuit` to build it."""
-    options = {"qubits": qubits, "xor_outputs": xor_outputs, "format": format, "max_moves": max_moves, "seed": seed}
-    source = _netlist_document(netlist)
-    reply = spread("circuit_curve", limits, time.monotonic(), executor, workers, document=source, **options)
+    request = _request(netlist, qubits, xor_outputs, format, max_moves, seed)
+    reply = spread("circuit_curve", limits, time.monotonic(), executor, workers, **request)
     data = reply.data()
     return CircuitCurve(reply, tuple(CircuitPoint(**point) for point in data["points"]), data["stopped"])

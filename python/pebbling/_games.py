@@ -20,12 +20,12 @@ from ._bridge import (
     call,
     document,
     draw,
-    encode_path,
+    optional_path,
     stored_document,
 )
 from ._executors import spread
-from ._graphs import GraphLike, Reading, describe
-from ._weights import Weights, weigh
+from ._graphs import Graph, GraphLike, Reading
+from ._weights import Weights
 
 Game = Literal["black", "black-white", "fractional", "reversible"]
 Ending = Literal["keep", "visit"]
@@ -125,8 +125,29 @@ class Cost:
     cost: Fraction | None = None
 
 
-def _amount(pebbles: int | Fraction | str | None) -> str | None:
-    return None if pebbles is None else str(pebbles)
+def rules(
+    game: Game | None, ending: Ending | None, slide: bool | None, recompute: bool, denominator: int | None
+) -> dict[str, Any]:
+    return {"game": game, "ending": ending, "slide": slide, "recompute": recompute, "denominator": denominator}
+
+
+def _search(
+    pebbles: int | Fraction | str | None,
+    start: Solution | Path | None,
+    search: bool,
+    heuristics_only: bool,
+    max_moves: int | None,
+    seed: int,
+) -> dict[str, Any]:
+    """What `solve` and `tradeoff` are both asked, beside the graph and the rules."""
+    return {
+        "pebbles": None if pebbles is None else str(pebbles),
+        "start": None if start is None else strategy_document(start),
+        "search": search,
+        "heuristics_only": heuristics_only,
+        "max_moves": max_moves,
+        "seed": seed,
+    }
 
 
 def fractions(data: dict[str, Any], *keys: str) -> dict[str, Any]:
@@ -175,7 +196,7 @@ def solve(
     executor: Executor | None = None,
     workers: int | None = None,
 ) -> Solution:
-    """The fewest pebbles for a networkx or Sage DiGraph, `(child, parent)` pairs, a file, or a family like "tree:4".
+    """The fewest pebbles for a `Graph`, or for anything that one can be made from.
 
     The evidence for the lower bounds goes to the file `certificate`, also where `pebbles` are too few.
     It goes on from `start`, which also gives the rules that are left out. Otherwise the game is black.
@@ -186,16 +207,11 @@ def solve(
     Each round also gives `workers` seeds to the `executor`, by default as many as it has workers.
     """
     started = time.monotonic()
-    request, labels = describe(graph, targets, reading)
-    request.update(weigh(graph, list(labels.values()), size, cost), recompute=recompute)
-    request.update(game=game, ending=ending, slide=slide, denominator=denominator, pebbles=_amount(pebbles))
-    request.update(search=search, heuristics_only=heuristics_only, max_moves=max_moves, seed=seed)
-    if start is not None:
-        request.update(document=strategy_document(start))
-    if certificate is not None:
-        request.update(certificate=encode_path(certificate))
-    reply = spread("solve", limits, started, executor, workers, minimize_time=minimize_time, **request)
-    return _solution(reply, labels)
+    graph = Graph(graph, targets=targets, size=size, cost=cost, reading=reading)
+    request = rules(game, ending, slide, recompute, denominator)
+    request.update(_search(pebbles, start, search, heuristics_only, max_moves, seed), graph=graph._native)
+    request.update(minimize_time=minimize_time, certificate=optional_path(certificate))
+    return _solution(spread("solve", limits, started, executor, workers, **request), graph._labels)
 
 
 def tradeoff(
@@ -222,13 +238,10 @@ def tradeoff(
 ) -> Tradeoff:
     """The least time, or cost, for each number of pebbles, up to `pebbles`. The arguments are those of `solve`."""
     started = time.monotonic()
-    request, labels = describe(graph, targets, reading)
-    request.update(weigh(graph, list(labels.values()), size, cost), recompute=recompute)
-    request.update(game=game, ending=ending, slide=slide, denominator=denominator, pebbles=_amount(pebbles))
-    request.update(search=search, heuristics_only=heuristics_only, max_moves=max_moves, seed=seed)
-    if start is not None:
-        request.update(document=strategy_document(start))
-    reply = spread("tradeoff", limits, started, executor, workers, **request)
+    graph = Graph(graph, targets=targets, size=size, cost=cost, reading=reading)
+    request = rules(game, ending, slide, recompute, denominator)
+    request.update(_search(pebbles, start, search, heuristics_only, max_moves, seed), graph=graph._native)
+    reply = spread("tradeoff", limits, started, executor, workers, minimize_time=False, **request)
     data = reply.data()
     exact = ("pebbles", "cost", "cost_lower_bound")
     points = tuple(Point(**point | fractions(point, *exact)) for point in data["points"])
@@ -243,4 +256,4 @@ def strategy_document(strategy: Solution | Path) -> Document:
 
 def verify(strategy: Solution | Path) -> Cost:
     """Referees a solution or a strategy file. An illegal one raises `Refuted`."""
-    return spent(call("verify", document=strategy_document(strategy)).data())
+    return spent(call("verify", strategy=strategy_document(strategy)).data())

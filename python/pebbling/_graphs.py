@@ -1,11 +1,16 @@
 """The caller's graphs, in the library's terms."""
 
+import functools
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, SupportsFloat, runtime_checkable
+from fractions import Fraction
+from types import MappingProxyType
+from typing import Any, NoReturn, Protocol, SupportsFloat, TypeAlias, runtime_checkable
 
-from ._bridge import InputError, Path, encode_path, warn
+from . import _native
+from ._bridge import InputError, Path, encode_path, read_graph, warn
+from ._weights import Weights, attribute_names, columns, warn_of_ignored_sizes
 
 
 @runtime_checkable
@@ -17,7 +22,8 @@ class DiGraph(Protocol):
     def edges(self) -> Any: ...
 
 
-GraphLike = DiGraph | Iterable[Iterable[Any]] | Path
+Labels = dict[str, Hashable]
+"""The caller's label behind each of the library's names. It is empty for a file, whose labels are its names."""
 
 
 @dataclass(frozen=True)
@@ -81,27 +87,157 @@ def _nodes_and_edges(graph: Any) -> tuple[list[Hashable], list[tuple[Any, ...]]]
     return list(nodes), [tuple(edge[:2]) for edge in (graph.edges() if callable(graph.edges) else graph.edges)]
 
 
-def describe(
-    graph: GraphLike, targets: Iterable[Hashable], reading: Reading | None
-) -> tuple[dict[str, object], dict[str, Hashable]]:
-    """The request for a graph, whose names are strings, and the label behind each name."""
-    request: dict[str, object] = dict(vars(reading or Reading()))
-    wanted = list(targets) if isinstance(targets, Iterable) and not isinstance(targets, str) else [targets]
-    if isinstance(graph, str | bytes | os.PathLike):
-        return request | {"path": encode_path(graph), "targets": [str(target) for target in wanted]}, {}
-    nodes, edges = _nodes_and_edges(graph)
-    labels: dict[str, Hashable] = {}
+def _label(nodes: list[Hashable]) -> Labels:
+    labels: Labels = {}
     for node in nodes:
         name = str(node)
         # Labels such as 1 and "1" are different nodes.
         while name in labels:
             name += "'"
         labels[name] = node
+    return labels
+
+
+def _target_names(targets: Iterable[Hashable], labels: Labels) -> list[str]:
+    wanted = list(targets) if isinstance(targets, Iterable) and not isinstance(targets, str) else [targets]
+    if not labels or not wanted:
+        return [str(target) for target in wanted]
     names = {node: name for name, node in labels.items()}
     # A string that is no label is a list of one-letter labels.
     if isinstance(targets, str) and targets not in names and all(letter in names for letter in targets):
         wanted = list(targets)
     if unknown := [target for target in wanted if target not in names]:
         raise InputError(f"target: the graph has no node `{unknown[0]}`")
-    request.update(nodes=list(labels), edges=[(names[child], names[parent]) for child, parent in edges])
-    return request | {"targets": [names[target] for target in wanted]}, labels
+    return [names[target] for target in wanted]
+
+
+def _read(
+    graph: "GraphLike", targets: Iterable[Hashable], size: Weights | None, cost: Weights | None, reading: Reading | None
+) -> tuple[_native.Graph, Labels]:
+    request: dict[str, object] = dict(vars(reading or Reading()))
+    if isinstance(graph, Graph):
+        if reading not in (None, Reading()):
+            raise InputError("reading: this Graph is read already; give `reading` where it is made")
+        return _change(graph, targets, size, cost), graph._labels
+    if isinstance(graph, str | bytes | os.PathLike):
+        request.update(attribute_names(size, cost), path=encode_path(graph), targets=_target_names(targets, {}))
+        return read_graph(request), {}
+    nodes, edges = _nodes_and_edges(graph)
+    labels = _label(nodes)
+    numbers = {node: number for number, node in enumerate(nodes)}
+    request.update(nodes=list(labels), edges=[(numbers[child], numbers[parent]) for child, parent in edges])
+    request.update(targets=_target_names(targets, labels))
+    request.update(columns(graph, nodes, size, cost))
+    return read_graph(request), labels
+
+
+def _change(graph: "Graph", targets: Iterable[Hashable], size: Weights | None, cost: Weights | None) -> _native.Graph:
+    """The same nodes and edges, with what is given in place of the graph's own."""
+    names = _target_names(targets, graph._labels)
+    if not names and size is None and cost is None:
+        return graph._native
+    for kind, weights in (("size", size), ("cost", cost)):
+        if isinstance(weights, str):
+            raise InputError(f"{kind}: a Graph keeps no attributes; name one where it is made, or give a dict by node")
+    request = vars(Reading()) | columns(None, list(graph.nodes), size, cost) | {"targets": names}
+    return read_graph(request, graph._native)
+
+
+class Graph:
+    """A graph that is read once, and then serves wherever a graph does. It never changes.
+
+    It is made from a networkx or Sage DiGraph, `(child, parent)` pairs, a file, a family like "tree:4", or another
+    `Graph`. The other arguments are those of `solve`.
+    """
+
+    _native: _native.Graph
+    _labels: Labels
+
+    def __init__(
+        self,
+        graph: "GraphLike",
+        *,
+        targets: Iterable[Hashable] = (),
+        size: Weights | None = None,
+        cost: Weights | None = None,
+        reading: Reading | None = None,
+    ) -> None:
+        native, labels = _read(graph, targets, size, cost, reading)
+        vars(self).update(_native=native, _labels=labels)
+        if labels and size is None and cost is None and not isinstance(graph, Graph):
+            warn_of_ignored_sizes(graph, next(iter(labels.values())))
+
+    @functools.cached_property
+    def nodes(self) -> tuple[Hashable, ...]:
+        """The caller's own labels, or a file's names."""
+        return tuple(self._labels.values() or self._native.names())
+
+    @functools.cached_property
+    def edges(self) -> tuple[tuple[Hashable, Hashable], ...]:
+        """The `(child, parent)` pairs, by parent."""
+        nodes = self.nodes
+        return tuple((nodes[child], nodes[parent]) for child, parent in self._native.edges())
+
+    @functools.cached_property
+    def targets(self) -> tuple[Hashable, ...]:
+        return tuple(self.nodes[target] for target in self._native.targets())
+
+    @functools.cached_property
+    def sizes(self) -> Mapping[Hashable, Fraction] | None:
+        """By node, or None if it was given none."""
+        return self._by_node(self._native.sizes())
+
+    @functools.cached_property
+    def costs(self) -> Mapping[Hashable, Fraction] | None:
+        """By node, or None if it was given none."""
+        return self._by_node(self._native.costs())
+
+    def _by_node(self, column: list[str] | None) -> Mapping[Hashable, Fraction] | None:
+        if column is None:
+            return None
+        return MappingProxyType(dict(zip(self.nodes, map(Fraction, column), strict=True)))
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"cannot set `{name}`: a Graph never changes")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"cannot delete `{name}`: a Graph never changes")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        return self._native == other._native and self.nodes == other.nodes
+
+    def __hash__(self) -> int:
+        return hash((self._native.counts(), self.targets))
+
+    def __repr__(self) -> str:
+        nodes, edges = self._native.counts()
+        counts = {"node": nodes, "edge": edges, "target": len(self._native.targets())}
+        parts = [f"{count} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items()]
+        if self._native.sizes() is not None:
+            parts.append("sizes")
+        if self._native.costs() is not None:
+            parts.append("costs")
+        return f"<pebbling.Graph with {', '.join(parts)}>"
+
+    def __getstate__(self) -> tuple[dict[str, object], Labels]:
+        """The graph itself and not its path, since another machine may lack the file."""
+        native = self._native
+        names = native.names()
+        request: dict[str, object] = {"nodes": names, "edges": native.edges()}
+        request.update(targets=[names[target] for target in native.targets()])
+        request.update(sizes=native.sizes(), costs=native.costs())
+        return request, self._labels
+
+    def __setstate__(self, state: tuple[dict[str, object], Labels]) -> None:
+        request, labels = state
+        vars(self).update(_native=read_graph(vars(Reading()) | request), _labels=labels)
+
+
+GraphLike: TypeAlias = Graph | DiGraph | Iterable[Iterable[Any]] | Path
+
+
+def shape(graph: GraphLike | None, targets: Iterable[Hashable], reading: Reading | None) -> _native.Graph | None:
+    """The graph of an evaluation problem, on which sizes mean nothing and so get no warning."""
+    return None if graph is None else _read(graph, targets, None, None, reading)[0]

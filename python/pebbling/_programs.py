@@ -19,10 +19,11 @@ from ._bridge import (
     document,
     draw,
     encode,
+    known_document,
     stored_document,
 )
 from ._games import Solution, strategy_document
-from ._graphs import GraphLike, Reading, describe
+from ._graphs import GraphLike, Reading, shape
 
 Goal = Literal["value", "decision"]
 Method = Literal["direct", "pebbling", "cook-mertz", "cook-mertz-packed"]
@@ -42,11 +43,11 @@ class Program:
 
     @staticmethod
     def parse(text: str) -> "Program":
-        return _program(call("parse", document=document("program", text)))
+        return _program(call("parse", program=document("program", text)))
 
     @staticmethod
     def load(path: Path) -> "Program":
-        return _program(call("parse", document=stored_document(path)))
+        return _program(call("parse", program=stored_document(path)))
 
     def draw(self, medium: Medium = "svg") -> str:
         return draw(self.text, medium)
@@ -65,7 +66,7 @@ def _program(reply: Reply) -> Program:
 def program_document(program: Program) -> Document:
     if not isinstance(program, Program):
         raise InputError(f"expected a Program, such as Program.load gives, found a {type(program).__name__}")
-    return document("program", program.text)
+    return known_document("program", program.text)
 
 
 def input_document(input: Input) -> Document:
@@ -107,7 +108,7 @@ class ProgramBuilder:
 
 def compile(strategy: Solution | Path, k: int, goal: Goal = "value") -> Program:
     """Turns a solution or a strategy file into a program."""
-    return _program(call("compile", document=strategy_document(strategy), k=k, goal=goal))
+    return _program(call("compile", strategy=strategy_document(strategy), k=k, goal=goal))
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ class Report(Result):
 
 def check(program: Program, *, limits: Limits = DEFAULT_LIMITS) -> Report:
     """Decides correctness and every restriction."""
-    reply = call("check", limits, document=program_document(program))
+    reply = call("check", limits, program=program_document(program))
     return Report(reply, program.states, verdicts(reply.data()["properties"]))
 
 
@@ -163,7 +164,7 @@ class StateSets:
 
 
 def state_sets(program: Program, *, limits: Limits = DEFAULT_LIMITS) -> dict[str, StateSets]:
-    rows = call("states", limits, document=program_document(program)).data()
+    rows = call("states", limits, program=program_document(program)).data()
     return {name: StateSets(int(reach, 16), int(done, 16), sets["R"], sets["A"]) for name, reach, done, sets in rows}
 
 
@@ -177,10 +178,7 @@ def generate(
     reading: Reading | None = None,
 ) -> Input:
     """A random input for the tree of this height, or for `graph`."""
-    if k is None or (height is None) == (graph is None):
-        raise InputError("give k, with either a height or a graph")
-    request = {} if graph is None else describe(graph, targets, reading)[0]
-    return dict(call("generate", height=height, k=k, seed=seed, **request).data())
+    return dict(call("generate", height=height, graph=shape(graph, targets, reading), k=k, seed=seed).data())
 
 
 @dataclass(frozen=True)
@@ -204,8 +202,8 @@ def evaluate(
     With `dirty`, Cook-Mertz starts from random registers.
     """
     started = time.monotonic()
-    request = {"input": input_document(input), "method": method, "dirty": dirty, "seed": seed}
+    request: dict[str, Any] = {"input": input_document(input), "method": method, "dirty": dirty, "seed": seed}
     if strategy is not None:
-        request.update(document=strategy_document(strategy), method=method or "pebbling")
+        request.update(strategy=strategy_document(strategy))
     data = call("evaluate", limits, None, started, **request).data()
     return Evaluation(data["value"], data["queries"], data["peak_bits"])

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
-from ._bridge import DEFAULT_LIMITS, InputError, Limits, Path, Result, call, draw, encode_path
+from ._bridge import DEFAULT_LIMITS, Limits, Path, Result, call, draw, encode_path, optional_path
 from ._certificates import NO_TIME_LIMIT
 from ._executors import spread
-from ._graphs import GraphLike, Reading, describe
+from ._graphs import GraphLike, Reading, shape
 from ._programs import Goal, Program, program_document
 
 
@@ -49,21 +49,17 @@ def synthesize(
     Each round also gives seeds and blocks to the `executor`, for as many `workers` as it has unless you say.
     """
     started = time.monotonic()
-    if height is not None and graph is not None:
-        raise InputError("give a height or a graph, and not both")
-    if start is None and (k is None or (height is None and graph is None)):
-        raise InputError("give k with a height or a graph, or give a start")
-    request = {} if graph is None else describe(graph, targets, reading)[0]
-    if start is not None:
-        request["document"] = program_document(start)
-    if certificate is not None:
-        request["certificate"] = encode_path(certificate)
-    if height is not None:
-        request["height"] = height
-    if k is not None:
-        request["k"] = k
-    names = require.split(",") if isinstance(require, str) else list(require)
-    reply = spread("synthesize", limits, started, executor, workers, goal=goal, require=names, seed=seed, **request)
+    request = {
+        "height": height,
+        "graph": shape(graph, targets, reading),
+        "k": k,
+        "goal": goal,
+        "require": require.split(",") if isinstance(require, str) else list(require),
+        "start": None if start is None else program_document(start),
+        "certificate": optional_path(certificate),
+        "seed": seed,
+    }
+    reply = spread("synthesize", limits, started, executor, workers, **request)
     data = reply.data()
     return Synthesis(
         reply,
@@ -91,8 +87,7 @@ class VerifiedStates:
 
 def verify_states(certificate: Path, program: Program, *, limits: Limits = NO_TIME_LIMIT) -> VerifiedStates:
     """Checks what `synthesize(..., certificate=...)` wrote, and that the program is in its class."""
-    request = {"document": program_document(program), "certificate": encode_path(certificate)}
-    data = call("verify_states", limits, **request).data()
+    data = call("verify_states", limits, program=program_document(program), certificate=encode_path(certificate)).data()
     return VerifiedStates(
         lower_bound=data["lower_bound"],
         optimal=data["optimal"],

@@ -1,6 +1,5 @@
 """The nodes' sizes and costs, in the library's terms."""
 
-import os
 import re
 from collections.abc import Hashable, Mapping
 from fractions import Fraction
@@ -55,21 +54,28 @@ def _column(graph: Any, nodes: list[Hashable], kind: str, weights: Weights) -> l
     return column
 
 
-def weigh(graph: Any, nodes: list[Hashable], size: Weights | None, cost: Weights | None) -> dict[str, object]:
-    """The request for the weights: the name of an attribute, or a number for each node."""
-    is_file = isinstance(graph, str | bytes | os.PathLike)
-    request: dict[str, object] = {}
-    for kind, weights in (("size", size), ("cost", cost)):
-        if weights is None:
-            continue
+def _given(size: Weights | None, cost: Weights | None) -> dict[str, Weights]:
+    given = {kind: weights for kind, weights in (("size", size), ("cost", cost)) if weights is not None}
+    for kind, weights in given.items():
         if not isinstance(weights, str | Mapping):
             raise InputError(f"{kind}: expected the name of an attribute, or a dict by node")
-        if not is_file:
-            request[kind + "s"] = _column(graph, nodes, kind, weights)
-        elif isinstance(weights, str):
-            request[kind] = weights
-        else:
+    return given
+
+
+def attribute_names(size: Weights | None, cost: Weights | None) -> dict[str, object]:
+    """The request for the weights in a file."""
+    given = _given(size, cost)
+    for kind, weights in given.items():
+        if not isinstance(weights, str):
             raise InputError(f"{kind}: for a file, give the name of an attribute")
-    if not request and nodes and "size" in _attributes(graph, nodes[0]):
+    return dict(given)
+
+
+def columns(graph: Any, nodes: list[Hashable], size: Weights | None, cost: Weights | None) -> dict[str, object]:
+    """The request for the weights of these nodes: a number for each."""
+    return {kind + "s": _column(graph, nodes, kind, weights) for kind, weights in _given(size, cost).items()}
+
+
+def warn_of_ignored_sizes(graph: Any, node: Hashable) -> None:
+    if "size" in _attributes(graph, node):
         warn('the nodes\' attribute `size` is ignored; pass size="size" to count it')
-    return request

@@ -1,18 +1,25 @@
-//! The Python package's bridge to the library. Requests and results cross as JSON, and
-//! `pebbling/*.py` gives them types.
+//! The Python package's bridge to the library. Arguments and results cross as JSON, and
+//! `pebbling/*.py` gives them types. A graph crosses as an object.
 
+mod arguments;
+mod graph;
+mod questions;
 mod reply;
-mod request;
+mod spelling;
 mod task;
+mod watch;
 
-use pebbling::{Budget, Error, ErrorKind};
-use pyo3::exceptions::{PyException, PyValueError};
+use arguments::Arguments;
+use graph::Graph;
+use pebbling::request::{LimitChoices, Origin};
+use pebbling::{Budget, Error, ErrorKind, Result};
+use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
-use reply::Reply;
-use request::Request;
+use questions::Context;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
+use watch::watched;
 
 pyo3::create_exception!(
     pebbling._native,
@@ -29,61 +36,91 @@ fn failure(error: Error) -> PyErr {
         ErrorKind::Limit => "limit",
         _ => "internal",
     };
-    Failure::new_err((kind, error.to_string()))
+    Failure::new_err((kind, spelling::error(&error)))
 }
 
-/// Does the work on a thread of its own without the GIL, so that this one can watch for Ctrl-C.
-/// `submit` gets the tasks for the request's workers. `spent` is the seconds that Python took to
-/// make the request, which count against its time limit.
+/// Less than none is none, and more than a `Duration` holds is no limit.
+fn duration(seconds: f64) -> Duration {
+    Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX)
+}
+
+fn budget(arguments: &mut Arguments, spent: Duration, submit: Option<Py<PyAny>>) -> Result<Budget> {
+    let seconds: Option<f64> = arguments.take("time_limit")?;
+    let limits = LimitChoices {
+        time: seconds.map_or(Duration::MAX, duration),
+        memory: arguments.take("memory_limit")?,
+        threads: arguments.take("threads")?,
+    };
+    let budget = limits.budget(spent);
+    Ok(match submit {
+        Some(submit) => budget.workers(arguments.take("workers")?, task::submitter(submit)),
+        None => budget,
+    })
+}
+
+/// Calls `log(line)`. If that raises, the work goes on.
+fn logger(log: Py<PyAny>) -> impl Fn(&str) + Send + Sync {
+    move |line| {
+        Python::attach(|py| {
+            if let Err(error) = log.call1(py, (line,)) {
+                error.write_unraisable(py, None);
+            }
+        });
+    }
+}
+
+/// Gives the four parts of the reply, and the warnings. `submit` gets the tasks for the workers.
+/// `spent` is the seconds that Python took to make the request, which count against its time limit.
 #[pyfunction]
 fn call(
     py: Python<'_>,
-    request: &str,
+    question: &str,
+    arguments: &str,
+    graph: Option<&Graph>,
     submit: Option<Py<PyAny>>,
+    log: Option<Py<PyAny>>,
     spent: f64,
 ) -> PyResult<(String, String, String, String, Vec<String>)> {
     let started = Instant::now();
-    let request =
-        Request::parse(request).map_err(|message| Failure::new_err(("input", message)))?;
+    let origin = graph.map_or(Origin::Missing, Graph::origin);
+    let mut arguments = Arguments::parse(arguments, origin).map_err(failure)?;
+    let spent = duration(spent).saturating_add(started.elapsed());
     let interrupt = Arc::new(AtomicBool::new(false));
-    let spent = spent + started.elapsed().as_secs_f64();
-    let mut budget = request.budget(Budget::default().interrupt(interrupt.clone()), spent);
-    if let Some(submit) = submit {
-        budget = budget.workers(request.workers, task::submitter(submit));
+    let mut budget = budget(&mut arguments, spent, submit).map_err(failure)?;
+    budget = budget.interrupt(interrupt.clone());
+    if let Some(log) = log {
+        budget = budget.log(logger(log));
     }
-    let outcome = std::thread::scope(|scope| {
-        let waiting = std::thread::current();
-        let done = Arc::new(AtomicBool::new(false));
-        let finished = done.clone();
-        let interrupt = &*interrupt;
-        let work = move || {
-            let reply = request.answer(&budget, interrupt);
-            finished.store(true, Ordering::Release);
-            waiting.unpark();
-            reply
+    let mut notes = Vec::new();
+    let reply = watched(py, &interrupt, || {
+        let context = Context {
+            budget: &budget,
+            interrupt: &interrupt,
+            notes: &mut |note| notes.push(spelling::warning(&note)),
         };
-        let worker = std::thread::Builder::new()
-            .stack_size(8 << 20)
-            .spawn_scoped(scope, work)?;
-        let mut signal = Ok(());
-        while signal.is_ok() && !done.load(Ordering::Acquire) && !worker.is_finished() {
-            py.detach(|| std::thread::park_timeout(Duration::from_millis(50)));
-            signal = py.check_signals();
-        }
-        interrupt.store(signal.is_err(), Ordering::Relaxed);
-        let reply = py.detach(|| worker.join());
-        signal.and(reply.map_err(|_| {
-            PyValueError::new_err("internal error, please report it: the library panicked")
-        }))
+        let reply = questions::answer(question, &mut arguments, context)?;
+        arguments.finish().map(|()| reply)
     })?;
-    let Reply {
-        json,
-        text,
-        page,
-        summary,
-        notes,
-    } = outcome.map_err(failure)?;
-    Ok((json, text, page, summary, notes))
+    let reply = reply.map_err(failure)?;
+    Ok((reply.json, reply.text, reply.page, reply.summary, notes))
+}
+
+/// Gives the graph and the warnings.
+#[pyfunction]
+fn read_graph(
+    py: Python<'_>,
+    arguments: &str,
+    base: Option<&Graph>,
+) -> PyResult<(Graph, Vec<String>)> {
+    let mut notes = Vec::new();
+    // No reader can be stopped, so nothing looks at the flag.
+    let graph = watched(py, &AtomicBool::new(false), || {
+        let mut arguments = Arguments::parse(arguments, Origin::Missing)?;
+        let mut note = |note| notes.push(spelling::warning(&note));
+        let graph = Graph::read(base, &mut arguments, &mut note)?;
+        arguments.finish().map(|()| graph)
+    })?;
+    Ok((graph.map_err(failure)?, notes))
 }
 
 #[pyfunction]
@@ -95,6 +132,8 @@ fn run_command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("Failure", module.py().get_type::<Failure>())?;
+    module.add_class::<Graph>()?;
+    module.add_function(wrap_pyfunction!(read_graph, module)?)?;
     module.add_class::<task::Task>()?;
     module.add_function(wrap_pyfunction!(call, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)

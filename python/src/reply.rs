@@ -13,7 +13,6 @@ pub(crate) struct Reply {
     pub page: String,
     /// The short part of the JSON, for results that take long to parse whole.
     pub summary: String,
-    pub notes: Vec<String>,
 }
 
 pub(crate) fn reply(json: &impl Serialize, text: impl Display) -> Reply {

@@ -26,8 +26,8 @@ FUNCTIONS = {
     "generate": pebbling.generate,
     "eval": pebbling.evaluate,
 }
-# In Python these are methods or fields of a result, or other functions.
-PRESENTATION = {"help", "json", "output", "html", "csv", "moves", "curve", "states", "save_witness"}
+# In Python these are methods or fields of a result, or other functions, or the log.
+PRESENTATION = {"help", "json", "output", "html", "csv", "moves", "curve", "states", "save_witness", "verbose"}
 COMMAND_ONLY = {"check": {"require"}, "synthesize": {"dimacs"}, "eval": {"program", "trace"}}
 RENAMED = {"minimize": "minimize_time", "time_limit": "seconds", "memory_limit": "memory"}
 
@@ -71,14 +71,14 @@ def test_rules_are_laid_over_a_start_as_by_the_command(slid, slide, ending, tmp_
 def test_a_denominator_of_zero_is_refused(game, tmp_path):
     pebbling.solve("tree:2", game, certificate=tmp_path / "c")
     for function in [pebbling.solve, pebbling.tradeoff, lambda *a, **k: pebbling.verify_bound(tmp_path / "c", *a, **k)]:
-        with pytest.raises(pebbling.InputError, match="denominator must be at least 1"):
+        with pytest.raises(pebbling.InputError, match="denominator= must be at least 1"):
             function("tree:2", game, denominator=0)
 
 
 def test_an_argument_that_changes_nothing_gets_a_warning():
-    with pytest.warns(UserWarning, match="slide changes nothing"):
+    with pytest.warns(UserWarning, match="slide=True changes nothing"):
         pebbling.solve("tree:2", "reversible", slide=True)
-    with pytest.warns(UserWarning, match="denominator changes nothing"):
+    with pytest.warns(UserWarning, match="denominator= changes nothing"):
         pebbling.solve("tree:2", denominator=3)
     with pytest.warns(UserWarning, match="no search is run"):
         pebbling.solve("tree:2", search=True, heuristics_only=True)

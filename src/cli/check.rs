@@ -2,10 +2,12 @@
 
 use super::Exit;
 use super::draw::Page;
-use super::input::{load, read_apart};
+use super::input::load;
 use super::limits::Limits;
 use super::output::{self, Output, tell};
 use super::save::writable;
+use super::spelling::{spelled, warn};
+use crate::request::read_apart;
 use pebbling_checker::certificate::CertificateChecker;
 use pebbling_checker::check::{Analysis, Property, Report, StateSets, Verdict};
 use pebbling_checker::state_bound::VerifiedStates;
@@ -72,14 +74,15 @@ fn certified(outcome: Result<VerifiedStates>) -> Result<(String, Value, Exit)> {
                 ErrorKind::Input | ErrorKind::Internal => return Err(error),
                 _ => unlisted(),
             };
-            let json = json!({"valid": valid, "message": error.to_string()});
-            Ok((format!("not certified: {error}\n"), json, exit))
+            let message = spelled(&error);
+            let json = json!({"valid": valid, "message": message});
+            Ok((format!("not certified: {message}\n"), json, exit))
         }
     }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    read_apart(&arguments.program, arguments.certificate.as_deref())?;
+    read_apart(Some(&arguments.program), arguments.certificate.as_deref())?;
     let program = load(&arguments.program, Program::read)?;
     let checker = arguments
         .certificate
@@ -105,7 +108,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let mut exit = certificate_exit;
     let states = match states.transpose() {
         Err(error) if error.kind() == ErrorKind::Limit => {
-            tell(format!("warning: the states are not listed: {error}"));
+            warn(error.message().clone().within("the states are not listed"));
             exit = Exit::Stopped;
             None
         }

@@ -2,13 +2,13 @@
 
 use super::Exit;
 use super::draw::Page;
-use super::input::load;
 use super::limits::Limits;
 use super::output::{Output, tell};
 use super::solve::report_failure;
+use super::spelling::warn;
+use crate::request::{CircuitRequest, Document};
 use pebbling_model::error::Result;
-use pebbling_model::graph::{Format, Netlist, ReadOptions};
-use pebbling_solver::circuit::{CircuitOptions, circuit, circuit_curve};
+use pebbling_model::graph::Format;
 use std::path::PathBuf;
 
 /// Turn a netlist into a quantum circuit, within a budget of qubits
@@ -47,33 +47,25 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments {
-        qubits,
-        xor_outputs,
-        seed,
-        max_moves,
-        format,
-        output,
-        limits,
-        ..
-    } = arguments;
-    let mut reading = ReadOptions::default();
-    reading.format = format;
-    let netlist = load(&arguments.netlist, |source| Netlist::read(source, &reading))?;
-    let mut options = CircuitOptions::default();
-    options.qubits = qubits;
-    options.xor_outputs = xor_outputs;
-    options.seed = seed;
-    options.max_moves = max_moves;
+    let Arguments { output, limits, .. } = arguments;
+    let request = CircuitRequest {
+        netlist: Document::Stored(arguments.netlist),
+        format: arguments.format,
+        qubits: arguments.qubits,
+        xor_outputs: arguments.xor_outputs,
+        max_moves: arguments.max_moves,
+        seed: arguments.seed,
+    };
+    let question = request.load(&mut warn)?;
     let outcome = if arguments.curve {
-        let curve = limits.within(|budget| circuit_curve(&netlist, &options, budget));
+        let curve = limits.within(|budget| question.curve(budget));
         curve.and_then(|curve| {
             output
                 .print(&curve, &curve)
                 .and_then(|()| arguments.page.write(&curve))
         })
     } else {
-        let found = limits.within(|budget| circuit(&netlist, &options, budget));
+        let found = limits.within(|budget| question.circuit(budget));
         found.and_then(|found| {
             tell(found.to_string().trim_end());
             output.print(found.qasm(), &found)

@@ -1,11 +1,13 @@
 //! `pebbling draw`, and the `--html` flag of the other commands.
 
 use super::Exit;
-use super::input::{GraphFlags, WeightFlags, load, load_graph};
+use super::input::{GraphFlags, WeightFlags, load};
 use super::output::{tell, write};
 use super::save::writable;
+use super::spelling::warn;
 use pebbling_draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
 use pebbling_model::error::{Error, Result};
+use pebbling_model::graph::{Graph, family_named};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
@@ -77,8 +79,11 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     options.steps = steps;
     options.max_nodes = arguments.max_nodes;
     let reading = arguments.weights.options(&arguments.graph_flags);
-    let drawing = match pebbling_model::graph::family_named(&arguments.file) {
-        Some(_) => draw(&load_graph(&arguments.file, &reading)?, medium, &options),
+    let drawing = match family_named(&arguments.file) {
+        Some(_) => {
+            let graph = Graph::load_noting(&arguments.file, &reading, &mut warn)?;
+            draw(&graph, medium, &options)
+        }
         None => load(&arguments.file, |source| {
             draw_file(source, &reading, medium, &options)
         }),

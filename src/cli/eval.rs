@@ -4,11 +4,12 @@ use super::Exit;
 use super::input::load;
 use super::limits::Limits;
 use super::output::Output;
+use super::spelling::warn;
+use crate::request::{Document, EvaluateRequest};
 use pebbling_model::error::Result;
-use pebbling_model::game::Strategy;
 use pebbling_model::problem::Input;
 use pebbling_model::program::Program;
-use pebbling_theory::evaluate::{EvaluateOptions, Method, evaluate};
+use pebbling_theory::evaluate::Method;
 use std::path::PathBuf;
 
 /// Evaluate an input, and report the space used
@@ -44,26 +45,23 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let input = load(&arguments.input, Input::read)?;
-    let strategy = arguments
-        .strategy
-        .map(|path| load(&path, Strategy::read))
-        .transpose()?;
-    let method = arguments.method.unwrap_or(if strategy.is_some() {
-        Method::Pebbling
+    let evaluation = if let Some(program) = &arguments.program {
+        let input = load(&arguments.input, Input::read)?;
+        load(program, Program::read)?.run(&input)?
     } else {
-        Method::Direct
-    });
-    let mut options = EvaluateOptions::default();
-    options.strategy = strategy;
-    options.dirty = arguments.dirty.then_some(arguments.seed);
-    options.trace = arguments.trace;
-    let evaluation = match &arguments.program {
-        Some(path) => load(path, Program::read)?.run(&input),
-        None => arguments
+        let request = EvaluateRequest {
+            input: Document::Stored(arguments.input),
+            method: arguments.method,
+            strategy: arguments.strategy.map(Document::Stored),
+            dirty: arguments.dirty,
+            seed: arguments.seed,
+            trace: arguments.trace,
+        };
+        let question = request.load(&mut warn)?;
+        arguments
             .limits
-            .within(|budget| evaluate(&input, method, &options, budget)),
-    }?;
+            .within(|budget| question.evaluate(budget))?
+    };
     arguments.output.print(&evaluation, &evaluation)?;
     Ok(if evaluation.correct == Some(false) {
         Exit::No

@@ -1,10 +1,11 @@
 //! `pebbling generate`.
 
 use super::Exit;
-use super::input::GraphFlags;
+use super::input::{GraphFlags, graph_request};
 use super::output::{Output, write_json};
+use super::spelling::warn;
+use crate::request::{GenerateRequest, ProblemRequest};
 use pebbling_model::error::Result;
-use pebbling_model::problem::{Input, Problem};
 use std::path::PathBuf;
 
 /// Make a random input, as JSON
@@ -30,11 +31,15 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let problem = match &arguments.graph {
-        Some(graph) => Problem::on(&arguments.graph_flags.load(graph)?, arguments.k)?,
-        None => Problem::tree(arguments.height.unwrap_or_default(), arguments.k)?,
+    let request = GenerateRequest {
+        problem: ProblemRequest {
+            height: arguments.height,
+            graph: graph_request(arguments.graph.as_deref(), arguments.graph_flags.options()),
+            k: Some(arguments.k),
+        },
+        seed: arguments.seed,
     };
-    let input = Input::random(&problem, arguments.seed);
+    let input = request.generate(&mut warn)?;
     arguments
         .output
         .destination

@@ -1,31 +1,22 @@
 //! Opening the files that commands are given, and the flags that describe a graph and a game.
 
-use super::RuleChoices;
-use super::output::tell;
-use pebbling_model::error::{Result, bail};
-use pebbling_model::game::{Ending, Game, Rules, Strategy};
-use pebbling_model::graph::{Format, Graph, ReadOptions};
+use super::spelling::warn;
+use crate::request::{Document, GraphRequest, Origin, PebblingRequest, RuleChoices};
+use pebbling_model::error::Result;
+use pebbling_model::game::{Ending, Game};
+use pebbling_model::graph::{Format, ReadOptions};
 use pebbling_model::source::Source;
-use pebbling_solver::solve::{Allowance, SolveOptions};
+use pebbling_solver::solve::Allowance;
 use std::path::{Path, PathBuf};
-
-/// Refuses two files that would both come from standard input.
-pub(super) fn read_apart(subject: &Path, other: Option<&Path>) -> Result<()> {
-    if subject == Path::new("-") && other == Some(subject) {
-        bail!("only one file can be read from standard input");
-    }
-    Ok(())
-}
 
 /// Reads a file with `read`, and passes on what the reader noted.
 pub(super) fn load<T>(path: &Path, read: impl FnOnce(&Source) -> Result<T>) -> Result<T> {
-    let source = Source::open(path)?;
-    let result = read(&source);
-    source
-        .notes()
-        .iter()
-        .for_each(|note| tell(format!("warning: {note}")));
-    result
+    Document::Stored(path.to_owned()).read(&mut warn, read)
+}
+
+pub(super) fn graph_request(argument: Option<&Path>, reading: ReadOptions) -> GraphRequest {
+    let origin = argument.map_or(Origin::Missing, |it| Origin::Named(it.to_owned()));
+    GraphRequest { origin, reading }
 }
 
 #[derive(clap::Args)]
@@ -75,16 +66,6 @@ impl GraphFlags {
         options.flip_flops = self.flip_flop.clone();
         options
     }
-
-    /// A family, or else a file.
-    pub fn load(&self, argument: &Path) -> Result<Graph> {
-        load_graph(argument, &self.options())
-    }
-}
-
-/// A family, or else a file.
-pub(super) fn load_graph(argument: &Path, options: &ReadOptions) -> Result<Graph> {
-    Graph::load(argument, options, |note| tell(format!("warning: {note}")))
 }
 
 #[derive(clap::Args)]
@@ -131,20 +112,14 @@ pub(super) struct GameFlags {
 }
 
 impl GameFlags {
-    pub fn rules(&self, weights: &WeightFlags) -> Result<Rules> {
-        self.rules_after(None, weights)
-    }
-
-    fn rules_after(&self, start: Option<&Strategy>, weights: &WeightFlags) -> Result<Rules> {
-        let choices = RuleChoices {
+    pub fn choices(&self) -> RuleChoices {
+        RuleChoices {
             game: self.game,
             ending: self.ending,
             slide: (self.slide || self.no_slide).then_some(self.slide),
-            bans_recomputing: self.no_recompute,
+            recompute: !self.no_recompute,
             denominator: self.denominator,
-            has_sizes: weights.size.is_some(),
-        };
-        choices.rules(start, |note| tell(format!("warning: {note}")))
+        }
     }
 }
 
@@ -180,40 +155,18 @@ pub(super) struct PebblingFlags {
 }
 
 impl PebblingFlags {
-    pub fn load(&self, allowance: Option<Allowance>) -> Result<(Rules, Graph, SolveOptions)> {
-        let Self {
-            search,
-            seed,
-            max_moves,
-            heuristics_only,
-            ..
-        } = *self;
-        if let Some(graph) = &self.graph {
-            read_apart(graph, self.start.as_deref())?;
-        }
-        let start = self.start.as_ref().map(|path| load(path, Strategy::read));
-        let start = start.transpose()?;
-        let rules = self.game.rules_after(start.as_ref(), &self.weights)?;
+    pub fn request(&self, pebbles: Option<Allowance>, minimize_time: bool) -> PebblingRequest {
         let reading = self.weights.options(&self.graph_flags);
-        let graph = match (&self.graph, &start) {
-            (Some(graph), _) => load_graph(graph, &reading)?,
-            (None, Some(start))
-                if !start.graph().is_weighted()
-                    && (reading.size.is_some() || reading.cost.is_some()) =>
-            {
-                bail!("the start has no sizes or costs; give the graph that has them too")
-            }
-            (None, Some(start)) => start.graph().clone(),
-            (None, None) => bail!("give a graph or a start"),
-        };
-        let pebbles = allowance.map(|it| it.pebbles(&graph, rules));
-        let mut options = SolveOptions::default();
-        options.pebbles = pebbles.transpose()?;
-        options.search = search;
-        options.seed = seed;
-        options.max_moves = max_moves;
-        options.heuristics_only = heuristics_only;
-        options.start = start;
-        Ok((rules, graph, options))
+        PebblingRequest {
+            graph: graph_request(self.graph.as_deref(), reading),
+            rules: self.game.choices(),
+            start: self.start.clone().map(Document::Stored),
+            pebbles,
+            minimize_time,
+            search: self.search,
+            heuristics_only: self.heuristics_only,
+            max_moves: self.max_moves,
+            seed: self.seed,
+        }
     }
 }

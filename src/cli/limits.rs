@@ -1,7 +1,8 @@
-//! The flags for time, memory and threads, with Ctrl-C and the progress line.
+//! The flags for time, memory and threads, with Ctrl-C, the progress line and the log.
 
 use super::output::tell;
 use super::signals::{Caught, SIGINT};
+use crate::request::LimitChoices;
 use indicatif::{ProgressBar, ProgressStyle};
 use pebbling_model::budget::Budget;
 use pebbling_model::text::binary_unit;
@@ -21,6 +22,9 @@ pub(super) struct Limits {
     /// Use this many threads [default: every core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=pebbling_model::limits::THREADS as i64))]
     threads: Option<u16>,
+    /// Say on standard error which methods the solver runs, and what each gains
+    #[arg(long)]
+    verbose: bool,
     /// The clock starts with the command, so reading the input counts.
     #[arg(skip = Instant::now())]
     started: Instant,
@@ -42,11 +46,15 @@ impl Limits {
         let bar = ProgressBar::new_spinner()
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         let (shown, ticking) = (bar.clone(), std::sync::Once::new());
-        let time = self
-            .time_limit
-            .unwrap_or(Duration::from_secs(DEFAULT_SECONDS));
-        let mut budget = Budget::default()
-            .time_limit(time.saturating_sub(self.started.elapsed()))
+        let choices = LimitChoices {
+            time: self
+                .time_limit
+                .unwrap_or(Duration::from_secs(DEFAULT_SECONDS)),
+            memory: self.memory_limit,
+            threads: self.threads.map(usize::from),
+        };
+        let mut budget = choices
+            .budget(self.started.elapsed())
             .interrupt(caught.flag.clone());
         if !bar.is_hidden() {
             budget = budget.progress(move |status| {
@@ -56,11 +64,9 @@ impl Limits {
                 }
             });
         }
-        if let Some(bytes) = self.memory_limit {
-            budget = budget.process_memory_limit(bytes);
-        }
-        if let Some(threads) = self.threads {
-            budget = budget.threads(threads.into());
+        if self.verbose {
+            let bar = bar.clone();
+            budget = budget.log(move |line| bar.suspend(|| tell(line)));
         }
         let result = work(&budget);
         bar.finish_and_clear();

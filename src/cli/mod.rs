@@ -1,8 +1,8 @@
-//! The command line. Each command has a file: arguments in, a library call, text or JSON out.
+//! The command line. Each command has a file: flags in, a request or a library call, and text or
+//! JSON out.
 
 mod audit;
 mod check;
-mod choices;
 mod circuit;
 mod compile;
 mod construct;
@@ -16,13 +16,14 @@ mod save;
 mod signals;
 mod solve;
 mod space;
+mod spelling;
 mod study;
 mod synthesize;
 mod trace;
 mod tradeoff;
 mod verify;
 
-pub use choices::RuleChoices;
+#[doc(hidden)]
 pub use save::OutputFile;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -90,7 +91,7 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     match dispatch(arguments.command) {
         Ok(exit) => exit as u8,
         Err(error) => {
-            output::tell(format!("error: {error}"));
+            output::tell(format!("error: {}", spelling::spelled(&error)));
             exit_code(error.kind())
         }
     }

@@ -6,9 +6,10 @@ use super::input::PebblingFlags;
 use super::limits::Limits;
 use super::output::{Output, write_any_size};
 use super::save::writable;
+use super::spelling::{spelled, warn};
 use pebbling_model::error::unlisted;
 use pebbling_model::error::{Error, ErrorKind, Result};
-use pebbling_solver::solve::{Allowance, Solution, certify, solve};
+use pebbling_solver::solve::{Allowance, Solution};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -43,19 +44,17 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let certificate = arguments.certificate.as_deref();
     arguments.output.destination.keep_apart_from(certificate)?;
-    let (rules, graph, mut options) = arguments.pebbling.load(arguments.pebbles)?;
-    options.minimize_time = matches!(arguments.minimize.as_deref(), Some("time" | "cost"));
-    let limits = &arguments.limits;
-    if certificate.is_none() {
-        return report(
-            &arguments,
-            limits.within(|budget| solve(&graph, rules, &options, budget)),
-        );
-    }
-    let certified = limits.within(|budget| certify(&graph, rules, &options, budget))?;
+    let minimize_time = matches!(arguments.minimize.as_deref(), Some("time" | "cost"));
+    let request = arguments.pebbling.request(arguments.pebbles, minimize_time);
+    let question = request.load(&mut warn)?;
+    let solved = arguments
+        .limits
+        .within(|budget| question.solve(certificate.is_some(), budget))?;
     // The result goes first, so that it is not lost if the disk has no room for the certificate.
-    let exit = report(&arguments, certified.solution);
-    write_any_size(certificate, |out| certified.certificate.write(out))?;
+    let exit = report(&arguments, solved.solution);
+    if let Some(evidence) = solved.certificate {
+        write_any_size(certificate, |out| evidence.write(out))?;
+    }
     exit
 }
 
@@ -82,8 +81,9 @@ pub(super) fn report_failure(error: Error, output: &Output) -> Result<Exit> {
         ErrorKind::Input | ErrorKind::Internal => return Err(error),
         _ => unlisted(),
     };
-    let json = json!({"possible": possible, "message": error.to_string()});
+    let message = spelled(&error);
+    let json = json!({"possible": possible, "message": message});
     output
-        .print(format_args!("{error}\n"), &json)
+        .print(format_args!("{message}\n"), &json)
         .map(|()| exit)
 }

@@ -1,15 +1,15 @@
 //! `pebbling synthesize`.
 
 use super::Exit;
-use super::input::{GraphFlags, load};
+use super::input::{GraphFlags, graph_request};
 use super::limits::Limits;
 use super::output::{Output, tell, write_any_size};
 use super::save::writable;
+use super::spelling::warn;
+use crate::request::{Document, ProblemRequest, SynthesizeRequest};
 use pebbling_checker::check::Property;
-use pebbling_model::error::{Error, Result, bail};
-use pebbling_model::problem::Problem;
-use pebbling_model::program::{Goal, Program, tree_problem};
-use pebbling_theory::synthesize::{SynthesizeOptions, synthesize};
+use pebbling_model::error::{Error, Result};
+use pebbling_model::program::Goal;
 use std::path::PathBuf;
 
 /// Find the smallest program of a class, with a lower bound
@@ -60,15 +60,21 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let (output, certificate) = (&arguments.output, arguments.certificate.as_deref());
+    let output = &arguments.output;
+    let certificate = arguments.certificate.as_deref();
     output.destination.keep_apart_from(certificate)?;
-    let start = arguments
-        .start
-        .as_deref()
-        .map(|path| load(path, Program::read))
-        .transpose()?;
-    let problem = problem(&arguments, start.as_ref())?;
-    let goal = arguments.goal.or(start.as_ref().map(Program::goal));
+    let request = SynthesizeRequest {
+        problem: ProblemRequest {
+            height: arguments.height,
+            graph: graph_request(arguments.graph.as_deref(), arguments.graph_flags.options()),
+            k: arguments.k,
+        },
+        goal: arguments.goal,
+        require: arguments.require,
+        start: arguments.start.map(Document::Stored),
+        seed: arguments.seed,
+    };
+    let question = request.load(&mut warn)?;
     if let Some(folder) = &arguments.dimacs {
         let made = std::fs::create_dir_all(folder);
         made.map_err(|error| {
@@ -78,13 +84,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
             ))
         })?;
     }
-    let mut options = SynthesizeOptions::default();
-    options.require = arguments.require.clone();
-    options.start = start;
-    options.seed = arguments.seed;
     let found = arguments
         .limits
-        .within(|budget| synthesize(&problem, goal.unwrap_or(Goal::Value), &options, budget))?;
+        .within(|budget| question.synthesize(budget))?;
     tell(found.to_string().trim_end());
     output.print(&found.program, &found)?;
     if certificate.is_some() {
@@ -98,15 +100,4 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         }
     }
     Ok(Exit::Answered)
-}
-
-fn problem(arguments: &Arguments, start: Option<&Program>) -> Result<Problem> {
-    let start = start.map(Program::problem);
-    let k = arguments.k.or(start.map(Problem::k)).unwrap_or_default();
-    match (&arguments.graph, arguments.height, start) {
-        (Some(graph), ..) => Problem::on(&arguments.graph_flags.load(graph)?, k),
-        (None, Some(height), _) => tree_problem(height, k),
-        (None, None, Some(start)) if start.k() == k => Ok(start.clone()),
-        (None, None, _) => bail!("the start is for another k than {k}"),
-    }
 }

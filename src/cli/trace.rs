@@ -2,13 +2,12 @@
 
 use super::Exit;
 use super::draw::Page;
-use super::input::load;
 use super::limits::Limits;
 use super::output::Output;
+use super::spelling::warn;
+use crate::request::{Document, TraceRequest};
 use pebbling_model::error::Result;
-use pebbling_model::problem::Input;
-use pebbling_model::program::Program;
-use pebbling_theory::argument::{Argument, TraceOptions, trace};
+use pebbling_theory::argument::Argument;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -43,19 +42,16 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let program = load(&arguments.program, Program::read)?;
-    let input = arguments
-        .input
-        .map(|path| load(&path, Input::read))
-        .transpose()?;
-    let mut options = TraceOptions::default();
-    options.input = input;
-    options.seed = arguments.seed;
-    options.path = arguments.path.get() - 1;
-    options.force = arguments.force;
-    let trace = arguments
-        .limits
-        .within(|budget| trace(&program, arguments.argument, &options, budget))?;
+    let request = TraceRequest {
+        program: Document::Stored(arguments.program),
+        argument: arguments.argument,
+        input: arguments.input.map(Document::Stored),
+        seed: arguments.seed,
+        path: arguments.path.get(),
+        force: arguments.force,
+    };
+    let question = request.load(&mut warn)?;
+    let trace = arguments.limits.within(|budget| question.trace(budget))?;
     arguments.output.print(&trace, &trace)?;
     arguments.page.write(&trace)?;
     Ok(if matches!(trace.referee, Some(Err(_))) {

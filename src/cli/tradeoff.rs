@@ -5,8 +5,9 @@ use super::draw::Page;
 use super::input::PebblingFlags;
 use super::limits::Limits;
 use super::output::Output;
+use super::spelling::warn;
 use pebbling_model::error::Result;
-use pebbling_solver::solve::{Allowance, tradeoff};
+use pebbling_solver::solve::Allowance;
 
 /// Find the least time, or cost, for each number of pebbles
 #[derive(clap::Args)]
@@ -32,10 +33,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments {
         pebbles, output, ..
     } = arguments;
-    let (rules, graph, options) = arguments.pebbling.load(pebbles)?;
+    let question = arguments.pebbling.request(pebbles, false).load(&mut warn)?;
     let curve = arguments
         .limits
-        .within(|budget| tradeoff(&graph, rules, &options, budget))?;
+        .within(|budget| question.tradeoff(budget))?;
     if arguments.csv || output.destination.has_extension("csv") && !output.json {
         output
             .destination

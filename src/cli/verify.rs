@@ -1,13 +1,14 @@
 //! `pebbling verify`.
 
 use super::Exit;
-use super::input::{GameFlags, GraphFlags, WeightFlags, load, load_graph, read_apart};
+use super::input::{GameFlags, GraphFlags, WeightFlags, graph_request};
 use super::limits::Limits;
 use super::output::Output;
+use super::spelling::{spelled, warn};
+use crate::request::{Document, Verification, VerifyRequest};
 use clap::ArgGroup;
-use pebbling_checker::certificate::{CertificateChecker, Verified};
+use pebbling_checker::certificate::Verified;
 use pebbling_model::error::{ErrorKind, Result};
-use pebbling_model::game::Strategy;
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -45,43 +46,35 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments {
-        certificate,
-        output,
-        ..
-    } = arguments;
-    let subject = arguments
-        .strategy
-        .or(arguments.graph.clone())
-        .unwrap_or_default();
-    read_apart(&subject, certificate.as_deref())?;
-    let checker = certificate.map(CertificateChecker::open).transpose()?;
+    let request = match (arguments.graph, arguments.certificate) {
+        (Some(graph), Some(certificate)) => {
+            let reading = arguments.weights.options(&arguments.graph_flags);
+            VerifyRequest::Bound {
+                graph: graph_request(Some(&graph), reading),
+                rules: arguments.game.choices(),
+                certificate,
+            }
+        }
+        (_, certificate) => VerifyRequest::Strategy {
+            strategy: Document::Stored(arguments.strategy.unwrap_or_default()),
+            certificate,
+        },
+    };
+    let output = arguments.output;
     let limits = arguments.limits.patient();
-    if arguments.graph.is_some()
-        && let Some(checker) = checker
-    {
-        let rules = arguments.game.rules(&arguments.weights)?;
-        let graph = load_graph(&subject, &arguments.weights.options(&arguments.graph_flags))?;
-        return report(
-            limits.within(|budget| checker.check_graph(&graph, rules, budget)),
-            &output,
-        );
-    }
-    let strategy = load(&subject, Strategy::read)?;
-    match (strategy.verify(), checker) {
-        (Ok(_), Some(checker)) => report(
-            limits.within(|budget| checker.check(&strategy, budget)),
-            &output,
-        ),
-        (Ok(cost), None) => {
+    match request.load(&mut warn)? {
+        Verification::Unchecked(claim) => {
+            report(limits.within(|budget| claim.check(budget)), &output)
+        }
+        Verification::Legal(cost, rules) => {
             let mut json = json!({"valid": true, "pebbles": cost.pebbles, "time": cost.time});
             if let Some(total) = cost.cost {
                 json["cost"] = json!(total);
             }
-            output.print(format!("legal: {cost} ({})\n", strategy.rules()), &json)?;
+            output.print(format!("legal: {cost} ({rules})\n"), &json)?;
             Ok(Exit::Answered)
         }
-        (Err(violation), _) => reject(
+        Verification::Illegal(violation) => reject(
             "illegal",
             violation.move_number,
             violation.rule,
@@ -101,7 +94,7 @@ fn report(outcome: Result<Verified>, output: &Output) -> Result<Exit> {
             "not certified",
             None,
             "certificate",
-            &error.to_string(),
+            &spelled(&error),
             output,
         ),
         Err(error) => Err(error),

@@ -24,6 +24,7 @@ use super::netlist_builder::NetlistBuilder;
 use super::wiring::Wiring;
 use super::{Dag, Graph, GraphBuilder, Netlist};
 use crate::error::Result;
+use crate::message::Message;
 use crate::source::Source;
 use crate::text::{lowercase, named_enum};
 use derive_setters::Setters;
@@ -122,15 +123,25 @@ impl Graph {
     pub fn load(
         name: impl AsRef<std::path::Path>,
         options: &ReadOptions,
-        note: impl FnMut(String),
+        mut note: impl FnMut(String),
     ) -> Result<Self> {
-        if let Some(family) = super::family_named(name.as_ref()) {
+        Self::load_noting(name.as_ref(), options, &mut |it| note(it.neutral()))
+    }
+
+    /// As [`Self::load`], with the notes' options still to be spelled.
+    #[doc(hidden)]
+    pub fn load_noting(
+        name: &std::path::Path,
+        options: &ReadOptions,
+        note: &mut dyn FnMut(Message),
+    ) -> Result<Self> {
+        if let Some(family) = super::family_named(name) {
             let graph = Self::family(family)?.adjusted(options)?;
             return options.weighing().weigh(graph);
         }
         let source = Source::open(name)?;
         let graph = Self::read(&source, options);
-        source.notes().into_iter().for_each(note);
+        source.messages().into_iter().for_each(note);
         graph
     }
 
@@ -210,17 +221,20 @@ impl Graph {
                 .collect();
             self.dag = Dag::new(self.dag.len(), &turned, &leaves).into();
         }
-        if options.targets.is_empty() {
+        self.with_listed_targets(&options.targets)
+    }
+
+    /// With the targets as [`ReadOptions`] lists them. An empty list changes nothing.
+    #[doc(hidden)]
+    pub fn with_listed_targets(self, targets: &[String]) -> Result<Self> {
+        if targets.is_empty() {
             return Ok(self);
         }
         // A comma parts several names, unless it belongs to one.
-        let names = options
-            .targets
-            .iter()
-            .flat_map(|text| match self.node(text) {
-                Some(_) => vec![text.as_str()],
-                None => text.split(',').map(str::trim).collect(),
-            });
+        let names = targets.iter().flat_map(|text| match self.node(text) {
+            Some(_) => vec![text.as_str()],
+            None => text.split(',').map(str::trim).collect(),
+        });
         self.with_targets(names)
     }
 }

@@ -1,0 +1,135 @@
+//! A graph that Python holds, so that it is read only once.
+
+use crate::arguments::Arguments;
+use pebbling::request::{Notes, Origin};
+use pebbling::{GraphBuilder, ReadOptions, Result, Weight};
+use pyo3::prelude::*;
+
+/// `_graphs.py` keeps the caller's labels. Here a node is its number.
+#[pyclass(frozen, eq, module = "pebbling._native")]
+#[derive(PartialEq)]
+pub(crate) struct Graph {
+    graph: pebbling::Graph,
+    /// Whether they were given, even if all are 1.
+    has_sizes: bool,
+    has_costs: bool,
+}
+
+#[pymethods]
+impl Graph {
+    fn names(&self) -> Vec<&str> {
+        self.nodes().map(|node| self.graph.name(node)).collect()
+    }
+
+    fn counts(&self) -> (usize, usize) {
+        (self.graph.node_count(), self.graph.edge_count())
+    }
+
+    /// Each node's children stay in their order, so these edges build an equal graph.
+    fn edges(&self) -> Vec<(usize, usize)> {
+        let mut edges = Vec::with_capacity(self.graph.edge_count());
+        for parent in self.nodes() {
+            let children = self.graph.children(parent);
+            edges.extend(children.iter().map(|&child| (child, parent)));
+        }
+        edges
+    }
+
+    fn targets(&self) -> Vec<usize> {
+        self.graph.targets().to_vec()
+    }
+
+    fn sizes(&self) -> Option<Vec<String>> {
+        self.has_sizes.then(|| self.column(pebbling::Graph::size))
+    }
+
+    fn costs(&self) -> Option<Vec<String>> {
+        self.has_costs.then(|| self.column(pebbling::Graph::cost))
+    }
+}
+
+impl Graph {
+    fn nodes(&self) -> std::ops::Range<usize> {
+        0..self.graph.node_count()
+    }
+
+    fn column(&self, weight: fn(&pebbling::Graph, usize) -> Weight) -> Vec<String> {
+        let exact = |node| weight(&self.graph, node).to_string();
+        self.nodes().map(exact).collect()
+    }
+
+    pub fn origin(&self) -> Origin {
+        Origin::Read {
+            graph: self.graph.clone(),
+            has_sizes: self.has_sizes,
+        }
+    }
+
+    /// A file or a family, or listed nodes and edges, or `base` with other targets or weights.
+    pub fn read(base: Option<&Self>, arguments: &mut Arguments, notes: Notes) -> Result<Self> {
+        let reading = reading(arguments)?;
+        if let Some(path) = arguments.optional_path("path")? {
+            return Ok(Self {
+                graph: pebbling::Graph::load_noting(&path, &reading, notes)?,
+                has_sizes: reading.size.is_some(),
+                has_costs: reading.cost.is_some(),
+            });
+        }
+        let mut graph = match base {
+            Some(base) => base.graph.clone(),
+            None => listed(arguments, reading.reverse)?,
+        };
+        let sizes: Option<Vec<Weight>> = arguments.take("sizes")?;
+        let costs: Option<Vec<Weight>> = arguments.take("costs")?;
+        let has_sizes = sizes.is_some() || base.is_some_and(|it| it.has_sizes);
+        let has_costs = costs.is_some() || base.is_some_and(|it| it.has_costs);
+        if let Some(sizes) = sizes {
+            graph = graph.into_sized(&sizes)?;
+        }
+        if let Some(costs) = costs {
+            graph = graph.into_costed(&costs)?;
+        }
+        Ok(Self {
+            graph: graph.with_listed_targets(&reading.targets)?,
+            has_sizes,
+            has_costs,
+        })
+    }
+}
+
+fn reading(arguments: &mut Arguments) -> Result<ReadOptions> {
+    let mut options = ReadOptions::default();
+    options.format = arguments.take("format")?;
+    options.targets = arguments.take("targets")?;
+    options.reverse = arguments.take("reverse")?;
+    options.directed = arguments.take("directed")?;
+    options.pebble_inputs = arguments.take("pebble_inputs")?;
+    options.fold_wires = arguments.take("fold_wires")?;
+    options.header = arguments.take("header")?;
+    options.output_pins = arguments.take("output_pins")?;
+    options.flip_flops = arguments.take("flip_flops")?;
+    options.size = arguments.take("size")?;
+    options.cost = arguments.take("cost")?;
+    Ok(options)
+}
+
+fn listed(arguments: &mut Arguments, reverse: bool) -> Result<pebbling::Graph> {
+    let names: Vec<String> = arguments.take("nodes")?;
+    let edges: Vec<(usize, usize)> = arguments.take("edges")?;
+    let mut builder = GraphBuilder::default();
+    let mut count = 0;
+    for name in &names {
+        count = count.max(builder.node(name)? + 1);
+    }
+    for (child, parent) in edges {
+        // Only a damaged pickle could have such an edge.
+        if child.max(parent) >= count {
+            return Err(pebbling::Error::input("an edge leads out of the graph"));
+        }
+        match reverse {
+            true => builder.link(parent, child)?,
+            false => builder.link(child, parent)?,
+        }
+    }
+    builder.build()
+}

@@ -1,0 +1,45 @@
+//! What `circuit` is asked, for one circuit or for the curve.
+
+use super::{Document, Notes};
+use pebbling_model::budget::Budget;
+use pebbling_model::error::Result;
+use pebbling_model::graph::{Format, Netlist, ReadOptions};
+use pebbling_solver::circuit::{Circuit, CircuitCurve, CircuitOptions, circuit, circuit_curve};
+
+pub struct CircuitRequest {
+    pub netlist: Document,
+    pub format: Option<Format>,
+    pub qubits: Option<usize>,
+    pub xor_outputs: bool,
+    pub max_moves: Option<usize>,
+    pub seed: u64,
+}
+
+pub struct CircuitQuestion {
+    netlist: Netlist,
+    options: CircuitOptions,
+}
+
+impl CircuitRequest {
+    pub fn load(self, notes: Notes) -> Result<CircuitQuestion> {
+        let mut reading = ReadOptions::default();
+        reading.format = self.format;
+        let netlist = self.netlist.read(notes, |it| Netlist::read(it, &reading))?;
+        let mut options = CircuitOptions::default();
+        options.qubits = self.qubits;
+        options.xor_outputs = self.xor_outputs;
+        options.max_moves = self.max_moves;
+        options.seed = self.seed;
+        Ok(CircuitQuestion { netlist, options })
+    }
+}
+
+impl CircuitQuestion {
+    pub fn circuit(&self, budget: &Budget) -> Result<Circuit> {
+        circuit(&self.netlist, &self.options, budget)
+    }
+
+    pub fn curve(&self, budget: &Budget) -> Result<CircuitCurve> {
+        circuit_curve(&self.netlist, &self.options, budget)
+    }
+}

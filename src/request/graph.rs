@@ -1,0 +1,50 @@
+//! The graph that a question is about.
+
+use super::Notes;
+use pebbling_model::error::Result;
+use pebbling_model::graph::{Graph, ReadOptions};
+use std::path::{Path, PathBuf};
+
+pub enum Origin {
+    /// The user gave none, so it must come from a start or a height.
+    Missing,
+    /// A family, or else a file.
+    Named(PathBuf),
+    /// A graph that is read already. It cannot itself tell sizes that are all 1 from no sizes.
+    Read { graph: Graph, has_sizes: bool },
+}
+
+pub struct GraphRequest {
+    pub origin: Origin,
+    /// It does not apply to a graph that is read already.
+    pub reading: ReadOptions,
+}
+
+impl GraphRequest {
+    pub(super) fn load(&self, notes: Notes) -> Result<Option<Graph>> {
+        match &self.origin {
+            Origin::Missing => Ok(None),
+            Origin::Named(name) => Graph::load_noting(name, &self.reading, notes).map(Some),
+            Origin::Read { graph, .. } => Ok(Some(graph.clone())),
+        }
+    }
+
+    pub(super) fn is_given(&self) -> bool {
+        !matches!(self.origin, Origin::Missing)
+    }
+
+    /// Whether the user asked for sizes. That is known before any file is read.
+    pub(super) fn has_sizes(&self) -> bool {
+        match self.origin {
+            Origin::Read { has_sizes, .. } => has_sizes,
+            Origin::Missing | Origin::Named(_) => self.reading.size.is_some(),
+        }
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::Named(name) => Some(name),
+            Origin::Missing | Origin::Read { .. } => None,
+        }
+    }
+}

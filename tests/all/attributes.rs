@@ -136,7 +136,7 @@ fn a_cost_takes_only_units_that_are_plainly_bytes() {
 fn a_size_with_a_unit_is_pointed_out_too() {
     let source = Source::new("g.dot", "digraph { a [memory=\"4 KiB\"] }");
     Graph::read(&source, &Default::default()).unwrap();
-    assert!(source.notes()[0].contains("--size memory"));
+    assert!(source.notes()[0].contains(r#"size = "memory""#));
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn sizes_that_nothing_asks_for_get_one_note() {
         let [note] = &source.notes()[..] else {
             panic!("{:?}", source.notes())
         };
-        assert!(note.contains("--size size --cost cost"), "{note}");
+        assert!(note.contains(r#"size = "size", cost = "cost""#), "{note}");
     }
     let drawing = Source::new(
         "g.dot",
@@ -205,7 +205,7 @@ fn node_link_takes_any_id_and_names_its_faults() {
     );
     assert_refused(file("[]", r#"[], "edges": []"#), &["both"]);
     let undirected = r#"{"directed": false, "nodes": [{"id": 1}], "links": []}"#;
-    assert_refused(read_graph("g.json", undirected), &["--directed"]);
+    assert_refused(read_graph("g.json", undirected), &["the option `directed`"]);
 }
 
 #[test]

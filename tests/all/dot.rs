@@ -14,7 +14,7 @@ fn dot_attributes_that_change_the_graph() {
         json!([["a", "b"], ["b", "c"], ["b", "d"], ["c", "d"]])
     );
     assert!(
-        said.contains("1 edge and 2 nodes") && said.contains("--reverse"),
+        said.contains("1 edge and 2 nodes") && said.contains("`reverse`"),
         "{said}"
     );
     let named = read_graph("g.dot", "digraph { 0 [name=1]; 1 [name=3]; 0 -> 1 }").unwrap();

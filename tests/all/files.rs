@@ -289,17 +289,17 @@ fn a_guessed_role_is_told_and_can_be_named() {
     assert!(
         netlist(".gate odd p=u q2=y", |_| ())
             .1
-            .contains("--output-pin")
+            .contains("`output_pins`")
     );
     assert!(
         netlist(".gate reg D=u Q=y", |_| ())
             .1
-            .contains("--flip-flop")
+            .contains("`flip_flops`")
     );
     assert!(
         netlist(".gate hold CLK=clk I=u O=y", |_| ())
             .1
-            .contains("--flip-flop")
+            .contains("`flip_flops`")
     );
     assert!(
         netlist(".subckt nand A=u B=a Y=y", |_| ())

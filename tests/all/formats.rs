@@ -125,7 +125,7 @@ fn bad_files_name_the_place_and_the_cause() {
             "digraph {\n \"a -> b }".into(),
             "line 2: what opens here is never closed",
         ),
-        ("dot", "graph { a -- b }".into(), "--directed"),
+        ("dot", "graph { a -- b }".into(), "`directed`"),
         ("dot", format!("digraph {}", deep("{")), "limit of 100"),
         (
             "gml",

@@ -138,16 +138,16 @@ fn a_spreadsheet_keeps_to_its_separator() {
 fn a_header_never_becomes_an_edge_unnoticed() {
     assert_refused(
         read_graph("g.csv", "kind,eltern\na,b\nb,c\n"),
-        &["line 1", "--header"],
+        &["line 1", "header = true"],
     );
     assert_refused(
         read_graph("g.edges", "u v\n1 2\n2 3\n"),
-        &["line 1", "--header"],
+        &["line 1", "header = true"],
     );
     let source = Source::new("g.edges", "kind eltern\na b\nb c\n");
     let mut options = ReadOptions::default();
     assert_eq!(Graph::read(&source, &options).unwrap().node_count(), 5);
-    assert!(source.notes()[0].contains("--header yes"));
+    assert!(source.notes()[0].contains("header = true"));
     options.header = Some(true);
     assert_eq!(Graph::read(&source, &options).unwrap().node_count(), 3);
     assert_eq!(
@@ -173,7 +173,7 @@ fn a_header_never_becomes_an_edge_unnoticed() {
         let source = Source::new("g.csv", text);
         Graph::read(&source, &ReadOptions::default()).unwrap();
         assert_eq!(
-            source.notes().concat().contains("--header yes"),
+            source.notes().concat().contains("header = true"),
             is_doubtful,
             "{text}"
         );

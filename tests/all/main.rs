@@ -23,6 +23,7 @@ mod heuristics;
 mod icarus;
 mod layers;
 mod limits;
+mod messages;
 mod naive;
 mod netlists;
 mod pictures;

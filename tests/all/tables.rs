@@ -145,7 +145,7 @@ fn what_may_be_a_slip_or_a_guess_gets_a_warning() {
         ("course,prerequisite\nb,a\na,\n", "tasks under `course`"),
         (
             "task,Peak memory,needs\na,1 GB,\nb,2 GB,a\n",
-            "--size 'peak memory'",
+            r#"size = "peak memory""#,
         ),
     ] {
         assert!(
@@ -154,7 +154,7 @@ fn what_may_be_a_slip_or_a_guess_gets_a_warning() {
             said(text, &plain)
         );
     }
-    assert!(said("task,needs\nb,a\n", &plain.reverse(true)).contains("--reverse"));
+    assert!(said("task,needs\nb,a\n", &plain.reverse(true)).contains("`reverse`"));
 }
 
 #[test]

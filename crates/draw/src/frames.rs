@@ -81,7 +81,7 @@ impl Frames {
             .problem()
             .graph()
             .clone();
-        let malformed = || Error::input("not a trace as `trace --json` writes it");
+        let malformed = || Error::input("not the JSON of a trace, as `trace` writes it");
         let (mut frames, mut held) = (Vec::new(), Vec::new());
         for step in trace["steps"]
             .as_array()

@@ -4,6 +4,7 @@ use super::function::Function;
 use super::netlist::{LogicGate, Netlist};
 use super::{Dag, Graph, GraphBuilder, Names, ReadOptions, refuse_cycle};
 use crate::error::Result;
+use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{abridged, counted, quoted};
 
@@ -260,7 +261,11 @@ impl Wiring {
             let outputs = counted(self.outputs.len(), "output");
             let cause =
                 format!("nothing to pebble: the circuit has {outputs} and no gate drives one");
-            return Err(source.error(format!("{cause} (--pebble-inputs makes the inputs nodes)")));
+            let cause = Message::new(cause)
+                .text(" (")
+                .option(Setting::on("pebble_inputs"))
+                .text(" makes the inputs nodes)");
+            return Err(source.refusal(cause));
         }
         builder.build().map_err(|error| source.error(error))
     }

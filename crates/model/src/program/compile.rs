@@ -7,9 +7,10 @@
 use super::builder::check_nodes;
 use super::schedule::{Pieces, Schedule};
 use super::{Edge, Flow, Goal, Label, Program};
-use crate::error::{Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::game::{Pebbles, Strategy};
 use crate::limits;
+use crate::message::{Message, Setting};
 use crate::problem::{Problem, Value};
 use hashbrown::HashMap;
 use std::fmt;
@@ -131,10 +132,12 @@ fn plan(strategy: &Strategy, k: u32, goal: Goal) -> Result<Plan> {
     strategy.verify()?;
     let graph = strategy.graph();
     if graph.has_sizes() {
-        bail!(
+        let cause = Message::new(
             "a strategy with sizes cannot be compiled: every node of a branching program has the \
-             same k values; solve the graph without --size"
+             same k values; solve the graph without ",
         );
+        let cause = cause.option(Setting::named("size"));
+        return Err(Error::saying(ErrorKind::Input, cause));
     }
     check_nodes(
         graph

@@ -1,9 +1,10 @@
 //! A budget of pebbles as users write it.
 
 use super::construct;
-use pebbling_model::error::{Error, Result, bail};
+use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::{Pebbles, Rules};
 use pebbling_model::graph::{Graph, Weight};
+use pebbling_model::message::{Message, Setting};
 use pebbling_model::text::{binary_unit, quoted};
 
 /// A budget such as `12`, `5/2`, `12GiB` or `80%`. Units are powers of 1,024.
@@ -39,7 +40,10 @@ impl Allowance {
     pub fn pebbles(self, graph: &Graph, rules: Rules) -> Result<Pebbles> {
         match self {
             Self::Bytes(_) if !graph.is_weighted() => {
-                bail!("a budget in bytes needs the nodes' sizes; name their attribute with --size")
+                let cause = Message::new("a budget in bytes needs the nodes' sizes")
+                    .text("; name their attribute with ")
+                    .option(Setting::named("size"));
+                Err(Error::saying(ErrorKind::Input, cause))
             }
             Self::Pebbles(pebbles) | Self::Bytes(pebbles) => Ok(pebbles),
             Self::Percent(percent) => {

@@ -10,6 +10,7 @@ use pebbling_checker::check::Analysis;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::Pebbles;
+use pebbling_model::message::{Message, Setting};
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Goal, Path, Program};
 use pebbling_model::text::{abridged, counted, joined, table};
@@ -135,16 +136,18 @@ pub fn trace(
     match &obstacle {
         Some(obstacle @ Obstacle::Undefined(_)) => bail!("{}", refusal(obstacle)),
         Some(obstacle @ Obstacle::Undecided(_)) if !options.force => {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!("{}; --force traces without knowing", obstacle.sentence()),
-            ));
+            let cause = Message::new(obstacle.sentence())
+                .text("; ")
+                .option(Setting::on("force"))
+                .text(" traces without knowing");
+            return Err(Error::saying(ErrorKind::Limit, cause));
         }
         Some(obstacle) if !options.force => {
-            return Err(Error::new(
-                ErrorKind::Refuted,
-                format!("{}; --force runs it anyway", refusal(obstacle)),
-            ));
+            let cause = Message::new(refusal(obstacle))
+                .text("; ")
+                .option(Setting::on("force"))
+                .text(" runs it anyway");
+            return Err(Error::saying(ErrorKind::Refuted, cause));
         }
         _ => {}
     }

@@ -3,8 +3,9 @@
 use super::{Evaluation, Meter, bits_for};
 use hashbrown::HashMap;
 use pebbling_model::budget::Budget;
-use pebbling_model::error::{Result, bail};
+use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::{Game, Op, Pebbles, Rules, Strategy};
+use pebbling_model::message::{Message, Setting};
 use pebbling_model::problem::{Input, Problem, Value};
 use pebbling_solver::solve::{SolveOptions, solve};
 
@@ -50,9 +51,10 @@ pub(super) fn following(
         .iter()
         .any(|step| step.op == Op::Guess || step.amount != Pebbles::ONE)
     {
-        bail!(
-            "a strategy with guesses or fractions is not an algorithm; compile it, and run the program with --program"
-        );
+        let cause = Message::new("a strategy with guesses or fractions is not an algorithm")
+            .text("; compile it, and run the program with ")
+            .option(Setting::named("program"));
+        return Err(Error::saying(ErrorKind::Input, cause));
     }
     let (own, original) = if strategy.graph() == problem.graph() {
         (problem.clone(), problem.dag().nodes().collect())

@@ -3,6 +3,7 @@
 
 use super::rows::{Row, Rows, is_number};
 use crate::error::Result;
+use crate::message::{Message, Setting};
 use crate::source::Source;
 
 const CHILD_TITLES: [&str; 9] = [
@@ -54,10 +55,11 @@ pub(super) fn find<'a>(
     let mut candidates = top.iter().take(TITLE_ROWS + 1).enumerate();
     let titled = candidates.find_map(|(index, row)| Some((index, titled_columns(row)?)));
     let note_header = |row: &Row| {
-        source.note(format!(
-            "line {} is read as a header (--header no makes it an edge)",
-            row.line
-        ));
+        source.advise(
+            Message::new(format!("line {} is read as a header (", row.line))
+                .option(Setting::answer("header", false))
+                .text(" makes it an edge)"),
+        );
     };
     let untitled = if has_untitled_first_column(first, below) {
         [1, 2]
@@ -236,11 +238,13 @@ fn suspect(source: &Source, first: &Row, below: &[Row]) -> Result<()> {
     // Only a row that stands once is refused. One that stands twice may well be a repeated edge.
     let could_be_titles = !is_numbers(first) && (first.separator.is_some() || are_numbers_below);
     if could_be_titles && !any_below(source, first, names, |other| other.is_copy_of(first))? {
-        let cause = format!(
-            "{} could be a header or an edge; say which with --header yes or --header no",
-            first.quoted()
-        );
-        return Err(source.error_at(first.line, cause));
+        let doubt = format!("{} could be a header or an edge", first.quoted());
+        let cause = Message::new(doubt)
+            .text("; say which with ")
+            .option(Setting::answer("header", true))
+            .text(" or ")
+            .option(Setting::answer("header", false));
+        return Err(source.refusal_at(first.line, cause));
     }
     note_edge(source, first, "that touches no other");
     Ok(())
@@ -248,7 +252,9 @@ fn suspect(source: &Source, first: &Row, below: &[Row]) -> Result<()> {
 
 fn note_edge(source: &Source, row: &Row, doubt: &str) {
     let (line, text) = (row.line, row.quoted());
-    source.note(format!(
-        "line {line}: {text} is read as an edge {doubt} (--header yes skips it)"
-    ));
+    source.advise(
+        Message::new(format!("line {line}: {text} is read as an edge {doubt} ("))
+            .option(Setting::answer("header", true))
+            .text(" skips it)"),
+    );
 }

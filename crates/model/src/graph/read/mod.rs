@@ -24,7 +24,7 @@ use super::netlist_builder::NetlistBuilder;
 use super::wiring::Wiring;
 use super::{Dag, Graph, GraphBuilder, Netlist};
 use crate::error::Result;
-use crate::message::Message;
+use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{lowercase, named_enum};
 use derive_setters::Setters;
@@ -172,8 +172,12 @@ impl Graph {
     fn parse(source: &Source, options: &ReadOptions, weighing: &mut Weighing) -> Result<Self> {
         let plain = |builder: GraphBuilder| {
             if options.pebble_inputs || options.fold_wires {
-                source.note(
-                    "this is not a circuit, so --pebble-inputs and --fold-wires change nothing",
+                source.advise(
+                    Message::new("this is not a circuit, so ")
+                        .option(Setting::on("pebble_inputs"))
+                        .text(" and ")
+                        .option(Setting::on("fold_wires"))
+                        .text(" change nothing"),
                 );
             }
             builder.build().map_err(|error| source.error(error))
@@ -277,10 +281,12 @@ fn wiring<'a>(
         | Format::Dimacs
         | Format::NodeLink
         | Format::Table => {
-            return Err(builder.source.error(format!(
+            let cause = Message::new(format!(
                 "read as `{format}`, this has no gates; a netlist is `.bench`, AIGER, BLIF, \
-                 structural Verilog or Bristol Fashion, and --format says which"
-            )));
+                 structural Verilog or Bristol Fashion, and "
+            ));
+            let cause = cause.option(Setting::named("format")).text(" says which");
+            return Err(builder.source.refusal(cause));
         }
     }
     builder.finish()
@@ -295,19 +301,24 @@ struct Direction {
 
 impl Direction {
     fn undirected(self, source: &Source, evidence: &str) -> Result<()> {
-        let hint = "--directed reads each edge from its first node to its second";
         if self.assumed {
-            Ok(())
-        } else {
-            Err(source.error(format!("the graph is undirected: {evidence}; {hint}")))
+            return Ok(());
         }
+        let cause = Message::new(format!("the graph is undirected: {evidence}; "))
+            .option(Setting::on("directed"))
+            .text(" reads each edge from its first node to its second");
+        Err(source.refusal(cause))
     }
 
     /// ABC, for one, writes each edge from a gate to its operand, and draws the arrow the other
     /// way.
     fn drawn_backwards(self, source: &Source) {
         if !self.is_reversed {
-            source.note("some arrows are drawn from an edge's end to its start; --reverse reads the edges that way");
+            source.advise(
+                Message::new("some arrows are drawn from an edge's end to its start; ")
+                    .option(Setting::on("reverse"))
+                    .text(" reads the edges that way"),
+            );
         }
     }
 

@@ -3,8 +3,9 @@
 use crate::error::{Error, Result, bail};
 use crate::graph::weight::Measure;
 use crate::graph::{Graph, Texts, Weight};
+use crate::message::{Message, Setting};
 use crate::source::Source;
-use crate::text::{binary_unit, joined, lowercase, quoted};
+use crate::text::{binary_unit, joined, lowercase, quoted, visible};
 
 /// So many names of attributes are kept for messages.
 const MOST_SEEN: usize = 12;
@@ -117,20 +118,14 @@ impl<'a> Weighing<'a> {
     pub fn hint(&self, source: &Source) {
         let size = self.seen.iter().find(|name| suggests_size(name));
         if let (Some(size), [None, None]) = (size, self.wanted) {
-            // A column's title often has a space.
-            let mut flags = if size.contains([' ', '(']) {
-                format!("--size '{size}'")
-            } else {
-                format!("--size {size}")
-            };
+            let shown = quoted(size);
+            let ignored =
+                format!("the nodes' attribute {shown} is ignored; give `solve` or `tradeoff` `");
+            let mut note = Message::new(ignored).option(Setting::text("size", &visible(size)));
             if self.seen.iter().any(|name| name == "cost") {
-                flags += " --cost cost";
+                note = note.option(Setting::text("cost", "cost"));
             }
-            source.note(format!(
-                "the nodes' attribute {} is ignored; give `solve` or `tradeoff` {} to count it",
-                quoted(size),
-                quoted(&flags)
-            ));
+            source.advise(note.text("` to count it"));
         }
     }
 

@@ -2,6 +2,7 @@
 //! are flip-flops.
 
 use crate::graph::ReadOptions;
+use crate::message::{Message, Setting};
 use crate::text::{joined, quoted};
 
 /// Pins that are outputs in every library that has them.
@@ -50,7 +51,7 @@ pub(super) struct Roles {
     pub pins: Vec<Pin>,
     pub is_flip_flop: bool,
     /// What was guessed, as sentences for the user.
-    pub guesses: Vec<String>,
+    pub guesses: Vec<Message>,
     /// Whether even the output is a guess.
     pub is_unknown: bool,
 }
@@ -79,9 +80,12 @@ pub(super) fn roles(
     if is_unknown && let Some(last) = pins.len().checked_sub(1) {
         is_output[last] = true;
         let (cell, pin) = (quoted(cell), quoted(pins[last]));
-        guesses.push(format!(
-            "the last pin of {cell}, {pin}, is read as its output (--output-pin names another)"
-        ));
+        let guess = format!("the last pin of {cell}, {pin}, is read as its output (");
+        guesses.push(
+            Message::new(guess)
+                .option(Setting::named("output_pins"))
+                .text(" names another)"),
+        );
     }
 
     let mut is_flip_flop = is_known_flip_flop(cell)
@@ -89,19 +93,24 @@ pub(super) fn roles(
     let has = |pin: &str| names.iter().any(|name| name == pin);
     if !is_flip_flop && has("D") && (has("Q") || has("QN")) {
         is_flip_flop = true;
-        guesses.push(format!(
-            "{} is read as a flip-flop, for its pins D and Q (--flip-flop says so)",
-            quoted(cell)
-        ));
+        guesses.push(
+            Message::new(quoted(cell))
+                .text(" is read as a flip-flop, for its pins D and Q (")
+                .option(Setting::named("flip_flops"))
+                .text(" says so)"),
+        );
     } else if !is_flip_flop
         && let Some(clock) = names
             .iter()
             .find(|name| name.starts_with("CL") && is_clock(name))
     {
         let pins = joined([quoted(cell), quoted(clock)], " has the pin ");
-        guesses.push(format!(
-            "{pins}, but is read as a gate (--flip-flop makes it a flip-flop)"
-        ));
+        guesses.push(
+            Message::new(pins)
+                .text(", but is read as a gate (")
+                .option(Setting::named("flip_flops"))
+                .text(" makes it a flip-flop)"),
+        );
     }
 
     let role = |(name, is_output): (&String, bool)| match is_output {

@@ -12,6 +12,7 @@ use crate::graph::function::Function;
 use crate::graph::netlist_builder::NetlistBuilder;
 use crate::graph::wiring::yosys_remedy;
 use crate::limits;
+use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::quoted;
 use cells::Pin;
@@ -212,11 +213,10 @@ impl<'a> Flattener<'a, '_> {
         let is_missing = command.keyword == ".subckt" && black_box.is_none();
         // The format lists a gate's output last, but a subcircuit's pins in any order.
         if roles.is_unknown && (is_missing || pins.is_empty()) {
-            let cause = format!(
-                "the model {} is not in this file; --output-pin makes it a gate",
-                quoted(cell)
-            );
-            return Err(source.error_at(line, cause));
+            let cause = Message::new(format!("the model {} is not in this file; ", quoted(cell)))
+                .option(Setting::named("output_pins"))
+                .text(" makes it a gate");
+            return Err(source.refusal_at(line, cause));
         }
         let signals = |wanted: Pin| {
             pins.iter()
@@ -240,7 +240,9 @@ impl<'a> Flattener<'a, '_> {
                 "the model {cell} is not in this file, and is read as a gate with the output pins {outputs}"
             ));
         }
-        roles.guesses.iter().for_each(|guess| source.note(guess));
+        for guess in &roles.guesses {
+            source.advise(guess.clone());
+        }
 
         let actuals = |wanted: Pin| signals(wanted).map(|(_, actual)| actual);
         if roles.is_flip_flop {

@@ -10,6 +10,7 @@ use super::rows::{Row, Rows};
 use super::weighing::Weighing;
 use crate::error::{Error, Result, bail};
 use crate::graph::{GraphBuilder, Names, check_size};
+use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{abridged, quoted};
 use titles::Titles;
@@ -52,8 +53,11 @@ pub(super) fn read(
         ));
     };
     if options.reverse {
-        source
-            .note("the titles already say which way the edges go, and --reverse turns them round");
+        source.advise(
+            Message::new("the titles already say which way the edges go, and ")
+                .option(Setting::on("reverse"))
+                .text(" turns them round"),
+        );
     }
     weighing.ignores_case = true;
     let table = Table { source, titles };
@@ -61,10 +65,11 @@ pub(super) fn read(
     if !table.titles.is_task_titled {
         let title = quoted(table.titles.row.field(column));
         let note = format!("this is read as a table's header, with the tasks under {title}");
-        source.note_at(
-            table.titles.row.line,
-            note + " (--format edges reads an edge list)",
-        );
+        let note = Message::new(note)
+            .text(" (")
+            .option(Setting::text("format", "edges"))
+            .text(" reads an edge list)");
+        source.advise(note.within(format!("line {}", table.titles.row.line)));
     }
     table.graph(column, weighing)
 }

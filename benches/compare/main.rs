@@ -1,8 +1,10 @@
-//! `cargo bench -- [SECTION...] [--data DIR] [--peer PATH] [--verified PATH]` prints the tables
-//! of `docs/benchmarks.md`.
+//! `cargo bench -- [SECTION...] [--data DIR] [--peer PATH] [--verified PATH] [--other PATH]` prints
+//! the tables of `docs/benchmarks.md`.
 
 mod baseline;
 mod circuits;
+mod corpus;
+mod generated;
 mod limits;
 mod measure;
 mod memory;
@@ -37,6 +39,10 @@ enum Section {
     Records,
     /// The heuristics on large circuits, and against known optima.
     Heuristics,
+    /// The half of the corpus that the solver is tuned on.
+    Tuning,
+    /// The other half.
+    HeldOut,
     /// Sizes and costs, against published schedules and on large graphs.
     Memory,
     /// Quantum circuits against tweedledum's, and AES.
@@ -60,6 +66,9 @@ struct Arguments {
     /// The `pebbling-verified` binary; its columns are left out without it
     #[arg(long)]
     verified: Option<PathBuf>,
+    /// Another `pebbling` binary, for the corpus to compare this one with
+    #[arg(long)]
+    other: Option<PathBuf>,
     /// Runs the baseline alone, so that it is measured as a process like the others
     #[arg(long, hide = true, num_args = 2)]
     baseline: Vec<String>,
@@ -87,6 +96,11 @@ fn main() {
             Section::Audit => programs::audit(),
             Section::Smallest => smallest::table(),
             Section::Textbook => textbook::table(),
+            Section::Tuning | Section::HeldOut => corpus::table(
+                *section == Section::HeldOut,
+                arguments.data.as_deref(),
+                arguments.other.as_deref(),
+            ),
             Section::Eval => programs::eval(),
             Section::Limits => limits::refusals(),
             Section::Records => arguments

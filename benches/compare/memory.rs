@@ -1,7 +1,8 @@
 //! Sizes and costs: against published schedules, and on graphs of 100,000 nodes.
 
+use crate::generated;
 use crate::measure::*;
-use serde_json::{Value, json};
+use serde_json::Value;
 use std::ffi::OsStr;
 use std::path::Path;
 
@@ -53,43 +54,14 @@ pub fn records(data: &Path) {
     }
 }
 
-/// A forward chain with a skip over every four nodes, and its backward chain.
-fn training_step(nodes: usize) -> Vec<(usize, usize)> {
-    let mirror = |node: usize| nodes - 1 - node;
-    let mut edges: Vec<_> = (1..nodes).map(|node| (node - 1, node)).collect();
-    edges.extend((0..nodes / 2 - 1).map(|node| (node, mirror(node))));
-    for node in (4..nodes / 2).step_by(4) {
-        edges.extend([(node - 4, node), (mirror(node), mirror(node - 4))]);
-    }
-    edges
-}
-
-/// Each node reads one of the 200 before it, and is read by one of the 200 after it.
-fn band(nodes: usize) -> Vec<(usize, usize)> {
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut edges = Vec::new();
-    for node in 1..nodes {
-        edges.push((random.usize(node.saturating_sub(200)..node), node));
-        edges.push((node - 1, random.usize(node..nodes.min(node + 200))));
-    }
-    edges
-}
-
 pub fn large() {
     const NODES: usize = 100_000;
     heading(&["graph", "budget", "extra cost", "run"]);
     for (name, edges) in [
-        ("training step", training_step(NODES)),
-        ("band", band(NODES)),
+        ("training step", generated::training_step(NODES)),
+        ("band", generated::band(NODES, 200)),
     ] {
-        let mut random = fastrand::Rng::with_seed(2);
-        let node =
-            |id| json!({"id": id, "size": random.u64(4096..1 << 20), "cost": random.u64(..1000)});
-        let nodes: Vec<Value> = (0..NODES).map(node).collect();
-        let link = |&(child, parent)| json!({"source": child, "target": parent});
-        let links: Vec<Value> = edges.iter().map(link).collect();
-        let graph = json!({"directed": true, "nodes": nodes, "links": links});
-        let file = scratch(".json", &graph.to_string());
+        let file = generated::weighted(&edges);
         for budget in ["80%", "60%"] {
             let (answer, run) = schedule(&file, &format!("--pebbles {budget} --memory-limit 1G"));
             if answer["cost"].is_null() {

@@ -7,21 +7,43 @@ that fails or is not sent needs no retry.
 import contextlib
 import functools
 import os
+import threading
+import uuid
+from collections import Counter
 from concurrent.futures import Executor, Future, wait
 from typing import Any
 
 from . import _native
 from ._bridge import InputError, Limits, Reply, call, warn
 
-# A round has up to two tasks for each worker. An executor that is a further round behind gets no more for now.
+# A turn has up to two tasks for each worker. An executor that is a further turn behind gets no more for now.
 MOST_TASKS_PER_WORKER = 4
 # Dask logs an error if a task is cancelled just as it ends, so short ones are left to end.
 SECONDS_BEFORE_CANCELLING = 0.25
+# A task's last line is its subject, such as a graph. One that is longer than this goes to each worker only once.
+SHORT_SUBJECT = 1 << 14
+# A circuit has a graph for each of six foldings.
+SUBJECTS_KEPT = 8
+# What a worker answers if it has not been sent the subject.
+UNKNOWN_SUBJECT = ""
+
+_subjects: dict[str, str] = {}
+_subjects_lock = threading.Lock()
 
 
 def work(task: str) -> str:
-    """What a worker runs. The task brings its own limits."""
-    return call("work", Limits(seconds=None, threads=1), task=task).text
+    """What a worker runs. The task brings its own limits. A long subject is `#KEY`, and the first time `#KEY TEXT`."""
+    job, _, subject = task.rpartition("\n")
+    if subject.startswith("#"):
+        key, _, subject = subject.partition(" ")
+        with _subjects_lock:
+            subject = _subjects.pop(key, subject)
+            if not subject:
+                return UNKNOWN_SUBJECT
+            _subjects[key] = subject
+            if len(_subjects) > SUBJECTS_KEPT:
+                del _subjects[next(iter(_subjects))]
+    return call("work", Limits(seconds=None, threads=1), task=f"{job}\n{subject}").text
 
 
 def _is_closed(executor: Any) -> bool:
@@ -46,11 +68,30 @@ class _Dispatcher:
         self.workers = workers
         self.pending: list[Future[str]] = []
         self.failures: list[BaseException] = []
+        self.keys: dict[str, str] = {}
+        self.uses: Counter[str] = Counter()
+        self.is_open = True
 
     def submit(self, text: str, task: _native.Task) -> None:
-        self.pending = [future for future in self.pending if not future.done()]
+        for future in [future for future in self.pending if future.done()]:
+            self.pending.remove(future)
         if len(self.pending) >= MOST_TASKS_PER_WORKER * self.workers:
             return
+        job, _, subject = text.rpartition("\n")
+        if len(subject) <= SHORT_SUBJECT:
+            self.send(task, text)
+            return
+        key = self.keys.setdefault(subject, f"#{uuid.uuid4().hex}")
+        self.uses[key] += 1
+        whole = f"{job}\n{key} {subject}"
+        # The first tasks are likely to reach one worker each.
+        if self.uses[key] <= self.workers:
+            self.send(task, whole)
+        else:
+            self.send(task, f"{job}\n{key}", whole)
+
+    def send(self, task: _native.Task, text: str, whole: str | None = None) -> None:
+        """`whole` is sent next if the worker lacks the subject."""
         if _is_closed(self.executor):
             self.failures.append(RuntimeError("the Dask client is closed"))
             return
@@ -60,21 +101,24 @@ class _Dispatcher:
             self.failures.append(error)
             return
         self.pending.append(future)
-        future.add_done_callback(functools.partial(self.receive, task))
+        future.add_done_callback(functools.partial(self.receive, task, whole))
 
-    def receive(self, task: _native.Task, future: Future[str]) -> None:
+    def receive(self, task: _native.Task, whole: str | None, future: Future[str]) -> None:
         if future.cancelled():
             return
         error = future.exception()
-        if error is None:
-            task.answer(future.result())
-        else:
+        if error is not None:
             self.failures.append(error)
+        elif future.result() != UNKNOWN_SUBJECT:
+            task.answer(future.result())
+        elif whole is not None and self.is_open:
+            self.send(task, whole)
 
     def close(self) -> None:
+        self.is_open = False
         # Cancelling through a closed client only logs an error.
         if not _is_closed(self.executor):
-            for future in wait(self.pending, SECONDS_BEFORE_CANCELLING).not_done:
+            for future in wait(list(self.pending), SECONDS_BEFORE_CANCELLING).not_done:
                 future.cancel()
         if self.failures:
             count, first = len(self.failures), self.failures[0]

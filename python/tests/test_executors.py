@@ -124,6 +124,31 @@ def test_a_stuck_executor_gets_few_tasks_and_they_are_cancelled():
     assert len(futures) == 1 + 4 * WORKERS and all(future.cancelled() for future in futures[1:])
 
 
+def test_a_large_graph_goes_to_each_worker_once():
+    class Recording(InPlace):
+        """With `forgets`, each task reaches a new worker."""
+
+        def __init__(self, forgets):
+            super().__init__()
+            self.forgets, self.with_graph = forgets, 0
+
+        def submit(self, function, task):
+            self.with_graph += "children" in task
+            if self.forgets:
+                pebbling._executors._subjects.clear()
+            return super().submit(function, task)
+
+    def solve_ladder(**options):
+        return pebbling.solve("ladder:600", pebbles=40, heuristics_only=True, **options)
+
+    steady, changing = Recording(False), Recording(True)
+    on_threads = solve_ladder(limits=pebbling.Limits(seconds=None, threads=1 + WORKERS))
+    for executor in [steady, changing]:
+        assert solve_ladder(limits=UNHURRIED, executor=executor, workers=WORKERS) == on_threads
+    assert steady.with_graph == WORKERS < steady.tasks
+    assert changing.with_graph == steady.tasks
+
+
 def test_a_pool_s_size_is_the_default():
     with ThreadPoolExecutor(3) as pool:
         found = solve(pool, workers=None)

@@ -326,6 +326,7 @@ def test_the_log_has_the_lines_of_verbose(caplog):
     with caplog.at_level(logging.INFO, "pebbling"):
         assert pebbling.solve("pyramid:4", "reversible").to_json() + "\n" == quiet.stdout
     assert [(it.name, it.levelname) for it in caplog.records] == [("pebbling", "INFO")] * verbose.stderr.count("\n")
+    assert "goal: the fewest pebbles" in caplog.records[0].message
 
 
 @pytest.mark.parametrize("level", [logging.INFO, logging.WARNING])

@@ -5,6 +5,7 @@ use crate::naive::games;
 use crate::solve::amount;
 use crate::support::*;
 use pebbling::*;
+use std::sync::{Arc, Mutex};
 
 fn heuristic(graph: &Graph, rules: Rules, seed: u64) -> Solution {
     solved(graph, rules, |it| {
@@ -84,6 +85,55 @@ fn the_cap_on_moves_costs_pebbles_and_says_so() {
         solved(&path, rules, |options| options.max_moves = Some(50)),
         &["at least 63"],
     );
+}
+
+/// The log of a run.
+fn logged(graph: &Graph, rules: Rules, options: &SolveOptions, budget: Budget) -> String {
+    let lines = Arc::new(Mutex::new(String::new()));
+    let log = lines.clone();
+    let budget = budget.log(move |line| *log.lock().unwrap() += &format!("{line}\n"));
+    solve(graph, rules, options, &budget).unwrap();
+    lines.lock().unwrap().clone()
+}
+
+#[test]
+fn the_log_has_each_goal_with_its_gains_and_why_it_ended() {
+    let (graph, rules) = (family("pyramid:6"), Rules::new(Game::Reversible));
+    let options = SolveOptions::default();
+    let log = logged(&graph, rules, &options, Budget::default());
+    for part in [
+        "goal: the fewest pebbles",
+        "pebbles 21 to",
+        "lower bound 7 to",
+        "settled",
+        "goal: the least time within 8 pebbles",
+        "with a gain",
+    ] {
+        assert!(log.contains(part), "{part} in\n{log}");
+    }
+    let log = logged(
+        &graph,
+        rules,
+        &options.clone().heuristics_only(true),
+        Budget::default(),
+    );
+    assert!(
+        log.contains("the heuristics stopped gaining") && !log.contains("search"),
+        "{log}"
+    );
+    let no_time = Budget::default().time_limit(std::time::Duration::ZERO);
+    let log = logged(&family("pyramid:20"), rules, &options, no_time);
+    assert!(log.contains("stopped: the time limit was reached"), "{log}");
+}
+
+/// Rows of 64 nodes, joined by bit reversal. Without recomputing they take 64 pebbles.
+#[test]
+fn a_graph_whose_long_paths_can_be_cut_takes_few_pebbles() {
+    let reversed = |node: usize| (node as u8).reverse_bits() as usize >> 2;
+    let graph = dag(3 * 64, |child, parent| {
+        child + 1 == parent || parent / 64 == child / 64 + 1 && reversed(parent % 64) == child % 64
+    });
+    assert!(heuristic(&graph, Rules::new(Game::Black), 0).pebbles <= 8.into());
 }
 
 #[test]

@@ -56,11 +56,17 @@ fn a_pebbling_is_the_same_whoever_does_the_jobs() {
         let run = |budget: &Budget| json(&solve(&graph, rules, &options, budget).unwrap());
         let sent = assert_nothing_is_lost(|budget| run(budget).to_string());
         kinds.lock().unwrap().extend(sent);
+        let on_threads = run(&Budget::default().threads(1 + WORKERS));
+        assert_eq!(
+            on_threads,
+            run(&with_workers(drop)),
+            "a worker is one more thread"
+        );
         let alone = run(&Budget::default().threads(1));
         *changed.lock().unwrap() += usize::from(alone != run(&with_workers(drop)));
     });
     let kinds = Vec::from_iter(kinds.into_inner().unwrap());
-    assert_eq!(kinds, ["annealing", "constructions"]);
+    assert_eq!(kinds, ["annealing", "constructions", "race", "table"]);
     assert!(
         changed.into_inner().unwrap() > 0,
         "the jobs made no difference"
@@ -135,12 +141,12 @@ fn no_worker_can_forge_a_bound_or_a_program() {
 fn no_worker_can_forge_a_strategy() {
     let (graph, rules) = (family("grid:5:5"), Rules::new(Game::Reversible));
     let options = SolveOptions::default().heuristics_only(true);
-    // A plan with no moves, and a price that nothing beats.
-    let forged = r#"[{"0": {"events": [], "pebbles": 0, "cost": 0, "time": 0}}, 1.0]"#;
-    let budget = with_workers(|task| {
-        if kind(&task) == "annealing" {
-            task.answer(forged.to_owned());
-        }
+    // A plan with no moves, which nothing beats.
+    let forged = serde_json::json!({"0": {"events": [], "pebbles": 0, "cost": 0, "time": 0}});
+    let budget = with_workers(move |task| {
+        let mut answer: serde_json::Value = serde_json::from_str(&answered(&task)).unwrap();
+        answer["plans"]["front"] = forged.clone();
+        task.answer(answer.to_string());
     });
     let error = solve(&graph, rules, &options, &budget).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Internal);
@@ -163,14 +169,14 @@ fn a_task_is_wanted_until_it_is_done_and_keeps_to_its_limits() {
     let tasks = tasks.lock().unwrap();
     assert!(tasks.iter().all(|task| !task.is_wanted()));
     let task = tasks.iter().find(|it| kind(it) == "constructions").unwrap();
-    let nothing = r#"{"front":{},"pebbles":[]}"#;
-    assert_ne!(answered(task), nothing);
+    let has_plans = |answer: String| !answer.contains(r#""front":{}"#);
+    assert!(has_plans(answered(task)));
     let lines: Vec<&str> = task.text.lines().collect();
     let mut terms: serde_json::Value = serde_json::from_str(lines[1]).unwrap();
     assert!(terms["time"]["secs"].as_u64().unwrap() < 1000);
     terms["time"] = json(&Duration::ZERO);
     let overdue = task.text.replace(lines[1], &terms.to_string());
-    assert_eq!(work(&overdue, &Budget::default()).unwrap(), nothing);
+    assert!(!has_plans(work(&overdue, &Budget::default()).unwrap()));
 
     let work = |text: &str| work(text, &Budget::default());
     assert_refused(work(""), &["expected `pebbling-task"]);

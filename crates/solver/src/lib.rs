@@ -4,3 +4,4 @@
 
 pub mod circuit;
 pub mod solve;
+mod tuning;

@@ -68,7 +68,8 @@ pub(super) fn check(
     let inputs = netlist.inputs.len();
     let outputs = inputs..inputs + netlist.outputs.len();
     for gate in gates {
-        let (controls, target) = (gate.controls(), gate.target());
+        let controls = gate.controls();
+        let target = gate.target();
         if controls.contains(&target) || matches!(controls, [one, other] if one == other) {
             return fault("has a gate on one qubit twice");
         }

@@ -1,10 +1,9 @@
 //! Toffolis against qubits.
 
-use super::candidate::Candidate;
 use super::foldings::Foldings;
 use super::options::CircuitOptions;
+use super::pebbling;
 use super::room::book_netlist;
-use crate::solve::tradeoff;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::Result;
 use pebbling_model::graph::Netlist;
@@ -61,38 +60,11 @@ pub fn circuit_curve(
 ) -> Result<CircuitCurve> {
     options.admit(netlist)?;
     let _netlist_memory = book_netlist(netlist, budget)?;
-    let Foldings {
-        candidates,
-        mut stopped,
-    } = Foldings::new(netlist, options, budget)?;
-    let mut points = Vec::new();
-    for (index, candidate) in candidates.iter().enumerate() {
-        points.push(CircuitPoint {
-            qubits: candidate.tally.qubits,
-            toffolis: candidate.tally.toffolis,
-        });
-        let Some(graph) = &candidate.graph else {
-            continue;
-        };
-        let share = budget.share(1.0 / (candidates.len() - index) as f64);
-        if let Err(stop) = candidate.admit(&share) {
-            stopped = stopped.or(Some(stop));
-            continue;
-        }
-        let curve = tradeoff(
-            graph,
-            Candidate::rules(),
-            &candidate.solve_options(None, options.seed),
-            &share,
-        )?;
-        stopped = stopped.or(curve.stopped.filter(|&stop| stop != Stop::Unsearched));
-        for point in curve.points {
-            points.push(CircuitPoint {
-                qubits: candidate.network.qubits(point.pebbles.units(1)),
-                toffolis: point.costs().0.numerator() as usize,
-            });
-        }
-    }
+    let foldings = Foldings::new(netlist, options, budget)?;
+    let (steps, stopped) = pebbling::staircase(foldings.candidates, options, budget)?;
+    let stopped = foldings.stopped.or(stopped);
+    let point = |(qubits, toffolis)| CircuitPoint { qubits, toffolis };
+    let mut points: Vec<CircuitPoint> = steps.into_iter().map(point).collect();
     points.sort_unstable();
     let fewest = points[0].qubits;
     points.retain(|point| options.qubits.is_none_or(|most| point.qubits <= most));

@@ -96,7 +96,8 @@ fn allocate(network: &Network, moves: &[Move]) -> (Vec<u32>, usize) {
             Delivery::Copied(_) => free.push(qubit),
         }
     }
-    let (mut qubits, mut count) = (Vec::new(), network.inputs + network.outputs.len());
+    let mut qubits = Vec::new();
+    let mut count = network.inputs + network.outputs.len();
     // The qubit that has been free for longest keeps the circuit shallow.
     let mut free = std::collections::VecDeque::from(free);
     for step in moves.iter().rev() {

@@ -6,6 +6,7 @@ use super::options::CircuitOptions;
 use super::rewrite::rewrite;
 use super::room::{self, Room};
 use super::xag::{Node, Xag};
+use crate::tuning::circuit::{FOLDING_SHARE, GATES_PER_NODE, REWRITING_SHARE};
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{ErrorKind, Result};
 use pebbling_model::graph::Netlist;
@@ -22,11 +23,6 @@ pub(super) const FOLDINGS: [Folding; 6] = [
     folding(4, 2, 12, 2),
     folding(2, 1, 8, 1),
 ];
-/// The shares of the time to spare which rewriting may take, and then the foldings.
-const REWRITING_SHARE: f64 = 0.5;
-const FOLDING_SHARE: f64 = 0.4;
-/// A folding that needs more gates than this for each node of the XAG is given up for the others.
-const GATES_PER_NODE: usize = 100;
 
 const fn folding(alone: usize, shared: usize, shared_terms: usize, products: usize) -> Folding {
     Folding {
@@ -38,7 +34,7 @@ const fn folding(alone: usize, shared: usize, shared_terms: usize, products: usi
 }
 
 pub(super) struct Foldings {
-    /// At least one, and no two alike. Each has a first pebbling.
+    /// At least one, and no two alike.
     pub candidates: Vec<Candidate>,
     /// The limit that cut the rewriting short, or left a folding out.
     pub stopped: Option<Stop>,

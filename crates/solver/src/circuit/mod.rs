@@ -1,7 +1,7 @@
 //! From a netlist to a reversible circuit within a budget of qubits.
 //!
 //! The netlist becomes ANDs and XORs (`xag`), with fewer ANDs (`rewrite`). Some of its values get
-//! qubits (`network`), the solver pebbles those (`portfolio`), and the moves become gates (`emit`).
+//! qubits (`network`), the solver pebbles those (`pebbling`), and the moves become gates (`emit`).
 //! `check` then simulates the gates against the netlist itself, so none of those steps is trusted.
 
 mod candidate;
@@ -14,7 +14,7 @@ mod network;
 mod options;
 mod oracle;
 mod parity;
-mod portfolio;
+mod pebbling;
 mod rewrite;
 mod room;
 #[cfg(test)]
@@ -55,14 +55,14 @@ pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> 
     options.admit(netlist)?;
     let _netlist_memory = room::book_netlist(netlist, budget)?;
     let foldings = Foldings::new(netlist, options, budget)?;
-    let (best, stopped) = portfolio::race(foldings.candidates, netlist, options, budget)?;
-    let stopped = stopped.or(foldings.stopped);
-    if options.qubits.is_some_and(|most| best.tally.qubits > most) {
-        return Err(options.shortfall(best.tally.qubits, stopped));
+    let best = pebbling::best(foldings.candidates, netlist, options, budget)?;
+    let stopped = best.stopped.or(foldings.stopped);
+    if options.qubits.is_some_and(|most| best.qubits > most) {
+        return Err(options.shortfall(best.qubits, stopped));
     }
-    let _gate_memory = room::book_gates(best.tally.gates(), budget)?;
-    let (gates, qubits) = emit::emit(&best.network, best.moves());
-    if qubits != best.tally.qubits {
+    let _gate_memory = room::book_gates(best.candidate.gates(best.moves()), budget)?;
+    let (gates, qubits) = emit::emit(&best.candidate.network, best.moves());
+    if qubits != best.qubits {
         return Err(Error::internal(
             "the circuit's qubits differ from its pebbles",
         ));

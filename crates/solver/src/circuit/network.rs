@@ -115,10 +115,8 @@ impl Network {
                 continue;
             }
             let mut value = folder.value(node, folding);
-            let (terms, stored) = (
-                value.linear.terms.len(),
-                value.linear.stored(xag.inputs).len(),
-            );
+            let terms = value.linear.terms.len();
+            let stored = value.linear.stored(xag.inputs).len();
             terms_left = terms_left.checked_sub(terms * readers)?;
             let is_folded = match readers {
                 1 => stored <= folding.alone && value.products.len() <= folding.products,
@@ -135,7 +133,8 @@ impl Network {
         }
         if xor_outputs {
             for (place, &output) in xag.outputs.iter().enumerate() {
-                let (value, node) = (folder.take(output), folder.network.nodes.len());
+                let value = folder.take(output);
+                let node = folder.network.nodes.len();
                 folder.network.nodes.push(value);
                 folder.network.outputs.push((place, Delivery::Added(node)));
             }

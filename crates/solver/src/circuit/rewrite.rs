@@ -6,18 +6,12 @@
 //! as the only cost.
 
 use super::xag::{self, Literal, Node, Xag};
+use crate::tuning::circuit::{CUTS_PER_NODE, FEW_NODES, PASSES, WORK_PER_NODE};
 use pebbling_model::budget::{Budget, Claim, Stop, Ticker};
 use smallvec::{SmallVec, smallvec};
 
 /// The truth tables of a cut's leaves.
 const VARIABLES: [u8; 3] = [0xaa, 0xcc, 0xf0];
-const CUTS_PER_NODE: usize = 8;
-/// A gain can depend on a later node's having been rewritten.
-const PASSES: usize = 2;
-/// So many nodes are rewritten however short the time is.
-const FEW_NODES: usize = 1 << 13;
-/// The work of one pass on one node, for a [`Ticker`].
-const WORK_PER_NODE: usize = 100;
 /// What the allocator adds to each list.
 const LIST_BYTES: usize = 16;
 
@@ -113,10 +107,8 @@ impl Mapping {
     fn count(&mut self, leaves: &[u32], adds: bool) -> usize {
         let (mut waiting, mut ands) = (SmallVec::<[u32; 16]>::from_slice(leaves), 0);
         while let Some(node) = waiting.pop() {
-            let (references, choice) = (
-                &mut self.references[node as usize],
-                &self.choices[node as usize],
-            );
+            let references = &mut self.references[node as usize];
+            let choice = &self.choices[node as usize];
             *references = if adds {
                 *references + 1
             } else {

@@ -1,26 +1,15 @@
 //! The time and memory that are kept for the steps that cannot be cut short: making the gates, the
 //! least of the check, and writing the circuit out.
 
+use crate::tuning::circuit::{
+    CHECK_SHARE, CHECK_TIME, GATES_SHARE, LEAST_GATES, TIME_PER_NETLIST_GATE, TIME_PER_NODE,
+    TIME_TO_MAKE, TIME_TO_WRITE,
+};
 use pebbling_model::budget::{Budget, Claim, Stop};
 use pebbling_model::error::{Error, ErrorKind, Result};
-use pebbling_model::graph::{Function, Netlist};
+use pebbling_model::graph::{Function, Graph, Netlist};
 use pebbling_model::limits;
-use std::time::Duration;
 
-/// About how long it takes to make a gate, and to write it out.
-const TIME_TO_MAKE: Duration = Duration::from_nanos(200);
-const TIME_TO_WRITE: Duration = Duration::from_nanos(100);
-/// About how long it takes to simulate a gate of the netlist on the fewest inputs, or to free it.
-const TIME_PER_NETLIST_GATE: Duration = Duration::from_nanos(600);
-/// About how long the whole of a first circuit takes, for each AND or XOR.
-const TIME_PER_NODE: Duration = Duration::from_micros(4);
-/// No circuit is sought whose gates take more than this share of the time.
-const GATES_SHARE: f64 = 0.3;
-/// So many gates are allowed however short the time is.
-const LEAST_GATES: usize = 1 << 18;
-/// The check gets so long, but no more than this share of the time.
-const CHECK_TIME: Duration = Duration::from_millis(700);
-const CHECK_SHARE: f64 = 0.1;
 /// A Toffoli or a CNOT in a growing list, with the NOTs that come with it.
 const BYTES_PER_GATE: usize = 40;
 /// A gate of a netlist with its name, apart from its function.
@@ -84,6 +73,11 @@ pub(super) fn for_pebbling(netlist: &Netlist, gates: usize, budget: &Budget) -> 
 pub(super) fn for_checking(netlist: &Netlist, gates: usize, budget: &Budget) -> Budget {
     let freeing = TIME_PER_NETLIST_GATE.mul_f64(netlist.gates.len() as f64);
     budget.sparing(freeing + TIME_TO_WRITE.mul_f64(gates as f64))
+}
+
+/// Fails unless there is time for the solver to take in one more graph.
+pub(super) fn admit_entry(graph: &Graph, budget: &Budget) -> Result<(), Stop> {
+    budget.admit(TIME_PER_NODE.mul_f64(graph.node_count() as f64))
 }
 
 pub(super) fn out_of_memory() -> Error {

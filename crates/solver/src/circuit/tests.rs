@@ -75,9 +75,11 @@ fn every_folding_gives_a_right_circuit_in_as_many_qubits_as_it_says() {
         let xag = xag_of(&netlist);
         for (folding, xor_outputs) in FOLDINGS.map(|it| (it, random.bool())) {
             let network = Network::new(&xag, folding, xor_outputs, limits::GATES).unwrap();
-            let (mut moves, mut pebbles) = (Vec::new(), 0);
+            let mut moves = Vec::new();
+            let mut pebbles = 0;
             if let Some(graph) = network.graph().unwrap() {
-                let (rules, budget) = (Rules::new(Game::Reversible), Budget::default().threads(1));
+                let rules = Rules::new(Game::Reversible);
+                let budget = Budget::default().threads(1);
                 let solution = solve(&graph, rules, &Default::default(), &budget).unwrap();
                 (moves, pebbles) = (
                     solution.strategy.moves().to_vec(),

@@ -216,10 +216,8 @@ impl Xag {
         } else {
             (if_not, last)
         };
-        let (base, difference) = (
-            self.table(base, earlier, done),
-            self.table(&difference, earlier, done),
-        );
+        let base = self.table(base, earlier, done);
+        let difference = self.table(&difference, earlier, done);
         let product = self.and(selector, difference);
         let literal = self.xor(base, product);
         done.insert(key, literal.negated_if(rows[0]));
@@ -264,7 +262,8 @@ fn cheaper_table(function: &Function, operands: usize) -> Option<Vec<bool>> {
         .map(|row| values >> row & 1 == 1)
         .collect();
     let inputs: Vec<Literal> = (0..operands).map(Xag::input).collect();
-    let (mut given, mut expanded) = (Xag::new(operands), Xag::new(operands));
+    let mut given = Xag::new(operands);
+    let mut expanded = Xag::new(operands);
     given.outputs = vec![given.function(function, &inputs)];
     expanded.outputs = vec![expanded.table(&rows, &inputs, &mut HashMap::new())];
     (expanded.and_count() < given.and_count()).then_some(rows)

@@ -48,7 +48,8 @@ impl Certificate {
     pub fn write(&self, out: impl Write) -> io::Result<()> {
         let mut out = BufWriter::new(out);
         let bound = self.proved.pebbles();
-        let (scale, costs) = (self.scale(), &self.graph.dag().costs);
+        let scale = self.scale();
+        let costs = &self.graph.dag().costs;
         let units = self.pebbles.map(|pebbles| scale.units(pebbles));
         writeln!(out, "{FORMAT}")?;
         writeln!(out, "claim pebbles {}", scale.pebbles(bound.units))?;

@@ -44,7 +44,7 @@ enum Witness {
     Moves(Arc<Vec<Move>>),
 }
 
-/// Each constructor takes the reason itself, so the scheduler cannot make a claim.
+/// Each constructor takes the reason itself, so a method cannot make a claim.
 #[derive(Clone)]
 pub(super) struct Enough {
     units: Units,

@@ -1,26 +1,27 @@
 //! Finding strategies and proving lower bounds.
 //!
 //! `proved` holds the lower bounds, and takes them from `theorems` and `search` alone. `strategies`
-//! holds the upper bounds, and has them refereed. `scheduler` only shares out the time, so no
-//! mistake there can make a claim.
+//! holds the upper bounds, and has them refereed. The `portfolio` only shares out the work among
+//! the `methods`, so no mistake there can make a claim.
 
 mod allowance;
 mod anneal;
-mod board;
 mod certificate;
 mod construct;
 mod enough;
-mod improver;
-mod jobs;
+mod goal;
+mod instance;
+mod known;
+mod methods;
 mod nesting;
 mod options;
-mod persistence;
 mod plan;
+mod plans;
 mod points;
+mod portfolio;
 mod proof;
 mod proved;
 mod pyramid;
-mod scheduler;
 mod search;
 mod solution;
 mod start;
@@ -31,24 +32,22 @@ mod tradeoff;
 pub use allowance::Allowance;
 pub use certificate::{Certificate, Certified};
 pub use enough::Sufficiency;
-pub use jobs::JOBS;
+pub use methods::JOBS;
 pub use options::SolveOptions;
 pub use points::{Point, Tradeoff};
 pub use proof::Proof;
 pub use solution::Solution;
 pub use tradeoff::tradeoff;
 
-use board::Board;
+pub(crate) use options::Extras;
+pub(crate) use portfolio::Portfolio;
+
+use goal::Goal;
+use known::Known;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{ErrorKind, Result};
 use pebbling_model::game::Rules;
 use pebbling_model::graph::Graph;
-use persistence::Persistence;
-use scheduler::Scheduler;
-
-/// On a large graph the pebbles are unlikely to be settled, so they get only this share of the
-/// time, and the rest goes to shortening the best strategy.
-const PEBBLES_SHARE: f64 = 0.88;
 
 /// Finds a strategy with the fewest pebbles, or the best that the budget allows, with a proved
 /// lower bound.
@@ -76,24 +75,8 @@ pub fn solve(
     options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Solution> {
-    let rules = rules.with_default_denominator()?;
-    let board = Board::new(graph, rules.slide());
-    let mut scheduler = Scheduler::new(graph, &board, rules, options, budget)?;
-    let stopped = settle(&mut scheduler, options, budget);
-    conclude(&scheduler, graph, rules, options, stopped)
-}
-
-/// As [`solve`], but where no strategy is within [`SolveOptions::pebbles`] it gives the nearest.
-pub(crate) fn solve_nearest(
-    graph: &Graph,
-    rules: Rules,
-    options: &SolveOptions,
-    budget: &Budget,
-) -> Result<Solution> {
-    let board = Board::new(graph, rules.slide());
-    let mut scheduler = Scheduler::new(graph, &board, rules, options, budget)?;
-    let stopped = settle(&mut scheduler, options, budget);
-    conclude(&scheduler, graph, rules, &SolveOptions::default(), stopped)
+    let (known, stopped) = settle(graph, rules, options, Extras::default(), budget)?;
+    conclude(&known, graph, stopped)
 }
 
 /// As [`solve`], but keeps the evidence for the lower bounds, which takes more memory. With
@@ -125,24 +108,21 @@ pub fn certify(
     options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Certified> {
-    let rules = rules.with_default_denominator()?;
-    let board = Board::new(graph, rules.slide());
-    let mut scheduler = Scheduler::new(graph, &board, rules, options, budget)?;
-    scheduler.keeps_evidence = true;
-    if options.search {
-        scheduler.proved.cite_only_verified();
-    }
-    let stopped = settle(&mut scheduler, options, budget);
-    let solution = match conclude(&scheduler, graph, rules, options, stopped) {
+    let extras = Extras {
+        keeps_evidence: true,
+        ..Extras::default()
+    };
+    let (known, stopped) = settle(graph, rules, options, extras, budget)?;
+    let solution = match conclude(&known, graph, stopped) {
         Err(error) if error.kind() == ErrorKind::Internal => return Err(error),
         solution => solution,
     };
     let certificate = Certificate {
         graph: graph.clone(),
-        original: board.original.clone(),
-        rules,
-        enough: scheduler.strategies.enough_over_cap(&scheduler.proved)?,
-        proved: scheduler.proved,
+        original: known.instance.original.clone(),
+        rules: known.rules,
+        enough: known.strategies.enough_over_cap(&known.proved)?,
+        proved: known.proved,
         pebbles: solution.as_ref().ok().map(|solution| solution.pebbles),
         threads: budget.thread_count(),
     };
@@ -152,46 +132,44 @@ pub fn certify(
     })
 }
 
-/// Works on the pebbles and then on the cost. Gives the first limit that was met.
-fn settle(scheduler: &mut Scheduler, options: &SolveOptions, budget: &Budget) -> Option<Stop> {
-    let allowed = scheduler.allowed();
-    let share = if allowed.is_none() && !scheduler.is_small() {
-        PEBBLES_SHARE
-    } else {
-        1.0
-    };
-    let stopped = scheduler.settle_pebbles(&budget.share(share));
-
-    let fewest = scheduler.strategies.fewest_units();
-    let units = allowed.unwrap_or(fewest);
-    if units < fewest {
-        return stopped;
-    }
-    let persistence = match (options.minimize_time, allowed) {
-        (true, _) => Persistence::UntilProved,
-        (false, Some(_)) => Persistence::UntilStalled,
-        (false, None) => Persistence::Brief,
-    };
-    stopped.or(scheduler.settle_cost(units, persistence, budget))
-}
-
-fn conclude(
-    scheduler: &Scheduler,
+/// Does the work, and gives what is then known with the first limit that was met.
+fn settle(
     graph: &Graph,
     rules: Rules,
     options: &SolveOptions,
-    stopped: Option<Stop>,
-) -> Result<Solution> {
-    let (strategies, proved) = (&scheduler.strategies, &scheduler.proved);
-    let price = strategies.best(scheduler.allowed().unwrap_or(0));
+    extras: Extras,
+    budget: &Budget,
+) -> Result<(Known, Option<Stop>)> {
+    let mut portfolio = Portfolio::new(extras, budget);
+    portfolio.add(
+        String::new(),
+        graph,
+        rules.with_default_denominator()?,
+        options,
+        budget,
+    )?;
+    let stopped = portfolio.settle(portfolio.known().allowed(), budget);
+    Ok((portfolio.finish(), stopped))
+}
+
+fn conclude(known: &Known, graph: &Graph, stopped: Option<Stop>) -> Result<Solution> {
+    let Known {
+        strategies,
+        proved,
+        options,
+        ..
+    } = known;
+    let price = strategies.best(known.allowed().unwrap_or(0));
     let strategy = strategies.refereed(price, proved)?;
     let bound = proved.pebbles();
-    let (scale, least_cost) = (strategies.scale, proved.cost(price.units));
+    let scale = strategies.scale;
+    let least_cost = proved.cost(price.units);
     let pebbles = scale.pebbles(price.units);
 
     // A run that was stopped can still settle the pebbles while it shortens its strategy.
     let is_cost_open = options.minimize_time && least_cost < price.cost;
-    let stopped = stopped.filter(|_| scheduler.open_units().is_some() || is_cost_open);
+    let goal = known.allowed().map_or(Goal::Fewest, Goal::Within);
+    let stopped = stopped.filter(|_| !known.is_settled(goal) || is_cost_open);
     if let Some(allowed) = options.pebbles
         && pebbles > allowed
     {
@@ -206,7 +184,7 @@ fn conclude(
         pebbles,
         lower_bound: scale.pebbles(bound.units),
         proof: bound.proof,
-        among_multiples_of: bound.among_multiples_of(rules),
+        among_multiples_of: bound.among_multiples_of(known.rules),
         enough,
         enough_by,
         time: price.time,

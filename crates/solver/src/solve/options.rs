@@ -2,6 +2,7 @@
 
 use derive_setters::Setters;
 use pebbling_model::game::{Pebbles, Rules, Strategy};
+use pebbling_model::graph::Units;
 
 /// What to ask of [`solve`](crate::solve::solve()). By default it minimises the pebbles.
 #[derive(Clone, Debug, Default, Setters)]
@@ -27,10 +28,19 @@ pub struct SolveOptions {
     /// A strategy to go on from, so that the result is no worse. It must be for the same graph, and
     /// legal under the rules. The default cap on time rises to its time.
     pub start: Option<Strategy>,
-    /// The first rounds, which a start has been through already. They would gain nothing, and could
-    /// pass for a stall.
-    #[setters(skip)]
-    pub(crate) skipped_rounds: u32,
+}
+
+/// What the library's own callers can ask beside that.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extras {
+    /// Whether the searches keep what a certificate needs.
+    pub keeps_evidence: bool,
+    /// Whether every number of pebbles matters, as for a trade-off curve.
+    pub keeps_all: bool,
+    /// Whether the cost matters as much at the fewest pebbles as it does within a budget.
+    pub is_thorough: bool,
+    /// Nothing is gained by fewer units than these.
+    pub free_units: Units,
 }
 
 /// Into how many units the solver cuts a pebble.

@@ -1,11 +1,8 @@
-//! Strategies with whole pebbles in a compact form, and the best of them for each number of
-//! pebbles.
+//! Strategies with whole pebbles, in a compact form.
 
-use pebbling_model::budget::Budget;
 use pebbling_model::game::{Ending, Game, Move, Op, Pebbles, Rules};
 use pebbling_model::graph::{Dag, Units};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Moves without lifts. Where the rules allow, the removals of a node's children just after its
@@ -22,7 +19,10 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn new(dag: &Dag, rules: Rules, events: Vec<(u32, Op)>) -> Self {
-        let (mut held, mut pebbles, mut cost, mut time) = (0, 0, 0, 0);
+        let mut held = 0;
+        let mut pebbles = 0;
+        let mut cost = 0;
+        let mut time = 0;
         for ((node, op), lifts) in grouped(dag, rules, &events) {
             let size = dag.sizes.of(node as usize);
             if matches!(op, Op::Place | Op::Guess) {
@@ -164,63 +164,4 @@ fn grouped<'a>(
         (lifts, events) = rest.split_at(rest.iter().take_while(is_lift).count());
         Some(((node, op), lifts))
     })
-}
-
-/// How many events the plans of one front may hold in all.
-pub(super) fn events_kept(budget: &Budget) -> usize {
-    // An event takes 8 bytes, so this is a 32nd of the memory, and at most 64 MiB.
-    const FREE_BYTES_PER_EVENT: usize = 256;
-    const MOST_EVENTS: usize = 1 << 23;
-    (budget.free_memory() / FREE_BYTES_PER_EVENT).min(MOST_EVENTS)
-}
-
-/// Plans of which none is both smaller and cheaper than another, by their pebbles.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Front(BTreeMap<Units, Plan>);
-
-impl Front {
-    pub fn is_improved_by(&self, pebbles: Units, expense: (Units, usize)) -> bool {
-        self.within(pebbles)
-            .is_none_or(|plan| expense < plan.expense())
-    }
-
-    pub fn insert(&mut self, plan: Plan) {
-        if self.is_improved_by(plan.pebbles, plan.expense()) {
-            self.0.retain(|&pebbles, other| {
-                pebbles < plan.pebbles || other.expense() < plan.expense()
-            });
-            self.0.insert(plan.pebbles, plan);
-        }
-    }
-
-    pub fn merge(&mut self, other: &Self) {
-        for plan in other.plans() {
-            self.insert(plan.clone());
-        }
-    }
-
-    /// The cheapest plan with at most this many pebbles.
-    pub fn within(&self, pebbles: Units) -> Option<&Plan> {
-        self.0.range(..=pebbles).next_back().map(|(_, plan)| plan)
-    }
-
-    /// From the fewest pebbles to the most.
-    pub fn plans(&self) -> impl DoubleEndedIterator<Item = &Plan> {
-        self.0.values()
-    }
-
-    /// Drops plans from the crowded parts until at most `events` events are held. The ends and
-    /// `kept` stay.
-    pub fn thin(&mut self, events: usize, kept: Units) {
-        let kept = self.within(kept).map(|plan| plan.pebbles);
-        while self.plans().map(|plan| plan.events.len()).sum::<usize>() > events {
-            let keys: Vec<Units> = self.0.keys().copied().collect();
-            let crowded = keys
-                .windows(3)
-                .filter(|three| Some(three[1]) != kept)
-                .min_by_key(|three| three[2].saturating_mul(1 << 16) / three[0].max(1));
-            let Some(three) = crowded else { return };
-            self.0.remove(&three[1]);
-        }
-    }
 }

@@ -75,7 +75,9 @@ impl Tradeoff {
             text += ",cost,cost_optimal,cost_lower_bound";
         }
         for it in &self.points {
-            let (pebbles, time, least) = (it.pebbles, it.time, it.time_lower_bound);
+            let pebbles = it.pebbles;
+            let time = it.time;
+            let least = it.time_lower_bound;
             text += &format!("\n{pebbles},{time},{},{least}", it.is_proved());
             if let Some((cost, least)) = it.cost.zip(it.cost_lower_bound) {
                 text += &format!(",{cost},{},{least}", it.is_cost_proved());
@@ -108,7 +110,8 @@ impl Tradeoff {
     #[doc(hidden)]
     pub fn rows(&self) -> impl Iterator<Item = [String; 3]> {
         self.runs().map(|run| {
-            let (first, last) = (run[0], run[run.len() - 1]);
+            let first = run[0];
+            let last = run[run.len() - 1];
             let mut pebbles = self.scale.text(first.pebbles);
             if run.len() > 1 {
                 pebbles += &format!(" to {}", self.scale.text(last.pebbles));

@@ -71,8 +71,10 @@ impl Bound {
     ) -> Error {
         let lower = scale.pebbles(self.units);
         let grid = self.among_multiples_of(rules);
-        let (scope, proof) = (within_scope(grid), self.proof.credit(grid));
-        let (least, found) = (scale.text(lower), scale.text(found));
+        let scope = within_scope(grid);
+        let proof = self.proof.credit(grid);
+        let least = scale.text(lower);
+        let found = scale.text(found);
         let mut known =
             format!("it takes at least {least}{scope} (by {proof}), and at most {found}");
         if let Some(enough) = over_cap {

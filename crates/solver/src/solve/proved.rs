@@ -3,8 +3,8 @@
 //! No method takes a number. A bound comes from a theorem, or from a [`Refutation`], which only a
 //! search can make and which itself says what it refutes.
 
-use super::board::Board;
 use super::construct::Ranking;
+use super::instance::Instance;
 use super::proof::{Bound, Proof};
 use super::pyramid::Pyramid;
 use super::search::{Aim, Refutation};
@@ -27,14 +27,14 @@ pub(super) struct Proved {
 }
 
 impl Proved {
-    pub fn new(board: &Board, rules: Rules, ranking: Option<&Ranking>) -> Self {
-        let pyramid = theorems::pyramid(&board.dag, rules);
+    pub fn new(instance: &Instance, rules: Rules, ranking: Option<&Ranking>) -> Self {
+        let pyramid = theorems::pyramid(&instance.dag, rules);
         Self {
-            cited: theorems::pebbles(board, rules, ranking, &pyramid),
+            cited: theorems::pebbles(instance, rules, ranking, &pyramid),
             pyramid,
-            counted_cost: theorems::counted(&board.dag, rules, &board.dag.costs),
-            counted_time: theorems::counted(&board.dag, rules, &Weights::ONES) as usize,
-            has_costs: board.dag.costs.vary(),
+            counted_cost: theorems::counted(&instance.dag, rules, &instance.dag.costs),
+            counted_time: theorems::counted(&instance.dag, rules, &Weights::ONES) as usize,
+            has_costs: instance.dag.costs.vary(),
             too_few: None,
             too_cheap: Vec::new(),
         }

@@ -61,7 +61,8 @@ impl Grower<'_> {
         for pair in above.windows(2) {
             row.push(self.take(pair[0], pair[1], apex)?);
         }
-        let (first, last) = (above[0], above[above.len() - 1]);
+        let first = above[0];
+        let last = above[above.len() - 1];
         row.insert(0, self.take(first, first, apex)?);
         row.push(self.take(last, last, apex)?);
         Some(row)

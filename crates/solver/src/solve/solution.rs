@@ -76,7 +76,8 @@ impl Solution {
     }
 
     fn summary(&self) -> String {
-        let (graph, scale) = (self.strategy.graph(), self.strategy.scale());
+        let graph = self.strategy.graph();
+        let scale = self.strategy.scale();
         let size = format!(
             "{}, {}",
             counted(graph.node_count(), "node"),
@@ -146,7 +147,8 @@ impl fmt::Display for Solution {
             "moves    {}, with the {load} held after each",
             moves.len()
         )?;
-        let (mut referee, scale) = (self.strategy.referee(), self.strategy.scale());
+        let mut referee = self.strategy.referee();
+        let scale = self.strategy.scale();
         let width = scale.text(self.pebbles).len() + 2;
         for (number, step) in (1..).zip(moves) {
             referee.play(step).map_err(|_| fmt::Error)?;

@@ -1,17 +1,17 @@
 //! Carrying an earlier strategy over to the solver's graph.
 
-use super::board::Board;
+use super::instance::Instance;
 use pebbling_model::error::{Error, Result, bail};
 use pebbling_model::game::{Move, Op, Rules, Strategy};
 use pebbling_model::graph::Graph;
 use pebbling_model::text::quoted;
 
-/// The start's moves on the board, once the referee has accepted them for `graph` under `rules`.
+/// The start's moves on the instance, once the referee has accepted them for `graph` under `rules`.
 pub(super) fn moves(
     start: &Strategy,
     graph: &Graph,
     rules: Rules,
-    board: &Board,
+    instance: &Instance,
 ) -> Result<Vec<Move>> {
     let matching = match_nodes(start.graph(), graph)
         .map_err(|error| error.within("the start is for another graph"))?;
@@ -26,7 +26,7 @@ pub(super) fn moves(
         )));
     }
 
-    let numbers = board.numbers(graph);
+    let numbers = instance.numbers(graph);
     let mut moves = Vec::with_capacity(strategy.moves().len());
     for step in strategy.moves() {
         if numbers[step.node].is_some() {

@@ -1,13 +1,16 @@
 //! The best strategies found so far for one graph, and the referee's word on them.
 
-use super::board::Board;
 use super::construct::{self, Ranking};
 use super::enough::Enough;
-use super::improver::Improver;
-use super::options::{SolveOptions, parts};
+use super::instance::Instance;
+use super::options::{Extras, SolveOptions, parts};
 use super::plan::Plan;
+use super::plans::{Cap, Plans};
 use super::proved::Proved;
 use super::{start, theorems};
+use crate::tuning::portfolio::{
+    NANOSECONDS_PER_EVENT, NANOSECONDS_PER_NODE, NANOSECONDS_PER_POINT_EVENT, RANKED_SHARE,
+};
 use pebbling_model::budget::{Budget, Claim, Stop};
 use pebbling_model::error::unlisted;
 use pebbling_model::error::{Error, Result, bail};
@@ -15,6 +18,7 @@ use pebbling_model::game::{Cost, Move, Op, Pebbles, Rules, Scale, Strategy};
 use pebbling_model::graph::{Graph, Units};
 use pebbling_model::limits;
 use pebbling_model::text::quoted;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// What the user's graph and the solver's copies of it take.
@@ -22,13 +26,6 @@ const BYTES_PER_NODE: usize = 200;
 const BYTES_PER_EDGE: usize = 32;
 /// What a unit of time takes in a strategy that is handed back, with its removals.
 const BYTES_PER_TIME: usize = 160;
-/// About how long it takes to referee and write out a strategy and its graph.
-const NANOSECONDS_PER_EVENT: u64 = 600;
-const NANOSECONDS_PER_NODE: u64 = 500;
-/// A curve has each of its strategies refereed, though none is written out.
-const NANOSECONDS_PER_POINT_EVENT: u64 = 100;
-/// The share of the time that fitting an edge ranking's strategy under the cap may take.
-const RANKED_SHARE: f64 = 0.1;
 
 /// A strategy's pebbles and its cost, each in its units, and its time.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,16 +35,16 @@ pub(super) struct Price {
     pub time: usize,
 }
 
-pub(super) struct Strategies<'a> {
-    graph: &'a Graph,
-    board: &'a Board,
+pub(super) struct Strategies {
+    graph: Graph,
+    instance: Arc<Instance>,
     rules: Rules,
     parts: Units,
     pub scale: Scale,
-    /// The cap on a strategy's time.
-    pub most_time: usize,
-    /// It holds every strategy with whole pebbles.
-    pub improver: Improver<'a>,
+    /// Every strategy with whole pebbles.
+    pub plans: Plans,
+    /// The order of the user's file, where that may be better than any of ours.
+    pub given_order: Option<Vec<usize>>,
     fractional: Vec<(Price, Vec<Move>)>,
     /// What is known to be enough, though perhaps only over the cap on time.
     pub enough: Enough,
@@ -65,17 +62,17 @@ fn default_cap(nodes: usize) -> usize {
         .max(LEAST_PER_NODE * nodes)
 }
 
-impl<'a> Strategies<'a> {
+impl Strategies {
     /// Starts from the strategies that can be written down at once.
     pub fn new(
-        graph: &'a Graph,
-        board: &'a Board,
+        graph: &Graph,
+        instance: Arc<Instance>,
         rules: Rules,
         options: &SolveOptions,
         budget: &Budget,
     ) -> Result<Self> {
         rules.admit(graph)?;
-        let dag = &board.dag;
+        let dag = &instance.dag;
         // The graph is in memory already, so if it is too large it just leaves nothing for the
         // rest.
         let mut graphs = budget.claim();
@@ -85,7 +82,7 @@ impl<'a> Strategies<'a> {
         let fastest = construct::once_each(dag, rules, &Vec::from_iter(dag.nodes()));
         let start = options.start.as_ref();
         let start = start
-            .map(|it| start::moves(it, graph, rules, board))
+            .map(|it| start::moves(it, graph, rules, &instance))
             .transpose()?;
         let is_work = |step: &&Move| step.op.needs_children(rules.game());
         let start_time = start.iter().flatten().filter(is_work).count();
@@ -108,18 +105,21 @@ impl<'a> Strategies<'a> {
         }
         let parts = parts(rules) as Units;
         let mut strategies = Self {
-            graph,
-            board,
+            graph: graph.clone(),
+            instance: instance.clone(),
             rules,
             parts,
             scale: Scale::new(dag, rules),
-            most_time,
-            improver: Improver::new(dag, rules, most_time, options.seed, budget),
+            plans: Plans::new(Cap {
+                most_time,
+                is_soft: rules.recompute(),
+            }),
+            given_order: None,
             fractional: Vec::new(),
             enough: Enough::by_plan(&fastest, rules),
             _graphs: graphs,
         };
-        strategies.improver.front.insert(fastest);
+        strategies.plans.insert(fastest);
         if graph.is_weighted() || !rules.recompute() || options.pebbles.is_some() {
             strategies.add_given_order();
         }
@@ -134,13 +134,14 @@ impl<'a> Strategies<'a> {
 
     /// A budget can be a share of this order's peak, and a real computation's order is often good.
     fn add_given_order(&mut self) {
-        let (dag, numbers) = (&self.board.dag, self.board.numbers(self.graph));
+        let dag = &self.instance.dag;
+        let numbers = self.instance.numbers(&self.graph);
         let given = self.graph.dag().given_order();
         let order: Vec<usize> = given.into_iter().filter_map(|it| numbers[it]).collect();
         let plan = construct::once_each(dag, self.rules, &order);
-        self.improver.front.insert(plan);
+        self.plans.insert(plan);
         if dag.sizes.vary() {
-            self.improver.planner.given_order = Some(order);
+            self.given_order = Some(order);
         }
     }
 
@@ -148,21 +149,26 @@ impl<'a> Strategies<'a> {
     pub fn add_ranked(&mut self, ranking: &Ranking, allowed: Option<Units>, budget: &Budget) {
         self.enough.lower_to(Enough::by_ranking(ranking));
         for least in [0].into_iter().chain(allowed.map(|units| units as usize)) {
-            let (dag, budget) = (&self.board.dag, budget.share(RANKED_SHARE));
-            let plan = construct::ranked(dag, self.rules, ranking, least, self.most_time, &budget);
+            let dag = &self.instance.dag;
+            let budget = budget.share(RANKED_SHARE);
+            let plan = construct::ranked(
+                dag,
+                self.rules,
+                ranking,
+                least,
+                self.plans.cap.most_time,
+                &budget,
+            );
             if let Some(plan) = plan {
-                self.improver.front.insert(plan);
+                self.plans.insert(plan);
             }
         }
     }
 
     pub fn add(&mut self, moves: Vec<Move>) {
-        let dag = &self.board.dag;
+        let dag = &self.instance.dag;
         if let Some(plan) = Plan::from_moves(dag, self.rules, &moves) {
-            // With costs, a plan over the cap could push one that is within it off the front.
-            if plan.time <= self.most_time || !dag.costs.vary() {
-                self.improver.front.insert(plan);
-            }
+            self.plans.insert(plan);
             return;
         }
         let mut held = 0;
@@ -188,19 +194,11 @@ impl<'a> Strategies<'a> {
         self.fractional.push((price, moves));
     }
 
-    /// Takes over what the heuristics know to be enough.
-    pub fn note_enough(&mut self, budget: &Budget) {
-        let known = self.enough.units().min(self.fewest_units());
-        if let Some((pebbles, nesting)) = self.improver.planner.enough(known, budget) {
-            self.enough = Enough::by_checkpoints(pebbles, nesting);
-        }
-    }
-
     /// Fewer parts than any strategy within the cap takes, which are enough all the same.
     pub fn enough_over_cap(&self, proved: &Proved) -> Result<Option<Enough>> {
         let mut enough = self.enough.clone();
         // No search waits on this bound, since it may well have a strategy within the cap.
-        if let Some(unfolded) = Enough::by_unfolding(&self.board.dag, self.rules) {
+        if let Some(unfolded) = Enough::by_unfolding(&self.instance.dag, self.rules) {
             enough.lower_to(unfolded);
         }
         if enough.units() >= self.fewest_units() {
@@ -223,11 +221,9 @@ impl<'a> Strategies<'a> {
 
     /// The error for a best strategy that takes more than is `allowed`.
     pub fn shortfall(&self, allowed: Pebbles, proved: &Proved, stopped: Option<Stop>) -> Error {
-        let (node, units) = theorems::widest_node(&self.board.dag, self.rules);
-        let (name, need) = (
-            self.graph.name(self.board.original[node]),
-            self.scale.pebbles(units),
-        );
+        let (node, units) = theorems::widest_node(&self.instance.dag, self.rules);
+        let name = self.graph.name(self.instance.original[node]);
+        let need = self.scale.pebbles(units);
         let culprit = (self.scale.has_sizes() && need > allowed)
             .then(|| format!("node {} and its children alone take {need:#}", quoted(name)));
         let over_cap = match self.enough_over_cap(proved) {
@@ -253,28 +249,18 @@ impl<'a> Strategies<'a> {
 
     /// The cheapest strategy within `units`, or else the smallest. It is within the cap on time.
     pub fn best(&self, units: Units) -> Price {
-        let whole = self.improver.front.plans().map(|plan| self.price_of(plan));
+        let whole = self.plans.front.plans().map(|plan| self.price_of(plan));
         let fractional = self.fractional.iter().map(|(price, _)| *price);
         whole
             .chain(fractional)
-            .filter(|price| price.time <= self.most_time)
+            .filter(|price| price.time <= self.plans.cap.most_time)
             .min_by_key(|price| (price.units.max(units), price.cost, price.time, price.units))
             .expect("the fastest strategy is within the cap")
     }
 
-    /// Whether a strategy with a few more parts than `units` is far cheaper than any within them.
-    /// The best within them is then seldom near the optimum.
-    pub fn has_cliff(&self, units: Units) -> bool {
-        const MORE_DIVISOR: Units = 4;
-        const FAR_FASTER: Units = 4;
-        let (own, roomier) = (self.best(units), self.best(units + units / MORE_DIVISOR));
-        own.cost > 0 && FAR_FASTER * roomier.cost <= own.cost
-    }
-
     /// The units at which a strategy within the cap gets cheaper, in order.
     pub fn steps(&self) -> Vec<Units> {
-        let mut plans: Vec<&Plan> = self.improver.front.plans().collect();
-        plans.retain(|plan| plan.time <= self.most_time);
+        let mut plans: Vec<&Plan> = self.plans.front.plans().collect();
         plans.dedup_by_key(|plan| plan.cost);
         plans.iter().map(|plan| self.price_of(plan).units).collect()
     }
@@ -284,20 +270,17 @@ impl<'a> Strategies<'a> {
     }
 
     fn moves_at(&self, price: Price) -> Option<Vec<Move>> {
-        let mut plans = self.improver.front.plans();
+        let mut plans = self.plans.front.plans();
         if let Some(plan) = plans.find(|plan| self.price_of(plan) == price) {
-            return Some(plan.moves(&self.board.dag, self.rules));
+            return Some(plan.moves(&self.instance.dag, self.rules));
         }
         let (_, moves) = self.fractional.iter().find(|(own, _)| *own == price)?;
         Some(moves.clone())
     }
 
     /// The moves as a strategy on the user's graph, and what the referee counts for it.
-    fn referee(&self, mut moves: Vec<Move>) -> Result<(Strategy, Cost)> {
-        for step in &mut moves {
-            step.renumber(|node| self.board.original[node]);
-        }
-        let strategy = Strategy::new(self.graph.clone(), self.rules, moves)?;
+    fn referee(&self, moves: Vec<Move>) -> Result<(Strategy, Cost)> {
+        let strategy = self.instance.strategy(&self.graph, self.rules, moves)?;
         let broken = |violation| Error::internal(format!("the solver broke a rule: {violation}"));
         let cost = strategy.verify().map_err(broken)?;
         Ok((strategy, cost))
@@ -328,16 +311,16 @@ impl<'a> Strategies<'a> {
     }
 
     /// The budget, less the time that it will take to referee and write out the result.
-    pub fn working(&self, budget: &Budget) -> Budget {
+    pub fn working(&self, budget: &Budget, extras: Extras) -> Budget {
         let lengths = || {
-            self.improver
+            self.plans
                 .front
                 .plans()
                 .map(|plan| plan.events.len() as u64)
         };
         let mut reserve = NANOSECONDS_PER_EVENT * lengths().max().unwrap_or(0)
             + NANOSECONDS_PER_NODE * self.graph.node_count() as u64;
-        if self.improver.keeps_all {
+        if extras.keeps_all {
             reserve += NANOSECONDS_PER_POINT_EVENT * lengths().sum::<u64>();
         }
         budget.sparing(Duration::from_nanos(reserve))
@@ -355,11 +338,12 @@ mod tests {
         // Computing each node once takes 6 pebbles here, and recomputing takes 4.
         let graph = Graph::family("path:6").unwrap();
         let rules = Rules::new(Game::Reversible);
-        let board = Board::new(&graph, false);
+        let instance = Arc::new(Instance::new(&graph, false));
         let budget = Budget::default();
         let options = SolveOptions::default();
-        let mut strategies = Strategies::new(&graph, &board, rules, &options, &budget).unwrap();
-        let proved = Proved::new(&board, rules, None);
+        let mut strategies =
+            Strategies::new(&graph, instance.clone(), rules, &options, &budget).unwrap();
+        let proved = Proved::new(&instance, rules, None);
         let roomy = strategies.moves_at(strategies.best(0)).unwrap();
         for (units, moves, cause) in [
             (4, roomy.clone(), "more than it was allowed"),

@@ -1,7 +1,7 @@
 //! Lower bounds that need no search.
 
-use super::board::Board;
 use super::construct::Ranking;
+use super::instance::Instance;
 use super::options::parts;
 use super::proof::{Bound, Proof};
 use super::pyramid::{self, Pyramid};
@@ -52,12 +52,13 @@ pub(super) fn best(bounds: &[Bound]) -> Bound {
 
 /// Each bound on pebbles that a theorem gives.
 pub(super) fn pebbles(
-    board: &Board,
+    instance: &Instance,
     rules: Rules,
     ranking: Option<&Ranking>,
     pyramid: &Pyramid,
 ) -> Vec<Bound> {
-    let (dag, parts) = (&board.dag, parts(rules));
+    let dag = &instance.dag;
+    let parts = parts(rules);
     let bound = |size: Units, proof| Bound {
         units: size * parts as Units,
         proof,
@@ -89,7 +90,7 @@ pub(super) fn pebbles(
         _ if dag.sizes.vary() => {}
         Game::Black => {
             if dag.tree_root().is_some() {
-                bounds.push(bound(board.recursive_units, Proof::SethiUllman));
+                bounds.push(bound(instance.recursive_units, Proof::SethiUllman));
             }
             if let Some(height) = height {
                 bounds.push(whole(height, Proof::Theorem2_5));

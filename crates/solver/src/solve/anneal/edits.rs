@@ -3,12 +3,8 @@
 use super::proposal::{Proposal, any_scale};
 use super::time::{HORIZON, TICK, Time};
 use super::timeline::{FOREVER, Span, Timeline, node_at};
+use crate::tuning::edits::{HASTY_ODDS, NODES_DRAWN};
 use fastrand::Rng;
-
-/// The nodes that are drawn in the hope of one that is pebbled at a given moment.
-const NODES_DRAWN: usize = 64;
-/// One piece of a split in this many is not patient.
-const HASTY_ODDS: u8 = 4;
 
 #[derive(Clone, Copy)]
 enum Edit {
@@ -21,16 +17,22 @@ enum Edit {
     Shift,
 }
 
-/// Splits and joins are about in balance, and most other edits are shifts, which are the cheapest.
-fn draw_edit(random: &mut Rng) -> Edit {
-    match random.u8(..16) {
-        0..=2 => Edit::Relieve,
-        3..=4 => Edit::Split,
-        5..=7 => Edit::Join,
-        8 => Edit::Shrink,
-        9..=10 => Edit::Recolour,
-        _ => Edit::Shift,
+/// The odds of each kind of edit, in the order of their definition.
+pub(super) type Odds = [u8; 6];
+
+fn draw_edit(odds: Odds, random: &mut Rng) -> Edit {
+    use Edit::*;
+    let mut ticket = random.u8(..odds.iter().sum::<u8>());
+    for (edit, odds) in [Relieve, Split, Join, Shrink, Recolour]
+        .into_iter()
+        .zip(odds)
+    {
+        if ticket < odds {
+            return edit;
+        }
+        ticket -= odds;
     }
+    Shift
 }
 
 /// Whether `time` is the span's start, or one of the events beside it.
@@ -39,16 +41,16 @@ fn is_at_start(span: Span, time: Time) -> bool {
 }
 
 /// Makes one edit. `None` means that it could not be repaired, and must be rolled back.
-pub(super) fn propose(timeline: &mut Timeline, random: &mut Rng) -> Option<()> {
+pub(super) fn propose(timeline: &mut Timeline, odds: Odds, random: &mut Rng) -> Option<()> {
     let mut proposal = Proposal::new(timeline, random);
-    proposal.edit()?;
+    proposal.edit(odds)?;
     proposal.repair()
 }
 
 impl Proposal<'_, '_> {
-    fn edit(&mut self) -> Option<()> {
+    fn edit(&mut self, odds: Odds) -> Option<()> {
         let edit = match self.timeline.rules.recompute() {
-            true => draw_edit(self.random),
+            true => draw_edit(odds, self.random),
             false => Edit::Shift,
         };
         let (node, span, time) = match edit {
@@ -107,13 +109,14 @@ impl Proposal<'_, '_> {
     fn split(&mut self, node: usize, span: Span, time: Time) -> Option<()> {
         let uses = self.timeline.uses_in(node, span);
         let (before, after) = uses.split_at(uses.partition_point(|&it| it <= time));
-        let (last, mut first) = (before.last().copied(), after.first().copied());
+        let last = before.last().copied();
+        let mut first = after.first().copied();
         if first.is_none() && span.end == FOREVER {
             first =
                 Some((time + any_scale(self.timeline.spacing, self.random)).min(HORIZON - TICK));
         }
-        let patient = self.random.u8(..HASTY_ODDS) > 0;
-        let late_patient = self.random.u8(..HASTY_ODDS) > 0;
+        let waits = self.random.u8(..HASTY_ODDS) > 0;
+        let late_waits = self.random.u8(..HASTY_ODDS) > 0;
         let flips = self.random.u8(..2) > 0;
         // The new work goes where the old span had none, so the halves' colours are free only if
         // both stay.
@@ -143,10 +146,10 @@ impl Proposal<'_, '_> {
             };
         }
         if let Some(last) = last {
-            early.end = self.closing(node, early.is_white, (last, time), patient)?;
+            early.end = self.closing(node, early.is_white, (last, time), waits)?;
         }
         if let Some(first) = first {
-            late.start = self.opening(node, late.is_white, (time, first), late_patient)?;
+            late.start = self.opening(node, late.is_white, (time, first), late_waits)?;
         }
         match (last, first) {
             (Some(_), Some(_)) if early.end < late.start => {
@@ -188,12 +191,13 @@ impl Proposal<'_, '_> {
         if self.timeline.is_pinned(node, span) {
             return None;
         }
-        let (first, last) = (*uses.first()?, *uses.last()?);
+        let first = *uses.first()?;
+        let last = *uses.last()?;
         let (floor, ceiling) = self.room(node, at, at + 1);
         let is_white = !span.is_white;
-        let patient = self.random.bool();
-        let start = self.opening(node, is_white, (floor, first), patient)?;
-        let end = self.closing(node, is_white, (last, ceiling), patient)?;
+        let waits = self.random.bool();
+        let start = self.opening(node, is_white, (floor, first), waits)?;
+        let end = self.closing(node, is_white, (last, ceiling), waits)?;
         let recoloured = Span {
             start,
             end,
@@ -210,11 +214,11 @@ impl Proposal<'_, '_> {
         let (floor, ceiling) = self.room(node, at, at + 1);
         let at_start =
             !span.is_white && (is_at_start(span, time) || !self.timeline.ends_with_work(span));
-        let clings = at_start
+        let is_bare_visit = at_start
             && uses.is_empty()
             && span.end != FOREVER
             && !self.timeline.ends_with_work(span);
-        let (old, low, high) = if clings {
+        let (old, low, high) = if is_bare_visit {
             (span.start, floor, ceiling)
         } else if at_start {
             let first = uses.first().copied().unwrap_or(span.end.min(HORIZON));
@@ -224,8 +228,9 @@ impl Proposal<'_, '_> {
             (span.end, last, ceiling)
         };
         let distance = any_scale(self.timeline.spacing, self.random);
-        let (is_later, patient) = (self.random.bool(), self.random.bool());
-        let new = match (is_later, patient) {
+        let is_later = self.random.bool();
+        let waits = self.random.bool();
+        let new = match (is_later, waits) {
             (true, true) => self.ready_before(node, (old + distance).min(high), old),
             (true, false) => self.just_before(node, (old + distance).min(high), old),
             (false, true) => self.ready_after(node, old.saturating_sub(distance).max(low), old),
@@ -234,7 +239,7 @@ impl Proposal<'_, '_> {
         let moved = if at_start {
             Span {
                 start: new,
-                end: if clings { new + 1 } else { span.end },
+                end: if is_bare_visit { new + 1 } else { span.end },
                 ..span
             }
         } else {

@@ -10,10 +10,14 @@ mod levels;
 mod profile;
 mod proposal;
 mod repair;
+#[cfg(test)]
+mod tests;
 mod time;
 mod timeline;
 
-use super::plan::{Front, Plan, events_kept};
+use super::plan::Plan;
+use super::plans::{Cap, Front, Plans, events_kept};
+use crate::tuning::annealing::*;
 use cooling::{Cooling, between};
 use pebbling_model::budget::Budget;
 use pebbling_model::game::Rules;
@@ -24,61 +28,63 @@ use timeline::Timeline;
 /// What a timeline takes for each piece of work, with its uses and its share of the profile.
 pub(super) const BYTES_PER_WORK: usize = 160;
 
-/// What a step adds to `spent` apart from its changes, and what an average step adds in all.
-const BARE_STEP_WEIGHT: usize = 2;
-const STEP_WEIGHT: usize = 6;
-/// The steps between two looks at the clock, the temperature and the price.
-const STEPS_PER_LOOK: usize = 256;
-/// Over a whole run, the price can change by e to this power.
-const PRICE_GAIN: f64 = 40.0;
-/// Edits crowd the timeline, so it is laid out evenly again after about this many steps for each
-/// piece of work, but not sooner than after the least.
-const LAYOUT_STEPS_PER_WORK: usize = 4;
-const LEAST_LAYOUT_STEPS: usize = 1000;
-/// Writing a plan down takes as long as a step for this many pieces of work.
-const WORK_WRITTEN_PER_STEP: usize = 4;
-/// A run that the clock ends has cooled a little before then.
-const CLOCK_LEAD: f64 = 1.01;
-
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Run {
     /// The pebbles to stay within, or `None` for as few as possible.
     pub pebbles: Option<Units>,
+    /// For a start within `pebbles`: no edit may take the peak above this, and a run that stays
+    /// above `pebbles` for long goes back to its best plan.
+    pub ceiling: Option<Units>,
     /// What a pebble of the mean size is worth at first and, if none are given, at last, as a
     /// share of the strategy's cost.
     pub prices: (f64, f64),
-    /// The base of the soft peak at first. It sharpens as the run cools.
-    pub base: f64,
+    /// The base of the soft peak at first and at last. It sharpens as the run cools.
+    pub bases: (f64, f64),
+    /// How many times hotter than usual it starts.
+    pub heat: f64,
     /// Whether to keep the best plan for every number of pebbles, and not only for the goal.
     pub keeps_all: bool,
-    pub most_time: usize,
+    pub cap: Cap,
     pub steps: usize,
     pub seed: u64,
 }
 
-/// The best plans met on the way, and the last price. A run that the budget would cut short cools
-/// faster instead.
-pub(super) fn anneal(
-    dag: &Dag,
-    rules: Rules,
-    start: &Plan,
-    run: Run,
-    budget: &Budget,
-) -> (Front, f64) {
+pub(super) struct Annealed {
+    /// The best that were met on the way.
+    pub plans: Plans,
+    pub price: f64,
+    /// Whether it cooled faster than its steps asked, so as to end in time.
+    pub was_hurried: bool,
+}
+
+/// A run that the budget would cut short cools faster instead.
+pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &Budget) -> Annealed {
     let mut random = fastrand::Rng::with_seed(run.seed);
-    let cooling = Cooling::new(dag, run.steps, start.time);
-    let bases = (run.base, cooling.last_base);
-    let (mut front, mut timeline) = (Front::default(), Timeline::new(dag, rules, start, bases.0));
+    let cooling = Cooling::new(dag, run.steps, start.time, run.heat);
+    let mut timeline = Timeline::new(dag, rules, start, run.bases.0);
+    let mut plans = Plans::new(run.cap);
     let allowed = budget.remaining();
+    let ceiling = run.ceiling.unwrap_or(Units::MAX);
     let mut price = run.prices.0;
     let mut progress = 0.0;
-    let (mut since_layout, mut since_kept) = (0, 0);
+    let mut since_layout = 0;
+    let mut since_kept = 0;
     // Edits differ in size, so they are weighed. That makes the runs on different threads end
     // together.
     let mut spent = 0;
+    let all_weight = STEP_WEIGHT * run.steps;
     while progress < 1.0 && budget.check().is_ok() {
-        if since_layout > LAYOUT_STEPS_PER_WORK * timeline.work + LEAST_LAYOUT_STEPS {
-            timeline = Timeline::new(dag, rules, &timeline.plan(), between(bases, progress));
+        let is_astray = run.ceiling.is_some() && Some(timeline.profile.peak()) > run.pebbles;
+        if is_astray && since_kept > ASTRAY_STEPS_PER_WORK * timeline.work + LEAST_LAYOUT_STEPS {
+            let best = plans
+                .front
+                .within(run.pebbles.unwrap_or(0))
+                .unwrap_or(start);
+            timeline = Timeline::new(dag, rules, best, between(run.bases, progress));
+            since_layout = 0;
+            since_kept = 0;
+        } else if since_layout > LAYOUT_STEPS_PER_WORK * timeline.work + LEAST_LAYOUT_STEPS {
+            timeline = Timeline::new(dag, rules, &timeline.plan(), between(run.bases, progress));
             since_layout = 0;
         }
         let temperature = between(cooling.temperatures, progress);
@@ -86,27 +92,35 @@ pub(super) fn anneal(
         let energy = |timeline: &Timeline| {
             cooling.cost(timeline) + pebble_cost * timeline.profile.soft_peak()
         };
+        let odds = if run.pebbles.is_none() {
+            ODDS_WHILE_HIGH
+        } else {
+            ODDS_WHILE_LOW
+        };
         let mut current = energy(&timeline);
         let next_look = spent + STEP_WEIGHT * STEPS_PER_LOOK;
         while spent < next_look {
             since_kept += 1;
-            let work = timeline.work;
-            let is_legal = edits::propose(&mut timeline, &mut random).is_some();
+            // A plan that is over the cap on time may shrink, but not grow.
+            let most_work = run.cap.most_time.max(timeline.work);
+            let is_legal = edits::propose(&mut timeline, odds, &mut random).is_some();
             spent += BARE_STEP_WEIGHT + timeline.changes();
-            if !is_legal || timeline.work > run.most_time.max(work) || timeline.changes() == 0 {
+            if !is_legal || timeline.work > most_work || timeline.changes() == 0 {
                 timeline.roll_back(false);
                 continue;
             }
             timeline.weigh();
             let new = energy(&timeline);
-            if new > current && new - current > -temperature * random.f64().ln() {
+            let is_too_dear = new > current && new - current > -temperature * random.f64().ln();
+            if is_too_dear || timeline.profile.peak() > ceiling {
                 timeline.roll_back(true);
                 continue;
             }
             timeline.commit();
             current = new;
             let is_due = since_kept > timeline.work / WORK_WRITTEN_PER_STEP;
-            if is_due && keep(&mut front, &timeline, run, budget) {
+            let is_within_cap = timeline.work <= run.cap.most_time;
+            if is_due && is_within_cap && keep(&mut plans.front, &timeline, run, budget) {
                 since_kept = 0;
             }
         }
@@ -115,28 +129,30 @@ pub(super) fn anneal(
         let by_clock = allowed
             .zip(budget.remaining())
             .map_or(0.0, |(all, left)| 1.0 - left.div_duration_f64(all));
-        let by_steps = spent as f64 / (STEP_WEIGHT * run.steps) as f64;
         let before = progress;
-        progress = by_steps.max(by_clock * CLOCK_LEAD);
+        progress = (spent as f64 / all_weight as f64).max(by_clock * CLOCK_LEAD);
         price = match run.pebbles {
             None => between(run.prices, progress),
             Some(most) => {
-                let pressure = if timeline.profile.peak() > most {
-                    PRICE_GAIN
-                } else {
-                    -PRICE_GAIN
-                };
+                let is_over = timeline.profile.peak() > most;
+                let pressure = if is_over { PRICE_GAIN } else { -PRICE_GAIN };
                 let (least, most) = cooling.price_range;
                 (price * (pressure * (progress - before)).exp()).clamp(least, most)
             }
         };
     }
-    keep(&mut front, &timeline, run, budget);
-    (front, price)
+    plans.insert(timeline.plan());
+    Annealed {
+        plans,
+        price,
+        was_hurried: spent < all_weight,
+    }
 }
 
+/// Writes the timeline down if the run wants it. Gives whether it did.
 fn keep(front: &mut Front, timeline: &Timeline, run: Run, budget: &Budget) -> bool {
-    let (pebbles, expense) = (timeline.profile.peak(), (timeline.cost, timeline.work));
+    let pebbles = timeline.profile.peak();
+    let expense = (timeline.cost, timeline.work);
     let goal = run
         .pebbles
         .unwrap_or(0)

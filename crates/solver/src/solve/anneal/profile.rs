@@ -6,10 +6,9 @@
 
 use super::levels::{Counts, Event, Levels, Sizes};
 use super::time::{HORIZON, Time};
+use crate::tuning::edits::EVENTS_PER_BUCKET;
 use fastrand::Rng;
 use pebbling_model::graph::{Dag, Units};
-
-const EVENTS_PER_BUCKET: usize = 6;
 
 pub(super) trait Profile {
     /// Adds and drops events, in order.
@@ -134,15 +133,17 @@ impl<L: Levels> Tree<L> {
     }
 
     fn edit(&mut self, event: Event, is_new: bool) -> usize {
-        let (index, event) = (
-            (event.time >> self.shift) as usize,
-            self.levels.store(event),
-        );
+        let index = (event.time >> self.shift) as usize;
+        let event = self.levels.store(event);
         let bucket = &mut self.buckets[index];
         let at = bucket.partition_point(|&other| other < event);
         if is_new {
             bucket.insert(at, event);
         } else {
+            debug_assert!(
+                bucket[at] == event,
+                "only an event that is there can be dropped"
+            );
             bucket.remove(at);
         }
         index
@@ -195,7 +196,8 @@ impl<L: Levels> Profile for Tree<L> {
     fn crowded_moment(&self, random: &mut Rng) -> Time {
         let mut index = 1;
         while index < self.buckets.len() {
-            let (whole, early) = (self.tree[index], self.tree[2 * index]);
+            let whole = self.tree[index];
+            let early = self.tree[2 * index];
             let early_weight = early.weight * self.levels.decay(whole.peak - early.peak);
             index = 2 * index + usize::from(random.f32() * whole.weight >= early_weight);
         }

@@ -1,20 +1,17 @@
 //! One edit of a timeline while it is being made, and where it may put a piece of work.
 //!
-//! A method that gives `None` has found no room, and the edit is then rolled back. A *patient*
-//! piece of work waits for a moment at which the node's children are pebbled anyway.
+//! A method that gives `None` has found no room, and the edit is then rolled back. A piece of work
+//! that *waits* goes to a moment at which the node's children are pebbled anyway.
 
 use super::time::{HORIZON, TICK, Time};
 use super::timeline::{Span, Timeline, guess_before, moment};
+use crate::tuning::edits::{MOST_DOUBLINGS, USUAL_CHANGES};
 use fastrand::Rng;
 
 /// A stretch of time that has room for a piece of work.
 const GAP: Time = 4 * TICK;
 /// New work first stands at the spacing over this from its use, so ten levels of it can nest.
 const FIRST_OFFSET_DIVISOR: Time = 1 << 10;
-/// The changes that a repair may make. One edit in 4 gets twice as many, one in 16 four times, and
-/// so on.
-const USUAL_CHANGES: usize = 12;
-const MOST_DOUBLINGS: u32 = 5;
 
 pub(super) struct Proposal<'a, 'd> {
     pub timeline: &'a mut Timeline<'d>,
@@ -84,7 +81,8 @@ impl<'a, 'd> Proposal<'a, 'd> {
     pub fn ready_after(&mut self, node: usize, mut time: Time, limit: Time) -> Option<Time> {
         let timeline = &*self.timeline;
         loop {
-            let (mut start, mut end) = (time, limit);
+            let mut start = time;
+            let mut end = limit;
             for &child in timeline.dag.children(node) {
                 let span = timeline.spans[child].get(timeline.locate(child, time + GAP))?;
                 (start, end) = (start.max(span.start), end.min(span.end));
@@ -102,7 +100,8 @@ impl<'a, 'd> Proposal<'a, 'd> {
     pub fn ready_before(&mut self, node: usize, mut time: Time, limit: Time) -> Option<Time> {
         let timeline = &*self.timeline;
         loop {
-            let (mut start, mut end) = (limit, time);
+            let mut start = limit;
+            let mut end = time;
             for &child in timeline.dag.children(node) {
                 let spans = &timeline.spans[child];
                 let span = spans[spans
@@ -120,19 +119,19 @@ impl<'a, 'd> Proposal<'a, 'd> {
         }
     }
 
-    /// A start for a span whose first use is `first`: where the children are ready if `patient`,
+    /// A start for a span whose first use is `first`: where the children are ready if it `waits`,
     /// and else right there.
     pub fn opening(
         &mut self,
         node: usize,
         is_white: bool,
         (limit, first): (Time, Time),
-        patient: bool,
+        waits: bool,
     ) -> Option<Time> {
         if is_white {
             return Some(guess_before(first));
         }
-        if patient && let Some(ready) = self.ready_before(node, first, limit) {
+        if waits && let Some(ready) = self.ready_before(node, first, limit) {
             return Some(ready);
         }
         self.just_before(node, first, limit)
@@ -143,7 +142,7 @@ impl<'a, 'd> Proposal<'a, 'd> {
         node: usize,
         is_white: bool,
         (last, limit): (Time, Time),
-        patient: bool,
+        waits: bool,
     ) -> Option<Time> {
         if !self.timeline.ends_with_work(Span {
             start: 0,
@@ -152,7 +151,7 @@ impl<'a, 'd> Proposal<'a, 'd> {
         }) {
             return Some(last);
         }
-        if patient && let Some(ready) = self.ready_after(node, last, limit) {
+        if waits && let Some(ready) = self.ready_after(node, last, limit) {
             return Some(ready);
         }
         self.just_after(node, last, limit)

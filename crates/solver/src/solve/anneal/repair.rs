@@ -7,18 +7,14 @@
 use super::proposal::Proposal;
 use super::time::{HORIZON, Time};
 use super::timeline::{FOREVER, Notice, Span, guess_before};
-
-/// An edit with this many times the changes that a repair may make counts as long.
-const LONG_EDIT: usize = 8;
-/// One new use in this many is covered patiently, and one fresh span in this many is white.
-const PATIENT_ODDS: u8 = 4;
-const WHITE_ODDS: u8 = 4;
+use crate::tuning::edits::{LONG_EDIT, WAITING_ODDS, WHITE_ODDS};
 
 impl Proposal<'_, '_> {
     /// Drops the span if nothing needs it, and else draws its ends in as far as is free.
     pub(super) fn draw_in(&mut self, node: usize, span: Span, start: bool, end: bool) {
         let uses = self.timeline.uses_in(node, span);
-        let (first, last) = (uses.first().copied(), uses.last().copied());
+        let first = uses.first().copied();
+        let last = uses.last().copied();
         if first.is_none() && !self.timeline.is_pinned(node, span) {
             return self.timeline.replace(node, Some(span), None);
         }
@@ -82,7 +78,7 @@ impl Proposal<'_, '_> {
         let next = spans.get(at).copied();
         let back = previous.map_or(FOREVER, |_| time - floor);
         let ahead = next.map_or(FOREVER, |_| ceiling - time);
-        let patient = self.random.u8(..PATIENT_ODDS) == 0;
+        let waits = self.random.u8(..WAITING_ODDS) == 0;
         match (previous, next) {
             (Some(span), _)
                 if back <= self.reach && (back <= ahead || !self.timeline.ends_with_work(span)) =>
@@ -91,7 +87,7 @@ impl Proposal<'_, '_> {
                     node,
                     span.is_white,
                     (time, ceiling.min(time + self.reach)),
-                    patient,
+                    waits,
                 )?;
                 self.change(node, span, Span { end, ..span });
             }
@@ -100,7 +96,7 @@ impl Proposal<'_, '_> {
                     node,
                     span.is_white,
                     (floor.max(time.saturating_sub(self.reach)), time),
-                    patient,
+                    waits,
                 )?;
                 if start <= floor {
                     return None;

@@ -3,7 +3,7 @@
 //!
 //! A span has *work* at an end where its children are needed: a black pebble at its start, a white
 //! one at its end, and a reversible one at both. Work is a *use* of each child. An end without work
-//! clings to the outermost use.
+//! stands at the outermost use.
 
 use super::levels::Event;
 use super::profile::{Profile, profile};
@@ -76,7 +76,8 @@ impl<'a> Timeline<'a> {
         let mut uses = vec![Vec::new(); dag.len()];
         let mut now = MARGIN * spacing;
         for &(node, op) in plan.events.iter() {
-            let (node, is_work) = (node as usize, op.needs_children(rules.game()));
+            let node = node as usize;
+            let is_work = op.needs_children(rules.game());
             let time = moment(now, node);
             for &child in dag.children(node).iter().filter(|_| is_work) {
                 uses[child].push(usage(rules, time, op == Op::Place));
@@ -156,11 +157,14 @@ impl<'a> Timeline<'a> {
             }
         }
         events.sort_unstable_by_key(|&(time, _, op)| (time, op));
-        Plan::new(
-            self.dag,
-            self.rules,
-            events.into_iter().map(|(_, node, op)| (node, op)).collect(),
-        )
+        let events = events.into_iter().map(|(_, node, op)| (node, op));
+        let plan = Plan::new(self.dag, self.rules, events.collect());
+        // The counts that edits keep up to date, against those made afresh. The profile may round
+        // huge sizes up.
+        debug_assert_eq!((plan.time, plan.cost), (self.work, self.cost));
+        debug_assert!(plan.pebbles <= self.profile.peak());
+        debug_assert!(self.dag.sizes.vary() || plan.pebbles == self.profile.peak());
+        plan
     }
 
     pub fn starts_with_work(&self, span: Span) -> bool {
@@ -224,7 +228,8 @@ impl<'a> Timeline<'a> {
                     (span.end, self.ends_with_work(span))
                 }
             };
-            let (old, new) = (old.map(end), new.map(end));
+            let old = old.map(end);
+            let new = new.map(end);
             for (end, is_new) in [(old, false), (new, true)] {
                 let Some((time, is_work)) = end.filter(|&(time, _)| old != new && time != FOREVER)
                 else {
@@ -256,6 +261,7 @@ impl<'a> Timeline<'a> {
             if is_new {
                 uses.insert(at, time);
             } else {
+                debug_assert_eq!(uses[at], time, "only work that was noted can be taken back");
                 uses.remove(at);
             }
             if notify {
@@ -279,6 +285,7 @@ impl<'a> Timeline<'a> {
     }
 
     pub fn commit(&mut self) {
+        debug_assert!(self.notices.is_empty(), "the edit was not repaired");
         self.journal.clear();
         self.edits.clear();
     }

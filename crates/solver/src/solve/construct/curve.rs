@@ -4,7 +4,7 @@ use crate::solve::plan::Plan;
 use pebbling_model::budget::Budget;
 
 /// What a dynamic program has found: a plan for each number of pebbles that it can.
-pub(super) trait Curve {
+pub(in crate::solve) trait Curve {
     /// The plan takes at most this time, or twice that in the reversible game with several targets.
     fn time(&self, pebbles: usize) -> Option<usize>;
 

@@ -7,17 +7,21 @@ mod curve;
 mod cuts;
 mod edge_ranking;
 mod guesses;
+mod memo;
 mod orders;
-mod picker;
-mod planner;
 mod recipe;
+mod selection;
 #[cfg(test)]
 mod tests;
 
+pub(super) use chain::{Chain, Rounding};
+pub(super) use checkpoints::Checkpoints;
 pub(super) use edge_ranking::Ranking;
-pub(super) use picker::Wish;
-pub(super) use planner::Planner;
+pub(super) use guesses::Guesses;
+pub(super) use memo::Memo;
+pub(super) use orders::{ORDERS, Order, area, order};
 pub(super) use recipe::Recipe;
+pub(super) use selection::Selection;
 
 use super::plan::Plan;
 use pebbling_model::budget::Budget;
@@ -26,7 +30,7 @@ use pebbling_model::game::{Ending, Game, Move, Rules};
 use pebbling_model::graph::Dag;
 
 /// Places the nodes in `order`, and works on each as seldom as can be. No strategy is cheaper. In
-/// the black game on a tree of plain pebbles, the board's order also takes the fewest.
+/// the black game on a tree of plain pebbles, the instance's order also takes the fewest.
 pub(super) fn once_each(dag: &Dag, rules: Rules, order: &[usize]) -> Plan {
     if rules.game().removes_freely() {
         return Plan::placing(dag, rules, order);
@@ -78,7 +82,8 @@ pub(super) fn ranked(
     let mut best = attempt(0);
     // Bisect the spare pebbles geometrically, since anything from one to all of the nodes may be
     // needed.
-    let (mut too_few, mut enough) = (0, if best.is_some() { 0 } else { dag.len() });
+    let mut too_few = 0;
+    let mut enough = if best.is_some() { 0 } else { dag.len() };
     while enough > too_few + 1 + too_few / 8 && budget.check().is_ok() {
         let spare = ((too_few + 1) * enough).isqrt().min(enough - 1);
         match attempt(spare) {

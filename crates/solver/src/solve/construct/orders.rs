@@ -8,9 +8,9 @@ use std::collections::BinaryHeap;
 
 /// How to order a graph's nodes.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) enum Order {
-    /// The board's own post-order: the dearest child first.
-    Board,
+pub(in crate::solve) enum Order {
+    /// The instance's own post-order: the dearest child first.
+    DearestFirst,
     /// Depth first from the shallowest target, so that each target finds most of its needs met.
     ShallowFirst,
     /// Depth first, with ties and near ties broken at random.
@@ -21,19 +21,19 @@ pub(super) enum Order {
     Layered,
 }
 
-pub(super) const ORDERS: [Order; 5] = [
-    Order::Board,
+pub(in crate::solve) const ORDERS: [Order; 5] = [
+    Order::DearestFirst,
     Order::ShallowFirst,
     Order::Greedy,
     Order::Layered,
     Order::Shuffled,
 ];
 
-pub(super) fn order(dag: &Dag, kind: Order, random: &mut Rng) -> Vec<usize> {
+pub(in crate::solve) fn order(dag: &Dag, kind: Order, random: &mut Rng) -> Vec<usize> {
     let heights = dag.heights();
     let mut targets = dag.targets().to_vec();
     match kind {
-        Order::Board => dag.nodes().collect(),
+        Order::DearestFirst => dag.nodes().collect(),
         Order::ShallowFirst | Order::Shuffled => {
             let noise = if let Order::Shuffled = kind {
                 1 << random.u32(1..8)
@@ -71,6 +71,21 @@ pub(super) fn order(dag: &Dag, kind: Order, random: &mut Rng) -> Vec<usize> {
             order
         }
     }
+}
+
+/// For how many places each node waits for its last parent, times its size, in all. The less that
+/// is, the more the order is like a chain.
+pub(in crate::solve) fn area(dag: &Dag, order: &[usize]) -> f64 {
+    let mut places = vec![0; dag.len()];
+    for (place, &node) in order.iter().enumerate() {
+        places[node] = place;
+    }
+    let waiting = |node: usize| {
+        let last_use = dag.parents(node).iter().map(|&parent| places[parent]).max();
+        let wait = last_use.map_or(0, |last| last - places[node]);
+        wait as f64 * dag.sizes.of(node) as f64
+    };
+    dag.nodes().map(waiting).sum()
 }
 
 fn greedy(dag: &Dag) -> Vec<usize> {

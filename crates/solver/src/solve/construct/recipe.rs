@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 /// The first reversible recipes: an order, a depth, and how many times fewer parts than at most.
 /// They are shallow, so that they stay under the cap on time.
 const SAFE_CHOICES: [(Order, usize, usize); 4] = [
-    (Order::Board, 1, 1),
+    (Order::DearestFirst, 1, 1),
     (Order::Layered, 3, 4),
     (Order::Greedy, 1, 8),
     (Order::Greedy, 3, 4),
@@ -118,6 +118,35 @@ impl Recipe {
         }
     }
 
+    /// One for the annealer to start from, which halves the order so many times.
+    pub fn halving(order: Order, depth: usize, groups: usize) -> Self {
+        Self {
+            order,
+            shape: Shape { depth, parts: 2 },
+            groups,
+            tallest_first: true,
+        }
+    }
+
+    /// As [`Self::follow`], but with shallower cuts if that is what keeps it within the time.
+    pub fn follow_or_shallower(
+        mut self,
+        dag: &Dag,
+        rules: Rules,
+        most_time: usize,
+        random: &mut Rng,
+        budget: &Budget,
+    ) -> Option<Plan> {
+        let order = order(dag, self.order, random);
+        loop {
+            budget.check().ok()?;
+            if let Some(plan) = self.follow_order(&order, dag, rules, most_time, budget) {
+                return Some(plan);
+            }
+            self.shape.depth = self.shape.depth.checked_sub(1)?;
+        }
+    }
+
     /// `None` if the strategy would take more than `most_time`, or the budget ends.
     pub fn follow(
         self,
@@ -127,9 +156,25 @@ impl Recipe {
         random: &mut Rng,
         budget: &Budget,
     ) -> Option<Plan> {
-        let order = order(dag, self.order, random);
+        self.follow_order(
+            &order(dag, self.order, random),
+            dag,
+            rules,
+            most_time,
+            budget,
+        )
+    }
+
+    fn follow_order(
+        self,
+        order: &[usize],
+        dag: &Dag,
+        rules: Rules,
+        most_time: usize,
+        budget: &Budget,
+    ) -> Option<Plan> {
         if rules.game().removes_freely() {
-            return Some(Plan::placing(dag, rules, &order));
+            return Some(Plan::placing(dag, rules, order));
         }
         let mut targets: Vec<usize> = order
             .iter()
@@ -140,7 +185,7 @@ impl Recipe {
             let heights = dag.heights();
             targets.sort_by_key(|&target| std::cmp::Reverse(heights[target]));
         }
-        let mut cutter = Cutter::new(dag, &order, most_time, budget);
+        let mut cutter = Cutter::new(dag, order, most_time, budget);
         for group in targets.chunks(targets.len().div_ceil(self.groups)) {
             cutter.achieve(group, rules.ending(), self.shape)?;
         }

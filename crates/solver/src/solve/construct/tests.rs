@@ -4,12 +4,13 @@ use super::chain::Chain;
 use super::checkpoints::Checkpoints;
 use super::curve::Curve;
 use super::guesses::Guesses;
-use crate::solve::board::Board;
+use super::memo::Memo;
 use crate::solve::enough::Enough;
+use crate::solve::instance::Instance;
 use pebbling_model::budget::Budget;
-use pebbling_model::game::{Ending, Game, Pebbles, Rules, Strategy};
-use pebbling_model::graph::Graph;
-use pebbling_testing::seeded::{dag, for_seeds, plain_rules, random_dag, tight_dag};
+use pebbling_model::game::{Ending, Game, Pebbles, Rules};
+use pebbling_model::graph::{Dag, Graph};
+use pebbling_testing::seeded::{dag, for_seeds, plain_rules, random_dag, tight_dag, variants};
 use pebbling_testing::{naive, weighted};
 
 /// Enough for every split of these small graphs.
@@ -25,13 +26,11 @@ fn whole_rules(games: &[Game]) -> Vec<Rules> {
 /// promised.
 fn refereed_time(curve: &dyn Curve, graph: &Graph, rules: Rules, pebbles: usize) -> Option<usize> {
     let promised = curve.time(pebbles)?;
-    let board = Board::new(graph, rules.slide());
+    let instance = Instance::new(graph, rules.slide());
     let plan = curve.plan(pebbles, &Budget::default()).unwrap();
-    let mut moves = plan.moves(&board.dag, rules);
-    for step in &mut moves {
-        step.renumber(|node| board.original[node]);
-    }
-    let strategy = Strategy::new(graph.clone(), rules, moves).unwrap();
+    let strategy = instance
+        .strategy(graph, rules, plan.moves(&instance.dag, rules))
+        .unwrap();
     let context = format!("{pebbles}, {rules}, {}", serde_json::json!(graph));
     let cost = strategy.verify().expect(&context);
     assert!(cost.pebbles <= Pebbles::from_units(pebbles, 1), "{context}");
@@ -55,11 +54,13 @@ fn naive_times(graph: &Graph, rules: Rules, most: usize) -> Vec<Option<usize>> {
 }
 
 fn chain_times(graph: &Graph, rules: Rules, most: usize, effort: usize) -> Vec<Option<usize>> {
-    let (board, budget) = (Board::new(graph, rules.slide()), Budget::default());
-    let Some(chain) = Chain::affordable(board.dag.len(), rules, (most, 1), effort, &budget) else {
+    let instance = Instance::new(graph, rules.slide());
+    let budget = Budget::default();
+    let Some(chain) = Chain::affordable(instance.dag.len(), rules, (most, 1), effort, &budget)
+    else {
         return Vec::new();
     };
-    let curve = chain.fill(&board.dag, rules, &budget).unwrap();
+    let curve = chain.fill(&instance.dag, rules, &budget).unwrap();
     times(&*curve, graph, rules, most)
 }
 
@@ -78,7 +79,8 @@ fn chains_are_optimal_on_paths_and_ladders() {
 
 /// One or two ladders in a row, with a few short edges and long ones added, and inner targets.
 fn near_chain(random: &mut fastrand::Rng) -> Graph {
-    let (rungs, ladders) = (random.usize(2..24), random.usize(1..=2));
+    let rungs = random.usize(2..24);
+    let ladders = random.usize(1..=2);
     let has_rungs = random.bool();
     let nodes = 2 * rungs * ladders;
     let graph = dag(nodes, |child, parent| {
@@ -163,12 +165,13 @@ fn guesses_keep_their_promise_and_meet_the_bound_by_unfolding() {
         let pyramid = Graph::family(&format!("pyramid:{}", random.usize(1..12))).unwrap();
         for graph in [binary(random), tight_dag(20, random), pyramid] {
             for rules in whole_rules(&[Game::BlackWhite]) {
-                let (board, budget) = (Board::new(&graph, rules.slide()), Budget::default());
+                let instance = Instance::new(&graph, rules.slide());
+                let budget = Budget::default();
                 let most = 2 * graph.node_count() + 2;
-                let mut guesses = Guesses::new(&board.dag, rules, 1 << 20, &budget);
+                let mut guesses = Guesses::new(&instance.dag, rules, 1 << 20, &budget);
                 guesses.search(most, &budget).unwrap();
                 let times = times(&guesses, &graph, rules, most.min(30));
-                if let Some(enough) = Enough::by_unfolding(&board.dag, rules) {
+                if let Some(enough) = Enough::by_unfolding(&instance.dag, rules) {
                     assert!(
                         guesses.time(most.min(enough.units() as usize)).is_some(),
                         "{rules}"
@@ -181,11 +184,13 @@ fn guesses_keep_their_promise_and_meet_the_bound_by_unfolding() {
 }
 
 fn checkpoint_times(graph: &Graph, rules: Rules, most: usize) -> Vec<Option<usize>> {
-    let (board, budget) = (Board::new(graph, false), Budget::default());
-    let Some(mut checkpoints) = Checkpoints::new(&board.dag, rules, usize::MAX, &budget) else {
+    let instance = Instance::new(graph, false);
+    let budget = Budget::default();
+    if !Checkpoints::applies(&instance.dag, rules) {
         assert!(rules.ending() == Ending::Visit && graph.targets().len() > 1);
         return Vec::new();
-    };
+    }
+    let mut checkpoints = Checkpoints::new(&instance.dag, rules, usize::MAX, &budget);
     checkpoints.search(most, &budget);
     times(&checkpoints, graph, rules, most)
 }
@@ -208,8 +213,64 @@ fn checkpoints_find_the_fewest_pebbles_on_small_graphs() {
 #[test]
 fn checkpoints_find_the_least_time_on_small_trees() {
     for name in ["tree:3", "tree:4", "tree:3:3", "path:12"] {
-        let (graph, rules) = (Graph::family(name).unwrap(), Rules::new(Game::Reversible));
+        let graph = Graph::family(name).unwrap();
+        let rules = Rules::new(Game::Reversible);
         let found = checkpoint_times(&graph, rules, 8);
         assert_eq!(found, naive_times(&graph, rules, 8), "{name}");
     }
+}
+
+/// The count is by recurrence and the plan by unfolding, so each checks the other.
+#[test]
+fn a_memo_s_plans_are_legal_and_take_the_time_that_it_counts() {
+    for_seeds(10, |random| {
+        for variant in variants() {
+            let rules = variant.rules;
+            if !Memo::applies(rules) {
+                continue;
+            }
+            let graph = variant.weigh(&tight_dag(14, random), random);
+            let instance = Instance::new(&graph, rules.slide());
+            let dag = &instance.dag;
+            let budget = Budget::default();
+            let mut memo = Memo::new(dag);
+            while memo.can_grow(u128::MAX) {
+                let moves = memo.plan(dag, rules, &budget).moves(dag, rules);
+                let cost = instance
+                    .strategy(&graph, rules, moves)
+                    .unwrap()
+                    .verify()
+                    .unwrap();
+                assert_eq!(cost.time as f64, memo.time(), "{rules}");
+                memo.grow(dag, &budget);
+            }
+            assert_eq!(memo.time(), dag.len() as f64, "{rules}");
+        }
+    });
+}
+
+#[test]
+fn a_memo_keeps_the_one_node_that_saves_most() {
+    for_seeds(30, |random| {
+        let dag = Instance::new(&tight_dag(12, random), true).dag;
+        fn moves(dag: &Dag, node: usize, is_kept: &dyn Fn(usize) -> bool) -> usize {
+            let recomputed = dag.children(node).iter().filter(|&&child| !is_kept(child));
+            1 + recomputed
+                .map(|&child| moves(dag, child, is_kept))
+                .sum::<usize>()
+        }
+        let time_keeping = |kept: usize| -> usize {
+            let is_kept = |node| node == kept || dag.is_target(node);
+            dag.nodes()
+                .filter(|&it| is_kept(it))
+                .map(|it| moves(&dag, it, &is_kept))
+                .sum()
+        };
+        let mut memo = Memo::new(&dag);
+        memo.grow(&dag, &Budget::default());
+        assert_eq!(
+            Some(memo.time() as usize),
+            dag.nodes().map(time_keeping).min()
+        );
+    });
 }

@@ -11,27 +11,14 @@ use super::open::Open;
 use super::question::Aim;
 use super::space::{Space, Step};
 use super::symmetry::Symmetry;
+use crate::tuning::search::{
+    BATCH_BYTES, CHUNKS, EXPANSION_WEIGHT, GROWTH_DIVISOR, MEMORY_DIVISOR, ROUND_EFFORT,
+    SMALLEST_CHUNK, WEIGHING_EFFORT,
+};
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use pebbling_model::budget::{Budget, Claim, Stop, Ticker};
 use pebbling_model::graph::Units;
-
-/// A batch's successors should fill about this many bytes: enough to share out, and few enough to
-/// stay in cache.
-const BATCH_BYTES: usize = 2 << 20;
-/// A batch's successors take at most the free memory over this.
-const MEMORY_DIVISOR: usize = 16;
-/// A batch is at most the states expanded so far over this. Small batches at first let the search
-/// dive for a goal before it spreads out.
-const GROWTH_DIVISOR: usize = 32;
-const CHUNKS: usize = 8;
-/// Fewer successors than these are not worth handing to another thread.
-const SMALLEST_CHUNK: usize = 1024;
-/// In the units of [`Budget::effort`]: a round, and expanding a state as against storing one.
-const ROUND_EFFORT: usize = 200;
-const EXPANSION_WEIGHT: usize = 8;
-/// What adding up weights adds for each state.
-const WEIGHING_EFFORT: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Record<const N: usize, M> {
@@ -273,7 +260,8 @@ impl<const N: usize, M: Measure, S: Space<N, Measure = M>> BestFirst<N, S> {
         lowest: M,
         budget: &Budget,
     ) -> Result<Option<Bits<N>>, Stop> {
-        let (space, counts_cost) = (&self.space, self.cheaper_than.is_some());
+        let space = &self.space;
+        let counts_cost = self.cheaper_than.is_some();
         let fill = |(index, shard): (usize, &mut Shard<N, M>)| {
             let records = chunks.iter().flat_map(|chunk| &chunk.by_shard[index]);
             shard.fill(records, space, counts_cost, budget)

@@ -10,7 +10,7 @@ use super::masks::Masks;
 use super::measure::Measure;
 use super::question::{Aim, Question};
 use super::space::{Space, Step};
-use crate::solve::board::recursive_excess;
+use crate::solve::instance::recursive_excess;
 use crate::solve::plan::Plan;
 use pebbling_model::budget::Stop;
 use pebbling_model::game::{Ending, Move};
@@ -43,7 +43,8 @@ impl<const N: usize, M: Measure> Black<N, M> {
         let missing = |node: usize| self.masks.children[node] - needed;
         let largest = needed.iter().map(|node| self.size_of(node)).max();
         let room = self.limit - self.size(needed) + largest.unwrap_or(0.into());
-        let (mut reached, mut waiting) = (needed, needed);
+        let mut reached = needed;
+        let mut waiting = needed;
         while let Some(node) = waiting.highest() {
             waiting.remove(node);
             // Any other node is over the room whatever its children take.
@@ -211,7 +212,8 @@ impl<const N: usize, M: Measure> Space<N> for Black<N, M> {
                 self.recurse(node, needed, &self.excesses(needed), &mut order, most)?;
             }
         }
-        let (dag, rules) = (&self.masks.dag, self.question.rules);
+        let dag = &self.masks.dag;
+        let rules = self.question.rules;
         Some(Plan::placing(dag, rules, &order).moves(dag, rules))
     }
 }

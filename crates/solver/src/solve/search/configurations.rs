@@ -104,7 +104,8 @@ impl<const N: usize, S: Space<N>> Evidence for Positions<N, S> {
         for generator in self.symmetry.generators() {
             write_symmetry(&generator.nodes, out)?;
         }
-        let (space, marks) = (&self.search.space, self.layout.marks());
+        let space = &self.search.space;
+        let marks = self.layout.marks();
         let push_marks = |state: Bits<N>, dropped: Bits<N>, text: &mut Vec<u8>| {
             text.push(b':');
             for bit in state.iter() {

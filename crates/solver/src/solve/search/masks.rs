@@ -57,7 +57,8 @@ impl<const N: usize> Masks<N> {
 
     /// The seeds, and all that they reach by steps down to children in `allowed`.
     pub fn closure(&self, seeds: Bits<N>, allowed: &Bits<N>) -> Bits<N> {
-        let (mut reached, mut frontier) = (seeds, seeds);
+        let mut reached = seeds;
+        let mut frontier = seeds;
         if N > 4 {
             // With wide sets, following edges one by one is cheaper than joining a mask for each
             // node.

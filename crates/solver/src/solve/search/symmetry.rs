@@ -10,15 +10,9 @@
 
 use super::bits::Bits;
 use super::layout::{Layout, Mark};
-use crate::solve::board::{colour, mix};
+use crate::solve::instance::{colour, mix};
+use crate::tuning::symmetry::{EFFORT, MOST_GENERATORS, TWINS_TRIED};
 use pebbling_model::graph::Dag;
-
-/// More generators than this slow each configuration down by more than they save.
-const MOST_GENERATORS: usize = 256;
-/// How many nodes of its colour each node is tried against.
-const TWINS_TRIED: usize = 4;
-/// Bounds the effort of finding generators, in nodes and edges visited.
-const EFFORT: usize = 400_000;
 
 /// A permutation of the bits of a configuration.
 pub(super) struct Generator<const N: usize> {

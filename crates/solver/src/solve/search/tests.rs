@@ -4,9 +4,9 @@
 use super::{Aim, Answer, Question, start};
 use super::{select, windows};
 use crate::solve::Certificate;
-use crate::solve::board::Board;
 use crate::solve::construct;
 use crate::solve::enough::Enough;
+use crate::solve::instance::Instance;
 use crate::solve::proved::Proved;
 use pebbling_checker::certificate::CertificateChecker;
 use pebbling_model::budget::Budget;
@@ -29,14 +29,19 @@ fn question(rules: Rules, units: impl Into<u128>, aim: Aim) -> Question {
 
 /// What the search's strategy spends, once the referee has accepted it within the pebbles that were
 /// asked for.
-fn refereed(answer: Answer, graph: &Graph, board: &Board, question: Question) -> Option<Cost> {
+fn refereed(
+    answer: Answer,
+    graph: &Graph,
+    instance: &Instance,
+    question: Question,
+) -> Option<Cost> {
     let mut moves: Vec<Move> = match answer {
         Answer::Found(moves) => moves,
         Answer::Impossible => return None,
         Answer::TooLong(_) => panic!("there is no cap on moves"),
     };
     for step in &mut moves {
-        step.renumber(|node| board.original[node]);
+        step.renumber(|node| instance.original[node]);
     }
     let cost = Strategy::new(graph.clone(), question.rules, moves)
         .unwrap()
@@ -47,13 +52,13 @@ fn refereed(answer: Answer, graph: &Graph, board: &Board, question: Question) ->
 }
 
 fn search_once(graph: &Graph, question: Question) -> Option<Cost> {
-    let board = Board::new(graph, question.rules.slide());
+    let instance = Instance::new(graph, question.rules.slide());
     let budget = Budget::default().threads(1);
-    let answer = start(&board.dag, question, &budget)
+    let answer = start(&instance.dag, question, &budget)
         .unwrap()
         .run(question, &budget)
         .unwrap();
-    refereed(answer, graph, &board, question)
+    refereed(answer, graph, &instance, question)
 }
 
 fn assert_searches_match_naive(case: &Case) {
@@ -63,20 +68,20 @@ fn assert_searches_match_naive(case: &Case) {
         fewest,
         ..
     } = case;
-    let board = Board::new(graph, rules.slide());
+    let instance = Instance::new(graph, rules.slide());
     let budget = Budget::default().threads(1);
 
     // One search serves every budget in turn, as in the solver. With sizes they rise and fall.
-    let mut budgets = match board.dag.sizes.vary() {
+    let mut budgets = match instance.dag.sizes.vary() {
         true => vec![fewest + fewest / 2 + 1, fewest.saturating_sub(1), *fewest],
         false => Vec::from_iter(0..=*fewest),
     };
     budgets.dedup();
-    let mut search = start(&board.dag, question(*rules, 0u8, Aim::Any), &budget).unwrap();
+    let mut search = start(&instance.dag, question(*rules, 0u8, Aim::Any), &budget).unwrap();
     for units in budgets {
         let question = question(*rules, units, Aim::Any);
         let answer = search.run(question, &budget).unwrap();
-        let found = refereed(answer, graph, &board, question);
+        let found = refereed(answer, graph, &instance, question);
         assert_eq!(found.is_some(), units >= *fewest, "{units} units, {case}");
     }
 
@@ -135,7 +140,7 @@ fn each_search_matches_the_naive_one_on_sparse_graphs() {
 #[test]
 fn no_window_is_harder_than_the_whole_on_small_graphs() {
     for_small_cases(|case| {
-        let dag = Board::new(&case.graph, case.rules.slide()).dag;
+        let dag = Instance::new(&case.graph, case.rules.slide()).dag;
         let budget = Budget::default().threads(1);
         let question = question(case.rules.with_ending(Ending::Visit), case.fewest, Aim::Any);
         let is_root = |&node: &usize| windows::allows_any_root(case.rules) || dag.is_target(node);
@@ -156,9 +161,9 @@ fn no_window_is_harder_than_the_whole_on_small_graphs() {
 #[test]
 fn the_theorems_that_the_solver_cites_hold_on_small_graphs() {
     for_small_cases(|case| {
-        let board = Board::new(&case.graph, case.rules.slide());
-        let ranking = construct::ranking(&board.dag, case.rules, &Budget::default());
-        let proved = Proved::new(&board, case.rules, ranking.as_ref());
+        let instance = Instance::new(&case.graph, case.rules.slide());
+        let ranking = construct::ranking(&instance.dag, case.rules, &Budget::default());
+        let proved = Proved::new(&instance, case.rules, ranking.as_ref());
         assert!(proved.pebbles().units <= case.fewest, "{case}");
         for least in &case.least {
             assert!(proved.time(least.units) as u128 <= least.time, "{case}");
@@ -167,7 +172,7 @@ fn the_theorems_that_the_solver_cites_hold_on_small_graphs() {
         if let Some(ranking) = ranking {
             assert!(ranking.pebbles as u128 >= case.fewest, "{case}");
         }
-        if let Some(enough) = Enough::by_unfolding(&board.dag, case.rules) {
+        if let Some(enough) = Enough::by_unfolding(&instance.dag, case.rules) {
             assert!(enough.units() >= case.fewest, "{case}");
         }
     });
@@ -183,22 +188,22 @@ fn a_reversible_strategy_that_is_too_long_is_given_as_checkpoints_that_hold() {
             (graph.with_targets([last]).unwrap(), Ending::Visit),
         ] {
             let rules = Rules::new(Game::Reversible).with_ending(ending);
-            let board = Board::new(&graph, false);
+            let instance = Instance::new(&graph, false);
             let budget = Budget::default().threads(1);
             let (fewest, _) = pebbling_testing::naive::optimum(&graph, rules);
             let question = Question {
                 most_moves: 0,
                 ..question(rules, fewest, Aim::Any)
             };
-            let mut search = start(&board.dag, question, &budget).unwrap();
+            let mut search = start(&instance.dag, question, &budget).unwrap();
             let Answer::TooLong(strategy) = search.run(question, &budget).unwrap() else {
                 panic!("no strategy has 0 moves");
             };
             let certificate = Certificate {
                 graph: graph.clone(),
-                original: board.original.clone(),
+                original: instance.original.clone(),
                 rules,
-                proved: Proved::new(&board, rules, None),
+                proved: Proved::new(&instance, rules, None),
                 enough: Some(Enough::by_search(&strategy, search.nesting(&budget))),
                 pebbles: None,
                 threads: 1,

@@ -10,27 +10,15 @@
 
 use super::question::{Answer, Question, Refutation};
 use super::select;
+use crate::tuning::windows::{
+    FIRST_SIZE, GROWTH_DIVISOR, LEAST_SIZE, MOST_SIZE, SETUP_EFFORT, SHRINKING_DIVISOR,
+    TARGET_ODDS, TRIES,
+};
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::game::{Ending, Game, Rules};
 use pebbling_model::graph::Dag;
 
-/// A window's nodes: at first, at least, and at most.
-const FIRST_SIZE: usize = 24;
-const LEAST_SIZE: usize = 16;
-const MOST_SIZE: usize = 1000;
-/// A window grows and shrinks by its size over these. Growing is the slower, since a window that is
-/// too hard wastes its whole turn.
-const GROWTH_DIVISOR: usize = 8;
-const SHRINKING_DIVISOR: usize = 5;
-/// One window in this many has a target as its root, since targets have the most below them.
-const TARGET_ODDS: u8 = 4;
-/// A turn is enough for this many windows that are too hard.
-const TRIES: usize = 6;
-/// The effort of setting up a search, for each node of its window.
-const SETUP_EFFORT: usize = 1000;
-
-pub(in crate::solve) struct Windows<'a> {
-    dag: &'a Dag,
+pub(in crate::solve) struct Windows {
     random: fastrand::Rng,
     /// It grows while windows are too easy, and shrinks while they take too long.
     size: usize,
@@ -63,10 +51,9 @@ pub(super) fn window(dag: &Dag, rules: Rules, root: usize, size: usize) -> Vec<u
     nodes
 }
 
-impl<'a> Windows<'a> {
-    pub fn new(dag: &'a Dag, seed: u64) -> Self {
+impl Windows {
+    pub fn new(seed: u64) -> Self {
         Self {
-            dag,
             random: fastrand::Rng::with_seed(seed),
             size: FIRST_SIZE,
             best: None,
@@ -74,8 +61,7 @@ impl<'a> Windows<'a> {
     }
 
     /// The nodes of a new window, in order. The last is its root.
-    fn next(&mut self, rules: Rules) -> Vec<usize> {
-        let dag = self.dag;
+    fn next(&mut self, dag: &Dag, rules: Rules) -> Vec<usize> {
         let mut root = dag.targets()[self.random.usize(..dag.targets().len())];
         if allows_any_root(rules) && self.random.u8(..TARGET_ODDS) > 0 {
             root = self.random.usize(..dag.len());
@@ -86,6 +72,7 @@ impl<'a> Windows<'a> {
     /// Looks for a window that cannot be pebbled with `question.units`, for about `effort`.
     pub fn refute(
         &mut self,
+        dag: &Dag,
         question: Question,
         effort: usize,
         budget: &Budget,
@@ -98,11 +85,11 @@ impl<'a> Windows<'a> {
         };
         let whole = budget.effort(effort);
         while whole.check().is_ok() {
-            let nodes = self.best.take().unwrap_or_else(|| self.next(rules));
+            let nodes = self.best.take().unwrap_or_else(|| self.next(dag, rules));
             let attempt = budget.effort(effort / TRIES);
-            let outcome = self.search(&nodes, question, &attempt);
+            let outcome = Self::search(dag, &nodes, question, &attempt);
             let searched = effort / TRIES - attempt.effort_left();
-            whole.spend(searched + SETUP_EFFORT * nodes.len() + self.dag.len());
+            whole.spend(searched + SETUP_EFFORT * nodes.len() + dag.len());
             match outcome {
                 Ok(Some(refutation)) => {
                     self.best = Some(nodes);
@@ -119,12 +106,12 @@ impl<'a> Windows<'a> {
     }
 
     fn search(
-        &self,
+        dag: &Dag,
         nodes: &[usize],
         question: Question,
         budget: &Budget,
     ) -> Result<Option<Refutation>, Stop> {
-        let window = self.dag.induced(nodes, &nodes[nodes.len() - 1..]);
+        let window = dag.induced(nodes, &nodes[nodes.len() - 1..]);
         let mut search = select::search(&window, question, budget)?;
         let Answer::Impossible = search.run(question, budget)? else {
             return Ok(None);
@@ -137,13 +124,14 @@ impl<'a> Windows<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::{SolveOptions, board::Board, search::Aim, solve};
+    use crate::solve::{SolveOptions, instance::Instance, search::Aim, solve};
     use pebbling_model::game::Rules;
     use pebbling_model::graph::Graph;
 
     #[test]
     fn a_window_never_refutes_what_the_whole_graph_allows() {
-        let (budget, mut refuted) = (Budget::default(), 0);
+        let budget = Budget::default();
+        let mut refuted = 0;
         for (family, &game) in ["pyramid:5", "butterfly:3", "tree:3:3"]
             .into_iter()
             .flat_map(|it| Game::ALL.iter().map(move |game| (it, game)))
@@ -154,7 +142,7 @@ mod tests {
                 .unwrap()
                 .pebbles
                 .units(rules.parts().unwrap() as usize);
-            let board = Board::new(&graph, true);
+            let instance = Instance::new(&graph, true);
             let refutes = |units: usize| {
                 let question = Question {
                     rules,
@@ -165,9 +153,9 @@ mod tests {
                 };
                 Windows {
                     size: 9,
-                    ..Windows::new(&board.dag, 1)
+                    ..Windows::new(1)
                 }
-                .refute(question, 300_000, &budget)
+                .refute(&instance.dag, question, 300_000, &budget)
                 .is_some()
             };
             assert!(!refutes(units), "{family} {game}");
@@ -189,8 +177,8 @@ mod tests {
                 most_moves: 0,
                 keeps_evidence: false,
             };
-            let mut windows = Windows::new(path.dag(), 1);
-            let refutation = windows.refute(question, 300_000, &Budget::default());
+            let mut windows = Windows::new(1);
+            let refutation = windows.refute(path.dag(), question, 300_000, &Budget::default());
             refutation.is_some()
         };
         assert!(refutes(1));

@@ -1,12 +1,12 @@
 //! Binomial checkpointing (Griewank and Walther, *Revolve*, 2000) for the games with free removal,
 //! on any order that piles values up and then uses them in reverse.
 //!
-//! Each [`Hill`] of the order is a row of stages that run from the last to the first. To do a
+//! Each [`Sweep`] of the order is a row of stages that run from the last to the first. To do a
 //! segment of them, with its first state held, split it: advance to the middle, do the later half,
 //! drop the middle's state, and do the earlier half.
 
-use super::hill::{Hill, hills};
 use super::segments::{Grain, Segment, Segments};
+use super::sweep::{Sweep, sweeps};
 use super::table::{Pace, Step, Table, Way};
 use crate::solve::construct::curve::Curve;
 use crate::solve::plan::Plan;
@@ -32,7 +32,7 @@ struct Needs {
     storing_none_time: u32,
 }
 
-/// What is known of a segment as it grows towards the start of its hill.
+/// What is known of a segment as it grows towards the start of its sweep.
 #[derive(Default)]
 struct Tally {
     /// Its nodes that are in its last state, and in the state after it.
@@ -52,8 +52,8 @@ struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, hill: &Hill, stage: usize, end: usize) {
-        let own = &hill.stages[stage];
+    fn add(&mut self, sweep: &Sweep, stage: usize, end: usize) {
+        let own = &sweep.stages[stage];
         if stage + 1 < end {
             self.size += own.size;
             self.cost += own.cost;
@@ -67,14 +67,14 @@ impl Tally {
         self.running = self.running.max(own.running);
         self.running_with_state = self
             .running_with_state
-            .max(hill.widths[stage] + own.running);
+            .max(sweep.widths[stage] + own.running);
     }
 
-    fn needs(&self, hill: &Hill, stages: Range<usize>) -> Needs {
+    fn needs(&self, sweep: &Sweep, stages: Range<usize>) -> Needs {
         // What comes from before the segment and outlasts it is in its first state.
-        let outlasting = hill.widths[stages.end] - self.in_next_state;
-        let in_every_state = hill.widths[stages.end - 1] - self.in_last_state;
-        let first_step = hill.stages[stages.start].size.max(1);
+        let outlasting = sweep.widths[stages.end] - self.in_next_state;
+        let in_every_state = sweep.widths[stages.end - 1] - self.in_last_state;
+        let first_step = sweep.stages[stages.start].size.max(1);
         let advancing = self
             .advancing_later
             .saturating_sub(outlasting)
@@ -85,24 +85,24 @@ impl Tally {
             advancing: advancing as u32,
             storing_all: (self.size + self.running) as u32,
             storing_none: running.max(advancing + self.waiting) as u32,
-            advancing_time: (self.cost + hill.stages[stages.end - 1].cost) as u32,
+            advancing_time: (self.cost + sweep.stages[stages.end - 1].cost) as u32,
             storing_all_time: self.cost as u32,
             storing_none_time: self.repeated_cost.min(u32::MAX as usize) as u32,
         }
     }
 }
 
-/// The table for one hill. Its times count forward nodes only.
+/// The table for one sweep. Its times count forward nodes only.
 struct Reversal {
-    hill: Hill,
+    sweep: Sweep,
     segments: Segments,
     needs: Vec<Needs>,
     table: Table,
 }
 
 impl Reversal {
-    fn new(hill: Hill, pebbles: usize, grain: Grain, budget: &Budget) -> Result<Self, Stop> {
-        let segments = Segments::new(&hill.widths, grain);
+    fn new(sweep: Sweep, pebbles: usize, grain: Grain, budget: &Budget) -> Result<Self, Stop> {
+        let segments = Segments::new(&sweep.widths, grain);
         let table = Table::new(segments.count(), pebbles, budget)?;
         let mut needs = vec![Needs::default(); segments.count()];
         let mut tally = Tally::default();
@@ -112,12 +112,12 @@ impl Reversal {
             }
             let stages = segments.places(segment);
             for stage in segments.added(segment).rev() {
-                tally.add(&hill, stage, stages.end);
+                tally.add(&sweep, stage, stages.end);
             }
-            needs[segments.index(segment)] = tally.needs(&hill, stages);
+            needs[segments.index(segment)] = tally.needs(&sweep, stages);
         }
         let mut reversal = Self {
-            hill,
+            sweep,
             segments,
             needs,
             table,
@@ -160,12 +160,13 @@ impl Reversal {
 
     #[inline]
     fn split(&self, [early, late]: [Segment; 2]) -> Way<2> {
-        let (early_row, late_row) = (self.segments.index(early), self.segments.index(late));
+        let early_row = self.segments.index(early);
+        let late_row = self.segments.index(late);
         let needs = self.needs[early_row];
         let next_stage = self.segments.places(late).end - 1;
         let step = |row, held| Step { row, held };
         Way {
-            pebbles: needs.advancing as usize + self.hill.stages[next_stage].waiting,
+            pebbles: needs.advancing as usize + self.sweep.stages[next_stage].waiting,
             time: needs.advancing_time as usize,
             steps: [
                 step(late_row, needs.checkpoint as usize),
@@ -181,23 +182,25 @@ impl Reversal {
 
     /// Appends the nodes in the order in which they are placed.
     fn write(&self, pebbles: usize, order: &mut Vec<usize>) -> Option<()> {
-        let (hill, table) = (&self.hill, &self.table);
+        let sweep = &self.sweep;
+        let table = &self.table;
         let mut pending = vec![(self.segments.whole(), pebbles)];
         while let Some((segment, pebbles)) = pending.pop() {
-            let (row, stages) = (self.segments.index(segment), self.segments.places(segment));
+            let row = self.segments.index(segment);
+            let stages = self.segments.places(segment);
             if table.is_best(row, pebbles, self.storing_all(segment)) {
-                order.extend(hill.forward(stages.start..stages.end - 1));
-                order.extend(stages.rev().flat_map(|stage| hill.backward(stage)));
+                order.extend(sweep.forward(stages.start..stages.end - 1));
+                order.extend(stages.rev().flat_map(|stage| sweep.backward(stage)));
             } else if table.is_best(row, pebbles, self.storing_none(segment)) {
                 for stage in stages.clone().rev() {
-                    order.extend(hill.forward(stages.start..stage));
-                    order.extend(hill.backward(stage));
+                    order.extend(sweep.forward(stages.start..stage));
+                    order.extend(sweep.backward(stage));
                 }
             } else {
                 let is_best = |&halves: &_| table.is_best(row, pebbles, self.split(halves));
                 let [early, late] = self.segments.splits(segment).find(is_best)?;
                 let checkpoint = self.needs[self.segments.index(early)].checkpoint as usize;
-                order.extend(hill.forward(self.segments.places(early)));
+                order.extend(sweep.forward(self.segments.places(early)));
                 pending.extend([(early, pebbles), (late, pebbles - checkpoint)]);
             }
         }
@@ -205,7 +208,7 @@ impl Reversal {
     }
 }
 
-/// A table for each hill.
+/// A table for each sweep.
 pub(super) struct Reversals<'a> {
     /// Numbered in the order.
     dag: &'a Dag,
@@ -222,10 +225,11 @@ impl<'a> Reversals<'a> {
         grain: Grain,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let (mut reversals, mut backward_time) = (Vec::new(), 0);
-        for hill in hills(dag, rules) {
-            backward_time += dag.costs.sum(hill.backward_nodes()) as usize;
-            reversals.push(Reversal::new(hill, pebbles, grain, budget)?);
+        let mut reversals = Vec::new();
+        let mut backward_time = 0;
+        for sweep in sweeps(dag, rules) {
+            backward_time += dag.costs.sum(sweep.backward_nodes()) as usize;
+            reversals.push(Reversal::new(sweep, pebbles, grain, budget)?);
         }
         Ok(Self {
             dag,

@@ -5,17 +5,19 @@
 //! plain chain. Elsewhere the plan may differ from its entry, and it is the plan that is counted.
 
 mod adjoint;
-mod hill;
 mod reversible;
 mod rounding;
 mod segments;
+mod sweep;
 mod table;
 mod widths;
 
-pub(super) use rounding::Rounding;
-pub(super) use widths::area;
+pub(in crate::solve) use rounding::Rounding;
 
 use super::curve::Curve;
+use crate::tuning::tables::{
+    EFFORT_PER_BYTE, FINE_RESOLUTION, LEAST_RESOLUTION, MEMORY_DIVISOR, MOST_BYTES,
+};
 use adjoint::Reversals;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::game::Rules;
@@ -24,18 +26,9 @@ use reversible::{Bisections, ROWS_PER_SEGMENT};
 use segments::Grain;
 use table::{Table, split_effort};
 
-/// One table may take the free memory over this, and at most so many bytes.
-const MEMORY_DIVISOR: usize = 8;
-const MOST_BYTES: usize = 96 << 20;
-/// Memory is dear too, so a short run does not fill a large table.
-const EFFORT_PER_BYTE: usize = 2;
-const LEAST_RESOLUTION: usize = 2;
-/// From here on, a finer table seldom gains.
-const FINE_RESOLUTION: usize = 32;
-
 /// A table that is yet to be filled.
-#[derive(Clone, Copy)]
-pub(super) struct Chain {
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(in crate::solve) struct Chain {
     pebbles: usize,
     grain: Grain,
 }
@@ -49,7 +42,7 @@ impl Chain {
         effort: usize,
         budget: &Budget,
     ) -> Option<Self> {
-        // About half of a hill's nodes are forward nodes.
+        // About half of a sweep's nodes are forward nodes.
         let (length, rows_per_segment) = if rules.game().removes_freely() {
             (nodes.div_ceil(2), 1)
         } else {

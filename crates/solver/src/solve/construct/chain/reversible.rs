@@ -79,7 +79,8 @@ fn split(whole: Item, [early, late]: [Item; 2], pass: Pass) -> ([Step; 2], Optio
         row: half.row(pass),
         held,
     };
-    let (between, after) = (early.outputs(pass), whole.outputs(pass));
+    let between = early.outputs(pass);
+    let after = whole.outputs(pass);
     let has_checkpoint = between + late.outputs(pass) > after;
     (
         [step(early, pass, 0), step(late, pass, between)],
@@ -216,7 +217,8 @@ impl<'a> Bisections<'a> {
 
     /// The split that gave the segment its time, unless it is done at once.
     fn best_split(&self, segment: Segment, pass: Pass, pebbles: usize) -> Option<[Segment; 2]> {
-        let (table, row) = (&self.table, self.item(segment).row(pass));
+        let table = &self.table;
+        let row = self.item(segment).row(pass);
         if table.is_best(row, pebbles, self.at_once(segment, pass)) {
             return None;
         }
@@ -254,7 +256,8 @@ struct Entry<'a> {
 impl Division for Entry<'_> {
     fn parts(self, ranks: &[usize], _: &[usize]) -> Vec<Part<Self>> {
         let bisections = self.bisections;
-        let (mut parts, mut rest) = (Vec::new(), self);
+        let mut parts = Vec::new();
+        let mut rest = self;
         while let Some([early, late]) = bisections.best_split(rest.segment, rest.pass, rest.pebbles)
         {
             let end = bisections.segments.places(early).end;

@@ -3,16 +3,10 @@
 //! A plan from such a table is weighed again on the real graph, so rounding can only make it worse,
 //! and never wrong.
 
+use crate::tuning::tables::{ALL_SIZES, COST_RESOLUTION, SIZE_RESOLUTION};
 use pebbling_model::graph::{Dag, Units, Weights};
 
-/// What a node of the mean cost is rounded to.
-const COST_RESOLUTION: f64 = 16.0;
-/// What a node of the mean size is rounded to at most. It is less where all sizes together would
-/// then come to more than the second.
-const SIZE_RESOLUTION: f64 = 8.0;
-const ALL_SIZES: f64 = 16_384.0;
-
-pub(in crate::solve::construct) struct Rounding {
+pub(in crate::solve) struct Rounding {
     /// What one unit of the real graph comes to.
     size_factor: f64,
     cost_factor: f64,

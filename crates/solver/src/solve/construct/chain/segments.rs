@@ -15,7 +15,7 @@ pub(super) struct Segment {
 }
 
 /// How finely an order is cut.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) struct Grain {
     /// The rounds that a place must win to be a cut at all.
     pub qualifying_rounds: u32,
@@ -70,7 +70,8 @@ impl Segments {
         let places: Vec<usize> = (0..wins.len()).filter(|&it| qualifies(wins[it])).collect();
         wins.retain(|&it| qualifies(it));
 
-        let (mut earliest, mut offsets) = (Vec::new(), vec![0]);
+        let mut earliest = Vec::new();
+        let mut offsets = vec![0];
         for (end, &wins) in wins.iter().enumerate() {
             let scale = 2usize.saturating_pow(wins - grain.qualifying_rounds);
             let count = grain.resolution.saturating_mul(scale).min(end);

@@ -1,10 +1,8 @@
 //! The least time for each segment and each number of pebbles.
 
+use crate::tuning::tables::{PEBBLES_PER_EFFORT, SPLIT_EFFORT};
 use pebbling_model::budget::{Budget, Claim, Stop, Ticker};
 
-/// Trying a split costs so much effort, and one more for every so many numbers of pebbles.
-const SPLIT_EFFORT: usize = 2;
-const PEBBLES_PER_EFFORT: usize = 24;
 /// The time of what cannot be done. Three of these add up without overflow.
 const NEVER: u32 = 1 << 30;
 

@@ -29,9 +29,3 @@ pub(super) fn widths(dag: &Dag, first: usize, last_use: &[usize]) -> Vec<usize> 
     }
     widths
 }
-
-/// The sum of the widths of a graph that is numbered in some order.
-/// The less it is, the more the graph is like a chain.
-pub(in crate::solve::construct) fn area(dag: &Dag) -> usize {
-    widths(dag, 0, &last_uses(dag)).iter().sum()
-}

@@ -1,13 +1,9 @@
 //! A cone as a small graph of its own: its shape, and its most promising checkpoints.
 
-use crate::solve::board::mix;
+use crate::solve::instance::mix;
+use crate::tuning::checkpoints::{BELOW_WEIGHT, REST_WEIGHT};
 use fixedbitset::FixedBitSet;
 use pebbling_model::graph::Dag;
-
-/// What lies below a checkpoint is done twice, so it is best a little smaller than the rest. On
-/// complete trees the ratio is about 42 to 58.
-const BELOW_WEIGHT: usize = 135;
-const REST_WEIGHT: usize = 100;
 
 pub(super) struct Cone {
     /// In the graph's order, so the root is last.
@@ -129,7 +125,8 @@ impl Cone {
     /// the smaller its larger side is. Those whose sides share no node take turns with the others,
     /// since they make a cone no smaller at once, but much simpler.
     pub fn checkpoints(&self, most: usize) -> Vec<usize> {
-        let (mut candidates, labels) = (self.candidates(), self.labels());
+        let mut candidates = self.candidates();
+        let labels = self.labels();
         candidates.sort_by_key(|it| labels[it.place]);
         candidates.dedup_by_key(|it| labels[it.place]);
         let (mut clean, mut overlapping): (Vec<Candidate>, Vec<Candidate>) = candidates

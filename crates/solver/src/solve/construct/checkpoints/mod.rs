@@ -11,6 +11,7 @@ mod shapes;
 use super::curve::Curve;
 use crate::solve::nesting::Nesting;
 use crate::solve::plan::Plan;
+use crate::tuning::checkpoints::{FAIR_LEEWAY, MEMORY_DIVISOR, MOST_BYTES, MOST_NODES, SHORTENING};
 use cone::Cone;
 use nesting::nest;
 use pebbling_model::budget::{Budget, Stop, with_stack};
@@ -20,23 +21,13 @@ use pebbling_model::graph::Dag;
 use shapes::{Shapes, WIDEST};
 use std::collections::BTreeMap;
 
-/// Ranking a cone's checkpoints takes time and memory that grow with the square of its size.
-const MOST_NODES: usize = 1 << 12;
-/// The memo may take the free memory over this, and at most so many bytes.
-const MEMORY_DIVISOR: usize = 16;
-const MOST_BYTES: usize = 32 << 20;
-/// The search is not judged before it has come to this leeway.
-const FAIR_LEEWAY: usize = 1;
-/// More leeway can make a strategy this many times shorter.
-const SHORTENING: usize = 16;
-
 /// The targets in the order in which they are cleared, and the time for them all.
 struct Clearing {
     targets: Vec<usize>,
     time: usize,
 }
 
-pub(super) struct Checkpoints {
+pub(in crate::solve) struct Checkpoints {
     shapes: Shapes,
     /// The nodes that were given. With the ending visit, the crown comes after them.
     nodes: usize,
@@ -45,25 +36,27 @@ pub(super) struct Checkpoints {
     leeway: usize,
     searched: usize,
     is_full: bool,
+    has_improved: bool,
     clearings: BTreeMap<usize, Clearing>,
 }
 
 impl Checkpoints {
-    /// `None` if the method does not apply. Visiting a target is pebbling a new parent of it, the
-    /// crown, with one more pebble.
-    pub fn new(dag: &Dag, rules: Rules, most_time: usize, budget: &Budget) -> Option<Self> {
+    pub fn applies(dag: &Dag, rules: Rules) -> bool {
         let is_plain = !dag.sizes.vary() && rules.recompute();
-        if rules.game().removes_freely() || !is_plain || dag.len() > MOST_NODES {
-            return None;
-        }
-        let (played, crown) = match (rules.ending(), dag.targets()) {
-            (Ending::Keep, _) => (dag.clone(), None),
-            (Ending::Visit, [_]) => (dag.crowned(), Some(dag.len())),
-            (Ending::Visit, _) => return None,
+        let has_one_aim = rules.ending() == Ending::Keep || dag.targets().len() == 1;
+        !rules.game().removes_freely() && is_plain && has_one_aim && dag.len() <= MOST_NODES
+    }
+
+    /// Visiting a target is pebbling a new parent of it, the crown, with one more pebble.
+    pub fn new(dag: &Dag, rules: Rules, most_time: usize, budget: &Budget) -> Self {
+        debug_assert!(Self::applies(dag, rules));
+        let (played, crown) = match rules.ending() {
+            Ending::Keep => (dag.clone(), None),
+            Ending::Visit => (dag.crowned(), Some(dag.len())),
             _ => unlisted(),
         };
         let bytes = (budget.free_memory() / MEMORY_DIVISOR).min(MOST_BYTES);
-        Some(Self {
+        Self {
             shapes: Shapes::new(played, crown, bytes, budget),
             nodes: dag.len(),
             most_time,
@@ -71,7 +64,8 @@ impl Checkpoints {
             searched: 0,
             is_full: false,
             clearings: BTreeMap::new(),
-        })
+            has_improved: false,
+        }
     }
 
     /// Whether a search for these pebbles has anything left to try.
@@ -79,11 +73,15 @@ impl Checkpoints {
         !self.is_full && (self.leeway < WIDEST || pebbles > self.searched)
     }
 
-    /// Whether it has hardly begun, or has a strategy within `pebbles` that more leeway may well
-    /// bring under the cap on time.
-    pub fn is_promising(&self, pebbles: usize) -> bool {
+    pub fn has_hardly_begun(&self) -> bool {
+        self.leeway < FAIR_LEEWAY
+    }
+
+    /// Whether it has a strategy within `pebbles` that more leeway may well bring under the cap on
+    /// time.
+    pub fn is_near_cap(&self, pebbles: usize) -> bool {
         let is_near = |(_, it): (_, &Clearing)| it.time > self.most_time && !self.is_far(it);
-        self.leeway < FAIR_LEEWAY || self.clearings.range(..=pebbles).any(is_near)
+        self.clearings.range(..=pebbles).any(is_near)
     }
 
     fn is_far(&self, clearing: &Clearing) -> bool {
@@ -91,23 +89,26 @@ impl Checkpoints {
     }
 
     /// Goes on searching for `pebbles` and fewer, with ever more leeway, until the budget ends.
-    pub fn search(&mut self, pebbles: usize, budget: &Budget) {
+    /// Gives whether it has found any better strategy.
+    pub fn search(&mut self, pebbles: usize, budget: &Budget) -> bool {
         if pebbles > self.searched {
             (self.leeway, self.searched) = (0, pebbles);
         }
         while self.leeway < WIDEST {
             if let Err(stop) = self.descend(pebbles, budget) {
                 self.is_full = stop == Stop::Memory;
-                return;
+                break;
             }
             self.leeway += 1;
         }
+        std::mem::take(&mut self.has_improved)
     }
 
     /// Tries fewer and fewer pebbles. Once the strategies are far too long, only the fewest matter,
     /// and it bisects.
     fn descend(&mut self, mut pebbles: usize, budget: &Budget) -> Result<(), Stop> {
-        let (mut too_few, mut enough) = (self.shapes.dag.targets().len() - 1, pebbles);
+        let mut too_few = self.shapes.dag.targets().len() - 1;
+        let mut enough = pebbles;
         while pebbles > too_few {
             let mut bisects = true;
             match self.clear(pebbles, budget)? {
@@ -119,6 +120,7 @@ impl Checkpoints {
                         .is_none_or(|old| new.time < old.time)
                     {
                         self.clearings.insert(pebbles, new);
+                        self.has_improved = true;
                     }
                 }
                 None => too_few = pebbles,
@@ -200,7 +202,8 @@ impl Checkpoints {
 
     /// Each target's cone and its room, in the order of clearing.
     fn cones(&self, pebbles: usize) -> Option<Vec<(Cone, usize)>> {
-        let (dag, targets) = (&self.shapes.dag, &self.clearings.get(&pebbles)?.targets);
+        let dag = &self.shapes.dag;
+        let targets = &self.clearings.get(&pebbles)?.targets;
         let mut is_held: Vec<bool> = dag.nodes().map(|node| dag.is_target(node)).collect();
         let mut cones = Vec::new();
         for (cleared, &target) in targets.iter().enumerate() {

@@ -5,15 +5,13 @@
 //! rank i uses up i of the *leeway*, and the sides share what is left. So it starts out greedy.
 
 use super::cone::Cone;
+use crate::tuning::checkpoints::{LOOKUP_EFFORT, NODE_EFFORT};
 use hashbrown::HashMap;
 use pebbling_model::budget::{Budget, Claim, Stop, Ticker, with_stack};
 use pebbling_model::graph::Dag;
 
 /// The checkpoints that are ever tried in one cone.
 pub(super) const WIDEST: usize = 16;
-/// The effort of making a cone, for each of its nodes, and that of a look-up.
-const NODE_EFFORT: usize = 6;
-const LOOKUP_EFFORT: usize = 4;
 /// What a shape takes beside its nodes, and an entry of the memo.
 const SHAPE_BYTES: usize = 160 + 32 * WIDEST;
 const ENTRY_BYTES: usize = 112;

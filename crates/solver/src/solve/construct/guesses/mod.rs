@@ -5,12 +5,13 @@
 //! half of the row is held while any node of it is worked on, so a row of 2m + 1 nodes costs m
 //! pebbles. Rows of three give the ⌈h/2⌉ + 1 of Theorem 2.7, and wider ones are far faster.
 
-mod folded;
+mod copies;
 mod top;
 
 use super::curve::Curve;
 use crate::solve::plan::Plan;
-use folded::Folded;
+use crate::tuning::guesses::{NODE_EFFORT, TASK_EFFORT};
+use copies::Copies;
 use hashbrown::HashMap;
 use pebbling_model::budget::{Budget, Claim, Stop, Ticker, with_stack};
 use pebbling_model::error::unlisted;
@@ -19,11 +20,6 @@ use pebbling_model::graph::Dag;
 use std::rc::Rc;
 use top::{Play, Top};
 
-/// A whole cone is laid out between two looks at the clock.
-pub(super) const MOST_NODES: usize = 1 << 16;
-/// The effort of laying out or playing one node of a top, and of looking up one task.
-const NODE_EFFORT: usize = 6;
-const TASK_EFFORT: usize = 2;
 /// What an entry of the memo takes, and a row apart from its nodes.
 const TASK_BYTES: usize = 192;
 const ROW_BYTES: usize = 256;
@@ -82,7 +78,7 @@ impl Row {
     }
 }
 
-pub(super) struct Guesses<'a> {
+pub(in crate::solve) struct Guesses<'a> {
     /// Numbered in an order that keeps few nodes waiting.
     dag: &'a Dag,
     rules: Rules,
@@ -229,7 +225,8 @@ impl<'a> Guesses<'a> {
                 continue;
             }
             self.spend(TASK_EFFORT * (1 + row.nodes.len()), budget)?;
-            let (mut time, mut debts) = (row.time, 0);
+            let mut time = row.time;
+            let mut debts = 0;
             for (index, part) in Row::tasks(&row.nodes, play.middle, task).enumerate() {
                 let Some(part) = part else { continue 'plays };
                 let Some(choice) = self.choose(part, budget)? else {
@@ -265,7 +262,7 @@ impl<'a> Guesses<'a> {
         node: usize,
         task: Task,
         op: Op,
-        board: &mut Folded,
+        copies: &mut Copies,
     ) -> Option<Vec<(usize, Task)>> {
         let Choice { depth, play, .. } = self.chosen(Some(task))?;
         let top = Top::new(self.dag, &self.heights, node, depth);
@@ -275,23 +272,24 @@ impl<'a> Guesses<'a> {
         }
         let mut debts = Vec::new();
         for (index, part) in Row::tasks(model_row, play.middle, task).enumerate() {
-            let (node, part) = (top.row[index], part?);
+            let node = top.row[index];
+            let part = part?;
             if index > play.middle {
                 debts.push((node, part));
             } else {
-                self.pay(debts, board)?;
-                debts = with_stack(|| self.reach(node, part, Op::Place, board))?;
+                self.pay(debts, copies)?;
+                debts = with_stack(|| self.reach(node, part, Op::Place, copies))?;
             }
         }
         for event in top.events(self.dag, &self.heights, play, op) {
-            board.play(event);
+            copies.play(event);
         }
         Some(debts)
     }
 
-    fn pay(&self, debts: Vec<(usize, Task)>, board: &mut Folded) -> Option<()> {
+    fn pay(&self, debts: Vec<(usize, Task)>, copies: &mut Copies) -> Option<()> {
         for (node, task) in debts {
-            with_stack(|| self.pay(self.reach(node, task, Op::Confirm, board)?, board))?;
+            with_stack(|| self.pay(self.reach(node, task, Op::Confirm, copies)?, copies))?;
         }
         Some(())
     }
@@ -304,14 +302,14 @@ impl Curve for Guesses<'_> {
     }
 
     fn plan(&self, pebbles: usize, _: &Budget) -> Option<Plan> {
-        let mut board = Folded::new(self.dag.len());
+        let mut copies = Copies::new(self.dag.len());
         for task in self.targets(pebbles) {
-            let debts = self.reach(task?.node, task?, Op::Place, &mut board)?;
+            let debts = self.reach(task?.node, task?, Op::Place, &mut copies)?;
             if self.rules.ending() == Ending::Visit {
-                board.play((task?.node as u32, Op::Remove));
+                copies.play((task?.node as u32, Op::Remove));
             }
-            self.pay(debts, &mut board)?;
+            self.pay(debts, &mut copies)?;
         }
-        Some(Plan::new(self.dag, self.rules, board.events))
+        Some(Plan::new(self.dag, self.rules, copies.events))
     }
 }

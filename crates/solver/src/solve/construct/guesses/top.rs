@@ -1,6 +1,6 @@
 //! The top of a node's cone, down to a row, and how it is played once the row is at hand.
 
-use crate::solve::board::mix;
+use crate::solve::instance::mix;
 use crate::solve::plan::Plan;
 use hashbrown::HashMap;
 use pebbling_model::game::{Op, Rules};
@@ -31,7 +31,8 @@ impl Top {
     /// The nodes of the root's cone that are fewer than `depth` levels below it.
     pub fn new(dag: &Dag, heights: &[usize], root: usize, depth: usize) -> Self {
         let is_inside = |node: usize| heights[root] - heights[node] < depth || dag.is_leaf(node);
-        let (mut nodes, mut places) = (vec![root], HashMap::new());
+        let mut nodes = vec![root];
+        let mut places = HashMap::new();
         let mut done = 0;
         while let Some(&node) = nodes.get(done) {
             done += 1;

@@ -187,10 +187,12 @@ impl<const N: usize> BlackWhite<N> {
         let parts = self.parts;
         let limit = self.question.count();
         let children = &self.masks.children[node];
-        let (black, white) = (self.black(&state, node), self.white(&state, node));
+        let black = self.black(&state, node);
+        let white = self.white(&state, node);
         let leaves = parts * (*children & self.unstored).len();
         debug_assert!(summary.units <= limit && black + white <= parts);
-        let (mut ready, mut stored) = (state, summary.units);
+        let mut ready = state;
+        let mut stored = summary.units;
         for child in (*children - self.unstored - summary.full).iter() {
             let guessed = parts - self.black(&state, child);
             stored += guessed - self.white(&state, child);
@@ -308,7 +310,8 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
     type Measure = u32;
 
     fn new(masks: Arc<Masks<N>>, question: Question) -> Self {
-        let (dag, parts) = (&masks.dag, question.parts());
+        let dag = &masks.dag;
+        let parts = question.parts();
         let is_unstored =
             |&node: &usize| question.aim == Aim::Any && dag.is_leaf(node) && !dag.is_target(node);
         let unstored = Bits::of(dag.nodes().filter(is_unstored));

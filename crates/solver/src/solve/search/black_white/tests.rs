@@ -44,7 +44,8 @@ fn assert_nothing_is_lost(graph: &Graph, rules: Rules, position: Position, units
                 keeps_evidence: false,
             },
         );
-        let (mut state, mut position) = (space.start(), position);
+        let mut state = space.start();
+        let mut position = position;
         for node in graph.dag().nodes() {
             if space.unstored.has(node) {
                 (position.black[node], position.white[node]) = (0, 0);

@@ -55,9 +55,9 @@ pub(super) struct Cones<const N: usize> {
 }
 
 /// The generators that folded a cone, in order.
-pub(super) struct Folding<'a, const N: usize>(SmallVec<[&'a Generator<N>; 4]>);
+pub(super) struct Renaming<'a, const N: usize>(SmallVec<[&'a Generator<N>; 4]>);
 
-impl<const N: usize> Folding<'_, N> {
+impl<const N: usize> Renaming<'_, N> {
     /// The generators in the order in which they are undone.
     pub fn backwards(&self) -> impl Iterator<Item = &Generator<N>> {
         self.0.iter().rev().copied()
@@ -103,12 +103,12 @@ impl<const N: usize> Cones<N> {
         ]
     }
 
-    pub fn fold(&self, cone: Bits<N>) -> (Bits<N>, Folding<'_, N>) {
+    pub fn fold(&self, cone: Bits<N>) -> (Bits<N>, Renaming<'_, N>) {
         let mut applied = SmallVec::new();
         let folded = self
             .symmetry
             .fold(cone, |generator| applied.push(generator));
-        (folded, Folding(applied))
+        (folded, Renaming(applied))
     }
 
     /// A shortest path from `node` up to a member of `goal`, within `cone`.
@@ -122,7 +122,8 @@ impl<const N: usize> Cones<N> {
             levels.push((below & cone) - seen);
             seen |= below & cone;
         }
-        let (mut path, mut lower) = (Bits::of([node]), node);
+        let mut path = Bits::of([node]);
+        let mut lower = node;
         for level in levels.iter().rev().skip(1) {
             lower = level
                 .iter()

@@ -59,7 +59,8 @@ impl<const N: usize> Log<N> {
     /// Gives the new lemma's number.
     pub fn add_hard(&self, core: Bits<N>, pebbles: usize, premises: &[u32]) -> Result<u32, Stop> {
         let lemmas = &mut *self.lock();
-        let (number, end) = (lemmas.hard.len(), lemmas.premises.len() + premises.len());
+        let number = lemmas.hard.len();
+        let end = lemmas.premises.len() + premises.len();
         if number.max(end) >= GENERATOR as usize {
             return Err(Stop::Memory);
         }
@@ -96,8 +97,8 @@ impl<const N: usize> Lemmas<N> {
         if cheapest.map_or(cone.len(), |entry| entry.1) <= pebbles {
             return Ok(());
         }
-        let (folded, folding) = cones.fold(cone);
-        let checkpoint = folding.undo_node(cones.checkpoint(folded, pebbles));
+        let (folded, renaming) = cones.fold(cone);
+        let checkpoint = renaming.undo_node(cones.checkpoint(folded, pebbles));
         for side in cones.sides(cone, checkpoint) {
             self.add_easy(cones, side, pebbles - 1)?;
         }

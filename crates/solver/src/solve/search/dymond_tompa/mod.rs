@@ -22,7 +22,7 @@
 //! a solution.
 
 mod cones;
-mod crew;
+mod in_progress;
 mod log;
 mod player;
 
@@ -30,6 +30,7 @@ use super::bits::Bits;
 use super::question::{Aim, Answer, Question, Refutation, Search, Unwritten};
 use crate::solve::nesting::Nesting;
 use crate::solve::plan::Plan;
+use crate::tuning::search::NODES_PER_EFFORT;
 use cones::Cones;
 use log::{Checkpoints, Log};
 use pebbling_model::budget::{Budget, Stop};
@@ -41,8 +42,6 @@ use std::sync::Arc;
 
 /// Each level of the game is a level of recursion here.
 const MOST_PEBBLES: usize = 200;
-/// Finding a target's cone takes a unit of effort for this many nodes.
-const NODES_PER_EFFORT: usize = 8;
 
 pub(super) struct DymondTompa<const N: usize> {
     cones: Cones<N>,
@@ -147,7 +146,7 @@ impl<const N: usize> DymondTompa<N> {
             order.extend(nodes.iter().chain(nodes.iter().rev().skip(1)));
             return (order.len() <= most).then_some(());
         }
-        let (cone, folding) = self.cones.fold(cone);
+        let (cone, renaming) = self.cones.fold(cone);
         let [below, rest] = self.cones.sides(cone, self.cones.checkpoint(cone, pebbles));
         let start = order.len();
         self.toggles(below, pebbles - 1, order, most)?;
@@ -155,7 +154,7 @@ impl<const N: usize> DymondTompa<N> {
         self.toggles(rest, pebbles - 1, order, most)?;
         order.extend_from_within(start..end);
         for node in &mut order[start..] {
-            *node = folding.undo_node(*node);
+            *node = renaming.undo_node(*node);
         }
         (order.len() <= most).then_some(())
     }

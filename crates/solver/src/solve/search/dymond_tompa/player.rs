@@ -1,19 +1,12 @@
 //! Deciding one cone, on as many threads as pay.
 
 use super::cones::{Cones, Known};
-use super::crew::Crew;
+use super::in_progress::InProgress;
 use super::log::{GENERATOR, Log};
 use crate::solve::search::bits::Bits;
+use crate::tuning::search::{EFFORT_PER_LOOK, RECENT_BYTES, SOLO_EFFORT};
 use pebbling_model::budget::{Budget, Stop};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-/// Most cones are settled within this effort, which is before more threads would pay.
-const SOLO_EFFORT: usize = 500_000;
-/// The effort between two looks at the budget.
-const EFFORT_PER_LOOK: usize = 1 << 14;
-
-/// Each thread remembers this much of the memo for itself: about half of a core's own cache.
-const RECENT_BYTES: usize = 1 << 18;
 
 pub(super) enum Outcome<const N: usize> {
     Solved,
@@ -26,7 +19,7 @@ struct Player<'a, const N: usize> {
     log: Option<&'a Log<N>>,
     budget: &'a Budget,
     settled: &'a AtomicBool,
-    crew: Option<&'a Crew>,
+    in_progress: Option<&'a InProgress>,
     /// What was last seen of some cones, by their hash. It spares most trips to the shared memo.
     recent: Vec<Known<N>>,
     unspent: usize,
@@ -44,13 +37,13 @@ pub(super) fn decide<const N: usize>(
     budget: &Budget,
 ) -> Result<(Outcome<N>, Vec<u32>), Stop> {
     let settled = AtomicBool::new(false);
-    let play = |budget: &Budget, crew: Option<&Crew>, slots: usize| {
+    let play = |budget: &Budget, in_progress: Option<&InProgress>, slots: usize| {
         let mut player = Player {
             cones,
             log,
             budget,
             settled: &settled,
-            crew,
+            in_progress,
             recent: vec![Known::nothing(Bits::EMPTY); slots],
             unspent: 0,
             premises: Vec::new(),
@@ -66,9 +59,9 @@ pub(super) fn decide<const N: usize>(
         return outcome;
     }
     let threads = vec![(); budget.thread_count()];
-    let crew = (threads.len() > 1).then(Crew::new);
+    let in_progress = (threads.len() > 1).then(InProgress::new);
     let slots = (RECENT_BYTES / size_of::<Known<N>>()).next_power_of_two();
-    let mut outcomes = budget.map(threads, |()| play(budget, crew.as_ref(), slots));
+    let mut outcomes = budget.map(threads, |()| play(budget, in_progress.as_ref(), slots));
     outcomes.swap_remove(outcomes.iter().position(Result::is_ok).unwrap_or(0))
 }
 
@@ -101,7 +94,7 @@ impl<const N: usize> Player<'_, N> {
         }
         self.spend(12 + 8 * N + cones.symmetry.effort(cone.len()))?;
         // A symmetry keeps a cone's cost, and more pebbles never hurt.
-        let (cone, folding) = cones.fold(cone);
+        let (cone, renaming) = cones.fold(cone);
         let known = self.settle(cone, pebbles)?;
         if usize::from(known.too_few) < pebbles {
             return Ok(Outcome::Solved);
@@ -109,12 +102,12 @@ impl<const N: usize> Player<'_, N> {
         if self.log.is_some() {
             self.premises.push(known.lemma);
             self.premises.extend(
-                folding
+                renaming
                     .backwards()
                     .map(|generator| GENERATOR + generator.number as u32),
             );
         }
-        Ok(Outcome::Core(folding.undo(known.core)))
+        Ok(Outcome::Core(renaming.undo(known.core)))
     }
 
     /// What is known about a folded cone, once that is enough for `pebbles`.
@@ -126,13 +119,15 @@ impl<const N: usize> Player<'_, N> {
         }
         known = self.cones.known(cone);
         if !known.settles(pebbles) {
-            let entered = self.crew.filter(|crew| crew.enter(cone));
+            let entered = self
+                .in_progress
+                .filter(|in_progress| in_progress.enter(cone));
             let height = self.premises.len();
             let news = self.try_checkpoints(cone, pebbles)?;
             self.premises.truncate(height);
             known = self.cones.learn(news)?;
-            if let Some(crew) = entered {
-                crew.leave(cone);
+            if let Some(in_progress) = entered {
+                in_progress.leave(cone);
             }
         }
         self.recent[slot] = known;
@@ -141,13 +136,14 @@ impl<const N: usize> Player<'_, N> {
 
     /// Whether another thread is working on the cone.
     fn is_taken(&self, cone: Bits<N>) -> bool {
-        self.crew
-            .is_some_and(|crew| crew.is_on(self.cones.fold(cone).0))
+        self.in_progress
+            .is_some_and(|in_progress| in_progress.is_on(self.cones.fold(cone).0))
     }
 
     /// Finds a checkpoint that solves the folded cone, or a core.
     fn try_checkpoints(&mut self, cone: Bits<N>, pebbles: usize) -> Result<Known<N>, Stop> {
-        let (cones, height) = (self.cones, self.premises.len());
+        let cones = self.cones;
+        let height = self.premises.len();
         let root = cone.highest().unwrap_or(0);
         // What one pebble fewer can solve has its checkpoint in the memo already.
         let Outcome::Core(mut core) = self.decide(cone, pebbles - 1)? else {
@@ -175,7 +171,8 @@ impl<const N: usize> Player<'_, N> {
         }
         light.sort_by_key(|(_, rest)| rest.len());
         // Checkpoints that are put off go to the end of the list, and are not put off again.
-        let (fresh, mut next) = (light.len(), 0);
+        let fresh = light.len();
+        let mut next = 0;
         while let Some(&(node, rest)) = light.get(next) {
             next += 1;
             // This checkpoint lies outside a core that one pebble fewer cannot solve, and so leaves

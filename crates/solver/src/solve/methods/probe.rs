@@ -1,9 +1,9 @@
 //! Which budget to search next, where sizes leave too many to try each in turn.
 
+use crate::solve::goal::Goal;
+use crate::solve::known::Known;
+use crate::tuning::search::MOST_HALVINGS;
 use pebbling_model::graph::Units;
-
-/// No budget is nearer to the lower bound than the gap over 2 to this power.
-const MOST_HALVINGS: u32 = 10;
 
 /// It gallops. A refutation moves the next budget towards the best strategy, where one more would
 /// settle it, and a search that takes too long moves it back to where searches are quick.
@@ -19,9 +19,15 @@ impl Default for Probe {
 }
 
 impl Probe {
-    /// At least `lower`, and below `upper`.
-    pub fn between(&self, lower: Units, upper: Units) -> Units {
-        lower + ((upper - 1 - lower) >> self.halvings)
+    /// The units to refute next, from `least` up. Plain pebbles are taken one by one.
+    pub fn next(&self, least: Units, known: &Known, goal: Goal) -> Units {
+        if !known.instance.dag.sizes.vary() {
+            return least;
+        }
+        let strategies = &known.strategies;
+        let enough = strategies.fewest_units().min(strategies.enough.units());
+        let most = goal.units().unwrap_or(enough - 1);
+        least + ((most - least) >> self.halvings)
     }
 
     pub fn refuted(&mut self) {

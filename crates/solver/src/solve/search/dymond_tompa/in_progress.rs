@@ -10,9 +10,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 const SLOTS: usize = 1 << 12;
 
 /// The cones that some thread is working on.
-pub(super) struct Crew(Vec<AtomicU64>);
+pub(super) struct InProgress(Vec<AtomicU64>);
 
-impl Crew {
+impl InProgress {
     pub fn new() -> Self {
         Self((0..SLOTS).map(|_| AtomicU64::new(0)).collect())
     }

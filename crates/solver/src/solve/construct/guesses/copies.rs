@@ -6,13 +6,13 @@
 use pebbling_model::error::unlisted;
 use pebbling_model::game::Op;
 
-pub(super) struct Folded {
+pub(super) struct Copies {
     copies: Vec<usize>,
     is_white: Vec<bool>,
     pub events: Vec<(u32, Op)>,
 }
 
-impl Folded {
+impl Copies {
     pub fn new(nodes: usize) -> Self {
         Self {
             copies: vec![0; nodes],
@@ -23,10 +23,8 @@ impl Folded {
 
     /// Makes a move on a copy of the node.
     pub fn play(&mut self, (node, op): (u32, Op)) {
-        let (copies, is_white) = (
-            &mut self.copies[node as usize],
-            &mut self.is_white[node as usize],
-        );
+        let copies = &mut self.copies[node as usize];
+        let is_white = &mut self.is_white[node as usize];
         match op {
             Op::Place | Op::Guess => {
                 *copies += 1;

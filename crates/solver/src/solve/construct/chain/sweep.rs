@@ -1,17 +1,14 @@
-//! An order seen as hills, each a forward part that piles values up and a backward part that uses
-//! them.
+//! An order seen as sweeps, as in reverse-mode differentiation. Each has a forward part that piles
+//! values up, and a backward part that uses them.
 //!
-//! *State* k of a hill is what must be held after k nodes of its forward part. *Stage* k is the
+//! *State* k of a sweep is what must be held after k nodes of its forward part. *Stage* k is the
 //! backward nodes that state k serves: those from which on no later forward node is used.
 
 use super::widths::{cost, last_uses, size, widths};
+use crate::tuning::tables::PROMINENCE;
 use pebbling_model::game::{Ending, Rules};
 use pebbling_model::graph::Dag;
 use std::ops::Range;
-
-/// A valley parts two hills if both are more than this many times as high. What crosses it is then
-/// held throughout the second.
-const PROMINENCE: usize = 8;
 
 #[derive(Clone, Default)]
 pub(super) struct Stage {
@@ -29,16 +26,16 @@ pub(super) struct Stage {
     pub running: usize,
 }
 
-pub(super) struct Hill {
+pub(super) struct Sweep {
     start: usize,
-    /// One for each state, from the empty one to the top of the hill.
+    /// One for each state, from the empty one to the top of the sweep.
     pub stages: Vec<Stage>,
     /// The size of each state, and then 0.
     pub widths: Vec<usize>,
 }
 
 /// `dag` is numbered in the order.
-pub(super) fn hills(dag: &Dag, rules: Rules) -> Vec<Hill> {
+pub(super) fn sweeps(dag: &Dag, rules: Rules) -> Vec<Sweep> {
     let mut last_use = last_uses(dag);
     // Kept targets are left out of the heights, since recomputing cannot save them.
     let heights = widths(dag, 0, &last_use);
@@ -48,21 +45,23 @@ pub(super) fn hills(dag: &Dag, rules: Rules) -> Vec<Hill> {
         }
     }
     let held = widths(dag, 0, &last_use);
-    let hill = |[start, top, end]: [usize; 3]| {
-        let mut hill = Hill::new(dag, [start, top, end], rules.slide());
-        hill.run(dag, &last_use, held[start], rules.slide());
-        hill
+    let sweep = |[start, top, end]: [usize; 3]| {
+        let mut sweep = Sweep::new(dag, [start, top, end], rules.slide());
+        sweep.run(dag, &last_use, held[start], rules.slide());
+        sweep
     };
     outlines(&heights, dag.sizes.mean() as usize)
         .into_iter()
-        .map(hill)
+        .map(sweep)
         .collect()
 }
 
-/// The start, the top and the end of each hill.
+/// The start, the top and the end of each sweep.
 fn outlines(heights: &[usize], mean_size: usize) -> Vec<[usize; 3]> {
     let mut outlines = Vec::new();
-    let (mut start, mut top, mut valley) = (0, 0, 0);
+    let mut start = 0;
+    let mut top = 0;
+    let mut valley = 0;
     for (place, &height) in heights.iter().enumerate() {
         if heights[top].min(height) > PROMINENCE * heights[valley].max(mean_size) {
             outlines.push([start, top, valley]);
@@ -77,7 +76,7 @@ fn outlines(heights: &[usize], mean_size: usize) -> Vec<[usize; 3]> {
     outlines
 }
 
-impl Hill {
+impl Sweep {
     /// Finds the stages and the states.
     fn new(dag: &Dag, [start, top, end]: [usize; 3], slide: bool) -> Self {
         let forward = start..top;
@@ -123,7 +122,7 @@ impl Hill {
         }
     }
 
-    /// Plays the stages to count their pebbles. `older` nodes from before the hill stay throughout.
+    /// Plays the stages to count their pebbles. `older` nodes from before the sweep stay throughout.
     fn run(&mut self, dag: &Dag, last_use: &[usize], older: usize, slide: bool) {
         let top = self.start + self.stages.len() - 1;
         let end = top + self.backward_nodes().count();
@@ -148,7 +147,7 @@ impl Hill {
                     held -= size(dag, node);
                 }
             }
-            // A node that no stage used up goes now, unless it is needed after the hill.
+            // A node that no stage used up goes now, unless it is needed after the sweep.
             if newest
                 .is_some_and(|node| last_use[node] < end && !stage.nodes.contains(&last_use[node]))
             {

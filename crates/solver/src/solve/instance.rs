@@ -1,5 +1,7 @@
 //! The part of a graph that its targets need, numbered for the solver.
 
+use pebbling_model::error::Result;
+use pebbling_model::game::{Move, Rules, Strategy};
 use pebbling_model::graph::{Dag, Graph, Units};
 use std::cmp::Reverse;
 use std::ops::{Add, Sub};
@@ -28,7 +30,8 @@ where
     M: Copy + Ord + Add<Output = M> + Sub<Output = M> + From<u8>,
 {
     children.sort_unstable_by_key(|&(excess, _)| Reverse(excess));
-    let (mut held, mut peak) = (M::from(0), own);
+    let mut held = M::from(0);
+    let mut peak = own;
     for &(excess, size) in children.iter() {
         held = held + size;
         peak = peak.max(held + excess);
@@ -39,7 +42,7 @@ where
     peak - own
 }
 
-pub(super) struct Board {
+pub(super) struct Instance {
     /// Numbered in post-order, with the dearest child first and like subtrees laid out alike. So
     /// pebbling the nodes in order is optimal on a tree, and symmetries of a tree keep the order
     /// within subtrees.
@@ -50,7 +53,7 @@ pub(super) struct Board {
     pub recursive_units: Units,
 }
 
-impl Board {
+impl Instance {
     pub fn new(graph: &Graph, slide: bool) -> Self {
         let dag = graph.dag();
         let mut keys = vec![(Reverse(0), 0u64); dag.len()];
@@ -77,6 +80,14 @@ impl Board {
             original,
             recursive_units: keys[targets[0]].0.0 + dag.sizes.of(targets[0]),
         }
+    }
+
+    /// These moves as a strategy on the user's graph.
+    pub fn strategy(&self, graph: &Graph, rules: Rules, mut moves: Vec<Move>) -> Result<Strategy> {
+        for step in &mut moves {
+            step.renumber(|node| self.original[node]);
+        }
+        Strategy::new(graph.clone(), rules, moves)
     }
 
     /// The number here of each of the user's nodes that is needed.

@@ -1,0 +1,172 @@
+//! Pebbling all the foldings in one portfolio, where a pebble is a qubit and the cost is Toffolis.
+
+use super::candidate::{Candidate, too_many_gates};
+use super::options::CircuitOptions;
+use super::room;
+use crate::solve::{Extras, Portfolio, SolveOptions};
+use crate::tuning::circuit::SEARCHED_NODES;
+use crate::tuning::curve::QUBITS_SHARE;
+use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::error::Result;
+use pebbling_model::game::{Game, Move, Rules, Strategy};
+use pebbling_model::graph::{Netlist, Units};
+use pebbling_model::limits;
+
+/// The folding with the best circuit.
+pub(super) struct Winner {
+    pub candidate: Candidate,
+    strategy: Option<Strategy>,
+    pub qubits: usize,
+    /// The limit that ended the work while it still gained.
+    pub stopped: Option<Stop>,
+}
+
+impl Winner {
+    pub fn moves(&self) -> &[Move] {
+        self.strategy.as_ref().map_or(&[], Strategy::moves)
+    }
+}
+
+/// A portfolio of the candidates. Those that there is no time for are dropped, and the limit is
+/// given.
+fn enter(
+    candidates: &mut Vec<Candidate>,
+    keeps_all: bool,
+    seed: u64,
+    budget: &Budget,
+) -> Result<(Portfolio, Option<Stop>)> {
+    // Outputs have their qubits anyway, so once no ancilla is left only the Toffolis matter.
+    let (_, free) = candidates[0].network.fixed_and_free();
+    let extras = Extras {
+        keeps_all,
+        is_thorough: true,
+        free_units: free as Units,
+        ..Extras::default()
+    };
+    let mut portfolio = Portfolio::new(extras, budget);
+    for (index, candidate) in candidates.iter_mut().enumerate() {
+        candidate.reserved = None;
+        let graph = candidate
+            .graph
+            .as_ref()
+            .expect("each has something to pebble");
+        // There must be one circuit however short the time is.
+        if let Err(stop) = room::admit_entry(graph, budget)
+            && index > 0
+        {
+            candidates.truncate(index);
+            return Ok((portfolio, Some(stop)));
+        }
+        let is_searched = graph.node_count() <= SEARCHED_NODES;
+        let options = SolveOptions {
+            minimize_time: is_searched,
+            heuristics_only: !is_searched,
+            max_moves: Some(candidate.most_moves),
+            seed: seed.wrapping_add(index as u64),
+            ..SolveOptions::default()
+        };
+        let name = format!("folding {}: ", index + 1);
+        portfolio.add(name, graph, Rules::new(Game::Reversible), &options, budget)?;
+    }
+    Ok((portfolio, None))
+}
+
+/// A candidate with nothing to pebble, which takes no ancilla and no Toffoli.
+fn take_linear(candidates: &mut Vec<Candidate>) -> Option<Candidate> {
+    let place = candidates.iter().position(|it| it.graph.is_none())?;
+    Some(candidates.swap_remove(place))
+}
+
+/// No bound on pebbles says anything about circuits, so it is no limit that they were not searched.
+fn limit(stopped: Option<Stop>) -> Option<Stop> {
+    stopped.filter(|stop| !matches!(stop, Stop::Unsearched | Stop::Moves))
+}
+
+/// The fewest Toffolis within the options' qubits. Without those, or if they are out of reach, the
+/// fewest qubits.
+pub(super) fn best(
+    mut candidates: Vec<Candidate>,
+    netlist: &Netlist,
+    options: &CircuitOptions,
+    whole: &Budget,
+) -> Result<Winner> {
+    if let Some(candidate) = take_linear(&mut candidates) {
+        let qubits = candidate.network.qubits(0);
+        return Ok(Winner {
+            candidate,
+            strategy: None,
+            qubits,
+            stopped: None,
+        });
+    }
+    let most_gates = candidates.iter().map(|it| it.most_gates).max();
+    let budget = &room::for_pebbling(netlist, most_gates.unwrap_or(0), whole);
+    let (mut portfolio, left_out) = enter(&mut candidates, false, options.seed, budget)?;
+    let (fixed, free) = candidates[0].network.fixed_and_free();
+    let allowed = options.qubits.map(|qubits| (qubits - fixed) as Units);
+    let is_short = |it: &Portfolio| allowed.is_some_and(|units| it.fewest_units() > units);
+    let mut stopped = portfolio.settle(allowed, budget);
+    // The solver gives up on pebbles that it proves too few, however far its best is from them. The
+    // user is told how many are enough, so the fewest are sought instead.
+    if is_short(&portfolio) && limit(stopped).is_none() {
+        stopped = portfolio.settle(None, budget);
+        if !is_short(&portfolio) {
+            stopped = portfolio.settle(allowed, budget);
+        }
+    }
+    portfolio.sum_up();
+
+    let units = allowed.unwrap_or(0).max(free as Units);
+    let mut level = Vec::new();
+    for index in portfolio.leaders(units) {
+        let strategy = portfolio.strategy(index, units)?;
+        level.push((candidates[index].gates(strategy.moves()), index, strategy));
+    }
+    let (gates, index, strategy) = level
+        .into_iter()
+        .min_by_key(|it| it.0)
+        .expect("there is a leader");
+    if gates > limits::GATES {
+        return Err(too_many_gates());
+    }
+    let candidate = candidates.swap_remove(index);
+    Ok(Winner {
+        qubits: candidate
+            .network
+            .qubits(portfolio.units(index, units) as usize),
+        stopped: limit(stopped)
+            .or(left_out)
+            .or(candidate.held_back_by(strategy.moves())),
+        strategy: Some(strategy),
+        candidate,
+    })
+}
+
+/// Qubits, each with the fewest Toffolis found within them, and the limit that ended the work.
+pub(super) type Staircase = (Vec<(usize, usize)>, Option<Stop>);
+
+pub(super) fn staircase(
+    mut candidates: Vec<Candidate>,
+    options: &CircuitOptions,
+    budget: &Budget,
+) -> Result<Staircase> {
+    if let Some(candidate) = take_linear(&mut candidates) {
+        return Ok((vec![(candidate.network.qubits(0), 0)], None));
+    }
+    let (mut portfolio, left_out) = enter(&mut candidates, true, options.seed, budget)?;
+    let network = &candidates[0].network;
+    let (fixed, _) = network.fixed_and_free();
+    let ceiling = options
+        .qubits
+        .map_or(Units::MAX, |qubits| (qubits - fixed) as Units);
+    let stopped = portfolio.sweep(QUBITS_SHARE, ceiling, budget);
+    portfolio.sum_up();
+    let mut steps = Vec::new();
+    for (units, toffolis) in portfolio.staircase()? {
+        steps.push((
+            network.qubits(units as usize),
+            toffolis.numerator() as usize,
+        ));
+    }
+    Ok((steps, limit(stopped).or(left_out)))
+}

@@ -1,0 +1,225 @@
+//! Annealing the best plans so far, for fewer pebbles or for less cost.
+
+use super::jobs::Found;
+use super::turn::{Method, Prospect, Report, Turn, pebbles_in_view};
+use crate::solve::anneal::{BYTES_PER_WORK, Run, anneal};
+use crate::solve::goal::Goal;
+use crate::solve::known::Known;
+use crate::solve::plan::Plan;
+use crate::tuning::annealing::*;
+use crate::tuning::weights;
+use fastrand::Rng;
+use pebbling_model::budget::{Budget, Job};
+use pebbling_model::game::{Rules, RulesFields};
+use pebbling_model::graph::{Dag, Units};
+use serde::{Deserialize, Serialize};
+
+/// One run of the annealer.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Annealing {
+    #[serde(with = "RulesFields")]
+    pub rules: Rules,
+    pub start: Plan,
+    pub run: Run,
+}
+
+impl Job for Annealing {
+    const NAME: &'static str = "annealing";
+    type Subject = Dag;
+    type Output = Found;
+
+    fn run(&self, dag: &Dag, budget: &Budget) -> Found {
+        let mut found = Found::nothing(self.run.cap);
+        let layout = LAYOUT_TIME_PER_EVENT.mul_f64(self.start.events.len() as f64);
+        found.was_hurried = budget.admit(layout).is_err();
+        // A new layout is built while the old one stands.
+        let mut memory = budget.claim();
+        if !found.was_hurried && memory.resize(2 * self.start.time * BYTES_PER_WORK).is_ok() {
+            let annealed = anneal(dag, self.rules, &self.start, self.run, budget);
+            found.plans = annealed.plans;
+            found.price = Some(annealed.price);
+            found.was_hurried = annealed.was_hurried;
+        }
+        found
+    }
+}
+
+/// A number in the range, with each doubling as likely as the next.
+fn draw((low, high): (f64, f64), random: &mut Rng) -> f64 {
+    low * (high / low).powf(random.f64())
+}
+
+/// Whether so much effort reaches enough of a plan's moves to be worth laying it out.
+fn can_anneal(time: usize, effort: usize) -> bool {
+    time <= MOVES_PER_STEP * (effort / STEP_EFFORT)
+}
+
+/// Whether a part of a round could anneal the best plan. If not, no annealed plan will rival it.
+pub(super) fn can_anneal_best(known: &Known, goal: Goal, round_effort: usize) -> bool {
+    let plans = &known.strategies.plans;
+    let best = plans
+        .front
+        .within(pebbles_in_view(known, goal))
+        .unwrap_or(plans.smallest());
+    can_anneal(best.time, round_effort / TURNS_PER_ROUND)
+}
+
+impl Turn<'_> {
+    /// Settings for a run that is to stay within `pebbles`, or to take as few as it can. No one
+    /// value suits all graphs, so some are drawn.
+    pub(super) fn draw_run(&mut self, pebbles: Option<Units>) -> Run {
+        let sizes = &self.dag.sizes;
+        let count = (self.pebbles() as f64 / sizes.mean()).max(1.0);
+        let last_base = match pebbles {
+            _ if sizes.vary() => LAST_SIZED_BASE,
+            Some(_) => LAST_BASE,
+            // With many pebbles the profile is ragged, and more of its levels must count.
+            None => (SHARPNESS / count.sqrt()).exp().min(LAST_BASE),
+        };
+        let first_base = 1.0 + draw(FIRST_BASE_LESS_ONE, self.random);
+        let first_price = match pebbles {
+            None => draw(LOWERING_PRICES, self.random) / count,
+            Some(_) => draw(HOLDING_PRICES, self.random) / count,
+        };
+        let heat = match pebbles {
+            Some(_) => 1.0,
+            None if self.known.rules.game().removes_freely() => draw(LOWERING_HEAT, self.random),
+            None => draw(REVERSIBLE_LOWERING_HEAT, self.random),
+        };
+        let held_at = pebbles.and_then(|most| self.known.prices.get(&most));
+        Run {
+            pebbles,
+            ceiling: None,
+            prices: (held_at.copied().unwrap_or(first_price), LAST_PRICE / count),
+            bases: (first_base.min(last_base), last_base),
+            heat,
+            keeps_all: self.known.extras.keeps_all,
+            cap: self.known.strategies.plans.cap,
+            steps: self.effort / STEP_EFFORT,
+            seed: self.random.u64(..),
+        }
+    }
+
+    fn annealing(&self, start: Plan, run: Run) -> Option<Annealing> {
+        let rules = self.known.rules;
+        can_anneal(start.time, self.effort).then_some(Annealing { rules, start, run })
+    }
+
+    /// Takes in what runs for these pebbles have found.
+    pub(super) fn conclude(
+        &mut self,
+        found: Found,
+        pebbles: Option<Units>,
+        prospect: Prospect,
+    ) -> Report {
+        self.keep(&found.plans);
+        if let Some((pebbles, price)) = pebbles.zip(found.price) {
+            self.known.prices.insert(pebbles, price);
+        }
+        Report {
+            prospect,
+            was_hurried: found.was_hurried,
+        }
+    }
+}
+
+/// Lowers the cost of the best plan, and holds its pebbles.
+pub(super) struct Shortening;
+
+impl Method for Shortening {
+    fn name(&self) -> &'static str {
+        "shortening"
+    }
+
+    fn weight(&self, known: &Known, goal: Goal, effort: usize) -> f64 {
+        let fits = pebbles_in_view(known, goal) >= known.strategies.plans.smallest().pebbles;
+        match goal {
+            _ if !fits || !can_anneal_best(known, goal, effort) => 0.0,
+            _ if !known.rules.recompute() => 0.0,
+            Goal::Cheapest(_) => weights::SHORTENING,
+            Goal::Fewest | Goal::Within(_) => weights::SHORTENING_ON_THE_WAY,
+        }
+    }
+
+    fn run(&mut self, mut turn: Turn) -> Report {
+        let pebbles = turn.pebbles();
+        let found = turn.spread(|turn, _| {
+            let start = turn.known.strategies.plans.front.within(pebbles)?.clone();
+            let mut run = turn.draw_run(Some(pebbles));
+            if !turn.dag.sizes.vary() {
+                // A tight plan that is let loose collapses into a short one with more pebbles,
+                // from which there is no way back.
+                run.ceiling = Some(pebbles + SPARE_PEBBLES + pebbles / PEBBLES_PER_SPARE);
+                run.bases = TIGHT_BASES;
+                if !turn.known.prices.contains_key(&pebbles) {
+                    run.prices.0 = run.prices.1;
+                }
+            }
+            turn.annealing(start, run)
+        });
+        turn.conclude(found, Some(pebbles), Prospect::Poor)
+    }
+}
+
+/// Lowers the pebbles of a plan, to as few as it can or to those of the goal.
+pub(super) struct Lowering;
+
+impl Lowering {
+    /// The plans that take too many pebbles or too much time. A short plan with a few pebbles too
+    /// many often leads further than a long one that fits.
+    fn starts(known: &Known, goal: Goal, effort: usize) -> impl Iterator<Item = &Plan> {
+        let plans = &known.strategies.plans;
+        let allowed = known.whole_pebbles(goal);
+        let too_large = plans
+            .front
+            .plans()
+            .filter(move |plan| Some(plan.pebbles) > allowed);
+        let too_long = plans
+            .too_long
+            .plans()
+            .filter(move |_| !goal.is_about_cost());
+        too_large
+            .chain(too_long)
+            .filter(move |plan| can_anneal(plan.time, effort))
+    }
+}
+
+impl Method for Lowering {
+    fn name(&self) -> &'static str {
+        "lowering"
+    }
+
+    fn weight(&self, known: &Known, goal: Goal, effort: usize) -> f64 {
+        let has_start = Self::starts(known, goal, effort).next().is_some();
+        if has_start && can_anneal_best(known, goal, effort) {
+            weights::LOWERING
+        } else {
+            0.0
+        }
+    }
+
+    fn run(&mut self, mut turn: Turn) -> Report {
+        let pebbles = turn.known.whole_pebbles(turn.goal);
+        let found = turn.spread(|turn, slot| {
+            let is_steady = slot == 0 && !turn.goal.is_about_cost();
+            let greed = draw(if is_steady { STEADY_GREED } else { GREED }, turn.random);
+            let log = |units: Units| (units.max(1) as f64).ln();
+            let demerit =
+                |plan: &Plan| log(plan.cost) + greed * log(plan.pebbles.max(pebbles.unwrap_or(0)));
+            let starts = Self::starts(turn.known, turn.goal, turn.effort);
+            let start = starts
+                .min_by(|a, b| demerit(a).total_cmp(&demerit(b)))?
+                .clone();
+            let run = turn.draw_run(pebbles);
+            turn.annealing(start, run)
+        });
+        // A plan that is still over the cap on time may be well on its way.
+        let is_under_way = found.plans.too_long.plans().next().is_some();
+        let prospect = if is_under_way {
+            Prospect::Fair
+        } else {
+            Prospect::Poor
+        };
+        turn.conclude(found, pebbles, prospect)
+    }
+}

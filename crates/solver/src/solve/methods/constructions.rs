@@ -1,0 +1,98 @@
+//! Following recipes, and varying the best of them. On a graph that is too large to anneal, this is
+//! all that can be done.
+
+use super::annealing::can_anneal_best;
+use super::jobs::Found;
+use super::turn::{Method, Prospect, Report, Turn};
+use crate::solve::construct::Recipe;
+use crate::solve::goal::Goal;
+use crate::solve::known::Known;
+use crate::solve::plans::Cap;
+use crate::tuning::constructions::{EFFORT_PER_NODE, MOST_RECIPES, TIME_PER_NODE};
+use crate::tuning::weights;
+use pebbling_model::budget::{Budget, Job};
+use pebbling_model::game::{Rules, RulesFields};
+use pebbling_model::graph::{Dag, Units};
+use serde::{Deserialize, Serialize};
+
+/// Some recipes to follow, each with its seed.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Construction {
+    #[serde(with = "RulesFields")]
+    rules: Rules,
+    cap: Cap,
+    recipes: Vec<(Recipe, u64)>,
+}
+
+impl Job for Construction {
+    const NAME: &'static str = "constructions";
+    type Subject = Dag;
+    type Output = Found;
+
+    fn run(&self, dag: &Dag, budget: &Budget) -> Found {
+        let mut found = Found::nothing(self.cap);
+        for &(recipe, seed) in &self.recipes {
+            if budget
+                .admit(TIME_PER_NODE.mul_f64(dag.len() as f64))
+                .is_err()
+            {
+                found.was_hurried = true;
+                break;
+            }
+            let mut random = fastrand::Rng::with_seed(seed);
+            let Some(plan) =
+                recipe.follow(dag, self.rules, self.cap.most_time, &mut random, budget)
+            else {
+                continue;
+            };
+            if found.recipe.is_none_or(|(fewest, _)| plan.pebbles < fewest) {
+                found.recipe = Some((plan.pebbles, recipe));
+            }
+            found.plans.insert(plan);
+            found.plans.thin(0, budget);
+        }
+        found
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Constructions {
+    /// How far the series of recipes has come.
+    followed: usize,
+    best: Option<(Units, Recipe)>,
+}
+
+impl Method for Constructions {
+    fn name(&self) -> &'static str {
+        "constructions"
+    }
+
+    fn weight(&self, known: &Known, goal: Goal, effort: usize) -> f64 {
+        match can_anneal_best(known, goal, effort) {
+            true => weights::CONSTRUCTIONS,
+            false => weights::CONSTRUCTIONS_ALONE,
+        }
+    }
+
+    fn run(&mut self, mut turn: Turn) -> Report {
+        let count = (turn.effort / (EFFORT_PER_NODE * turn.dag.len())).clamp(1, MOST_RECIPES);
+        let best = self.best.map(|(_, recipe)| recipe);
+        let found = turn.spread(|turn, _| {
+            let rules = turn.known.rules;
+            let mut recipes = Vec::new();
+            for _ in 0..count {
+                let recipe = Recipe::new(self.followed, best, turn.dag, rules, turn.random);
+                recipes.push((recipe, turn.random.u64(..)));
+                self.followed += 1;
+            }
+            Some(Construction {
+                rules,
+                cap: turn.known.strategies.plans.cap,
+                recipes,
+            })
+        });
+        let recipes = self.best.into_iter().chain(found.recipe);
+        self.best = recipes.min_by_key(|&(pebbles, _)| pebbles);
+        turn.conclude(found, None, Prospect::Poor)
+    }
+}

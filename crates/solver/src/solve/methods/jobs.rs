@@ -1,0 +1,60 @@
+//! A turn as one job for each thread and each worker.
+
+use super::turn::Turn;
+use crate::solve::construct::Recipe;
+use crate::solve::plans::{Cap, Plans};
+use pebbling_model::budget::Job;
+use pebbling_model::graph::{Dag, Units};
+use serde::{Deserialize, Serialize};
+
+/// What any job gives.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Found {
+    pub plans: Plans,
+    /// The price at which the annealer ended.
+    pub price: Option<f64>,
+    /// The recipe that gave the fewest pebbles, with those pebbles.
+    pub recipe: Option<(Units, Recipe)>,
+    pub was_hurried: bool,
+}
+
+impl Found {
+    pub fn nothing(cap: Cap) -> Self {
+        Self {
+            plans: Plans::new(cap),
+            price: None,
+            recipe: None,
+            was_hurried: false,
+        }
+    }
+
+    /// Adds what a later job found.
+    pub fn merge(&mut self, later: Self) {
+        self.plans.merge(&later.plans);
+        self.price = self.price.or(later.price);
+        let recipes = self.recipe.into_iter().chain(later.recipe);
+        self.recipe = recipes.min_by_key(|&(pebbles, _)| pebbles);
+        self.was_hurried |= later.was_hurried;
+    }
+}
+
+impl Turn<'_> {
+    /// Runs the jobs that `make` gives for the slots from 0 up. Jobs are made and taken in by their
+    /// slots, so it makes no difference which are threads and which are workers.
+    pub(super) fn spread<J: Job<Subject = Dag, Output = Found>>(
+        &mut self,
+        mut make: impl FnMut(&mut Self, usize) -> Option<J>,
+    ) -> Found {
+        let threads = self.budget.thread_count();
+        let slots = 0..threads + self.budget.worker_count();
+        let jobs = slots.filter_map(|slot| make(self, slot)).collect();
+        let mut all = Found::nothing(self.known.strategies.plans.cap);
+        for found in self.budget.spread(self.dag, jobs, threads) {
+            match found {
+                Some(found) => all.merge(found),
+                None => all.was_hurried = true,
+            }
+        }
+        all
+    }
+}

@@ -1,0 +1,49 @@
+//! The ways to come nearer to a goal. Each is given what is known and some effort, and adds to it.
+//!
+//! What a method adds is a plan, which the referee will check, or a refutation, which only a search
+//! can make. So no mistake here can make a claim.
+
+mod annealing;
+mod checkpoints;
+mod constructions;
+mod guesses;
+mod jobs;
+mod memoising;
+mod probe;
+mod restarts;
+mod search;
+mod tables;
+mod turn;
+mod windows;
+
+pub(super) use turn::{Method, Prospect, Turn};
+
+use super::known::Known;
+use pebbling_model::budget::JobKind;
+
+/// What a worker can do for the solver.
+#[doc(hidden)]
+pub const JOBS: &[JobKind] = &[
+    JobKind::of::<annealing::Annealing>(),
+    JobKind::of::<constructions::Construction>(),
+    JobKind::of::<restarts::Race>(),
+    JobKind::of::<tables::Filling>(),
+];
+
+/// In the order of their turns. The search may settle a small graph before the others could help,
+/// and the annealer goes on from what those before it have found.
+pub(super) fn all(known: &Known) -> Vec<Box<dyn Method>> {
+    vec![
+        Box::<search::PebbleSearch>::default(),
+        Box::<search::CostSearch>::default(),
+        Box::new(windows::WindowSearch::new(known.options.seed)),
+        Box::<constructions::Constructions>::default(),
+        Box::<tables::Tables>::default(),
+        Box::<checkpoints::CheckpointSearch>::default(),
+        Box::<guesses::GuessSearch>::default(),
+        Box::<memoising::Memoising>::default(),
+        Box::<restarts::Restarts>::default(),
+        Box::new(annealing::Shortening),
+        Box::new(annealing::Lowering),
+    ]
+}

@@ -1,0 +1,148 @@
+//! The dynamic programs for graphs that are nearly chains, on ever finer tables.
+
+use super::jobs::Found;
+use super::turn::{Method, Prospect, Report, Turn, pebbles_in_view};
+use crate::solve::construct::{self, Chain, ORDERS, Order, Rounding, Selection, area};
+use crate::solve::goal::Goal;
+use crate::solve::known::Known;
+use crate::tuning::tables::{ORDER_EFFORT_PER_NODE, REFINEMENT};
+use crate::tuning::weights;
+use pebbling_model::budget::{Budget, Job};
+use pebbling_model::game::{Rules, RulesFields};
+use pebbling_model::graph::Dag;
+use serde::{Deserialize, Serialize};
+
+/// One table, for one order.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Filling {
+    #[serde(with = "RulesFields")]
+    rules: Rules,
+    order: Vec<usize>,
+    chain: Chain,
+    selection: Selection,
+}
+
+impl Job for Filling {
+    const NAME: &'static str = "table";
+    type Subject = Dag;
+    type Output = Found;
+
+    fn run(&self, dag: &Dag, budget: &Budget) -> Found {
+        let mut ordered = dag.induced(&self.order, dag.targets());
+        Rounding::new(dag).apply(&mut ordered);
+        let mut found = Found::nothing(self.selection.cap);
+        if let Ok(curve) = self.chain.fill(&ordered, self.rules, budget) {
+            found.plans = self
+                .selection
+                .plans(&*curve, &self.order, dag, self.rules, budget);
+        }
+        found.was_hurried = budget.check().is_err();
+        found
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Tables {
+    /// The order that is most like a chain, with its area.
+    narrowest: Option<(f64, Vec<usize>)>,
+    /// The table that was last filled for it.
+    filled: Option<Chain>,
+}
+
+impl Tables {
+    fn consider(&mut self, order: &[usize], dag: &Dag) {
+        let area = area(dag, order);
+        if self
+            .narrowest
+            .as_ref()
+            .is_none_or(|&(least, _)| area < least)
+        {
+            self.narrowest = Some((area, order.to_vec()));
+            self.filled = None;
+        }
+    }
+
+    /// The narrowest order if its table is new. Others are seldom narrower, but can be better.
+    fn next_order(&mut self, chain: Chain, turn: &mut Turn) -> Option<Vec<usize>> {
+        if self.narrowest.is_none() {
+            if let Some(given) = &turn.known.strategies.given_order {
+                self.consider(given, turn.dag);
+            }
+            for kind in ORDERS {
+                turn.budget.check().ok()?;
+                self.consider(&construct::order(turn.dag, kind, turn.random), turn.dag);
+            }
+        }
+        if self.filled.is_some_and(|filled| filled.covers(chain)) {
+            let other = construct::order(turn.dag, Order::Shuffled, turn.random);
+            self.consider(&other, turn.dag);
+            if self.filled.is_some() {
+                return self
+                    .narrowest
+                    .as_ref()
+                    .is_some_and(|it| it.1 != other)
+                    .then_some(other);
+            }
+        }
+        self.filled = Some(chain);
+        self.narrowest.as_ref().map(|(_, order)| order.clone())
+    }
+}
+
+impl Method for Tables {
+    fn name(&self) -> &'static str {
+        "tables"
+    }
+
+    fn weight(&self, known: &Known, _: Goal, effort: usize) -> f64 {
+        let can_order = effort >= ORDER_EFFORT_PER_NODE * known.instance.dag.len();
+        if known.rules.recompute() && can_order {
+            weights::TABLES
+        } else {
+            0.0
+        }
+    }
+
+    fn run(&mut self, mut turn: Turn) -> Report {
+        let rules = turn.known.rules;
+        let selection = turn.selection();
+        let rounding = Rounding::new(turn.dag);
+        let pebbles = (
+            rounding.column(turn.dag, selection.pebbles),
+            rounding.size_resolution,
+        );
+        let Some(chain) =
+            Chain::affordable(turn.dag.len(), rules, pebbles, turn.effort, turn.budget)
+        else {
+            return Prospect::Fair.into();
+        };
+        let found = turn.spread(|turn, _| {
+            let order = self.next_order(chain, turn)?;
+            Some(Filling {
+                rules,
+                order,
+                chain,
+                selection,
+            })
+        });
+
+        let best = turn
+            .known
+            .strategies
+            .plans
+            .front
+            .within(pebbles_in_view(turn.known, turn.goal));
+        let own = found.plans.front.within(selection.pebbles);
+        let may_lead = own.is_some_and(|own| {
+            best.is_none_or(|best| (own.cost as f64) < REFINEMENT * best.cost as f64)
+        });
+        let mut prospect = turn.admit(&found.plans);
+        if may_lead && chain.is_coarse() {
+            prospect = Prospect::Good;
+        }
+        Report {
+            prospect,
+            was_hurried: found.was_hurried,
+        }
+    }
+}

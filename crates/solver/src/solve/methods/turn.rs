@@ -1,0 +1,108 @@
+//! What a method is given, and what it says afterwards.
+
+use crate::solve::construct::Selection;
+use crate::solve::goal::Goal;
+use crate::solve::known::Known;
+use crate::solve::plans::Plans;
+use crate::tuning::portfolio::{FAIR_STANDING, NEARLY, POOR_STANDING};
+use fastrand::Rng;
+use pebbling_model::budget::Budget;
+use pebbling_model::graph::{Dag, Units};
+
+pub(in crate::solve) trait Method {
+    /// What the log calls it.
+    fn name(&self) -> &'static str;
+
+    /// Its claim on a round of so much effort, before its gains count. 0 if it has nothing to try.
+    fn weight(&self, known: &Known, goal: Goal, effort: usize) -> f64;
+
+    fn run(&mut self, turn: Turn) -> Report;
+
+    /// The goal is over, so it can hand in what it holds and free its memory.
+    fn end(&mut self, _known: &mut Known) {}
+}
+
+pub(in crate::solve) struct Turn<'a> {
+    pub known: &'a mut Known,
+    pub dag: &'a Dag,
+    pub goal: Goal,
+    /// For each thread, in the units of [`Budget::effort`].
+    pub effort: usize,
+    pub random: &'a mut Rng,
+    pub budget: &'a Budget,
+}
+
+/// How likely a method is to gain with more effort, even if it has not this time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::solve) enum Prospect {
+    Poor,
+    Fair,
+    Good,
+}
+
+pub(in crate::solve) struct Report {
+    pub prospect: Prospect,
+    /// Whether it did less than its effort, so as to end in time.
+    pub was_hurried: bool,
+}
+
+impl Prospect {
+    pub fn least_standing(self) -> f64 {
+        match self {
+            Self::Poor => POOR_STANDING,
+            Self::Fair => FAIR_STANDING,
+            Self::Good => 1.0,
+        }
+    }
+}
+
+impl From<Prospect> for Report {
+    fn from(prospect: Prospect) -> Self {
+        Self {
+            prospect,
+            was_hurried: false,
+        }
+    }
+}
+
+impl Turn<'_> {
+    /// The whole pebbles that the goal allows, or else the fewest that a plan takes.
+    pub(super) fn pebbles(&self) -> Units {
+        pebbles_in_view(self.known, self.goal)
+    }
+
+    /// Which plans of a dynamic program the goal needs.
+    pub(super) fn selection(&self) -> Selection {
+        Selection {
+            pebbles: self.pebbles(),
+            keeps_all: self.known.extras.keeps_all,
+            cap: self.known.strategies.plans.cap,
+        }
+    }
+
+    /// Takes in a dynamic program's plans. Its prospect is fair if one of them is nearly the best.
+    pub(super) fn admit(&mut self, plans: &Plans) -> Prospect {
+        let rivals = &self.known.strategies.plans.front;
+        let is_nearly_best = plans.front.plans().any(|plan| {
+            let rival = rivals.within((plan.pebbles as f64 / NEARLY).ceil() as Units);
+            rival.is_none_or(|rival| NEARLY * rival.cost as f64 >= plan.cost as f64)
+        });
+        self.keep(plans);
+        if is_nearly_best {
+            Prospect::Fair
+        } else {
+            Prospect::Poor
+        }
+    }
+
+    pub(super) fn keep(&mut self, plans: &Plans) {
+        let kept = self.known.whole_pebbles(self.goal).unwrap_or(0);
+        self.known.strategies.plans.merge(plans);
+        self.known.strategies.plans.thin(kept, self.budget);
+    }
+}
+
+pub(super) fn pebbles_in_view(known: &Known, goal: Goal) -> Units {
+    let fewest = || known.strategies.plans.smallest().pebbles;
+    known.whole_pebbles(goal).unwrap_or_else(fewest)
+}

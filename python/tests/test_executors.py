@@ -150,10 +150,17 @@ def test_a_large_graph_goes_to_each_worker_once():
 
 
 def test_a_pool_s_size_is_the_default():
-    with ThreadPoolExecutor(3) as pool:
-        found = solve(pool, workers=None)
-    assert found == solve(InPlace(), workers=3)
-    assert found != solve(InPlace(), workers=2) != solve(None, workers=None)
+    class Pool(ThreadPoolExecutor):
+        """Answers at once, so that no task is held back."""
+
+        tasks = 0
+        submit = InPlace.submit
+
+    three, two = InPlace(), InPlace()
+    with Pool(3) as pool:
+        assert solve(pool, workers=None) == solve(three, workers=3)
+    solve(two, workers=2)
+    assert pool.tasks == three.tasks != two.tasks
 
 
 def test_certificates_and_curves_take_an_executor_too(tmp_path):

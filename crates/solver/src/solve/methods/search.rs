@@ -55,7 +55,7 @@ impl Resumable {
 }
 
 impl Turn<'_> {
-    /// The budget of a search, which counts the effort of all its threads together.
+    /// The effort of a search, which counts the effort of all its threads together.
     pub(super) fn search_effort(&self) -> usize {
         self.effort * self.budget.thread_count()
     }

@@ -42,6 +42,7 @@ pub use tradeoff::tradeoff;
 pub(crate) use options::Extras;
 pub(crate) use portfolio::Portfolio;
 
+use enough::Enough;
 use goal::Goal;
 use known::Known;
 use pebbling_model::budget::{Budget, Stop};
@@ -76,7 +77,8 @@ pub fn solve(
     budget: &Budget,
 ) -> Result<Solution> {
     let (known, stopped) = settle(graph, rules, options, Extras::default(), budget)?;
-    conclude(&known, graph, stopped)
+    let enough = known.strategies.enough_over_cap(&known.proved)?;
+    conclude(&known, graph, enough.as_ref(), stopped)
 }
 
 /// As [`solve`], but keeps the evidence for the lower bounds, which takes more memory. With
@@ -113,7 +115,8 @@ pub fn certify(
         ..Extras::default()
     };
     let (known, stopped) = settle(graph, rules, options, extras, budget)?;
-    let solution = match conclude(&known, graph, stopped) {
+    let enough = known.strategies.enough_over_cap(&known.proved)?;
+    let solution = match conclude(&known, graph, enough.as_ref(), stopped) {
         Err(error) if error.kind() == ErrorKind::Internal => return Err(error),
         solution => solution,
     };
@@ -121,7 +124,7 @@ pub fn certify(
         graph: graph.clone(),
         original: known.instance.original.clone(),
         rules: known.rules,
-        enough: known.strategies.enough_over_cap(&known.proved)?,
+        enough,
         proved: known.proved,
         pebbles: solution.as_ref().ok().map(|solution| solution.pebbles),
         threads: budget.thread_count(),
@@ -152,7 +155,12 @@ fn settle(
     Ok((portfolio.finish(), stopped))
 }
 
-fn conclude(known: &Known, graph: &Graph, stopped: Option<Stop>) -> Result<Solution> {
+fn conclude(
+    known: &Known,
+    graph: &Graph,
+    over_cap: Option<&Enough>,
+    stopped: Option<Stop>,
+) -> Result<Solution> {
     let Known {
         strategies,
         proved,
@@ -173,9 +181,9 @@ fn conclude(known: &Known, graph: &Graph, stopped: Option<Stop>) -> Result<Solut
     if let Some(allowed) = options.pebbles
         && pebbles > allowed
     {
-        return Err(strategies.shortfall(allowed, proved, stopped));
+        return Err(strategies.shortfall(allowed, proved, over_cap, stopped));
     }
-    let (enough, enough_by) = match strategies.enough_over_cap(proved)? {
+    let (enough, enough_by) = match over_cap {
         Some(enough) => (scale.pebbles(enough.units()), enough.reason()),
         None => (pebbles, Sufficiency::Strategy),
     };

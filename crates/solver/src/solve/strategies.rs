@@ -220,21 +220,23 @@ impl Strategies {
     }
 
     /// The error for a best strategy that takes more than is `allowed`.
-    pub fn shortfall(&self, allowed: Pebbles, proved: &Proved, stopped: Option<Stop>) -> Error {
+    pub fn shortfall(
+        &self,
+        allowed: Pebbles,
+        proved: &Proved,
+        over_cap: Option<&Enough>,
+        stopped: Option<Stop>,
+    ) -> Error {
         let (node, units) = theorems::widest_node(&self.instance.dag, self.rules);
         let name = self.graph.name(self.instance.original[node]);
         let need = self.scale.pebbles(units);
         let culprit = (self.scale.has_sizes() && need > allowed)
             .then(|| format!("node {} and its children alone take {need:#}", quoted(name)));
-        let over_cap = match self.enough_over_cap(proved) {
-            Ok(over_cap) => over_cap,
-            Err(error) => return error,
-        };
         proved.pebbles().shortfall(
             (self.rules, self.scale),
             (allowed, self.scale.pebbles(self.fewest_units())),
             culprit,
-            over_cap.as_ref(),
+            over_cap,
             stopped,
         )
     }

@@ -80,7 +80,8 @@ pub fn tradeoff(
     if let Some(allowed) = options.pebbles
         && points.is_empty()
     {
-        return Err(strategies.shortfall(allowed, proved, stopped));
+        let over_cap = strategies.enough_over_cap(proved)?;
+        return Err(strategies.shortfall(allowed, proved, over_cap.as_ref(), stopped));
     }
     Ok(Tradeoff {
         rules,

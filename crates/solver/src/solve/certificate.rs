@@ -11,7 +11,6 @@ use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
 use pebbling_model::game::{Pebbles, Rules, Scale};
 use pebbling_model::graph::Graph;
-use pebbling_model::text::joined;
 use std::fmt;
 use std::io::{self, BufWriter, Write};
 
@@ -106,13 +105,7 @@ impl Certificate {
 
     fn write_nesting(&self, nesting: &Nesting, out: &mut dyn Write) -> io::Result<()> {
         self.write_nodes(&self.all_nodes(), out)?;
-        for easy in &nesting.lemmas {
-            let cone = joined(&easy.cone, " ");
-            writeln!(out, "easy {}: {cone} | {}", easy.pebbles, easy.checkpoint)?;
-        }
-        for target in &nesting.cleared {
-            writeln!(out, "remove {target}")?;
-        }
+        nesting.write(out)?;
         writeln!(out, "end")
     }
 

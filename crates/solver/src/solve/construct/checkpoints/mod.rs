@@ -13,7 +13,7 @@ use crate::solve::nesting::Nesting;
 use crate::solve::plan::Plan;
 use crate::tuning::checkpoints::{FAIR_LEEWAY, MEMORY_DIVISOR, MOST_BYTES, MOST_NODES, SHORTENING};
 use cone::Cone;
-use nesting::nest;
+use nesting::ByShape;
 use pebbling_model::budget::{Budget, Stop, with_stack};
 use pebbling_model::error::unlisted;
 use pebbling_model::game::{Ending, Rules};
@@ -245,7 +245,8 @@ impl Checkpoints {
 
     /// The strategy for these pebbles in short.
     pub fn nesting(&self, pebbles: usize, budget: &Budget) -> Option<Nesting> {
-        nest(&self.shapes, &self.cones(pebbles)?, budget)
+        let mut splitter = ByShape::new(&self.shapes, budget);
+        Nesting::new(&mut splitter, &self.cones(pebbles)?, budget).ok()
     }
 }
 

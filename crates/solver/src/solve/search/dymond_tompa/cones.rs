@@ -1,6 +1,7 @@
 //! A graph's cones, and what is known about them. That holds for every number of pebbles, so it is
 //! kept when the number rises.
 
+use crate::solve::nesting::Splitter;
 use crate::solve::search::bits::{Bits, SHARDS};
 use crate::solve::search::layout::Layout;
 use crate::solve::search::masks::Masks;
@@ -172,5 +173,20 @@ impl<const N: usize> Cones<N> {
 
     pub fn count(&self) -> usize {
         (0..SHARDS).map(|shard| self.lock(shard).table.len()).sum()
+    }
+}
+
+/// For cones that are known to be solvable.
+impl<const N: usize> Splitter for &Cones<N> {
+    type Cone = Bits<N>;
+
+    fn nodes(&self, cone: &Bits<N>) -> Vec<usize> {
+        cone.iter().collect()
+    }
+
+    fn split(&mut self, &cone: &Bits<N>, pebbles: usize) -> Result<(usize, [Bits<N>; 2]), Stop> {
+        let (folded, renaming) = self.fold(cone);
+        let checkpoint = renaming.undo_node(self.checkpoint(folded, pebbles));
+        Ok((checkpoint, self.sides(cone, checkpoint)))
     }
 }

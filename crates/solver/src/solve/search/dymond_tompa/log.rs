@@ -1,11 +1,9 @@
 //! The reasons behind what the search learns, and the part of them that a certificate needs.
 
-use super::cones::Cones;
-use crate::solve::nesting;
+use crate::solve::nesting::Nesting;
 use crate::solve::search::bits::Bits;
 use crate::solve::search::evidence::{Evidence, push_number, write_each, write_symmetry};
 use crate::solve::search::symmetry::Symmetry;
-use hashbrown::HashTable;
 use pebbling_model::budget::{Budget, Claim, Stop};
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -22,20 +20,10 @@ struct Hard<const N: usize> {
     premises_end: u32,
 }
 
-/// `pebbles` are enough for `cone`.
-struct Easy<const N: usize> {
-    cone: Bits<N>,
-    pebbles: usize,
-    checkpoint: usize,
-}
-
 /// Every lemma comes after those that it rests on.
 struct Lemmas<const N: usize> {
     hard: Vec<Hard<N>>,
     premises: Vec<u32>,
-    easy: Vec<Easy<N>>,
-    /// The fewest pebbles that `easy` has for each cone.
-    cheapest: HashTable<(Bits<N>, usize)>,
     claim: Claim,
 }
 
@@ -46,8 +34,6 @@ impl<const N: usize> Log<N> {
         Self(Mutex::new(Lemmas {
             hard: Vec::new(),
             premises: Vec::new(),
-            easy: Vec::new(),
-            cheapest: HashTable::new(),
             claim: budget.claim(),
         }))
     }
@@ -74,48 +60,9 @@ impl<const N: usize> Log<N> {
         });
         Ok(number as u32)
     }
-
-    /// Adds the checkpoints that solve a cone which is known to be solvable.
-    pub fn add_easy(&self, cones: &Cones<N>, cone: Bits<N>, pebbles: usize) -> Result<(), Stop> {
-        self.lock().add_easy(cones, cone, pebbles)
-    }
-
-    pub fn easy_lemmas(&self) -> Vec<nesting::Easy> {
-        let listed = |easy: &Easy<N>| nesting::Easy {
-            cone: easy.cone.iter().collect(),
-            pebbles: easy.pebbles,
-            checkpoint: easy.checkpoint,
-        };
-        self.lock().easy.iter().map(listed).collect()
-    }
 }
 
 impl<const N: usize> Lemmas<N> {
-    fn add_easy(&mut self, cones: &Cones<N>, cone: Bits<N>, pebbles: usize) -> Result<(), Stop> {
-        let is_cone = |entry: &(Bits<N>, usize)| entry.0 == cone;
-        let cheapest = self.cheapest.find(cone.hash(), is_cone);
-        if cheapest.map_or(cone.len(), |entry| entry.1) <= pebbles {
-            return Ok(());
-        }
-        let (folded, renaming) = cones.fold(cone);
-        let checkpoint = renaming.undo_node(cones.checkpoint(folded, pebbles));
-        for side in cones.sides(cone, checkpoint) {
-            self.add_easy(cones, side, pebbles - 1)?;
-        }
-        let hash = |entry: &(Bits<N>, usize)| entry.0.hash();
-        self.claim.reserve(&mut self.easy, 1)?;
-        self.claim.reserve_table(&mut self.cheapest, 1, hash)?;
-        self.easy.push(Easy {
-            cone,
-            pebbles,
-            checkpoint,
-        });
-        self.cheapest
-            .entry(cone.hash(), is_cone, hash)
-            .insert((cone, pebbles));
-        Ok(())
-    }
-
     fn premises_of(&self, lemma: usize) -> &[u32] {
         let start = lemma
             .checked_sub(1)
@@ -150,18 +97,9 @@ pub(super) struct Checkpoints<const N: usize> {
     pub symmetry: Arc<Symmetry<N>>,
     /// The nodes without the crown.
     pub nodes: usize,
-    pub removed: Vec<usize>,
+    pub removed: Nesting,
     /// A premise for each target that is left.
     pub stuck: Vec<u32>,
-}
-
-fn push_set<const N: usize>(text: &mut Vec<u8>, word: &str, pebbles: usize, nodes: Bits<N>) {
-    push_number(text, word, pebbles);
-    text.push(b':');
-    for node in nodes.iter() {
-        push_number(text, " ", node);
-    }
-    text.extend_from_slice(b" |");
 }
 
 impl<const N: usize> Evidence for Checkpoints<N> {
@@ -178,19 +116,9 @@ impl<const N: usize> Evidence for Checkpoints<N> {
             }
             write_symmetry(&inverse, out)?;
         }
-        let lemmas = &*self.log.lock();
-        if !self.removed.is_empty() {
-            let format = |easy: &Easy<N>, text: &mut Vec<u8>| {
-                push_set(text, "easy ", easy.pebbles, easy.cone);
-                push_number(text, " ", easy.checkpoint);
-                text.push(b'\n');
-            };
-            write_each(lemmas.easy.iter(), format, out, budget)?;
-        }
-        for target in &self.removed {
-            writeln!(out, "remove {target}")?;
-        }
+        self.removed.write(out)?;
 
+        let lemmas = &*self.log.lock();
         let numbers = lemmas.needed_by(&self.stuck);
         let push_premises = |premises: &[u32], text: &mut Vec<u8>| {
             for &number in premises {
@@ -204,7 +132,12 @@ impl<const N: usize> Evidence for Checkpoints<N> {
         };
         let format = |lemma: usize, text: &mut Vec<u8>| {
             let hard = &lemmas.hard[lemma];
-            push_set(text, "hard ", hard.pebbles.into(), hard.core);
+            push_number(text, "hard ", hard.pebbles);
+            text.push(b':');
+            for node in hard.core.iter() {
+                push_number(text, " ", node);
+            }
+            text.extend_from_slice(b" |");
             push_premises(lemmas.premises_of(lemma), text);
         };
         let needed = (0..numbers.len()).filter(|&lemma| numbers[lemma].is_some());

@@ -109,25 +109,20 @@ impl<const N: usize> DymondTompa<N> {
                 }
                 continue;
             }
-            // Only a target that leaves others behind can be part of a refutation.
-            if let Some(log) = log.filter(|_| self.left.len() > 1) {
-                log.add_easy(&self.cones, cone, room)?;
-            }
             self.left -= cone;
             self.removed.push((cone, room));
             return Ok(true);
         }
-        let evidence = self.log.clone().map(|log| {
-            let removed = self.removed.iter().filter_map(|(cone, _)| cone.highest());
-            let symmetry = self.cones.symmetry.clone();
-            Box::new(Checkpoints {
+        let mut evidence = None;
+        if let Some(log) = self.log.clone() {
+            evidence = Some(Box::new(Checkpoints {
                 log,
-                symmetry,
+                symmetry: self.cones.symmetry.clone(),
                 nodes: self.nodes,
-                removed: removed.collect(),
+                removed: Nesting::new(&mut &self.cones, &self.removed, budget)?,
                 stuck: premises,
-            }) as _
-        });
+            }) as _);
+        }
         self.refutation = Some(Refutation::new(units as Units, Aim::Any, evidence));
         Ok(false)
     }
@@ -185,14 +180,7 @@ impl<const N: usize> Search for DymondTompa<N> {
     }
 
     fn nesting(&self, budget: &Budget) -> Option<Nesting> {
-        let log = Log::new(budget);
-        let mut cleared = Vec::new();
-        for &(cone, room) in &self.removed {
-            log.add_easy(&self.cones, cone, room).ok()?;
-            cleared.extend(cone.highest());
-        }
-        let lemmas = log.easy_lemmas();
-        Some(Nesting { lemmas, cleared })
+        Nesting::new(&mut &self.cones, &self.removed, budget).ok()
     }
 
     fn take_refutation(&mut self) -> Option<Refutation> {

@@ -13,12 +13,15 @@ pub struct Weights {
     unit: Weight,
     /// Empty if all are 1.
     units: Vec<Units>,
+    /// Of the units that are not 0: their sum, and how many there are.
+    positive: (Units, usize),
 }
 
 impl Weights {
     pub const ONES: Self = Self {
         unit: Weight::ONE,
         units: Vec::new(),
+        positive: (0, 0),
     };
 
     /// It fails with a node that takes the common denominator above `finest`, or that is past the
@@ -45,12 +48,17 @@ impl Weights {
         if units.iter().all(|&it| it == 1) {
             units = Vec::new();
         }
-        Ok(Self { unit, units })
+        Ok(Self {
+            unit,
+            ..Self::of_units(units)
+        })
     }
 
     /// Weights that stand in for others, and whose unit means nothing.
     pub fn of_units(units: Vec<Units>) -> Self {
+        let count = units.iter().filter(|&&it| it > 0).count();
         Self {
+            positive: (units.iter().sum(), count),
             units,
             ..Self::ONES
         }
@@ -73,11 +81,10 @@ impl Weights {
 
     /// A typical node's units: the mean of those that are not 0. Only heuristics use it.
     pub fn mean(&self) -> f64 {
-        let count = self.units.iter().filter(|&&it| it > 0).count();
-        if count == 0 {
-            return 1.0;
+        match self.positive {
+            (_, 0) => 1.0,
+            (sum, count) => sum as f64 / count as f64,
         }
-        self.units.iter().sum::<Units>() as f64 / count as f64
     }
 
     /// The weights of a graph whose node i is `nodes[i]` here.
@@ -86,7 +93,10 @@ impl Weights {
         if self.vary() {
             units.extend(nodes.iter().map(|&node| self.units[node]));
         }
-        Self { units, ..*self }
+        Self {
+            unit: self.unit,
+            ..Self::of_units(units)
+        }
     }
 
     pub fn unit(&self) -> Weight {

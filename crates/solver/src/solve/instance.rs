@@ -5,6 +5,7 @@ use pebbling_model::game::{Move, Rules, Strategy};
 use pebbling_model::graph::{Dag, Graph, Units};
 use std::cmp::Reverse;
 use std::ops::{Add, Sub};
+use std::sync::Arc;
 
 /// The finaliser of SplitMix64.
 pub(super) fn mix(value: u64) -> u64 {
@@ -46,7 +47,7 @@ pub(super) struct Instance {
     /// Numbered in post-order, with the dearest child first and like subtrees laid out alike. So
     /// pebbling the nodes in order is optimal on a tree, and symmetries of a tree keep the order
     /// within subtrees.
-    pub dag: Dag,
+    pub dag: Arc<Dag>,
     /// Each node's number in the user's graph.
     pub original: Vec<usize>,
     /// The black pebbles that the recursive strategy takes for the first target.
@@ -76,7 +77,7 @@ impl Instance {
         let original =
             dag.post_order_by(targets.iter().copied(), |node| sorted(dag.children(node)));
         Self {
-            dag: dag.induced(&original, &targets),
+            dag: Arc::new(dag.induced(&original, &targets)),
             original,
             recursive_units: keys[targets[0]].0.0 + dag.sizes.of(targets[0]),
         }

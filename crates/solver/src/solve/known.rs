@@ -7,6 +7,7 @@ use super::options::{Extras, SolveOptions, parts};
 use super::proved::Proved;
 use super::search::{Aim, Question};
 use super::strategies::Strategies;
+use super::subject::Subject;
 use crate::tuning::portfolio::{RANKING_SHARE, SMALL_NODES};
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::Result;
@@ -66,6 +67,14 @@ impl Known {
             known.strategies.add_ranked(ranking, allowed, budget);
         }
         Ok(known)
+    }
+
+    pub fn subject(&self) -> Subject {
+        Subject {
+            dag: self.instance.dag.clone(),
+            rules: self.rules,
+            cap: self.strategies.plans.cap,
+        }
     }
 
     pub fn is_small(&self) -> bool {

@@ -26,6 +26,7 @@ mod search;
 mod solution;
 mod start;
 mod strategies;
+mod subject;
 mod theorems;
 mod tradeoff;
 

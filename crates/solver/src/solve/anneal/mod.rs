@@ -16,12 +16,12 @@ mod time;
 mod timeline;
 
 use super::plan::Plan;
-use super::plans::{Cap, Front, Plans, events_kept};
+use super::plans::{Front, Plans, events_kept};
+use super::subject::Subject;
 use crate::tuning::annealing::*;
 use cooling::{Cooling, between};
 use pebbling_model::budget::Budget;
-use pebbling_model::game::Rules;
-use pebbling_model::graph::{Dag, Units};
+use pebbling_model::graph::Units;
 use serde::{Deserialize, Serialize};
 use timeline::Timeline;
 
@@ -44,7 +44,6 @@ pub(super) struct Run {
     pub heat: f64,
     /// Whether to keep the best plan for every number of pebbles, and not only for the goal.
     pub keeps_all: bool,
-    pub cap: Cap,
     pub steps: usize,
     pub seed: u64,
 }
@@ -58,11 +57,16 @@ pub(super) struct Annealed {
 }
 
 /// A run that the budget would cut short cools faster instead.
-pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &Budget) -> Annealed {
+pub(super) fn anneal(subject: &Subject, start: &Plan, run: Run, budget: &Budget) -> Annealed {
+    let Subject {
+        ref dag,
+        rules,
+        cap,
+    } = *subject;
     let mut random = fastrand::Rng::with_seed(run.seed);
     let cooling = Cooling::new(dag, run.steps, start.time, run.heat);
     let mut timeline = Timeline::new(dag, rules, start, run.bases.0);
-    let mut plans = Plans::new(run.cap);
+    let mut plans = Plans::new(cap);
     let allowed = budget.remaining();
     let ceiling = run.ceiling.unwrap_or(Units::MAX);
     let mut price = run.prices.0;
@@ -102,7 +106,7 @@ pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &B
         while spent < next_look {
             since_kept += 1;
             // A plan that is over the cap on time may shrink, but not grow.
-            let most_work = run.cap.most_time.max(timeline.work);
+            let most_work = cap.most_time.max(timeline.work);
             let is_legal = edits::propose(&mut timeline, odds, &mut random).is_some();
             spent += BARE_STEP_WEIGHT + timeline.changes();
             if !is_legal || timeline.work > most_work || timeline.changes() == 0 {
@@ -119,7 +123,7 @@ pub(super) fn anneal(dag: &Dag, rules: Rules, start: &Plan, run: Run, budget: &B
             timeline.commit();
             current = new;
             let is_due = since_kept > timeline.work / WORK_WRITTEN_PER_STEP;
-            let is_within_cap = timeline.work <= run.cap.most_time;
+            let is_within_cap = timeline.work <= cap.most_time;
             if is_due && is_within_cap && keep(&mut plans.front, &timeline, run, budget) {
                 since_kept = 0;
             }

@@ -6,6 +6,7 @@ use crate::solve::construct::once_each;
 use crate::solve::instance::Instance;
 use crate::solve::plan::Plan;
 use crate::solve::plans::Cap;
+use crate::solve::subject::Subject;
 use crate::tuning::annealing::{ODDS_WHILE_HIGH, ODDS_WHILE_LOW};
 use pebbling_model::budget::Budget;
 use pebbling_model::game::{Game, Op, Rules};
@@ -93,7 +94,18 @@ fn every_edit_is_legal_and_counted_and_can_be_taken_back() {
     });
 }
 
-fn run(pebbles: Option<Units>, most_time: usize) -> Run {
+fn subject(graph: &Graph, rules: Rules, most_time: usize) -> Subject {
+    Subject {
+        dag: Instance::new(graph, rules.slide()).dag,
+        rules,
+        cap: Cap {
+            most_time,
+            is_soft: true,
+        },
+    }
+}
+
+fn run(pebbles: Option<Units>) -> Run {
     Run {
         pebbles,
         ceiling: None,
@@ -101,10 +113,6 @@ fn run(pebbles: Option<Units>, most_time: usize) -> Run {
         bases: (BASE, 3.0),
         heat: 1.0,
         keeps_all: false,
-        cap: Cap {
-            most_time,
-            is_soft: true,
-        },
         steps: 30_000,
         seed: 1,
     }
@@ -120,24 +128,19 @@ fn it_finds_the_fewest_pebbles_and_then_the_least_time_on_small_graphs() {
     ] {
         let graph = Graph::family(name).unwrap();
         let rules = Rules::new(game);
-        let dag = Instance::new(&graph, rules.slide()).dag;
+        let subject = subject(&graph, rules, 1000);
         let budget = Budget::default();
         let (fewest, least_time) = naive::optimum(&graph, rules);
-        let lowered = anneal(
-            &dag,
-            rules,
-            &first_plan(&dag, rules),
-            run(None, 1000),
-            &budget,
-        );
+        let start = first_plan(&subject.dag, rules);
+        let lowered = anneal(&subject, &start, run(None), &budget);
         let small = lowered.plans.smallest();
         assert_eq!(small.pebbles, fewest.into(), "{name}");
 
         let holding = Run {
             ceiling: Some(small.pebbles + 1),
-            ..run(Some(small.pebbles), 1000)
+            ..run(Some(small.pebbles))
         };
-        let shortened = anneal(&dag, rules, small, holding, &budget);
+        let shortened = anneal(&subject, small, holding, &budget);
         let best = shortened.plans.front.within(small.pebbles).unwrap();
         assert_eq!(
             (best.time, shortened.was_hurried),
@@ -150,12 +153,12 @@ fn it_finds_the_fewest_pebbles_and_then_the_least_time_on_small_graphs() {
 #[test]
 fn it_keeps_to_the_cap_on_time_and_says_when_it_was_cut_short() {
     let rules = Rules::new(Game::Reversible);
-    let dag = Instance::new(&Graph::family("path:30").unwrap(), false).dag;
-    let start = first_plan(&dag, rules);
-    let capped = anneal(&dag, rules, &start, run(None, 70), &Budget::default());
+    let subject = subject(&Graph::family("path:30").unwrap(), rules, 70);
+    let start = first_plan(&subject.dag, rules);
+    let capped = anneal(&subject, &start, run(None), &Budget::default());
     assert!(capped.plans.smallest().pebbles < 30 && capped.plans.smallest().time <= 70);
     assert!(capped.plans.too_long.plans().next().is_none());
 
     let no_time = Budget::default().time_limit(std::time::Duration::ZERO);
-    assert!(anneal(&dag, rules, &start, run(None, 70), &no_time).was_hurried);
+    assert!(anneal(&subject, &start, run(None), &no_time).was_hurried);
 }

@@ -2,11 +2,11 @@
 
 use super::chain::Rounding;
 use super::curve::Curve;
-use crate::solve::plans::{Cap, Plans, events_kept};
+use crate::solve::plans::{Plans, events_kept};
+use crate::solve::subject::Subject;
 use crate::tuning::tables::MOST_SIZED_PLANS;
 use pebbling_model::budget::Budget;
-use pebbling_model::game::Rules;
-use pebbling_model::graph::{Dag, Units};
+use pebbling_model::graph::Units;
 use pebbling_model::limits;
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +16,6 @@ pub(in crate::solve) struct Selection {
     pub pebbles: Units,
     /// Whether those between are wanted too.
     pub keeps_all: bool,
-    pub cap: Cap,
 }
 
 impl Selection {
@@ -25,18 +24,22 @@ impl Selection {
         self,
         curve: &dyn Curve,
         order: &[usize],
-        dag: &Dag,
-        rules: Rules,
+        subject: &Subject,
         budget: &Budget,
     ) -> Plans {
+        let Subject {
+            ref dag,
+            rules,
+            cap,
+        } = *subject;
         let rounding = Rounding::new(dag);
         let last_column = rounding.column(dag, self.pebbles);
         let steps_within = |time: usize| {
             let longest = (time * rounding.cost_resolution).min(limits::MOVES.max(time));
             steps(curve, last_column, longest)
         };
-        let steps = steps_within(self.cap.most_time);
-        let mut plans = Plans::new(self.cap);
+        let steps = steps_within(cap.most_time);
+        let mut plans = Plans::new(cap);
         // Gives whether the plan is within the pebbles.
         let mut add = |column: usize| {
             budget.check().ok()?;
@@ -62,7 +65,7 @@ impl Selection {
             }
         }
         // The annealer may bring a plan that is too long under the cap.
-        let longer = steps_within(self.cap.longest_kept());
+        let longer = steps_within(cap.longest_kept());
         if let Some(&(column, _)) = longer.first().filter(|&step| Some(step) != steps.first()) {
             add(column);
         }

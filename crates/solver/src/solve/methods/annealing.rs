@@ -6,36 +6,34 @@ use crate::solve::anneal::{BYTES_PER_WORK, Run, anneal};
 use crate::solve::goal::Goal;
 use crate::solve::known::Known;
 use crate::solve::plan::Plan;
+use crate::solve::subject::Subject;
 use crate::tuning::annealing::*;
 use crate::tuning::weights;
 use fastrand::Rng;
 use pebbling_model::budget::{Budget, Job};
-use pebbling_model::game::{Rules, RulesFields};
-use pebbling_model::graph::{Dag, Units};
+use pebbling_model::graph::Units;
 use serde::{Deserialize, Serialize};
 
 /// One run of the annealer.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Annealing {
-    #[serde(with = "RulesFields")]
-    pub rules: Rules,
     pub start: Plan,
     pub run: Run,
 }
 
 impl Job for Annealing {
     const NAME: &'static str = "annealing";
-    type Subject = Dag;
+    type Subject = Subject;
     type Output = Found;
 
-    fn run(&self, dag: &Dag, budget: &Budget) -> Found {
-        let mut found = Found::nothing(self.run.cap);
+    fn run(&self, subject: &Subject, budget: &Budget) -> Found {
+        let mut found = Found::nothing(subject.cap);
         let layout = LAYOUT_TIME_PER_EVENT.mul_f64(self.start.events.len() as f64);
         found.was_hurried = budget.admit(layout).is_err();
         // A new layout is built while the old one stands.
         let mut memory = budget.claim();
         if !found.was_hurried && memory.resize(2 * self.start.time * BYTES_PER_WORK).is_ok() {
-            let annealed = anneal(dag, self.rules, &self.start, self.run, budget);
+            let annealed = anneal(subject, &self.start, self.run, budget);
             found.plans = annealed.plans;
             found.price = Some(annealed.price);
             found.was_hurried = annealed.was_hurried;
@@ -94,31 +92,19 @@ impl Turn<'_> {
             bases: (first_base.min(last_base), last_base),
             heat,
             keeps_all: self.known.extras.keeps_all,
-            cap: self.known.strategies.plans.cap,
             steps: self.effort / STEP_EFFORT,
             seed: self.random.u64(..),
         }
     }
 
     fn annealing(&self, start: Plan, run: Run) -> Option<Annealing> {
-        let rules = self.known.rules;
-        can_anneal(start.time, self.effort).then_some(Annealing { rules, start, run })
+        can_anneal(start.time, self.effort).then_some(Annealing { start, run })
     }
 
-    /// Takes in what runs for these pebbles have found.
-    pub(super) fn conclude(
-        &mut self,
-        found: Found,
-        pebbles: Option<Units>,
-        prospect: Prospect,
-    ) -> Report {
-        self.keep(&found.plans);
+    /// The next run for these pebbles starts at the price at which these ended.
+    fn note_price(&mut self, found: &Found, pebbles: Option<Units>) {
         if let Some((pebbles, price)) = pebbles.zip(found.price) {
             self.known.prices.insert(pebbles, price);
-        }
-        Report {
-            prospect,
-            was_hurried: found.was_hurried,
         }
     }
 }
@@ -157,7 +143,8 @@ impl Method for Shortening {
             }
             turn.annealing(start, run)
         });
-        turn.conclude(found, Some(pebbles), Prospect::Poor)
+        turn.note_price(&found, Some(pebbles));
+        turn.conclude(&found, Prospect::Poor)
     }
 }
 
@@ -220,6 +207,7 @@ impl Method for Lowering {
         } else {
             Prospect::Poor
         };
-        turn.conclude(found, pebbles, prospect)
+        turn.note_price(&found, pebbles);
+        turn.conclude(&found, prospect)
     }
 }

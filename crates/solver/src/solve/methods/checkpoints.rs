@@ -27,14 +27,20 @@ impl Method for CheckpointSearch {
     fn run(&mut self, mut turn: Turn) -> Report {
         let selection = turn.selection();
         let pebbles = selection.pebbles as usize;
-        let rules = turn.known.rules;
-        let start = || Checkpoints::new(turn.dag, rules, selection.cap.longest_kept(), turn.budget);
+        let subject = turn.known.subject();
+        let start = || {
+            Checkpoints::new(
+                turn.dag,
+                subject.rules,
+                subject.cap.longest_kept(),
+                turn.budget,
+            )
+        };
         let checkpoints = self.0.get_or_insert_with(start);
         let mut prospect = Prospect::Poor;
         if checkpoints.search(pebbles, &turn.budget.effort(turn.effort)) {
             let order = Vec::from_iter(turn.dag.nodes());
-            prospect =
-                turn.admit(&selection.plans(checkpoints, &order, turn.dag, rules, turn.budget));
+            prospect = turn.admit(&selection.plans(checkpoints, &order, &subject, turn.budget));
         }
 
         let strategies = &mut turn.known.strategies;

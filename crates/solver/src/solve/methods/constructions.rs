@@ -2,35 +2,35 @@
 //! all that can be done.
 
 use super::annealing::can_anneal_best;
-use super::jobs::Found;
+use super::jobs::{BestRecipe, Found, better_recipe};
 use super::turn::{Method, Prospect, Report, Turn};
 use crate::solve::construct::Recipe;
 use crate::solve::goal::Goal;
 use crate::solve::known::Known;
-use crate::solve::plans::Cap;
+use crate::solve::subject::Subject;
 use crate::tuning::constructions::{EFFORT_PER_NODE, MOST_RECIPES, TIME_PER_NODE};
 use crate::tuning::weights;
 use pebbling_model::budget::{Budget, Job};
-use pebbling_model::game::{Rules, RulesFields};
-use pebbling_model::graph::{Dag, Units};
 use serde::{Deserialize, Serialize};
 
 /// Some recipes to follow, each with its seed.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Construction {
-    #[serde(with = "RulesFields")]
-    rules: Rules,
-    cap: Cap,
     recipes: Vec<(Recipe, u64)>,
 }
 
 impl Job for Construction {
     const NAME: &'static str = "constructions";
-    type Subject = Dag;
+    type Subject = Subject;
     type Output = Found;
 
-    fn run(&self, dag: &Dag, budget: &Budget) -> Found {
-        let mut found = Found::nothing(self.cap);
+    fn run(&self, subject: &Subject, budget: &Budget) -> Found {
+        let Subject {
+            ref dag,
+            rules,
+            cap,
+        } = *subject;
+        let mut found = Found::nothing(cap);
         for &(recipe, seed) in &self.recipes {
             if budget
                 .admit(TIME_PER_NODE.mul_f64(dag.len() as f64))
@@ -40,14 +40,10 @@ impl Job for Construction {
                 break;
             }
             let mut random = fastrand::Rng::with_seed(seed);
-            let Some(plan) =
-                recipe.follow(dag, self.rules, self.cap.most_time, &mut random, budget)
-            else {
+            let Some(plan) = recipe.follow(dag, rules, cap.most_time, &mut random, budget) else {
                 continue;
             };
-            if found.recipe.is_none_or(|(fewest, _)| plan.pebbles < fewest) {
-                found.recipe = Some((plan.pebbles, recipe));
-            }
+            found.recipe = better_recipe(found.recipe, Some((plan.pebbles, recipe)));
             found.plans.insert(plan);
             found.plans.thin(0, budget);
         }
@@ -59,7 +55,7 @@ impl Job for Construction {
 pub(super) struct Constructions {
     /// How far the series of recipes has come.
     followed: usize,
-    best: Option<(Units, Recipe)>,
+    best: BestRecipe,
 }
 
 impl Method for Constructions {
@@ -85,14 +81,9 @@ impl Method for Constructions {
                 recipes.push((recipe, turn.random.u64(..)));
                 self.followed += 1;
             }
-            Some(Construction {
-                rules,
-                cap: turn.known.strategies.plans.cap,
-                recipes,
-            })
+            Some(Construction { recipes })
         });
-        let recipes = self.best.into_iter().chain(found.recipe);
-        self.best = recipes.min_by_key(|&(pebbles, _)| pebbles);
-        turn.conclude(found, None, Prospect::Poor)
+        self.best = better_recipe(self.best, found.recipe);
+        turn.conclude(&found, Prospect::Poor)
     }
 }

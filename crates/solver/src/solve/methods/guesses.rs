@@ -31,13 +31,13 @@ impl Method for GuessSearch {
 
     fn run(&mut self, mut turn: Turn) -> Report {
         let selection = turn.selection();
-        let rules = turn.known.rules;
+        let subject = turn.known.subject();
         // Depth first, a top uses its row one node at a time.
         let order = construct::order(turn.dag, Order::ShallowFirst, turn.random);
         let ordered = turn.dag.induced(&order, turn.dag.targets());
-        let mut guesses = Guesses::new(&ordered, rules, selection.cap.most_time, turn.budget);
+        let mut guesses = Guesses::new(&ordered, subject.rules, subject.cap.most_time, turn.budget);
         let searched = guesses.search(selection.pebbles as usize, &turn.budget.effort(turn.effort));
-        let prospect = turn.admit(&selection.plans(&guesses, &order, turn.dag, rules, turn.budget));
+        let prospect = turn.admit(&selection.plans(&guesses, &order, &subject, turn.budget));
         if searched == Err(Stop::Time) {
             return Prospect::Fair.into();
         }

@@ -3,9 +3,18 @@
 use super::turn::Turn;
 use crate::solve::construct::Recipe;
 use crate::solve::plans::{Cap, Plans};
+use crate::solve::subject::Subject;
 use pebbling_model::budget::Job;
-use pebbling_model::graph::{Dag, Units};
+use pebbling_model::graph::Units;
 use serde::{Deserialize, Serialize};
+
+/// The recipe that gave the fewest pebbles, with those pebbles.
+pub(super) type BestRecipe = Option<(Units, Recipe)>;
+
+pub(super) fn better_recipe(earlier: BestRecipe, later: BestRecipe) -> BestRecipe {
+    let recipes = earlier.into_iter().chain(later);
+    recipes.min_by_key(|&(pebbles, _)| pebbles)
+}
 
 /// What any job gives.
 #[derive(Serialize, Deserialize)]
@@ -13,8 +22,7 @@ pub(super) struct Found {
     pub plans: Plans,
     /// The price at which the annealer ended.
     pub price: Option<f64>,
-    /// The recipe that gave the fewest pebbles, with those pebbles.
-    pub recipe: Option<(Units, Recipe)>,
+    pub recipe: BestRecipe,
     pub was_hurried: bool,
 }
 
@@ -32,8 +40,7 @@ impl Found {
     pub fn merge(&mut self, later: Self) {
         self.plans.merge(&later.plans);
         self.price = self.price.or(later.price);
-        let recipes = self.recipe.into_iter().chain(later.recipe);
-        self.recipe = recipes.min_by_key(|&(pebbles, _)| pebbles);
+        self.recipe = better_recipe(self.recipe, later.recipe);
         self.was_hurried |= later.was_hurried;
     }
 }
@@ -41,15 +48,16 @@ impl Found {
 impl Turn<'_> {
     /// Runs the jobs that `make` gives for the slots from 0 up. Jobs are made and taken in by their
     /// slots, so it makes no difference which are threads and which are workers.
-    pub(super) fn spread<J: Job<Subject = Dag, Output = Found>>(
+    pub(super) fn spread<J: Job<Subject = Subject, Output = Found>>(
         &mut self,
         mut make: impl FnMut(&mut Self, usize) -> Option<J>,
     ) -> Found {
         let threads = self.budget.thread_count();
         let slots = 0..threads + self.budget.worker_count();
         let jobs = slots.filter_map(|slot| make(self, slot)).collect();
-        let mut all = Found::nothing(self.known.strategies.plans.cap);
-        for found in self.budget.spread(self.dag, jobs, threads) {
+        let subject = self.known.subject();
+        let mut all = Found::nothing(subject.cap);
+        for found in self.budget.spread(&subject, jobs, threads) {
             match found {
                 Some(found) => all.merge(found),
                 None => all.was_hurried = true,

@@ -12,20 +12,17 @@ use crate::solve::construct::{ORDERS, Recipe};
 use crate::solve::goal::Goal;
 use crate::solve::known::Known;
 use crate::solve::plan::Plan;
+use crate::solve::subject::Subject;
 use crate::tuning::annealing::STEP_EFFORT;
 use crate::tuning::restarts::{
     DEPTHS, LEAST_STEPS_PER_NODE, MOST_STAGES, ROUNDS_TO_CATCH_UP, TRIAL_STEPS_PER_NODE,
 };
 use crate::tuning::{TIME_PER_EFFORT, weights};
 use pebbling_model::budget::{Budget, Job};
-use pebbling_model::game::{Rules, RulesFields};
-use pebbling_model::graph::Dag;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Race {
-    #[serde(with = "RulesFields")]
-    rules: Rules,
     entrants: Vec<Recipe>,
     stages: usize,
     /// Its steps are those of the whole race.
@@ -34,20 +31,24 @@ pub(super) struct Race {
 
 impl Job for Race {
     const NAME: &'static str = "race";
-    type Subject = Dag;
+    type Subject = Subject;
     type Output = Found;
 
-    fn run(&self, dag: &Dag, budget: &Budget) -> Found {
+    fn run(&self, subject: &Subject, budget: &Budget) -> Found {
         let mut random = fastrand::Rng::with_seed(self.run.seed);
-        let most_time = self.run.cap.most_time;
+        let Subject {
+            ref dag,
+            rules,
+            cap,
+        } = *subject;
         let start = |recipe: &Recipe| {
-            recipe.follow_or_shallower(dag, self.rules, most_time, &mut random, budget)
+            recipe.follow_or_shallower(dag, rules, cap.most_time, &mut random, budget)
         };
         let mut field: Vec<Plan> = self.entrants.iter().filter_map(start).collect();
         let stages = self.stages;
 
         let goal = self.run.pebbles.unwrap_or(0);
-        let mut all = Found::nothing(self.run.cap);
+        let mut all = Found::nothing(cap);
         for stage in 0..stages {
             let time = budget.share(1.0 / (stages - stage) as f64);
             let count = field.len();
@@ -58,11 +59,10 @@ impl Job for Race {
                     ..self.run
                 };
                 let annealing = Annealing {
-                    rules: self.rules,
                     start: plan.clone(),
                     run,
                 };
-                let found = annealing.run(dag, &time.share(1.0 / (count - index) as f64));
+                let found = annealing.run(subject, &time.share(1.0 / (count - index) as f64));
                 let front = &found.plans.front;
                 if let Some(better) = front.within(goal).or(front.plans().next()) {
                     *plan = better.clone();
@@ -144,13 +144,11 @@ impl Method for Restarts {
             }
             let run = turn.draw_run(pebbles);
             Some(Race {
-                rules: turn.known.rules,
                 entrants,
                 stages,
                 run,
             })
         });
-        // Its prices are those of other shapes than the best plan's.
-        turn.conclude(found, None, Prospect::Fair)
+        turn.conclude(&found, Prospect::Fair)
     }
 }

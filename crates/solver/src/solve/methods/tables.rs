@@ -1,22 +1,20 @@
 //! The dynamic programs for graphs that are nearly chains, on ever finer tables.
 
 use super::jobs::Found;
-use super::turn::{Method, Prospect, Report, Turn, pebbles_in_view};
+use super::turn::{Method, Prospect, Report, Turn};
 use crate::solve::construct::{self, Chain, ORDERS, Order, Rounding, Selection, area};
 use crate::solve::goal::Goal;
 use crate::solve::known::Known;
+use crate::solve::subject::Subject;
 use crate::tuning::tables::{ORDER_EFFORT_PER_NODE, REFINEMENT};
 use crate::tuning::weights;
 use pebbling_model::budget::{Budget, Job};
-use pebbling_model::game::{Rules, RulesFields};
 use pebbling_model::graph::Dag;
 use serde::{Deserialize, Serialize};
 
 /// One table, for one order.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Filling {
-    #[serde(with = "RulesFields")]
-    rules: Rules,
     order: Vec<usize>,
     chain: Chain,
     selection: Selection,
@@ -24,17 +22,16 @@ pub(super) struct Filling {
 
 impl Job for Filling {
     const NAME: &'static str = "table";
-    type Subject = Dag;
+    type Subject = Subject;
     type Output = Found;
 
-    fn run(&self, dag: &Dag, budget: &Budget) -> Found {
+    fn run(&self, subject: &Subject, budget: &Budget) -> Found {
+        let dag = &subject.dag;
         let mut ordered = dag.induced(&self.order, dag.targets());
         Rounding::new(dag).apply(&mut ordered);
-        let mut found = Found::nothing(self.selection.cap);
-        if let Ok(curve) = self.chain.fill(&ordered, self.rules, budget) {
-            found.plans = self
-                .selection
-                .plans(&*curve, &self.order, dag, self.rules, budget);
+        let mut found = Found::nothing(subject.cap);
+        if let Ok(curve) = self.chain.fill(&ordered, subject.rules, budget) {
+            found.plans = self.selection.plans(&*curve, &self.order, subject, budget);
         }
         found.was_hurried = budget.check().is_err();
         found
@@ -119,19 +116,13 @@ impl Method for Tables {
         let found = turn.spread(|turn, _| {
             let order = self.next_order(chain, turn)?;
             Some(Filling {
-                rules,
                 order,
                 chain,
                 selection,
             })
         });
 
-        let best = turn
-            .known
-            .strategies
-            .plans
-            .front
-            .within(pebbles_in_view(turn.known, turn.goal));
+        let best = turn.known.strategies.plans.front.within(selection.pebbles);
         let own = found.plans.front.within(selection.pebbles);
         let may_lead = own.is_some_and(|own| {
             best.is_none_or(|best| (own.cost as f64) < REFINEMENT * best.cost as f64)

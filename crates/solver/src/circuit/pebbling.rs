@@ -117,29 +117,39 @@ pub(super) fn best(
     portfolio.sum_up();
 
     let units = allowed.unwrap_or(0).max(free as Units);
-    let mut level = Vec::new();
-    for index in portfolio.leaders(units) {
-        let strategy = portfolio.strategy(index, units)?;
-        level.push((candidates[index].gates(strategy.moves()), index, strategy));
-    }
-    let (gates, index, strategy) = level
-        .into_iter()
-        .min_by_key(|it| it.0)
-        .expect("there is a leader");
-    if gates > limits::GATES {
-        return Err(too_many_gates());
-    }
+    let (index, units, strategy) = choose(&portfolio, &candidates, units, limits::GATES)?;
     let candidate = candidates.swap_remove(index);
     Ok(Winner {
-        qubits: candidate
-            .network
-            .qubits(portfolio.units(index, units) as usize),
+        qubits: candidate.network.qubits(units as usize),
         stopped: limit(stopped)
             .or(left_out)
             .or(candidate.held_back_by(strategy.moves())),
         strategy: Some(strategy),
         candidate,
     })
+}
+
+/// The best strategy within `units`, with its candidate's place and its own units. The cap on moves
+/// only estimates the gates, so where it has too many, one with more pebbles is taken.
+fn choose(
+    portfolio: &Portfolio,
+    candidates: &[Candidate],
+    units: Units,
+    most_gates: usize,
+) -> Result<(usize, Units, Strategy)> {
+    let roomier = portfolio.steps().into_iter().filter(|&step| step > units);
+    for units in [units].into_iter().chain(roomier).chain([Units::MAX]) {
+        let mut level = Vec::new();
+        for index in portfolio.leaders(units) {
+            let strategy = portfolio.strategy(index, units)?;
+            level.push((candidates[index].gates(strategy.moves()), index, strategy));
+        }
+        level.retain(|&(gates, ..)| gates <= most_gates);
+        if let Some((_, index, strategy)) = level.into_iter().min_by_key(|it| it.0) {
+            return Ok((index, portfolio.units(index, units), strategy));
+        }
+    }
+    Err(too_many_gates())
 }
 
 /// Qubits, each with the fewest Toffolis found within them, and the limit that ended the work.
@@ -169,4 +179,34 @@ pub(super) fn staircase(
         ));
     }
     Ok((steps, limit(stopped).or(left_out)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::foldings::Foldings;
+    use super::*;
+    use pebbling_model::source::Source;
+
+    #[test]
+    fn a_strategy_with_too_many_gates_gives_way_to_one_with_more_pebbles() {
+        let mut text = "INPUT(x0,x1,x2,x3,x4,x5,x6,x7,x8)\nOUTPUT(y8)\ny0=BUF(x0)\n".to_owned();
+        for place in 1..=8 {
+            text += &format!("y{place}=AND(y{},x{place})\n", place - 1);
+        }
+        let netlist = Netlist::read(&Source::new("and.bench", text), &Default::default()).unwrap();
+        let budget = Budget::default();
+        let foldings = Foldings::new(&netlist, &CircuitOptions::default(), &budget);
+        let mut candidates = foldings.unwrap().candidates;
+        let (mut portfolio, _) = enter(&mut candidates, false, 0, &budget).unwrap();
+        portfolio.settle(None, &budget);
+        let within = |most_gates| {
+            let (index, units, strategy) = choose(&portfolio, &candidates, 0, most_gates).ok()?;
+            Some((units, candidates[index].gates(strategy.moves())))
+        };
+        // Knill's least times for a path of 8 nodes.
+        assert_eq!(within(25), Some((4, 25)));
+        assert!(within(24).is_some_and(|(units, gates)| units > 4 && gates <= 24));
+        assert_eq!(within(15), Some((8, 15)));
+        assert_eq!(within(14), None);
+    }
 }

@@ -27,17 +27,21 @@ impl Portfolio {
         self.best(Units::MAX).units.min(ceiling)
     }
 
+    /// The units at which some graph's best strategy gets cheaper, in order.
+    pub fn steps(&self) -> Vec<Units> {
+        let mut steps = Vec::new();
+        for entry in &self.entries {
+            steps.extend(entry.known.strategies.steps());
+        }
+        steps.sort_unstable();
+        steps
+    }
+
     /// The units at which the best strategy of all graphs gets cheaper, with its cost once the
     /// referee has confirmed it.
     pub fn staircase(&self) -> Result<Vec<(Units, Weight)>> {
-        let steps = self
-            .entries
-            .iter()
-            .flat_map(|it| it.known.strategies.steps());
-        let mut steps: Vec<Units> = steps.collect();
-        steps.sort_unstable();
         let mut staircase: Vec<(Units, Weight)> = Vec::new();
-        for units in steps {
+        for units in self.steps() {
             let (_, cost) = Self::rank(self.leader(units), units);
             if staircase.last().is_none_or(|&(_, dearer)| cost < dearer) {
                 self.strategy(self.leaders(units)[0], units)?;

@@ -129,21 +129,38 @@ impl Plan {
     }
 }
 
-/// Events as one number each, since a task may carry millions.
+/// A task may carry millions of events, and all tasks pass through one process. Neighbouring events
+/// are mostly on nearby nodes, so each is written as a difference, in as few bytes as it needs.
 mod packed {
+    use base64::prelude::{BASE64_STANDARD, Engine};
     use pebbling_model::game::Op;
-    use serde::{Deserialize, Deserializer, Serializer};
+    use serde::{Deserialize, Deserializer, Serializer, de, ser};
     use std::sync::Arc;
 
     const OPS: u32 = Op::ALL.len() as u32;
 
     pub fn serialize<S: Serializer>(events: &[(u32, Op)], to: S) -> Result<S::Ok, S::Error> {
-        to.collect_seq(events.iter().map(|&(node, op)| node * OPS + op as u32))
+        let mut differences = Vec::with_capacity(events.len());
+        let mut previous = 0;
+        for &(node, op) in events {
+            let number = node * OPS + op as u32;
+            differences.push(number.wrapping_sub(previous) as i32);
+            previous = number;
+        }
+        let bytes = postcard::to_allocvec(&differences).map_err(ser::Error::custom)?;
+        to.serialize_str(&BASE64_STANDARD.encode(bytes))
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Arc<[(u32, Op)]>, D::Error> {
-        let event = |number: u32| (number / OPS, Op::ALL[(number % OPS) as usize]);
-        Ok(Vec::deserialize(from)?.into_iter().map(event).collect())
+        let bytes = BASE64_STANDARD.decode(<&str>::deserialize(from)?);
+        let bytes = bytes.map_err(de::Error::custom)?;
+        let differences: Vec<i32> = postcard::from_bytes(&bytes).map_err(de::Error::custom)?;
+        let mut number = 0u32;
+        let next = |difference| {
+            number = number.wrapping_add_signed(difference);
+            (number / OPS, Op::ALL[(number % OPS) as usize])
+        };
+        Ok(differences.into_iter().map(next).collect())
     }
 }
 

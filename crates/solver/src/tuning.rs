@@ -125,10 +125,12 @@ pub mod annealing {
     pub const ASTRAY_STEPS_PER_WORK: usize = 8;
     /// Its bases are high, so that the few moments with a pebble too many stand out.
     pub const TIGHT_BASES: (f64, f64) = (3.0, 30.0);
-    /// At a high price, the pebbles and not the moves set the scale of the energy, so a run for few
-    /// pebbles is so many times hotter. Where removal is free, much heat only scatters moves.
+    /// A run for few pebbles is so many times hotter than usual. Where removal is free, much heat
+    /// only scatters moves.
     pub const LOWERING_HEAT: (f64, f64) = (1.0, 4.0);
-    pub const REVERSIBLE_LOWERING_HEAT: (f64, f64) = (3.0, 60.0);
+    /// In the reversible game the price sets the scale of the energy. So the heat is what a pebble is
+    /// worth in moves, over this.
+    pub const MOVES_PER_HEAT: (f64, f64) = (15.0, 100.0);
     /// The odds of each edit while the peak is too high, and while it is low enough: relieve,
     /// split, join, shrink, recolour and shift.
     pub const ODDS_WHILE_HIGH: [u8; 6] = [10, 4, 2, 1, 1, 2];
@@ -175,6 +177,8 @@ pub mod restarts {
     pub const ROUNDS_TO_CATCH_UP: usize = 3;
     /// The levels of cuts in a new reversible plan.
     pub const DEPTHS: (usize, usize) = (5, 7);
+    /// The nodes that the first plans recompute to save a checkpoint.
+    pub const FIRST_RATE: u32 = 2;
 }
 
 /// Following recipes.
@@ -186,6 +190,12 @@ pub mod constructions {
     pub const TIME_PER_NODE: Duration = Duration::from_nanos(300);
     /// The most in one job.
     pub const MOST_RECIPES: usize = 100;
+    /// The choices of how many nodes may be recomputed to save a checkpoint.
+    pub const RATES: [u32; 5] = [0, 0, 2, 3, 5];
+    /// A cut in two has its width divided by the product of the halves' lengths, to this power.
+    pub const UNEVENNESS_POWER: i32 = 2;
+    /// Each half has at least the whole length over this.
+    pub const LEAST_HALF_DIVISOR: usize = 8;
 }
 
 /// The dynamic programs for graphs that are nearly chains.

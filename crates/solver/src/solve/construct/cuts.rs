@@ -5,6 +5,8 @@
 //! those, last part first. Each part is handled in the same way, down to a depth at which all of it
 //! is simply pebbled and cleared.
 
+use super::min_cut::{self, Role};
+use crate::tuning::constructions::{LEAST_HALF_DIVISOR, UNEVENNESS_POWER};
 use pebbling_model::budget::{Budget, Ticker, with_stack};
 use pebbling_model::error::unlisted;
 use pebbling_model::game::Ending;
@@ -19,6 +21,11 @@ pub(super) trait Division: Copy {
     /// The parts for nodes that have these places in the order, and whose last uses are at these
     /// places in the list itself. With no parts they are pebbled whole.
     fn parts(self, ranks: &[usize], last_use: &[usize]) -> Vec<Part<Self>>;
+
+    /// How many nodes may be recomputed to save a checkpoint. At 0, all that cross a cut are kept.
+    fn rate(self) -> u32 {
+        0
+    }
 }
 
 pub(super) struct Part<D> {
@@ -33,6 +40,8 @@ pub(super) struct Part<D> {
 pub(super) struct Shape {
     pub parts: usize,
     pub depth: usize,
+    /// See [`Division::rate`].
+    pub rate: u32,
 }
 
 impl Division for Shape {
@@ -50,10 +59,16 @@ impl Division for Shape {
             placing: inner,
             clearing: inner,
         };
-        even_cuts(last_use, self.parts)
-            .into_iter()
-            .map(part)
-            .collect()
+        let widths = widths(last_use);
+        let ends = match self.parts {
+            2 => vec![sparsest_cut(&widths), last_use.len()],
+            parts => even_cuts(&widths, parts),
+        };
+        ends.into_iter().map(part).collect()
+    }
+
+    fn rate(self) -> u32 {
+        self.rate
     }
 }
 
@@ -174,23 +189,45 @@ impl<'a> Cutter<'a> {
             clearing,
         } in parts
         {
-            // A node is kept past the end of its part if its last use lies beyond.
-            let used_in = |uses: std::ops::RangeInclusive<usize>| -> Vec<usize> {
-                let kept = (start..end).filter(|&it| uses.contains(&last_use[it]));
-                kept.map(|it| nodes[it]).collect()
+            let part = &nodes[start..end];
+            let role = |&last: &usize| match last {
+                usize::MAX => Role::Held,
+                _ if last >= end => Role::Crossing,
+                _ => Role::Inner,
             };
+            let roles: Vec<Role> = last_use[start..end].iter().map(role).collect();
+            let checkpoints = self.checkpoints(part, &roles, division.rate())?;
+            let mut kept = with_role(part, &roles, Role::Held);
+            kept.extend(&checkpoints);
             let next_rank = ranks.get(end).copied().unwrap_or(usize::MAX);
             let own;
             (own, unvisited) =
                 unvisited.split_at(unvisited.partition_point(|&it| self.rank[it] < next_rank));
-            with_stack(|| self.place(&used_in(end..=usize::MAX), own, placing))?;
-            to_clear.push((used_in(end..=usize::MAX - 1), clearing));
+            with_stack(|| self.place(&kept, own, placing))?;
+            to_clear.push((checkpoints, clearing));
             start = end;
         }
         for (checkpoints, clearing) in to_clear.into_iter().rev() {
             self.remove(&checkpoints, clearing)?;
         }
         Some(())
+    }
+
+    /// The nodes of a part that keep their pebbles for the sake of later parts.
+    fn checkpoints(&mut self, part: &[usize], roles: &[Role], rate: u32) -> Option<Vec<usize>> {
+        if rate == 0 || !roles.contains(&Role::Crossing) {
+            return Some(with_role(part, roles, Role::Crossing));
+        }
+        let mut edges = Vec::new();
+        for (index, &node) in part.iter().enumerate() {
+            self.place[node] = index + 1;
+            for &child in self.dag.children(node) {
+                edges.extend(self.place[child].checked_sub(1).map(|it| (it, index)));
+            }
+        }
+        part.iter().for_each(|&node| self.place[node] = 0);
+        let kept = min_cut::kept(roles, edges.into_iter(), rate, self.budget).ok()?;
+        Some(kept.into_iter().map(|index| part[index]).collect())
     }
 
     fn place_whole(&mut self, nodes: &[usize], wanted: &[usize]) -> Option<()> {
@@ -212,22 +249,45 @@ impl<'a> Cutter<'a> {
     }
 }
 
-/// The ends of about `parts` parts of equal length, each moved to the narrowest place nearby.
-fn even_cuts(last_use: &[usize], parts: usize) -> Vec<usize> {
+fn with_role(part: &[usize], roles: &[Role], wanted: Role) -> Vec<usize> {
+    let chosen = part.iter().zip(roles).filter(|&(_, &role)| role == wanted);
+    chosen.map(|(&node, _)| node).collect()
+}
+
+/// How many nodes cross a cut before each place, and at the end.
+fn widths(last_use: &[usize]) -> Vec<i64> {
     let length = last_use.len();
-    let mut width = vec![0i64; length + 1];
-    for (index, &last) in last_use
-        .iter()
-        .enumerate()
-        .filter(|(_, last)| **last < length)
-    {
-        width[index + 1] += 1;
-        width[last + 1] -= 1;
+    let mut widths = vec![0i64; length + 1];
+    for (index, &last) in last_use.iter().enumerate() {
+        if last < length {
+            widths[index + 1] += 1;
+            widths[last + 1] -= 1;
+        }
     }
-    (0..length).for_each(|index| width[index + 1] += width[index]);
-    let (parts, leeway) = (parts.min(length), length / parts / 3);
+    (0..length).for_each(|index| widths[index + 1] += widths[index]);
+    widths
+}
+
+/// The cut that is narrowest for how evenly it divides. Near either end all cuts are narrow.
+fn sparsest_cut(widths: &[i64]) -> usize {
+    let length = widths.len() - 1;
+    let density = |end: usize| {
+        let evenness = end as f64 * (length - end) as f64;
+        (widths[end] + 1) as f64 / evenness.powi(UNEVENNESS_POWER)
+    };
+    let least = (length / LEAST_HALF_DIVISOR).max(1);
+    let ends = least..=length - least;
+    ends.min_by(|&a, &b| density(a).total_cmp(&density(b)))
+        .expect("fewer than three nodes are pebbled whole")
+}
+
+/// The ends of about `parts` parts of equal length, each moved to the narrowest place nearby.
+fn even_cuts(widths: &[i64], parts: usize) -> Vec<usize> {
+    let length = widths.len() - 1;
+    let leeway = length / parts / 3;
+    let parts = parts.min(length);
     let narrowest = |even: usize| {
-        (even - leeway..=even + leeway).min_by_key(|&end| (width[end], end.abs_diff(even)))
+        (even - leeway..=even + leeway).min_by_key(|&end| (widths[end], end.abs_diff(even)))
     };
     (1..parts)
         .filter_map(|part| narrowest(part * length / parts))

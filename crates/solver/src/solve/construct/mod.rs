@@ -8,6 +8,7 @@ mod cuts;
 mod edge_ranking;
 mod guesses;
 mod memo;
+mod min_cut;
 mod orders;
 mod recipe;
 mod selection;

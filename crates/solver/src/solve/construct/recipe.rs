@@ -3,6 +3,7 @@
 use super::cuts::{Cutter, Shape};
 use super::orders::{ORDERS, Order, order};
 use crate::solve::plan::Plan;
+use crate::tuning::constructions::RATES;
 use fastrand::Rng;
 use pebbling_model::budget::Budget;
 use pebbling_model::game::Rules;
@@ -43,7 +44,11 @@ impl Recipe {
     ) -> Self {
         let plain = |order, depth, parts| Self {
             order,
-            shape: Shape { depth, parts },
+            shape: Shape {
+                depth,
+                parts,
+                rate: 0,
+            },
             groups: 1,
             tallest_first: false,
         };
@@ -69,60 +74,43 @@ impl Recipe {
             shape: Shape {
                 depth,
                 parts: (widest(depth) >> random.u32(..=widest(depth).ilog2())).max(2),
+                rate: RATES[random.usize(..RATES.len())],
             },
             groups: 1 << random.u32(..=dag.targets().len().ilog2() + 1),
             tallest_first: random.bool(),
         };
         let Some(best) = best else { return fresh };
-        let Shape { depth, parts } = best.shape;
         // Half of the recipes vary one choice of the best, and half are fresh.
-        match random.u8(..12) {
-            0 => Self {
-                order: fresh.order,
-                ..best
-            },
-            1 => Self {
-                groups: fresh.groups,
-                tallest_first: fresh.tallest_first,
-                ..best
-            },
-            2 => Self {
-                shape: Shape {
-                    depth: depth + 1,
-                    parts,
-                },
-                ..best
-            },
-            3 => Self {
-                shape: Shape {
-                    depth: depth + 1,
-                    parts: (parts * 2 / 3).max(2),
-                },
-                ..best
-            },
-            4 => Self {
-                shape: Shape {
-                    depth,
-                    parts: (parts * 2 / 3).max(2),
-                },
-                ..best
-            },
-            5 => Self {
-                shape: Shape {
-                    depth,
-                    parts: parts * 3 / 2,
-                },
-                ..best
-            },
-            _ => fresh,
+        let mut varied = best;
+        let fewer_parts = (best.shape.parts * 2 / 3).max(2);
+        match random.u8(..14) {
+            0 => varied.order = fresh.order,
+            1 => {
+                varied.groups = fresh.groups;
+                varied.tallest_first = fresh.tallest_first;
+            }
+            2 => varied.shape.depth += 1,
+            3 => {
+                varied.shape.depth += 1;
+                varied.shape.parts = fewer_parts;
+            }
+            4 => varied.shape.parts = fewer_parts,
+            5 => varied.shape.parts = best.shape.parts * 3 / 2,
+            6 => varied.shape.rate = fresh.shape.rate,
+            _ => return fresh,
         }
+        varied
     }
 
     /// One for the annealer to start from, which halves the order so many times.
-    pub fn halving(order: Order, depth: usize, groups: usize) -> Self {
+    pub fn halving(order: Order, depth: usize, rate: u32, groups: usize) -> Self {
         Self {
             order,
-            shape: Shape { depth, parts: 2 },
+            shape: Shape {
+                depth,
+                parts: 2,
+                rate,
+            },
             groups,
             tallest_first: true,
         }

@@ -1,10 +1,11 @@
-//! Each dynamic program alone. Inside `solve`, the annealer would hide one that miscounts.
+//! Each construction alone. Inside `solve`, the annealer would hide one that miscounts.
 
 use super::chain::Chain;
 use super::checkpoints::Checkpoints;
 use super::curve::Curve;
 use super::guesses::Guesses;
 use super::memo::Memo;
+use super::{ORDERS, Recipe};
 use crate::solve::enough::Enough;
 use crate::solve::instance::Instance;
 use pebbling_model::budget::Budget;
@@ -272,5 +273,28 @@ fn a_memo_keeps_the_one_node_that_saves_most() {
             Some(memo.time() as usize),
             dag.nodes().map(time_keeping).min()
         );
+    });
+}
+
+#[test]
+fn every_recipe_gives_a_legal_strategy() {
+    for_seeds(40, |random| {
+        for variant in variants() {
+            let rules = variant.rules;
+            if rules.game() != Game::Reversible || !rules.recompute() {
+                continue;
+            }
+            let graph = variant.weigh(&tight_dag(30, random), random);
+            let instance = Instance::new(&graph, false);
+            let dag = &instance.dag;
+            let order = ORDERS[random.usize(..ORDERS.len())];
+            let halving = Recipe::halving(order, random.usize(..5), random.u32(..6), 1);
+            for recipe in [halving, Recipe::new(100, Some(halving), dag, rules, random)] {
+                let plan = recipe.follow(dag, rules, usize::MAX, random, &Budget::default());
+                let moves = plan.unwrap().moves(dag, rules);
+                let strategy = instance.strategy(&graph, rules, moves).unwrap();
+                assert_eq!(strategy.verify().err().map(|it| it.to_string()), None);
+            }
+        }
     });
 }

@@ -82,7 +82,10 @@ impl Turn<'_> {
         let heat = match pebbles {
             Some(_) => 1.0,
             None if self.known.rules.game().removes_freely() => draw(LOWERING_HEAT, self.random),
-            None => draw(REVERSIBLE_LOWERING_HEAT, self.random),
+            None => {
+                let moves = self.known.strategies.plans.smallest().time as f64;
+                (first_price * moves / draw(MOVES_PER_HEAT, self.random)).max(1.0)
+            }
         };
         let held_at = pebbles.and_then(|most| self.known.prices.get(&most));
         Run {

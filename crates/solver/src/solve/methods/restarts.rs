@@ -14,8 +14,9 @@ use crate::solve::known::Known;
 use crate::solve::plan::Plan;
 use crate::solve::subject::Subject;
 use crate::tuning::annealing::STEP_EFFORT;
+use crate::tuning::constructions::RATES;
 use crate::tuning::restarts::{
-    DEPTHS, LEAST_STEPS_PER_NODE, MOST_STAGES, ROUNDS_TO_CATCH_UP, TRIAL_STEPS_PER_NODE,
+    DEPTHS, FIRST_RATE, LEAST_STEPS_PER_NODE, MOST_STAGES, ROUNDS_TO_CATCH_UP, TRIAL_STEPS_PER_NODE,
 };
 use crate::tuning::{TIME_PER_EFFORT, weights};
 use pebbling_model::budget::{Budget, Job};
@@ -91,12 +92,16 @@ impl Restarts {
             Goal::Fewest | Goal::Within(_) => turn.random.usize(DEPTHS.0..=DEPTHS.1),
         };
         let mut groups = 1;
-        if self.entered >= ORDERS.len() && turn.known.rules.recompute() && turn.random.bool() {
-            groups <<= turn.random.u32(..=turn.dag.targets().len().ilog2());
+        let mut rate = FIRST_RATE;
+        if self.entered >= ORDERS.len() && turn.known.rules.recompute() {
+            rate = RATES[turn.random.usize(..RATES.len())];
+            if turn.random.bool() {
+                groups <<= turn.random.u32(..=turn.dag.targets().len().ilog2());
+            }
         }
         let order = ORDERS[self.entered % ORDERS.len()];
         self.entered += 1;
-        Recipe::halving(order, depth, groups)
+        Recipe::halving(order, depth, rate, groups)
     }
 
     /// How many plans each thread starts with, and in how many stages they race.

@@ -27,6 +27,8 @@ pub mod portfolio {
     pub const PEBBLES_SHARE: f64 = 0.88;
     /// After a round that the clock cut short, a goal ends if only this share of its time is left.
     pub const LAST_SHARE: f64 = 0.03;
+    /// It also ends if that round was this short, since no method then found time to begin.
+    pub const EMPTY_ROUND: std::time::Duration = std::time::Duration::from_micros(500);
     /// Shortening a strategy takes about this many steps for each of its moves.
     pub const STEPS_PER_MOVE: usize = 80;
     /// Brief shortening has up to so many steps, or the effort that the pebbles took over the

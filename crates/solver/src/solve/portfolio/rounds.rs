@@ -13,6 +13,7 @@ use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::Result;
 use pebbling_model::game::{Rules, Strategy};
 use pebbling_model::graph::{Graph, Units, Weight};
+use std::time::Instant;
 
 /// Rounds stop growing here, after some hours, so that sums of effort cannot overflow.
 const MOST_EFFORT: usize = usize::MAX >> 20;
@@ -162,6 +163,7 @@ impl Portfolio {
                 .strategies
                 .working(budget, self.extras);
             let (_, before) = Self::rank(self.leader(units), units);
+            let started = Instant::now();
             let mut was_hurried = false;
             for share in allocate(&weights, effort) {
                 let entry = &mut self.entries[share.index];
@@ -172,7 +174,10 @@ impl Portfolio {
             if !was_hurried {
                 spent = spent.saturating_add(effort);
                 effort = (2 * effort).min(MOST_EFFORT);
-            } else if let Err(stop) = working.sparing(last_moments).check() {
+                continue;
+            }
+            let no_room = (started.elapsed() < EMPTY_ROUND).then_some(Stop::Time);
+            if let Some(stop) = working.sparing(last_moments).check().err().or(no_room) {
                 break Some(stop).filter(|_| self.weights(goal, true).iter().any(|&it| it > 0.0));
             }
         };

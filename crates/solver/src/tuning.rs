@@ -95,8 +95,9 @@ pub mod annealing {
     use pebbling_model::graph::Units;
     use std::time::Duration;
 
-    /// The effort of one step.
+    /// The effort of one step. It grows with the children of a node, once those are more than usual.
     pub const STEP_EFFORT: usize = 250;
+    pub const USUAL_CHILDREN: usize = 3;
     /// A plan is worth annealing only if the steps reach one in this many of its moves.
     pub const MOVES_PER_STEP: usize = 2;
     /// About how many turns share a round's effort.

@@ -11,7 +11,7 @@ use crate::tuning::annealing::*;
 use crate::tuning::weights;
 use fastrand::Rng;
 use pebbling_model::budget::{Budget, Job};
-use pebbling_model::graph::Units;
+use pebbling_model::graph::{Dag, Units};
 use serde::{Deserialize, Serialize};
 
 /// One run of the annealer.
@@ -47,9 +47,15 @@ fn draw((low, high): (f64, f64), random: &mut Rng) -> f64 {
     low * (high / low).powf(random.f64())
 }
 
+/// The steps that so much effort pays for. Each piece of work that a step moves is a use of each child.
+pub(super) fn steps(dag: &Dag, effort: usize) -> usize {
+    let crowding = dag.edge_count() as f64 / (USUAL_CHILDREN * dag.len()) as f64;
+    ((effort / STEP_EFFORT) as f64 / crowding.max(1.0)) as usize
+}
+
 /// Whether so much effort reaches enough of a plan's moves to be worth laying it out.
-fn can_anneal(time: usize, effort: usize) -> bool {
-    time <= MOVES_PER_STEP * (effort / STEP_EFFORT)
+fn can_anneal(dag: &Dag, plan: &Plan, effort: usize) -> bool {
+    plan.time <= MOVES_PER_STEP * steps(dag, effort)
 }
 
 /// Whether a part of a round could anneal the best plan. If not, no annealed plan will rival it.
@@ -59,7 +65,7 @@ pub(super) fn can_anneal_best(known: &Known, goal: Goal, round_effort: usize) ->
         .front
         .within(pebbles_in_view(known, goal))
         .unwrap_or(plans.smallest());
-    can_anneal(best.time, round_effort / TURNS_PER_ROUND)
+    can_anneal(&known.instance.dag, best, round_effort / TURNS_PER_ROUND)
 }
 
 impl Turn<'_> {
@@ -95,13 +101,13 @@ impl Turn<'_> {
             bases: (first_base.min(last_base), last_base),
             heat,
             keeps_all: self.known.extras.keeps_all,
-            steps: self.effort / STEP_EFFORT,
+            steps: steps(self.dag, self.effort),
             seed: self.random.u64(..),
         }
     }
 
     fn annealing(&self, start: Plan, run: Run) -> Option<Annealing> {
-        can_anneal(start.time, self.effort).then_some(Annealing { start, run })
+        can_anneal(self.dag, &start, self.effort).then_some(Annealing { start, run })
     }
 
     /// The next run for these pebbles starts at the price at which these ended.
@@ -170,7 +176,7 @@ impl Lowering {
             .filter(move |_| !goal.is_about_cost());
         too_large
             .chain(too_long)
-            .filter(move |plan| can_anneal(plan.time, effort))
+            .filter(move |plan| can_anneal(&known.instance.dag, plan, effort))
     }
 }
 

@@ -4,7 +4,7 @@
 //! annealing. So new plans race, by successive halving (Jamieson and Talwalkar, 2016): all get a
 //! short run, and the better half go on.
 
-use super::annealing::{Annealing, can_anneal_best};
+use super::annealing::{Annealing, can_anneal_best, steps};
 use super::jobs::Found;
 use super::turn::{Method, Prospect, Report, Turn};
 use crate::solve::anneal::Run;
@@ -13,7 +13,6 @@ use crate::solve::goal::Goal;
 use crate::solve::known::Known;
 use crate::solve::plan::Plan;
 use crate::solve::subject::Subject;
-use crate::tuning::annealing::STEP_EFFORT;
 use crate::tuning::constructions::RATES;
 use crate::tuning::restarts::{
     DEPTHS, FIRST_RATE, LEAST_STEPS_PER_NODE, MOST_STAGES, ROUNDS_TO_CATCH_UP, TRIAL_STEPS_PER_NODE,
@@ -111,7 +110,7 @@ impl Restarts {
             let slots = turn.budget.thread_count() + turn.budget.worker_count();
             return (ORDERS.len().div_ceil(slots), 1);
         }
-        let steps = turn.effort / STEP_EFFORT;
+        let steps = steps(turn.dag, turn.effort);
         let first_steps = |stages: usize| (steps / stages) >> (stages - 1);
         let is_fair =
             |&stages: &usize| first_steps(stages) >= TRIAL_STEPS_PER_NODE * turn.dag.len();
@@ -126,8 +125,9 @@ impl Method for Restarts {
     }
 
     fn weight(&self, known: &Known, goal: Goal, effort: usize) -> f64 {
+        let dag = &known.instance.dag;
         match self.entered {
-            _ if effort / STEP_EFFORT < LEAST_STEPS_PER_NODE * known.instance.dag.len() => 0.0,
+            _ if steps(dag, effort) < LEAST_STEPS_PER_NODE * dag.len() => 0.0,
             _ if !can_anneal_best(known, goal, effort) => 0.0,
             0 => weights::FIRST_RESTARTS,
             _ => weights::RESTARTS,

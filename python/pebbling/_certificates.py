@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ._bridge import Limits, Path, Reply, call, encode_path
-from ._games import Cost, Ending, Game, Solution, fractions, rules, spent, strategy_document
+from ._games import Denominator, Cost, Ending, Game, Solution, fractions, rules, spent, strategy_document
 from ._graphs import Graph, GraphLike, Reading
 from ._weights import Weights
 
@@ -62,7 +62,7 @@ def verify_bound(
     recompute: bool = True,
     size: Weights | None = None,
     cost: Weights | None = None,
-    denominator: int | None = None,
+    denominator: Denominator | None = None,
     targets: Iterable[Hashable] = (),
     reading: Reading | None = None,
     limits: Limits = NO_TIME_LIMIT,

@@ -28,6 +28,7 @@ from ._graphs import Graph, GraphLike, Reading
 from ._weights import Weights
 
 Game = Literal["black", "black-white", "fractional", "reversible"]
+Denominator = int | Literal["any"]
 Ending = Literal["keep", "visit"]
 
 
@@ -126,7 +127,7 @@ class Cost:
 
 
 def rules(
-    game: Game | None, ending: Ending | None, slide: bool | None, recompute: bool, denominator: int | None
+    game: Game | None, ending: Ending | None, slide: bool | None, recompute: bool, denominator: Denominator | None
 ) -> dict[str, Any]:
     return {"game": game, "ending": ending, "slide": slide, "recompute": recompute, "denominator": denominator}
 
@@ -181,7 +182,7 @@ def solve(
     recompute: bool = True,
     size: Weights | None = None,
     cost: Weights | None = None,
-    denominator: int | None = None,
+    denominator: Denominator | None = None,
     targets: Iterable[Hashable] = (),
     pebbles: int | Fraction | str | None = None,
     minimize_time: bool = False,
@@ -223,7 +224,7 @@ def tradeoff(
     recompute: bool = True,
     size: Weights | None = None,
     cost: Weights | None = None,
-    denominator: int | None = None,
+    denominator: Denominator | None = None,
     targets: Iterable[Hashable] = (),
     pebbles: int | Fraction | str | None = None,
     search: bool = False,

@@ -1,7 +1,7 @@
 //! Opening the files that commands are given, and the flags that describe a graph and a game.
 
 use super::spelling::warn;
-use crate::request::{Document, GraphRequest, Origin, PebblingRequest, RuleChoices};
+use crate::request::{Denominator, Document, GraphRequest, Origin, PebblingRequest, RuleChoices};
 use pebbling_model::error::Result;
 use pebbling_model::game::{Ending, Game};
 use pebbling_model::graph::{Format, ReadOptions};
@@ -106,9 +106,9 @@ pub(super) struct GameFlags {
     /// Place no node twice, so that only the order is chosen
     #[arg(long)]
     no_recompute: bool,
-    /// Make fractional amounts multiples of 1/Q [default: 2]
+    /// Make fractional amounts multiples of 1/Q, or allow all real amounts with `any` [default: 2]
     #[arg(long, value_name = "Q")]
-    denominator: Option<u32>,
+    denominator: Option<Denominator>,
 }
 
 impl GameFlags {

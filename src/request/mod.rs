@@ -33,7 +33,7 @@ pub use graph::{GraphRequest, Origin};
 pub use limits::LimitChoices;
 pub use pebbling_model::message::{Message, Setting, Spelling, Value};
 pub use problem::{GenerateRequest, ProblemRequest};
-pub use rules::RuleChoices;
+pub use rules::{Denominator, RuleChoices};
 pub use synthesize::{SynthesizeQuestion, SynthesizeRequest};
 pub use trace::{TraceQuestion, TraceRequest};
 pub use verify::{Claim, Verification, VerifyRequest};

@@ -1,9 +1,10 @@
 //! From what a user says about the rules to the rules.
 
 use super::{GraphRequest, Notes};
-use pebbling_model::error::{Error, ErrorKind, Result};
+use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::{Ending, Game, Rules, Strategy};
 use pebbling_model::message::{Message, Setting};
+use pebbling_model::text::quoted;
 
 /// The rules that a user has chosen. What is left out comes from the start, unless that is of
 /// another game, and otherwise from the game's usual rules.
@@ -15,7 +16,37 @@ pub struct RuleChoices {
     /// Whether a node may be placed twice. A start that forbids it still does.
     pub recompute: bool,
     /// The denominator of fractional amounts.
-    pub denominator: Option<u32>,
+    pub denominator: Option<Denominator>,
+}
+
+#[derive(Clone, Copy, serde::Deserialize)]
+#[serde(try_from = "serde_json::Value")]
+pub enum Denominator {
+    Parts(u32),
+    Any,
+}
+
+impl std::str::FromStr for Denominator {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim().parse() {
+            Ok(parts) => Ok(Self::Parts(parts)),
+            Err(_) if text.trim().eq_ignore_ascii_case("any") => Ok(Self::Any),
+            Err(_) => bail!("expected a whole number or `any`, found {}", quoted(text)),
+        }
+    }
+}
+
+impl TryFrom<serde_json::Value> for Denominator {
+    type Error = Error;
+
+    fn try_from(value: serde_json::Value) -> Result<Self> {
+        match value {
+            serde_json::Value::String(text) => text.parse(),
+            other => other.to_string().parse(),
+        }
+    }
 }
 
 impl RuleChoices {
@@ -38,7 +69,7 @@ impl RuleChoices {
         }
         let option = Message::from(Setting::named("denominator"));
         match self.denominator {
-            Some(0) => {
+            Some(Denominator::Parts(0)) => {
                 let cause = option.text(" must be at least 1");
                 Err(Error::saying(ErrorKind::Input, cause))
             }
@@ -47,8 +78,20 @@ impl RuleChoices {
                 notes(option.text(" changes nothing without ").option(fractional));
                 Ok(rules)
             }
-            Some(denominator) => Ok(rules.with_denominator(denominator)),
+            Some(Denominator::Parts(parts)) => Ok(rules.with_denominator(parts)),
+            Some(Denominator::Any) => Ok(rules.with_any_denominator()),
+            None if rules.denominator().is_none() && start.is_some_and(is_finer_than_halves) => {
+                Ok(rules.with_any_denominator())
+            }
             None => Ok(rules),
         }
     }
+}
+
+/// Such a start would be illegal under the default denominator.
+fn is_finer_than_halves(start: &Strategy) -> bool {
+    start
+        .moves()
+        .iter()
+        .any(|step| step.amount.denominator() > 2)
 }

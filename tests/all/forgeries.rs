@@ -17,7 +17,7 @@ fn small_graph(rules: Rules, random: &mut fastrand::Rng) -> Graph {
 }
 
 /// The graph without one of its edges or targets, or the rules made easier.
-fn easier(graph: &Graph, rules: Rules, random: &mut fastrand::Rng) -> (Graph, Rules) {
+pub fn easier(graph: &Graph, rules: Rules, random: &mut fastrand::Rng) -> (Graph, Rules) {
     let nodes = graph.node_count();
     let mut targets = graph.targets().to_vec();
     let mut cut = (0, 0);

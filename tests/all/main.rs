@@ -16,6 +16,7 @@ mod evaluate;
 mod files;
 mod forgeries;
 mod formats;
+mod fractions;
 mod generators;
 mod graphs;
 mod graphviz;

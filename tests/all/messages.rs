@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 /// A result prints as the command shows it, so these hints in its text may name flags. They are
 /// neither errors nor warnings.
-const HINTS_OF_RESULTS: [&str; 4] = [
+const HINTS_OF_RESULTS: [&str; 5] = [
+    "--denominator any tries them all",
     "(--json prints them)",
     "which --goal decision gives",
     "--qubits N writes a circuit",

@@ -278,6 +278,18 @@ pub mod search {
     pub const RECENT_BYTES: usize = 1 << 18;
 }
 
+/// The search over all real amounts.
+pub mod regions {
+    /// The share of the time that the answer in halves may take first.
+    pub const HALVES_SHARE: f64 = 0.5;
+    /// Where a plain fraction is sought, in tenths of the way from the lower bound to the upper.
+    pub const PROBE_RANGE: [u128; 2] = [5, 9];
+    /// It is decided before the upper bound itself if its denominator is so many times smaller.
+    pub const PLAINER: u128 = 4;
+    /// A precision that is too low grows by 1, and by itself over this.
+    pub const PRECISION_DIVISOR: i64 = 3;
+}
+
 /// Circuits.
 pub mod circuit {
     use std::time::Duration;

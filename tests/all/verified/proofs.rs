@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::certificates::searching;
-use crate::forgeries::{damage, forged, node_lines, raise};
+use crate::forgeries::{damage, easier, forged, node_lines, raise};
+use crate::fractions::{any_amounts, damaged};
 use std::time::Duration;
 
 #[test]
@@ -205,4 +206,26 @@ fn forged_certificates_get_the_same_verdict() {
         }
     });
     exits.assert_reached(&[0, 1]);
+}
+
+#[test]
+#[ignore = "needs Lean"]
+fn true_damaged_and_misapplied_regions_get_the_same_verdict() {
+    let exits = Exits::default();
+    let options = SolveOptions::default().search(true);
+    for_seeds(12, |random| {
+        for rules in any_amounts() {
+            let graph = crate::fractions::random_graph(random);
+            let (own, text) = solved_files(&graph, rules, &options, &one_thread());
+            assert!(text.contains("by regions"));
+            assert_eq!(assert_agree(&own, &text), 0);
+            let (easier, other_rules) = easier(&graph, rules, random);
+            let (other, _) = solved_files(&easier, other_rules, &options, &one_thread());
+            exits.add(assert_agree(&other, &text));
+            for _ in 0..12 {
+                exits.add(assert_agree(&own, damaged(&text, random)));
+            }
+        }
+    });
+    exits.assert_reached(&[0, 1, 2]);
 }

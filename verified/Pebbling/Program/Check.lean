@@ -1,4 +1,5 @@
 import Pebbling.Program.Checkpoints
+import Pebbling.Program.Regions
 import Pebbling.Program.Search
 import Pebbling.Program.Theorems
 
@@ -84,6 +85,12 @@ def checkPebbles (claim : Rat) (method : Span) : Reader (PLift (PebblesAtLeast G
   else if let some within := method.after? ["checkpoints", "within"] then
     here (requireCheckpoints S.board)
     checkRefutation S node? claim within checkLoss
+  else if let some below := method.after? ["regions", "below"] then
+    unless R.game = .fractional do here (fails "regions are for the fractional game")
+    let below ← readAmount below
+    let ⟨le⟩ ← support claim below
+    let ⟨proved⟩ ← Regions.check S node? below
+    return ⟨fun moves legal => Rat.le_trans le (proved moves legal)⟩
   else
     let bound ← checkTheorem S node? (toString method)
     let ⟨le⟩ ← support claim bound

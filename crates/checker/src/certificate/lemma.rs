@@ -13,5 +13,6 @@ named_enum! {
         HarmlessPlacements = "harmless placements",
         SeveralTargets = "several targets",
         MovesLeft = "moves left",
+        Regions = "regions",
     }
 }

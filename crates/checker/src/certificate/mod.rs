@@ -5,10 +5,12 @@
 
 mod checkpoints;
 mod claims;
+mod inequality;
 mod lemma;
 mod lines;
 mod position;
 mod pyramid;
+mod regions;
 mod search;
 mod steps;
 mod subgraph;
@@ -84,7 +86,7 @@ impl<'a> CertificateChecker<'a> {
     }
 
     /// Checks a certificate that comes with no strategy, as when some number of pebbles is
-    /// impossible. Rules without a denominator get the solver's.
+    /// impossible. Fractional rules get the solver's denominator, unless they have one or take any.
     ///
     /// ```
     /// use pebbling::{Budget, CertificateChecker, Game, Graph, Rules};
@@ -249,6 +251,15 @@ impl Check<'_> {
                 self.lemmas.insert(Lemma::SeveralTargets);
             }
             return checkpoints::check(&mut self.lines, &subgraph, Goal::Lost, self.budget);
+        }
+        if let Some(below) = self.lines.after("proof pebbles by regions below") {
+            if !rules.game().has_fractions() {
+                return Err(self.lines.failure("regions are for the fractional game"));
+            }
+            let below = self.lines.pebbles(below)?;
+            self.support(below)?;
+            self.lemmas.insert(Lemma::Regions);
+            return regions::check(&mut self.lines, self.graph, rules, below, self.budget);
         }
         let name = self.lines.after("proof pebbles by").unwrap_or_default();
         let theorem: Theorem = name.parse().map_err(|error| self.lines.malformed(error))?;

@@ -116,7 +116,7 @@ pub(super) fn cone(
     cone
 }
 
-fn read_nodes(lines: &mut Lines, graph: &Graph) -> Result<Vec<usize>> {
+pub(super) fn read_nodes(lines: &mut Lines, graph: &Graph) -> Result<Vec<usize>> {
     let mut nodes = Vec::new();
     let mut is_listed = vec![false; graph.node_count()];
     while let Some(name) = lines.node_name()? {

@@ -85,6 +85,9 @@ pub struct Rules {
     pub(crate) denominator: Option<u32>,
     #[serde(skip_serializing_if = "bool::clone")]
     pub(crate) recompute: bool,
+    /// Only the solver needs telling: without a denominator the referee takes any amount.
+    #[serde(skip)]
+    pub(crate) any_denominator: bool,
 }
 
 /// The rules field by field, as a task has them. A strategy file leaves some out.
@@ -97,6 +100,7 @@ pub struct RulesFields {
     slide: bool,
     denominator: Option<u32>,
     recompute: bool,
+    any_denominator: bool,
 }
 
 impl Rules {
@@ -114,6 +118,7 @@ impl Rules {
             slide: game.can_slide(),
             denominator: None,
             recompute: true,
+            any_denominator: false,
         }
     }
 
@@ -166,13 +171,43 @@ impl Rules {
     pub fn with_denominator(self, denominator: u32) -> Self {
         Self {
             denominator: self.game.has_fractions().then_some(denominator),
+            any_denominator: false,
             ..self
         }
     }
 
-    /// A search counts in parts of a pebble, so the fractional game needs a denominator.
+    /// Has the solver try all real amounts in the fractional game, as the paper defines it.
+    ///
+    /// ```
+    /// use pebbling::{Budget, Game, Graph, Rules, SolveOptions, solve};
+    ///
+    /// # std::env::set_current_dir("../..").unwrap();
+    /// let graph = Graph::load("examples/thirds.edges", &Default::default(), drop)?;
+    /// let rules = Rules::new(Game::Fractional).with_any_denominator();
+    /// let solution = solve(&graph, rules, &SolveOptions::default(), &Budget::default())?;
+    /// assert_eq!(solution.pebbles, "8/3".parse()?);
+    /// assert!(solution.is_optimal() && solution.among_multiples_of.is_none());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    pub fn with_any_denominator(self) -> Self {
+        Self {
+            denominator: None,
+            any_denominator: self.game.has_fractions(),
+            ..self
+        }
+    }
+
+    /// Whether the solver is to try all real amounts. A strategy's rules do not say that.
+    pub fn has_any_denominator(&self) -> bool {
+        self.any_denominator
+    }
+
+    /// The fractional game is solved in halves, unless the rules say otherwise.
     #[doc(hidden)]
     pub fn with_default_denominator(self) -> Result<Self> {
+        if self.any_denominator {
+            return Ok(self);
+        }
         let rules = self.with_denominator(self.denominator.unwrap_or(DEFAULT_DENOMINATOR));
         let parts = rules.parts().unwrap_or(1);
         if !(1..=limits::DENOMINATOR).contains(&parts) {
@@ -229,8 +264,10 @@ impl fmt::Display for Rules {
         if !self.recompute {
             out.write_str(", no recomputing")?;
         }
-        self.denominator.map_or(Ok(()), |denominator| {
-            write!(out, ", multiples of 1/{denominator}")
-        })
+        match self.denominator {
+            Some(denominator) => write!(out, ", multiples of 1/{denominator}"),
+            None if self.game.has_fractions() => out.write_str(", any amounts"),
+            None => Ok(()),
+        }
     }
 }

@@ -166,7 +166,11 @@ impl Strategy {
         }
         Ok(Self {
             graph,
-            rules,
+            // A file does not record that, and a strategy equals what is read back from its file.
+            rules: Rules {
+                any_denominator: false,
+                ..rules
+            },
             moves,
         })
     }

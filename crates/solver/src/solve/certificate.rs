@@ -30,6 +30,8 @@ pub struct Certificate {
     /// Each of the solver's nodes in `graph`.
     pub(super) original: Vec<usize>,
     pub(super) rules: Rules,
+    /// What `proved` counts in.
+    pub(super) scale: Scale,
     pub(super) proved: Proved,
     /// Fewer pebbles than the strategy's, which are enough.
     pub(super) enough: Option<Enough>,
@@ -47,7 +49,7 @@ impl Certificate {
     pub fn write(&self, out: impl Write) -> io::Result<()> {
         let mut out = BufWriter::new(out);
         let bound = self.proved.pebbles();
-        let scale = self.scale();
+        let scale = self.scale;
         let costs = &self.graph.dag().costs;
         let units = self.pebbles.map(|pebbles| scale.units(pebbles));
         writeln!(out, "{FORMAT}")?;
@@ -87,10 +89,6 @@ impl Certificate {
         out.flush()
     }
 
-    fn scale(&self) -> Scale {
-        Scale::new(self.graph.dag(), self.rules)
-    }
-
     fn write_nodes(&self, nodes: &[usize], out: &mut dyn Write) -> io::Result<()> {
         for &node in nodes {
             let name = serde_json::to_string(self.graph.name(self.original[node]))?;
@@ -118,12 +116,14 @@ impl Certificate {
         let evidence = refutation
             .evidence()
             .expect("every search was asked to keep its evidence");
-        let within = self.scale().pebbles(refutation.units());
-        writeln!(
-            out,
-            "proof {claim} by {} within {within}",
-            evidence.method()
-        )?;
+        let method = evidence.method();
+        if self.rules.has_any_denominator() {
+            let below = self.scale.pebbles(refutation.units() + 1);
+            writeln!(out, "proof {claim} by {method} below {below}")?;
+        } else {
+            let within = self.scale.pebbles(refutation.units());
+            writeln!(out, "proof {claim} by {method} within {within}")?;
+        }
         self.write_nodes(refutation.visited_cone().unwrap_or(&self.all_nodes()), out)?;
         if let Some(cone) = refutation.visited_cone() {
             writeln!(out, "visit {}", cone.len() - 1)?;

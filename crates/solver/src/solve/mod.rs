@@ -22,6 +22,7 @@ mod portfolio;
 mod proof;
 mod proved;
 mod pyramid;
+mod real;
 mod search;
 mod solution;
 mod start;
@@ -70,13 +71,17 @@ use pebbling_model::graph::Graph;
 /// [`Refuted`](pebbling_model::error::ErrorKind::Refuted) if [`SolveOptions::pebbles`] are proved too few, and
 /// [`Limit`](pebbling_model::error::ErrorKind::Limit) if the budget ends before that is settled. Without them a
 /// limit is no error, and [`Solution::stopped`] names it. [`Input`](pebbling_model::error::ErrorKind::Input) if the
-/// rules, the start or the cap on moves do not fit the graph.
+/// rules, the start or the cap on moves do not fit the graph, or if the least time is asked for with any
+/// denominator.
 pub fn solve(
     graph: &Graph,
     rules: Rules,
     options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Solution> {
+    if rules.has_any_denominator() {
+        return real::certify(graph, rules, options, Extras::default(), budget)?.solution;
+    }
     let (known, stopped) = settle(graph, rules, options, Extras::default(), budget)?;
     let enough = known.strategies.enough_over_cap(&known.proved)?;
     conclude(&known, graph, enough.as_ref(), stopped)
@@ -115,6 +120,9 @@ pub fn certify(
         keeps_evidence: true,
         ..Extras::default()
     };
+    if rules.has_any_denominator() {
+        return real::certify(graph, rules, options, extras, budget);
+    }
     let (known, stopped) = settle(graph, rules, options, extras, budget)?;
     let enough = known.strategies.enough_over_cap(&known.proved)?;
     let solution = match conclude(&known, graph, enough.as_ref(), stopped) {
@@ -125,6 +133,7 @@ pub fn certify(
         graph: graph.clone(),
         original: known.instance.original.clone(),
         rules: known.rules,
+        scale: known.strategies.scale,
         enough,
         proved: known.proved,
         pebbles: solution.as_ref().ok().map(|solution| solution.pebbles),

@@ -5,6 +5,7 @@ use pebbling_model::budget::Stop;
 use pebbling_model::error::{Error, ErrorKind};
 use pebbling_model::game::{Pebbles, Rules, Scale};
 use pebbling_model::graph::Units;
+use pebbling_model::message::{Message, Setting};
 use pebbling_model::text::{named_enum, within_scope};
 
 named_enum! {
@@ -90,8 +91,15 @@ impl Bound {
         }
         let pebbles = scale.phrase(allowed);
         if lower > allowed {
-            let message = format!("impossible with {pebbles}: {known}");
-            return Error::new(ErrorKind::Refuted, message);
+            let mut message = Message::new(format!("impossible with {pebbles}: {known}"));
+            if grid.is_some() {
+                let any = Setting::text("denominator", "any");
+                message = message
+                    .text("; ")
+                    .option(any)
+                    .text(" tries finer amounts too");
+            }
+            return Error::saying(ErrorKind::Refuted, message);
         }
         let cause = stopped.unwrap_or(Stop::Time).sentence();
         let message = format!("no strategy with {pebbles} was found: {cause}; {known}");

@@ -46,6 +46,23 @@ impl Proved {
         self.cited.retain(|bound| !is_unverified(bound.proof));
     }
 
+    /// The best bound that holds for any amounts.
+    pub fn units_off_grid(&self) -> Units {
+        let exact = self.cited.iter().filter(|bound| !bound.on_grid);
+        exact.map(|bound| bound.units).max().unwrap_or(0)
+    }
+
+    /// Keeps only what holds for any amounts, and counts it in parts that are so many times finer.
+    pub fn off_grid(mut self, finer: u32) -> Self {
+        self.cited.retain(|bound| !bound.on_grid);
+        for bound in &mut self.cited {
+            bound.units *= Units::from(finer);
+        }
+        self.too_few = None;
+        self.too_cheap.clear();
+        self
+    }
+
     pub fn record(&mut self, refutation: Refutation) {
         match refutation.aim() {
             Aim::Any if refutation.units() >= self.searched_units() => {

@@ -116,9 +116,15 @@ impl Solution {
             ),
             false => String::new(),
         };
+        let finer = match self.among_multiples_of {
+            Some(_) => {
+                "finer    amounts may take fewer pebbles; --denominator any tries them all\n"
+            }
+            None => "",
+        };
         let rules = self.strategy.rules();
         format!(
-            "graph    {size}\nrules    {rules}\n{label:<9}{}, {pebbles}\n{enough}{expense}{stopped}",
+            "graph    {size}\nrules    {rules}\n{label:<9}{}, {pebbles}\n{enough}{finer}{expense}{stopped}",
             scale.text(self.pebbles)
         )
     }

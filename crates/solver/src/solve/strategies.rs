@@ -62,6 +62,19 @@ fn default_cap(nodes: usize) -> usize {
         .max(LEAST_PER_NODE * nodes)
 }
 
+/// The moves as a strategy on the user's graph, and what the referee counts for it.
+pub(super) fn referee(
+    instance: &Instance,
+    graph: &Graph,
+    rules: Rules,
+    moves: Vec<Move>,
+) -> Result<(Strategy, Cost)> {
+    let strategy = instance.strategy(graph, rules, moves)?;
+    let broken = |violation| Error::internal(format!("the solver broke a rule: {violation}"));
+    let cost = strategy.verify().map_err(broken)?;
+    Ok((strategy, cost))
+}
+
 impl Strategies {
     /// Starts from the strategies that can be written down at once.
     pub fn new(
@@ -280,12 +293,8 @@ impl Strategies {
         Some(moves.clone())
     }
 
-    /// The moves as a strategy on the user's graph, and what the referee counts for it.
     fn referee(&self, moves: Vec<Move>) -> Result<(Strategy, Cost)> {
-        let strategy = self.instance.strategy(&self.graph, self.rules, moves)?;
-        let broken = |violation| Error::internal(format!("the solver broke a rule: {violation}"));
-        let cost = strategy.verify().map_err(broken)?;
-        Ok((strategy, cost))
+        referee(&self.instance, &self.graph, self.rules, moves)
     }
 
     /// The strategy with this price on the user's graph, once the referee has confirmed the price.

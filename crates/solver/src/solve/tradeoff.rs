@@ -32,6 +32,9 @@ pub fn tradeoff(
     options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Tradeoff> {
+    if rules.has_any_denominator() {
+        return Err(super::real::untimed());
+    }
     let rules = rules.with_default_denominator()?;
     let unbounded = SolveOptions {
         pebbles: None,

@@ -11,6 +11,7 @@ mod allocator;
 mod entry;
 mod journal;
 mod progress;
+mod refine;
 mod rounds;
 mod settle;
 mod sweep;

@@ -29,7 +29,7 @@ pub(super) struct Patience {
 pub(crate) struct Portfolio {
     /// Their pebbles are counted in one unit.
     pub(super) entries: Vec<Entry>,
-    journal: Journal,
+    pub(super) journal: Journal,
     pub(super) extras: Extras,
 }
 

@@ -16,6 +16,7 @@ mod masks;
 mod measure;
 mod open;
 mod question;
+mod regions;
 mod reversible;
 mod select;
 mod space;
@@ -25,6 +26,7 @@ mod tests;
 mod windows;
 
 pub(super) use question::{Aim, Answer, Question, Refutation, Search, Unwritten};
+pub(super) use regions::{Decision, Regions};
 pub(super) use windows::Windows;
 
 use each_target::EachTarget;

@@ -200,6 +200,7 @@ fn a_reversible_strategy_that_is_too_long_is_given_as_checkpoints_that_hold() {
                 panic!("no strategy has 0 moves");
             };
             let certificate = Certificate {
+                scale: Scale::new(graph.dag(), rules),
                 graph: graph.clone(),
                 original: instance.original.clone(),
                 rules,

@@ -315,3 +315,15 @@ fn each_false_step_of_a_proof_by_regions_is_named() {
         &["line 7", "white with a minus"],
     );
 }
+
+#[test]
+fn a_fine_grid_takes_the_strategies_of_its_divisors() {
+    // No search in sixtieths comes this far within the memory.
+    let rules = Rules::new(Game::Fractional).with_denominator(60);
+    let budget = Budget::default().memory_limit(2 << 20).threads(1);
+    let options = SolveOptions::default().pebbles(amount("8/3"));
+    assert_eq!(
+        solve(&thirds(), rules, &options, &budget).unwrap().pebbles,
+        amount("8/3")
+    );
+}

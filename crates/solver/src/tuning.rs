@@ -57,6 +57,8 @@ pub mod portfolio {
 pub mod weights {
     pub const HOPEFUL_SEARCH: f64 = 3.0;
     pub const SEARCH: f64 = 0.2;
+    /// Where a coarser grid is still open, the finer one is far from settled.
+    pub const COARSE_SEARCH: f64 = 30.0;
     pub const WINDOWS: f64 = 0.3;
     pub const CONSTRUCTIONS: f64 = 0.2;
     /// While the best plan is too long to anneal well.

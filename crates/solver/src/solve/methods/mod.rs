@@ -5,6 +5,7 @@
 
 mod annealing;
 mod checkpoints;
+mod coarse;
 mod constructions;
 mod guesses;
 mod jobs;
@@ -34,6 +35,7 @@ pub const JOBS: &[JobKind] = &[
 /// and the annealer goes on from what those before it have found.
 pub(super) fn all(known: &Known) -> Vec<Box<dyn Method>> {
     vec![
+        Box::<coarse::CoarseSearch>::default(),
         Box::<search::PebbleSearch>::default(),
         Box::<search::CostSearch>::default(),
         Box::new(windows::WindowSearch::new(known.options.seed)),

@@ -125,3 +125,18 @@ fn the_commands_chain_on_a_dag() {
         crate::support::program(&program)
     );
 }
+
+#[test]
+fn the_arguments_on_fractions_conjecture_the_real_number() {
+    let graph = Graph::load("examples/thirds.edges", &Default::default(), drop).unwrap();
+    let strategy = solved(&graph, Rules::new(Game::Black), |_| ())
+        .unwrap()
+        .strategy;
+    let program = compile(&strategy, 2, Goal::Value).unwrap().program;
+    let arguments = [Argument::Bitwise, Argument::NodeIndependent];
+    let options = AuditOptions::default().arguments(arguments);
+    let audit = audit(&program, &options, &Budget::default()).unwrap();
+    assert!(!audit.has_failure());
+    let pebbles = Vec::from_iter(audit.arguments.iter().map(|it| it.pebbles));
+    assert_eq!(pebbles, ["8/3".parse().ok(); 2]);
+}

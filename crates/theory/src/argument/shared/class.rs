@@ -133,7 +133,7 @@ impl Argument {
         let budget = budget.share(SOLVER_SHARE);
         Ok(solve(
             program.problem().graph(),
-            Rules::new(self.game()),
+            Rules::new(self.game()).with_any_denominator(),
             &SolveOptions::default(),
             &budget,
         )?

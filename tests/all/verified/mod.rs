@@ -13,7 +13,11 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 /// The theorems that it refuses by name.
-const UNVERIFIED: [&str; 2] = ["Theorem 2.7", "edge-ranking theorem"];
+const UNVERIFIED: [&str; 3] = [
+    "Theorem 2.7",
+    "Vanderzwet's theorem",
+    "edge-ranking theorem",
+];
 
 fn one_thread() -> Budget {
     Budget::default().threads(1)

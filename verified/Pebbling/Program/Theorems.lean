@@ -138,7 +138,7 @@ def cook (valid : B.Valid) (rows : Array (Array Nat)) : Except Failure { units /
 
 /-- The failure for a name that no theorem here proves. -/
 def otherTheorem {α : Type} (name : String) : Except Failure α :=
-  if ["theorem 2.7", "edge-ranking theorem"].contains name.toLower then
+  if ["theorem 2.7", "vanderzwet's theorem", "edge-ranking theorem"].contains name.toLower then
     throw ⟨.unverified, s!"a proof by {quoted name} is not verified"⟩
   else if ["in-degree bound", "target count", "theorem 2.5", "sethi-ullman theorem", "cook's theorem"].contains
       name.toLower then

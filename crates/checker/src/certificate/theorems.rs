@@ -18,6 +18,7 @@ named_enum! {
         SethiUllman = "Sethi-Ullman theorem",
         EdgeRanking = "edge-ranking theorem",
         Cook = "Cook's theorem",
+        Vanderzwet = "Vanderzwet's theorem",
     }
 }
 
@@ -53,6 +54,7 @@ impl Theorem {
             _ if dag.sizes.vary() => "nodes that all have one size",
             Self::BlackTree => "the black game on a complete binary tree",
             Self::WhiteTree => "white pebbles, and a complete binary tree with more than one node",
+            Self::Vanderzwet => "white pebbles, and a complete tree that branches",
             Self::SethiUllman => "the black game on a tree whose target is its root",
             Self::EdgeRanking => "the reversible game on a tree whose target is its root",
             Self::Cook => "the black or the reversible game, and at least two rows",
@@ -113,6 +115,11 @@ impl Theorem {
             (Self::WhiteTree, Game::BlackWhite | Game::Fractional, Some(height @ 2..)) => {
                 height + 2
             }
+            (Self::Vanderzwet, Game::BlackWhite | Game::Fractional, _) => match dag.complete_tree()
+            {
+                Some((arity @ 2.., height @ 2..)) => (arity - 1) * height as usize + 2,
+                _ => return Ok(None),
+            },
             (Self::SethiUllman, Game::Black, _) if is_tree => 2 * sethi_ullman(dag, rules.slide()),
             (Self::EdgeRanking, Game::Reversible, _) if is_tree => {
                 2 * (edge_rank(dag, budget)? + usize::from(rules.ending() == Ending::Keep))

@@ -244,12 +244,30 @@ impl Dag {
             .then_some(root)
     }
 
+    /// The children of each inner node and the number of levels, if this is a complete tree whose only
+    /// target is its root. A single node counts as binary.
+    pub fn complete_tree(&self) -> Option<(usize, u32)> {
+        let root = self.tree_root()?;
+        let arity = if self.is_leaf(root) {
+            2
+        } else {
+            self.children(root).len()
+        };
+        let heights = self.heights();
+        let is_full = |node: usize| {
+            let is_level = |&child: &usize| heights[child] + 1 == heights[node];
+            let children = self.children(node);
+            children.is_empty() || children.len() == arity && children.iter().all(is_level)
+        };
+        self.nodes()
+            .all(is_full)
+            .then_some((arity, heights[root] as u32))
+    }
+
     /// The number of levels, if this is a complete binary tree whose only target is its root.
     pub fn complete_binary_height(&self) -> Option<u32> {
-        let root = self.tree_root()?;
-        let height = u32::try_from(self.heights()[root]).ok()?;
-        let full = 1usize.checked_shl(height) == Some(self.len() + 1);
-        (full && self.nodes().all(|node| self.children(node).len() <= 2)).then_some(height)
+        let binary = self.complete_tree().filter(|&(arity, _)| arity == 2);
+        binary.map(|(_, height)| height)
     }
 
     /// The nodes of some cycle, in the direction of its edges.

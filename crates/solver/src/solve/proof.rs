@@ -29,6 +29,9 @@ named_enum! {
         Targets = "target count",
         /// A pyramid of h rows in the graph takes h black pebbles, and h + 1 without sliding.
         Cook = "Cook's theorem",
+        /// A complete tree of height h whose nodes have d children takes (d − 1)h/2 + 1 fractional
+        /// pebbles, and so at least as many whole ones.
+        Vanderzwet = "Vanderzwet's theorem",
     }
 }
 

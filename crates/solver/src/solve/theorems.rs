@@ -83,7 +83,6 @@ pub(super) fn pebbles(
             Proof::Targets,
         ));
     }
-    // Theorem 2.7 is about the ending `visit` with sliding, and the other rules are only stricter.
     let height = dag.complete_binary_height().map(|height| height as usize);
     match rules.game() {
         // The theorems on trees count pebbles.
@@ -96,18 +95,18 @@ pub(super) fn pebbles(
                 bounds.push(whole(height, Proof::Theorem2_5));
             }
         }
-        Game::BlackWhite => {
-            if let Some(height @ 2..) = height {
-                bounds.push(whole(height.div_ceil(2) + 1, Proof::Theorem2_7));
-            }
-        }
-        Game::Fractional => {
-            if let Some(height @ 2..) = height {
-                let half_units = (height + 2) * parts;
+        // These are about the ending `visit` with sliding, and the other rules are only stricter.
+        Game::BlackWhite | Game::Fractional => {
+            if let Some((arity @ 2.., height @ 2..)) = dag.complete_tree() {
+                let half_units = ((arity - 1) * height as usize + 2) * parts;
                 bounds.push(Bound {
                     units: half_units.div_ceil(2) as Units,
-                    proof: Proof::Theorem2_7,
-                    on_grid: half_units % 2 == 1,
+                    proof: if arity == 2 {
+                        Proof::Theorem2_7
+                    } else {
+                        Proof::Vanderzwet
+                    },
+                    on_grid: half_units % 2 == 1 && rules.game().has_fractions(),
                 });
             }
         }

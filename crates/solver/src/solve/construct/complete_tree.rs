@@ -1,22 +1,31 @@
-//! Strategies that meet Theorem 2.7 on complete binary trees: ⌈h/2⌉ + 1 whole pebbles, or h/2 + 1
-//! with fractions.
+//! The best strategies on complete trees of height h whose nodes have d children, after Cook,
+//! McKenzie, Wehr, Braverman and Santhanam (2012). They take (d − 1)h/2 + 1 pebbles, rounded up where
+//! pebbles are whole. For d = 2 that is Theorem 2.7.
 //!
-//! Let N be that number for height h. The root is reached with N pebbles, leaving at most N − 2
-//! white ones behind, and those are then confirmed with N. Two more levels cost one more pebble.
-//! With grandchildren a, b, c, d: pebble a, then b, and slide both to their parent, confirming as
-//! you go; reach c; *guess* d; slide to the root. What is left is the white of c, and d, which is
-//! confirmed last.
+//! To *reach* a node is to work on it, though white may be left below it. Some of its children are
+//! made black, with nothing left below them. One more is only reached, and the rest are guessed. So the
+//! black ones add to the cost before the work, and the guessed ones to that of confirming afterwards.
 //!
-//! Heights 1 to 3 start the induction with black pebbles. Height 3 takes 5/2 if half of the first
-//! child is forgotten while the second is pebbled, and guessed back for the root.
+//! For an odd d, there are (d − 1)/2 of each. For an even d one side has one more, and the levels go
+//! in pairs. The upper one has more black children. The child that it only reaches has fewer, which
+//! makes up for that, and its other children have fewer guessed ones. If a level is left over at height
+//! 3, one child there is half black and half guessed.
 
 use pebbling_model::game::{Ending, Move, Op, Pebbles, Rules};
 use pebbling_model::graph::Dag;
 
+#[derive(Clone, Copy)]
+struct Subtree {
+    node: usize,
+    height: u32,
+    /// How many of its children are made black, if it is the lower level of a pair.
+    black: Option<usize>,
+}
+
 /// Work left over from reaching a node.
 enum Debt {
-    /// A whole white pebble on a node of this height.
-    Guess(usize, u32),
+    /// A whole white pebble.
+    Guess(Subtree),
     /// A part of a white pebble on a parent of leaves.
     Part(usize, Pebbles),
 }
@@ -38,13 +47,17 @@ pub(in crate::solve) fn black_white(
         rules,
         moves: Vec::new(),
     };
-    if rules.ending() == Ending::Visit {
-        let debts = builder.reach(root, height, Op::Place);
+    let is_kept = rules.ending() == Ending::Keep;
+    let whole = Subtree {
+        node: root,
+        height,
+        black: is_kept.then_some(dag.children(root).len() / 2),
+    };
+    let debts = builder.reach(whole, Op::Place);
+    if !is_kept {
         builder.moves.push(Move::new(Op::Remove, root));
-        builder.pay(debts);
-    } else {
-        builder.keep(root, height, Op::Place);
     }
+    builder.pay(debts);
     builder.moves
 }
 
@@ -65,15 +78,6 @@ impl Builder<'_> {
         }
     }
 
-    fn work_whole(&mut self, op: Op, node: usize, spent: &[usize]) {
-        self.work(
-            op,
-            node,
-            Pebbles::ONE,
-            spent.iter().map(|&child| (child, Pebbles::ONE)).collect(),
-        );
-    }
-
     fn work_above_leaves(&mut self, op: Op, node: usize, amount: Pebbles) {
         let leaves = self.dag.children(node);
         self.moves
@@ -86,60 +90,70 @@ impl Builder<'_> {
         );
     }
 
-    /// Works on `node` and leaves no white behind, with one pebble more than its children take.
-    fn keep(&mut self, node: usize, height: u32, op: Op) {
-        let children = self.dag.children(node);
-        let mut debts = Vec::new();
-        for &child in children {
-            self.pay(debts);
-            debts = self.reach(child, height - 1, Op::Place);
+    /// Works on the subtree's root, and gives the white that is left, in the order to confirm it.
+    fn reach(
+        &mut self,
+        Subtree {
+            node,
+            height,
+            black,
+        }: Subtree,
+        op: Op,
+    ) -> Vec<Debt> {
+        if height <= 2 {
+            self.work_above_leaves(op, node, Pebbles::ONE);
+            return Vec::new();
         }
-        self.work_whole(op, node, children);
-        self.pay(debts);
-    }
-
-    /// Works on `node` with the fewest pebbles, and gives the white that is left, in the order to
-    /// confirm it.
-    fn reach(&mut self, node: usize, height: u32, op: Op) -> Vec<Debt> {
+        let mut children = self.dag.children(node);
+        let half = children.len() / 2;
+        let is_uneven = black.is_none() && children.len().is_multiple_of(2);
+        let below = |node: usize, black: usize| Subtree {
+            node,
+            height: height - 1,
+            black: is_uneven.then_some(black),
+        };
         let parts = self.rules.parts().unwrap_or(1) as usize;
-        match *self.dag.children(node) {
-            [left, right] if height > 3 => {
-                self.keep(left, height - 1, Op::Place);
-                let [known, guessed] = [0, 1].map(|side| self.dag.children(right)[side]);
-                let mut debts = self.reach(known, height - 2, Op::Place);
-                self.moves.push(Move::new(Op::Guess, guessed));
-                self.work_whole(Op::Place, right, &[known]);
-                self.work_whole(op, node, &[left, right]);
-                debts.push(Debt::Guess(guessed, height - 2));
-                debts
-            }
-            [left, right] if height == 3 && parts > 1 => {
-                let [kept, guessed] =
-                    [parts.div_ceil(2), parts / 2].map(|units| Pebbles::from_units(units, parts));
-                self.work_above_leaves(Op::Place, left, kept);
-                self.work_above_leaves(Op::Place, right, Pebbles::ONE);
-                self.moves.push(Move::part(Op::Guess, left, guessed));
-                self.work(
-                    op,
-                    node,
-                    Pebbles::ONE,
-                    vec![(left, kept), (right, Pebbles::ONE)],
-                );
-                vec![Debt::Part(left, guessed)]
-            }
-            _ => {
-                self.keep(node, height, op);
-                Vec::new()
-            }
+        let mut black = black.unwrap_or(half);
+        let mut spent = Vec::new();
+        let mut split = None;
+        if is_uneven && height == 3 && parts > 1 {
+            let [kept, guessed] =
+                [parts.div_ceil(2), parts / 2].map(|it| Pebbles::from_units(it, parts));
+            self.work_above_leaves(Op::Place, children[0], kept);
+            spent.push((children[0], kept));
+            split = Some((children[0], guessed));
+            children = &children[1..];
+            black -= 1;
         }
+
+        for &child in &children[..black] {
+            let debts = self.reach(below(child, half), Op::Place);
+            self.pay(debts);
+        }
+        let mut debts = self.reach(below(children[black], half - 1), Op::Place);
+        spent.extend(
+            children[..=black]
+                .iter()
+                .map(|&child| (child, Pebbles::ONE)),
+        );
+        for &child in &children[black + 1..] {
+            self.moves.push(Move::new(Op::Guess, child));
+            debts.push(Debt::Guess(below(child, half)));
+        }
+        if let Some((child, guessed)) = split {
+            self.moves.push(Move::part(Op::Guess, child, guessed));
+            debts.push(Debt::Part(child, guessed));
+        }
+        self.work(op, node, Pebbles::ONE, spent);
+        debts
     }
 
     fn pay(&mut self, debts: Vec<Debt>) {
         for debt in debts {
             match debt {
                 Debt::Part(node, amount) => self.work_above_leaves(Op::Confirm, node, amount),
-                Debt::Guess(node, height) => {
-                    let debts = self.reach(node, height, Op::Confirm);
+                Debt::Guess(subtree) => {
+                    let debts = self.reach(subtree, Op::Confirm);
                     self.pay(debts);
                 }
             }

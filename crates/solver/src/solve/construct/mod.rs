@@ -41,11 +41,11 @@ pub(super) fn once_each(dag: &Dag, rules: Rules, order: &[usize]) -> Plan {
     Plan::toggling(dag, order.iter().chain(cleared).copied())
 }
 
-/// The strategy of Theorem 2.7, if it applies.
+/// The best known strategy for a complete tree, if this is one.
 pub(super) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
     match rules.game() {
         Game::BlackWhite | Game::Fractional => {
-            let height = dag.complete_binary_height()?;
+            let (_, height) = dag.complete_tree().filter(|&(arity, _)| arity > 1)?;
             Some(complete_tree::black_white(
                 dag,
                 dag.len() - 1,

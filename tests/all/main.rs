@@ -13,6 +13,7 @@ mod damaged;
 mod docs;
 mod dot;
 mod evaluate;
+mod families;
 mod files;
 mod forgeries;
 mod formats;

@@ -1,14 +1,19 @@
 //! The named families. Nodes are numbered from 1, row by row from the top.
 
+mod hard;
+
 use super::{Graph, GraphBuilder, check_size};
 use crate::error::{Error, Result, bail};
 use crate::text::quoted;
+use hard::Hard;
 
-const FORMS: &str = "tree:H, tree:H:ARITY, pyramid:H, path:N, ladder:N, grid:R:C or butterfly:H";
+const FORMS: &str = "tree:H, tree:H:ARITY, pyramid:H, path:N, ladder:N, grid:R:C, butterfly:H, \
+                     bit-reversal:G:ROWS, carlson-savage:C:R, gilbert-tarjan:B:R or paul-tarjan-celoni:R";
 
 impl Graph {
     /// A member of a family: `tree:H`, `tree:H:ARITY`, `pyramid:H`, `path:N`, `ladder:N`,
-    /// `grid:R:C` or `butterfly:H`.
+    /// `grid:R:C`, `butterfly:H`, `bit-reversal:G:ROWS`, `carlson-savage:C:R`, `gilbert-tarjan:B:R` or
+    /// `paul-tarjan-celoni:R`.
     ///
     /// ```
     /// assert_eq!(pebbling::Graph::family("pyramid:4")?.node_count(), 10);
@@ -23,6 +28,12 @@ impl Graph {
         let build = |family: Family| {
             let nodes = family.size();
             let mut builder = numbered_nodes(nodes);
+            if let Family::Hard(hard) = family {
+                let from_top = |node: usize| nodes - 1 - node;
+                for (child, parent) in hard.edges().into_iter().rev() {
+                    builder.link(from_top(child), from_top(parent))?;
+                }
+            }
             for node in 0..nodes {
                 family
                     .children(node)
@@ -84,6 +95,7 @@ enum Family {
         rows: usize,
         columns: usize,
     },
+    Hard(Hard),
 }
 
 impl Family {
@@ -102,6 +114,12 @@ impl Family {
             ("butterfly", &[height]) => Self::Butterfly { height },
             ("ladder", &[rungs]) => Self::Ladder { rungs },
             ("grid", &[rows, columns]) => Self::Grid { rows, columns },
+            ("bit-reversal", &[bits, rows]) => Self::Hard(Hard::BitReversal { bits, rows }),
+            ("carlson-savage", &[sinks, levels]) => {
+                Self::Hard(Hard::CarlsonSavage { sinks, levels })
+            }
+            ("gilbert-tarjan", &[base, steps]) => Self::Hard(Hard::GilbertTarjan { base, steps }),
+            ("paul-tarjan-celoni", &[steps]) => Self::Hard(Hard::GilbertTarjan { base: 0, steps }),
             _ => bail!("expected {FORMS}"),
         };
         check_size(family.size(), 0).map(|()| family)
@@ -121,6 +139,7 @@ impl Family {
                 .saturating_mul(height),
             Self::Ladder { rungs } => rungs.saturating_mul(2),
             Self::Grid { rows, columns } => rows.saturating_mul(columns),
+            Self::Hard(hard) => hard.size(),
         }
     }
 
@@ -143,6 +162,8 @@ impl Family {
                 (node + columns, 1, 0)
             }
             Self::Grid { columns, .. } => (node + 1, 2, columns - 1),
+            // These have no formula, and list their edges instead.
+            Self::Hard(_) => (0, 0, 0),
         };
         (0..count).map(move |index| first + index * gap)
     }

@@ -219,6 +219,8 @@ impl<'a> Bisections<'a> {
     fn best_split(&self, segment: Segment, pass: Pass, pebbles: usize) -> Option<[Segment; 2]> {
         let table = &self.table;
         let row = self.item(segment).row(pass);
+        // A clearing that the table did not foresee may have no time. It is then done at once too.
+        table.time(row, pebbles)?;
         if table.is_best(row, pebbles, self.at_once(segment, pass)) {
             return None;
         }
@@ -313,5 +315,30 @@ impl Curve for Bisections<'_> {
         let mut cutter = Cutter::new(self.dag, &order, most_time, budget);
         cutter.achieve(self.dag.targets(), self.rules.ending(), entry)?;
         Some(Plan::toggling(self.dag, cutter.toggles))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::instance::Instance;
+    use pebbling_model::game::Game;
+    use pebbling_model::graph::Graph;
+
+    #[test]
+    fn an_entry_without_a_time_is_not_split() {
+        const PEBBLES: usize = 16;
+        let dag = Instance::new(&Graph::family("grid:3:8").unwrap(), false).dag;
+        let grain = Grain {
+            qualifying_rounds: 0,
+            resolution: dag.len(),
+        };
+        let rules = Rules::new(Game::Reversible);
+        let bisections = Bisections::new(&dag, rules, PEBBLES, grain, &Budget::default()).unwrap();
+        let whole = bisections.segments.whole();
+        let is_split = |pebbles| bisections.best_split(whole, Pass::First, pebbles).is_some();
+        let mut without_time = (1..=PEBBLES).filter(|&it| bisections.time(it).is_none());
+        assert!(without_time.clone().count() > 2 && !without_time.any(is_split));
+        assert!(is_split(PEBBLES));
     }
 }

@@ -141,8 +141,8 @@ fn no_worker_can_forge_a_bound_or_a_program() {
 fn no_worker_can_forge_a_strategy() {
     let (graph, rules) = (family("grid:5:5"), Rules::new(Game::Reversible));
     let options = SolveOptions::default().heuristics_only(true);
-    // A plan with no moves, which nothing beats.
-    let forged = serde_json::json!({"0": {"events": [], "pebbles": 0, "cost": 0, "time": 0}});
+    // A plan with no moves, packed, which nothing beats.
+    let forged = serde_json::json!({"0": {"events": "AA==", "pebbles": 0, "cost": 0, "time": 0}});
     let budget = with_workers(move |task| {
         let mut answer: serde_json::Value = serde_json::from_str(&answered(&task)).unwrap();
         answer["plans"]["front"] = forged.clone();

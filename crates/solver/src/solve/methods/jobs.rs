@@ -1,6 +1,6 @@
 //! A turn as one job for each thread and each worker.
 
-use super::turn::Turn;
+use super::turn::{Prospect, Report, Turn};
 use crate::solve::construct::Recipe;
 use crate::solve::plans::{Cap, Plans};
 use crate::solve::subject::Subject;
@@ -46,6 +46,15 @@ impl Found {
 }
 
 impl Turn<'_> {
+    /// Takes in what the turn's jobs have found.
+    pub(super) fn conclude(&mut self, found: &Found, prospect: Prospect) -> Report {
+        self.keep(&found.plans);
+        Report {
+            prospect,
+            was_hurried: found.was_hurried,
+        }
+    }
+
     /// Runs the jobs that `make` gives for the slots from 0 up. Jobs are made and taken in by their
     /// slots, so it makes no difference which are threads and which are workers.
     pub(super) fn spread<J: Job<Subject = Subject, Output = Found>>(

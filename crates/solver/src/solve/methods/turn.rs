@@ -1,6 +1,5 @@
 //! What a method is given, and what it says afterwards.
 
-use super::jobs::Found;
 use crate::solve::construct::Selection;
 use crate::solve::goal::Goal;
 use crate::solve::known::Known;
@@ -95,16 +94,7 @@ impl Turn<'_> {
         }
     }
 
-    /// Takes in what the turn's jobs have found.
-    pub(super) fn conclude(&mut self, found: &Found, prospect: Prospect) -> Report {
-        self.keep(&found.plans);
-        Report {
-            prospect,
-            was_hurried: found.was_hurried,
-        }
-    }
-
-    fn keep(&mut self, plans: &Plans) {
+    pub(super) fn keep(&mut self, plans: &Plans) {
         let kept = self.known.whole_pebbles(self.goal).unwrap_or(0);
         self.known.strategies.plans.merge(plans);
         self.known.strategies.plans.thin(kept, self.budget);

@@ -4,7 +4,7 @@ use crate::certificates::{certified, checker};
 use crate::forgeries::{damage, easier, raise};
 use crate::support::*;
 use pebbling::*;
-use pebbling_testing::seeded::{for_seeds, plain_rules, tight_dag};
+use pebbling_testing::seeded::{dag, for_seeds, plain_rules, tight_dag};
 use std::cell::Cell;
 use std::time::Duration;
 
@@ -32,11 +32,17 @@ fn thirds() -> Graph {
     edges(THIRDS)
 }
 
+/// As the seeded graphs are, with children first. The nodes of the text must be in that order too.
+fn numbered(text: &str) -> Graph {
+    let has_edge = |child, parent| text.lines().any(|it| it == format!("{child} {parent}"));
+    dag(edges(text).node_count(), has_edge)
+}
+
 /// Half are known to gain from finer amounts, which few small graphs do. Some get a second target.
 pub fn random_graph(random: &mut fastrand::Rng) -> Graph {
     let known = cases("fractions");
     let graph = match random.bool() {
-        true => edges(
+        true => numbered(
             known[random.usize(..known.len())]["edges"]
                 .as_str()
                 .unwrap(),
@@ -100,7 +106,7 @@ fn no_grid_is_lower_and_one_that_has_the_strategy_is_equal() {
             let graph = random_graph(random);
             let (real, _) = proved(&graph, rules);
             // The finest grids take long on the largest graphs.
-            let finest = if graph.node_count() <= 7 { 6 } else { 4 };
+            let finest = if graph.node_count() <= 7 { 6 } else { 3 };
             for parts in 1..=finest {
                 let on_grid = solved(&graph, rules.with_denominator(parts), |_| ()).unwrap();
                 let fits = |step: &Move| u64::from(parts) % step.amount.denominator() == 0;

@@ -232,10 +232,17 @@ mod tests {
         let rules = RulesFields::serialize(&Rules::new(Game::Black), serde_json::value::Serializer)
             .unwrap();
         let fields = Vec::from_iter(rules.as_object().unwrap().keys());
-        // The denominator is no switch, so the tests of fractions choose their own.
+        // The denominator is no switch, so the tests of fractions choose their own, or any.
         assert_eq!(
             fields,
-            ["game", "ending", "slide", "denominator", "recompute"]
+            [
+                "game",
+                "ending",
+                "slide",
+                "denominator",
+                "recompute",
+                "any_denominator"
+            ]
         );
 
         let options = |variant: Variant| {

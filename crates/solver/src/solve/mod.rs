@@ -11,6 +11,7 @@ mod construct;
 mod enough;
 mod goal;
 mod instance;
+mod interval;
 mod known;
 mod methods;
 mod nesting;

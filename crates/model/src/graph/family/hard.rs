@@ -161,3 +161,38 @@ impl Growing {
         self.add_row(&Vec::from_iter((0..inputs.len()).map(joined)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether paths with no node in common lead down from the `ends` to the `inputs`.
+    fn has_paths(graph: &Growing, ends: &[usize], inputs: usize, used: u64) -> bool {
+        let Some((&node, others)) = ends.split_first() else {
+            return true;
+        };
+        let go_on = |ends: &[usize]| {
+            used >> node & 1 == 0 && has_paths(graph, ends, inputs, used | 1 << node)
+        };
+        if inputs >> node & 1 == 1 {
+            return go_on(others);
+        }
+        let mut edges = graph.edges.iter().filter(|edge| edge.1 == node);
+        edges.any(|&(child, _)| go_on(&[&[child], others].concat()))
+    }
+
+    #[test]
+    fn a_superconcentrator_joins_any_inputs_to_as_many_outputs() {
+        const WIDTH: usize = 4;
+        let mut graph = Growing::default();
+        let outputs = graph.superconcentrator(&vec![Vec::new(); WIDTH]);
+        for chosen in 0..1usize << WIDTH {
+            let places = (0..WIDTH).filter(|place| chosen >> place & 1 == 1);
+            let ends = Vec::from_iter(places.map(|place| outputs[place]));
+            for inputs in 0..1usize << WIDTH {
+                let are_enough = inputs.count_ones() >= chosen.count_ones();
+                assert_eq!(has_paths(&graph, &ends, inputs, 0), are_enough);
+            }
+        }
+    }
+}

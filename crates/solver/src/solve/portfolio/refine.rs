@@ -3,7 +3,7 @@
 //! Only the search by regions can prove anything here, so no effort has to be shared out.
 
 use super::rounds::Portfolio;
-use crate::solve::real::Interval;
+use crate::solve::interval::Interval;
 use crate::solve::search::Regions;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{ErrorKind, Result};

@@ -9,7 +9,7 @@
 //! | prove a lower bound | [`certify`], [`CertificateChecker`] |
 //! | fit it into memory | [`Graph::with_sizes`], [`Allowance`] |
 //! | build a quantum circuit | [`Netlist`], [`circuit()`], [`circuit_curve`] |
-//! | make a program | [`compile`], [`Program::read`], [`ProgramBuilder`], [`synthesize()`] |
+//! | make a program | [`compile`], [`compile_catalytic`], [`Program::read`], [`ProgramBuilder`], [`synthesize()`] |
 //! | judge a program | [`check()`], [`state_sets`], [`Program::run`] |
 //! | run the paper's arguments | [`trace`], [`audit`], [`study`], [`Prefix`] |
 //! | evaluate an input | [`Input::random`], [`evaluate()`], [`space_table`] |
@@ -47,6 +47,9 @@ pub use pebbling_theory::argument::{
     Argument, Audit, AuditOptions, Findings, Prefix, Statement, Status, Step, Study, StudyRow, Tag,
     Trace, TraceOptions, audit, study, trace,
 };
-pub use pebbling_theory::evaluate::{EvaluateOptions, Method, SpaceTable, evaluate, space_table};
+pub use pebbling_theory::evaluate::{
+    CatalyticCount, EvaluateOptions, Method, SpaceTable, compile_catalytic, count_catalytic,
+    evaluate, space_table,
+};
 pub use pebbling_theory::synthesize::{Synthesis, SynthesizeOptions, synthesize};
 pub use request::work;

@@ -8,6 +8,7 @@ from ._games import Cost, Move, Point, Solution, Tradeoff, solve, tradeoff, veri
 from ._graphs import Graph, Reading
 from ._native import __version__ as __version__
 from ._programs import (
+    CatalyticCount,
     Evaluation,
     Program,
     ProgramBuilder,
@@ -17,6 +18,8 @@ from ._programs import (
     Witness,
     check,
     compile,
+    compile_catalytic,
+    count_catalytic,
     evaluate,
     generate,
     state_sets,
@@ -25,6 +28,7 @@ from ._smallest import Synthesis, VerifiedStates, synthesize, verify_states
 
 __all__ = [
     "Audit",
+    "CatalyticCount",
     "Circuit",
     "CircuitCurve",
     "CircuitPoint",
@@ -60,6 +64,8 @@ __all__ = [
     "circuit",
     "circuit_curve",
     "compile",
+    "compile_catalytic",
+    "count_catalytic",
     "evaluate",
     "generate",
     "solve",

@@ -111,6 +111,28 @@ def compile(strategy: Solution | Path, k: int, goal: Goal = "value") -> Program:
     return _program(call("compile", strategy=strategy_document(strategy), k=k, goal=goal))
 
 
+def compile_catalytic(height: int, k: int, goal: Goal = "value") -> Program:
+    """Cook and Mertz's procedure for the complete binary tree, as a deterministic program."""
+    return _program(call("compile_catalytic", height=height, k=k, goal=goal))
+
+
+@dataclass(frozen=True)
+class CatalyticCount:
+    """`states` counts each content of the registers at each query. `pebbling_states` is (k + 1)^h."""
+
+    states: int
+    pebbling_states: int
+    variant: str
+
+
+def count_catalytic(height: int, k: int) -> CatalyticCount:
+    """Bounds the size of `compile_catalytic`'s program without writing it, for k up to 2^1000."""
+    if not hasattr(k, "__index__"):
+        raise InputError(f"k: expected a whole number, found a {type(k).__name__}")
+    states, pebbling_states, variant = call("count_catalytic", height=height, k=f"{k:x}").data()
+    return CatalyticCount(int(states, 16), int(pebbling_states, 16), variant)
+
+
 @dataclass(frozen=True)
 class Witness:
     reason: str

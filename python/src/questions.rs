@@ -2,6 +2,7 @@
 
 use crate::arguments::Arguments;
 use crate::reply::{Reply, describe, reply, with_page, with_summary};
+use num_bigint::BigUint;
 use pebbling::cli::OutputFile;
 use pebbling::request::{
     CircuitQuestion, CircuitRequest, EvaluateRequest, GenerateRequest, Notes, PebblingRequest,
@@ -32,6 +33,8 @@ pub(crate) fn answer(name: &str, arguments: &mut Arguments, context: Context) ->
         "circuit" => circuit,
         "circuit_curve" => circuit_curve,
         "compile" => compile,
+        "compile_catalytic" => compile_catalytic,
+        "count_catalytic" => count_catalytic,
         "parse" => parse,
         "check" => check,
         "states" => states,
@@ -159,6 +162,25 @@ fn compile(arguments: &mut Arguments, context: Context) -> Result<Reply> {
     let strategy = strategy.read(context.notes, Strategy::read)?;
     let compiled = pebbling::compile(&strategy, k, goal.unwrap_or(pebbling::Goal::Value))?;
     Ok(describe(&compiled.program))
+}
+
+fn compile_catalytic(arguments: &mut Arguments, _: Context) -> Result<Reply> {
+    let program = pebbling::compile_catalytic(
+        arguments.take("height")?,
+        arguments.take("k")?,
+        arguments.take("goal")?,
+    )?;
+    Ok(describe(&program))
+}
+
+/// Numbers of any size cross in hexadecimal, since Python refuses very long decimal ones.
+fn count_catalytic(arguments: &mut Arguments, _: Context) -> Result<Reply> {
+    let k: String = arguments.take("k")?;
+    let k = BigUint::parse_bytes(k.as_bytes(), 16).unwrap_or_default();
+    let count = pebbling::count_catalytic(arguments.take("height")?, k)?;
+    let [states, pebbling_states] =
+        [&count.states, &count.pebbling_states].map(|it| format!("{it:x}"));
+    Ok(reply(&(states, pebbling_states, &count.variant), &count))
 }
 
 fn parse(arguments: &mut Arguments, context: Context) -> Result<Reply> {

@@ -252,3 +252,32 @@ def test_the_documented_session(page, monkeypatch):
     monkeypatch.chdir(EXAMPLES.parent)
     outcome = doctest.testfile(str(EXAMPLES.parent / "docs" / page), module_relative=False)
     assert outcome.attempted > 0 and outcome.failed == 0
+
+
+def test_any_denominator():
+    graph = pebbling.Graph(EXAMPLES / "thirds.edges")
+    solution = pebbling.solve(graph, "fractional", denominator="any")
+    assert solution.optimal and solution.pebbles == Fraction(8, 3)
+    with pytest.raises(pebbling.InputError, match="denominator"):
+        pebbling.solve(graph, "fractional", denominator="all")
+
+
+def test_catalytic_programs():
+    program = pebbling.compile_catalytic(3, 2)
+    assert pebbling.check(program).properties["correct"]
+    assert program.states <= pebbling.count_catalytic(3, 2).states
+    count = pebbling.count_catalytic(100, 2**200)
+    assert count.states < count.pebbling_states == (2**200 + 1) ** 100
+    for k in [-1, 2.5, "2"]:
+        with pytest.raises(pebbling.InputError):
+            pebbling.count_catalytic(3, k)
+
+
+def test_a_program_on_a_wide_tree_has_fewer_states_than_k_to_the_pebbles():
+    script = subprocess.run([sys.executable, EXAMPLES / "fewer_states.py"], capture_output=True, check=True)
+    program = pebbling.Program.parse(script.stdout.decode())
+    report = pebbling.check(program, limits=pebbling.Limits(None))
+    assert all(report.properties[name] for name in ["correct", "deterministic", "syntactic-read-once"])
+    edges = [(f"c{child}.{leaf}", f"c{child}") for child in range(12) for leaf in range(8)]
+    solution = pebbling.solve(edges + [(f"c{child}", "root") for child in range(12)])
+    assert solution.optimal and program.states == 521_477 < 2**solution.pebbles

@@ -127,7 +127,7 @@ impl GameFlags {
 #[derive(clap::Args)]
 pub(super) struct PebblingFlags {
     /// A file, `-`, or a family: tree:H, tree:H:ARITY, pyramid:H, path:N, ladder:N, grid:R:C,
-    /// butterfly:H
+    /// butterfly:H, bit-reversal:G:ROWS, carlson-savage:C:R, gilbert-tarjan:B:R, paul-tarjan-celoni:R
     #[arg(required_unless_present = "start")]
     graph: Option<PathBuf>,
     /// Go on from this strategy file. It gives the graph and the rules where they are left out
@@ -169,4 +169,18 @@ impl PebblingFlags {
             seed: self.seed,
         }
     }
+}
+
+/// A number such as 1000 or 2^64.
+pub(super) fn any_size(text: &str) -> Result<num_bigint::BigUint, &'static str> {
+    // Any limit on k is below this power, so a higher one need not be worked out.
+    const MOST_BITS: u64 = 1 << 20;
+    let number = match text.strip_prefix("2^") {
+        Some(power) => power
+            .parse()
+            .ok()
+            .map(|bits| num_bigint::BigUint::from(1u32) << MOST_BITS.min(bits)),
+        None => text.parse().ok(),
+    };
+    number.ok_or("expected a whole number, or a power such as 2^64")
 }

@@ -1,9 +1,10 @@
 //! `pebbling space`.
 
 use super::Exit;
+use super::input::any_size;
 use super::output::Output;
 use num_bigint::BigUint;
-use pebbling_model::error::Result;
+use pebbling_model::error::{Result, bail};
 use pebbling_theory::evaluate::space_table;
 
 /// Tabulate the memory of each evaluation method, without running any
@@ -14,26 +15,18 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "H")]
     height: u64,
     /// The number of values, such as 1000 or 2^64
-    #[arg(short = 'k', value_name = "K", value_parser = value_bits)]
-    value_bits: u64,
+    #[arg(short = 'k', value_name = "K", value_parser = any_size)]
+    k: BigUint,
     #[command(flatten)]
     output: Output,
 }
 
-fn value_bits(k: &str) -> Result<u64, &'static str> {
-    let bits = match k.strip_prefix("2^") {
-        Some(power) => power.parse().ok(),
-        None => k
-            .parse::<BigUint>()
-            .ok()
-            .filter(|k| *k > BigUint::ZERO)
-            .map(|k| (k - 1u32).bits()),
-    };
-    bits.ok_or("expected a whole number of at least 1, or a power such as 2^64")
-}
-
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let table = space_table(arguments.height, arguments.value_bits)?;
+    let k = arguments.k;
+    if k == BigUint::ZERO {
+        bail!("k must be at least 1");
+    }
+    let table = space_table(arguments.height, (&k - 1u32).bits())?.counting_states_at(&k);
     arguments
         .output
         .print(table, &table)

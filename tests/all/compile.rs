@@ -129,3 +129,42 @@ fn what_will_not_fit_is_refused_with_its_size() {
         ErrorKind::Refuted
     );
 }
+
+#[test]
+fn the_catalytic_program_is_correct_and_within_its_count() {
+    for (height, k) in [(4, 2), (3, 3)] {
+        let line = format!("compile --catalytic --height {height} -k {k}");
+        let written = program(&run(&line, "").out);
+        let report = checked(&written);
+        assert!(report.holds(Property::Correct) && report.holds(Property::Deterministic));
+        let count = run(&format!("{line} --count --json"), "").json();
+        assert!(count["states"].as_str().unwrap().parse::<usize>().unwrap() >= written.size());
+        assert_eq!(
+            count["pebbling_states"],
+            u32::pow(k + 1, height).to_string()
+        );
+    }
+    assert_refused(compile_catalytic(13, 4, Goal::Value), &["than the limit"]);
+    assert_refused(count_catalytic(1001, 2u32), &["from 1 to 1000"]);
+    assert_refused(count_catalytic(2, 0u32), &["k from 1"]);
+    for flags in [
+        "-k 2",
+        "--catalytic -k 2",
+        "--count --height 2 -k 2",
+        "- --count -k 2",
+        "- --catalytic --height 2 -k 2",
+    ] {
+        assert_eq!(run(&format!("compile {flags}"), "").code, 2, "{flags}");
+    }
+}
+
+#[test]
+fn space_gives_the_first_height_at_which_the_count_wins() {
+    for k in [4u32, 6, 100, 65536] {
+        let table = run(&format!("space --height 3 -k {k} --json"), "").json();
+        let first = table["catalytic_overtaking_height"].as_u64().unwrap() as u32;
+        let wins =
+            |height| count_catalytic(height, k).is_ok_and(|it| it.states < it.pebbling_states);
+        assert!(wins(first) && !(1..first).any(wins), "{k}");
+    }
+}

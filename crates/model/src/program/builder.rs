@@ -195,7 +195,8 @@ impl ProgramBuilder {
     }
 }
 
-pub(super) fn check_counts(states: usize, edges: usize) -> Result<()> {
+#[doc(hidden)]
+pub fn check_counts(states: usize, edges: usize) -> Result<()> {
     if states > limits::STATES {
         bail!(
             "the program has more states than the limit of {}",

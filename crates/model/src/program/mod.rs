@@ -9,7 +9,7 @@ mod schedule;
 mod write;
 
 pub use builder::ProgramBuilder;
-pub use builder::{check_nodes, tree_problem};
+pub use builder::{check_counts, check_nodes, tree_problem};
 pub use compile::{Compiled, compile};
 pub use compile::{power, predicted_size};
 pub use evaluation::bits_for;

@@ -138,7 +138,7 @@ pub(super) fn run(
     })?;
     machine.record(0, "end".into());
 
-    let added = machine.elements(machine.registers[0] ^ before[0]);
+    let added = encoding.elements(machine.registers[0] ^ before[0]);
     let value = added.rev().fold(0, |value, digit| {
         value << encoding.digit_bits | digit as u32
     });
@@ -150,19 +150,16 @@ pub(super) fn run(
 }
 
 impl Machine<'_> {
-    fn elements(&self, register: Register) -> impl DoubleEndedIterator<Item = usize> + use<> {
-        let Encoding {
-            digits, field_bits, ..
-        } = self.encoding;
-        (0..digits)
-            .map(move |index| (register >> (index * field_bits)) as usize % (1 << field_bits))
-    }
-
     fn record(&mut self, depth: usize, action: String) {
         let registers = self
             .registers
             .iter()
-            .map(|&it| self.elements(it).map(|element| element as u32).collect())
+            .map(|&it| {
+                self.encoding
+                    .elements(it)
+                    .map(|element| element as u32)
+                    .collect()
+            })
             .collect();
         self.steps.push(RegisterStep::new(depth, action, registers));
     }
@@ -174,12 +171,7 @@ impl Machine<'_> {
     }
 
     fn multiply(&mut self, register: usize, factor: usize, depth: usize) {
-        let products = self
-            .elements(self.registers[register])
-            .rev()
-            .map(|element| self.extension.field.times(element, factor) as u64);
-        self.registers[register] =
-            products.fold(0, |all, product| all << self.encoding.field_bits | product);
+        self.registers[register] = self.extension.times(self.registers[register], factor);
         self.note(depth, |_| format!("R{register} *= {factor}"));
     }
 

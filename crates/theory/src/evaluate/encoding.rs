@@ -28,18 +28,24 @@ impl Encoding {
         }
     }
 
-    /// Packed digits have about log ℓ bits. Among such sizes, this takes the one with the least
-    /// space at this height.
+    /// One bit to a digit, and then each size of packed digits up to about log ℓ bits.
+    pub fn all(value_bits: u64, arity: u64) -> impl Iterator<Item = Self> {
+        let widest = (bits_for(value_bits.into()) + 1).min(value_bits).max(1);
+        (1..=widest).map(move |bits| Self::with_digit_bits(value_bits, arity, bits))
+    }
+
+    /// Among the packed sizes, this takes the one with the least space at this height.
     pub fn new(value_bits: u64, arity: u64, height: u64, is_packed: bool) -> Self {
-        let sizes = if is_packed {
-            2..=(bits_for(value_bits.into()) + 1).min(value_bits)
-        } else {
-            1..=1
-        };
-        let packed = sizes
-            .map(|bits| Self::with_digit_bits(value_bits, arity, bits))
-            .min_by_key(|it| it.space(height));
-        packed.unwrap_or(Self::with_digit_bits(value_bits, arity, 1))
+        let packed = Self::all(value_bits, arity).skip(1).filter(|_| is_packed);
+        let best = packed.min_by_key(|it| it.space(height));
+        best.unwrap_or(Self::with_digit_bits(value_bits, arity, 1))
+    }
+
+    /// A register's field elements, from the lowest.
+    pub fn elements(self, register: Register) -> impl DoubleEndedIterator<Item = usize> {
+        let element =
+            move |index| (register >> (index * self.field_bits)) as usize % (1 << self.field_bits);
+        (0..self.digits).map(element)
     }
 
     pub fn register_bits(&self) -> u64 {

@@ -67,7 +67,35 @@ impl Extension {
 
     /// A value as a register holds it.
     pub fn encoded(&self, value: Value) -> Register {
-        self.scaled[self.k + value as usize]
+        self.scaled(1, value)
+    }
+
+    /// The same times a field element.
+    pub fn scaled(&self, factor: usize, value: Value) -> Register {
+        self.scaled[factor * self.k + value as usize]
+    }
+
+    pub fn times(&self, register: Register, factor: usize) -> Register {
+        let products = self
+            .encoding
+            .elements(register)
+            .rev()
+            .map(|it| self.field.times(it, factor) as u64);
+        products.fold(0, |all, product| all << self.encoding.field_bits | product)
+    }
+
+    /// At `register`, the polynomial that is 1 at this value and 0 at the others.
+    pub fn indicator(&self, value: Value, register: Register) -> usize {
+        let points = 1 << self.encoding.digit_bits;
+        let mut rest = value as usize;
+        let mut product = 1;
+        for element in self.encoding.elements(register) {
+            product = self
+                .field
+                .times(product, self.basis[element * points + rest % points]);
+            rest /= points;
+        }
+        product
     }
 
     /// The extension of `table` at these registers, one for each argument, and the number of
@@ -155,5 +183,31 @@ impl Extension {
             }
         }
         (sum, reads)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A program with several digits to a value is too large to check whole.
+    #[test]
+    fn the_entries_weighted_by_their_indicators_come_to_the_extension() {
+        const K: Value = 11;
+        let mut random = fastrand::Rng::with_seed(1);
+        for encoding in Encoding::all(4, 2) {
+            let mut extension = Extension::new(encoding, K as usize);
+            for _ in 0..20 {
+                let table = Vec::from_iter((0..K * K).map(|_| random.u32(..K)));
+                let [left, right] = [(); 2].map(|()| random.u64(..1 << encoding.register_bits()));
+                let mut sum = 0;
+                for (entry, &value) in (0..).zip(&table) {
+                    let row = extension.indicator(entry / K, left);
+                    let column = extension.indicator(entry % K, right);
+                    sum ^= extension.scaled(extension.field.times(row, column), value);
+                }
+                assert_eq!(sum, extension.at(&table, [left, right].into_iter()).0);
+            }
+        }
     }
 }

@@ -3,12 +3,14 @@
 //! Each evaluator books what it holds with a `Meter` while it runs. The input is read-only and is
 //! not counted, and neither are tables of field arithmetic, which do not depend on the input.
 
+mod catalytic;
 mod cook_mertz;
 mod encoding;
 mod extension;
 mod pebbled;
 mod space;
 
+pub use catalytic::{CatalyticCount, compile_catalytic, count_catalytic};
 pub use space::{SpaceTable, space_table};
 
 use derive_setters::Setters;

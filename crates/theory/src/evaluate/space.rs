@@ -1,6 +1,7 @@
 //! The peak memory of each method on a complete binary tree, by formula.
 
 use super::Method;
+use super::catalytic;
 use super::encoding::Encoding;
 use num_bigint::BigUint;
 use pebbling_model::error::{Result, bail};
@@ -15,6 +16,7 @@ const LARGEST: u64 = 100_000;
 pub struct SpaceTable {
     height: u64,
     value_bits: u64,
+    catalytic_height: Option<u32>,
 }
 
 /// The table for trees of this height whose values have ⌈log₂ k⌉ = `value_bits` bits.
@@ -34,13 +36,35 @@ pub fn space_table(height: u64, value_bits: u64) -> Result<SpaceTable> {
     if !(1..=LARGEST).contains(&height) || value_bits > LARGEST {
         bail!("the height must be from 1 to {LARGEST}, and k at most 2^{LARGEST}");
     }
-    Ok(SpaceTable { height, value_bits })
+    let table = SpaceTable {
+        height,
+        value_bits,
+        catalytic_height: None,
+    };
+    Ok(table.counting_states_at(&(BigUint::from(1u32) << value_bits)))
 }
 
 impl SpaceTable {
+    /// The bits depend only on ⌈log₂ k⌉, but the states depend on k itself.
+    #[doc(hidden)]
+    pub fn counting_states_at(self, k: &BigUint) -> Self {
+        Self {
+            catalytic_height: catalytic::overtaking_height(k),
+            ..self
+        }
+    }
+
+    /// The least height at which [`count_catalytic`](crate::evaluate::count_catalytic) gives fewer states
+    /// than pebbling's (k + 1)^h, for k = 2^`value_bits`.
+    pub fn catalytic_overtaking_height(&self) -> Option<u32> {
+        self.catalytic_height
+    }
+
     /// The peak that [`evaluate`](crate::evaluate::evaluate) would report, in bits.
     pub fn bits(&self, method: Method) -> BigUint {
-        let Self { height, value_bits } = *self;
+        let Self {
+            height, value_bits, ..
+        } = *self;
         // Each method also holds its position in the tree, which is a node's number.
         height
             + match method {
@@ -116,9 +140,13 @@ impl fmt::Display for SpaceTable {
             }
             rows.push(row);
         }
-        write!(
+        let states = match self.catalytic_height {
+            Some(height) => format!("first counts fewer states than (k+1)^h at height {height}"),
+            None => "never counts fewer states than (k+1)^h".to_owned(),
+        };
+        writeln!(
             out,
-            "height {}, values of {} bits\n{}",
+            "height {}, values of {} bits\n{}At this k, the catalytic program {states}.",
             self.height,
             self.value_bits,
             table(&rows)
@@ -137,7 +165,8 @@ impl serde::Serialize for SpaceTable {
             )
         };
         let methods: serde_json::Value = Method::ALL.iter().map(entry).collect();
-        json!({"height": self.height, "value_bits": self.value_bits, "methods": methods})
-            .serialize(to)
+        json!({"height": self.height, "value_bits": self.value_bits, "methods": methods,
+               "catalytic_overtaking_height": self.catalytic_height})
+        .serialize(to)
     }
 }

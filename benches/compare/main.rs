@@ -4,6 +4,7 @@
 mod baseline;
 mod circuits;
 mod corpus;
+mod fractions;
 mod generated;
 mod limits;
 mod measure;
@@ -25,6 +26,8 @@ enum Section {
     Reach,
     /// Writing and checking certificates, beside solving.
     Certificates,
+    /// The fractional game with any real amounts.
+    Fractions,
     /// Two threads beside one.
     Threads,
     /// `check` on compiled and cyclic programs, and their mutants.
@@ -91,6 +94,7 @@ fn main() {
             Section::Search => search::compare(&arguments),
             Section::Reach => search::reach(&arguments),
             Section::Certificates => search::certificates(&arguments),
+            Section::Fractions => fractions::table(),
             Section::Threads => search::threads(&arguments),
             Section::Check => programs::check(),
             Section::Audit => programs::audit(),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ._bridge import Limits, Path, Reply, call, encode_path
-from ._games import Denominator, Cost, Ending, Game, Solution, fractions, rules, spent, strategy_document
+from ._games import Cost, Denominator, Ending, Game, Solution, fractions, rules, spent, strategy_document
 from ._graphs import Graph, GraphLike, Reading
 from ._weights import Weights
 

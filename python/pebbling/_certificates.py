@@ -8,6 +8,7 @@ from fractions import Fraction
 from ._bridge import Limits, Path, Reply, call, encode_path
 from ._games import Cost, Denominator, Ending, Game, Solution, fractions, rules, spent, strategy_document
 from ._graphs import Graph, GraphLike, Reading
+from ._node_rules import NodeSet
 from ._weights import Weights
 
 # A check always ends, and one that is cut short shows nothing.
@@ -62,6 +63,8 @@ def verify_bound(
     recompute: bool = True,
     size: Weights | None = None,
     cost: Weights | None = None,
+    once: NodeSet | None = None,
+    in_place: NodeSet | None = None,
     denominator: Denominator | None = None,
     targets: Iterable[Hashable] = (),
     reading: Reading | None = None,
@@ -69,7 +72,7 @@ def verify_bound(
 ) -> Verified:
     """Checks a certificate that has no strategy, against the graph and rules that `solve` was given."""
     started = time.monotonic()
-    graph = Graph(graph, targets=targets, size=size, cost=cost, reading=reading)
+    graph = Graph(graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading)
     request = rules(game, ending, slide, recompute, denominator)
     request.update(graph=graph._native, certificate=encode_path(certificate))
     return _verified(call("verify_bound", limits, None, started, **request))

@@ -25,6 +25,7 @@ from ._bridge import (
 )
 from ._executors import spread
 from ._graphs import Graph, GraphLike, Reading
+from ._node_rules import NodeSet
 from ._weights import Weights
 
 Game = Literal["black", "black-white", "fractional", "reversible"]
@@ -182,6 +183,8 @@ def solve(
     recompute: bool = True,
     size: Weights | None = None,
     cost: Weights | None = None,
+    once: NodeSet | None = None,
+    in_place: NodeSet | None = None,
     denominator: Denominator | None = None,
     targets: Iterable[Hashable] = (),
     pebbles: int | Fraction | str | None = None,
@@ -205,10 +208,13 @@ def solve(
     `size` and `cost` name an attribute of the nodes, or are dicts by node. `pebbles` is then a total size, and may be
     "12GiB" or "80%". With sizes there is no sliding unless `slide` is true.
 
+    The nodes of `once` are placed at most once, and just those of `in_place` may slide. Each is the name of an
+    attribute that is true on those nodes, or a collection of them.
+
     Each round also gives `workers` seeds to the `executor`, by default as many as it has workers.
     """
     started = time.monotonic()
-    graph = Graph(graph, targets=targets, size=size, cost=cost, reading=reading)
+    graph = Graph(graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading)
     request = rules(game, ending, slide, recompute, denominator)
     request.update(_search(pebbles, start, search, heuristics_only, max_moves, seed), graph=graph._native)
     request.update(minimize_time=minimize_time, certificate=optional_path(certificate))
@@ -224,6 +230,8 @@ def tradeoff(
     recompute: bool = True,
     size: Weights | None = None,
     cost: Weights | None = None,
+    once: NodeSet | None = None,
+    in_place: NodeSet | None = None,
     denominator: Denominator | None = None,
     targets: Iterable[Hashable] = (),
     pebbles: int | Fraction | str | None = None,
@@ -239,7 +247,7 @@ def tradeoff(
 ) -> Tradeoff:
     """The least time, or cost, for each number of pebbles, up to `pebbles`. The arguments are those of `solve`."""
     started = time.monotonic()
-    graph = Graph(graph, targets=targets, size=size, cost=cost, reading=reading)
+    graph = Graph(graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading)
     request = rules(game, ending, slide, recompute, denominator)
     request.update(_search(pebbles, start, search, heuristics_only, max_moves, seed), graph=graph._native)
     reply = spread("tradeoff", limits, started, executor, workers, minimize_time=False, **request)

@@ -10,6 +10,7 @@ from typing import Any, NoReturn, Protocol, SupportsFloat, TypeAlias, runtime_ch
 
 from . import _native
 from ._bridge import InputError, Path, encode_path, read_graph, warn
+from ._node_rules import NodeSet, chosen_names
 from ._weights import Weights, attribute_names, columns, warn_of_ignored_sizes
 
 
@@ -112,23 +113,35 @@ def _target_names(targets: Iterable[Hashable], labels: Labels) -> list[str]:
 
 
 def _read(
-    graph: "GraphLike", targets: Iterable[Hashable], size: Weights | None, cost: Weights | None, reading: Reading | None
+    graph: "GraphLike",
+    targets: Iterable[Hashable],
+    size: Weights | None,
+    cost: Weights | None,
+    node_rules: Mapping[str, NodeSet],
+    reading: Reading | None,
 ) -> tuple[_native.Graph, Labels]:
     request: dict[str, object] = dict(vars(reading or Reading()))
     if isinstance(graph, Graph):
         if reading not in (None, Reading()):
             raise InputError("reading: this Graph is read already; give `reading` where it is made")
-        return _change(graph, targets, size, cost), graph._labels
+        for kind, given in ({"size": size, "cost": cost} | dict(node_rules)).items():
+            if isinstance(given, str):
+                instead = "the nodes" if kind in node_rules else "a dict by node"
+                raise InputError(f"{kind}: a Graph keeps no attributes; name one where it is made, or give {instead}")
+        native = _change(graph, targets, size, cost)
+        return _with_node_rules(native, graph._labels, None, node_rules), graph._labels
     if isinstance(graph, str | bytes | os.PathLike):
+        named = {rule: chosen for rule, chosen in node_rules.items() if isinstance(chosen, str)}
+        listed = {rule: chosen for rule, chosen in node_rules.items() if rule not in named}
         request.update(attribute_names(size, cost), path=encode_path(graph), targets=_target_names(targets, {}))
-        return read_graph(request), {}
+        return _with_node_rules(read_graph(request | named), {}, None, listed), {}
     nodes, edges = _nodes_and_edges(graph)
     labels = _label(nodes)
     numbers = {node: number for number, node in enumerate(nodes)}
     request.update(nodes=list(labels), edges=[(numbers[child], numbers[parent]) for child, parent in edges])
     request.update(targets=_target_names(targets, labels))
     request.update(columns(graph, nodes, size, cost))
-    return read_graph(request), labels
+    return _with_node_rules(read_graph(request), labels, graph, node_rules), labels
 
 
 def _change(graph: "Graph", targets: Iterable[Hashable], size: Weights | None, cost: Weights | None) -> _native.Graph:
@@ -136,11 +149,19 @@ def _change(graph: "Graph", targets: Iterable[Hashable], size: Weights | None, c
     names = _target_names(targets, graph._labels)
     if not names and size is None and cost is None:
         return graph._native
-    for kind, weights in (("size", size), ("cost", cost)):
-        if isinstance(weights, str):
-            raise InputError(f"{kind}: a Graph keeps no attributes; name one where it is made, or give a dict by node")
     request = vars(Reading()) | columns(None, list(graph.nodes), size, cost) | {"targets": names}
     return read_graph(request, graph._native)
+
+
+def _with_node_rules(
+    native: _native.Graph, labels: Labels, source: object, node_rules: Mapping[str, NodeSet]
+) -> _native.Graph:
+    """`source` is the caller's graph, which has the attributes."""
+    if not node_rules:
+        return native
+    names: dict[Hashable, str] = {labels.get(name, name): name for name in native.names()}
+    lists = {rule + "_nodes": chosen_names(source, names, rule, chosen) for rule, chosen in node_rules.items()}
+    return read_graph(vars(Reading()) | lists | {"targets": []}, native)
 
 
 class Graph:
@@ -160,9 +181,12 @@ class Graph:
         targets: Iterable[Hashable] = (),
         size: Weights | None = None,
         cost: Weights | None = None,
+        once: NodeSet | None = None,
+        in_place: NodeSet | None = None,
         reading: Reading | None = None,
     ) -> None:
-        native, labels = _read(graph, targets, size, cost, reading)
+        node_rules = {rule: chosen for rule, chosen in (("once", once), ("in_place", in_place)) if chosen is not None}
+        native, labels = _read(graph, targets, size, cost, node_rules, reading)
         vars(self).update(_native=native, _labels=labels)
         if labels and size is None and cost is None and not isinstance(graph, Graph):
             warn_of_ignored_sizes(graph, next(iter(labels.values())))
@@ -191,6 +215,17 @@ class Graph:
     def costs(self) -> Mapping[Hashable, Fraction] | None:
         """By node, or None if it was given none."""
         return self._by_node(self._native.costs())
+
+    @functools.cached_property
+    def once(self) -> frozenset[Hashable]:
+        """The nodes that may be placed only once."""
+        return frozenset(self.nodes[node] for node in self._native.once() or ())
+
+    @functools.cached_property
+    def in_place(self) -> frozenset[Hashable] | None:
+        """The only nodes that may slide, or None if the rules decide for all."""
+        nodes = self._native.in_place()
+        return None if nodes is None else frozenset(self.nodes[node] for node in nodes)
 
     def _by_node(self, column: list[str] | None) -> Mapping[Hashable, Fraction] | None:
         if column is None:
@@ -228,6 +263,8 @@ class Graph:
         request: dict[str, object] = {"nodes": names, "edges": native.edges()}
         request.update(targets=[names[target] for target in native.targets()])
         request.update(sizes=native.sizes(), costs=native.costs())
+        for key, nodes in (("once_nodes", native.once()), ("in_place_nodes", native.in_place())):
+            request[key] = None if nodes is None else [names[node] for node in nodes]
         return request, self._labels
 
     def __setstate__(self, state: tuple[dict[str, object], Labels]) -> None:
@@ -240,4 +277,4 @@ GraphLike: TypeAlias = Graph | DiGraph | Iterable[Iterable[Any]] | Path
 
 def shape(graph: GraphLike | None, targets: Iterable[Hashable], reading: Reading | None) -> _native.Graph | None:
     """The graph of an evaluation problem, on which sizes mean nothing and so get no warning."""
-    return None if graph is None else _read(graph, targets, None, None, reading)[0]
+    return None if graph is None else _read(graph, targets, None, None, {}, reading)[0]

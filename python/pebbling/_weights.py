@@ -14,7 +14,7 @@ _PREFIXES = "kmgtpe"
 _WITH_UNIT = re.compile(rf"(.*[\d.])\s*(?:([{_PREFIXES}])i?b?|b|bytes?)", re.IGNORECASE)
 
 
-def _attributes(graph: Any, node: Hashable) -> Mapping[str, Any]:
+def attributes(graph: Any, node: Hashable) -> Mapping[str, Any]:
     nodes = getattr(graph, "nodes", None)
     return nodes[node] if isinstance(nodes, Mapping) else {}
 
@@ -47,7 +47,7 @@ def _column(graph: Any, nodes: list[Hashable], kind: str, weights: Weights) -> l
     column = []
     for node in nodes:
         try:
-            value = _attributes(graph, node)[weights] if isinstance(weights, str) else weights[node]
+            value = attributes(graph, node)[weights] if isinstance(weights, str) else weights[node]
         except KeyError:
             raise InputError(f"node `{node}` has no {title}") from None
         column.append(_exact(value, kind, f"the {title} of node `{node}`"))
@@ -77,5 +77,5 @@ def columns(graph: Any, nodes: list[Hashable], size: Weights | None, cost: Weigh
 
 
 def warn_of_ignored_sizes(graph: Any, node: Hashable) -> None:
-    if "size" in _attributes(graph, node):
+    if "size" in attributes(graph, node):
         warn('the nodes\' attribute `size` is ignored; pass size="size" to count it')

@@ -2,7 +2,7 @@
 
 use crate::arguments::Arguments;
 use pebbling::request::{Notes, Origin};
-use pebbling::{GraphBuilder, ReadOptions, Result, Weight};
+use pebbling::{Allowance, Game, GraphBuilder, ReadOptions, Result, Rules, Weight};
 use pyo3::prelude::*;
 
 /// `_graphs.py` keeps the caller's labels. Here a node is its number.
@@ -46,6 +46,22 @@ impl Graph {
     fn costs(&self) -> Option<Vec<String>> {
         self.has_costs.then(|| self.column(pebbling::Graph::cost))
     }
+
+    /// What a budget comes to in the black game, with sliding only for nodes that work in place.
+    fn allowed(&self, budget: &str) -> PyResult<String> {
+        let rules = Rules::new(Game::Black).with_slide(self.graph.in_place_nodes().is_some());
+        let allowance = budget.parse::<Allowance>().map_err(crate::failure)?;
+        let pebbles = allowance.pebbles(&self.graph, rules);
+        Ok(pebbles.map_err(crate::failure)?.to_string())
+    }
+
+    fn once(&self) -> Option<Vec<usize>> {
+        self.graph.once_nodes()
+    }
+
+    fn in_place(&self) -> Option<Vec<usize>> {
+        self.graph.in_place_nodes()
+    }
 }
 
 impl Graph {
@@ -65,7 +81,8 @@ impl Graph {
         }
     }
 
-    /// A file or a family, or listed nodes and edges, or `base` with other targets or weights.
+    /// A file or a family, or listed nodes and edges, or `base` with other targets, weights or
+    /// rules for single nodes.
     pub fn read(base: Option<&Self>, arguments: &mut Arguments, notes: Notes) -> Result<Self> {
         let reading = reading(arguments)?;
         if let Some(path) = arguments.optional_path("path")? {
@@ -89,6 +106,12 @@ impl Graph {
         if let Some(costs) = costs {
             graph = graph.into_costed(&costs)?;
         }
+        if let Some(nodes) = arguments.take::<Option<Vec<String>>>("once_nodes")? {
+            graph = graph.with_once(nodes)?;
+        }
+        if let Some(nodes) = arguments.take::<Option<Vec<String>>>("in_place_nodes")? {
+            graph = graph.with_in_place(nodes)?;
+        }
         Ok(Self {
             graph: graph.with_listed_targets(&reading.targets)?,
             has_sizes,
@@ -110,6 +133,8 @@ fn reading(arguments: &mut Arguments) -> Result<ReadOptions> {
     options.flip_flops = arguments.take("flip_flops")?;
     options.size = arguments.take("size")?;
     options.cost = arguments.take("cost")?;
+    options.once = arguments.take("once")?;
+    options.in_place = arguments.take("in_place")?;
     Ok(options)
 }
 

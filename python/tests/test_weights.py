@@ -1,6 +1,7 @@
 import importlib.util
 import json
 import pathlib
+import pickle
 from fractions import Fraction
 
 import networkx
@@ -92,3 +93,34 @@ def test_a_jax_training_step_gives_the_same_gradients_in_less_memory():
         numpy.testing.assert_array_equal(own, unscheduled)
         numpy.testing.assert_allclose(own, expected, rtol=1e-5, atol=1e-8)
     assert 0 < peak <= 0.6 * plain_peak
+
+
+def test_rules_for_single_nodes_come_from_an_attribute_or_a_collection():
+    path = "tests/cases/files/in-place.dot"
+    block = networkx.DiGraph(pebbling.Graph(path, size="bytes").edges)
+    networkx.set_node_attributes(block, {node: 100 if node == "c2" else 400 for node in block}, "bytes")
+    block.nodes["add"]["inplace"] = True
+    for graph, in_place in [(path, "inplace"), (path, ["add"]), (block, "inplace"), (block, {"add": True, "c1": 0})]:
+        assert pebbling.solve(graph, size="bytes", in_place=in_place, recompute=False).pebbles == 900
+
+    assert pebbling.solve(ladder(), size="size", once=ladder().nodes).pebbles == 16
+    assert pebbling.tradeoff(ladder(), size="size", once=ladder().nodes).lower_bound == 16
+    assert pebbling.solve(ladder(), size="size", once=[]).pebbles < 16
+
+
+def test_a_graph_keeps_its_rules_for_single_nodes():
+    graph = pebbling.Graph([(1, 2), (2, 3)], once=[1], in_place=[])
+    for same in (graph, pickle.loads(pickle.dumps(graph)), pebbling.Graph(graph, size={1: 1, 2: 1, 3: 1})):
+        assert (same.once, same.in_place) == ({1}, set())
+    assert pebbling.Graph(graph, in_place=[3]).in_place == {3}
+    assert pebbling.Graph("path:3").in_place is None
+
+
+def test_rules_for_single_nodes_that_cannot_be_meant_are_refused():
+    for once, cause in [([7], "once: the graph has no node `7`"), (7, "a collection"), ({1: "maybe"}, "true or false")]:
+        with pytest.raises(pebbling.InputError, match=cause):
+            pebbling.solve([(1, 2)], once=once)
+    with pytest.raises(pebbling.InputError, match="keeps no attributes"):
+        pebbling.solve(pebbling.Graph("path:2"), once="random")
+    with pytest.warns(UserWarning, match="no node has `random`"):
+        pebbling.solve(ladder(), size="size", once="random")

@@ -1,7 +1,7 @@
 //! `pebbling draw`, and the `--html` flag of the other commands.
 
 use super::Exit;
-use super::input::{GraphFlags, WeightFlags, load};
+use super::input::{AttributeFlags, GraphFlags, load};
 use super::output::{tell, write};
 use super::save::writable;
 use super::spelling::warn;
@@ -35,7 +35,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     graph_flags: GraphFlags,
     #[command(flatten)]
-    weights: WeightFlags,
+    attributes: AttributeFlags,
 }
 
 fn steps(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
@@ -78,7 +78,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let mut options = DrawOptions::default();
     options.steps = steps;
     options.max_nodes = arguments.max_nodes;
-    let reading = arguments.weights.options(&arguments.graph_flags);
+    let reading = arguments.attributes.options(&arguments.graph_flags);
     let drawing = match family_named(&arguments.file) {
         Some(_) => {
             let graph = Graph::load_noting(&arguments.file, &reading, &mut warn)?;

@@ -70,20 +70,28 @@ impl GraphFlags {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Graph")]
-pub(super) struct WeightFlags {
+pub(super) struct AttributeFlags {
     /// Count each pebble by this attribute of its node, such as its bytes
     #[arg(long, value_name = "NAME")]
     size: Option<String>,
     /// Count each move that takes time by this attribute of its node, and lower that total
     #[arg(long, value_name = "NAME")]
     cost: Option<String>,
+    /// Place a node at most once if this attribute of it is true
+    #[arg(long, value_name = "NAME")]
+    once: Option<String>,
+    /// Let just the nodes on which this attribute is true take the place of their children
+    #[arg(long, value_name = "NAME")]
+    in_place: Option<String>,
 }
 
-impl WeightFlags {
+impl AttributeFlags {
     pub fn options(&self, graph: &GraphFlags) -> ReadOptions {
         let mut options = graph.options();
         options.size = self.size.clone();
         options.cost = self.cost.clone();
+        options.once = self.once.clone();
+        options.in_place = self.in_place.clone();
         options
     }
 }
@@ -151,12 +159,12 @@ pub(super) struct PebblingFlags {
     #[command(flatten)]
     graph_flags: GraphFlags,
     #[command(flatten)]
-    weights: WeightFlags,
+    attributes: AttributeFlags,
 }
 
 impl PebblingFlags {
     pub fn request(&self, pebbles: Option<Allowance>, minimize_time: bool) -> PebblingRequest {
-        let reading = self.weights.options(&self.graph_flags);
+        let reading = self.attributes.options(&self.graph_flags);
         PebblingRequest {
             graph: graph_request(self.graph.as_deref(), reading),
             rules: self.game.choices(),

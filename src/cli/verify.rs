@@ -1,7 +1,7 @@
 //! `pebbling verify`.
 
 use super::Exit;
-use super::input::{GameFlags, GraphFlags, WeightFlags, graph_request};
+use super::input::{AttributeFlags, GameFlags, GraphFlags, graph_request};
 use super::limits::Limits;
 use super::output::Output;
 use super::spelling::{spelled, warn};
@@ -20,7 +20,7 @@ use std::path::PathBuf;
     group = ArgGroup::new("subject").args(["strategy", "graph"]).required(true),
     mut_arg("time_limit", |flag| flag.help("Stop checking the certificate after this long [default: none]")),
     mut_group("GameFlags", |flags| flags.conflicts_with("strategy")),
-    mut_group("WeightFlags", |flags| flags.conflicts_with("strategy")),
+    mut_group("AttributeFlags", |flags| flags.conflicts_with("strategy")),
     mut_group("GraphFlags", |flags| flags.conflicts_with("strategy"))
 )]
 pub(super) struct Arguments {
@@ -40,7 +40,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     graph_flags: GraphFlags,
     #[command(flatten)]
-    weights: WeightFlags,
+    attributes: AttributeFlags,
     #[command(flatten)]
     limits: Limits,
 }
@@ -48,7 +48,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let request = match (arguments.graph, arguments.certificate) {
         (Some(graph), Some(certificate)) => {
-            let reading = arguments.weights.options(&arguments.graph_flags);
+            let reading = arguments.attributes.options(&arguments.graph_flags);
             VerifyRequest::Bound {
                 graph: graph_request(Some(&graph), reading),
                 rules: arguments.game.choices(),

@@ -41,6 +41,14 @@ impl GraphRequest {
         }
     }
 
+    /// Whether the user said which nodes work in place.
+    pub(super) fn has_in_place(&self) -> bool {
+        match &self.origin {
+            Origin::Read { graph, .. } => graph.dag().node_rules.has_in_place(),
+            Origin::Missing | Origin::Named(_) => self.reading.in_place.is_some(),
+        }
+    }
+
     pub(super) fn path(&self) -> Option<&Path> {
         match &self.origin {
             Origin::Named(name) => Some(name),

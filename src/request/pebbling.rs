@@ -49,9 +49,10 @@ impl PebblingRequest {
         }
         let start = read_if_given(self.start, notes, Strategy::read)?;
         let rules = self.rules.rules(&self.graph, start.as_ref(), notes)?;
-        let graph = match self.graph.load(notes)? {
-            Some(graph) => graph,
-            None => graph_of(start.as_ref(), &self.graph)?,
+        let graph = match (self.graph.load(notes)?, &start) {
+            (Some(graph), Some(start)) => with_node_rules_of(start.graph(), graph)?,
+            (Some(graph), None) => graph,
+            (None, _) => graph_of(start.as_ref(), &self.graph)?,
         };
         let pebbles = self.pebbles.map(|it| it.pebbles(&graph, rules));
         let mut options = SolveOptions::default();
@@ -78,7 +79,30 @@ fn graph_of(start: Option<&Strategy>, wanted: &GraphRequest) -> Result<Graph> {
     if wants_weights && !start.graph().is_weighted() {
         bail!("the start has no sizes or costs; give the graph that has them too");
     }
+    let node_rules = &start.graph().dag().node_rules;
+    if wanted.reading.once.is_some() && !node_rules.has_once()
+        || wanted.has_in_place() && !node_rules.has_in_place()
+    {
+        bail!("the start lacks these rules for single nodes; give the graph that has them too");
+    }
     Ok(start.graph().clone())
+}
+
+/// The start gives the rules that are left out. Without its nodes in place, its sliding would be
+/// allowed on all.
+fn with_node_rules_of(start: &Graph, mut graph: Graph) -> Result<Graph> {
+    // A start for another graph is refused later, with a better message.
+    let shared = |nodes: Vec<usize>, graph: &Graph| {
+        let names = nodes.into_iter().map(|node| start.name(node));
+        Vec::from_iter(names.filter(|name| graph.node(name).is_some()))
+    };
+    if let (Some(nodes), None) = (start.once_nodes(), graph.once_nodes()) {
+        graph = graph.with_once(shared(nodes, &graph))?;
+    }
+    if let (Some(nodes), None) = (start.in_place_nodes(), graph.in_place_nodes()) {
+        graph = graph.with_in_place(shared(nodes, &graph))?;
+    }
+    Ok(graph)
 }
 
 impl PebblingQuestion {

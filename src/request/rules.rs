@@ -50,7 +50,8 @@ impl TryFrom<serde_json::Value> for Denominator {
 }
 
 impl RuleChoices {
-    /// With sizes there is no sliding, unless it is chosen or the start has both.
+    /// With sizes there is no sliding, unless it is chosen, some nodes work in place, or the start
+    /// has both.
     pub(super) fn rules(
         &self,
         graph: &GraphRequest,
@@ -59,13 +60,22 @@ impl RuleChoices {
     ) -> Result<Rules> {
         let usual = Rules::following(self.game, start.map(Strategy::rules));
         let sizes_are_new = graph.has_sizes() && !start.is_some_and(|it| it.graph().has_sizes());
+        let slides = graph.has_in_place() || usual.slide() && !sizes_are_new;
         let rules = usual
             .with_ending(self.ending.unwrap_or(usual.ending()))
-            .with_slide(self.slide.unwrap_or(usual.slide() && !sizes_are_new))
+            .with_slide(self.slide.unwrap_or(slides))
             .with_recompute(usual.recompute() && self.recompute);
+        let in_place = Message::from(Setting::named("in_place"));
+        if self.slide == Some(false) && graph.has_in_place() {
+            let cause = in_place.text(" lets some nodes slide, but sliding is turned off");
+            return Err(Error::saying(ErrorKind::Input, cause));
+        }
+        let no_effect = format!(" changes nothing in the {} game", rules.game());
         if self.slide == Some(true) && !rules.slide() {
-            let effect = format!(" changes nothing in the {} game", rules.game());
-            notes(Message::from(Setting::on("slide")).text(&effect));
+            notes(Message::from(Setting::on("slide")).text(&no_effect));
+        }
+        if graph.has_in_place() && !rules.slide() {
+            notes(in_place.text(&no_effect));
         }
         let option = Message::from(Setting::named("denominator"));
         match self.denominator {

@@ -24,8 +24,8 @@ pub enum VerifyRequest {
 
 /// The referee needs no budget, so it has spoken once the request is loaded.
 pub enum Verification {
-    /// There is no certificate.
-    Legal(Cost, Rules),
+    /// There is no certificate. The text names the rules.
+    Legal(Cost, String),
     Illegal(Violation),
     /// Any strategy is legal, and the certificate is still to be checked.
     Unchecked(Box<Claim>),
@@ -57,7 +57,8 @@ impl VerifyRequest {
                     Err(violation) => return Ok(Verification::Illegal(violation)),
                 };
                 let Some(checker) = checker else {
-                    return Ok(Verification::Legal(cost, strategy.rules()));
+                    let rules = strategy.rules().describe(strategy.graph());
+                    return Ok(Verification::Legal(cost, rules));
                 };
                 let subject = Subject::Strategy(strategy);
                 Claim { checker, subject }

@@ -28,6 +28,7 @@ mod limits;
 mod messages;
 mod naive;
 mod netlists;
+mod node_rules;
 mod pictures;
 #[cfg(unix)]
 mod process;

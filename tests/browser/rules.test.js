@@ -6,10 +6,11 @@ import { pebbling } from "./support.js";
 const graph = { names: ["a", "b", "c", "d"], children: [[], [0], [0, 1], [2]], targets: [2] };
 
 const weights = { sizes: ["3", "0", "10", "7"], costs: ["1", "5", "0", "2"] };
-const cases = [["black"], ["black-white"], ["fractional"], ["reversible"], ["black", weights]];
+const nodeRules = { once: [1], inPlace: [2] };
+const cases = [["black"], ["black-white"], ["fractional"], ["reversible"], ["black", weights], ["black", { ...weights, ...nodeRules }]];
 
 for (const [game, weighted] of cases) {
-  test(`the play mode agrees with the referee on random ${game} moves${weighted ? " with weights" : ""}`, () => {
+  test(`the play mode agrees with the referee on random ${game} moves${weighted ? ` with ${Object.keys(weighted)}` : ""}`, () => {
     let seed = 1;
     const random = (count) => ((seed = (seed * 48271) % 2147483647) >> 4) % count;
     const outcomes = new Set();

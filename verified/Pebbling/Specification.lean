@@ -20,6 +20,10 @@ structure Graph where
   size : Nat → Rat
   /-- What a move that needs the node's children costs. -/
   cost : Nat → Rat
+  /-- Whether the node may be placed only once, whatever the rules say. -/
+  once : Nat → Bool
+  /-- Whether the node may slide, where the rules allow that. In a plain game every node may. -/
+  inPlace : Nat → Bool
 
 inductive Game
   | black | blackWhite | fractional | reversible
@@ -87,9 +91,9 @@ def lifted (c : Nat) (lifts : List (Nat × Rat)) : Rat :=
 def Allowed (C : Configuration) : Move → Prop
   | .place v a lifts =>
     v < G.nodes ∧ R.Allows a ∧ Ready G C v ∧ C.black[v]! + C.white[v]! + a ≤ 1 ∧
-    (R.recompute ∨ ¬C.visited[v]!) ∧
+    (R.recompute ∧ ¬G.once v ∨ ¬C.visited[v]!) ∧
     ∀ l ∈ lifts, R.slide ∧ R.game ≠ .reversible ∧ l.1 ∈ G.children v ∧ R.Allows l.2 ∧
-      lifted l.1 lifts ≤ C.black[l.1]!
+      lifted l.1 lifts ≤ C.black[l.1]! ∧ G.inPlace v
   | .remove v a =>
     v < G.nodes ∧ R.Allows a ∧ a ≤ C.black[v]! ∧ (R.game = .reversible → Ready G C v)
   | .guess v a =>

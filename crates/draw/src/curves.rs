@@ -75,7 +75,7 @@ pub(super) fn tradeoff(curve: &Tradeoff) -> String {
     let table = table(&[&title(room), &title(cost), ""], rows);
     page(
         &format!("{} against {room}", title(cost)),
-        &format!("{}. {}", curve.rules, curve.conclusion()),
+        &format!("{}. {}", curve.rules_text, curve.conclusion()),
         &plot_beside_table(&tradeoff_plot(curve), &table),
         None,
     )

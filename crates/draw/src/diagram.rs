@@ -34,6 +34,8 @@ pub(super) struct Vertex {
     pub pile: Pile,
     /// `size` and `cost`, where the graph has them, with the node's.
     pub weights: Vec<(&'static str, Weight)>,
+    /// `once` and `in place`, where they hold for the node.
+    pub rules: Vec<&'static str>,
 }
 
 #[derive(Clone)]
@@ -77,7 +79,7 @@ pub(super) fn text_width(text: &str) -> f64 {
 }
 
 impl Vertex {
-    /// The lines beside a disc: its name, and then its weights. Long numbers are rounded.
+    /// The lines beside a disc: its name, its weights and its rules. Long numbers are rounded.
     pub fn lines(&self) -> Vec<String> {
         const MOST_DIGITS: usize = 7;
         let mut lines = vec![label(&self.name)];
@@ -87,6 +89,9 @@ impl Vertex {
                 number = format!("{:.2e}", weight.approximately());
             }
             lines.push(format!("{kind} {number}"));
+        }
+        if !self.rules.is_empty() {
+            lines.push(self.rules.join(", "));
         }
         lines
     }
@@ -135,8 +140,16 @@ impl Diagram {
             let cost = (!dag.costs.are_ones()).then(|| ("cost", graph.cost(node)));
             size.into_iter().chain(cost).collect()
         };
+        let rules = |node: usize| {
+            let once = graph.is_once(node).then_some("once");
+            let is_in_place = dag.node_rules.has_in_place() && graph.is_in_place(node);
+            once.into_iter()
+                .chain(is_in_place.then_some("in place"))
+                .collect()
+        };
         let vertex = |&id: &usize| Vertex {
             id,
+            rules: rules(id),
             name: graph.name(id).to_owned(),
             weights: weights(id),
             is_goal: dag.is_target(id),
@@ -221,8 +234,7 @@ impl Diagram {
             query: Some(program.label_text(id)),
             is_goal: flow.is_final(id),
             is_marked: marked.contains(&id),
-            weights: Vec::new(),
-            pile: Pile::default(),
+            ..Vertex::default()
         };
         let vertices: Vec<Vertex> = shown.iter().map(vertex).collect();
         let mut links = Vec::new();

@@ -42,6 +42,9 @@ fn attributes(vertex: &Vertex) -> String {
     for (kind, weight) in &vertex.weights {
         all.push(format!("{kind}=\"{weight:#}\""));
     }
+    for rule in &vertex.rules {
+        all.push(format!("{}=true", rule.replace(' ', "_")));
+    }
     all.extend(vertex.is_goal.then(|| "peripheries=2".to_owned()));
     all.extend((vertex.is_marked || pile.white == 1.0).then(|| "penwidth=3".to_owned()));
     all.extend(match (pile.black, pile.white, pile.grey) {

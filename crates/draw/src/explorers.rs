@@ -155,6 +155,8 @@ fn play_json(strategy: &Strategy) -> Value {
     json!({
         "sizes": weights(Graph::size),
         "costs": weights(Graph::cost),
+        "once": graph.once_nodes(),
+        "inPlace": graph.in_place_nodes(),
         "names": nodes().map(|node| graph.name(node)).collect::<Vec<_>>(),
         "children": nodes().map(|node| graph.children(node)).collect::<Vec<_>>(),
         "targets": graph.targets(),
@@ -214,8 +216,9 @@ pub(super) fn strategy(
         .verify()
         .map_or(String::new(), |cost| format!("; {cost}"));
     let subtitle = format!(
-        "{}; {rules}{cost}{}",
+        "{}; {}{cost}{}",
         counted(strategy.graph().node_count(), "node"),
+        rules.describe(strategy.graph()),
         verdict.unwrap_or_default()
     );
     let modules = [

@@ -101,7 +101,7 @@ fn panel(diagram: &Diagram) -> String {
                 escape(&label(query))
             ),
             None => {
-                let place = match vertex.weights.is_empty() {
+                let place = match vertex.lines().len() == 1 {
                     true => "right",
                     false => "[align=left, font=\\scriptsize]right",
                 };

@@ -9,10 +9,12 @@ pub struct Variant {
     pub rules: Rules,
     pub has_sizes: bool,
     pub has_costs: bool,
+    pub has_once: bool,
+    pub has_in_place: bool,
 }
 
 impl Variant {
-    /// The graph with random sizes and costs, as far as this variant has them.
+    /// The graph with random sizes, costs and rules for single nodes, as far as this variant has them.
     pub fn weigh(self, graph: &Graph, random: &mut fastrand::Rng) -> Graph {
         let mut graph = graph.clone();
         if self.has_sizes {
@@ -20,6 +22,12 @@ impl Variant {
         }
         if self.has_costs {
             graph = graph.with_costs(weights(&graph, random)).unwrap();
+        }
+        if self.has_once {
+            graph = graph.with_once(some_nodes(&graph, random)).unwrap();
+        }
+        if self.has_in_place {
+            graph = graph.with_in_place(some_nodes(&graph, random)).unwrap();
         }
         graph
     }
@@ -29,6 +37,15 @@ impl Variant {
         let graph = self.weigh(&dag(1, |_, _| false), &mut fastrand::Rng::with_seed(0));
         Strategy::new(graph, self.rules, Vec::new()).is_ok()
     }
+}
+
+/// One node, and each other at random odds.
+fn some_nodes<'a>(graph: &'a Graph, random: &mut fastrand::Rng) -> Vec<&'a str> {
+    let first = random.usize(..graph.node_count());
+    let odds = random.u8(2..=4);
+    let is_chosen = |&node: &usize| node == first || random.u8(..odds) == 0;
+    let chosen = graph.dag().nodes().filter(is_chosen);
+    chosen.map(|node| graph.name(node)).collect()
 }
 
 /// Each variant with each value of one more option. A value that changes nothing adds none.
@@ -47,12 +64,14 @@ fn times<T: Copy>(variants: &[Variant], values: &[T], set: fn(&mut Variant, T)) 
 }
 
 /// The full product of the options. It is the only list of rules that the tests have, and
-/// The test below fails while an option is missing from it.
+/// the test below fails while an option is missing from it.
 pub fn variants() -> Vec<Variant> {
     let usual = |&game: &Game| Variant {
         rules: Rules::new(game).with_denominator(2),
         has_sizes: false,
         has_costs: false,
+        has_once: false,
+        has_in_place: false,
     };
     let mut all = Vec::from_iter(Game::ALL.iter().map(usual));
     all = times(&all, Ending::ALL, |it, ending| {
@@ -66,28 +85,32 @@ pub fn variants() -> Vec<Variant> {
     });
     all = times(&all, &[false, true], |it, sizes| it.has_sizes = sizes);
     all = times(&all, &[false, true], |it, costs| it.has_costs = costs);
+    // A ban on all nodes leaves nothing for these two to say. `tests/all/node_rules.rs` has that.
+    all = times(&all, &[false, true], |it, once| {
+        it.has_once = once && it.rules.recompute()
+    });
+    all = times(&all, &[false, true], |it, in_place| {
+        it.has_in_place = in_place && it.rules.slide()
+    });
     all.retain(|variant| variant.is_allowed());
     all
 }
 
+/// The rules of some variants, each once.
+fn rules_where(is_wanted: fn(&Variant) -> bool) -> Vec<Rules> {
+    let mut variants = variants();
+    variants.retain(|it| is_wanted(it) && !it.has_once && !it.has_in_place);
+    variants.into_iter().map(|it| it.rules).collect()
+}
+
 /// The rules of the variants that count plain pebbles, and allow recomputing.
 pub fn plain_rules() -> Vec<Rules> {
-    let is_plain = |it: &Variant| !it.has_sizes && !it.has_costs && it.rules.recompute();
-    variants()
-        .into_iter()
-        .filter(is_plain)
-        .map(|it| it.rules)
-        .collect()
+    rules_where(|it| !it.has_sizes && !it.has_costs && it.rules.recompute())
 }
 
 /// The rules of the variants with both sizes and costs.
 pub fn weighted_rules() -> Vec<Rules> {
-    let is_weighted = |it: &Variant| it.has_sizes && it.has_costs;
-    variants()
-        .into_iter()
-        .filter(is_weighted)
-        .map(|it| it.rules)
-        .collect()
+    rules_where(|it| it.has_sizes && it.has_costs)
 }
 
 /// The DAG on `nodes` nodes with the edges `child < parent` that `has_edge` picks.
@@ -254,23 +277,31 @@ mod tests {
                 rules.recompute(),
                 variant.has_sizes,
                 variant.has_costs,
+                variant.has_once,
+                variant.has_in_place,
             )
         };
         let listed = BTreeSet::from_iter(variants().into_iter().map(options));
         for &game in Game::ALL {
-            let switches = match game {
-                Game::Black => 4,
-                Game::Reversible => 3,
-                Game::BlackWhite | Game::Fractional => 1,
+            // Sliding and recomputing are each for all nodes, for some, or for none.
+            let choices = match game {
+                Game::Black => 3 * 3 * 2 * 2,
+                Game::Reversible => 3 * 2 * 2,
+                Game::BlackWhite | Game::Fractional => 2,
                 _ => unlisted(),
             };
             let count = listed.iter().filter(|options| options.0 == game).count();
-            assert_eq!(count, Ending::ALL.len() << switches, "{game}");
+            assert_eq!(count, Ending::ALL.len() * choices, "{game}");
         }
 
         let graph = serde_json::json!(dag(1, |_, _| false).dag());
         let fields = Vec::from_iter(graph.as_object().unwrap().keys());
         let shape = ["children", "parents", "targets", "is_target"];
-        assert_eq!(fields, [&shape[..], &["sizes", "costs"]].concat());
+        assert_eq!(
+            fields,
+            [&shape[..], &["sizes", "costs", "node_rules"]].concat()
+        );
+        let fields = Vec::from_iter(graph["node_rules"].as_object().unwrap().keys());
+        assert_eq!(fields, ["once", "in_place"]);
     }
 }

@@ -1,4 +1,4 @@
-//! The black and the reversible game with sizes and costs: every legal move, with no pruning.
+//! The black and the reversible game with sizes, costs and rules for single nodes: every legal move, with no pruning.
 
 use pebbling_model::game::{Ending, Game, Rules};
 use pebbling_model::graph::{Graph, Weight};
@@ -26,10 +26,11 @@ fn size(graph: &Graph, nodes: u16) -> u128 {
 
 /// Each next position, with the move's cost.
 fn moves(graph: &Graph, rules: Rules, (pebbled, seen): Position) -> Vec<(Position, u128)> {
-    let remembered = match (rules.recompute(), rules.ending()) {
-        (false, _) => u16::MAX,
-        (true, Ending::Visit) => set(graph.targets()),
-        (true, _) => 0,
+    let is_once = |&node: &usize| !rules.recompute() || graph.is_once(node);
+    let once = set(&Vec::from_iter((0..graph.node_count()).filter(is_once)));
+    let remembered = match rules.ending() {
+        Ending::Visit => once | set(graph.targets()),
+        _ => once,
     };
     let mut all = Vec::new();
     for node in 0..graph.node_count() {
@@ -41,8 +42,12 @@ fn moves(graph: &Graph, rules: Rules, (pebbled, seen): Position) -> Vec<(Positio
             } else if is_ready {
                 all.push(((pebbled - own, seen), cost));
             }
-        } else if is_ready && (rules.recompute() || seen & own == 0) {
-            let liftable = if rules.slide() { children } else { 0 };
+        } else if is_ready && seen & own & once == 0 {
+            let liftable = if rules.slide() && graph.is_in_place(node) {
+                children
+            } else {
+                0
+            };
             for lifted in (0..=liftable).filter(|lifted| lifted & !liftable == 0) {
                 all.push(((pebbled + own - lifted, seen | own & remembered), cost));
             }

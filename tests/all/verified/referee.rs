@@ -12,7 +12,7 @@ fn disturb(file: &mut Value, graph: &Graph, random: &mut fastrand::Rng) {
     let moves = file["moves"].as_array_mut().unwrap();
     let at = random.usize(..moves.len());
     let other = random.usize(..moves.len());
-    match random.u8(..12) {
+    match random.u8(..13) {
         0 if moves.len() > 1 => drop(moves.remove(at)),
         1 => moves.insert(other, moves[at].clone()),
         2 => moves[at]["node"] = node.into(),
@@ -23,6 +23,10 @@ fn disturb(file: &mut Value, graph: &Graph, random: &mut fastrand::Rng) {
         7 => file["rules"]["ending"] = json(&Ending::ALL[random.usize(..Ending::ALL.len())]),
         8 => file["rules"][["slide", "recompute"][random.usize(..2)]] = random.bool().into(),
         9 => file["rules"]["denominator"] = json(&[None, Some(3), Some(6)][random.usize(..3)]),
+        10 => {
+            file["format"] = "pebbling-strategy/3".into();
+            file["graph"][["once", "in_place"][random.usize(..2)]] = json(&[node]);
+        }
         _ => moves.swap(at, at.saturating_sub(1)),
     }
 }

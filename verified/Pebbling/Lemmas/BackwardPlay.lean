@@ -18,8 +18,8 @@ theorem Reach.last_placement (h : Reach B U s k c) (valid : B.Valid) (kind : B.k
     ∃ v p t k' c', marked v ∧ Reach B U p k' c' ∧ k' < k ∧ c' + B.cost v ≤ c ∧ Fits B U t ∧
       (∀ u, black u ∧ u ≠ v ∨ u ∈ B.children v → 0 < p.b u) ∧
       (∀ u, marked u → u ≠ v → p.seen u) ∧
-      (∀ u, black u ∨ u = v ∨ B.slide = false ∧ u ∈ B.children v → 0 < t.b u) ∧
-      (B.recompute = false → ¬p.seen v) := by
+      (∀ u, black u ∨ u = v ∨ B.slides v = false ∧ u ∈ B.children v → 0 < t.b u) ∧
+      (B.recomputes v = false → ¬p.seen v) := by
   induction h with
   | start => exact some.elim fun v hv => (seen v hv).elim
   | @step p t k c _ _ reach step fits ih =>
@@ -40,7 +40,7 @@ theorem Reach.last_toggle (h : Reach B U s k c) (valid : B.Valid) (kind : B.kind
     ∃ v p k' c', inside v ∧ Reach B U p k' c' ∧ k' < k ∧ c' + B.cost v ≤ c ∧
       p.b v + s.b v = 1 ∧ (∀ u ∈ B.children v, 0 < p.b u) ∧
       (∀ u, inside u → u ≠ v → p.b u = s.b u ∧ (s.seen u → p.seen u)) ∧
-      (B.recompute = false → 0 < s.b v → ¬p.seen v) := by
+      (B.recomputes v = false → 0 < s.b v → ¬p.seen v) := by
   induction h with
   | start => exact some.elim fun _ hv => hv.2.elim
   | @step p t k c _ _ reach step fits ih =>

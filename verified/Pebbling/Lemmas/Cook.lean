@@ -141,7 +141,7 @@ theorem IsPyramid.rows_le (pyramid : IsPyramid B d node place) (tall : 0 < d) {N
           ⟨ready _ (same ▸ edges.1), ready _ (same ▸ edges.2)⟩
       · have := (blockade.fills pyramid holds.atMost held).1
         have slide : B.slide = false := by cases slide : B.slide <;> simp [slide] at short ⊢; omega
-        exact remove (unslid slide) blockade (fun p mem => .inl (held p mem)) part
+        exact remove (unslid (Board.slides_eq_false slide _)) blockade (fun p mem => .inl (held p mem)) part
   obtain path | ⟨_, blockade, held⟩ := good
   · exact path.bare apex
   · exact Nat.lt_irrefl 0 ((blockade.under _ (only h.atMost blockade held (0, 0) (by simp [Under]) apex)).2 tall)

@@ -151,7 +151,7 @@ theorem confirm (h : Working B U timed P s v) (black : ∀ u, t.b u = s.b u)
 
 /-- Either the amount is the play's own, or it fits without shedding. -/
 theorem place_amount (h : Working B U timed P s v) (fits : Fits B U t) (white : ∀ u, t.w u = s.w u)
-    (stay : ∀ u, u ≠ v → B.slide = false → t.b u = s.b u) {before : List Nat} {amount : Nat}
+    (stay : ∀ u, u ≠ v → B.slides v = false → t.b u = s.b u) {before : List Nat} {amount : Nat}
     (part : ∀ u, before.count u ≤ if u = v then 0 else P.black.count u)
     (chosen : amount = t.b v ∨
       before.length + amount + (guessed B timed P v).length ≤ roomAfter B U timed v) :
@@ -170,14 +170,14 @@ theorem place_amount (h : Working B U timed P s v) (fits : Fits B U t) (white : 
   suffices ∃ floor : Nat → Nat, total B.n floor + (guessed B timed P v).length ≤ roomAfter B U timed v ∧
       ∀ u, min ((addMarks v amount before).count u) (t.b u) ≤ floor u ∧
         floor u ≤ (addMarks v amount before).count u ∧ (floor u < (addMarks v amount before).count u →
-          (if has u (B.children v) then B.slide else u != v) = true) by
+          (if has u (B.children v) then B.slides v else u != v) = true) by
     obtain ⟨floor, fits, each⟩ := this
     obtain ⟨way, mem, size, counts⟩ := exists_mem_shedTo floor inside fits fun u => (each u).2
     exact ⟨way, mem, by omega, fun u => ⟨Nat.le_trans (each u).1 (counts u).1, (counts u).2⟩⟩
   obtain rfl | spare := chosen
   · let floor u := if u = v then t.b v
-      else if u ∈ B.children v ∧ B.slide = false then before.count u else min (before.count u) (t.b u)
-    have := h.floor_fits fits floor (!B.slide) fun u => by
+      else if u ∈ B.children v ∧ B.slides v = false then before.count u else min (before.count u) (t.b u)
+    have := h.floor_fits fits floor (!B.slides v) fun u => by
       have := h.dominates.free u
       have := (h.dominates.marks u).1
       have := h.ready.2 u
@@ -188,7 +188,7 @@ theorem place_amount (h : Working B U timed P s v) (fits : Fits B U t) (white : 
       have := stay u
       simp only [floor]
       grind
-    refine ⟨floor, by cases slide : B.slide <;> simp [roomAfter, slide] at this ⊢ <;> omega, fun u => ?_⟩
+    refine ⟨floor, by cases slide : B.slides v <;> simp [roomAfter, slide] at this ⊢ <;> omega, fun u => ?_⟩
     have := part u
     simp only [floor, count_addMarks, has_iff]
     grind
@@ -203,7 +203,7 @@ theorem place_amount (h : Working B U timed P s v) (fits : Fits B U t) (white : 
 
 /-- The position's placement of at least the play's amount dominates the play's result. -/
 theorem place (h : Working B U timed P s v) (fits : Fits B U t) (rises : P.black.count v < t.b v)
-    (black : ∀ u, u ≠ v → t.b u ≤ s.b u ∧ (B.slide = false → t.b u = s.b u))
+    (black : ∀ u, u ≠ v → t.b u ≤ s.b u ∧ (B.slides v = false → t.b u = s.b u))
     (white : ∀ u, t.w u = s.w u) (seen : ∀ u, t.seen u ↔ s.seen u ∨ u = v ∧ t.b v = B.parts) :
     ∃ step ∈ placements B U timed P v (guessed B timed P v), step.2 = v ∧ Dominates B U timed step.1 t := by
   have old := h.dominates

@@ -127,7 +127,7 @@ structure Shows (G : Graph) (C : Configuration) (H : Nat → Bool) (V : Nat → 
 /-- The reversible game with recomputing, where each node has the size `unit`. -/
 structure Uniform (G : Graph) (R : Rules) (unit : Rat) : Prop where
   game : R.game = .reversible
-  recompute : R.recompute
+  recompute : ∀ v < G.nodes, R.recompute ∧ ¬G.once v
   size : ∀ v < G.nodes, G.size v = unit
   positive : 0 < unit
   children : ∀ v < G.nodes, ∀ c ∈ G.children v, c < G.nodes
@@ -167,7 +167,7 @@ theorem Path.canEnd (h : Path G U H I) (uniform : Uniform G R unit) (rest : CanE
     have one : R.Allows 1 := by simp [Rules.Allows, uniform.game]
     obtain ⟨move, allowed, next⟩ : ∃ move, Allowed G R C move ∧ Shows G (C.after move) (toggle H v) V := by
       cases pebbled : H v
-      · refine ⟨.place v 1 [], ⟨hv, one, ready, ?_, .inl uniform.recompute, by simp⟩,
+      · refine ⟨.place v 1 [], ⟨hv, one, ready, ?_, .inl (uniform.recompute v hv), by simp⟩,
           ?_, fun u hu => ?_, white, fun u hu => ?_⟩
         · simp [black v hv, white v hv, pebbled, Rat.zero_add]
         · simpa [Configuration.after, lift] using sizes

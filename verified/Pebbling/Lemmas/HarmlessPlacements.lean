@@ -28,6 +28,7 @@ theorem Reach.postpone (h : Reach B U s k c) (valid : B.Valid) (kind : B.kind = 
     (seen : s.seen v) (held : ∀ u, u = v ∨ u ∈ B.children v → old u ≤ s.b u) :
     ∃ k' c', Reach B U (s.postponing B v low) k' c' ∧ k' < k ∧ c' + B.cost v ≤ c := by
   have whole : B.kind ≠ .white := by simp [kind]
+  replace once := Board.recomputes_eq_false once
   induction h with
   | start => exact seen.elim
   | @step p t k c dk dc reach step fits ih =>

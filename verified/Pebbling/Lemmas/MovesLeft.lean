@@ -36,7 +36,7 @@ theorem Reach.spent_le (h : Reach B U s k c) (valid : B.Valid) (kind : B.kind �
 /-- The units on the graph when `v` is worked on: its children whole, and a unit of its own. -/
 def Board.room (B : Board) (v : Nat) : Nat :=
   let children := weigh (fun u => B.parts * B.size u) (B.children v)
-  if B.slide then max children (B.size v) else children + B.size v
+  if B.slides v then max children (B.size v) else children + B.size v
 
 theorem Fits.children_le (fits : Fits B U s) (valid : B.Valid) {v : Nat} (ready : s.Ready B v) :
     weigh (fun u => B.parts * B.size u) (B.children v) + (s.b v + s.w v) * B.size v ≤ U := by
@@ -89,7 +89,7 @@ theorem Finish.worked (h : Finish B U (Won B) s k c) (valid : B.Valid) :
     | place v ready rises black white =>
       refine add v ready (by omega) ?_ (by grind)
       have := valid.no_loop v
-      cases slide : B.slide
+      cases slide : B.slides v
       · exact rest.fits.room_le valid (by grind [State.Ready]) (by omega)
       · have := fits.children_le valid ready
         have := rest.fits.weigh_le (nodes := [v]) (by simp) (by grind)

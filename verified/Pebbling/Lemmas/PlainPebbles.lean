@@ -18,7 +18,7 @@ inductive Holds (B : Board) (U : Nat) : (Nat → Prop) → Prop
   | start : Holds B U fun _ => False
   | remove {S T} : Holds B U S → (∀ u, T u → S u) → Holds B U T
   | place {S T} (v : Nat) : Holds B U S → (∀ c ∈ B.children v, S c) → (∀ u, T u → S u ∨ u = v) →
-    AtMost U T → (B.slide = false → AtMost U fun u => S u ∨ u = v) → Holds B U T
+    AtMost U T → (B.slides v = false → AtMost U fun u => S u ∨ u = v) → Holds B U T
 
 variable {B : Board} {U : Nat} {S T : Nat → Prop}
 

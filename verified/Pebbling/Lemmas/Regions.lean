@@ -62,7 +62,7 @@ theorem Sound.place (sound : Sound G C) (below : ∀ v < G.nodes, ∀ c ∈ G.ch
   have gone (u : Nat) : 0 ≤ lifted u lifts ∧ (lifted u lifts = 0 ∨ u ≠ v ∧ R.slide ∧ lifted u lifts ≤ C.black[u]!) := by
     have ⟨sign, cases⟩ := lifted_cases u fun l hl => (lifting l hl).2.2.2.1.pos
     refine ⟨sign, cases.imp id fun ⟨l, hl, eq⟩ => eq ▸ ?_⟩
-    exact ⟨Nat.ne_of_lt (below v hv _ (lifting l hl).2.2.1), (lifting l hl).1, (lifting l hl).2.2.2.2⟩
+    exact ⟨Nat.ne_of_lt (below v hv _ (lifting l hl).2.2.1), (lifting l hl).1, (lifting l hl).2.2.2.2.1⟩
   simp only [getElem!_modify C.black _ (show v < _ by omega)] at entry
   have children (c) (hc : c ∈ G.children v) := And.intro (Nat.ne_of_lt (below v hv c hc)) (ready c hc)
   clear lifting amount below ready

@@ -13,8 +13,8 @@ namespace Pebbling
 structure Embedding (S B : Board) (φ : Nat → Nat) : Prop where
   kind : S.kind = B.kind
   parts : S.parts = B.parts
-  slide : S.slide = B.slide
-  recompute : S.recompute = B.recompute
+  slides : ∀ v < S.n, S.slides v = B.slides (φ v)
+  recomputes : ∀ v < S.n, S.recomputes v = B.recomputes (φ v)
   lt : ∀ v < S.n, φ v < B.n
   injective : ∀ u < S.n, ∀ v < S.n, φ u = φ v → u = v
   edge : ∀ v, ∀ c ∈ S.children v, c < S.n ∧ φ c ∈ B.children (φ v)
@@ -22,9 +22,10 @@ structure Embedding (S B : Board) (φ : Nat → Nat) : Prop where
 
 /-- Tests an embedding. `ψ` is to undo `φ`, which shows quickly that `φ` is injective. -/
 def isEmbedding (S B : Board) (φ ψ : Nat → Nat) : Bool :=
-  S.kind = B.kind && S.parts = B.parts && S.slide = B.slide && S.recompute = B.recompute &&
+  S.kind = B.kind && S.parts = B.parts &&
   (List.range S.n).all fun v =>
     φ v < B.n && ψ (φ v) = v && S.size v = B.size (φ v) && S.cost v = B.cost (φ v) &&
+    S.slides v = B.slides (φ v) && S.recomputes v = B.recomputes (φ v) &&
     (S.children v).all fun c => c < S.n && φ c ∈ B.children (φ v)
 
 variable {S B : Board} {φ : Nat → Nat} {U k c : Nat} {s t : State}

@@ -54,7 +54,7 @@ theorem Holds.subtree (h : Holds B U S) {roots : List Nat} (distinct : roots.Nod
 
 /-- A pebbled node had its children pebbled, and without sliding a pebble of its own beside them. -/
 theorem Holds.children (h : Holds B U S) (valid : B.Valid) {v : Nat} (held : S v) :
-    (∃ T, Holds B U T ∧ ∀ c ∈ B.children v, T c) ∧ max ((B.children v).length + (!B.slide).toNat) 1 ≤ U := by
+    (∃ T, Holds B U T ∧ ∀ c ∈ B.children v, T c) ∧ max ((B.children v).length + (!B.slides v).toNat) 1 ≤ U := by
   have one := h.atMost [v] (by simp) (by simpa)
   induction h with
   | start => exact held.elim
@@ -63,7 +63,7 @@ theorem Holds.children (h : Holds B U S) (valid : B.Valid) {v : Nat} (held : S v
     obtain earlier | rfl := part v held
     · exact ih earlier
     refine ⟨⟨_, holds, ready⟩, Nat.max_le.2 ⟨?_, one⟩⟩
-    cases slide : B.slide
+    cases slide : B.slides v
     · exact unslid slide (v :: B.children v) (List.nodup_cons.2 ⟨valid.no_loop v, valid.children_nodup v⟩) (by grind)
     · exact holds.atMost _ (valid.children_nodup v) ready
 
@@ -95,7 +95,7 @@ theorem Board.IsForest.disjoint {inside : Nat → Prop} {parent : Nat → Nat} (
 
 /-- The number of `v` follows from its in-degree, or from its children whose numbers reach `level`. -/
 def Board.Supports (B : Board) (number : Nat → Nat) (level v : Nat) : Prop :=
-  number v ≤ max ((B.children v).length + (!B.slide).toNat) 1 ∨
+  number v ≤ max ((B.children v).length + (!B.slides v).toNat) 1 ∨
     let dear := (B.children v).filter (level ≤ number ·)
     0 < level ∧ dear ≠ [] ∧ number v + 1 ≤ level + dear.length
 

@@ -32,7 +32,7 @@ theorem Fits.with_seen (fits : Fits B U s) (seen : Nat → Prop) : Fits B U { s 
 
 /-- Where nodes may be placed again, it does not matter what has been seen. -/
 theorem Finish.visits_of_seen {goal : State → Prop} (h : Finish B U goal s k c)
-    (recompute : B.recompute) (clears : ∀ t, goal t → Cleared B t) {seen : Nat → Prop} {v : Nat}
+    (recompute : ∀ v, B.recomputes v) (clears : ∀ t, goal t → Cleared B t) {seen : Nat → Prop} {v : Nat}
     (hv : seen v) : Visits B U { s with seen } v := by
   induction h generalizing seen with
   | @done s _ _ fits won => exact ⟨0, 0, .done _ _ (fits.with_seen _) ⟨clears s won, hv⟩⟩
@@ -58,7 +58,7 @@ theorem Finish.visits_of_white {goal : State → Prop} (h : Finish B U goal s k 
     by_cases still : 0 < t.w v
     · exact (ih still).step fits step
     have kind : B.kind = .white := by have := fits.no_white; grind
-    have recompute := (valid.plain kind).1
+    have recompute := Board.recomputes_of_all (valid.plain kind).1
     have capacity := fits.capacity v
     have ⟨ready, same⟩ : s.Ready B v ∧ ∀ u, t.b u = s.b u ∧ (u ≠ v → t.w u = s.w u) := by
       cases step <;> grind
@@ -94,7 +94,7 @@ where
 
 /-- Reversible moves can be undone. -/
 theorem Reach.undo (h : Reach B U s k c) (valid : B.Valid) (kind : B.kind = .reversible)
-    (recompute : B.recompute) {seen : Nat → Prop} {v : Nat} (hv : seen v) :
+    (recompute : ∀ v, B.recomputes v) {seen : Nat → Prop} {v : Nat} (hv : seen v) :
     Visits B U { s with seen } v := by
   induction h generalizing seen with
   | start => exact ⟨0, 0, .done _ _ (Fits.empty.with_seen _) ⟨by simp [Cleared, State.empty], hv⟩⟩
@@ -114,9 +114,9 @@ theorem Reach.undo (h : Reach B U s k c) (valid : B.Valid) (kind : B.kind = .rev
       apply Step.place u <;> grind [State.Ready]
     | confirm => grind
 
-/-- The one combination of rules under which a win cannot be made to clear the graph. -/
+/-- The rules under which a win cannot be made to clear the graph. -/
 abbrev Board.CannotUndo (B : Board) : Prop :=
-  B.kind = .reversible ∧ B.keep = true ∧ B.recompute = false
+  B.kind = .reversible ∧ B.keep = true ∧ B.recomputesAll = false
 
 theorem CanWin.visits_target (h : CanWin B U c) (valid : B.Valid) (undo : ¬B.CannotUndo) {v : Nat}
     (target : B.isTarget v) : Visits B U .empty v := by
@@ -124,7 +124,7 @@ theorem CanWin.visits_target (h : CanWin B U c) (valid : B.Valid) (undo : ¬B.Ca
   have seen := reach.seen_target valid won target
   have ⟨_, _, rest⟩ : Visits B U s v := by
     by_cases kept : B.kind = .reversible ∧ B.keep
-    · exact reach.undo valid kept.1 (by grind) seen
+    · exact reach.undo valid kept.1 (Board.recomputes_of_all (by grind)) seen
     · exact ⟨0, 0, .done _ _ reach.fits ⟨⟨won.white, by have := won.cleared; grind⟩, seen⟩⟩
   exact ⟨_, _, reach.finish rest⟩
 
@@ -162,6 +162,7 @@ theorem CanWin.held_le (h : CanWin B U c) (valid : B.Valid) (kind : B.kind = .re
     have := won.cleared kind
     grind
   clear won h
+  replace once := Board.recomputes_eq_false once
   induction reach with
   | start => exact seen.elim
   | @step s t _ _ _ _ reach step fits ih =>

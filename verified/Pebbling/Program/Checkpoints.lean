@@ -69,8 +69,8 @@ def Head.crowned (head : Head B U) : Except Failure (Crowned head.board) := do
 
 def requireCheckpoints (B : Board) : Except Failure Unit := do
   if B.kind ≠ .reversible then fails "checkpoints prove nothing outside the reversible game"
-  if !B.recompute || B.nodes.any (·.size != 1) then
-    fails "checkpoints need nodes of one size, and rules that allow recomputing"
+  if !B.recomputesAll || B.nodes.any (·.size != 1) then
+    fails "checkpoints need nodes of one size, and rules that allow recomputing each"
 
 /-- Starts after the proof's head, and ends after its `end`. -/
 def checkLoss (head : Head B U) : Reader (PLift (∀ c, ¬CanWin head.board U c)) := do
@@ -87,9 +87,10 @@ variable {G : Graph} {R : Rules} {price : Nat → Rat}
 
 def Scaled.uniform (S : Scaled G R price) : Except Failure (PLift (Uniform G R S.sizeUnit)) := do
   let ⟨game, recompute, sizes⟩ ← confirm
-    (R.game = .reversible ∧ R.recompute ∧ ∀ v ∈ List.range G.nodes, G.size v = S.sizeUnit)
+    (R.game = .reversible ∧ (∀ v ∈ List.range G.nodes, R.recompute ∧ ¬G.once v) ∧
+      ∀ v ∈ List.range G.nodes, G.size v = S.sizeUnit)
   have m := S.models
-  return ⟨game, recompute, fun v hv => sizes v (List.mem_range.2 hv), m.sizeUnit_pos,
+  return ⟨game, fun v hv => recompute v (List.mem_range.2 hv), fun v hv => sizes v (List.mem_range.2 hv), m.sizeUnit_pos,
     fun v hv _ child => m.n ▸ S.valid.child_lt_n (m.children v hv ▸ child),
     fun t target => m.n ▸ Board.lt_of_isTarget ((m.targets t).2 target)⟩
 

@@ -47,7 +47,7 @@ def readSymmetries (B : Board) : Reader (Array (Symmetry B)) := do
       here (malformed s!"there are more symmetries than the limit of {mostSymmetries}")
     let images ← here (words.foldWords #[] fun images word => return images.push (← word.index B.n "node").val)
     let some symmetry := Symmetry.of? B images
-      | here (fails "this is no permutation that keeps the edges, the targets, the sizes and the costs")
+      | here (fails "this is no permutation that keeps the edges, the targets, the sizes, the costs and the nodes' rules")
     symmetries := symmetries.push symmetry
     advance
   return symmetries
@@ -63,12 +63,14 @@ def checkWindow {B S : Board} {φ : Nat → Nat} (valid : B.Valid) (U root : Nat
   let ⟨isNeeded⟩ ← require (needed.has root) "no target needs this node"
   have isNeeded := needed.sound root isNeeded
   if undo : B.CannotUndo then
+    let ⟨once⟩ ← require (B.recompute = false)
+      "where some nodes are placed once, the reversible game with the ending keep has no windows"
     let held : ConeTable _ (· = root) := .of B.n (fun v => (B.heldEdges root v).filter isListed) [root] (by simp)
     let ⟨over⟩ ← require (U < weigh B.size held.nodes)
       "without recomputing, a window counts only the nodes that this one reaches without going below \
        another target, and those fit"
     return ⟨fun _ win => absurd over <| Nat.not_lt.2 <|
-      win.held_le valid undo.1 undo.2.2 isNeeded held.nodes_nodup fun _ mem =>
+      win.held_le valid undo.1 once isNeeded held.nodes_nodup fun _ mem =>
         (held.mem_nodes mem).least (closed := Cone _ (· = root)) (fun _ eq => .seed eq)
           fun _ cone _ edge => cone.child (List.mem_filter.1 edge).1⟩
   else
@@ -87,7 +89,9 @@ def Head.read {B : Board} (valid : B.Valid) (U : Nat) (isFractional : Bool) (nod
       children := ((B.children v).filterMap place?).mergeSort
       isTarget := window.elim (B.isTarget v) (·.val == i)
       size := B.size v
-      cost := B.cost v }
+      cost := B.cost v
+      once := B.once v
+      inPlace := B.inPlace v }
     keep := B.keep && window.isNone }
   let ⟨isValid⟩ ← confirm board.isValid
   let ⟨embeds⟩ ← confirm (isEmbedding board B φ fun v => (place? v).getD 0)

@@ -26,7 +26,8 @@ def Scaled.of (G : Graph) (R : Rules) (price : Nat → Rat) : Except Failure (Sc
   let targets := Std.HashSet.ofList G.targets
   let board : Board := {
     nodes := .ofFn (n := G.nodes) fun v =>
-      ⟨G.children v, targets.contains v, (G.size v / sizeUnit).num.toNat, (price v / costUnit).num.toNat⟩
+      ⟨G.children v, targets.contains v, (G.size v / sizeUnit).num.toNat, (price v / costUnit).num.toNat,
+        G.once v, G.inPlace v⟩
     kind := R.game.kind
     parts := R.parts.getD 1
     slide := R.slide && R.game ≠ .reversible
@@ -43,6 +44,8 @@ def Scaled.of (G : Graph) (R : Rules) (price : Nat → Rat) : Except Failure (Sc
       n := Array.size_ofFn
       kind := rfl, slide := rfl, recompute := rfl, keep := rfl
       children := fun v hv => by simp [board, Board.children, hv]
+      once := fun v hv => by simp [board, Board.once, hv]
+      inPlace := fun v hv => by simp [board, Board.inPlace, hv]
       targets := fun v => by simpa [board, Board.isTarget, targets] using inside v
       size := fun v hv => (weights v (List.mem_range.2 hv)).1
       cost := fun v hv => (weights v (List.mem_range.2 hv)).2

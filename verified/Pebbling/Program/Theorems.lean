@@ -59,7 +59,7 @@ def requireOneSize (B : Board) : Except Failure (PLift (∀ v < B.n, B.size v = 
 def sethiUllmanNumbers (B : Board) : Array (Nat × Nat) :=
   B.n.fold (init := #[]) fun v _ table =>
     let below := ((B.children v).map (table[·]!.1)).mergeSort (· ≥ ·)
-    let own := (max (below.length + (!B.slide).toNat) 1, 0)
+    let own := (max (below.length + (!B.slides v).toNat) 1, 0)
     table.push <| below.zipIdx.foldl (init := own) fun best (level, held) =>
       if best.1 < level + held then (level + held, level) else best
 

@@ -16,8 +16,15 @@ def Position.size (P : Position) (B : Board) : Nat := weigh B.size P.black + wei
 
 def Position.isBare (P : Position) : Bool := P.black.isEmpty && P.white.isEmpty && P.pending.isEmpty
 
-/-- The nodes that may not be done with yet, since a marked node above needs them again. -/
-def neededAgain (M : Masks B) (P : Position) : Nat := if B.recompute then 0 else M.below P.marked
+/-- The nodes that may not be done with yet, since a marked node above needs them again, and they
+may not be placed twice. -/
+def neededAgain (M : Masks B) (P : Position) : Nat :=
+  if M.onceSet = 0 then 0 else M.below P.marked &&& M.onceSet
+
+theorem testBit_neededAgain (M : Masks B) {v : Nat} :
+    (neededAgain M P).testBit v ↔ (M.below P.marked).testBit v ∧ v < B.n ∧ B.recomputes v = false := by
+  rw [← M.onceSet_spec, neededAgain]
+  split <;> simp [*]
 
 /-- The state has the position's black, and has seen its pending targets. -/
 structure Position.Within (P : Position) (B : Board) (s : State) : Prop where
@@ -68,17 +75,13 @@ end Position.Within
 /-- Just before its only placement, a node is not below any that has been seen. -/
 theorem not_neededAgain (M : Masks B) (reach : Reach B U s k c) (valid : B.Valid)
     (kind : B.kind ≠ .white) {v : Nat} (others : ∀ u ∈ P.marked, u ≠ v → s.seen u)
-    (fresh : B.recompute = false → ¬s.seen v) : (neededAgain M P).testBit v = false := by
-  unfold neededAgain
-  split
-  · simp
-  next once =>
-    refine Bool.eq_false_iff.2 fun below => ?_
-    obtain ⟨u, mark, below⟩ := M.testBit_below.1 below
-    have : v < u := below.least (closed := (· < u)) (fun _ => valid.child_lt)
-      fun _ h _ child => Nat.lt_trans (valid.child_lt child) h
-    have seen := others u mark (by omega)
-    exact fresh (by simpa using once)
-      (reach.seen_cone valid kind (fun _ => reach.seen_child valid kind seen) below)
+    (fresh : B.recomputes v = false → ¬s.seen v) : (neededAgain M P).testBit v = false := by
+  refine Bool.eq_false_iff.2 fun needed => ?_
+  obtain ⟨below, _, once⟩ := (testBit_neededAgain M).1 needed
+  obtain ⟨u, mark, below⟩ := M.testBit_below.1 below
+  have : v < u := below.least (closed := (· < u)) (fun _ => valid.child_lt)
+    fun _ h _ child => Nat.lt_trans (valid.child_lt child) h
+  have seen := others u mark (by omega)
+  exact fresh once (reach.seen_cone valid kind (fun _ => reach.seen_child valid kind seen) below)
 
 end Pebbling

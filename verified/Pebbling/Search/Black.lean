@@ -18,7 +18,7 @@ def before (B : Board) (P : Position) (v : Nat) : Position :=
 def undo? (B : Board) (U : Nat) (P : Position) (v : Nat) : Option (Position × Nat) :=
   let next := before B P v
   let fits :=
-    if B.slide then next.size B ≤ U && { P with black := clearMarks v P.black }.size B + B.size v ≤ U
+    if B.slides v then next.size B ≤ U && { P with black := clearMarks v P.black }.size B + B.size v ≤ U
     else next.size B + B.size v ≤ U
   if fits then some (next, v) else none
 
@@ -74,7 +74,7 @@ theorem last_mem_placements (valid : B.Valid) (kind : B.kind = .black) (h : Winn
   refine ⟨(before B P v, v), List.mem_filterMap.2 ⟨v, mark, ?_⟩, k', c', ⟨p, earlier, next⟩, rank, cost⟩
   simp only [not_neededAgain M earlier valid whole seen fresh, undo?, Bool.false_eq_true, if_false]
   refine if_pos ?_
-  cases slide : B.slide
+  cases slide : B.slides v
   · have := fits.weigh_le (nodes := v :: (before B P v).black)
       (by simp [mem_before, valid.no_loop, next.distinct])
       (by simp only [List.mem_cons, mem_before]; grind)
@@ -97,7 +97,8 @@ theorem harmless_winnable (valid : B.Valid) (kind : B.kind = .black) (once : B.r
     simp only [undo?] at eq
     exact ⟨v, mark, by grind, by grind⟩
   have top (u) (hu : u ∈ P.marked) : ¬Cone B.children (· ∈ B.children u) v := fun below => by
-    simp [neededAgain, once, M.testBit_below.2 ⟨u, hu, below⟩] at free
+    simp [(testBit_neededAgain M).2 ⟨M.testBit_below.2 ⟨u, hu, below⟩,
+      (within.marked reach valid whole mark).1, Board.recomputes_eq_false once v⟩] at free
   have inside (u) (hu : u ∈ P.black) : u < B.n := reach.fits.lt_of_black (within.black u hu)
   have marked : ∀ u, u ∈ P.black ∨ u ∈ P.pending → u ∈ P.marked := by grind [Position.mem_marked]
   let low := fun u => Cone B.children (· ∈ P.marked) u ∧ u ≠ v

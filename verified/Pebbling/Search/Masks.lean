@@ -34,11 +34,14 @@ theorem testBit_unite {sets : Nat → Nat} {nodes : List Nat} {set u : Nat} :
     (unite sets nodes set).testBit u ↔ set.testBit u ∨ ∃ v ∈ nodes, (sets v).testBit u := by
   induction nodes generalizing set <;> simp [unite, or_assoc, *]
 
-/-- Each node alone, its children, and all that lies strictly below it. -/
+/-- Each node alone, its children, and all that lies strictly below it, and the nodes that may be
+placed only once. -/
 structure Masks (B : Board) where
   bits : Array Nat
   childSets : Array Nat
   belowSets : Array Nat
+  onceSet : Nat
+  onceSet_spec : ∀ v, onceSet.testBit v ↔ v < B.n ∧ B.recomputes v = false
   bits_spec : ∀ v, (h : v < bits.size) → bits[v] = 2 ^ v
   childSets_spec : ∀ v u, (childSets.getD v 0).testBit u ↔ u ∈ B.children v
   belowSets_spec : ∀ v u, (belowSets.getD v 0).testBit u ↔ Cone B.children (· ∈ B.children v) u
@@ -71,6 +74,8 @@ def Masks.of (valid : B.Valid) : Masks B :=
   { bits
     childSets := Array.ofFn (n := B.n) (childSet ·)
     belowSets := tabulate (fun table v => unite (table.getD · 0) (B.children v) (childSet v)) B.n
+    onceSet := unite (2 ^ ·) ((List.range B.n).filter (!B.recomputes ·))
+    onceSet_spec := by simp [testBit_unite, Nat.testBit_two_pow]
     bits_spec := by simp [bits]
     childSets_spec := fun v u => by by_cases h : v < B.n <;> simp [h, childSet_spec, leaf]
     belowSets_spec := fun v => by

@@ -29,12 +29,12 @@ def makeRoom (v whites : Nat) (black : List Nat) : List (List Nat) :=
   shedTo (!has · children) (U - freeUnits B timed v) whites black
 
 /-- The room once `v` is placed. A sliding placement lifts the free leaves. -/
-def roomAfter (v : Nat) : Nat := if B.slide then U else U - freeUnits B timed v
+def roomAfter (v : Nat) : Nat := if B.slides v then U else U - freeUnits B timed v
 
 /-- The ways to put `amount` on `v`, and to shed again. -/
 def place (v amount whites : Nat) (black : List Nat) : List (List Nat) :=
   let children := B.children v
-  shedTo (fun u => if has u children then B.slide else u != v) (roomAfter B U timed v) whites
+  shedTo (fun u => if has u children then B.slides v else u != v) (roomAfter B U timed v) whites
     (addMarks v amount black)
 
 def confirmations (P : Position) (v : Nat) (white : List Nat) : List (Position × Nat) :=

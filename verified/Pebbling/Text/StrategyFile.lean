@@ -1,4 +1,5 @@
 import Std.Data.HashMap
+import Std.Data.HashSet
 import Pebbling.Specification
 import Pebbling.Text.Json
 import Pebbling.Text.Number
@@ -6,7 +7,7 @@ import Pebbling.Text.Number
 /-!
 # The strategy file
 
-This reader of `pebbling-strategy/1` and `/2` is trusted: the main theorem is about the graph, the
+This reader of `pebbling-strategy/1` to `/3` is trusted: the main theorem is about the graph, the
 rules and the moves that it gives. It reads no other field of the file.
 -/
 
@@ -141,26 +142,33 @@ structure Contents where
 def read (bytes : ByteArray) : Read Contents := do
   let some text := String.fromUTF8? (← toUtf8 bytes) | malformed "this is not text in UTF-8"
   let json ← Json.parse (trimmed text).toUTF8
-  let hasWeights ← optional json "format" (choice [("pebbling-strategy/1", false), ("pebbling-strategy/2", true)])
+  let version ← optional json "format" (choice ([1, 2, 3].map fun v => (s!"pebbling-strategy/{v}", v)))
+  let version := version.getD 1
   let graph ← required json "graph" pure
   let names ← required graph "children" (fields · >>= numbering)
   let children ← required graph "children" (table names (nodes names))
   let targets := (← optional graph "targets" (nodes names)).getD (sinks children)
   if targets.isEmpty then malformed "a graph needs at least one target"
-  let weights (key : String) := if hasWeights == some true then optional graph key (table names amount) else pure none
+  let weights (key : String) := if 2 ≤ version then optional graph key (table names amount) else pure none
   let sizes ← weights "sizes"
   let costs ← weights "costs"
   let isWeighted := sizes.isSome || costs.isSome
+  let listed (key : String) := if 3 ≤ version then optional graph key (nodes names) else pure none
+  let once := (← listed "once").getD []
+  let inPlace ← listed "in_place"
   let rules ← required json "rules" rules
-  if rules.HasWhite ∧ (isWeighted ∨ !rules.recompute) then
-    malformed "sizes, costs and a ban on recomputing are for the black and the reversible game only"
+  if rules.HasWhite ∧ (isWeighted ∨ !rules.recompute ∨ !once.isEmpty ∨ inPlace.isSome) then
+    malformed "sizes, costs, a ban on recomputing and rules for single nodes are for the black and the reversible game only"
   let moves ← (← required json "moves" items).mapIdxM fun i item =>
     within (fun _ => s!"move {i + 1}") (move names item)
   let sizes := sizes.getD #[]
   let costs := costs.getD #[]
+  let once := Std.HashSet.ofList once
+  let inPlace := inPlace.map Std.HashSet.ofList
   let graph : Graph :=
     { nodes := children.size, children := (children.getD · []), targets,
-      size := (sizes.getD · 1), cost := (costs.getD · 1) }
+      size := (sizes.getD · 1), cost := (costs.getD · 1),
+      once := once.contains, inPlace := fun v => inPlace.all (·.contains v) }
   return { strategy := { graph, rules, moves := moves.toList }, names, isWeighted }
 
 end Pebbling.StrategyFile

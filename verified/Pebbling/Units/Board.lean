@@ -19,6 +19,8 @@ structure Node where
   isTarget : Bool := false
   size : Nat := 0
   cost : Nat := 0
+  once : Bool := false
+  inPlace : Bool := true
 
 structure Board where
   nodes : Array Node
@@ -43,12 +45,33 @@ variable (B : Board)
 
 @[inline] def cost (v : Nat) : Nat := if h : v < B.nodes.size then B.nodes[v].cost else 0
 
+@[inline] def once (v : Nat) : Bool := if h : v < B.nodes.size then B.nodes[v].once else false
+
+@[inline] def inPlace (v : Nat) : Bool := if h : v < B.nodes.size then B.nodes[v].inPlace else true
+
+/-- Whether placing `v` may lift its children. -/
+@[inline] def slides (v : Nat) : Bool := B.slide && B.inPlace v
+
+/-- Whether `v` may be placed again. -/
+@[inline] def recomputes (v : Nat) : Bool := B.recompute && !B.once v
+
+def recomputesAll : Bool := B.recompute && B.nodes.all (!·.once)
+
 def targets : List Nat := (List.range B.n).filter B.isTarget
 
 variable {B}
 
 theorem lt_of_isTarget {v : Nat} (h : B.isTarget v) : v < B.n := by
   grind [isTarget, n]
+
+theorem slides_eq_false (h : B.slide = false) (v : Nat) : B.slides v = false := by simp [slides, h]
+
+theorem recomputes_eq_false (h : B.recompute = false) (v : Nat) : B.recomputes v = false := by
+  simp [recomputes, h]
+
+theorem recomputes_of_all (h : B.recomputesAll) (v : Nat) : B.recomputes v := by
+  simp only [recomputesAll, Bool.and_eq_true, Array.all_eq_true] at h
+  grind [recomputes, once]
 
 theorem lt_of_has_child {v c : Nat} (h : c ∈ B.children v) : v < B.n := by
   grind [children, n]
@@ -83,15 +106,15 @@ structure Board.Valid (B : Board) : Prop where
   children_nodup : ∀ v, (B.children v).Nodup
   parts_pos : 0 < B.parts
   whole : B.kind ≠ .white → B.parts = 1
-  plain : B.kind = .white → B.recompute ∧ ∀ v < B.n, B.size v = 1 ∧ B.cost v = 1
-  no_slide : B.kind = .reversible → B.slide = false
+  plain : B.kind = .white → B.recomputesAll ∧ ∀ v < B.n, B.size v = 1 ∧ B.cost v = 1
+  no_slide : B.kind = .reversible → ∀ v, B.slides v = false
 
 def Board.isValid (B : Board) : Bool :=
   (List.range B.n).all (fun v => risesTo v (B.children v)) &&
   match B.kind with
   | .black => B.parts = 1
   | .reversible => B.parts = 1 && !B.slide
-  | .white => 0 < B.parts && B.recompute && (List.range B.n).all fun v => B.size v = 1 && B.cost v = 1
+  | .white => 0 < B.parts && B.recomputesAll && (List.range B.n).all fun v => B.size v = 1 && B.cost v = 1
 
 theorem Board.valid_of_isValid {B : Board} (h : B.isValid) : B.Valid := by
   simp only [isValid, Bool.and_eq_true, List.all_eq_true, List.mem_range] at h
@@ -102,7 +125,7 @@ theorem Board.valid_of_isValid {B : Board} (h : B.isValid) : B.Valid := by
   have rules := h.2
   refine ⟨fun hc => (risesTo_spec (rises _)).2 _ hc,
     fun v => (risesTo_spec (rises v)).1.imp Nat.ne_of_lt, ?_, ?_, ?_, ?_⟩
-  all_goals split at rules <;> simp_all
+  all_goals split at rules <;> simp_all [slides]
 
 theorem Board.Valid.child_lt_n {B : Board} (valid : B.Valid) {v c : Nat} (h : c ∈ B.children v) :
     c < B.n :=

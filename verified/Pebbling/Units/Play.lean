@@ -41,8 +41,8 @@ inductive Step (s t : State) (rank cost : Nat) : Prop
       (white : ∀ v, s.w v ≤ t.w v) (seen : ∀ v, t.seen v ↔ s.seen v)
   /-- On a node with white it has the rank 2, so that a confirmation can be put before it. -/
   | place (v : Nat) (ready : s.Ready B v) (rises : s.b v < t.b v)
-      (black : ∀ u, u ≠ v → t.b u ≤ s.b u ∧ (B.slide = false → t.b u = s.b u))
-      (white : ∀ u, t.w u = s.w u) (fresh : B.recompute = false → ¬s.seen v)
+      (black : ∀ u, u ≠ v → t.b u ≤ s.b u ∧ (B.slides v = false → t.b u = s.b u))
+      (white : ∀ u, t.w u = s.w u) (fresh : B.recomputes v = false → ¬s.seen v)
       (seen : ∀ u, t.seen u ↔ s.seen u ∨ u = v ∧ t.b v = B.parts)
       (paid : 1 ≤ rank ∧ (0 < s.w v → 2 ≤ rank) ∧ B.cost v ≤ cost)
   /-- A removal in the reversible game. -/

@@ -23,6 +23,8 @@ structure Models (G : Graph) (R : Rules) (price : Nat → Rat) (B : Board)
   kind : B.kind = R.game.kind
   slide : B.slide = (R.slide && R.game ≠ .reversible)
   recompute : B.recompute = R.recompute
+  once : ∀ v < G.nodes, B.once v = G.once v
+  inPlace : ∀ v < G.nodes, B.inPlace v = G.inPlace v
   keep : B.keep = decide (R.ending = .keep)
   children : ∀ v < G.nodes, B.children v = G.children v
   targets : ∀ v, B.isTarget v ↔ v ∈ G.targets
@@ -164,12 +166,12 @@ theorem Represents.place (rep : Represents B C s) (m : Models G R price B sizeUn
     fun l hl => (grid l.2 (by grind [Move.amounts])).imp fun _ h => h.1
   have below (l) (hl : l ∈ lifts) : l.1 < v :=
     valid.child_lt (m.children v hv ▸ (lifting l hl).2.2.1)
-  have gone_le (u) : gone u ≤ s.b u ∧ (0 < gone u → u < v ∧ B.slide) := by
+  have gone_le (u) : gone u ≤ s.b u ∧ (0 < gone u → u < v ∧ B.slides v) := by
     by_cases pos : 0 < gone u
     · obtain ⟨l, hl, rfl⟩ := (hgone u).2 pos
       have := lifting l hl
-      exact ⟨(le_iff_units valid.parts_pos (hgone _).1 (black _)).1 this.2.2.2.2,
-        fun _ => ⟨below l hl, by simp [m.slide, this.1, this.2.1]⟩⟩
+      exact ⟨(le_iff_units valid.parts_pos (hgone _).1 (black _)).1 this.2.2.2.2.1,
+        fun _ => ⟨below l hl, by simp [Board.slides, m.slide, m.inPlace v hv, this.1, this.2.1, this.2.2.2.2.2]⟩⟩
     · omega
   have ⟨size, entry⟩ := lift_spec (C.black.modify v (· + a)) lifts (by grind)
   have full : C.black[v]! + a = 1 ↔ s.b v + x = B.parts := by
@@ -200,8 +202,8 @@ theorem Represents.place (rep : Represents B C s) (m : Models G R price B sizeUn
     · have := gone_le u
       simp only [hu, if_false]
       exact ⟨by omega, fun slide => by simp [slide] at this; omega⟩
-    · rw [m.recompute, seen]
-      exact fun once => fresh.resolve_left (by simp [once])
+    · rw [Board.recomputes, m.recompute, m.once v hv, seen]
+      exact fun once => fresh.resolve_left fun ⟨all, own⟩ => by simp [all, own] at once
 
 /-- Each move is a step, at the cost of the node that it works on. -/
 theorem Represents.step (rep : Represents B C s) (m : Models G R price B sizeUnit costUnit)

@@ -128,8 +128,7 @@ impl<'a> CertificateChecker<'a> {
     ) -> Result<Verified> {
         rules.admit(graph)?;
         let mut lines = self.lines(budget)?;
-        let scale = Scale::new(graph.dag(), rules);
-        let claims = Claims::read(&mut lines, Verified::new(rules, cost, scale))?;
+        let claims = Claims::read(&mut lines, Verified::new(rules, cost, graph))?;
         Check {
             lines,
             graph,

@@ -7,7 +7,7 @@ use super::subgraph::{Subgraph, cone};
 use fixedbitset::FixedBitSet;
 use pebbling_model::budget::with_stack;
 use pebbling_model::error::unlisted;
-use pebbling_model::game::{Ending, Game};
+use pebbling_model::game::{Ending, Game, Rules};
 use pebbling_model::graph::{Dag, Units};
 use smallvec::SmallVec;
 
@@ -18,8 +18,7 @@ pub(super) struct Steps<'a> {
     dag: &'a Dag,
     game: Game,
     ending: Ending,
-    slide: bool,
-    recompute: bool,
+    rules: Rules,
     parts: usize,
     /// The parts of a pebble, or the size, that is allowed.
     limit: Units,
@@ -32,8 +31,7 @@ impl<'a> Steps<'a> {
             dag: &subgraph.dag,
             game: subgraph.rules.game(),
             ending: subgraph.rules.ending(),
-            slide: subgraph.rules.slide(),
-            recompute: subgraph.rules.recompute(),
+            rules: subgraph.rules,
             parts: subgraph.parts(),
             limit: subgraph.units,
             counts_time,
@@ -43,7 +41,7 @@ impl<'a> Steps<'a> {
     /// Why these steps lose no strategy.
     pub fn lemmas(&self) -> Vec<Lemma> {
         match (self.game, self.ending) {
-            (Game::Black, _) if self.recompute => vec![Lemma::BackwardPlay],
+            (Game::Black, _) if self.rules.recompute() => vec![Lemma::BackwardPlay],
             (Game::Black, _) => vec![Lemma::BackwardPlay, Lemma::HarmlessPlacements],
             (Game::Reversible, _) => vec![Lemma::BackwardPlay, Lemma::Restriction],
             (Game::BlackWhite | Game::Fractional, Ending::Keep) => vec![Lemma::Dominance],
@@ -73,7 +71,7 @@ impl<'a> Steps<'a> {
     /// Whether a position is no harder without a mark of this kind.
     pub fn can_drop(&self, kind: Kind) -> bool {
         match self.game {
-            Game::Black => kind == Black && self.recompute,
+            Game::Black => kind == Black && self.rules.recompute(),
             Game::BlackWhite | Game::Fractional => kind == White,
             Game::Reversible => false,
             _ => unlisted(),
@@ -122,14 +120,23 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// The nodes that cannot be done with yet, since a marked node above will need them again.
+    /// The nodes that cannot be done with yet, since a marked node above will need them again
+    /// and they may not be placed twice.
     fn needed_again(&self, position: &Position) -> FixedBitSet {
-        if self.recompute {
+        if self.rules.may_recompute_all(self.dag) {
             return FixedBitSet::new();
         }
         let marks = position.marks().iter();
         let children = marks.flat_map(|mark| self.dag.children(mark.node()));
-        cone(self.dag, children.copied(), |_| true)
+        let mut below = cone(self.dag, children.copied(), |_| true);
+        if self.rules.recompute() {
+            for node in self.dag.nodes() {
+                if self.rules.may_recompute(self.dag, node) {
+                    below.remove(node);
+                }
+            }
+        }
+        below
     }
 
     /// The position without the black that can no longer matter, if it has any.
@@ -174,7 +181,7 @@ impl<'a> Steps<'a> {
         let steps = nodes
             .filter(|&node| !needed_again.contains(node))
             .filter_map(|node| Some((node, self.before_placing(node, position)?)));
-        if !self.recompute {
+        if !self.rules.recompute() {
             // By the lemma on harmless placements, the first of them stands for all steps.
             let size = self.size(position);
             let harmless = steps
@@ -199,7 +206,7 @@ impl<'a> Steps<'a> {
         for &child in self.dag.children(node) {
             before.set(Black, child, 1);
         }
-        let peak = if self.slide {
+        let peak = if self.rules.may_slide(self.dag, node) {
             self.size(&before).max(after)
         } else {
             self.size(&before) + own
@@ -283,7 +290,8 @@ impl<'a> Steps<'a> {
             return Ok(());
         }
         // A sliding placement lifts the free leaves, and may lift other children.
-        let room_after = if self.slide { limit } else { room };
+        let slides = self.rules.may_slide(self.dag, node);
+        let room_after = if slides { limit } else { room };
         ready.set(Black, node, 0);
         shed(&ready, room, 0, &is_spare, &mut |before, last| {
             // Spare nodes go in order, so that no set of them is tried twice.
@@ -291,7 +299,7 @@ impl<'a> Steps<'a> {
                 if is_spare(other) {
                     other != node && other >= last
                 } else {
-                    self.slide
+                    slides
                 }
             };
             let fits = room_after - before.units();

@@ -176,9 +176,13 @@ fn read_window(
         return Err(lines.failure(format!("no target needs {name}")));
     }
     // The lemma ends a reversible visit by undoing moves, which would place nodes again.
-    let cannot_undo =
-        rules.game() == Game::Reversible && rules.ending() == Ending::Keep && !rules.recompute();
-    if cannot_undo && held_with(root, nodes, dag) <= units {
+    let must_undo = rules.game() == Game::Reversible && rules.ending() == Ending::Keep;
+    if must_undo && rules.recompute() && dag.node_rules.has_once() {
+        return Err(lines.failure(
+            "where some nodes are placed once, the reversible game with the ending keep has no windows",
+        ));
+    }
+    if must_undo && !rules.recompute() && held_with(root, nodes, dag) <= units {
         return Err(lines.failure(format!(
             "without recomputing, a window counts only the nodes that {name} reaches without \
              going below another target, and those fit"
@@ -227,6 +231,15 @@ fn read_symmetry(lines: &Lines, words: &str, dag: &Dag) -> Result<Vec<usize>> {
     if let Some(node) = dag.nodes().find(|&it| weights(it) != weights(images[it])) {
         return Err(lines.failure(format!(
             "the symmetry maps {node} to a node of another size or cost"
+        )));
+    }
+    let own_rules = |node: usize| dag.node_rules.of(node);
+    if let Some(node) = dag
+        .nodes()
+        .find(|&it| own_rules(it) != own_rules(images[it]))
+    {
+        return Err(lines.failure(format!(
+            "the symmetry maps {node} to a node with other rules"
         )));
     }
     for (child, parent) in dag.edges() {

@@ -248,7 +248,7 @@ fn a_window_is_no_harder_than_the_whole_on_small_graphs() {
                 // A target's window is refused only where undoing would recompute.
                 assert_eq!(case.rules.game(), Game::Reversible, "{nodes:?}, {case}");
                 assert_eq!(case.rules.ending(), Ending::Keep, "{nodes:?}, {case}");
-                assert!(!case.rules.recompute(), "{nodes:?}, {case}");
+                assert!(!case.rules.may_recompute_all(dag), "{nodes:?}, {case}");
                 let mut unchecked = head(case, &nodes, &visit, 0, Claim::Pebbles);
                 if let Some(window) = &mut unchecked {
                     window.units = case.fewest;

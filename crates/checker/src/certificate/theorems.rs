@@ -70,7 +70,7 @@ impl Theorem {
             _ => unlisted(),
         };
         let pebbles = match (self, rules.game()) {
-            _ if dag.sizes.vary() || !rules.recompute() => return Ok(None),
+            _ if dag.sizes.vary() || !rules.may_recompute_all(dag) => return Ok(None),
             (Self::WhiteTree, Game::BlackWhite | Game::Fractional) if is_binary => {
                 let height = dag.heights().into_iter().max().unwrap_or(0);
                 height.div_ceil(2) + 1 + usize::from(!rules.slide()) + kept
@@ -91,7 +91,7 @@ impl Theorem {
         rules: Rules,
         budget: &Budget,
     ) -> Result<Option<Bound>, Stop> {
-        if dag.sizes.vary() {
+        if dag.sizes.vary() || self == Self::InDegree && dag.node_rules.has_in_place() {
             let pebbles = self
                 .size(dag, rules)
                 .map(|it| Scale::new(dag, rules).pebbles(it));
@@ -120,7 +120,7 @@ impl Theorem {
                 Some((arity @ 2.., height @ 2..)) => (arity - 1) * height as usize + 2,
                 _ => return Ok(None),
             },
-            (Self::SethiUllman, Game::Black, _) if is_tree => 2 * sethi_ullman(dag, rules.slide()),
+            (Self::SethiUllman, Game::Black, _) if is_tree => 2 * sethi_ullman(dag, rules),
             (Self::EdgeRanking, Game::Reversible, _) if is_tree => {
                 2 * (edge_rank(dag, budget)? + usize::from(rules.ending() == Ending::Keep))
             }
@@ -145,10 +145,10 @@ impl Theorem {
         Ok(Some(Bound { exact, on_grid }))
     }
 
-    /// The bound where sizes differ, which only two theorems allow.
+    /// The bound where nodes differ, which only two theorems allow.
     fn size(self, dag: &Dag, rules: Rules) -> Option<Units> {
         let size = |nodes: &[usize]| dag.sizes.sum(nodes.iter().copied());
-        let placing = |node: usize| match rules.slide() {
+        let placing = |node: usize| match rules.may_slide(dag, node) {
             true => size(dag.children(node)).max(size(&[node])),
             false => size(dag.children(node)) + size(&[node]),
         };
@@ -160,12 +160,12 @@ impl Theorem {
     }
 }
 
-fn sethi_ullman(tree: &Dag, slide: bool) -> usize {
+fn sethi_ullman(tree: &Dag, rules: Rules) -> usize {
     let mut numbers: Vec<usize> = Vec::new();
     for node in tree.nodes() {
         let mut below: Vec<usize> = tree.children(node).iter().map(|&it| numbers[it]).collect();
         below.sort_unstable();
-        let mut number = (below.len() + usize::from(!slide)).max(1);
+        let mut number = (below.len() + usize::from(!rules.may_slide(tree, node))).max(1);
         for (held, dearest) in below.iter().rev().enumerate() {
             number = number.max(held + dearest);
         }

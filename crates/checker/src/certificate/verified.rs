@@ -2,7 +2,7 @@
 
 use pebbling_model::error::{Error, Result};
 use pebbling_model::game::{Cost, Pebbles, Rules, Scale};
-use pebbling_model::graph::Weight;
+use pebbling_model::graph::{Graph, Weight};
 use pebbling_model::text::{joined, scope, within_scope};
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -33,10 +33,12 @@ pub struct Verified {
     /// The lemmas of `docs/certificates.md` that the check relied on.
     pub lemmas: Vec<&'static str>,
     pub(super) scale: Scale,
+    /// The rules with those for single nodes.
+    rules_text: String,
 }
 
 impl Verified {
-    pub(super) fn new(rules: Rules, cost: Option<Cost>, scale: Scale) -> Self {
+    pub(super) fn new(rules: Rules, cost: Option<Cost>, graph: &Graph) -> Self {
         Self {
             rules,
             cost,
@@ -47,7 +49,8 @@ impl Verified {
             enough: None,
             trusts: Vec::new(),
             lemmas: Vec::new(),
-            scale,
+            scale: Scale::new(graph.dag(), rules),
+            rules_text: rules.describe(graph),
         }
     }
 
@@ -132,7 +135,7 @@ impl fmt::Display for Verified {
         let least = self.scale.phrase(self.lower_bound);
         let scope = within_scope(self.among_multiples_of);
         if let Some(cost) = self.cost {
-            writeln!(out, "legal: {cost} ({})", self.rules)?;
+            writeln!(out, "legal: {cost} ({})", self.rules_text)?;
             // A bound among multiples of 1/Q says nothing of finer amounts.
             let standing = |is_met, grid: Option<u32>| match (is_met, grid) {
                 (false, _) => "not proved optimal",
@@ -163,7 +166,11 @@ impl fmt::Display for Verified {
                 standing(self.is_cost_optimal(), self.rules.denominator())
             )?;
         } else {
-            writeln!(out, "certified: at least {least}{scope} ({})", self.rules)?;
+            writeln!(
+                out,
+                "certified: at least {least}{scope} ({})",
+                self.rules_text
+            )?;
         }
         if let Some(enough) = self.enough {
             writeln!(out, "certified: at most {}", self.scale.phrase(enough))?;
@@ -203,14 +210,12 @@ mod tests {
     use super::*;
     use pebbling_model::error::ErrorKind;
     use pebbling_model::game::{Game, Move, Op, Strategy};
-    use pebbling_model::graph::Graph;
 
     /// No certificate gets this far with a false claim, so the claims are set by hand.
     #[test]
     fn each_bound_that_is_beaten_is_an_internal_error() {
         let rules = Rules::new(Game::Black);
         let graph = Graph::family("path:1").unwrap();
-        let scale = Scale::new(graph.dag(), rules);
         let strategy = Strategy::new(graph, rules, vec![Move::new(Op::Place, 0)]).unwrap();
         let mut spent = strategy.verify().unwrap();
         spent.pebbles = 2.into();
@@ -221,7 +226,7 @@ mod tests {
             time_lower_bound: 5,
             cost_lower_bound: Some(7.into()),
             enough: Some(2.into()),
-            ..Verified::new(rules, Some(spent), scale)
+            ..Verified::new(rules, Some(spent), strategy.graph())
         };
         assert_eq!(tight.require_consistent(), Ok(()));
         let assert_contradicts = |change: fn(&mut Verified), cause: &str| {

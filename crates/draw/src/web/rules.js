@@ -4,7 +4,8 @@
 /**
  * @typedef {{game: string, ending: string, slide: boolean, recompute?: boolean}} Rules
  * @typedef {{sizes?: string[] | null, costs?: string[] | null}} Weights exact fractions, by node
- * @typedef {{names: string[], children: number[][], targets: number[], rules: Rules, whole: number} & Weights} Game
+ * @typedef {{once?: number[] | null, inPlace?: number[] | null}} NodeRules
+ * @typedef {{names: string[], children: number[][], targets: number[], rules: Rules, whole: number} & Weights & NodeRules} Game
  * @typedef {{op: string, node: number, amount: number, lift: [number, number][]}} Move
  */
 
@@ -47,17 +48,19 @@ export class Position {
    * @param {Move} move
    */
   objection({ op, node, amount, lift }) {
-    const { names, children, rules, whole } = this.game;
+    const { names, children, rules, whole, once, inPlace } = this.game;
     const isWhite = op === "guess" || op === "confirm";
     if (isWhite && !["black-white", "fractional"].includes(rules.game)) return `the ${rules.game} game has no white pebbles`;
     const bare = this.needsChildren(op) ? children[node].find((child) => this.held(child) < whole) : undefined;
     if (bare !== undefined) return `its child ${names[bare]} is not fully pebbled`;
     if (lift.length > 0 && (op !== "place" || !rules.slide)) return "nothing can be lifted in this move";
+    if (lift.length > 0 && inPlace && !inPlace.includes(node)) return "it does not work in place";
     for (const [child, lifted] of lift) {
       if (!children[node].includes(child)) return `${names[child]} is not a child of ${names[node]}`;
       if (this.black[child] < lifted) return `${names[child]} has too little black to lift`;
     }
-    if (op === "place" && rules.recompute === false && this.visited[node]) return "it was pebbled before, and may not be recomputed";
+    const isOnce = rules.recompute === false || once?.includes(node);
+    if (op === "place" && isOnce && this.visited[node]) return "it was pebbled before, and may not be recomputed";
     if (op === "place" || op === "guess") {
       return this.held(node) + amount > whole ? `${names[node]} would hold more than one pebble` : null;
     }
@@ -101,7 +104,7 @@ export class Position {
 
   /** The moves so far as a strategy file. */
   file() {
-    const { names, children, targets, rules, sizes, costs } = this.game;
+    const { names, children, targets, rules, sizes, costs, once, inPlace } = this.game;
     /** @param {number[]} nodes */
     const named = (nodes) => nodes.map((node) => names[node]);
     const moves = this.moves.map(({ op, node, amount, lift }) => ({
@@ -112,8 +115,17 @@ export class Position {
     }));
     /** @param {unknown[] | null} [values] */
     const byName = (values) => (values ? Object.fromEntries(names.map((name, node) => [name, values[node]])) : undefined);
-    const graph = { children: byName(children.map(named)), targets: named(targets), sizes: byName(sizes), costs: byName(costs) };
-    const format = `pebbling-strategy/${sizes || rules.recompute === false ? 2 : 1}`;
+    const graph = {
+      children: byName(children.map(named)),
+      targets: named(targets),
+      sizes: byName(sizes),
+      costs: byName(costs),
+      once: once ? named(once) : undefined,
+      in_place: inPlace ? named(inPlace) : undefined,
+    };
+    let version = sizes || rules.recompute === false ? 2 : 1;
+    if (once || inPlace) version = 3;
+    const format = `pebbling-strategy/${version}`;
     return JSON.stringify({ format, graph, rules, moves }, null, 1);
   }
 }

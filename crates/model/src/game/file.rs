@@ -1,4 +1,4 @@
-//! The strategy file, `pebbling-strategy/1` and `/2`.
+//! The strategy file, `pebbling-strategy/1` to `/3`.
 
 use super::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
 use crate::error::{Result, bail};
@@ -13,6 +13,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 const PLAIN_FORMAT: &str = "pebbling-strategy/1";
 /// It adds sizes, costs and the ban on recomputing, and is written only where one is needed.
 const WEIGHTED_FORMAT: &str = "pebbling-strategy/2";
+/// It adds the rules for single nodes, in the same way.
+const NODE_RULES_FORMAT: &str = "pebbling-strategy/3";
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object with `graph`, `rules` and `moves`")]
@@ -114,7 +116,14 @@ impl Strategy {
 
 impl StoredStrategy {
     fn resolve(self, source: &Source) -> Result<Strategy> {
-        let graph = match self.format.as_deref() {
+        let format = self.format.as_deref();
+        if self.graph.has_node_rules() && format != Some(NODE_RULES_FORMAT) {
+            source.note(format!(
+                "`once` and `in_place` are ignored, since the format is not `{NODE_RULES_FORMAT}`"
+            ));
+        }
+        let graph = match format {
+            Some(NODE_RULES_FORMAT) => self.graph.resolve_with_node_rules()?,
             Some(WEIGHTED_FORMAT) => self.graph.resolve_weighted()?,
             Some(PLAIN_FORMAT) | None => {
                 if self.graph.has_weights() {
@@ -125,7 +134,7 @@ impl StoredStrategy {
                 self.graph.resolve()?
             }
             Some(format) => bail!(
-                "the format is {}, but this version reads `{PLAIN_FORMAT}` and `{WEIGHTED_FORMAT}`",
+                "the format is {}, but this version reads `{PLAIN_FORMAT}` to `{NODE_RULES_FORMAT}`",
                 quoted(format)
             ),
         };
@@ -189,11 +198,12 @@ impl Serialize for StrategyFile<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let Self(strategy, claims) = self;
         let mut map = to.serialize_map(None)?;
-        let is_plain = !strategy.graph().is_weighted() && strategy.rules().recompute;
-        let format = if is_plain {
-            PLAIN_FORMAT
-        } else {
+        let format = if strategy.graph().dag().node_rules.are_given() {
+            NODE_RULES_FORMAT
+        } else if strategy.graph().is_weighted() || !strategy.rules().recompute {
             WEIGHTED_FORMAT
+        } else {
+            PLAIN_FORMAT
         };
         map.serialize_entry("format", format)?;
         map.serialize_entry("graph", strategy.graph())?;

@@ -196,6 +196,9 @@ impl<'a, A: Amount> Referee<'a, A> {
                 return Err(("slide", "only a placement can lift pebbles".to_owned()));
             } else if !self.rules.slide {
                 return Err(("slide", "these rules allow no sliding".to_owned()));
+            } else if !graph.is_in_place(node) {
+                let cause = "it does not work in place, so it may not slide";
+                return Err(("slide", cause.to_owned()));
             } else if !graph.dag().has_edge(*child, node) {
                 return Err((
                     "slide",
@@ -220,6 +223,10 @@ impl<'a, A: Amount> Referee<'a, A> {
         }
         if !self.rules.recompute && self.visited[node] {
             let cause = "it was pebbled before, and these rules allow no recomputing";
+            return Err(("recompute", cause.to_owned()));
+        }
+        if graph.is_once(node) && self.visited[node] {
+            let cause = "it was pebbled before, and may be placed only once";
             return Err(("recompute", cause.to_owned()));
         }
         let pile = if is_white {

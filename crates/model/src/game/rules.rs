@@ -1,9 +1,9 @@
 //! Which game is played, and how it ends.
 
 use crate::error::{Result, bail};
-use crate::graph::Graph;
+use crate::graph::{Dag, Graph};
 use crate::limits;
-use crate::text::named_enum;
+use crate::text::{counted, named_enum};
 use std::fmt;
 
 /// Halves reach the paper's bounds on binary trees.
@@ -50,8 +50,8 @@ impl Game {
         }
     }
 
-    /// Whether its pebbles are values that were computed, which sizes, costs and a ban on
-    /// recomputing speak of.
+    /// Whether its pebbles are values that were computed, which sizes, costs, a ban on recomputing
+    /// and the rules for single nodes speak of.
     fn only_computes(self) -> bool {
         match self {
             Self::Black | Self::Reversible => true,
@@ -153,11 +153,16 @@ impl Rules {
     /// Fails unless the game can be played under these rules on this graph.
     #[doc(hidden)]
     pub fn admit(&self, graph: &Graph) -> Result<()> {
-        let what = match (graph.is_weighted(), self.recompute) {
-            _ if self.game.only_computes() => return Ok(()),
-            (true, _) => "sizes and costs are",
-            (false, false) => "a ban on recomputing is",
-            (false, true) => return Ok(()),
+        let what = if self.game.only_computes() {
+            return Ok(());
+        } else if graph.is_weighted() {
+            "sizes and costs are"
+        } else if !self.recompute {
+            "a ban on recomputing is"
+        } else if graph.dag().node_rules.are_given() {
+            "rules for single nodes are"
+        } else {
+            return Ok(());
         };
         bail!(
             "{what} for the black and the reversible game only: in the {} game a white pebble is a \
@@ -237,6 +242,38 @@ impl Rules {
     /// Whether a node may be placed more than once.
     pub fn recompute(&self) -> bool {
         self.recompute
+    }
+
+    /// Whether placing this node may lift its children.
+    #[doc(hidden)]
+    #[inline]
+    pub fn may_slide(&self, dag: &Dag, node: usize) -> bool {
+        self.slide && dag.node_rules.is_in_place(node)
+    }
+
+    /// Whether this node may be placed more than once.
+    #[doc(hidden)]
+    #[inline]
+    pub fn may_recompute(&self, dag: &Dag, node: usize) -> bool {
+        self.recompute && !dag.node_rules.is_once(node)
+    }
+
+    #[doc(hidden)]
+    pub fn may_recompute_all(&self, dag: &Dag) -> bool {
+        self.recompute && !dag.node_rules.has_once()
+    }
+
+    /// The rules in words, with those that the graph has for single nodes.
+    #[doc(hidden)]
+    pub fn describe(&self, graph: &Graph) -> String {
+        let mut text = self.to_string();
+        if let Some(nodes) = graph.in_place_nodes().filter(|_| self.slide) {
+            text += &format!(", {} in place", counted(nodes.len(), "node"));
+        }
+        if let Some(nodes) = graph.once_nodes().filter(|_| self.recompute) {
+            text += &format!(", {} placed once", counted(nodes.len(), "node"));
+        }
+        text
     }
 
     /// The denominator that fractional amounts are held to, if any.

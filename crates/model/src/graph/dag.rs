@@ -1,5 +1,6 @@
 //! The shape of a graph, without its names.
 
+use super::node_rules::NodeRules;
 use super::weights::Weights;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -44,7 +45,7 @@ impl Lists {
     }
 }
 
-/// Nodes `0..len`, their children and parents, their weights, and the targets.
+/// Nodes `0..len`, their children and parents, their weights and rules, and the targets.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[doc(hidden)]
 pub struct Dag {
@@ -54,6 +55,7 @@ pub struct Dag {
     is_target: Vec<bool>,
     pub sizes: Weights,
     pub costs: Weights,
+    pub node_rules: NodeRules,
 }
 
 impl Dag {
@@ -74,6 +76,7 @@ impl Dag {
             is_target: Vec::new(),
             sizes: Weights::ONES,
             costs: Weights::ONES,
+            node_rules: NodeRules::default(),
         }
         .with_targets(targets)
     }
@@ -209,12 +212,13 @@ impl Dag {
         Self {
             sizes: self.sizes.select(nodes),
             costs: self.costs.select(nodes),
+            node_rules: self.node_rules.select(nodes),
             ..Self::new(nodes.len(), &edges, &targets)
         }
     }
 
     /// The graph with one more node, which is the parent of the targets and the only target. It has
-    /// no weights.
+    /// no weights, and no rules for single nodes.
     pub fn crowned(&self) -> Self {
         let crown = self.len();
         let mut edges: Vec<(usize, usize)> = self.edges().collect();

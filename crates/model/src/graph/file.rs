@@ -19,6 +19,8 @@ pub struct GraphFile {
     /// These stay text, since only some formats have them and the others pass over them.
     sizes: Option<Box<RawValue>>,
     costs: Option<Box<RawValue>>,
+    once: Option<Box<RawValue>>,
+    in_place: Option<Box<RawValue>>,
 }
 
 /// Names are only counted while the file is read, so that one past the limits is refused early.
@@ -56,6 +58,17 @@ impl<'de> Visitor<'de> for ChildLists {
 
 struct NodeList(Texts);
 
+impl NodeList {
+    fn parse(field: &RawValue, key: &str) -> Result<Self> {
+        let list = serde_json::from_str(field.get());
+        list.map_err(|_| Error::input(format!("`{key}`: expected a list of nodes")))
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        (0..self.0.len()).map(|index| self.0.get(index))
+    }
+}
+
 impl<'de> Deserialize<'de> for NodeList {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         let mut nodes = Texts::default();
@@ -91,6 +104,24 @@ fn weights(field: &RawValue, measure: Measure, graph: &Graph) -> Result<Vec<Weig
 impl GraphFile {
     pub fn has_weights(&self) -> bool {
         self.sizes.is_some() || self.costs.is_some()
+    }
+
+    pub fn has_node_rules(&self) -> bool {
+        self.once.is_some() || self.in_place.is_some()
+    }
+
+    /// The graph with its sizes and costs, and its rules for single nodes.
+    pub fn resolve_with_node_rules(mut self) -> Result<Graph> {
+        let once = self.once.take();
+        let in_place = self.in_place.take();
+        let mut graph = self.resolve_weighted()?;
+        if let Some(once) = once {
+            graph = graph.with_once(NodeList::parse(&once, "once")?.names())?;
+        }
+        if let Some(in_place) = in_place {
+            graph = graph.with_in_place(NodeList::parse(&in_place, "in_place")?.names())?;
+        }
+        Ok(graph)
     }
 
     /// The graph with its sizes and costs.
@@ -138,9 +169,7 @@ impl GraphFile {
         }
         let graph = builder.build()?;
         match self.targets {
-            Some(NodeList(targets)) => {
-                graph.with_targets((0..targets.len()).map(|index| targets.get(index)))
-            }
+            Some(targets) => graph.with_targets(targets.names()),
             None => Ok(graph),
         }
     }
@@ -164,6 +193,14 @@ impl Serialize for Graph {
             };
             map.serialize_entry("sizes", &by_name(Self::size))?;
             map.serialize_entry("costs", &by_name(Self::cost))?;
+        }
+        for (key, nodes) in [
+            ("once", self.once_nodes()),
+            ("in_place", self.in_place_nodes()),
+        ] {
+            if let Some(nodes) = nodes {
+                map.serialize_entry(key, &Array(|| self.names_of(&nodes)))?;
+            }
         }
         map.end()
     }

@@ -15,11 +15,15 @@ pub(super) fn mix(value: u64) -> u64 {
     value ^ value >> 31
 }
 
-/// A hash of what sets a node apart, beside its edges. Weights of 1 add nothing to it.
+/// A hash of what sets a node apart, beside its edges. Weights of 1 and the usual rules add
+/// nothing to it.
 pub(super) fn colour(dag: &Dag, node: usize) -> u64 {
     let hash = |units: Units| mix(units as u64 ^ mix((units >> 64) as u64));
     let [size, cost] = [&dag.sizes, &dag.costs].map(|it| hash(it.of(node)) ^ hash(1));
-    size ^ cost.rotate_left(1) ^ u64::from(dag.is_target(node))
+    let (is_once, is_in_place) = dag.node_rules.of(node);
+    let roles =
+        u64::from(dag.is_target(node)) | u64::from(is_once) << 1 | u64::from(!is_in_place) << 2;
+    size ^ cost.rotate_left(1) ^ roles
 }
 
 /// What it takes to pebble a node in black by pebbling each missing child in turn, beyond the
@@ -55,7 +59,7 @@ pub(super) struct Instance {
 }
 
 impl Instance {
-    pub fn new(graph: &Graph, slide: bool) -> Self {
+    pub fn new(graph: &Graph, rules: Rules) -> Self {
         let dag = graph.dag();
         let mut keys = vec![(Reverse(0), 0u64); dag.len()];
         let mut below = Vec::new();
@@ -65,6 +69,7 @@ impl Instance {
             below.extend(dag.children(node).iter().map(priced));
             let shapes = dag.children(node).iter().map(|&child| keys[child].1);
             let shape = mix(shapes.fold(colour(dag, node), u64::wrapping_add));
+            let slide = rules.may_slide(dag, node);
             let excess = recursive_excess(&mut below, dag.sizes.of(node), slide);
             keys[node] = (Reverse(excess), shape);
         }

@@ -41,7 +41,7 @@ impl Known {
         extras: Extras,
         budget: &Budget,
     ) -> Result<Self> {
-        let instance = Arc::new(Instance::new(graph, rules.slide()));
+        let instance = Arc::new(Instance::new(graph, rules));
         let strategies = Strategies::new(graph, instance.clone(), rules, options, budget)?;
         let ranking = construct::ranking(&instance.dag, rules, &budget.share(RANKING_SHARE));
         let mut proved = Proved::new(&instance, rules, ranking.as_ref());

@@ -22,6 +22,7 @@ mod points;
 mod portfolio;
 mod proof;
 mod proved;
+mod pruning;
 mod pyramid;
 mod real;
 mod search;

@@ -1,5 +1,6 @@
 //! Strategies with whole pebbles, in a compact form.
 
+use super::pruning;
 use pebbling_model::game::{Ending, Game, Move, Op, Pebbles, Rules};
 use pebbling_model::graph::{Dag, Units};
 use serde::{Deserialize, Serialize};
@@ -54,6 +55,7 @@ impl Plan {
 
     /// Reversible moves: each node in `order` is placed if it is bare, and removed if not.
     pub fn toggling(dag: &Dag, order: impl IntoIterator<Item = usize>) -> Self {
+        let order = pruning::toggles_once(dag, order.into_iter().collect());
         let mut pebbled = vec![false; dag.len()];
         let toggle = |node: usize| {
             pebbled[node] ^= true;
@@ -72,6 +74,7 @@ impl Plan {
     /// Places the nodes in `order`, and takes each pebble off at its last use before it is placed
     /// again.
     pub fn placing(dag: &Dag, rules: Rules, order: &[usize]) -> Self {
+        let order = pruning::placements_once(dag, order);
         let is_kept = |node| rules.ending() == Ending::Keep && dag.is_target(node);
         let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
         let mut events = Vec::new();
@@ -173,7 +176,7 @@ fn grouped<'a>(
     std::iter::from_fn(move || {
         let (&(node, op), rest) = events.split_first()?;
         let is_lift = |&&(child, next): &&(u32, Op)| {
-            rules.slide()
+            rules.may_slide(dag, node as usize)
                 && (op, next) == (Op::Place, Op::Remove)
                 && dag.has_edge(child as usize, node as usize)
         };

@@ -65,6 +65,9 @@ pub struct Tradeoff {
     /// The limit that left something unproved.
     pub stopped: Option<Stop>,
     pub(super) scale: Scale,
+    /// The rules with those for single nodes.
+    #[doc(hidden)]
+    pub rules_text: String,
 }
 
 impl Tradeoff {
@@ -151,7 +154,13 @@ impl fmt::Display for Tradeoff {
             .chain(self.rows())
             .map(Vec::from)
             .collect();
-        writeln!(out, "{}\n{}{}", self.rules, table(&rows), self.conclusion())
+        writeln!(
+            out,
+            "{}\n{}{}",
+            self.rules_text,
+            table(&rows),
+            self.conclusion()
+        )
     }
 }
 

@@ -122,7 +122,7 @@ impl Solution {
             }
             None => "",
         };
-        let rules = self.strategy.rules();
+        let rules = self.strategy.rules().describe(graph);
         format!(
             "graph    {size}\nrules    {rules}\n{label:<9}{}, {pebbles}\n{enough}{finer}{expense}{stopped}",
             scale.text(self.pebbles)

@@ -21,6 +21,7 @@ pub(super) fn moves(
     }
     let strategy = Strategy::new(graph.clone(), rules, moves)?;
     if let Err(violation) = strategy.verify() {
+        let rules = rules.describe(graph);
         return Err(Error::input(format!(
             "the start is illegal ({rules}): {violation}"
         )));

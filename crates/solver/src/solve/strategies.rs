@@ -133,7 +133,7 @@ impl Strategies {
             _graphs: graphs,
         };
         strategies.plans.insert(fastest);
-        if graph.is_weighted() || !rules.recompute() || options.pebbles.is_some() {
+        if graph.is_weighted() || !rules.may_recompute_all(dag) || options.pebbles.is_some() {
             strategies.add_given_order();
         }
         for moves in [construct::with_guesses(dag, rules), start]
@@ -349,7 +349,7 @@ mod tests {
         // Computing each node once takes 6 pebbles here, and recomputing takes 4.
         let graph = Graph::family("path:6").unwrap();
         let rules = Rules::new(Game::Reversible);
-        let instance = Arc::new(Instance::new(&graph, false));
+        let instance = Arc::new(Instance::new(&graph, rules));
         let budget = Budget::default();
         let options = SolveOptions::default();
         let mut strategies =

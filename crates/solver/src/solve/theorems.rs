@@ -29,7 +29,7 @@ pub(super) fn widest_node(dag: &Dag, rules: Rules) -> (usize, Units) {
         let own = dag.sizes.of(node);
         (
             node,
-            if rules.slide() {
+            if rules.may_slide(dag, node) {
                 children.max(own * parts)
             } else {
                 children + own

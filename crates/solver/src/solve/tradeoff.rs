@@ -94,6 +94,7 @@ pub fn tradeoff(
         among_multiples_of: bound.among_multiples_of(rules),
         stopped,
         scale,
+        rules_text: rules.describe(graph),
     })
 }
 

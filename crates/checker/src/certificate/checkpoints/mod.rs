@@ -50,8 +50,8 @@ pub(super) enum Goal {
 /// Why checkpoints prove nothing about this game, if they do not.
 pub(super) fn objection(dag: &Dag, rules: Rules) -> Option<&'static str> {
     match rules.game() {
-        Game::Reversible if dag.sizes.vary() || !rules.recompute() => {
-            Some("checkpoints need nodes of one size, and rules that allow recomputing")
+        Game::Reversible if dag.sizes.vary() || !rules.may_recompute_all(dag) => {
+            Some("checkpoints need nodes of one size, and rules that allow recomputing each")
         }
         Game::Reversible => None,
         Game::Black | Game::BlackWhite | Game::Fractional => {

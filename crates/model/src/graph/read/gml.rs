@@ -2,9 +2,9 @@
 //! values.
 
 use super::Direction;
+use super::annotations::{Annotations, Values};
 use super::declared::Declarations;
 use super::scanner::Scanner;
-use super::weighing::{Values, Weighing};
 use crate::error::Result;
 use crate::graph::GraphBuilder;
 use crate::limits;
@@ -63,9 +63,9 @@ pub(super) fn looks_like(source: &Source) -> bool {
 pub(super) fn read(
     source: &Source,
     direction: Direction,
-    weighing: &mut Weighing,
+    annotations: &mut Annotations,
 ) -> Result<GraphBuilder> {
-    weighing.ignores_case = true;
+    annotations.ignores_case = true;
     let (mut scanner, mut declarations) = (Scanner::new(source)?, Declarations::new(source));
     // The open lists with their starts, and the values of the node or edge that is being read.
     let mut lists: Vec<(Cow<str>, usize)> = Vec::new();
@@ -98,7 +98,7 @@ pub(super) fn read(
                     fields[field].get_or_insert(value);
                 }
                 if lists[1].0 == "node" {
-                    weighing.read(&mut values, &key, value);
+                    annotations.read(&mut values, &key, value);
                 }
             }
             Item::Value(key, "first") if key == "arrow" => has_backward_arrows = true,
@@ -123,7 +123,7 @@ pub(super) fn read(
                             name.as_deref(),
                             at,
                         )?;
-                        weighing.give(node, std::mem::take(&mut values));
+                        annotations.give(node, std::mem::take(&mut values));
                     }
                     "edge" => declarations.edge(
                         from.ok_or_else(|| lacks("source"))?,

@@ -1,8 +1,8 @@
 //! GraphML. Nested graphs are flattened, and ports are skipped.
 
 use super::Direction;
+use super::annotations::{Annotations, Values};
 use super::declared::Declarations;
-use super::weighing::{Values, Weighing};
 use crate::error::Result;
 use crate::graph::GraphBuilder;
 use crate::limits;
@@ -39,7 +39,7 @@ struct Data {
 pub(super) fn read(
     source: &Source,
     direction: Direction,
-    weighing: &mut Weighing,
+    annotations: &mut Annotations,
 ) -> Result<GraphBuilder> {
     let mut reader = quick_xml::Reader::from_str(source.text()?);
     reader.config_mut().expand_empty_elements = true;
@@ -57,7 +57,7 @@ pub(super) fn read(
             Event::Start(element) => element,
             Event::End(_) => {
                 if let Some((Role::Value(node), _)) = open.pop() {
-                    data.finish(node, weighing);
+                    data.finish(node, annotations);
                 }
                 continue;
             }
@@ -128,7 +128,7 @@ pub(super) fn read(
             }
             ("node", _) => {
                 let node = declarations.node(&required("id")?, None, None, at)?;
-                weighing.give(node, data.defaults);
+                annotations.give(node, data.defaults);
                 Role::Node(node)
             }
             ("edge", _) => {
@@ -146,12 +146,12 @@ pub(super) fn read(
 }
 
 impl Data {
-    fn finish(&mut self, node: Option<usize>, weighing: &mut Weighing) {
+    fn finish(&mut self, node: Option<usize>, annotations: &mut Annotations) {
         let mut values = Values::default();
-        weighing.read(&mut values, &self.name, &self.text);
+        annotations.read(&mut values, &self.name, &self.text);
         self.text.clear();
         match node {
-            Some(node) => weighing.give(node, values),
+            Some(node) => annotations.give(node, values),
             None => self.defaults = values.or(self.defaults),
         }
     }

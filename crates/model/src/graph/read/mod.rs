@@ -1,6 +1,7 @@
 //! Choosing a graph file's reader. Each format has a file of its own.
 
 mod aiger;
+mod annotations;
 mod bench;
 mod blif;
 mod bristol;
@@ -18,7 +19,6 @@ mod scanner;
 mod table;
 mod typed;
 mod verilog;
-mod weighing;
 
 use super::netlist_builder::NetlistBuilder;
 use super::wiring::Wiring;
@@ -27,8 +27,8 @@ use crate::error::Result;
 use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{lowercase, named_enum};
+use annotations::Annotations;
 use derive_setters::Setters;
-use weighing::Weighing;
 
 named_enum! {
     /// A file format for graphs or circuits.
@@ -96,11 +96,17 @@ pub struct ReadOptions {
     /// The attribute that gives each node's cost.
     #[setters(into)]
     pub cost: Option<String>,
+    /// The attribute that is true on the nodes of [`Graph::with_once`].
+    #[setters(into)]
+    pub once: Option<String>,
+    /// The attribute that is true on the nodes of [`Graph::with_in_place`].
+    #[setters(into)]
+    pub in_place: Option<String>,
 }
 
 impl ReadOptions {
-    fn weighing(&self) -> Weighing<'_> {
-        Weighing::new(self.size.as_deref(), self.cost.as_deref())
+    fn annotations(&self) -> Annotations<'_> {
+        Annotations::new([&self.size, &self.cost, &self.once, &self.in_place].map(Option::as_deref))
     }
 }
 
@@ -137,7 +143,9 @@ impl Graph {
     ) -> Result<Self> {
         if let Some(family) = super::family_named(name) {
             let graph = Self::family(family)?.adjusted(options)?;
-            return options.weighing().weigh(graph);
+            let annotations = options.annotations();
+            annotations.absences().for_each(note);
+            return annotations.apply(graph);
         }
         let source = Source::open(name)?;
         let graph = Self::read(&source, options);
@@ -161,15 +169,20 @@ impl Graph {
     /// [`Input`](crate::error::ErrorKind::Input), with the place and the cause, if the text is malformed,
     /// has a cycle, lacks a target or attribute that the options name, or is past a size limit.
     pub fn read(source: &Source, options: &ReadOptions) -> Result<Self> {
-        let mut weighing = options.weighing();
-        let graph = Self::parse(source, options, &mut weighing)
+        let mut annotations = options.annotations();
+        let graph = Self::parse(source, options, &mut annotations)
             .map_err(|error| foreign::refusal(source).unwrap_or(error))?;
-        weighing.hint(source);
-        let graph = graph.adjusted(options).and_then(|it| weighing.weigh(it));
+        annotations.hint(source);
+        annotations.absences().for_each(|note| source.advise(note));
+        let graph = graph.adjusted(options).and_then(|it| annotations.apply(it));
         graph.map_err(|error| source.error(error))
     }
 
-    fn parse(source: &Source, options: &ReadOptions, weighing: &mut Weighing) -> Result<Self> {
+    fn parse(
+        source: &Source,
+        options: &ReadOptions,
+        annotations: &mut Annotations,
+    ) -> Result<Self> {
         let plain = |builder: GraphBuilder| {
             if options.pebble_inputs || options.fold_wires {
                 source.advise(
@@ -193,12 +206,12 @@ impl Graph {
             format => format,
         };
         match format {
-            Format::Table => plain(table::read(source, options, weighing)?),
+            Format::Table => plain(table::read(source, options, annotations)?),
             Format::Edges => plain(edges::read(source, options.header)?),
-            Format::Dot => plain(dot::read(source, direction, weighing)?),
-            Format::Gml => plain(gml::read(source, direction, weighing)?),
-            Format::GraphMl => plain(graphml::read(source, direction, weighing)?),
-            Format::NodeLink => plain(node_link::read(source, direction, weighing)?),
+            Format::Dot => plain(dot::read(source, direction, annotations)?),
+            Format::Gml => plain(gml::read(source, direction, annotations)?),
+            Format::GraphMl => plain(graphml::read(source, direction, annotations)?),
+            Format::NodeLink => plain(node_link::read(source, direction, annotations)?),
             Format::KthList => plain(numbered::read_kthlist(source)?),
             Format::Dimacs => plain(numbered::read_dimacs(source)?),
             format @ (Format::Bench

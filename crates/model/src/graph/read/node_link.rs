@@ -1,8 +1,8 @@
 //! The node-link JSON of networkx and D3: lists of `nodes`, and of `links` or `edges`.
 
 use super::Direction;
+use super::annotations::{Annotations, Values};
 use super::declared::Declarations;
-use super::weighing::{Values, Weighing};
 use crate::error::{Error, Result};
 use crate::graph::GraphBuilder;
 use crate::json::{Entries, Word, each, scalar_text};
@@ -50,18 +50,18 @@ impl<'a> Item<'a> {
 pub(super) fn read(
     source: &Source,
     direction: Direction,
-    weighing: &mut Weighing,
+    annotations: &mut Annotations,
 ) -> Result<GraphBuilder> {
     match quote_non_finite(source.text()?) {
-        Some(text) => read_json(&source.rewritten(text), direction, weighing),
-        None => read_json(source, direction, weighing),
+        Some(text) => read_json(&source.rewritten(text), direction, annotations),
+        None => read_json(source, direction, annotations),
     }
 }
 
 fn read_json(
     source: &Source,
     direction: Direction,
-    weighing: &mut Weighing,
+    annotations: &mut Annotations,
 ) -> Result<GraphBuilder> {
     let document: Document = source.json("node-link JSON")?;
     let (nodes, edges) = match (document.nodes, document.links, document.edges) {
@@ -85,9 +85,9 @@ fn read_json(
         let node = declarations.node(&id, None, None, item.at)?;
         let mut values = Values::default();
         for (Word(key), value) in &item.fields {
-            weighing.read(&mut values, key, &scalar_text(value));
+            annotations.read(&mut values, key, &scalar_text(value));
         }
-        weighing.give(node, values);
+        annotations.give(node, values);
         Ok(())
     })?;
     for_each_item(source, edges, "edge", |item| {

@@ -115,6 +115,9 @@ impl Proposal<'_, '_> {
             first =
                 Some((time + any_scale(self.timeline.spacing, self.random)).min(HORIZON - TICK));
         }
+        if last.is_some() && first.is_some() && !self.may_recompute(node) {
+            return None;
+        }
         let waits = self.random.u8(..HASTY_ODDS) > 0;
         let late_waits = self.random.u8(..HASTY_ODDS) > 0;
         let flips = self.random.u8(..2) > 0;

@@ -16,8 +16,7 @@ const FIRST_OFFSET_DIVISOR: Time = 1 << 10;
 pub(super) struct Proposal<'a, 'd> {
     pub timeline: &'a mut Timeline<'d>,
     pub random: &'a mut Rng,
-    /// A use is covered by stretching a span that is at most this far away.
-    pub reach: Time,
+    reach: Time,
     /// How far new work stands from the use that it serves. It grows, so that subcomputations nest.
     offset: Time,
     pub most_changes: usize,
@@ -31,10 +30,7 @@ pub(super) fn any_scale(least: Time, random: &mut Rng) -> Time {
 
 impl<'a, 'd> Proposal<'a, 'd> {
     pub fn new(timeline: &'a mut Timeline<'d>, random: &'a mut Rng) -> Self {
-        let reach = match timeline.rules.recompute() {
-            true => any_scale(timeline.spacing, random),
-            false => HORIZON,
-        };
+        let reach = any_scale(timeline.spacing, random);
         let offset = (timeline.spacing / FIRST_OFFSET_DIVISOR).max(GAP);
         let doublings = (random.u32(..).trailing_zeros() / 2).min(MOST_DOUBLINGS);
         Self {
@@ -43,6 +39,19 @@ impl<'a, 'd> Proposal<'a, 'd> {
             reach,
             offset,
             most_changes: USUAL_CHANGES << doublings,
+        }
+    }
+
+    pub fn may_recompute(&self, node: usize) -> bool {
+        self.timeline.rules.may_recompute(self.timeline.dag, node)
+    }
+
+    /// A use of the node is covered by stretching a span that is at most this far away.
+    pub fn reach(&self, node: usize) -> Time {
+        if self.may_recompute(node) {
+            self.reach
+        } else {
+            HORIZON
         }
     }
 

@@ -76,26 +76,27 @@ impl Proposal<'_, '_> {
         let spans = &self.timeline.spans[node];
         let previous = at.checked_sub(1).map(|at| spans[at]);
         let next = spans.get(at).copied();
+        let reach = self.reach(node);
         let back = previous.map_or(FOREVER, |_| time - floor);
         let ahead = next.map_or(FOREVER, |_| ceiling - time);
         let waits = self.random.u8(..WAITING_ODDS) == 0;
         match (previous, next) {
             (Some(span), _)
-                if back <= self.reach && (back <= ahead || !self.timeline.ends_with_work(span)) =>
+                if back <= reach && (back <= ahead || !self.timeline.ends_with_work(span)) =>
             {
                 let end = self.closing(
                     node,
                     span.is_white,
-                    (time, ceiling.min(time + self.reach)),
+                    (time, ceiling.min(time + reach)),
                     waits,
                 )?;
                 self.change(node, span, Span { end, ..span });
             }
-            (_, Some(span)) if ahead <= self.reach => {
+            (_, Some(span)) if ahead <= reach => {
                 let start = self.opening(
                     node,
                     span.is_white,
-                    (floor.max(time.saturating_sub(self.reach)), time),
+                    (floor.max(time.saturating_sub(reach)), time),
                     waits,
                 )?;
                 if start <= floor {

@@ -43,7 +43,7 @@ fn every_edit_is_legal_and_counted_and_can_be_taken_back() {
         for variant in variants() {
             let rules = variant.rules;
             let graph = variant.weigh(&tight_dag(12, random), random);
-            let instance = Instance::new(&graph, rules.slide());
+            let instance = Instance::new(&graph, rules);
             let dag = &instance.dag;
             let mut timeline = Timeline::new(dag, rules, &first_plan(dag, rules), BASE);
             let most_work = if rules.recompute() {
@@ -96,7 +96,7 @@ fn every_edit_is_legal_and_counted_and_can_be_taken_back() {
 
 fn subject(graph: &Graph, rules: Rules, most_time: usize) -> Subject {
     Subject {
-        dag: Instance::new(graph, rules.slide()).dag,
+        dag: Instance::new(graph, rules).dag,
         rules,
         cap: Cap {
             most_time,

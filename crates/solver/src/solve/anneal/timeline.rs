@@ -80,7 +80,7 @@ impl<'a> Timeline<'a> {
             let is_work = op.needs_children(rules.game());
             let time = moment(now, node);
             for &child in dag.children(node).iter().filter(|_| is_work) {
-                uses[child].push(usage(rules, time, op == Op::Place));
+                uses[child].push(usage(dag, rules, node, time, op == Op::Place));
             }
             now += if is_work { spacing } else { 0 };
             if matches!(op, Op::Place | Op::Guess) {
@@ -240,7 +240,8 @@ impl<'a> Timeline<'a> {
                     self.edits.push((Event { time, node, adds }, is_new));
                 }
                 if is_work {
-                    self.note_work(node, usage(self.rules, time, adds), is_new, is_forwards);
+                    let usage = usage(self.dag, self.rules, node, time, adds);
+                    self.note_work(node, usage, is_new, is_forwards);
                 }
             }
         }
@@ -302,10 +303,10 @@ impl<'a> Timeline<'a> {
     }
 }
 
-/// When a child may go after work at `time`: just after, or just before if a sliding placement
+/// When a child may go after work on `node` at `time`: just after, or just before if a sliding placement
 /// lifts it.
-fn usage(rules: Rules, time: Time, is_placement: bool) -> Time {
-    if rules.slide() && is_placement {
+fn usage(dag: &Dag, rules: Rules, node: usize, time: Time, is_placement: bool) -> Time {
+    if is_placement && rules.may_slide(dag, node) {
         time - 1
     } else {
         time + 1

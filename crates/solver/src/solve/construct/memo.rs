@@ -15,7 +15,7 @@ use std::cmp::Reverse;
 
 /// The counts are floating, since they grow exponentially with the depth. They can be infinite.
 pub(in crate::solve) struct Memo {
-    /// Targets are kept from the start.
+    /// Targets, and nodes that are placed once, are kept from the start.
     is_kept: Vec<bool>,
     /// The other nodes that are kept, and their size.
     chosen: Vec<usize>,
@@ -33,8 +33,9 @@ impl Memo {
     }
 
     pub fn new(dag: &Dag) -> Self {
+        let is_kept = |node| dag.is_target(node) || dag.node_rules.is_once(node);
         let mut memo = Self {
-            is_kept: dag.nodes().map(|node| dag.is_target(node)).collect(),
+            is_kept: dag.nodes().map(is_kept).collect(),
             chosen: Vec::new(),
             size: 0,
             moves: vec![0.0; dag.len()],
@@ -137,7 +138,7 @@ impl Memo {
             excess.push(recursive_excess(
                 &mut children,
                 dag.sizes.of(node),
-                rules.slide(),
+                rules.may_slide(dag, node),
             ));
         }
         // The order is built from its end, so the dearest child, which goes first, is stacked first.

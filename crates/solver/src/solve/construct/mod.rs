@@ -60,7 +60,7 @@ pub(super) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
 
 /// An optimal ranking of the edges, where that settles the game and the budget allows it.
 pub(super) fn ranking(dag: &Dag, rules: Rules, budget: &Budget) -> Option<Ranking> {
-    let is_plain = !dag.sizes.vary() && rules.recompute();
+    let is_plain = !dag.sizes.vary() && rules.may_recompute_all(dag);
     match rules.game() {
         Game::Reversible if is_plain && dag.tree_root().is_some() => Ranking::new(dag, budget).ok(),
         Game::Reversible | Game::Black | Game::BlackWhite | Game::Fractional => None,

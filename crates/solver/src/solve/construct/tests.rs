@@ -27,7 +27,7 @@ fn whole_rules(games: &[Game]) -> Vec<Rules> {
 /// promised.
 fn refereed_time(curve: &dyn Curve, graph: &Graph, rules: Rules, pebbles: usize) -> Option<usize> {
     let promised = curve.time(pebbles)?;
-    let instance = Instance::new(graph, rules.slide());
+    let instance = Instance::new(graph, rules);
     let plan = curve.plan(pebbles, &Budget::default()).unwrap();
     let strategy = instance
         .strategy(graph, rules, plan.moves(&instance.dag, rules))
@@ -55,7 +55,7 @@ fn naive_times(graph: &Graph, rules: Rules, most: usize) -> Vec<Option<usize>> {
 }
 
 fn chain_times(graph: &Graph, rules: Rules, most: usize, effort: usize) -> Vec<Option<usize>> {
-    let instance = Instance::new(graph, rules.slide());
+    let instance = Instance::new(graph, rules);
     let budget = Budget::default();
     let Some(chain) = Chain::affordable(instance.dag.len(), rules, (most, 1), effort, &budget)
     else {
@@ -166,7 +166,7 @@ fn guesses_keep_their_promise_and_meet_the_bound_by_unfolding() {
         let pyramid = Graph::family(&format!("pyramid:{}", random.usize(1..12))).unwrap();
         for graph in [binary(random), tight_dag(20, random), pyramid] {
             for rules in whole_rules(&[Game::BlackWhite]) {
-                let instance = Instance::new(&graph, rules.slide());
+                let instance = Instance::new(&graph, rules);
                 let budget = Budget::default();
                 let most = 2 * graph.node_count() + 2;
                 let mut guesses = Guesses::new(&instance.dag, rules, 1 << 20, &budget);
@@ -185,7 +185,7 @@ fn guesses_keep_their_promise_and_meet_the_bound_by_unfolding() {
 }
 
 fn checkpoint_times(graph: &Graph, rules: Rules, most: usize) -> Vec<Option<usize>> {
-    let instance = Instance::new(graph, false);
+    let instance = Instance::new(graph, rules);
     let budget = Budget::default();
     if !Checkpoints::applies(&instance.dag, rules) {
         assert!(rules.ending() == Ending::Visit && graph.targets().len() > 1);
@@ -231,7 +231,7 @@ fn a_memo_s_plans_are_legal_and_take_the_time_that_it_counts() {
                 continue;
             }
             let graph = variant.weigh(&tight_dag(14, random), random);
-            let instance = Instance::new(&graph, rules.slide());
+            let instance = Instance::new(&graph, rules);
             let dag = &instance.dag;
             let budget = Budget::default();
             let mut memo = Memo::new(dag);
@@ -242,7 +242,9 @@ fn a_memo_s_plans_are_legal_and_take_the_time_that_it_counts() {
                     .unwrap()
                     .verify()
                     .unwrap();
-                assert_eq!(cost.time as f64, memo.time(), "{rules}");
+                // With nodes that are placed once, a plan loses the placements that nothing uses.
+                let is_pruned = variant.has_once && (cost.time as f64) < memo.time();
+                assert!(cost.time as f64 == memo.time() || is_pruned, "{rules}");
                 memo.grow(dag, &budget);
             }
             assert_eq!(memo.time(), dag.len() as f64, "{rules}");
@@ -253,7 +255,7 @@ fn a_memo_s_plans_are_legal_and_take_the_time_that_it_counts() {
 #[test]
 fn a_memo_keeps_the_one_node_that_saves_most() {
     for_seeds(30, |random| {
-        let dag = Instance::new(&tight_dag(12, random), true).dag;
+        let dag = Instance::new(&tight_dag(12, random), Rules::new(Game::Black)).dag;
         fn moves(dag: &Dag, node: usize, is_kept: &dyn Fn(usize) -> bool) -> usize {
             let recomputed = dag.children(node).iter().filter(|&&child| !is_kept(child));
             1 + recomputed
@@ -285,7 +287,7 @@ fn every_recipe_gives_a_legal_strategy() {
                 continue;
             }
             let graph = variant.weigh(&tight_dag(30, random), random);
-            let instance = Instance::new(&graph, false);
+            let instance = Instance::new(&graph, rules);
             let dag = &instance.dag;
             let order = ORDERS[random.usize(..ORDERS.len())];
             let halving = Recipe::halving(order, random.usize(..5), random.u32(..6), 1);

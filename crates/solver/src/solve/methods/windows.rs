@@ -30,7 +30,7 @@ impl Method for WindowSearch {
     fn weight(&self, known: &Known, goal: Goal, _: usize) -> f64 {
         let is_wanted = !known.options.heuristics_only && known.undecided_units(goal).is_some();
         let is_outdone = known.search_ended.is_none() && is_hopeful(known, goal);
-        if is_wanted && !is_outdone {
+        if is_wanted && !is_outdone && Windows::apply(&known.instance.dag, known.rules) {
             weights::WINDOWS
         } else {
             0.0

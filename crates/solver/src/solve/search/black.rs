@@ -37,6 +37,20 @@ impl<const N: usize, M: Measure> Black<N, M> {
         M::of_node(&self.masks.dag.sizes, node)
     }
 
+    fn may_slide(&self, node: usize) -> bool {
+        self.question.rules.may_slide(&self.masks.dag, node)
+    }
+
+    /// Whether the recursive strategy for `node` places only nodes that may be placed again.
+    fn is_repeatable(&self, node: usize, needed: Bits<N>) -> bool {
+        let once = &self.masks.once;
+        let placed = || {
+            self.masks
+                .closure(Bits::of([node]), &(self.masks.all - needed))
+        };
+        once.is_empty() || !placed().meets(once)
+    }
+
     /// What the recursive strategy takes for each needed node beyond the node's own size, while the
     /// others stay put. Where that fits, it is exact, and so is that of each node on the way.
     fn excesses(&self, needed: Bits<N>) -> Excesses<M> {
@@ -60,7 +74,7 @@ impl<const N: usize, M: Measure> Black<N, M> {
             for child in missing(node).iter() {
                 below.push((excesses[child], self.size_of(child)));
             }
-            let slide = self.question.rules.slide();
+            let slide = self.may_slide(node);
             excesses[node] = recursive_excess(&mut below, self.size_of(node), slide);
         }
         excesses
@@ -73,7 +87,8 @@ impl<const N: usize, M: Measure> Black<N, M> {
             return Bits::EMPTY;
         }
         let excesses = self.excesses(needed);
-        let is_easy = |&node: &usize| size + excesses[node] <= self.limit;
+        let is_easy =
+            |&node: &usize| size + excesses[node] <= self.limit && self.is_repeatable(node, needed);
         Bits::of(needed.iter().filter(is_easy))
     }
 
@@ -112,7 +127,7 @@ impl<const N: usize, M: Measure> Black<N, M> {
     fn before(&self, node: usize, needed: Bits<N>) -> Option<Bits<N>> {
         let before = needed.without(node) | self.masks.children[node];
         let after = needed.with(node);
-        let peak = if self.question.rules.slide() {
+        let peak = if self.may_slide(node) {
             self.size(before).max(self.size(after))
         } else {
             self.size(before | after)
@@ -120,9 +135,8 @@ impl<const N: usize, M: Measure> Black<N, M> {
         (peak <= self.limit).then_some(before)
     }
 
-    /// The marked nodes worth trying as the last to be placed, if none is placed twice.
-    fn last_without_recomputing(&self, needed: Bits<N>, marked: Bits<N>) -> Bits<N> {
-        let candidates = marked - self.masks.below(marked);
+    /// The candidates worth trying as the last to be placed, if no node is placed twice.
+    fn last_without_recomputing(&self, needed: Bits<N>, candidates: Bits<N>) -> Bits<N> {
         // Moving such a placement to the end swaps the node, at each moment on the way, for
         // children that add no more than it takes away. So it may as well be the last.
         let size = self.size(needed);
@@ -185,6 +199,7 @@ impl<const N: usize, M: Measure> Space<N> for Black<N, M> {
             return emit(state - easy, node);
         }
         let mut last = needed | pending;
+        last -= self.masks.needed_again(last, self.question.rules);
         if !self.question.rules.recompute() {
             last = self.last_without_recomputing(needed, last);
         }

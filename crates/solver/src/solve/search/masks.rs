@@ -1,12 +1,15 @@
 //! A graph's structure as bit sets.
 
 use super::bits::Bits;
+use pebbling_model::game::Rules;
 use pebbling_model::graph::Dag;
 
 pub(super) struct Masks<const N: usize> {
     pub dag: Dag,
     pub all: Bits<N>,
     pub targets: Bits<N>,
+    /// The nodes that the graph itself allows to be placed only once.
+    pub once: Bits<N>,
     pub children: Vec<Bits<N>>,
     /// Each node together with everything below it.
     cones: Vec<Bits<N>>,
@@ -30,8 +33,10 @@ impl<const N: usize> Masks<N> {
         }
         let all = Bits::of(dag.nodes());
         let targets = Bits::of(dag.targets().iter().copied());
+        let once = Bits::of(dag.nodes().filter(|&node| dag.node_rules.is_once(node)));
         Self {
             dag,
+            once,
             all,
             targets,
             children,
@@ -47,12 +52,26 @@ impl<const N: usize> Masks<N> {
     }
 
     /// Everything strictly below one of `nodes`.
-    pub fn below(&self, nodes: Bits<N>) -> Bits<N> {
+    fn below(&self, nodes: Bits<N>) -> Bits<N> {
         let mut below = Bits::EMPTY;
         for node in nodes.iter() {
             below |= self.cones[node].without(node);
         }
         below
+    }
+
+    /// The nodes whose placement cannot be undone yet. They may not be placed twice, and a `marked`
+    /// node above would need them again.
+    pub fn needed_again(&self, marked: Bits<N>, rules: Rules) -> Bits<N> {
+        let once = if rules.recompute() {
+            self.once
+        } else {
+            self.all
+        };
+        if once.is_empty() {
+            return once;
+        }
+        once & self.below(marked)
     }
 
     /// The seeds, and all that they reach by steps down to children in `allowed`.

@@ -43,7 +43,7 @@ pub(super) fn start(
     let Question { rules, aim, .. } = question;
     // Clearing the graph between targets recomputes what they share.
     if aim == Aim::Any
-        && rules.recompute()
+        && rules.may_recompute_all(dag)
         && rules.ending() == Ending::Visit
         && dag.targets().len() > 1
     {

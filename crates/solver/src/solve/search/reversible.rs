@@ -71,10 +71,10 @@ impl<const N: usize, M: Measure> Space<N> for Reversible<N, M> {
             std::cmp::Ordering::Equal if !sizes.vary() => pebbled,
             _ => self.masks.cone(pebbled | pending),
         };
-        if !self.question.rules.recompute() {
-            // A pebble that came off now would have to come back for the nodes above it.
-            movable -= pebbled & self.masks.below(pebbled | pending);
-        }
+        movable -= pebbled
+            & self
+                .masks
+                .needed_again(pebbled | pending, self.question.rules);
         for node in movable.iter() {
             let fits = pebbled.has(node) || size + M::of_node(sizes, node) <= self.limit;
             if fits && self.masks.children[node].is_subset(&pebbled) {

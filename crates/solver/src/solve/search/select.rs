@@ -58,7 +58,7 @@ fn counting<const N: usize>(
         Game::BlackWhite | Game::Fractional => {
             Box::new(Configurations::<N, BlackWhite<N>>::new(dag, question))
         }
-        Game::Reversible if question.aim == Aim::Any && question.rules.recompute() => {
+        Game::Reversible if question.aim == Aim::Any && question.rules.may_recompute_all(dag) => {
             Box::new(DymondTompa::<N>::new(dag, question, budget))
         }
         Game::Reversible => Box::new(Configurations::<N, Reversible<N, u32>>::new(dag, question)),

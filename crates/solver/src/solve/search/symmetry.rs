@@ -5,7 +5,7 @@
 //! answer. A configuration is folded by applying generators while they make it smaller. On trees
 //! that is an exact canonical form.
 //!
-//! An automorphism keeps the edges, the targets and the weights, so it maps strategies to
+//! An automorphism keeps the edges, the targets, the weights and the nodes' rules, so it maps strategies to
 //! strategies of the same pebbles and cost.
 
 use super::bits::Bits;
@@ -178,7 +178,10 @@ fn matching(dag: &Dag, mut from: Vec<u64>, mut to: Vec<u64>) -> Option<Vec<usize
         }
         let mut image = vec![0; dag.len()];
         left.iter().zip(&right).for_each(|(&a, &b)| image[a] = b);
-        let label = |node| (dag.is_target(node), dag.sizes.of(node), dag.costs.of(node));
+        let label = |node| {
+            let weights = (dag.sizes.of(node), dag.costs.of(node));
+            (dag.is_target(node), weights, dag.node_rules.of(node))
+        };
         let is_kept = |(child, parent): (usize, usize)| dag.has_edge(image[child], image[parent]);
         if dag.nodes().all(|node| label(node) == label(image[node])) && dag.edges().all(is_kept) {
             return Some(image);

@@ -52,7 +52,7 @@ fn refereed(
 }
 
 fn search_once(graph: &Graph, question: Question) -> Option<Cost> {
-    let instance = Instance::new(graph, question.rules.slide());
+    let instance = Instance::new(graph, question.rules);
     let budget = Budget::default().threads(1);
     let answer = start(&instance.dag, question, &budget)
         .unwrap()
@@ -68,7 +68,7 @@ fn assert_searches_match_naive(case: &Case) {
         fewest,
         ..
     } = case;
-    let instance = Instance::new(graph, rules.slide());
+    let instance = Instance::new(graph, *rules);
     let budget = Budget::default().threads(1);
 
     // One search serves every budget in turn, as in the solver. With sizes they rise and fall.
@@ -140,9 +140,12 @@ fn each_search_matches_the_naive_one_on_sparse_graphs() {
 #[test]
 fn no_window_is_harder_than_the_whole_on_small_graphs() {
     for_small_cases(|case| {
-        let dag = Instance::new(&case.graph, case.rules.slide()).dag;
+        let dag = Instance::new(&case.graph, case.rules).dag;
         let budget = Budget::default().threads(1);
         let question = question(case.rules.with_ending(Ending::Visit), case.fewest, Aim::Any);
+        if !windows::Windows::apply(&dag, case.rules) {
+            return;
+        }
         let is_root = |&node: &usize| windows::allows_any_root(case.rules) || dag.is_target(node);
         for root in dag.nodes().filter(is_root) {
             let window = |size| windows::window(&dag, case.rules, root, size);
@@ -161,7 +164,7 @@ fn no_window_is_harder_than_the_whole_on_small_graphs() {
 #[test]
 fn the_theorems_that_the_solver_cites_hold_on_small_graphs() {
     for_small_cases(|case| {
-        let instance = Instance::new(&case.graph, case.rules.slide());
+        let instance = Instance::new(&case.graph, case.rules);
         let ranking = construct::ranking(&instance.dag, case.rules, &Budget::default());
         let proved = Proved::new(&instance, case.rules, ranking.as_ref());
         assert!(proved.pebbles().units <= case.fewest, "{case}");
@@ -188,7 +191,7 @@ fn a_reversible_strategy_that_is_too_long_is_given_as_checkpoints_that_hold() {
             (graph.with_targets([last]).unwrap(), Ending::Visit),
         ] {
             let rules = Rules::new(Game::Reversible).with_ending(ending);
-            let instance = Instance::new(&graph, false);
+            let instance = Instance::new(&graph, rules);
             let budget = Budget::default().threads(1);
             let (fewest, _) = pebbling_testing::naive::optimum(&graph, rules);
             let question = Question {

@@ -7,6 +7,7 @@
 //!
 //! A reversible visit must also clear the window. If it holds a target that is kept, that means
 //! placing the target's children again. So without recomputing, a window stops at such a target.
+//! Where only some nodes may not be recomputed, there are no windows.
 
 use super::question::{Answer, Question, Refutation};
 use super::select;
@@ -26,14 +27,17 @@ pub(in crate::solve) struct Windows {
     best: Option<Vec<usize>>,
 }
 
+fn must_undo(rules: Rules) -> bool {
+    rules.game() == Game::Reversible && rules.ending() == Ending::Keep
+}
+
 pub(super) fn allows_any_root(rules: Rules) -> bool {
     !rules.game().has_fractions()
 }
 
 /// About `size` nodes nearest below `root`, in order, for a game with these `rules`.
 pub(super) fn window(dag: &Dag, rules: Rules, root: usize, size: usize) -> Vec<usize> {
-    let stops_at_targets =
-        rules.game() == Game::Reversible && rules.ending() == Ending::Keep && !rules.recompute();
+    let stops_at_targets = must_undo(rules) && !rules.recompute();
     let mut nodes = vec![root];
     let mut seen = hashbrown::HashSet::<usize>::from([root]);
     let mut done = 0;
@@ -52,6 +56,10 @@ pub(super) fn window(dag: &Dag, rules: Rules, root: usize, size: usize) -> Vec<u
 }
 
 impl Windows {
+    pub fn apply(dag: &Dag, rules: Rules) -> bool {
+        !(must_undo(rules) && rules.recompute() && dag.node_rules.has_once())
+    }
+
     pub fn new(seed: u64) -> Self {
         Self {
             random: fastrand::Rng::with_seed(seed),
@@ -78,6 +86,9 @@ impl Windows {
         budget: &Budget,
     ) -> Option<Refutation> {
         let rules = question.rules;
+        if !Self::apply(dag, rules) {
+            return None;
+        }
         let question = Question {
             rules: rules.with_ending(Ending::Visit),
             most_moves: 0,
@@ -142,7 +153,7 @@ mod tests {
                 .unwrap()
                 .pebbles
                 .units(rules.parts().unwrap() as usize);
-            let instance = Instance::new(&graph, true);
+            let instance = Instance::new(&graph, rules);
             let refutes = |units: usize| {
                 let question = Question {
                     rules,

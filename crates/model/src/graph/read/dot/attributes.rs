@@ -4,7 +4,7 @@
 
 use super::token::{Doubt, Token, Tokens};
 use crate::error::Result;
-use crate::graph::read::weighing::{Values, Weighing};
+use crate::graph::read::annotations::{Annotations, Values};
 use crate::text::quoted;
 use std::borrow::Cow;
 
@@ -58,14 +58,17 @@ pub(super) struct Attributes<'a> {
 }
 
 impl<'a> Attributes<'a> {
-    /// Reads any lists in square brackets. Only those of nodes come with a `weighing`.
-    pub fn read(tokens: &mut Tokens<'a>, mut weighing: Option<&mut Weighing>) -> Result<Self> {
+    /// Reads any lists in square brackets. Only those of nodes come with a `annotations`.
+    pub fn read(
+        tokens: &mut Tokens<'a>,
+        mut annotations: Option<&mut Annotations>,
+    ) -> Result<Self> {
         let mut attributes = Self::default();
         let start = tokens.start();
         let mut is_well_formed = true;
         while tokens.eat(Token::Mark('['))? {
             while !tokens.eat(Token::Mark(']'))? {
-                is_well_formed &= attributes.read_one(tokens, weighing.as_deref_mut())?;
+                is_well_formed &= attributes.read_one(tokens, annotations.as_deref_mut())?;
             }
         }
         if is_well_formed {
@@ -89,7 +92,7 @@ impl<'a> Attributes<'a> {
     fn read_one(
         &mut self,
         tokens: &mut Tokens<'a>,
-        weighing: Option<&mut Weighing>,
+        annotations: Option<&mut Annotations>,
     ) -> Result<bool> {
         let Some(key) = tokens.name()? else {
             return match tokens.token {
@@ -108,9 +111,9 @@ impl<'a> Attributes<'a> {
         }
         let has_value = value.is_some();
         let value = value.unwrap_or_default();
-        if let Some(weighing) = weighing {
-            self.matter |= weighing.wants(&key);
-            weighing.read(&mut self.node.values, &key, &value);
+        if let Some(annotations) = annotations {
+            self.matter |= annotations.wants(&key);
+            annotations.read(&mut self.node.values, &key, &value);
         }
         self.set(&key, value);
         Ok(has_value)

@@ -3,7 +3,7 @@
 use super::attributes::{Attributes, EdgeLook, NodeLook};
 use crate::error::{Result, bail};
 use crate::graph::read::Direction;
-use crate::graph::read::weighing::Weighing;
+use crate::graph::read::annotations::Annotations;
 use crate::graph::{GraphBuilder, Names, Texts};
 use crate::source::Source;
 use crate::text::{counted, quoted};
@@ -93,7 +93,7 @@ impl Drawn {
         nodes: &[u32],
         source: &Source,
         direction: Direction,
-        weighing: &mut Weighing,
+        annotations: &mut Annotations,
     ) -> Result<GraphBuilder> {
         if self.is_partial {
             source.note(
@@ -128,7 +128,7 @@ impl Drawn {
         for (number, &node) in kept.iter().enumerate() {
             numbers[node] = number;
             if let Some(look) = looks.get(node) {
-                weighing.give(number, look.values);
+                annotations.give(number, look.values);
             }
         }
         let number = |mention: u32| numbers[node(mention)];

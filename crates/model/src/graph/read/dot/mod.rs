@@ -7,7 +7,7 @@ mod drawn;
 mod token;
 
 use super::Direction;
-use super::weighing::Weighing;
+use super::annotations::Annotations;
 use crate::error::Result;
 use crate::graph::mentions::Mentions;
 use crate::graph::{GraphBuilder, check_size};
@@ -64,7 +64,7 @@ struct Parser<'a, 'w> {
     tokens: Tokens<'a>,
     mentions: Mentions,
     drawn: Drawn,
-    weighing: Weighing<'w>,
+    annotations: Annotations<'w>,
     /// The innermost that is open.
     scope: Scope,
     /// Its own, over those of the scopes around it.
@@ -81,7 +81,7 @@ struct Parser<'a, 'w> {
 pub(super) fn read(
     source: &Source,
     direction: Direction,
-    weighing: &mut Weighing,
+    annotations: &mut Annotations,
 ) -> Result<GraphBuilder> {
     let mut tokens = Tokens::new(source)?;
     let mut drawn = Drawn::default();
@@ -97,7 +97,7 @@ pub(super) fn read(
         tokens,
         mentions: Mentions::default(),
         drawn,
-        weighing: std::mem::take(weighing),
+        annotations: std::mem::take(annotations),
         scope: Scope::default(),
         defaults: Defaults::default(),
         subgraphs: Vec::new(),
@@ -116,10 +116,10 @@ pub(super) fn read(
         .mentions
         .finish()
         .map_err(|error| source.error(error))?;
-    *weighing = parser.weighing;
+    *annotations = parser.annotations;
     parser
         .drawn
-        .into_builder(names, &nodes, source, direction, weighing)
+        .into_builder(names, &nodes, source, direction, annotations)
 }
 
 pub(super) fn looks_like(source: &Source) -> bool {
@@ -187,7 +187,10 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn attributes(&mut self, are_of_nodes: bool) -> Result<Attributes<'a>> {
-        Attributes::read(&mut self.tokens, are_of_nodes.then_some(&mut self.weighing))
+        Attributes::read(
+            &mut self.tokens,
+            are_of_nodes.then_some(&mut self.annotations),
+        )
     }
 
     /// Nodes, a subgraph, a chain of edges, or an attribute of the graph.

@@ -5,9 +5,9 @@ mod cells;
 mod titles;
 
 use super::ReadOptions;
+use super::annotations::Annotations;
 use super::edges::note_doubtful_names;
 use super::rows::{Row, Rows};
-use super::weighing::Weighing;
 use crate::error::{Error, Result, bail};
 use crate::graph::{GraphBuilder, Names, check_size};
 use crate::message::{Message, Setting};
@@ -42,7 +42,7 @@ fn with_number_title(source: &Source) -> Option<Source> {
 pub(super) fn read(
     source: &Source,
     options: &ReadOptions,
-    weighing: &mut Weighing,
+    annotations: &mut Annotations,
 ) -> Result<GraphBuilder> {
     let titled = with_number_title(source);
     let source = titled.as_ref().unwrap_or(source);
@@ -59,7 +59,7 @@ pub(super) fn read(
                 .text(" turns them round"),
         );
     }
-    weighing.ignores_case = true;
+    annotations.ignores_case = true;
     let table = Table { source, titles };
     let column = table.task_column()?;
     if !table.titles.is_task_titled {
@@ -71,7 +71,7 @@ pub(super) fn read(
             .text(" reads an edge list)");
         source.advise(note.within(format!("line {}", table.titles.row.line)));
     }
-    table.graph(column, weighing)
+    table.graph(column, annotations)
 }
 
 struct Table<'a> {
@@ -162,7 +162,7 @@ impl<'a> Table<'a> {
         Ok(best)
     }
 
-    fn graph(&self, column: usize, weighing: &mut Weighing) -> Result<GraphBuilder> {
+    fn graph(&self, column: usize, annotations: &mut Annotations) -> Result<GraphBuilder> {
         // The rows' own names are kept apart, so that a cell means the same in every row.
         let tasks = self.names(column)?;
         let mut builder = GraphBuilder::on(tasks.clone());
@@ -179,7 +179,7 @@ impl<'a> Table<'a> {
                     builder.link(other, task)?;
                 }
             }
-            self.read_attributes(row, column, task, weighing)
+            self.read_attributes(row, column, task, annotations)
         })?;
         self.note_loose_ends(&builder, tasks.len());
         note_doubtful_names(self.source, &builder.names);
@@ -191,7 +191,7 @@ impl<'a> Table<'a> {
         row: &Row,
         task_column: usize,
         task: usize,
-        weighing: &mut Weighing,
+        annotations: &mut Annotations,
     ) -> Result<()> {
         let header = &self.titles.row;
         for (column, (title, cell)) in header.fields().zip(row.fields()).enumerate() {
@@ -200,11 +200,11 @@ impl<'a> Table<'a> {
                 continue;
             }
             let mut text = cell.into();
-            if weighing.wants(title) {
+            if annotations.wants_number(title) {
                 let fault = |cause| Error::input(format!("{} {cause}", quoted(cell)));
                 text = cells::plain_number(cell, header.separator).map_err(fault)?;
             }
-            weighing.read_once(task, title, &text)?;
+            annotations.read_once(task, title, &text)?;
         }
         Ok(())
     }

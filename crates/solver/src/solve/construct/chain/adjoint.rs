@@ -10,6 +10,7 @@ use super::sweep::{Sweep, sweeps};
 use super::table::{Pace, Step, Table, Way};
 use crate::solve::construct::curve::Curve;
 use crate::solve::plan::Plan;
+use crate::solve::pruning::without_unused;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::game::Rules;
 use pebbling_model::graph::Dag;
@@ -252,17 +253,7 @@ impl Curve for Reversals<'_> {
             reversal.write(pebbles, &mut order)?;
         }
         // Advancing computes every forward node, even one that nothing then uses.
-        let mut is_needed: Vec<bool> = self.dag.nodes().map(|it| self.dag.is_target(it)).collect();
-        let mut useful = Vec::new();
-        for node in order.into_iter().rev() {
-            if std::mem::take(&mut is_needed[node]) {
-                useful.push(node);
-                for &child in self.dag.children(node) {
-                    is_needed[child] = true;
-                }
-            }
-        }
-        useful.reverse();
+        let useful = without_unused(self.dag, order);
         Some(Plan::placing(self.dag, self.rules, &useful))
     }
 }

@@ -328,7 +328,11 @@ mod tests {
     #[test]
     fn an_entry_without_a_time_is_not_split() {
         const PEBBLES: usize = 16;
-        let dag = Instance::new(&Graph::family("grid:3:8").unwrap(), false).dag;
+        let dag = Instance::new(
+            &Graph::family("grid:3:8").unwrap(),
+            Rules::new(Game::Reversible),
+        )
+        .dag;
         let grain = Grain {
             qualifying_rounds: 0,
             resolution: dag.len(),

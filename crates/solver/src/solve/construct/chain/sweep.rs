@@ -46,8 +46,8 @@ pub(super) fn sweeps(dag: &Dag, rules: Rules) -> Vec<Sweep> {
     }
     let held = widths(dag, 0, &last_use);
     let sweep = |[start, top, end]: [usize; 3]| {
-        let mut sweep = Sweep::new(dag, [start, top, end], rules.slide());
-        sweep.run(dag, &last_use, held[start], rules.slide());
+        let mut sweep = Sweep::new(dag, [start, top, end], rules);
+        sweep.run(dag, &last_use, held[start], rules);
         sweep
     };
     outlines(&heights, dag.sizes.mean() as usize)
@@ -78,7 +78,7 @@ fn outlines(heights: &[usize], mean_size: usize) -> Vec<[usize; 3]> {
 
 impl Sweep {
     /// Finds the stages and the states.
-    fn new(dag: &Dag, [start, top, end]: [usize; 3], slide: bool) -> Self {
+    fn new(dag: &Dag, [start, top, end]: [usize; 3], rules: Rules) -> Self {
         let forward = start..top;
         let mut stages = vec![Stage::default(); forward.len() + 1];
         let mut last_state: Vec<usize> = (1..=forward.len()).collect();
@@ -109,7 +109,7 @@ impl Sweep {
             stages[node].last_state = last;
             stages[node].size = size(dag, start + node);
             stages[node].cost = cost(dag, start + node);
-            stages[node].advancing = if slide {
+            stages[node].advancing = if rules.may_slide(dag, start + node) {
                 widths[node + 1]
             } else {
                 widths[node] + size(dag, start + node)
@@ -123,7 +123,7 @@ impl Sweep {
     }
 
     /// Plays the stages to count their pebbles. `older` nodes from before the sweep stay throughout.
-    fn run(&mut self, dag: &Dag, last_use: &[usize], older: usize, slide: bool) {
+    fn run(&mut self, dag: &Dag, last_use: &[usize], older: usize, rules: Rules) {
         let top = self.start + self.stages.len() - 1;
         let end = top + self.backward_nodes().count();
         let mut held = older;
@@ -139,7 +139,7 @@ impl Sweep {
                 };
                 let spent = dag.children(node).iter().filter(is_spent);
                 let spent: usize = spent.map(|&child| size(dag, child)).sum();
-                let lifted = if slide { spent } else { 0 };
+                let lifted = if rules.may_slide(dag, node) { spent } else { 0 };
                 held += size(dag, node);
                 stage.running = stage.running.max((held - lifted).saturating_sub(own));
                 held -= spent;

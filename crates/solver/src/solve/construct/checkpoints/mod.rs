@@ -42,7 +42,7 @@ pub(in crate::solve) struct Checkpoints {
 
 impl Checkpoints {
     pub fn applies(dag: &Dag, rules: Rules) -> bool {
-        let is_plain = !dag.sizes.vary() && rules.recompute();
+        let is_plain = !dag.sizes.vary() && rules.may_recompute_all(dag);
         let has_one_aim = rules.ending() == Ending::Keep || dag.targets().len() == 1;
         !rules.game().removes_freely() && is_plain && has_one_aim && dag.len() <= MOST_NODES
     }

@@ -86,7 +86,7 @@ fn a_region_has_just_the_points_that_its_step_dominates_and_rounding_loses_none(
         let rules = Rules::new(Game::Fractional)
             .with_ending(Ending::Keep)
             .with_slide(random.bool());
-        let dag = Instance::new(&tight_dag(7, random), true).dag;
+        let dag = Instance::new(&tight_dag(7, random), Rules::new(Game::Black)).dag;
         let bound = Pebbles::from_units(random.usize(7..=11), 3);
         let space = Space::new(&dag, rules, bound, i64::MAX, &Budget::default());
         let coarse = Space::new(&dag, rules, bound, 1, &Budget::default());

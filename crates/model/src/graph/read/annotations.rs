@@ -1,4 +1,4 @@
-//! The node attributes that give sizes and costs, in any format that has attributes.
+//! The node attributes that give sizes, costs and the rules for single nodes, in any format that has attributes.
 
 use crate::error::{Error, Result, bail};
 use crate::graph::weight::Measure;
@@ -10,20 +10,25 @@ use crate::text::{binary_unit, joined, lowercase, quoted, visible};
 /// So many names of attributes are kept for messages.
 const MOST_SEEN: usize = 12;
 
-/// Where a node's size and its cost stand among the texts that were kept.
+/// What attributes can give, in order: the two [`Measure`]s, and then these.
+const ONCE: usize = 2;
+const IN_PLACE: usize = 3;
+const ROLES: usize = 4;
+
+/// Where a node's attribute for each role stands among the texts that were kept.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Values([Option<u32>; 2]);
+pub(super) struct Values([Option<u32>; ROLES]);
 
 impl Values {
     pub fn or(self, defaults: Self) -> Self {
-        Self([0, 1].map(|at| self.0[at].or(defaults.0[at])))
+        Self(std::array::from_fn(|at| self.0[at].or(defaults.0[at])))
     }
 }
 
 #[derive(Default)]
-pub(super) struct Weighing<'a> {
-    /// The attributes that were named for the sizes and for the costs.
-    wanted: [Option<&'a str>; 2],
+pub(super) struct Annotations<'a> {
+    /// The attributes that were named for each role.
+    wanted: [Option<&'a str>; ROLES],
     pub ignores_case: bool,
     texts: Texts,
     /// By node. It ends after the last node that has a value.
@@ -50,10 +55,21 @@ fn is_amount(text: &str) -> bool {
         && binary_unit(text).is_some_and(|(number, _)| number.parse::<f64>().is_ok())
 }
 
-impl<'a> Weighing<'a> {
-    pub fn new(size: Option<&'a str>, cost: Option<&'a str>) -> Self {
+/// True and false, as graph tools, spreadsheets and pandas write them.
+fn truth(text: &str) -> Result<bool> {
+    let word = lowercase(text.trim());
+    match (&*word, word.parse::<f64>()) {
+        ("true" | "t" | "yes" | "y" | "on", _) | (_, Ok(1.0)) => Ok(true),
+        ("false" | "f" | "no" | "n" | "off", _) | (_, Ok(0.0)) => Ok(false),
+        ("" | "null" | "none" | "nan", _) => Ok(false),
+        _ => bail!("expected true or false, found {}", quoted(text)),
+    }
+}
+
+impl<'a> Annotations<'a> {
+    pub fn new(wanted: [Option<&'a str>; ROLES]) -> Self {
         Self {
-            wanted: [size, cost],
+            wanted,
             ..Self::default()
         }
     }
@@ -64,9 +80,15 @@ impl<'a> Weighing<'a> {
         })
     }
 
-    /// Whether the attribute gives the sizes or the costs.
+    /// Whether the attribute has a role.
     pub fn wants(&self, attribute: &str) -> bool {
         self.wanted.iter().any(|&it| self.is_same(it, attribute))
+    }
+
+    /// Whether it gives the sizes or the costs.
+    pub fn wants_number(&self, attribute: &str) -> bool {
+        let measures = &self.wanted[..ONCE];
+        measures.iter().any(|&it| self.is_same(it, attribute))
     }
 
     /// Takes one attribute of a node, and keeps it in `values` if it is wanted.
@@ -99,13 +121,16 @@ impl<'a> Weighing<'a> {
         let mut values = Values::default();
         self.read(&mut values, attribute, text);
         let known = self.nodes.get(node).copied().unwrap_or_default();
-        for measure in [Measure::Size, Measure::Cost] {
-            let at = measure as usize;
+        for at in 0..ROLES {
             let Some(earlier) = values.0[at].and(known.0[at]) else {
                 continue;
             };
             let earlier = self.texts.get(earlier as usize);
-            if measure.parse(earlier).ok() != measure.parse(text).ok() {
+            let agrees = match [Measure::Size, Measure::Cost].get(at) {
+                Some(measure) => measure.parse(earlier).ok() == measure.parse(text).ok(),
+                None => truth(earlier).ok() == truth(text).ok(),
+            };
+            if !agrees {
                 let [attribute, earlier, text] = [attribute, earlier, text].map(quoted);
                 bail!("the task's {attribute} is both {earlier} and {text}");
             }
@@ -117,7 +142,7 @@ impl<'a> Weighing<'a> {
     /// Says how to use sizes that nothing asks for.
     pub fn hint(&self, source: &Source) {
         let size = self.seen.iter().find(|name| suggests_size(name));
-        if let (Some(size), [None, None]) = (size, self.wanted) {
+        if let (Some(size), [None, None, ..]) = (size, self.wanted) {
             let shown = quoted(size);
             let ignored =
                 format!("the nodes' attribute {shown} is ignored; give `solve` or `tradeoff` `");
@@ -129,14 +154,56 @@ impl<'a> Weighing<'a> {
         }
     }
 
-    pub fn weigh(&self, mut graph: Graph) -> Result<Graph> {
+    /// A missing attribute is false, so one that is misspelt would otherwise pass in silence.
+    pub fn absences(&self) -> impl Iterator<Item = Message> {
+        let effects = [
+            (ONCE, "none is held to one placement"),
+            (IN_PLACE, "none works in place"),
+        ];
+        effects.into_iter().filter_map(|(at, effect)| {
+            let attribute = quoted(self.wanted[at].filter(|_| !self.is_present(at))?);
+            Some(Message::new(format!(
+                "no node has {attribute}, so {effect}"
+            )))
+        })
+    }
+
+    fn is_present(&self, at: usize) -> bool {
+        self.nodes.iter().any(|values| values.0[at].is_some())
+    }
+
+    pub fn apply(&self, mut graph: Graph) -> Result<Graph> {
         if let Some(sizes) = self.column(Measure::Size, &graph)? {
             graph = graph.into_sized(&sizes)?;
         }
         if let Some(costs) = self.column(Measure::Cost, &graph)? {
             graph = graph.into_costed(&costs)?;
         }
+        if let Some(once) = self.flags(ONCE, &graph)? {
+            graph = graph.into_once(once);
+        }
+        if let Some(in_place) = self.flags(IN_PLACE, &graph)? {
+            graph = graph.into_in_place(in_place);
+        }
         Ok(graph)
+    }
+
+    fn text(&self, node: usize, at: usize) -> Option<&str> {
+        let value = self.nodes.get(node)?.0[at]?;
+        Some(self.texts.get(value as usize))
+    }
+
+    fn flags(&self, at: usize, graph: &Graph) -> Result<Option<Vec<bool>>> {
+        let Some(attribute) = self.wanted[at].map(quoted) else {
+            return Ok(None);
+        };
+        let mut flags = Vec::new();
+        for node in graph.dag().nodes() {
+            let place = || format!("the {attribute} of node {}", quoted(graph.name(node)));
+            let flag = truth(self.text(node, at).unwrap_or_default());
+            flags.push(flag.map_err(|error| error.within(place()))?);
+        }
+        Ok(Some(flags))
     }
 
     fn column(&self, measure: Measure, graph: &Graph) -> Result<Option<Vec<Weight>>> {
@@ -147,10 +214,10 @@ impl<'a> Weighing<'a> {
         let mut weights = Vec::new();
         for node in graph.dag().nodes() {
             let name = || quoted(graph.name(node));
-            let Some(value) = self.nodes.get(node).and_then(|values| values.0[at]) else {
+            let Some(text) = self.text(node, at) else {
                 bail!("node {} has no {attribute}{}", name(), self.others(at));
             };
-            let weight = measure.parse(self.texts.get(value as usize));
+            let weight = measure.parse(text);
             let place = |error: Error| error.within(format!("the {attribute} of node {}", name()));
             weights.push(weight.map_err(place)?);
         }
@@ -159,7 +226,7 @@ impl<'a> Weighing<'a> {
 
     /// What the user may have meant, if no node has the attribute.
     fn others(&self, at: usize) -> String {
-        if self.nodes.iter().any(|values| values.0[at].is_some()) {
+        if self.is_present(at) {
             return String::new();
         }
         if self.seen.is_empty() {

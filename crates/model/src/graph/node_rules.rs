@@ -1,0 +1,141 @@
+//! The rules that hold for single nodes: which are placed only once, and which may slide.
+
+use super::Graph;
+use crate::error::Result;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// Each list has an entry for every node, or is empty where it restricts nothing. A part of a graph
+/// keeps its lists, so it is searched and certified by the same methods as the whole.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct NodeRules {
+    once: Vec<bool>,
+    in_place: Vec<bool>,
+}
+
+impl NodeRules {
+    pub fn has_once(&self) -> bool {
+        !self.once.is_empty()
+    }
+
+    pub fn has_in_place(&self) -> bool {
+        !self.in_place.is_empty()
+    }
+
+    pub fn are_given(&self) -> bool {
+        self.has_once() || self.has_in_place()
+    }
+
+    #[inline]
+    pub fn is_once(&self, node: usize) -> bool {
+        self.once.get(node).copied().unwrap_or(false)
+    }
+
+    #[inline]
+    pub fn is_in_place(&self, node: usize) -> bool {
+        self.in_place.get(node).copied().unwrap_or(true)
+    }
+
+    /// All that these rules say of the node.
+    pub fn of(&self, node: usize) -> (bool, bool) {
+        (self.is_once(node), self.is_in_place(node))
+    }
+
+    /// The rules of a graph whose node i is `nodes[i]` here.
+    pub(super) fn select(&self, nodes: &[usize]) -> Self {
+        let select = |list: &[bool]| {
+            let entries = nodes.iter().filter_map(|&node| list.get(node));
+            entries.copied().collect()
+        };
+        Self {
+            once: select(&self.once),
+            in_place: select(&self.in_place),
+        }
+    }
+}
+
+impl Graph {
+    /// The same graph, on which just these nodes may be placed at most once. That is for values
+    /// which cannot be made again, such as random numbers.
+    ///
+    /// ```
+    /// use pebbling::{Budget, Game, Graph, Rules, SolveOptions, solve};
+    ///
+    /// let ladder = Graph::family("ladder:4")?;
+    /// let fewest = |graph: &Graph| {
+    ///     let rules = Rules::new(Game::Black);
+    ///     solve(graph, rules, &SolveOptions::default(), &Budget::default()).map(|it| it.pebbles)
+    /// };
+    /// assert_eq!(fewest(&ladder)?, 2.into());
+    /// assert_eq!(fewest(&ladder.with_once(["8"])?)?, 3.into());
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::error::ErrorKind::Input) if a name is no node's.
+    pub fn with_once<S: AsRef<str>>(&self, nodes: impl IntoIterator<Item = S>) -> Result<Self> {
+        let once = self.membership(nodes).map_err(|it| it.within("once"))?;
+        Ok(self.clone().into_once(once))
+    }
+
+    /// The same graph, on which just these nodes may lift their children as they are placed. Rules
+    /// without sliding still forbid it.
+    ///
+    /// # Errors
+    ///
+    /// [`Input`](crate::error::ErrorKind::Input) if a name is no node's.
+    pub fn with_in_place<S: AsRef<str>>(&self, nodes: impl IntoIterator<Item = S>) -> Result<Self> {
+        let in_place = self.membership(nodes).map_err(|it| it.within("in place"))?;
+        Ok(self.clone().into_in_place(in_place))
+    }
+
+    /// Whether the node is one of [`Self::with_once`].
+    pub fn is_once(&self, node: usize) -> bool {
+        self.dag.node_rules.is_once(node)
+    }
+
+    /// Whether the node is one of [`Self::with_in_place`]. Without that, every node is.
+    pub fn is_in_place(&self, node: usize) -> bool {
+        self.dag.node_rules.is_in_place(node)
+    }
+
+    /// The nodes of [`Self::with_once`], if there are any.
+    #[doc(hidden)]
+    pub fn once_nodes(&self) -> Option<Vec<usize>> {
+        members(&self.dag.node_rules.once)
+    }
+
+    /// The nodes of [`Self::with_in_place`], if they were given.
+    #[doc(hidden)]
+    pub fn in_place_nodes(&self) -> Option<Vec<usize>> {
+        members(&self.dag.node_rules.in_place)
+    }
+
+    pub(super) fn into_once(mut self, mut once: Vec<bool>) -> Self {
+        if !once.contains(&true) {
+            once.clear();
+        }
+        Arc::make_mut(&mut self.dag).node_rules.once = once;
+        self
+    }
+
+    pub(super) fn into_in_place(mut self, in_place: Vec<bool>) -> Self {
+        Arc::make_mut(&mut self.dag).node_rules.in_place = in_place;
+        self
+    }
+
+    fn membership<S: AsRef<str>>(&self, names: impl IntoIterator<Item = S>) -> Result<Vec<bool>> {
+        let mut is_member = vec![false; self.node_count()];
+        for name in names {
+            is_member[self.require(name.as_ref())?] = true;
+        }
+        Ok(is_member)
+    }
+}
+
+fn members(list: &[bool]) -> Option<Vec<usize>> {
+    let nodes = (0..list.len()).filter(|&node| list[node]);
+    (!list.is_empty()).then(|| nodes.collect())
+}

@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 from ._bridge import (
     DEFAULT_LIMITS,
@@ -106,16 +106,6 @@ class ProgramBuilder:
         return Program.parse("\n".join([*self._lines, f"start {json.dumps(str(start))}"]))
 
 
-def compile(strategy: Solution | Path, k: int, goal: Goal = "value") -> Program:
-    """Turns a solution or a strategy file into a program."""
-    return _program(call("compile", strategy=strategy_document(strategy), k=k, goal=goal))
-
-
-def compile_catalytic(height: int, k: int, goal: Goal = "value") -> Program:
-    """Cook and Mertz's procedure for the complete binary tree, as a deterministic program."""
-    return _program(call("compile_catalytic", height=height, k=k, goal=goal))
-
-
 @dataclass(frozen=True)
 class CatalyticCount:
     """`states` counts each content of the registers at each query. `pebbling_states` is (k + 1)^h."""
@@ -125,12 +115,44 @@ class CatalyticCount:
     variant: str
 
 
-def count_catalytic(height: int, k: int) -> CatalyticCount:
-    """Bounds the size of `compile_catalytic`'s program without writing it, for k up to 2^1000."""
+def _count_catalytic(height: int, k: int) -> CatalyticCount:
     if not hasattr(k, "__index__"):
         raise InputError(f"k: expected a whole number, found a {type(k).__name__}")
     states, pebbling_states, variant = call("count_catalytic", height=height, k=f"{k:x}").data()
     return CatalyticCount(int(states, 16), int(pebbling_states, 16), variant)
+
+
+@overload
+def compile(strategy: Solution | Path, k: int, goal: Goal = "value") -> Program: ...
+@overload
+def compile(
+    *, k: int, goal: Goal = "value", catalytic: Literal[True], height: int, count: Literal[False] = False
+) -> Program: ...
+@overload
+def compile(*, k: int, catalytic: Literal[True], height: int, count: Literal[True]) -> CatalyticCount: ...
+def compile(
+    strategy: Solution | Path | None = None,
+    k: int | None = None,
+    goal: Goal = "value",
+    *,
+    catalytic: bool = False,
+    height: int | None = None,
+    count: bool = False,
+) -> Program | CatalyticCount:
+    """Turns a solution or a strategy file into a program.
+
+    With `catalytic`, it writes Cook and Mertz's procedure for the complete binary tree of this `height` instead.
+    `count` then bounds that program's size without writing it, for k up to 2^1000.
+    """
+    if k is None:
+        raise InputError("k: expected the number of values that a node can have")
+    if strategy is not None and not catalytic and height is None and not count:
+        return _program(call("compile", strategy=strategy_document(strategy), k=k, goal=goal))
+    if strategy is not None or not catalytic or height is None:
+        raise InputError("expected either a strategy, or `catalytic=True` with a `height`; `count` is for the latter")
+    if count:
+        return _count_catalytic(height, k)
+    return _program(call("compile_catalytic", height=height, k=k, goal=goal))
 
 
 @dataclass(frozen=True)

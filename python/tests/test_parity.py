@@ -35,12 +35,7 @@ FUNCTIONS = {
 }
 # In Python these are methods or fields of a result, or other functions, or the log.
 PRESENTATION = {"help", "json", "output", "html", "csv", "moves", "curve", "states", "save_witness", "verbose"}
-COMMAND_ONLY = {
-    "check": {"require"},
-    "compile": {"catalytic", "count", "height"},
-    "synthesize": {"dimacs"},
-    "eval": {"program", "trace"},
-}
+COMMAND_ONLY = {"check": {"require"}, "synthesize": {"dimacs"}, "eval": {"program", "trace"}}
 RENAMED = {"minimize": "minimize_time", "time_limit": "seconds", "memory_limit": "memory"}
 
 

@@ -263,14 +263,18 @@ def test_any_denominator():
 
 
 def test_catalytic_programs():
-    program = pebbling.compile_catalytic(3, 2)
+    program = pebbling.compile(catalytic=True, height=3, k=2)
     assert pebbling.check(program).properties["correct"]
-    assert program.states <= pebbling.count_catalytic(3, 2).states
-    count = pebbling.count_catalytic(100, 2**200)
+    assert program.states <= pebbling.compile(catalytic=True, height=3, k=2, count=True).states
+    count = pebbling.compile(catalytic=True, height=100, k=2**200, count=True)
     assert count.states < count.pebbling_states == (2**200 + 1) ** 100
     for k in [-1, 2.5, "2"]:
         with pytest.raises(pebbling.InputError):
-            pebbling.count_catalytic(3, k)
+            pebbling.compile(catalytic=True, height=3, k=k, count=True)
+    strategy = pebbling.solve("tree:2")
+    for mixed in [{}, {"catalytic": True}, {"height": 3}, {"strategy": strategy, "count": True}]:
+        with pytest.raises(pebbling.InputError, match="either a strategy, or"):
+            pebbling.compile(k=2, **mixed)
 
 
 def test_a_program_on_a_wide_tree_has_fewer_states_than_k_to_the_pebbles():

@@ -32,6 +32,9 @@ impl Portfolio {
             // The time that is left was kept for this.
         } else if allowed.is_some() || self.extras.is_thorough {
             patience.effort = to_shorten.max(STEP_EFFORT * THOROUGH_STEPS_PER_NODE * self.nodes());
+            // A budget that was hard to meet is hard to stay within, so short rounds would gain
+            // nothing and be taken for a stall.
+            patience.first_effort = patience.first_effort.max(spent / BRIEF_DIVISOR);
         } else {
             // The user asked about pebbles, so a run that was quick should stay so.
             patience.effort = to_shorten

@@ -121,3 +121,28 @@ fn draw_knows_each_kind_of_file() {
         );
     }
 }
+
+#[test]
+fn a_large_strategy_s_page_opens_on_memory_and_lifetimes() {
+    let page = |length: usize| {
+        let names = Vec::from_iter((0..length).map(|node| format!("<{node}>")));
+        let mut dot = "digraph { node [bytes=\"3 MiB\"]; ".to_owned();
+        for pair in names.windows(2) {
+            dot += &format!("{:?} -> {:?}; ", pair[0], pair[1]);
+        }
+        let reading = ReadOptions::default().size("bytes");
+        let graph = Graph::read(&Source::new("g.dot", dot + "}"), &reading).unwrap();
+        let solution = solved(&graph, Rules::new(Game::Black).with_slide(false), |_| ()).unwrap();
+        drawn(&solution, Medium::Html, |_| ()).unwrap().text
+    };
+    let (small, large) = (page(5), page(200));
+    for page in [&small, &large] {
+        assert!(page.contains("peak 6.0 MiB (6291456 bytes)") && page.contains("memory (MiB)"));
+    }
+    assert!(!small.contains("id=\"lifetimes\""));
+    let place = |part: &str| large.find(part).unwrap();
+    assert!(place("id=\"profile\"") < place("id=\"lifetimes\""));
+    assert!(place("Held at the peak: 2 values") < place("id=\"board\""));
+    assert_eq!(large.matches("class=\"lifetime s0\"").count(), 200);
+    assert!(large.contains("<title>&#60;7&#62;: 3.0 MiB</title>"));
+}

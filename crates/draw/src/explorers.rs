@@ -1,17 +1,24 @@
 //! The pages that move: a strategy with its play mode, and a trace.
 
+use super::amounts::Amounts;
 use super::diagram::{Diagram, Pile};
 use super::frames::Frames;
 use super::html::{figure, page, tag, wrap};
+use super::lifetimes::Lifetimes;
 use super::plot::{Marker, Plot, Series};
 use super::svg;
 use pebbling_model::error::Result;
-use pebbling_model::game::{Pebbles, Scale, Strategy};
+use pebbling_model::game::{Pebbles, Strategy};
 use pebbling_model::graph::{Graph, Weight};
 use pebbling_model::text::{counted, joined};
 use serde_json::{Value, json};
 
 const MOST_MOVES: usize = 100_000;
+/// The sizes of the plot of memory: beside the graph, and at the head of the page.
+const NARROW_PLOT: (f64, f64) = (560.0, 200.0);
+const WIDE_PLOT: (f64, f64) = (1100.0, 220.0);
+/// A drawing that is wider or taller takes several screens, so its page opens on the lifetimes.
+const LARGEST_DRAWING: (f64, f64) = (3200.0, 1600.0);
 const BOARD: &str = include_str!("web/board.js");
 const PLAYER: &str = include_str!("web/player.js");
 
@@ -84,7 +91,7 @@ fn legend(white: bool, fractional: bool, grey: bool) -> String {
 
 /// Pebbles, or their size, over moves. A long strategy is thinned to the highest and the lowest
 /// point of each stretch.
-fn profile(totals: &[Pebbles], peak: usize, scale: Scale) -> Plot {
+fn profile(totals: &[Pebbles], peak: usize, amounts: Amounts, size: (f64, f64)) -> Plot {
     let stretch = totals.len().div_ceil(700);
     let extremes = totals
         .chunks(stretch)
@@ -100,7 +107,7 @@ fn profile(totals: &[Pebbles], peak: usize, scale: Scale) -> Plot {
                 .flatten()
                 .map(move |at| index * stretch + at)
         });
-    let point = |index: usize| (index as f64, totals[index].approximately());
+    let point = |index: usize| (index as f64, amounts.height(totals[index]));
     let points = extremes
         .chain([totals.len() - 1])
         .map(|index| (point(index), Marker::None))
@@ -111,15 +118,10 @@ fn profile(totals: &[Pebbles], peak: usize, scale: Scale) -> Plot {
         is_dashed: false,
         is_stepped: true,
     }];
-    let label = format!("peak {} at move {peak}", scale.text(totals[peak]));
-    let held = if scale.has_sizes() {
-        "memory"
-    } else {
-        "pebbles"
-    };
+    let label = format!("peak {} at move {peak}", amounts.text(totals[peak]));
     Plot {
-        size: (560.0, 200.0),
-        axes: [("move", false), (held, false)],
+        size,
+        axes: [("move", false), (amounts.axis_title(), false)],
         series,
         callout: Some((point(peak), label)),
     }
@@ -171,7 +173,12 @@ pub(super) fn strategy(
     verdict: Option<String>,
     most_nodes: usize,
 ) -> (String, Vec<String>) {
-    let (frames, totals, violation) = Frames::of_strategy(strategy, MOST_MOVES);
+    let (mut frames, totals, violation) = Frames::of_strategy(strategy, MOST_MOVES);
+    let peak = frames.highlight.map_or(0, |it| it.0);
+    let amounts = Amounts::new(strategy.graph(), strategy.scale(), totals[peak]);
+    for (frame, &total) in frames.frames.iter_mut().zip(&totals) {
+        frame.pebbles = amounts.text(total);
+    }
     let diagram = Diagram::of_graph(strategy.graph(), most_nodes);
     let rules = strategy.rules();
     let mut notes = Vec::from_iter(diagram.reduction.clone());
@@ -189,32 +196,42 @@ pub(super) fn strategy(
         ));
         body += &tag("p class=\"muted\"", &notes[notes.len() - 1]);
     }
+    let is_large = diagram.size.0 > LARGEST_DRAWING.0 || diagram.size.1 > LARGEST_DRAWING.1;
+    let plot = |size| {
+        let plot = profile(&totals, peak, amounts, size).svg(false);
+        wrap("div id=\"profile\" class=\"watching\"", &plot)
+    };
+    if is_large {
+        let lifetimes = Lifetimes::new(&frames, amounts);
+        body += &plot(WIDE_PLOT);
+        body += &lifetimes.chart(WIDE_PLOT.0);
+        body += &lifetimes.tables();
+        body += &tag("h2", "Move by move");
+    }
     if diagram.reduction.is_none() {
         data["play"] = play_json(strategy);
         body += include_str!("web/play.html");
     }
-    let plot = wrap(
-        "div id=\"profile\" class=\"watching\"",
-        &profile(
-            &totals,
-            frames.highlight.map_or(0, |it| it.0),
-            strategy.scale(),
-        )
-        .svg(false),
-    );
     body += &wrap("div class=\"watching\"", &controls(&frames));
-    body += &wrap(
-        "div class=\"columns\"",
-        &(wrap("div id=\"board\"", &figure(diagram)) + &plot),
-    );
+    let mut columns = wrap("div id=\"board\"", &figure(diagram));
+    if !is_large {
+        columns += &plot(NARROW_PLOT);
+    }
+    body += &wrap("div class=\"columns\"", &columns);
     body += &legend(
         rules.game().has_white(),
         rules.game().has_fractions(),
         false,
     );
-    let cost = strategy
-        .verify()
-        .map_or(String::new(), |cost| format!("; {cost}"));
+    let cost = match strategy.verify() {
+        Ok(cost) if amounts.are_bytes() => {
+            let exact = format!("{:#}", cost.pebbles);
+            let both = format!("{} ({exact} bytes)", amounts.text(cost.pebbles));
+            format!("; {}", cost.to_string().replacen(&exact, &both, 1))
+        }
+        Ok(cost) => format!("; {cost}"),
+        Err(_) => String::new(),
+    };
     let subtitle = format!(
         "{}; {}{cost}{}",
         counted(strategy.graph().node_count(), "node"),

@@ -1,5 +1,6 @@
 //! Pictures: pages for the browser, and SVG, DOT and TikZ figures.
 
+mod amounts;
 mod curves;
 mod diagram;
 mod dot;
@@ -7,6 +8,7 @@ mod explorers;
 mod frames;
 mod html;
 mod layout;
+mod lifetimes;
 mod plot;
 mod reports;
 mod svg;

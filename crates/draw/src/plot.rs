@@ -29,8 +29,8 @@ pub(super) struct Plot {
     pub callout: Option<(Point, String)>,
 }
 
-const LEFT: f64 = 64.0;
-const RIGHT: f64 = 24.0;
+pub(super) const LEFT: f64 = 64.0;
+pub(super) const RIGHT: f64 = 24.0;
 const TOP: f64 = 26.0;
 const BOTTOM: f64 = 42.0;
 

@@ -11,6 +11,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple, SupportsFloat, SupportsIndex
 
 from . import _native
@@ -155,6 +156,17 @@ def draw(text: str, medium: Medium, steps: Sequence[int] = ()) -> str:
     return call("draw", subject=known_document("drawing", text), medium=medium, steps=list(steps)).text
 
 
+def embedded(page: str) -> str:
+    """A page as a notebook can show it."""
+    return f'<iframe srcdoc="{html.escape(page)}" style="width:100%;height:560px;border:0"></iframe>'
+
+
+def allowed(graph: _native.Graph, budget: str) -> Fraction:
+    """What a budget such as "2GiB" or "40%" comes to."""
+    with _own_errors():
+        return Fraction(graph.allowed(budget))
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """Prints as the command line does, and shows its page in a notebook."""
@@ -173,4 +185,4 @@ class Result:
         return self._reply.text
 
     def _repr_html_(self) -> str:
-        return f'<iframe srcdoc="{html.escape(self.to_html())}" style="width:100%;height:560px;border:0"></iframe>'
+        return embedded(self.to_html())

@@ -1,0 +1,74 @@
+"""A plan as the user sees it."""
+
+import collections
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from .._bridge import Error, embedded
+from .._games import Solution
+
+
+def readable(size: int) -> str:
+    for power, unit in ((4, "TiB"), (3, "GiB"), (2, "MiB"), (1, "KiB")):
+        if size >= 1024**power:
+            return f"{size / 1024**power:.1f} {unit}"
+    return f"{size} B"
+
+
+class BudgetError(Error):
+    """No plan within the budget was found. `torch.compile` gives it as the `inner_exception` of its own."""
+
+    def __init__(self, message: str, least_peak: int = 0, operation: str = "") -> None:
+        super().__init__(message)
+        self.least_peak = least_peak
+        """The lowest peak of any plan that was found, in bytes. A budget of that much works."""
+        self.operation = operation
+        """What runs at that peak."""
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """How one graph is run. Sizes are in bytes, and a cost is in times that of computing each value once."""
+
+    budget: int
+    peak: int
+    """It is predicted, and has scratch space in it."""
+    peak_without_recomputing: int
+    lower_bound: int
+    """No plan for this graph has a lower peak."""
+    cost: float
+    cost_lower_bound: float
+    recomputed: Mapping[str, int]
+    """How many more times each operation runs, if it runs more than once."""
+    binding_operation: str
+    """What runs at the peak."""
+    estimated: int
+    """The operations whose time and scratch space could not be measured."""
+    seconds: float
+    """What the planning took."""
+    was_cached: bool
+    solution: Solution = field(compare=False)
+    """The refereed strategy. Its costs are in microseconds."""
+
+    def __repr__(self) -> str:
+        kinds = collections.Counter(name.split()[0].rstrip("0123456789_") for name in self.recomputed)
+        commonest = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common(5))
+        more = ", ..." if len(kinds) > 5 else ""
+        lines = {
+            "budget": f"{readable(self.budget)}; without recomputing, {readable(self.peak_without_recomputing)}",
+            "peak": f"{readable(self.peak)}, at {self.binding_operation}; none is below {readable(self.lower_bound)}",
+            "cost": f"{self.cost:.3f} times that of computing each value once; at least {self.cost_lower_bound:.3f}",
+            "again": f"{len(self.recomputed)} operations: {commonest}{more}" if kinds else "nothing is recomputed",
+            "planned": "from the cache" if self.was_cached else f"in {self.seconds:.1f} s",
+        }
+        if self.estimated:
+            lines["estimated"] = f"the time and scratch space of {self.estimated} operations, which were not measured"
+        return "\n".join(f"{title:<10}{text}" for title, text in lines.items())
+
+    def to_html(self) -> str:
+        """A page with memory over time, each value's lifetimes, what is held at the peak, and what is recomputed."""
+        return self.solution.to_html()
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>{embedded(self.to_html())}"

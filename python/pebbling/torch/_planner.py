@@ -1,0 +1,69 @@
+"""Choosing the plan for a budget, so that a lower budget never gets a higher peak."""
+
+import time
+
+from .._bridge import InputError, LimitError, Limits, Refuted
+from .._games import Solution, solve
+from .._graphs import Graph
+from ._cache import Cache, Stored
+
+# Where nothing fits, the lowest peak is looked for in at least this share of the time limit, on top of it.
+_LOWEST_SHARE = 0.5
+
+
+class Planner:
+    """Its budgets and peaks are those of the graph to pebble."""
+
+    def __init__(self, graph: Graph, cache: Cache, seconds: float, deadline: float) -> None:
+        self._graph = graph
+        self._cache = cache
+        self._seconds = seconds
+        self._deadline = deadline
+        self.was_cached = False
+
+    def _solve(self, budget: int | None, start: Stored | None, seconds: float) -> Solution:
+        limits = Limits(seconds=max(seconds, 0))
+        if start is not None:
+            try:
+                return solve(self._graph, pebbles=budget, start=start.path, limits=limits)
+            except InputError:
+                start.forget()
+        return solve(self._graph, pebbles=budget, limits=limits)
+
+    def _reopen(self, stored: Stored) -> Solution | None:
+        try:
+            return self._solve(stored.peak, stored, 0)
+        except (Refuted, LimitError):
+            stored.forget()
+            return None
+
+    def _keep(self, budget: int, solution: Solution) -> Solution:
+        self._cache.store_plan(budget, int(solution.pebbles), self._seconds, solution.to_json())
+        return solution
+
+    def plan(self, budget: int) -> Solution:
+        """The cheapest plan that is found within the budget, or else the one with the lowest peak."""
+        stored = self._cache.plans()
+        lower = [it for it in stored if it.budget <= budget]
+        higher = [it for it in stored if it.budget > budget]
+        # A plan that fits, and was made for at least this budget with at least this much time, will not be beaten.
+        for known in stored:
+            is_settled = known.peak <= budget <= known.budget and known.seconds >= self._seconds
+            if is_settled and (solution := self._reopen(known)) is not None:
+                self.was_cached = True
+                return solution
+
+        ceiling = min([budget, *(it.peak for it in higher)])
+        start = lower[-1] if lower else higher[0] if higher else None
+        try:
+            solution = self._solve(ceiling, start, self._deadline - time.monotonic())
+        except (Refuted, LimitError):
+            seconds = max(self._deadline - time.monotonic(), _LOWEST_SHARE * self._seconds)
+            solution = self._solve(None, start, seconds)
+            return self._keep(max(budget, int(solution.pebbles)), solution)
+
+        below = [it for it in lower if it.budget < budget]
+        if below and solution.pebbles < below[-1].peak:
+            # That budget would now have the higher peak, so its plan serves this one too.
+            solution = self._reopen(below[-1]) or solution
+        return self._keep(budget, solution)

@@ -10,8 +10,9 @@ import operator
 from typing import Any
 
 import torch
-from torch._inductor import lowering
+from torch._inductor import config, lowering
 from torch._inductor.fx_passes.control_dependencies import control_deps
+from torch._inductor.virtualized import V
 from torch.fx import Graph, GraphModule, Node
 from torch.utils.flop_counter import flop_registry
 
@@ -74,6 +75,17 @@ def _(device: torch.device) -> torch.Tensor:
 torch.fx.node.has_side_effect(torch.ops.pebbling.fence.default)
 
 
+def _lower_fence(device: torch.device) -> Any:
+    """Inductor keeps dead buffers for reuse, heedless of scratch space. This turns that off for one graph."""
+    graph: Any = V.graph
+    if "codegen" not in vars(graph):
+        graph.codegen = config.patch(allow_buffer_reuse=False)(graph.codegen)
+    return lowering.fallback_handler(torch.ops.pebbling.fence.default)(device)
+
+
+lowering.register_lowering(torch.ops.pebbling.fence.default, type_promotion_kind=None)(_lower_fence)
+
+
 def _add_fence(module: GraphModule, before: Node, earlier: list[Node]) -> list[Node]:
     like: Any = tensors(value(earlier[0]))[0]
     with module.graph.inserting_before(before), like.fake_mode:
@@ -87,6 +99,7 @@ def order_stages(module: GraphModule) -> None:
     # The first stage needs something to come after.
     earlier = [node for node in module.graph.find_nodes(op="placeholder") if tensors(value(node))][:1]
     nodes = [node for node in module.graph.nodes if node.op != "placeholder"]
+    is_first = True
     were_loops = False
     for stage, group in itertools.groupby(nodes, key=lambda node: node.meta.get(STAGE)):
         if stage is None:
@@ -95,8 +108,9 @@ def order_stages(module: GraphModule) -> None:
         inside = set(members)
         results = [node for node in members if not inside.issuperset(node.users)]
         are_loops = all(map(is_loop, members))
-        if earlier and are_loops and were_loops:
+        if earlier and (is_first or are_loops and were_loops):
             earlier = _add_fence(module, members[0], earlier)
+        is_first = False
         were_loops = are_loops
         if earlier:
             results = _wrap(module, members, results, earlier)

@@ -247,7 +247,7 @@ def test_the_sweep_runs_on_a_local_cluster():
     assert "tree:4: 6 pebbles, time 53, optimal" in printed
 
 
-@pytest.mark.parametrize("page", ["python.md", "circuits.md", "clusters.md", "guides/memory.md", "guides/oracle.md"])
+@pytest.mark.parametrize("page", ["python.md", "circuits.md", "clusters.md", "guides/oracle.md"])
 def test_the_documented_session(page, monkeypatch):
     monkeypatch.chdir(EXAMPLES.parent)
     outcome = doctest.testfile(str(EXAMPLES.parent / "docs" / page), module_relative=False)

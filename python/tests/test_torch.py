@@ -1,9 +1,11 @@
 """Training under a budget, on small models. Eager mode is the reference."""
 
 import copy
+import doctest
 import subprocess
 import sys
 import warnings
+from pathlib import Path
 
 import pebbling
 import pebbling.torch
@@ -342,3 +344,10 @@ def test_the_package_does_not_need_pytorch():
         "pip install 'pebbling[torch]'"
         in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     )
+
+
+def test_the_guide(monkeypatch):
+    root = Path(__file__).parents[2]
+    monkeypatch.chdir(root)
+    outcome = doctest.testfile(str(root / "docs/guides/memory.md"), module_relative=False)
+    assert outcome.attempted > 0 and outcome.failed == 0

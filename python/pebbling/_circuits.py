@@ -1,12 +1,15 @@
 """Quantum circuits from netlists."""
 
 import html
+import operator
+import os
 import time
+from collections.abc import Iterable, Mapping, Set
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, SupportsIndex
 
-from ._bridge import DEFAULT_LIMITS, Document, Limits, Path, Result, document, stored_document
+from ._bridge import DEFAULT_LIMITS, Document, InputError, Limits, Path, Result, document, stored_document
 from ._executors import spread
 
 
@@ -59,29 +62,43 @@ class CircuitCurve(Result):
     stopped: str | None
 
 
-def _netlist_document(netlist: Path) -> Document:
+Netlist = Path | Iterable[SupportsIndex]
+"""A file, its text, or a look-up table."""
+
+
+def _table_text(table: Iterable[SupportsIndex]) -> str:
+    """A PLA. Its inputs and outputs start from the lowest bit, and rows past the table's end are 0."""
+    try:
+        values = [operator.index(value) for value in table]
+    except TypeError:
+        raise InputError("netlist: expected a file, its text, or a list of whole numbers") from None
+    if not values or min(values) < 0:
+        raise InputError("netlist: a table needs at least one value, and no negative one")
+    inputs = max((len(values) - 1).bit_length(), 1)
+    outputs = max(max(values).bit_length(), 1)
+    rows = (f"{value:0{outputs}b} {row:0{inputs}b}"[::-1] for row, value in enumerate(values))
+    return "\n".join([f".i {inputs}", f".o {outputs}", *rows])
+
+
+def _netlist_document(netlist: Netlist | None) -> Document | None:
+    if netlist is None:
+        return None
     if isinstance(netlist, str) and ("\n" in netlist or netlist.rstrip().endswith("endmodule")):
         return document("netlist", netlist)
-    return stored_document(netlist)
-
-
-def _request(
-    netlist: Path, qubits: int | None, xor_outputs: bool, format: str | None, max_moves: int | None, seed: int
-) -> dict[str, Any]:
-    return {
-        "netlist": _netlist_document(netlist),
-        "qubits": qubits,
-        "xor_outputs": xor_outputs,
-        "format": format,
-        "max_moves": max_moves,
-        "seed": seed,
-    }
+    if isinstance(netlist, Mapping | Set):
+        raise InputError(
+            f"netlist: a table is a list of values in the order of their rows, not a {type(netlist).__name__}"
+        )
+    if isinstance(netlist, str | bytes | os.PathLike):
+        return stored_document(netlist)
+    return document("table", _table_text(netlist))
 
 
 def circuit(
-    netlist: Path,
+    netlist: Netlist | None = None,
     qubits: int | None = None,
     *,
+    expression: str | None = None,
     xor_outputs: bool = False,
     format: str | None = None,
     max_moves: int | None = None,
@@ -90,12 +107,14 @@ def circuit(
     executor: Executor | None = None,
     workers: int | None = None,
 ) -> Circuit:
-    """A circuit for a netlist's file or text, with the fewest Toffolis within `qubits`, or else the fewest qubits.
+    """A circuit with the fewest Toffolis found within `qubits`, or else the fewest qubits.
 
+    The function f is a netlist's file or text, a list of whole numbers as a look-up table, or an `expression`.
     It takes |x>|0>|0> to |x>|f(x)>|0>, or with `xor_outputs` |x>|y>|0> to |x>|y xor f(x)>|0>. `executor` and `workers`
     are as for `solve`.
     """
-    request = _request(netlist, qubits, xor_outputs, format, max_moves, seed)
+    request: dict[str, Any] = {"netlist": _netlist_document(netlist), "expression": expression, "format": format}
+    request.update(qubits=qubits, xor_outputs=xor_outputs, max_moves=max_moves, seed=seed)
     reply = spread("circuit", limits, time.monotonic(), executor, workers, **request)
     data = reply.data()
     plain = ["qubits", "ancillas", "toffolis", "cnots", "nots", "depth", "qasm", "stopped"]
@@ -110,9 +129,10 @@ def circuit(
 
 
 def circuit_curve(
-    netlist: Path,
+    netlist: Netlist | None = None,
     qubits: int | None = None,
     *,
+    expression: str | None = None,
     xor_outputs: bool = False,
     format: str | None = None,
     max_moves: int | None = None,
@@ -122,7 +142,8 @@ def circuit_curve(
     workers: int | None = None,
 ) -> CircuitCurve:
     """Toffolis against qubits, up to `qubits`. Give a point's qubits to `circuit` to build it."""
-    request = _request(netlist, qubits, xor_outputs, format, max_moves, seed)
+    request: dict[str, Any] = {"netlist": _netlist_document(netlist), "expression": expression, "format": format}
+    request.update(qubits=qubits, xor_outputs=xor_outputs, max_moves=max_moves, seed=seed)
     reply = spread("circuit_curve", limits, time.monotonic(), executor, workers, **request)
     data = reply.data()
     return CircuitCurve(reply, tuple(CircuitPoint(**point) for point in data["points"]), data["stopped"])

@@ -136,7 +136,8 @@ fn verdict(request: VerifyRequest, context: Context) -> Result<Reply> {
 
 fn netlist(arguments: &mut Arguments, notes: Notes) -> Result<CircuitQuestion> {
     let request = CircuitRequest {
-        netlist: arguments.document("netlist")?,
+        netlist: arguments.optional_document("netlist")?,
+        expression: arguments.take("expression")?,
         format: arguments.take("format")?,
         qubits: arguments.take("qubits")?,
         xor_outputs: arguments.take("xor_outputs")?,

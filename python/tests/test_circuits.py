@@ -49,3 +49,19 @@ def test_grovers_search_finds_the_one_solution():
         search.x(inputs)
         search.h(inputs)
     assert Statevector(search).probabilities(range(5))[0b10110] > 0.99
+
+
+def test_a_list_is_a_look_up_table_from_the_lowest_bit():
+    from qiskit.quantum_info import Statevector
+
+    table = [5, 0, 6, 1, 4]
+    found = pebbling.circuit(table)
+    assert (len(found.inputs), len(found.outputs)) == (3, 3)
+    for row, value in enumerate([*table, 0, 0, 0]):
+        state = Statevector.from_int(row, 2**found.qubits).evolve(found.to_qiskit())
+        assert state.probabilities()[value << 3 | row] == pytest.approx(1)
+    for bad in [[], [1, -1], [0.5], {0: 1}, 7]:
+        with pytest.raises(pebbling.InputError, match="^netlist: "):
+            pebbling.circuit(bad)
+    with pytest.raises(pebbling.InputError, match="either a netlist, or expression="):
+        pebbling.circuit()

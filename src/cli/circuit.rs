@@ -11,15 +11,19 @@ use pebbling_model::error::Result;
 use pebbling_model::graph::Format;
 use std::path::PathBuf;
 
-/// Turn a netlist into a quantum circuit, within a budget of qubits
+/// Turn a netlist or a formula into a quantum circuit, within a budget of qubits
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  pebbling circuit examples/less.v --qubits 12 -o oracle.qasm",
     mut_arg("html", |flag| flag.requires("curve").help("Also write the curve as a page that opens in a browser"))
 )]
 pub(super) struct Arguments {
-    /// A file or `-`: .bench, AIGER, BLIF, structural Verilog or Bristol Fashion
-    netlist: PathBuf,
+    /// A file or `-`: .bench, AIGER, BLIF, structural Verilog, Bristol Fashion, DIMACS CNF or PLA
+    #[arg(required_unless_present = "expression")]
+    netlist: Option<PathBuf>,
+    /// A Boolean expression in place of a file, such as '(a | ~b) & (b ^ c)'
+    #[arg(long, value_name = "TEXT")]
+    expression: Option<String>,
     /// Stay within N qubits in all, and minimise the Toffolis [default: minimise the qubits first]
     #[arg(long, value_name = "N")]
     qubits: Option<usize>,
@@ -49,7 +53,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments { output, limits, .. } = arguments;
     let request = CircuitRequest {
-        netlist: Document::Stored(arguments.netlist),
+        netlist: arguments.netlist.map(Document::Stored),
+        expression: arguments.expression,
         format: arguments.format,
         qubits: arguments.qubits,
         xor_outputs: arguments.xor_outputs,

@@ -1,13 +1,14 @@
 //! What `circuit` is asked, for one circuit or for the curve.
 
-use super::{Document, Notes};
+use super::{Document, Message, Notes, Setting};
 use pebbling_model::budget::Budget;
-use pebbling_model::error::Result;
+use pebbling_model::error::{Error, ErrorKind, Result};
 use pebbling_model::graph::{Format, Netlist, ReadOptions};
 use pebbling_solver::circuit::{Circuit, CircuitCurve, CircuitOptions, circuit, circuit_curve};
 
 pub struct CircuitRequest {
-    pub netlist: Document,
+    pub netlist: Option<Document>,
+    pub expression: Option<String>,
     pub format: Option<Format>,
     pub qubits: Option<usize>,
     pub xor_outputs: bool,
@@ -24,7 +25,21 @@ impl CircuitRequest {
     pub fn load(self, notes: Notes) -> Result<CircuitQuestion> {
         let mut reading = ReadOptions::default();
         reading.format = self.format;
-        let netlist = self.netlist.read(notes, |it| Netlist::read(it, &reading))?;
+        let document = match (self.netlist, self.expression) {
+            (Some(document), None) => document,
+            (None, Some(text)) if self.format.is_none_or(|it| it == Format::Expression) => {
+                reading.format = Some(Format::Expression);
+                let name = "the expression".to_owned();
+                Document::Text { name, text }
+            }
+            _ => {
+                let cause = Message::new("expected either a netlist, or ")
+                    .option(Setting::named("expression"))
+                    .text(" without a format");
+                return Err(Error::saying(ErrorKind::Input, cause));
+            }
+        };
+        let netlist = document.read(notes, |it| Netlist::read(it, &reading))?;
         let mut options = CircuitOptions::default();
         options.qubits = self.qubits;
         options.xor_outputs = self.xor_outputs;

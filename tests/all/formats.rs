@@ -161,7 +161,7 @@ fn bad_files_name_the_place_and_the_cause() {
         ("kth", "1000000000\n".into(), "limit"),
         ("dimacs", "p edge 2 2\ne 1 2\n".into(), "promises 2 edges"),
         ("dimacs", "p edge 2 1\ne 0 1\n".into(), "numbered from 1"),
-        ("dimacs", "p cnf 2 1\n".into(), "formula"),
+        ("dimacs", "p wcnf 2 1\n".into(), "formula"),
         ("aag", "aag 1000000000 0 0 0 1000000000\n".into(), "limit"),
         (
             "aag",

@@ -17,6 +17,7 @@ mod families;
 mod files;
 mod forgeries;
 mod formats;
+mod formulas;
 mod fractions;
 mod generators;
 mod graphs;

@@ -16,6 +16,8 @@ pub(crate) const SUBCIRCUIT_COMMANDS: usize = 2 * NODES;
 pub(crate) const PINS: usize = NODES;
 /// The terms of one Verilog statement, and the bits of one value in it.
 pub(crate) const STATEMENT_TERMS: usize = 1 << 20;
+/// The rows of a PLA times its inputs and its outputs, since each output keeps its own cubes.
+pub(crate) const TABLE_MARKS: usize = 1 << 28;
 /// The ANDs and XORs of two operands that a netlist comes to.
 pub const BINARY_GATES: usize = 2 * NODES;
 /// The gates of a quantum circuit.

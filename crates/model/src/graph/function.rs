@@ -25,6 +25,8 @@ pub enum Function {
     Cover {
         selectors: Box<[Function]>,
         cubes: Box<[Option<bool>]>,
+        /// Whether it is their XOR instead.
+        is_exclusive: bool,
     },
 }
 
@@ -110,16 +112,21 @@ impl Function {
                 }
                 values
             }
-            Self::Cover { cubes, .. } => {
+            Self::Cover {
+                cubes,
+                is_exclusive,
+                ..
+            } => {
                 let selectors = Vec::from_iter(parts);
                 let mut any = 0;
                 for cube in cubes.chunks(selectors.len()) {
                     let literals = cube.iter().zip(&selectors);
-                    any |= literals.fold(u64::MAX, |all, (wanted, word)| match wanted {
+                    let all = literals.fold(u64::MAX, |all, (wanted, word)| match wanted {
                         Some(true) => all & word,
                         Some(false) => all & !word,
                         None => all,
                     });
+                    any = if *is_exclusive { any ^ all } else { any | all };
                 }
                 any
             }

@@ -168,14 +168,27 @@ impl Xag {
             Function::Not(_) => !parts[0],
             Function::And(_) => each.fold(Literal::TRUE, |all, it| self.and(all, it)),
             Function::Or(_) => self.any(each),
-            Function::Xor(_) => each.fold(Literal::FALSE, |sum, it| self.xor(sum, it)),
+            Function::Xor(_) => self.sum(each),
             Function::Table { rows, .. } => self.table(rows, &parts, &mut HashMap::new()),
-            Function::Cover { cubes, .. } => {
+            Function::Cover {
+                cubes,
+                is_exclusive,
+                ..
+            } => {
                 let cubes = cubes.chunks(parts.len());
                 let products: Vec<Literal> = cubes.map(|it| self.cube(it, &parts)).collect();
-                self.any(products)
+                if *is_exclusive {
+                    self.sum(products)
+                } else {
+                    self.any(products)
+                }
             }
         }
+    }
+
+    fn sum(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
+        let literals = literals.into_iter();
+        literals.fold(Literal::FALSE, |sum, it| self.xor(sum, it))
     }
 
     fn any(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {

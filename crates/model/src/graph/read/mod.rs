@@ -5,15 +5,18 @@ mod annotations;
 mod bench;
 mod blif;
 mod bristol;
+mod cnf;
 mod declared;
 mod dot;
 mod edges;
 mod foreign;
+mod formula;
 mod gml;
 mod graphml;
 mod header;
 mod node_link;
 mod numbered;
+mod pla;
 mod rows;
 mod scanner;
 mod table;
@@ -59,6 +62,12 @@ named_enum! {
         Bristol = "bristol",
         /// A table with a row for each task, and a column for what it depends on.
         Table = "table",
+        /// A formula in DIMACS CNF.
+        Cnf = "cnf",
+        /// A table of Espresso's, for a programmable logic array.
+        Pla = "pla",
+        /// A Boolean expression.
+        Expression = "expression",
     }
 }
 
@@ -218,7 +227,10 @@ impl Graph {
             | Format::Aiger
             | Format::Blif
             | Format::Verilog
-            | Format::Bristol) => wiring(NetlistBuilder::new(source, false), format, options)?
+            | Format::Bristol
+            | Format::Cnf
+            | Format::Pla
+            | Format::Expression) => wiring(NetlistBuilder::new(source, false), format, options)?
                 .into_graph(source, options),
         }
     }
@@ -286,6 +298,9 @@ fn wiring<'a>(
         Format::Blif => blif::read(&mut builder, options)?,
         Format::Verilog => verilog::read(&mut builder)?,
         Format::Bristol => bristol::read(&mut builder)?,
+        Format::Cnf => cnf::read(&mut builder)?,
+        Format::Pla => pla::read(&mut builder)?,
+        Format::Expression => formula::read(&mut builder)?,
         Format::Edges
         | Format::Dot
         | Format::Gml
@@ -296,7 +311,7 @@ fn wiring<'a>(
         | Format::Table => {
             let cause = Message::new(format!(
                 "read as `{format}`, this has no gates; a netlist is `.bench`, AIGER, BLIF, \
-                 structural Verilog or Bristol Fashion, and "
+                 structural Verilog, Bristol Fashion, CNF, PLA or an expression, and "
             ));
             let cause = cause.option(Setting::named("format")).text(" says which");
             return Err(builder.source.refusal(cause));
@@ -350,11 +365,15 @@ fn detect(source: &Source) -> Result<Format> {
         "gml" => Format::Gml,
         "graphml" => Format::GraphMl,
         "kth" | "kthlist" => Format::KthList,
+        "dimacs" if cnf::looks_like(source) => Format::Cnf,
         "dimacs" | "col" => Format::Dimacs,
         "aig" | "aag" => Format::Aiger,
         "blif" => Format::Blif,
         "v" | "sv" if source.text()?.contains("module") => Format::Verilog,
         "bristol" => Format::Bristol,
+        "cnf" => Format::Cnf,
+        "pla" | "esop" => Format::Pla,
+        "expr" => Format::Expression,
         _ if aiger::is_binary(source) => Format::Aiger,
         _ => match source
             .uncommented_lines()?
@@ -376,6 +395,7 @@ fn detect(source: &Source) -> Result<Format> {
             {
                 Format::Blif
             }
+            first if pla::looks_like(first) => Format::Pla,
             first if bench::looks_like(first) => Format::Bench,
             first if first == "{" || first.starts_with("{\"") => Format::NodeLink,
             _ if source.extension() == "json" && source.text()?.contains('{') => Format::NodeLink,
@@ -383,6 +403,7 @@ fn detect(source: &Source) -> Result<Format> {
             _ if bristol::looks_like(source) => Format::Bristol,
             _ if dot::looks_like(source) => Format::Dot,
             _ if gml::looks_like(source) => Format::Gml,
+            _ if cnf::looks_like(source) => Format::Cnf,
             _ if numbered::looks_like_dimacs(source) => Format::Dimacs,
             _ if numbered::looks_like_kthlist(source) => Format::KthList,
             _ => Format::Edges,

@@ -6,13 +6,13 @@ use crate::graph::{GraphBuilder, check_size};
 use crate::source::Source;
 use crate::text::{lowercase, quoted};
 
-fn lines(source: &Source) -> Result<impl Iterator<Item = (usize, &str)>> {
+pub(super) fn lines(source: &Source) -> Result<impl Iterator<Item = (usize, &str)>> {
     Ok(source
         .uncommented_lines()?
         .filter(|(_, line)| !line.starts_with(['c', 'C', '%'])))
 }
 
-fn count(text: &str, what: &str) -> Result<usize> {
+pub(super) fn count(text: &str, what: &str) -> Result<usize> {
     match text.trim().parse::<usize>() {
         Err(error) if *error.kind() == std::num::IntErrorKind::PosOverflow => Ok(usize::MAX),
         count => {

@@ -38,6 +38,7 @@ pub(super) fn function(table: &str, operands: usize) -> Definition {
         _ => Function::Cover {
             selectors: Function::operands(operands).into(),
             cubes: cubes.into(),
+            is_exclusive: false,
         },
     };
     Ok(function.negated_if(value == Some(false)))

@@ -1,4 +1,4 @@
-//! The readers of CNF, PLA and Boolean expressions.
+//! The readers of CNF, PLA and Boolean expressions, and Verilog's arithmetic.
 
 use crate::naive::qasm::bits;
 use crate::support::*;
@@ -155,4 +155,36 @@ fn bad_formulas_name_the_place_and_the_cause() {
         assert_refused(read(name, text), &parts);
     }
     assert_eq!(run("circuit examples/less.v --expression a", "").code, 2);
+}
+
+#[test]
+fn verilog_compares_adds_and_subtracts() {
+    let module = |sign: &str, value: &str| {
+        let ports = format!("input {sign} [2:0] a, input {sign} [1:0] b, output [3:0] y");
+        table(
+            "m.v",
+            &format!("module m({ports}); assign y = {value}; endmodule"),
+        )
+    };
+    for (sign, shift) in [("", 0), ("signed", 1)] {
+        let number = |bits: i32, width: u32| bits - ((shift * (bits >> (width - 1))) << width);
+        let expected = |function: fn(i32, i32) -> i32| {
+            Vec::from_iter(
+                (0..32).map(|row| function(number(row % 8, 3), number(row / 8, 2)) as u32 % 16),
+            )
+        };
+        assert_eq!(module(sign, "a + b"), expected(|a, b| a + b));
+        assert_eq!(module(sign, "-a - b + 3"), expected(|a, b| 3 - a - b));
+        assert_eq!(module(sign, "a < b"), expected(|a, b| (a < b).into()));
+        assert_eq!(module(sign, "a <= b"), expected(|a, b| (a <= b).into()));
+        assert_eq!(
+            module(sign, "a > b + 1"),
+            expected(|a, b| (a > b + 1).into())
+        );
+        assert_eq!(
+            module(sign, "a >= 2 == b < 1"),
+            expected(|a, b| ((a >= 2) == (b < 1)).into())
+        );
+        assert_eq!(module(sign, "a != b"), expected(|a, b| (a != b).into()));
+    }
 }

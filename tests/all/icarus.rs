@@ -80,6 +80,7 @@ impl Net {
 /// Writes expressions over the nets that have a value so far.
 struct Writer<'a> {
     nets: Vec<Net>,
+    has_arithmetic: bool,
     random: &'a mut Rng,
 }
 
@@ -105,7 +106,7 @@ impl Writer<'_> {
             0 => ones,
             _ => self.random.u128(..=ones),
         };
-        let is_sized = !may_be_unsized || self.random.bool();
+        let is_sized = !may_be_unsized || self.has_arithmetic && length > 31 || self.random.bool();
         let size = if is_sized {
             self.random.usize(1..=length + 2).to_string()
         } else {
@@ -159,7 +160,12 @@ impl Writer<'_> {
     }
 
     fn unary(&mut self, depth: usize, may_be_unsized: bool) -> String {
-        match self.random.u8(..8) {
+        match self.random.u8(..9) {
+            8 if self.has_arithmetic => format!(
+                "{}{}",
+                self.pick(&["-", "+"]),
+                self.primary(depth, may_be_unsized)
+            ),
             0 | 1 => format!("~{}", self.primary(depth, may_be_unsized)),
             2 => {
                 let operator = self.pick(&["!", "&", "|", "^", "~&", "~|", "~^", "^~"]);
@@ -175,6 +181,8 @@ impl Writer<'_> {
         for _ in 0..self.random.u8(..3) {
             let operator = match self.random.u8(..12) {
                 0 => self.pick(&["&&", "||"]),
+                1 | 2 if self.has_arithmetic => self.pick(&["==", "!=", "<", "<=", ">", ">="]),
+                3 | 4 if self.has_arithmetic => self.pick(&["+", "-"]),
                 _ => self.pick(&["&", "|", "^", "^", "~^", "^~"]),
             };
             text += &format!(" {operator} {}", self.unary(depth, may_be_unsized));
@@ -218,13 +226,14 @@ impl Writer<'_> {
 }
 
 /// A module `m`, whose wires and statements come in any order, with its inputs and its outputs.
-fn module(random: &mut Rng) -> (String, Vec<Net>, Vec<Net>) {
+fn module(has_arithmetic: bool, random: &mut Rng) -> (String, Vec<Net>, Vec<Net>) {
     let mut nets = |prefix: &str| {
         Vec::from_iter((0..3).map(|number| Net::random(format!("{prefix}{number}"), random)))
     };
     let [inputs, wires, outputs] = ["a", "w", "y"].map(&mut nets);
     let mut writer = Writer {
         nets: inputs.clone(),
+        has_arithmetic,
         random,
     };
     let mut items = Vec::new();
@@ -299,7 +308,8 @@ fn generated_modules_compute_what_icarus_simulates() {
     let modules = Cell::new(0);
     let too_large = Cell::new(0);
     for_seeds(500, |random| {
-        let (text, inputs, outputs) = module(random);
+        let has_arithmetic = random.bool();
+        let (text, inputs, outputs) = module(has_arithmetic, random);
         let netlist = Netlist::read(&Source::new("m.v", &*text), &Default::default());
         modules.set(modules.get() + 1);
         let netlist = match netlist {
@@ -320,7 +330,18 @@ fn generated_modules_compute_what_icarus_simulates() {
 
         let bench = test_bench(&inputs, &outputs, &vectors);
         std::fs::write(folder.path().join("m.v"), format!("{text}{bench}")).unwrap();
-        let compiled = run_tool("iverilog", &["-g2005", "-o", "m.vvp", "m.v"], folder.path());
+        // Unless it is strict, Icarus widens a sum with an unsized number until it cannot overflow.
+        // But then it also cuts such a number to 32 bits.
+        let widths = if has_arithmetic {
+            "-gstrict-expr-width"
+        } else {
+            "-gno-strict-expr-width"
+        };
+        let compiled = run_tool(
+            "iverilog",
+            &["-g2005", widths, "-o", "m.vvp", "m.v"],
+            folder.path(),
+        );
         assert_eq!(compiled.code, 0, "{}\n{text}", compiled.err);
         let simulated = run_tool("vvp", &["-n", "m.vvp"], folder.path());
         let lines = Vec::from_iter(simulated.out.lines());

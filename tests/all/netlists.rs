@@ -191,8 +191,8 @@ fn what_is_not_structural_verilog_is_refused_with_its_line() {
     for (body, cause) in [
         ("always @(*) y = a;", "yosys -p"),
         ("reg r;", "yosys -p"),
-        ("assign y = a + a;", "yosys -p"),
-        ("assign y = a[0] == a[1];", "yosys -p"),
+        ("assign y = a * a;", "yosys -p"),
+        ("assign y = a[0] << a[1];", "yosys -p"),
         ("assign y = a[y];", "yosys -p"),
         ("NAND2_X1 g (.A1(a), .ZN(y));", "`NAND2_X1`"),
         ("assign y = `ONE;", "a macro"),

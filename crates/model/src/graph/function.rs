@@ -14,6 +14,8 @@ pub enum Function {
     And(Vec<Function>),
     Or(Vec<Function>),
     Xor(Vec<Function>),
+    /// The carry out of the sum of two numbers, whose bits take turns from the lowest.
+    Carry(Vec<Function>),
     /// The row is the number whose bits are the selectors, with the first as the lowest.
     Table {
         selectors: Vec<Function>,
@@ -60,7 +62,7 @@ impl Function {
         match self {
             Self::Constant(_) | Self::Operand(_) => &[],
             Self::Not(inner) => std::slice::from_ref(inner),
-            Self::And(parts) | Self::Or(parts) | Self::Xor(parts) => parts,
+            Self::And(parts) | Self::Or(parts) | Self::Xor(parts) | Self::Carry(parts) => parts,
             Self::Table { selectors, .. } => selectors,
             Self::Cover { selectors, .. } => selectors,
         }
@@ -85,6 +87,7 @@ impl Function {
             Self::And(parts)
             | Self::Or(parts)
             | Self::Xor(parts)
+            | Self::Carry(parts)
             | Self::Table {
                 selectors: parts, ..
             } => parts.iter_mut().for_each(|part| part.renumber(new)),
@@ -103,6 +106,12 @@ impl Function {
             Self::And(_) => parts.fold(u64::MAX, |all, part| all & part),
             Self::Or(_) => parts.fold(0, |any, part| any | part),
             Self::Xor(_) => parts.fold(0, |sum, part| sum ^ part),
+            Self::Carry(_) => {
+                let bits = Vec::from_iter(parts);
+                let majority =
+                    |carry: u64, pair: &[u64]| pair[0] & pair[1] | carry & (pair[0] | pair[1]);
+                bits.chunks(2).fold(0, majority)
+            }
             Self::Table { rows, .. } => {
                 let (selectors, mut values) = (Vec::from_iter(parts), 0);
                 for lane in 0..u64::BITS {

@@ -169,6 +169,7 @@ impl Xag {
             Function::And(_) => each.fold(Literal::TRUE, |all, it| self.and(all, it)),
             Function::Or(_) => self.any(each),
             Function::Xor(_) => self.sum(each),
+            Function::Carry(_) => self.carry(Literal::FALSE, &parts),
             Function::Table { rows, .. } => self.table(rows, &parts, &mut HashMap::new()),
             Function::Cover {
                 cubes,
@@ -184,6 +185,22 @@ impl Xag {
                 }
             }
         }
+    }
+
+    /// Each pair of bits and the carry before them give their majority.
+    fn carry(&mut self, mut carry: Literal, bits: &[Literal]) -> Literal {
+        for pair in bits.chunks(2) {
+            carry = match (pair[0].min(pair[1]), pair[0].max(pair[1])) {
+                (Literal::FALSE, bit) => self.and(bit, carry),
+                (Literal::TRUE, bit) => self.any([bit, carry]),
+                (one, other) => {
+                    let [one, other] = [one, other].map(|bit| self.xor(bit, carry));
+                    let both_differ = self.and(one, other);
+                    self.xor(both_differ, carry)
+                }
+            };
+        }
+        carry
     }
 
     fn sum(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {

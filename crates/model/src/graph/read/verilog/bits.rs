@@ -29,6 +29,9 @@ pub(super) struct Nets<'a> {
     pub shapes: HashMap<&'a str, Shape>,
     /// The signals of the present statement, which its functions' operands count.
     pub signals: Names,
+    /// The gates that the present statement's sums need, and how many such there have been in all.
+    pub inner_gates: Vec<(String, Function)>,
+    pub inner_count: usize,
     /// The terms that have been written out so far.
     terms: usize,
 }
@@ -40,7 +43,7 @@ impl Nets<'_> {
 
     /// Vectors let a short text stand for a huge netlist, so terms are counted before they are
     /// made.
-    fn count(&mut self, terms: usize) -> Result<()> {
+    pub fn count(&mut self, terms: usize) -> Result<()> {
         self.terms = self.terms.saturating_add(terms);
         if self.terms > limits::MENTIONS || terms > limits::STATEMENT_TERMS {
             bail!(
@@ -108,7 +111,12 @@ impl Nets<'_> {
             Expression::Not(inner) => self.width(inner),
             Expression::Bitwise(_, parts) => widest(parts).unwrap_or(0),
             Expression::Choice(parts) => widest(&parts[1..]).unwrap_or(0),
-            Expression::Reduction(..) => 1,
+            Expression::Sum(terms) => terms
+                .iter()
+                .map(|(term, _)| self.width(term))
+                .max()
+                .unwrap_or(0),
+            Expression::Reduction(..) | Expression::Comparison(..) => 1,
             Expression::Concatenation(parts, times) => {
                 let widths = parts.iter().map(|it| self.width(it));
                 widths.fold(0, usize::saturating_add).saturating_mul(*times)
@@ -121,16 +129,18 @@ impl Nets<'_> {
     }
 
     /// Whether all the operands that are widened along with it are signed.
-    fn is_signed(&self, expression: &Expression) -> bool {
+    pub fn is_signed(&self, expression: &Expression) -> bool {
         match expression {
             Expression::Net(name, part) => part.is_none() && self.shape(name).is_signed,
             Expression::Number(number) => number.is_signed,
             Expression::Not(inner) => self.is_signed(inner),
             Expression::Bitwise(_, parts) => parts.iter().all(|it| self.is_signed(it)),
             Expression::Choice(parts) => parts[1..].iter().all(|it| self.is_signed(it)),
-            Expression::Reduction(..) | Expression::Concatenation(..) | Expression::Shifted(..) => {
-                false
-            }
+            Expression::Sum(terms) => terms.iter().all(|(term, _)| self.is_signed(term)),
+            Expression::Reduction(..)
+            | Expression::Concatenation(..)
+            | Expression::Shifted(..)
+            | Expression::Comparison(..) => false,
         }
     }
 
@@ -141,7 +151,7 @@ impl Nets<'_> {
 
     /// `is_signed` is about the whole expression that this is a part of: one unsigned operand
     /// there makes all the others grow by zeros too.
-    fn widened(
+    pub fn widened(
         &mut self,
         expression: &Expression,
         width: usize,
@@ -201,6 +211,8 @@ impl Nets<'_> {
                 };
                 values.zip(conditions).map(choice).collect()
             }
+            Expression::Sum(terms) => self.sum(terms, width, is_signed)?,
+            Expression::Comparison(relation, sides) => vec![self.comparison(*relation, sides)?],
             Expression::Shifted(table, selectors) => {
                 let selectors = self.own_bits(selectors)?;
                 if selectors.len() > TABLE_OPERANDS {

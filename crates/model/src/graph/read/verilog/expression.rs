@@ -1,4 +1,4 @@
-//! The bitwise expressions of Verilog, as they are written.
+//! The expressions of Verilog, as they are written.
 
 use super::number::Number;
 use super::token::{Token, Tokens};
@@ -10,6 +10,13 @@ pub(super) enum Operator {
     And,
     Or,
     Xor,
+}
+
+/// The other comparisons are these with their sides swapped, or their opposites.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Relation {
+    Equal,
+    Less,
 }
 
 pub(super) enum Expression<'a> {
@@ -26,6 +33,9 @@ pub(super) enum Expression<'a> {
     Choice(Box<[Self; 3]>),
     /// Yosys writes a look-up table as a number that is shifted right by its selectors.
     Shifted(Number, Box<Self>),
+    /// Its terms, and whether each is subtracted.
+    Sum(Vec<(Self, bool)>),
+    Comparison(Relation, Box<[Self; 2]>),
 }
 
 /// The binary operators from the loosest to the tightest, and whether each is logical.
@@ -49,7 +59,11 @@ impl<'a> Expression<'a> {
             Self::Not(inner) => inner.is_unsized(),
             Self::Bitwise(_, parts) => parts.iter().any(Self::is_unsized),
             Self::Choice(parts) => parts[1..].iter().any(Self::is_unsized),
-            Self::Net(..) | Self::Reduction(..) | Self::Concatenation(..) => false,
+            Self::Sum(terms) => terms.iter().any(|(term, _)| term.is_unsized()),
+            Self::Net(..)
+            | Self::Reduction(..)
+            | Self::Concatenation(..)
+            | Self::Comparison(..) => false,
         }
     }
 
@@ -58,6 +72,9 @@ impl<'a> Expression<'a> {
         Self::Concatenation(vec![Self::Not(Box::new(self))], 1)
     }
 }
+
+/// The comparisons, which bind tighter than all of those. The looser come first.
+const COMPARISONS: [&[&str]; 2] = [&["==", "!="], &["<", "<=", ">", ">="]];
 
 pub(super) struct Parser<'a, 't> {
     pub tokens: &'t mut Tokens<'a>,
@@ -77,7 +94,7 @@ impl<'a, 't> Parser<'a, 't> {
         }
     }
 
-    fn nested(&mut self, parse: fn(&mut Self) -> Result<Expression<'a>>) -> Result<Expression<'a>> {
+    fn deepen(&mut self) -> Result<()> {
         if self.depth == limits::NESTING {
             let most = limits::NESTING;
             return Err(self
@@ -85,6 +102,11 @@ impl<'a, 't> Parser<'a, 't> {
                 .error(format!("expressions nest deeper than the limit of {most}")));
         }
         self.depth += 1;
+        Ok(())
+    }
+
+    fn nested(&mut self, parse: fn(&mut Self) -> Result<Expression<'a>>) -> Result<Expression<'a>> {
+        self.deepen()?;
         let expression = crate::budget::with_stack(|| parse(self));
         self.depth -= 1;
         expression
@@ -107,7 +129,7 @@ impl<'a, 't> Parser<'a, 't> {
 
     fn binary(&mut self, level: usize) -> Result<Expression<'a>> {
         let Some(&(mark, operator, is_logical)) = LEVELS.get(level) else {
-            return self.shift();
+            return self.comparison(0);
         };
         let (mut parts, mut is_negated) = (vec![self.binary(level + 1)?], false);
         loop {
@@ -136,13 +158,51 @@ impl<'a, 't> Parser<'a, 't> {
         })
     }
 
+    fn comparison(&mut self, level: usize) -> Result<Expression<'a>> {
+        let Some(marks) = COMPARISONS.get(level) else {
+            return self.shift();
+        };
+        let mut left = self.comparison(level + 1)?;
+        let depth = self.depth;
+        while let Token::Mark(mark) = self.tokens.token
+            && marks.contains(&mark)
+        {
+            self.deepen()?;
+            self.tokens.advance()?;
+            let right = self.comparison(level + 1)?;
+            left = match mark {
+                "==" | "!=" => Expression::Comparison(Relation::Equal, Box::new([left, right])),
+                "<" | ">=" => Expression::Comparison(Relation::Less, Box::new([left, right])),
+                _ => Expression::Comparison(Relation::Less, Box::new([right, left])),
+            };
+            if matches!(mark, "!=" | ">=" | "<=") {
+                left = left.opposite();
+            }
+        }
+        self.depth = depth;
+        Ok(left)
+    }
+
     fn shift(&mut self) -> Result<Expression<'a>> {
-        match self.unary()? {
+        match self.sum()? {
             Expression::Number(table) if !table.is_signed && self.tokens.eat_mark(">>")? => {
-                Ok(Expression::Shifted(table, Box::new(self.unary()?)))
+                Ok(Expression::Shifted(table, Box::new(self.sum()?)))
             }
             other => Ok(other),
         }
+    }
+
+    fn sum(&mut self) -> Result<Expression<'a>> {
+        let first = self.unary()?;
+        if !matches!(self.tokens.token, Token::Mark("+" | "-")) {
+            return Ok(first);
+        }
+        let mut terms = vec![(first, false)];
+        while let Token::Mark(sign @ ("+" | "-")) = self.tokens.token {
+            self.tokens.advance()?;
+            terms.push((self.unary()?, sign == "-"));
+        }
+        Ok(Expression::Sum(terms))
     }
 
     fn unary(&mut self) -> Result<Expression<'a>> {
@@ -154,6 +214,11 @@ impl<'a, 't> Parser<'a, 't> {
             Token::Mark("~&") => (Some(Operator::And), true),
             Token::Mark("~|" | "!") => (Some(Operator::Or), true),
             Token::Mark("~^" | "^~") => (Some(Operator::Xor), true),
+            Token::Mark(sign @ ("+" | "-")) => {
+                self.tokens.advance()?;
+                let term = self.nested(Self::unary)?;
+                return Ok(Expression::Sum(vec![(term, sign == "-")]));
+            }
             _ => return self.primary(),
         };
         self.tokens.advance()?;
@@ -181,7 +246,6 @@ impl<'a, 't> Parser<'a, 't> {
                 self.tokens.expect(")").map(|()| inner)
             }
             Token::Mark("{") => self.nested(Self::concatenation),
-            Token::Mark("-" | "+") => Err(self.tokens.behavioural("arithmetic")),
             _ => self.net(),
         }
     }

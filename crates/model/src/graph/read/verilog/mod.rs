@@ -1,6 +1,7 @@
 //! One module of structural Verilog (IEEE 1364), as ABC, Yosys and mockturtle write it. Each bit
 //! that is assigned is a gate.
 
+mod arithmetic;
 mod bits;
 mod declarations;
 mod expression;
@@ -138,8 +139,18 @@ impl<'a> Module<'a, '_> {
         for (name, bit) in names.iter().zip(bits.map_err(|it| self.fault(line, it))?) {
             self.gate(name, bit, line)?;
         }
-        let signals = std::mem::take(&mut self.nets.signals);
-        Ok(signals.len() > 0)
+        self.end_statement(line)
+    }
+
+    /// Gives whether the statement read some net.
+    fn end_statement(&mut self, line: usize) -> Result<bool> {
+        let inner_gates = std::mem::take(&mut self.nets.inner_gates);
+        let reads_nets = self.nets.signals.len() > inner_gates.len();
+        for (name, function) in inner_gates {
+            self.gate(&name, function, line)?;
+        }
+        self.nets.signals = Names::default();
+        Ok(reads_nets)
     }
 
     fn primitives(&mut self, kind: &str) -> Result<()> {
@@ -167,7 +178,7 @@ impl<'a> Module<'a, '_> {
             for (name, function) in names.iter().zip(functions) {
                 self.gate(name, function, line)?;
             }
-            self.nets.signals = Names::default();
+            self.end_statement(line)?;
             if !self.tokens.eat_mark(",")? {
                 return Ok(());
             }

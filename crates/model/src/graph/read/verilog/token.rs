@@ -109,10 +109,9 @@ impl<'a> Tokens<'a> {
             return Ok(());
         }
         match self.token {
-            Token::Mark(
-                "+" | "-" | "*" | "/" | "%" | "<" | ">" | "==" | "!=" | "<=" | ">=" | "<<" | ">>"
-                | "+:",
-            ) => Err(self.behavioural(&format!("the operator {}", self.describe()))),
+            Token::Mark("*" | "/" | "%" | "<<" | ">>" | "+:") => {
+                Err(self.behavioural(&format!("the operator {}", self.describe())))
+            }
             _ => Err(self.expected(&format!("`{mark}`"))),
         }
     }

@@ -32,14 +32,21 @@ class Circuit(Result):
     exhaustive: bool
     checked_inputs: int
     stopped: str | None
+    measurements: int = 0
+    t_count: int = 0
 
     def to_qiskit(self) -> Any:
-        """A `QuantumCircuit` with the registers `inp`, `out` and `anc`."""
+        """A `QuantumCircuit` with the registers `inp`, `out` and `anc`.
+
+        The last is an `AncillaRegister`, so that `grover_operator` reflects about the others only.
+        """
         try:
-            from qiskit import qasm2
+            from qiskit import AncillaRegister, QuantumCircuit, qasm2
         except ImportError:
             raise ImportError("to_qiskit() needs Qiskit: pip install qiskit") from None
-        return qasm2.loads(self.qasm)
+        loaded = qasm2.loads(self.qasm)
+        registers = [AncillaRegister(it.size, it.name) if it.name == "anc" else it for it in loaded.qregs]
+        return QuantumCircuit(*registers, *loaded.cregs, name="oracle").compose(loaded, copy=False)
 
     def to_html(self) -> str:
         return f"<!DOCTYPE html><title>Circuit</title><pre>{html.escape(repr(self))}</pre>"
@@ -100,6 +107,8 @@ def circuit(
     *,
     expression: str | None = None,
     xor_outputs: bool = False,
+    phase: bool = False,
+    measure: bool = False,
     format: str | None = None,
     max_moves: int | None = None,
     seed: int = 0,
@@ -110,14 +119,14 @@ def circuit(
     """A circuit with the fewest Toffolis found within `qubits`, or else the fewest qubits.
 
     The function f is a netlist's file or text, a list of whole numbers as a look-up table, or an `expression`.
-    It takes |x>|0>|0> to |x>|f(x)>|0>, or with `xor_outputs` |x>|y>|0> to |x>|y xor f(x)>|0>. `executor` and `workers`
-    are as for `solve`.
+    It takes |x>|0>|0> to |x>|f(x)>|0>, or with `xor_outputs` |x>|y>|0> to |x>|y xor f(x)>|0>. With `phase` it takes
+    |x>|0> to (-1)^f(x) |x>|0>. `measure` uncomputes ANDs by measurement. `executor` and `workers` are as for `solve`.
     """
     request: dict[str, Any] = {"netlist": _netlist_document(netlist), "expression": expression, "format": format}
-    request.update(qubits=qubits, xor_outputs=xor_outputs, max_moves=max_moves, seed=seed)
+    request.update(qubits=qubits, xor_outputs=xor_outputs, phase=phase, measure=measure, max_moves=max_moves, seed=seed)
     reply = spread("circuit", limits, time.monotonic(), executor, workers, **request)
     data = reply.data()
-    plain = ["qubits", "ancillas", "toffolis", "cnots", "nots", "depth", "qasm", "stopped"]
+    plain = ["qubits", "ancillas", "toffolis", "cnots", "nots", "depth", "qasm", "stopped", "measurements", "t_count"]
     return Circuit(
         reply,
         inputs=tuple(data["inputs"]),
@@ -134,6 +143,8 @@ def circuit_curve(
     *,
     expression: str | None = None,
     xor_outputs: bool = False,
+    phase: bool = False,
+    measure: bool = False,
     format: str | None = None,
     max_moves: int | None = None,
     seed: int = 0,
@@ -143,7 +154,7 @@ def circuit_curve(
 ) -> CircuitCurve:
     """Toffolis against qubits, up to `qubits`. Give a point's qubits to `circuit` to build it."""
     request: dict[str, Any] = {"netlist": _netlist_document(netlist), "expression": expression, "format": format}
-    request.update(qubits=qubits, xor_outputs=xor_outputs, max_moves=max_moves, seed=seed)
+    request.update(qubits=qubits, xor_outputs=xor_outputs, phase=phase, measure=measure, max_moves=max_moves, seed=seed)
     reply = spread("circuit_curve", limits, time.monotonic(), executor, workers, **request)
     data = reply.data()
     return CircuitCurve(reply, tuple(CircuitPoint(**point) for point in data["points"]), data["stopped"])

@@ -141,6 +141,8 @@ fn netlist(arguments: &mut Arguments, notes: Notes) -> Result<CircuitQuestion> {
         format: arguments.take("format")?,
         qubits: arguments.take("qubits")?,
         xor_outputs: arguments.take("xor_outputs")?,
+        phase: arguments.take("phase")?,
+        measure: arguments.take("measure")?,
         max_moves: arguments.take("max_moves")?,
         seed: arguments.take("seed")?,
     };

@@ -1,16 +1,14 @@
+import dataclasses
 import pathlib
 import pickle
+import re
 
 import pebbling
 import pytest
 
 LESS = pathlib.Path(__file__).parents[2] / "examples" / "less.v"
 # Only x = 0b10110 satisfies this.
-PUZZLE = """
-module puzzle(input [4:0] x, output y);
-  assign y = (x[0] ^ x[1]) & (x[1] ~^ x[2]) & (x[3] ? x[0] & x[1] : x[4]) & ~x[0];
-endmodule
-"""
+PUZZLE = LESS.with_name("puzzle.cnf")
 
 
 def test_a_circuit_has_the_counts_that_qiskit_finds():
@@ -30,25 +28,40 @@ def test_budgets_that_are_not_met_say_what_is_known():
         pebbling.circuit(LESS, 9)
 
 
-def test_grovers_search_finds_the_one_solution():
+def grovers_search(oracle):
     from qiskit import QuantumCircuit
+    from qiskit.circuit.library import grover_operator
+
+    search = QuantumCircuit(*oracle.qregs, *oracle.cregs)
+    search.h(range(5))
+    for _ in range(4):
+        search.compose(grover_operator(oracle), inplace=True)
+    return search
+
+
+def test_grovers_search_finds_the_one_solution_of_a_cnf():
     from qiskit.quantum_info import Statevector
 
-    oracle = pebbling.circuit(PUZZLE, xor_outputs=True).to_qiskit()
-    inputs, output = oracle.qregs[:2]
-    search = QuantumCircuit(*oracle.qregs)
-    search.x(output)
-    search.h([*inputs, *output])
-    for _ in range(4):
-        search.compose(oracle, inplace=True)
-        search.h(inputs)
-        search.x(inputs)
-        search.h(inputs[-1])
-        search.mcx(inputs[:-1], inputs[-1])
-        search.h(inputs[-1])
-        search.x(inputs)
-        search.h(inputs)
-    assert Statevector(search).probabilities(range(5))[0b10110] > 0.99
+    found = pebbling.circuit(PUZZLE, phase=True)
+    assert found.ancillas > 0 and not found.outputs and found.t_count == 7 * found.toffolis
+    assert Statevector(grovers_search(found.to_qiskit())).probabilities()[0b10110] > 0.99
+
+
+def test_a_circuit_with_measurements_runs_on_aer():
+    from qiskit_aer import AerSimulator
+
+    found = pebbling.circuit(PUZZLE, 12, phase=True, measure=True)
+    assert found.measurements > 4 and found.t_count == 4 * found.toffolis
+
+    def share_found(oracle):
+        search = grovers_search(oracle)
+        search.measure_all()
+        counts = AerSimulator(seed_simulator=1).run(search, shots=40).result().get_counts()
+        return sum(count for bits, count in counts.items() if int(bits.split()[0], 2) == 0b10110) / 40
+
+    assert share_found(found.to_qiskit()) > 0.9
+    uncorrected = dataclasses.replace(found, qasm=re.sub(r"if \(c==1\) cz .*\n", "", found.qasm))
+    assert share_found(uncorrected.to_qiskit()) < 0.5
 
 
 def test_a_list_is_a_look_up_table_from_the_lowest_bit():

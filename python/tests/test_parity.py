@@ -228,6 +228,7 @@ ANSWERED = {
     "tradeoff path:5 --game reversible --pebbles 4": lambda: pebbling.tradeoff("path:5", "reversible", pebbles=4),
     "circuit less.v --qubits 14 --xor-outputs": lambda: pebbling.circuit("less.v", 14, xor_outputs=True),
     "circuit --expression a&~b|c": lambda: pebbling.circuit(expression="a&~b|c"),
+    "circuit less.v --phase --measure": lambda: pebbling.circuit("less.v", phase=True, measure=True),
     "circuit adder.bench --curve": lambda: pebbling.circuit_curve("adder.bench"),
     "check guess.bp": lambda: pebbling.check(program("guess.bp")),
     "synthesize --height 2 -k 2 --goal decision --require thrifty": lambda: pebbling.synthesize(

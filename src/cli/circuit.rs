@@ -30,6 +30,12 @@ pub(super) struct Arguments {
     /// Add the result to whatever the outputs hold, so that they need not start at 0
     #[arg(long)]
     xor_outputs: bool,
+    /// Flip the sign where the one output is 1, as Grover's search needs, with no qubit for the output
+    #[arg(long)]
+    phase: bool,
+    /// Uncompute ANDs by measurement, which takes no Toffoli
+    #[arg(long)]
+    measure: bool,
     /// Print the fewest Toffolis found for each number of qubits, instead of a circuit
     #[arg(long)]
     curve: bool,
@@ -58,6 +64,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         format: arguments.format,
         qubits: arguments.qubits,
         xor_outputs: arguments.xor_outputs,
+        phase: arguments.phase,
+        measure: arguments.measure,
         max_moves: arguments.max_moves,
         seed: arguments.seed,
     };

@@ -12,6 +12,8 @@ pub struct CircuitRequest {
     pub format: Option<Format>,
     pub qubits: Option<usize>,
     pub xor_outputs: bool,
+    pub phase: bool,
+    pub measure: bool,
     pub max_moves: Option<usize>,
     pub seed: u64,
 }
@@ -43,6 +45,8 @@ impl CircuitRequest {
         let mut options = CircuitOptions::default();
         options.qubits = self.qubits;
         options.xor_outputs = self.xor_outputs;
+        options.phase = self.phase;
+        options.measure = self.measure;
         options.max_moves = self.max_moves;
         options.seed = self.seed;
         Ok(CircuitQuestion { netlist, options })

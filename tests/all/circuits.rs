@@ -237,3 +237,80 @@ fn the_circuit_for_aes_encrypts_the_standards_example() {
         Program::parse(&aes.qasm().to_string()).run(&[key, block].concat(), &[false; 128]);
     assert_eq!(encrypted, bits(0x69c4e0d86a7b0430d8cdb78070b4c55a, 128));
 }
+
+#[test]
+fn a_phase_oracle_has_no_output_and_its_last_and_takes_no_toffoli() {
+    let found = run("circuit --expression a&b^c --phase", "");
+    assert!(
+        found
+            .out
+            .ends_with("qreg inp[3];\ncz inp[1],inp[0];\nz inp[2];\n"),
+        "{}",
+        found.out
+    );
+    for (line, code, cause) in [
+        (
+            "examples/adder.bench --phase",
+            2,
+            "--phase needs a function with one output",
+        ),
+        (
+            "examples/less.v --phase --xor-outputs",
+            2,
+            "contradicts --xor-outputs",
+        ),
+        (
+            "examples/less.v --phase --qubits 7",
+            1,
+            "the inputs alone take 8",
+        ),
+        ("examples/adder.bench --qubits 6", 1, "permutation"),
+    ] {
+        let refused = run(&format!("circuit {line}"), "");
+        assert!(
+            refused.code == code && refused.err.contains(cause),
+            "{}",
+            refused.err
+        );
+    }
+}
+
+#[test]
+fn with_measurements_each_and_takes_one_toffoli_and_the_curve_says_so() {
+    let found = run(
+        "circuit examples/lock.v --xor-outputs --measure --qubits 9 --json",
+        "",
+    )
+    .json();
+    let counts = ["toffolis", "measurements", "t_count"].map(|key| found[key].as_u64());
+    assert_eq!(counts, [4, 3, 16].map(Some));
+    let curve = run(
+        "circuit examples/lock.v --xor-outputs --measure --curve --json",
+        "",
+    )
+    .json();
+    assert_eq!(
+        curve["points"].as_array().unwrap().last().unwrap()["toffolis"],
+        4
+    );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn with_measurements_the_public_netlists_take_no_more_toffolis_than_ands() {
+    let mut netlists = 0;
+    for entry in std::fs::read_dir(shared_path("public/xag")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|it| it == "v") {
+            let text = std::fs::read_to_string(&path).unwrap();
+            let options = CircuitOptions::default().qubits(1 << 20).measure(true);
+            let found = circuit(&netlist("m.v", &text), &options, &Budget::default()).unwrap();
+            assert!(
+                found.toffolis() <= text.matches(['&', '|']).count(),
+                "{path:?}"
+            );
+            netlists += 1;
+        }
+    }
+    assert_eq!(netlists, 13);
+}

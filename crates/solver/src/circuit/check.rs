@@ -1,6 +1,12 @@
 //! Simulating a circuit against its netlist. Nothing here knows how circuits are made.
+//!
+//! Each gate takes a basis state to one with a sign, so a word holds a qubit for 64 inputs, and one more
+//! holds their signs. A measurement splits the run in two. The outcome 1 must lead to the same state as
+//! the outcome 0 before the next measurement, up to a sign that no input changes. One run then stands
+//! for all sequences of outcomes.
 
 use super::gate::Gate;
+use super::options::Writing;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::{Error, Result};
 use pebbling_model::graph::Netlist;
@@ -50,32 +56,49 @@ fn random_word(round: usize, random: &mut fastrand::Rng) -> u64 {
     if round % 4 == 1 { sparse } else { !sparse }
 }
 
+const UNRESET: &str = "does not reset a measured qubit";
+
 fn fault<T>(cause: &str) -> Result<T> {
     Err(Error::internal(format!("the circuit {cause}")))
 }
 
 /// Fails unless the outputs are right, the inputs restored and the ancillas clean. With
-/// `xor_outputs` no gate may read an output, so that what holds for one start holds for all.
+/// [`Writing::Xor`] no gate may read an output, so that what holds for one start holds for all.
 ///
 /// Once the budget ends it tries fewer inputs, but never fewer than the least of [`RANDOM_WORDS`].
 pub(super) fn check(
     netlist: &Netlist,
     gates: &[Gate],
     qubits: usize,
-    xor_outputs: bool,
+    writing: Writing,
     budget: &Budget,
 ) -> Result<Checked> {
     let inputs = netlist.inputs.len();
-    let outputs = inputs..inputs + netlist.outputs.len();
+    let outputs = inputs..inputs + writing.qubits(netlist.outputs.len());
+    let mut measured = None;
     for gate in gates {
-        let controls = gate.controls();
-        let target = gate.target();
-        if controls.contains(&target) || matches!(controls, [one, other] if one == other) {
+        let own = gate.qubits();
+        if (1..own.len()).any(|place| own[..place].contains(&own[place])) {
             return fault("has a gate on one qubit twice");
         }
-        if xor_outputs && controls.iter().any(|&it| outputs.contains(&(it as usize))) {
+        if writing == Writing::Xor
+            && gate
+                .controls()
+                .iter()
+                .any(|&it| outputs.contains(&(it as usize)))
+        {
             return fault("reads an output");
         }
+        match (measured.take(), *gate) {
+            (Some(qubit), Gate::ConditionalNot(reset)) if reset == qubit => {}
+            (Some(_), _) => return fault(UNRESET),
+            (None, Gate::ConditionalNot(_)) => return fault("flips a qubit for one outcome only"),
+            (None, Gate::Measure(qubit)) => measured = Some(qubit),
+            (None, _) => {}
+        }
+    }
+    if measured.is_some() {
+        return fault(UNRESET);
     }
     let operations = gates.len() + qubits + 8 * netlist.gates.len();
     let affordable = WORD_OPERATIONS / operations;
@@ -85,7 +108,8 @@ pub(super) fn check(
         netlist,
         gates,
         qubits,
-        xor_outputs,
+        writing,
+        first_signs: Vec::new(),
         random: fastrand::Rng::with_seed(0),
     };
 
@@ -111,7 +135,9 @@ struct Simulator<'a> {
     netlist: &'a Netlist,
     gates: &'a [Gate],
     qubits: usize,
-    xor_outputs: bool,
+    writing: Writing,
+    /// For the first input, the sign that each outcome of 1 adds, and last that of the whole circuit.
+    first_signs: Vec<bool>,
     random: fastrand::Rng,
 }
 
@@ -135,27 +161,66 @@ impl Simulator<'_> {
         Ok(count)
     }
 
+    /// Applies the gates as for outcomes of 0. Gives the signs that each outcome of 1 would add, and
+    /// the signs of the result.
+    fn apply(&self, state: &mut [u64]) -> (Vec<u64>, u64) {
+        let mut outcomes = Vec::new();
+        let mut signs = 0;
+        for gate in self.gates {
+            let controls = gate.controls().iter().map(|&it| state[it as usize]);
+            let all = controls.fold(u64::MAX, |all, it| all & it);
+            match *gate {
+                Gate::Not(target) | Gate::Cnot([_, target]) | Gate::Toffoli([_, _, target]) => {
+                    state[target as usize] ^= all;
+                }
+                Gate::Z(_) | Gate::Cz(_) => signs ^= all,
+                Gate::Measure(qubit) => outcomes.push(std::mem::take(&mut state[qubit as usize])),
+                Gate::ConditionalNot(_) => {}
+                Gate::ConditionalZ(_) | Gate::ConditionalCz(_) => {
+                    if let Some(latest) = outcomes.last_mut() {
+                        *latest ^= all;
+                    }
+                }
+            }
+        }
+        (outcomes, signs)
+    }
+
     /// `state` has the inputs, and is 0 elsewhere.
     fn compare(&mut self, mut state: Vec<u64>) -> Result<()> {
         let inputs = self.netlist.inputs.len();
-        let outputs = inputs..inputs + self.netlist.outputs.len();
-        if self.xor_outputs {
+        let outputs = inputs..inputs + self.writing.qubits(self.netlist.outputs.len());
+        if self.writing == Writing::Xor {
             state[outputs.clone()].fill_with(|| self.random.u64(..));
         }
         let mut expected = state.clone();
         let values = self.netlist.simulate(&state[..inputs]);
-        for (word, value) in expected[outputs.clone()].iter_mut().zip(values) {
+        for (word, value) in expected[outputs.clone()].iter_mut().zip(&values) {
             *word ^= value;
         }
-        for gate in self.gates {
-            let controls = gate.controls().iter().map(|&it| state[it as usize]);
-            state[gate.target() as usize] ^= controls.fold(u64::MAX, |all, it| all & it);
-        }
+        let (mut stray_signs, signs) = self.apply(&mut state);
         match (0..self.qubits).find(|&qubit| state[qubit] != expected[qubit]) {
+            None => {}
+            Some(qubit) if qubit < inputs => return fault("changes an input"),
+            Some(qubit) if qubit < outputs.end => return fault("gets an output wrong"),
+            Some(_) => return fault("leaves an ancilla dirty"),
+        }
+
+        let wanted_signs = if self.writing == Writing::Phase {
+            values[0]
+        } else {
+            0
+        };
+        stray_signs.push(signs ^ wanted_signs);
+        if self.first_signs.is_empty() {
+            self.first_signs
+                .extend(stray_signs.iter().map(|word| word & 1 == 1));
+        }
+        let varies = |(&word, &first): (&u64, &bool)| word != u64::MAX * u64::from(first);
+        match stray_signs.iter().zip(&self.first_signs).position(varies) {
             None => Ok(()),
-            Some(qubit) if qubit < inputs => fault("changes an input"),
-            Some(qubit) if qubit < outputs.end => fault("gets an output wrong"),
-            Some(_) => fault("leaves an ancilla dirty"),
+            Some(place) if place + 1 == stray_signs.len() => fault("gets a sign wrong"),
+            Some(_) => fault("does not correct the signs after a measurement"),
         }
     }
 }

@@ -140,5 +140,5 @@ fn network_of(
     budget: &Budget,
 ) -> Result<Option<Network>> {
     let _memory = room::book(network::BYTES_PER_NODE * xag.nodes.len(), budget)?;
-    Ok(Network::new(xag, folding, options.xor_outputs, gates))
+    Ok(Network::new(xag, folding, options, gates))
 }

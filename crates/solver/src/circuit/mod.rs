@@ -8,6 +8,7 @@ mod candidate;
 mod check;
 mod curve;
 mod emit;
+mod emitter;
 mod foldings;
 mod gate;
 mod network;
@@ -32,7 +33,7 @@ use pebbling_model::budget::Budget;
 use pebbling_model::error::{Error, Result};
 use pebbling_model::graph::Netlist;
 
-/// Finds a circuit of NOT, CNOT and Toffoli gates for a netlist, with few qubits or few Toffolis.
+/// Finds a quantum circuit for a netlist, with few qubits or few Toffolis.
 ///
 /// ```
 /// use pebbling::{Budget, CircuitOptions, Netlist, Source, circuit};
@@ -50,7 +51,8 @@ use pebbling_model::graph::Netlist;
 /// [`Refuted`](pebbling_model::error::ErrorKind::Refuted) if [`CircuitOptions::qubits`] are fewer than the inputs
 /// and outputs, and [`Limit`](pebbling_model::error::ErrorKind::Limit) if no circuit within them is found, or
 /// none within the memory.
-/// [`Input`](pebbling_model::error::ErrorKind::Input) past a size limit.
+/// [`Input`](pebbling_model::error::ErrorKind::Input) past a size limit,
+/// and if [`CircuitOptions::phase`] meets several outputs or `xor_outputs`.
 pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> Result<Circuit> {
     options.admit(netlist)?;
     let _netlist_memory = room::book_netlist(netlist, budget)?;
@@ -69,11 +71,17 @@ pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> 
     }
     let checking = room::for_checking(netlist, gates.len(), budget);
     let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
+    let outputs = if options.phase {
+        Vec::new()
+    } else {
+        netlist.output_names()
+    };
     Ok(Circuit {
-        checked: check::check(netlist, &gates, qubits, options.xor_outputs, &checking)?,
-        ancillas: qubits - netlist.inputs.len() - netlist.outputs.len(),
+        checked: check::check(netlist, &gates, qubits, options.writing(), &checking)?,
+        ancillas: qubits - netlist.inputs.len() - outputs.len(),
         inputs: owned(netlist.input_names()),
-        outputs: owned(netlist.output_names()),
+        outputs: owned(outputs),
+        may_measure: options.measure,
         gates,
         stopped,
     })

@@ -5,6 +5,7 @@
 //! But folding makes a node need more values at once, and repeats CNOTs at each reader. So each
 //! value is folded only while it stays within the bounds of a [`Folding`].
 
+use super::options::{CircuitOptions, Writing};
 use super::parity::{Parity, Quadratic, Terms};
 use super::xag::{Literal, Node, Xag};
 use hashbrown::HashMap;
@@ -30,7 +31,7 @@ pub(super) struct Folding {
 /// How an output comes to be on its qubit.
 #[derive(PartialEq)]
 pub(super) enum Delivery {
-    /// The node is never anywhere but there, and is added to whatever the qubit holds.
+    /// The node is never anywhere but there, and is added to whatever the qubit holds, or to the sign.
     Added(usize),
     /// The node ends there, and CNOTs then add the rest of the output.
     InPlace(usize, Parity),
@@ -45,7 +46,10 @@ pub(super) struct Network {
     pub nodes: Vec<Quadratic>,
     /// Each output's place and delivery, in the order in which their CNOTs must run.
     pub outputs: Vec<(usize, Delivery)>,
-    pub xor_outputs: bool,
+    pub writing: Writing,
+    pub may_measure: bool,
+    /// The nodes from this one on are [`Delivery::Added`].
+    first_added: usize,
 }
 
 struct Folder {
@@ -97,13 +101,20 @@ impl Folder {
 
 impl Network {
     /// `None` if the parities grow too long for a circuit of so many `gates`.
-    pub fn new(xag: &Xag, folding: Folding, xor_outputs: bool, gates: usize) -> Option<Self> {
+    pub fn new(
+        xag: &Xag,
+        folding: Folding,
+        options: &CircuitOptions,
+        gates: usize,
+    ) -> Option<Self> {
         let mut folder = Folder {
             network: Self {
                 inputs: xag.inputs,
                 nodes: Vec::new(),
                 outputs: Vec::new(),
-                xor_outputs,
+                writing: options.writing(),
+                may_measure: options.measure,
+                first_added: usize::MAX,
             },
             values: vec![Quadratic::default(); xag.nodes.len()],
             readers: xag.fanouts(),
@@ -131,7 +142,8 @@ impl Network {
             }
             folder.values[index] = value;
         }
-        if xor_outputs {
+        if options.writing() != Writing::Clean {
+            folder.network.first_added = folder.network.nodes.len();
             for (place, &output) in xag.outputs.iter().enumerate() {
                 let value = folder.take(output);
                 let node = folder.network.nodes.len();
@@ -216,7 +228,38 @@ impl Network {
         stored.map(|&term| term as usize - self.inputs)
     }
 
-    /// What is pebbled, with Toffolis as costs. `None` if no output needs a node.
+    pub fn is_phase(&self, node: usize) -> bool {
+        self.writing == Writing::Phase && node >= self.first_added
+    }
+
+    /// Whether it is uncomputed by measurement. A parity is as well uncomputed by its CNOTs.
+    pub fn is_measured(&self, node: usize) -> bool {
+        self.may_measure && node < self.first_added && !self.nodes[node].products.is_empty()
+    }
+
+    /// The cost of a Toffoli. Where measurements are allowed, a node's Toffolis are paid only when it
+    /// is placed. But it is removed as often as it is placed, so each of its moves can pay half.
+    pub fn cost_of_toffoli(&self) -> u64 {
+        if self.may_measure { 2 } else { 1 }
+    }
+
+    /// A target is not removed at the end, so its moves pay in full. That is too much only if it is
+    /// computed twice.
+    fn cost(&self, node: usize, is_target: bool) -> u64 {
+        let toffolis = if self.is_phase(node) {
+            0
+        } else {
+            self.nodes[node].products.len() as u64
+        };
+        let cost = toffolis * self.cost_of_toffoli();
+        if self.is_measured(node) && !is_target {
+            cost / 2
+        } else {
+            cost
+        }
+    }
+
+    /// What is pebbled, with qubits as sizes. `None` if no output needs a node.
     pub fn graph(&self) -> Result<Option<Graph>> {
         let (mut builder, mut sizes) = (GraphBuilder::default(), vec![1; self.nodes.len()]);
         for (node, value) in self.nodes.iter().enumerate() {
@@ -229,30 +272,31 @@ impl Network {
                 builder.link(child, node)?;
             }
         }
-        let mut has_target = false;
+        let mut is_target = vec![false; self.nodes.len()];
         for (_, delivery) in &self.outputs {
             if let Delivery::Added(node) | Delivery::InPlace(node, _) = *delivery {
                 builder.target(&node.to_string())?;
-                sizes[node] = u64::from(!self.xor_outputs);
-                has_target = true;
+                sizes[node] = u64::from(self.writing == Writing::Clean);
+                is_target[node] = true;
             }
         }
-        if !has_target {
+        if !is_target.contains(&true) {
             return Ok(None);
         }
-        let toffolis = self.nodes.iter().map(|it| it.products.len() as u64);
+        let costs = (0..self.nodes.len()).map(|node| self.cost(node, is_target[node]));
         builder
             .build()?
             .with_sizes(sizes)?
-            .with_costs(toffolis)
+            .with_costs(costs)
             .map(Some)
     }
 
     /// The qubits beside the pebbles, and the pebbles that fit on the outputs' qubits.
     pub fn fixed_and_free(&self) -> (usize, usize) {
-        match self.xor_outputs {
-            true => (self.inputs + self.outputs.len(), 0),
-            false => (self.inputs, self.outputs.len()),
+        match self.writing {
+            Writing::Clean => (self.inputs, self.outputs.len()),
+            Writing::Xor => (self.inputs + self.outputs.len(), 0),
+            Writing::Phase => (self.inputs, 0),
         }
     }
 

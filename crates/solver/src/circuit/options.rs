@@ -4,6 +4,7 @@ use derive_setters::Setters;
 use pebbling_model::budget::Stop;
 use pebbling_model::error::{Error, ErrorKind, Result};
 use pebbling_model::graph::Netlist;
+use pebbling_model::message::{Message, Setting};
 use pebbling_model::text::counted;
 
 /// What to ask of [`circuit`](crate::circuit::circuit()). By default it has as few qubits as can be found,
@@ -14,29 +15,88 @@ use pebbling_model::text::counted;
 pub struct CircuitOptions {
     /// Stay within this many qubits in all, and minimise the Toffolis.
     pub qubits: Option<usize>,
-    /// Add f(x) to whatever the outputs hold, as a phase oracle needs. They are then no workspace.
+    /// Add f(x) to whatever the outputs hold. They are then no workspace.
     pub xor_outputs: bool,
     /// The seed of the heuristics.
     pub seed: u64,
     /// The most times that values are computed or uncomputed. By default it is 16 for each value,
     /// and at least 100,000.
     pub max_moves: Option<usize>,
+    /// Flip the sign where the one output is 1. There is then no qubit for the output.
+    pub phase: bool,
+    /// Uncompute ANDs by measurement, which takes no Toffoli.
+    pub measure: bool,
+}
+
+/// Where the function's value goes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Writing {
+    /// To qubits that start at 0.
+    Clean,
+    /// It is added to whatever the qubits hold.
+    Xor,
+    Phase,
+}
+
+impl Writing {
+    pub fn qubits(self, outputs: usize) -> usize {
+        if self == Self::Phase { 0 } else { outputs }
+    }
 }
 
 impl CircuitOptions {
+    pub(super) fn writing(&self) -> Writing {
+        if self.phase {
+            Writing::Phase
+        } else if self.xor_outputs {
+            Writing::Xor
+        } else {
+            Writing::Clean
+        }
+    }
+
+    fn admit_phase(&self, netlist: &Netlist) -> Result<()> {
+        let phase = Message::new("").option(Setting::on("phase"));
+        let cause = if self.xor_outputs {
+            phase
+                .text(" has no qubit for the output, so it contradicts ")
+                .option(Setting::on("xor_outputs"))
+        } else if netlist.outputs.len() > 1 {
+            phase.text(&format!(
+                " needs a function with one output, and this has {}",
+                netlist.outputs.len()
+            ))
+        } else {
+            return Ok(());
+        };
+        Err(Error::saying(ErrorKind::Input, cause))
+    }
+
     /// Only the registers prove a budget impossible. A bound on pebbles holds for one folding, and
     /// another circuit for the same function may need fewer.
     pub(super) fn admit(&self, netlist: &Netlist) -> Result<()> {
-        let least = netlist.inputs.len() + netlist.outputs.len();
-        match self.qubits {
-            Some(qubits) if qubits < least => {
-                let qubits = counted(qubits, "qubit");
-                let message =
-                    format!("impossible with {qubits}: the inputs and outputs alone take {least}");
-                Err(Error::new(ErrorKind::Refuted, message))
-            }
-            _ => Ok(()),
+        if self.phase {
+            self.admit_phase(netlist)?;
         }
+        let inputs = netlist.inputs.len();
+        let outputs = self.writing().qubits(netlist.outputs.len());
+        let least = inputs + outputs;
+        let Some(qubits) = self.qubits.filter(|&qubits| qubits < least) else {
+            return Ok(());
+        };
+        let registers = if self.phase {
+            "inputs"
+        } else {
+            "inputs and outputs"
+        };
+        let mut message = format!(
+            "impossible with {}: the {registers} alone take {least}",
+            counted(qubits, "qubit")
+        );
+        if qubits >= inputs.max(outputs) {
+            message += "; the outputs always get qubits of their own, so not even a permutation is done in place";
+        }
+        Err(Error::new(ErrorKind::Refuted, message))
     }
 
     pub(super) fn shortfall(&self, found: usize, stopped: Option<Stop>) -> Error {

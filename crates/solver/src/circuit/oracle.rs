@@ -8,16 +8,21 @@ use pebbling_model::text::counted;
 use serde::ser::SerializeMap;
 use std::fmt;
 
-/// A reversible circuit that has been simulated against its netlist.
+/// The T gates of a Toffoli, and of one that may use a measurement (Jones, 2013; Gidney, 2018).
+const T_GATES: usize = 7;
+const T_GATES_WITH_MEASUREMENT: usize = 4;
+
+/// A circuit that has been simulated against its netlist.
 ///
 /// It takes |x⟩|0⟩|0⟩ to |x⟩|f(x)⟩|0⟩, or with
 /// [`xor_outputs`](crate::circuit::CircuitOptions::xor_outputs) |x⟩|y⟩|0⟩ to |x⟩|y ⊕ f(x)⟩|0⟩.
+/// With [`phase`](crate::circuit::CircuitOptions::phase) it takes |x⟩|0⟩ to (−1)^f(x) |x⟩|0⟩.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Circuit {
     /// The netlist's names for the first qubits.
     pub inputs: Vec<String>,
-    /// Its names for the next.
+    /// Its names for the next. A phase oracle has none.
     pub outputs: Vec<String>,
     /// The number of qubits after those.
     pub ancillas: usize,
@@ -27,6 +32,7 @@ pub struct Circuit {
     pub checked: Checked,
     /// The limit that ended the search for a better one.
     pub stopped: Option<Stop>,
+    pub(super) may_measure: bool,
 }
 
 impl Circuit {
@@ -35,32 +41,56 @@ impl Circuit {
         self.inputs.len() + self.outputs.len() + self.ancillas
     }
 
-    fn count(&self, controls: usize) -> usize {
-        let has_as_many = |gate: &&Gate| gate.controls().len() == controls;
-        self.gates.iter().filter(has_as_many).count()
+    fn count(&self, name: &str) -> usize {
+        self.gates.iter().filter(|gate| gate.name() == name).count()
     }
 
     /// The number of `ccx` gates.
     pub fn toffolis(&self) -> usize {
-        self.count(2)
+        self.count("ccx")
     }
 
     /// The number of `cx` gates.
     pub fn cnots(&self) -> usize {
-        self.count(1)
+        self.count("cx")
     }
 
     /// The number of `x` gates.
     pub fn nots(&self) -> usize {
-        self.count(0)
+        self.count("x")
+    }
+
+    /// The number of measurements.
+    pub fn measurements(&self) -> usize {
+        self.count("measure")
+    }
+
+    /// The T gates, at 7 for each Toffoli, or at 4 where measurements are allowed.
+    pub fn t_count(&self) -> usize {
+        self.toffolis()
+            * if self.may_measure {
+                T_GATES_WITH_MEASUREMENT
+            } else {
+                T_GATES
+            }
     }
 
     /// The number of layers, if gates on different qubits run together.
     pub fn depth(&self) -> usize {
         let mut depths = vec![0; self.qubits()];
+        let mut measured = 0;
         for gate in &self.gates {
             let qubits = gate.qubits().iter().map(|&qubit| qubit as usize);
-            let depth = 1 + qubits.clone().map(|it| depths[it]).max().unwrap_or(0);
+            let awaited = if gate.is_conditional() { measured } else { 0 };
+            let mut depth = 1 + qubits
+                .clone()
+                .map(|it| depths[it])
+                .fold(awaited, usize::max);
+            if let Gate::Measure(_) = gate {
+                // The Hadamard gate is a layer too.
+                depth += 1;
+                measured = depth;
+            }
             qubits.for_each(|qubit| depths[qubit] = depth);
         }
         depths.into_iter().max().unwrap_or(0)
@@ -95,9 +125,24 @@ impl fmt::Display for Qasm<'_> {
             }
             names.extend((0..size).map(|index| format!("{register}[{index}]")));
         }
+        if self.0.measurements() > 0 {
+            out.write_str("creg c[1];\n")?;
+        }
         let mut line = String::new();
         for gate in gates {
-            line.replace_range(.., gate.name());
+            if let Gate::Measure(qubit) = *gate {
+                writeln!(out, "h {0};\nmeasure {0} -> c[0];", names[qubit as usize])?;
+                continue;
+            }
+            line.replace_range(
+                ..,
+                if gate.is_conditional() {
+                    "if (c==1) "
+                } else {
+                    ""
+                },
+            );
+            line += gate.name();
             for (at, &qubit) in gate.qubits().iter().enumerate() {
                 line.extend([if at == 0 { " " } else { "," }, &names[qubit as usize]]);
             }
@@ -119,13 +164,21 @@ impl fmt::Display for Circuit {
             self.qubits(),
             counted(self.ancillas, "ancilla")
         )?;
-        let [toffolis, cnots, nots] = [(2, "Toffoli"), (1, "CNOT"), (0, "NOT")]
-            .map(|(controls, noun)| counted(self.count(controls), noun));
+        let usual = [("ccx", "Toffoli"), ("cx", "CNOT"), ("x", "NOT")];
+        let mut counts = Vec::from(usual.map(|(name, noun)| counted(self.count(name), noun)));
+        for (name, noun) in [("cz", "CZ"), ("z", "Z gate"), ("measure", "measurement")] {
+            match self.count(name) {
+                0 => {}
+                count => counts.push(counted(count, noun)),
+            }
+        }
         writeln!(
             out,
-            "gates    {toffolis}, {cnots}, {nots}; depth {}",
+            "gates    {}; depth {}",
+            counts.join(", "),
             self.depth()
         )?;
+        writeln!(out, "T count  {}", self.t_count())?;
         writeln!(out, "checked  on {}", self.checked)?;
         match self.stopped {
             Some(stop) => writeln!(out, "stopped  {}", stop.sentence()),
@@ -142,6 +195,8 @@ impl serde::Serialize for Circuit {
         map.serialize_entry("toffolis", &self.toffolis())?;
         map.serialize_entry("cnots", &self.cnots())?;
         map.serialize_entry("nots", &self.nots())?;
+        map.serialize_entry("measurements", &self.measurements())?;
+        map.serialize_entry("t_count", &self.t_count())?;
         map.serialize_entry("depth", &self.depth())?;
         map.serialize_entry("checked", &self.checked)?;
         map.serialize_entry("stopped", &self.stopped)?;

@@ -172,10 +172,10 @@ pub(super) fn staircase(
     let stopped = portfolio.sweep(QUBITS_SHARE, ceiling, budget);
     portfolio.sum_up();
     let mut steps = Vec::new();
-    for (units, toffolis) in portfolio.staircase()? {
+    for (units, cost) in portfolio.staircase()? {
         steps.push((
             network.qubits(units as usize),
-            toffolis.numerator() as usize,
+            (cost.numerator() as usize).div_ceil(network.cost_of_toffoli() as usize),
         ));
     }
     Ok((steps, limit(stopped).or(left_out)))

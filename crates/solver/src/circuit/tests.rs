@@ -5,6 +5,7 @@ use super::emit::emit;
 use super::foldings::FOLDINGS;
 use super::gate::Gate;
 use super::network::Network;
+use super::options::{CircuitOptions, Writing};
 use super::rewrite::rewrite;
 use super::xag::{Literal, Node, Xag};
 use crate::solve::solve;
@@ -68,33 +69,94 @@ fn a_full_adder_of_nine_nands_comes_to_one_and() {
     assert_eq!(rewritten(&adder).and_count(), 1);
 }
 
+/// The product of the options that change the gates.
+fn styles() -> impl Iterator<Item = CircuitOptions> {
+    let plain = CircuitOptions::default;
+    let writings = [plain(), plain().xor_outputs(true), plain().phase(true)];
+    writings
+        .into_iter()
+        .flat_map(|it| [it.clone(), it.measure(true)])
+}
+
+/// With the fewest qubits, so that values are computed again.
+fn gates_of(network: &Network) -> (Vec<Gate>, usize) {
+    let Some(graph) = network.graph().unwrap() else {
+        return emit(network, &[]);
+    };
+    let budget = Budget::default().threads(1);
+    let solution = solve(
+        &graph,
+        Rules::new(Game::Reversible),
+        &Default::default(),
+        &budget,
+    )
+    .unwrap();
+    let (gates, qubits) = emit(network, solution.strategy.moves());
+    assert_eq!(qubits, network.qubits(solution.pebbles.units(1)));
+    let toffolis = gates.iter().filter(|it| it.name() == "ccx").count() as u64;
+    let cost = solution
+        .cost
+        .map_or(solution.time as u64, |it| it.numerator() as u64);
+    assert!(toffolis * network.cost_of_toffoli() <= cost);
+    (gates, qubits)
+}
+
+fn random_netlist(options: &CircuitOptions, random: &mut fastrand::Rng) -> Netlist {
+    let mut netlist = read(&random_bench(random.usize(1..=8), 14, random));
+    if options.phase {
+        netlist.outputs.truncate(1);
+    }
+    netlist
+}
+
 #[test]
 fn every_folding_gives_a_right_circuit_in_as_many_qubits_as_it_says() {
-    for_seeds(100, |random| {
-        let netlist = read(&random_bench(random.usize(1..=8), 14, random));
-        let xag = xag_of(&netlist);
-        for (folding, xor_outputs) in FOLDINGS.map(|it| (it, random.bool())) {
-            let network = Network::new(&xag, folding, xor_outputs, limits::GATES).unwrap();
-            let mut moves = Vec::new();
-            let mut pebbles = 0;
-            if let Some(graph) = network.graph().unwrap() {
-                let rules = Rules::new(Game::Reversible);
-                let budget = Budget::default().threads(1);
-                let solution = solve(&graph, rules, &Default::default(), &budget).unwrap();
-                (moves, pebbles) = (
-                    solution.strategy.moves().to_vec(),
-                    solution.pebbles.units(1),
+    for_seeds(25, |random| {
+        for options in styles() {
+            let netlist = random_netlist(&options, random);
+            for folding in FOLDINGS {
+                let network =
+                    Network::new(&xag_of(&netlist), folding, &options, limits::GATES).unwrap();
+                let (gates, qubits) = gates_of(&network);
+                let checked = check(
+                    &netlist,
+                    &gates,
+                    qubits,
+                    options.writing(),
+                    &Budget::default(),
                 );
+                assert!(checked.unwrap().exhaustive);
             }
-            let (gates, qubits) = emit(&network, &moves);
-            assert_eq!(qubits, network.qubits(pebbles));
-            assert!(
-                check(&netlist, &gates, qubits, xor_outputs, &Budget::default())
-                    .unwrap()
-                    .exhaustive
-            );
         }
     });
+}
+
+#[test]
+fn the_check_fails_without_any_one_correction_or_sign_gate() {
+    let text = "INPUT(a,b,c,d,e,f,g)\nOUTPUT(y)\np=AND(a,b)\nq=XOR(p,c)\nr=AND(q,d)\ns=OR(r,g)\nt=AND(s,e)\ny=XOR(t,f)";
+    let netlist = read(text);
+    let options = CircuitOptions::default().phase(true).measure(true);
+    let network = Network::new(&xag_of(&netlist), FOLDINGS[0], &options, limits::GATES).unwrap();
+    let (gates, qubits) = gates_of(&network);
+    let verdict =
+        |gates: &[Gate]| check(&netlist, gates, qubits, Writing::Phase, &Budget::default());
+    assert!(verdict(&gates).is_ok());
+    let mut causes = std::collections::BTreeSet::new();
+    for (place, gate) in gates.iter().enumerate() {
+        let cause = match gate {
+            Gate::ConditionalNot(_) => "does not reset",
+            Gate::ConditionalZ(_) | Gate::ConditionalCz(_) => "after a measurement",
+            Gate::Z(_) | Gate::Cz(_) => "a sign wrong",
+            Gate::Measure(_) => "one outcome only",
+            _ => continue,
+        };
+        let error = verdict(&[&gates[..place], &gates[place + 1..]].concat()).unwrap_err();
+        assert!(error.to_string().contains(cause), "{gate:?}: {error}");
+        causes.insert(cause);
+    }
+    assert_eq!(causes.len(), 4);
+    // This sign is the same for all 64 inputs of a word.
+    assert!(verdict(&[&gates[..], &[Gate::Z(6)]].concat()).is_err());
 }
 
 #[test]
@@ -102,22 +164,43 @@ fn the_check_names_each_kind_of_fault() {
     let netlist = read("INPUT(a,b)\nOUTPUT(y)\ny=AND(a,b)");
     let and = Gate::Toffoli([0, 1, 2]);
     let budget = Budget::default();
-    for (gates, xor_outputs, cause) in [
-        (vec![Gate::Cnot([0, 2])], false, "an output wrong"),
-        (vec![and, Gate::Cnot([2, 0])], false, "changes an input"),
-        (vec![and, Gate::Cnot([2, 3])], false, "ancilla dirty"),
-        (vec![Gate::Toffoli([0, 0, 2])], false, "one qubit twice"),
-        (vec![Gate::Cnot([2, 3]), and], true, "reads an output"),
+    for (gates, writing, cause) in [
+        (vec![Gate::Cnot([0, 2])], Writing::Clean, "an output wrong"),
+        (
+            vec![and, Gate::Cnot([2, 0])],
+            Writing::Clean,
+            "changes an input",
+        ),
+        (
+            vec![and, Gate::Cnot([2, 3])],
+            Writing::Clean,
+            "ancilla dirty",
+        ),
+        (
+            vec![Gate::Toffoli([0, 0, 2])],
+            Writing::Clean,
+            "one qubit twice",
+        ),
+        (
+            vec![Gate::Cnot([2, 3]), and],
+            Writing::Xor,
+            "reads an output",
+        ),
     ] {
-        let error = check(&netlist, &gates, 4, xor_outputs, &budget).unwrap_err();
+        let error = check(&netlist, &gates, 4, writing, &budget).unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");
     }
-    assert_eq!(check(&netlist, &[and], 4, true, &budget).unwrap().inputs, 4);
+    assert_eq!(
+        check(&netlist, &[and], 4, Writing::Xor, &budget)
+            .unwrap()
+            .inputs,
+        4
+    );
 
     // Fair random bits would never move this gate.
     let inputs = Vec::from_iter((0..60).map(|it| format!("x{it}"))).join(",");
     let wide = read(&format!("INPUT({inputs})\nOUTPUT(y)\ny=AND({inputs})"));
-    assert!(check(&wide, &[], 61, false, &budget).is_err());
+    assert!(check(&wide, &[], 61, Writing::Clean, &budget).is_err());
 }
 
 #[test]
@@ -127,12 +210,12 @@ fn a_check_that_is_cut_short_does_not_claim_all_inputs() {
     let mut gates = vec![Gate::Not(24); 20];
     gates.push(Gate::Toffoli([0, 23, 24]));
     let spent = Budget::default().time_limit(Duration::ZERO);
-    let checked = check(&netlist, &gates, 25, false, &spent).unwrap();
+    let checked = check(&netlist, &gates, 25, Writing::Clean, &spent).unwrap();
     assert_eq!((checked.exhaustive, checked.inputs), (false, 16_384));
 
     // This fault shows only where the last input is 1, which the inputs in order reach late.
     gates.insert(0, Gate::Toffoli([22, 23, 24]));
-    assert!(check(&netlist, &gates, 25, false, &spent).is_err());
+    assert!(check(&netlist, &gates, 25, Writing::Clean, &spent).is_err());
 }
 
 #[test]

@@ -85,10 +85,17 @@ fn an_adder_of_ands_and_ors_takes_a_toffoli_a_bit_and_no_ancilla() {
     assert_eq!(sum, bits(99_999, 17));
 }
 
+/// A chain of NANDs, which is a path to pebble and has no wide AND in it.
+fn alternating(inputs: usize) -> Netlist {
+    let chain = (1..inputs).fold("x0".to_owned(), |chain, input| {
+        format!("~({chain} & x{input})")
+    });
+    netlist("f.expr", &chain)
+}
+
 #[test]
 fn each_point_of_a_small_curve_can_be_built() {
-    let text = "module m(input [8:0] a, output y); assign y = &a; endmodule";
-    let (netlist, budget) = (netlist("m.v", text), Budget::default());
+    let (netlist, budget) = (alternating(9), Budget::default());
     let curve = circuit_curve(&netlist, &Default::default(), &budget).unwrap();
     let points = Vec::from_iter(curve.points.iter().map(|it| (it.qubits, it.toffolis)));
     // The reversible path of 8 nodes, by Knill's recurrence.
@@ -130,8 +137,7 @@ fn only_a_budget_below_the_registers_is_called_impossible() {
 
 #[test]
 fn a_budget_that_is_not_met_names_the_fewest_qubits_that_can_be_found() {
-    let text = "module m(input [15:0] c, output t); assign t = &c; endmodule";
-    let netlist = netlist("m.v", text);
+    let netlist = alternating(16);
     let budget = Budget::default();
     for xor_outputs in [false, true] {
         let fewest = built(&netlist, None, xor_outputs, &budget).unwrap();
@@ -313,4 +319,52 @@ fn with_measurements_the_public_netlists_take_no_more_toffolis_than_ands() {
         }
     }
     assert_eq!(netlists, 13);
+}
+
+#[track_caller]
+fn assert_reaches(netlist: &Netlist, qubits: usize, toffolis: usize) {
+    let found = built(netlist, Some(qubits), true, &Budget::default().threads(1)).unwrap();
+    assert!(found.toffolis() <= toffolis, "{found}");
+}
+
+#[test]
+fn wide_ands_and_comparisons_reach_their_known_counts() {
+    for n in [2, 3, 4, 5, 6, 7, 8, 9, 33] {
+        let module = |value: &str| {
+            let ports = format!("input [{}:0] a, b, input c, output y", n - 1);
+            netlist(
+                "m.v",
+                &format!("module m({ports}); assign y = {value}; endmodule"),
+            )
+        };
+        let registers = 2 * n + 2;
+        for value in ["&a", "|b", "a == b"] {
+            assert_reaches(&module(value), registers + 1, 2 * n - 3);
+        }
+        for value in ["a < b", "a >= b"] {
+            assert_reaches(&module(value), registers + 1, 2 * n);
+        }
+        // The parts share their ancilla. One that is an operand gets a qubit, and is uncomputed.
+        assert_reaches(&module("(a < b) ^ (&{a, b})"), registers + 1, 6 * n - 3);
+        assert_reaches(&module("(a < b) & c"), registers + 2, 4 * n + 1);
+    }
+}
+
+#[test]
+fn tables_reach_their_known_counts() {
+    let random = &mut fastrand::Rng::with_seed(1);
+    for (n, m) in [
+        (2, 3),
+        (3, 1),
+        (3, 8),
+        (4, 2),
+        (5, 1),
+        (6, 1),
+        (6, 8),
+        (7, 1),
+    ] {
+        let rows = (0..1 << n).map(|row| format!("{row:0n$b} {:0m$b}\n", random.u32(..1 << m)));
+        let table = netlist("t.pla", &String::from_iter(rows));
+        assert_reaches(&table, 2 * n + m - 1, (2 << n) - 4);
+    }
 }

@@ -19,7 +19,7 @@ pub use family::{family_named, family_size};
 pub use file::GraphFile;
 pub use function::Function;
 pub use names::{Names, Texts};
-pub use netlist::Netlist;
+pub use netlist::{LogicGate, Netlist};
 pub use node_rules::NodeRules;
 pub use read::{Format, ReadOptions};
 pub use weight::Units;

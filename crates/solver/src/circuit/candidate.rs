@@ -61,7 +61,7 @@ impl Candidate {
             for node in dag.post_order(dag.targets().iter().copied()) {
                 let times = if dag.is_target(node) { 1 } else { 2 };
                 moves += times;
-                gates += times * gates_of(&network.nodes[node]);
+                gates += times * network.nodes[node].gates();
             }
         }
         if gates > limits::GATES + 1 {
@@ -89,7 +89,7 @@ impl Candidate {
     pub fn gates(&self, moves: &[Move]) -> usize {
         moves
             .iter()
-            .map(|step| gates_of(&self.network.nodes[step.node]))
+            .map(|step| self.network.nodes[step.node].gates())
             .sum()
     }
 
@@ -97,8 +97,4 @@ impl Candidate {
     pub fn held_back_by(&self, moves: &[Move]) -> Option<Stop> {
         self.capped_by.filter(|_| 2 * moves.len() > self.most_moves)
     }
-}
-
-fn gates_of(node: &Quadratic) -> usize {
-    node.products.len() + node.cnots()
 }

@@ -42,9 +42,20 @@ impl fmt::Display for Checked {
     }
 }
 
-/// The word whose bit i is bit `place` of i.
-pub(super) fn counting_word(place: usize) -> u64 {
-    (0..64).map(|lane| (lane >> place & 1) << lane).sum()
+/// The word whose bit i is bit `place` of `first + i`, where `first` is a multiple of 64.
+pub(super) fn counting_word(first: usize, place: usize) -> u64 {
+    const LOW_PLACES: [u64; 6] = [
+        0xaaaa_aaaa_aaaa_aaaa,
+        0xcccc_cccc_cccc_cccc,
+        0xf0f0_f0f0_f0f0_f0f0,
+        0xff00_ff00_ff00_ff00,
+        0xffff_0000_ffff_0000,
+        0xffff_ffff_0000_0000,
+    ];
+    match LOW_PLACES.get(place) {
+        Some(&word) => word,
+        None => u64::MAX * (first >> place & 1) as u64,
+    }
 }
 
 /// A wide AND or OR is seldom moved by fair bits, so half of the words lean one way or the other.
@@ -144,15 +155,13 @@ struct Simulator<'a> {
 impl Simulator<'_> {
     /// Tries 64 inputs in each round: the next in order, or else random ones. Counts the rounds.
     fn run(&mut self, rounds: impl Iterator<Item = usize>, in_order: bool) -> Result<usize> {
-        let lanes = [0, 1, 2, 3, 4, 5].map(counting_word);
         let mut count = 0;
         for round in rounds {
             let mut state = vec![0; self.qubits];
             for (place, word) in state[..self.netlist.inputs.len()].iter_mut().enumerate() {
-                *word = match lanes.get(place) {
-                    _ if !in_order => random_word(round, &mut self.random),
-                    Some(&word) => word,
-                    None => u64::MAX * (round >> (place - lanes.len()) & 1) as u64,
+                *word = match in_order {
+                    true => counting_word(64 * round, place),
+                    false => random_word(round, &mut self.random),
                 };
             }
             self.compare(state)?;

@@ -22,14 +22,16 @@ pub(super) struct Emitter {
     /// The qubits that are owed a NOT. It passes through CNOTs, and is paid only when a Toffoli
     /// needs it, so most cancel.
     is_inverted: Vec<bool>,
+    may_measure: bool,
 }
 
 impl Emitter {
-    pub fn new(qubits: Vec<u32>, qubit_count: usize) -> Self {
+    pub fn new(qubits: Vec<u32>, qubit_count: usize, may_measure: bool) -> Self {
         Self {
             gates: Vec::new(),
             qubits,
             is_inverted: vec![false; qubit_count],
+            may_measure,
         }
     }
 
@@ -62,6 +64,10 @@ impl Emitter {
         }
     }
 
+    pub fn not(&mut self, qubit: u32) {
+        self.add_constant(true, Sink::Qubit(qubit));
+    }
+
     pub fn add_qubit(&mut self, control: u32, sink: Sink) {
         self.add_constant(self.is_inverted[control as usize], sink);
         self.push(match sink {
@@ -80,7 +86,24 @@ impl Emitter {
         });
     }
 
-    fn add_terms(&mut self, terms: impl IntoIterator<Item = u32>, sink: Sink) {
+    pub fn add_and(&mut self, factors: [u32; 2], sink: Sink) {
+        for factor in factors {
+            self.settle(factor, false);
+        }
+        self.add_settled(factors, sink);
+    }
+
+    /// The target must hold just that AND.
+    pub fn clear_and(&mut self, factors: [u32; 2], target: u32) {
+        if self.may_measure {
+            self.measure(target);
+            self.add_and(factors, Sink::Correction);
+        } else {
+            self.add_and(factors, Sink::Qubit(target));
+        }
+    }
+
+    pub fn add_terms(&mut self, terms: impl IntoIterator<Item = u32>, sink: Sink) {
         for term in terms {
             let control = self.qubits[term as usize];
             // A parity is folded into one of its own terms.
@@ -102,7 +125,7 @@ impl Emitter {
         self.is_inverted[qubit as usize] = false;
     }
 
-    /// Adds a value to a sink that it does not read, and leaves all other qubits as they were.
+    /// Adds a value without its blocks to a sink that it does not read. All other qubits are left as they were.
     pub fn add(&mut self, value: &Quadratic, sink: Sink) {
         let mut linear = value.linear.clone();
         for [short, long] in &value.products {

@@ -1,11 +1,14 @@
 //! From a netlist to as many foldings of it as the budget allows.
 
 use super::candidate::{Candidate, too_many_gates};
-use super::network::{self, Folding, Network};
+use super::fold::{self, Folding};
+use super::network::Network;
 use super::options::CircuitOptions;
 use super::rewrite::rewrite;
 use super::room::{self, Room};
-use super::xag::{Node, Xag};
+use super::tables::Tables;
+use super::wide::gather_ands;
+use super::xag::{self, Node, Xag, has_carry};
 use crate::tuning::circuit::{FOLDING_SHARE, GATES_PER_NODE, REWRITING_SHARE};
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{ErrorKind, Result};
@@ -23,6 +26,9 @@ pub(super) const FOLDINGS: [Folding; 6] = [
     folding(4, 2, 12, 2),
     folding(2, 1, 8, 1),
 ];
+
+/// Those that are tried with blocks too. More would take too much time from the others.
+const WITH_BLOCKS: [Folding; 2] = [FOLDINGS[0], FOLDINGS[3]];
 
 const fn folding(alone: usize, shared: usize, shared_terms: usize, products: usize) -> Folding {
     Folding {
@@ -43,21 +49,27 @@ pub(super) struct Foldings {
 impl Foldings {
     pub fn new(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> Result<Self> {
         let room = Room::ample(budget);
-        let given = Xag::of(netlist, budget)?;
+        let given = Xag::of(netlist, None, budget)?;
         let _xag_memory = room::book(size_of::<Node>() * given.nodes.len(), budget)?;
         // Without the memory for a folding, rewriting would only put off the refusal.
-        room::book(network::BYTES_PER_NODE * given.nodes.len(), budget)?;
+        room::book(fold::BYTES_PER_NODE * given.nodes.len(), budget)?;
         let rewriting = room::for_rewriting(given.nodes.len(), budget).share(REWRITING_SHARE);
         let (xag, stopped) = rewrite(given, &rewriting);
         let mut foldings = Self {
             candidates: Vec::new(),
             stopped,
         };
-        foldings.fold(&xag, options, room, &budget.share(FOLDING_SHARE))?;
+        let folding = budget.share(FOLDING_SHARE);
+        foldings.fold(&xag, &FOLDINGS, options, room, &folding)?;
         if foldings.candidates.is_empty() {
             let network = least_folded(&xag, options, budget)?;
             let candidate = Candidate::new(network, options, room, budget)?;
             foldings.candidates.push(candidate);
+        }
+        match with_blocks(netlist, &xag, &folding) {
+            Ok(Some(xag)) => foldings.fold(&xag, &WITH_BLOCKS, options, room, &folding)?,
+            Ok(None) => {}
+            Err(stop) => foldings.note(Some(stop)),
         }
         Ok(foldings)
     }
@@ -66,12 +78,13 @@ impl Foldings {
     fn fold(
         &mut self,
         xag: &Xag,
+        foldings: &[Folding],
         options: &CircuitOptions,
         room: Room,
         budget: &Budget,
     ) -> Result<()> {
         let mut longest = Duration::ZERO;
-        for (tried, folding) in FOLDINGS.into_iter().enumerate() {
+        for (tried, &folding) in foldings.iter().enumerate() {
             // The first is always tried, since a small netlist takes no time to speak of.
             if let Err(stop) = budget.admit(longest)
                 && tried > 0
@@ -120,6 +133,26 @@ impl Foldings {
     }
 }
 
+/// The netlist with its tables, carries and wide ANDs as blocks, if it has any. `plain` is without.
+pub(super) fn with_blocks(
+    netlist: &Netlist,
+    plain: &Xag,
+    budget: &Budget,
+) -> Result<Option<Xag>, Stop> {
+    budget.check()?;
+    let mut memory = budget.claim();
+    memory.resize(2 * xag::BYTES_PER_NODE * plain.nodes.len())?;
+    let tables = Tables::find(netlist, budget)?;
+    let xag = if tables.is_empty() && !netlist.gates.iter().any(|it| has_carry(&it.function)) {
+        gather_ands(plain)
+    } else {
+        // It is no larger than the plain one, so only memory can be short.
+        let given = Xag::of(netlist, Some(&tables), budget).map_err(|_| Stop::Memory)?;
+        gather_ands(&rewrite(given, budget).0)
+    };
+    Ok(Some(xag).filter(|it| !it.blocks.is_empty()))
+}
+
 /// There must be one circuit however short the time is, and the last folding repeats the fewest
 /// CNOTs.
 fn least_folded(xag: &Xag, options: &CircuitOptions, budget: &Budget) -> Result<Network> {
@@ -139,6 +172,6 @@ fn network_of(
     gates: usize,
     budget: &Budget,
 ) -> Result<Option<Network>> {
-    let _memory = room::book(network::BYTES_PER_NODE * xag.nodes.len(), budget)?;
-    Ok(Network::new(xag, folding, options, gates))
+    let _memory = room::book(fold::BYTES_PER_NODE * xag.nodes.len(), budget)?;
+    Ok(fold::fold(xag, folding, options, gates))
 }

@@ -1,14 +1,17 @@
 //! From a netlist to a reversible circuit within a budget of qubits.
 //!
 //! The netlist becomes ANDs and XORs (`xag`), with fewer ANDs (`rewrite`). Some of its values get
-//! qubits (`network`), the solver pebbles those (`pebbling`), and the moves become gates (`emit`).
+//! qubits (`fold`), the solver pebbles those (`pebbling`), and the moves become gates (`emit`). Parts that
+//! have textbook circuits are also tried whole (`block`).
 //! `check` then simulates the gates against the netlist itself, so none of those steps is trusted.
 
+mod block;
 mod candidate;
 mod check;
 mod curve;
 mod emit;
 mod emitter;
+mod fold;
 mod foldings;
 mod gate;
 mod network;
@@ -18,8 +21,10 @@ mod parity;
 mod pebbling;
 mod rewrite;
 mod room;
+mod tables;
 #[cfg(test)]
 mod tests;
+mod wide;
 mod xag;
 
 pub use check::Checked;

@@ -1,32 +1,12 @@
-//! Which values get a qubit of their own. These are the nodes that are pebbled.
-//!
-//! A parity needs no qubit: CNOTs fold it into one of its terms for as long as a Toffoli reads it.
-//! An AND that only an XOR reads needs none either, since its Toffoli can add to that XOR's qubit.
-//! But folding makes a node need more values at once, and repeats CNOTs at each reader. So each
-//! value is folded only while it stays within the bounds of a [`Folding`].
+//! The values that get a qubit of their own, and how the outputs come to be on theirs. These values
+//! are the nodes that are pebbled.
 
 use super::options::{CircuitOptions, Writing};
 use super::parity::{Parity, Quadratic, Terms};
-use super::xag::{Literal, Node, Xag};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use pebbling_model::error::Result;
 use pebbling_model::graph::{Graph, GraphBuilder};
-
-/// A folding is given up once its parities come to so many terms for each gate that is allowed.
-const TERMS_PER_GATE: usize = 4;
-/// What folding takes for each node of the XAG, beside the terms.
-pub(super) const BYTES_PER_NODE: usize = 256;
-
-/// The most that a value may have and still be folded into its readers.
-#[derive(Clone, Copy)]
-pub(super) struct Folding {
-    /// Stored terms, if it has one reader and if it has several.
-    pub alone: usize,
-    pub shared: usize,
-    /// Terms of any kind, if it has several readers.
-    pub shared_terms: usize,
-    pub products: usize,
-}
+use std::ops::RangeInclusive;
 
 /// How an output comes to be on its qubit.
 #[derive(PartialEq)]
@@ -48,123 +28,112 @@ pub(super) struct Network {
     pub outputs: Vec<(usize, Delivery)>,
     pub writing: Writing,
     pub may_measure: bool,
-    /// The nodes from this one on are [`Delivery::Added`].
+    /// The nodes from this one on are outputs that are added to their qubits, or to the sign.
     first_added: usize,
 }
 
-struct Folder {
-    network: Network,
-    /// Each node of the XAG, until its last reader takes it.
-    values: Vec<Quadratic>,
-    readers: Vec<usize>,
-}
-
-impl Folder {
-    fn take(&mut self, literal: Literal) -> Quadratic {
-        let node = literal.node();
-        self.readers[node] -= 1;
-        let mut value = match self.readers[node] {
-            0 => std::mem::take(&mut self.values[node]),
-            _ => self.values[node].clone(),
-        };
-        value.linear.constant ^= literal.is_negated();
-        value
-    }
-
-    fn take_parity(&mut self, literal: Literal) -> Parity {
-        let value = self.take(literal);
-        if value.products.is_empty() {
-            return value.linear;
-        }
-        self.network.store(value)
-    }
-
-    fn value(&mut self, node: Node, folding: Folding) -> Quadratic {
-        match node {
-            Node::False => Quadratic::default(),
-            Node::Input(index) => Parity::of(index).into(),
-            Node::And([left, right]) => {
-                Quadratic::product(self.take_parity(left), self.take_parity(right))
-            }
-            Node::Xor(operands) => {
-                let mut operands = operands.map(|it| self.take(it));
-                operands.sort_by_key(|it| it.products.len());
-                let [light, mut heavy] = operands;
-                if light.products.len() + heavy.products.len() > folding.products {
-                    heavy = self.network.store(heavy).into();
-                }
-                light.plus(heavy)
-            }
-        }
-    }
-}
-
 impl Network {
-    /// `None` if the parities grow too long for a circuit of so many `gates`.
-    pub fn new(
-        xag: &Xag,
-        folding: Folding,
-        options: &CircuitOptions,
-        gates: usize,
-    ) -> Option<Self> {
-        let mut folder = Folder {
-            network: Self {
-                inputs: xag.inputs,
-                nodes: Vec::new(),
-                outputs: Vec::new(),
-                writing: options.writing(),
-                may_measure: options.measure,
-                first_added: usize::MAX,
-            },
-            values: vec![Quadratic::default(); xag.nodes.len()],
-            readers: xag.fanouts(),
-        };
-        let mut terms_left = TERMS_PER_GATE * gates;
-        for (index, &node) in xag.nodes.iter().enumerate() {
-            let readers = folder.readers[index];
-            if readers == 0 {
-                continue;
-            }
-            let mut value = folder.value(node, folding);
-            let terms = value.linear.terms.len();
-            let stored = value.linear.stored(xag.inputs).len();
-            terms_left = terms_left.checked_sub(terms * readers)?;
-            let is_folded = match readers {
-                1 => stored <= folding.alone && value.products.len() <= folding.products,
-                _ => {
-                    value.products.is_empty()
-                        && stored <= folding.shared
-                        && terms <= folding.shared_terms
-                }
-            };
-            if !is_folded {
-                value = folder.network.store(value).into();
-            }
-            folder.values[index] = value;
+    pub fn new(inputs: usize, options: &CircuitOptions) -> Self {
+        Self {
+            inputs,
+            nodes: Vec::new(),
+            outputs: Vec::new(),
+            writing: options.writing(),
+            may_measure: options.measure,
+            first_added: usize::MAX,
         }
-        if options.writing() != Writing::Clean {
-            folder.network.first_added = folder.network.nodes.len();
-            for (place, &output) in xag.outputs.iter().enumerate() {
-                let value = folder.take(output);
-                let node = folder.network.nodes.len();
-                folder.network.nodes.push(value);
-                folder.network.outputs.push((place, Delivery::Added(node)));
+    }
+
+    /// The nodes that are pebbled as one with this. A table's block is in the last of its nodes.
+    pub fn members(&self, node: usize) -> RangeInclusive<usize> {
+        let width = self.nodes[node]
+            .blocks
+            .first()
+            .map_or(1, |it| it.kind.width());
+        node + 1 - width..=node
+    }
+
+    /// For each node, the one that is pebbled for it.
+    fn leaders(&self) -> Vec<usize> {
+        let mut leaders = vec![0; self.nodes.len()];
+        for node in 0..self.nodes.len() {
+            leaders[self.members(node)].fill(node);
+        }
+        leaders
+    }
+
+    /// The node that an output just is, perhaps negated.
+    fn sole_node(&self, output: &Quadratic) -> Option<usize> {
+        let is_sole = output.nonlinear_parts() == 0 && output.linear.terms.len() == 1;
+        self.read_by(&output.linear).next().filter(|_| is_sole)
+    }
+
+    /// A table's nodes come and go together. So they can end as outputs only if each is one, and
+    /// nothing else reads it. For each node of a table, this says whether that is so.
+    fn direct_tables(&self, outputs: &[Quadratic]) -> HashMap<usize, bool> {
+        let mut reads = vec![0; self.nodes.len()];
+        for parity in self
+            .nodes
+            .iter()
+            .chain(outputs)
+            .flat_map(Quadratic::parities)
+        {
+            self.read_by(parity).for_each(|node| reads[node] += 1);
+        }
+        let sole: HashSet<usize> = outputs.iter().filter_map(|it| self.sole_node(it)).collect();
+        let mut direct = HashMap::new();
+        let groups = (0..self.nodes.len()).map(|node| self.members(node));
+        for members in groups.filter(|it| it.start() < it.end()) {
+            let is_direct = members
+                .clone()
+                .all(|it| reads[it] == 1 && sole.contains(&it));
+            direct.extend(members.map(|node| (node, is_direct)));
+        }
+        direct
+    }
+
+    /// Under [`Writing::Clean`] the outputs must be parities.
+    pub fn finish(mut self, outputs: Vec<Quadratic>) -> Self {
+        let direct = self.direct_tables(&outputs);
+        if self.writing == Writing::Clean {
+            let mut parities = Vec::new();
+            for output in outputs {
+                let cannot_stay = self
+                    .read_by(&output.linear)
+                    .any(|it| direct.get(&it) == Some(&false));
+                parities.push(if cannot_stay {
+                    self.store(output)
+                } else {
+                    output.linear
+                });
             }
+            self.deliver(parities);
         } else {
-            let outputs = xag
-                .outputs
-                .iter()
-                .map(|&it| folder.take_parity(it))
-                .collect();
-            folder.network.deliver(outputs);
+            self.first_added = self.nodes.len();
+            for (place, output) in outputs.into_iter().enumerate() {
+                let node = match self
+                    .sole_node(&output)
+                    .filter(|it| direct.get(it) == Some(&true))
+                {
+                    Some(node) => {
+                        self.nodes[node].linear.constant ^= output.linear.constant;
+                        node
+                    }
+                    None => {
+                        self.nodes.push(output);
+                        self.nodes.len() - 1
+                    }
+                };
+                self.outputs.push((place, Delivery::Added(node)));
+            }
         }
-        folder.network.nodes.shrink_to_fit();
-        Some(folder.network)
+        self.nodes.shrink_to_fit();
+        self
     }
 
     /// No fewer than the Toffolis and CNOTs of computing and uncomputing each node once.
     pub fn plain_gates(&self) -> usize {
-        let once = self.nodes.iter().map(|it| it.products.len() + it.cnots());
+        let once = self.nodes.iter().map(Quadratic::gates);
         2 * once.sum::<usize>()
     }
 
@@ -175,7 +144,7 @@ impl Network {
     }
 
     /// Gives the value a node. A constant costs nothing, so it stays with the readers.
-    fn store(&mut self, mut value: Quadratic) -> Parity {
+    pub fn store(&mut self, mut value: Quadratic) -> Parity {
         let constant = std::mem::take(&mut value.linear.constant);
         self.nodes.push(value);
         Parity {
@@ -232,9 +201,14 @@ impl Network {
         self.writing == Writing::Phase && node >= self.first_added
     }
 
-    /// Whether it is uncomputed by measurement. A parity is as well uncomputed by its CNOTs.
+    /// Whether it is uncomputed by measurement. A parity is as well uncomputed by its CNOTs, and
+    /// a block has no correction without Toffolis.
     pub fn is_measured(&self, node: usize) -> bool {
-        self.may_measure && node < self.first_added && !self.nodes[node].products.is_empty()
+        let value = &self.nodes[node];
+        self.may_measure
+            && node < self.first_added
+            && !value.products.is_empty()
+            && value.blocks.is_empty()
     }
 
     /// The cost of a Toffoli. Where measurements are allowed, a node's Toffolis are paid only when it
@@ -246,11 +220,15 @@ impl Network {
     /// A target is not removed at the end, so its moves pay in full. That is too much only if it is
     /// computed twice.
     fn cost(&self, node: usize, is_target: bool) -> u64 {
-        let toffolis = if self.is_phase(node) {
-            0
-        } else {
-            self.nodes[node].products.len() as u64
-        };
+        let value = &self.nodes[node];
+        let is_phase = self.is_phase(node);
+        let of_products = if is_phase { 0 } else { value.products.len() };
+        let of_blocks: usize = value
+            .blocks
+            .iter()
+            .map(|it| it.toffolis(is_phase, self.may_measure))
+            .sum();
+        let toffolis = (of_products + of_blocks) as u64;
         let cost = toffolis * self.cost_of_toffoli();
         if self.is_measured(node) && !is_target {
             cost / 2
@@ -261,11 +239,17 @@ impl Network {
 
     /// What is pebbled, with qubits as sizes. `None` if no output needs a node.
     pub fn graph(&self) -> Result<Option<Graph>> {
-        let (mut builder, mut sizes) = (GraphBuilder::default(), vec![1; self.nodes.len()]);
+        let mut builder = GraphBuilder::default();
+        let leaders = self.leaders();
+        let mut sizes =
+            Vec::from_iter((0..self.nodes.len()).map(|it| self.members(it).count() as u64));
         for (node, value) in self.nodes.iter().enumerate() {
             builder.node(&node.to_string())?;
-            let mut children: Vec<usize> =
-                value.parities().flat_map(|it| self.read_by(it)).collect();
+            let mut children: Vec<usize> = value
+                .parities()
+                .flat_map(|it| self.read_by(it))
+                .map(|it| leaders[it])
+                .collect();
             children.sort_unstable();
             children.dedup();
             for child in children {
@@ -274,9 +258,11 @@ impl Network {
         }
         let mut is_target = vec![false; self.nodes.len()];
         for (_, delivery) in &self.outputs {
-            if let Delivery::Added(node) | Delivery::InPlace(node, _) = *delivery {
+            if let Delivery::Added(node) | Delivery::InPlace(node, _) = *delivery
+                && leaders[node] == node
+            {
                 builder.target(&node.to_string())?;
-                sizes[node] = u64::from(self.writing == Writing::Clean);
+                sizes[node] *= u64::from(self.writing == Writing::Clean);
                 is_target[node] = true;
             }
         }

@@ -1,5 +1,6 @@
 //! Sums over GF(2) of the values that qubits hold.
 
+use super::block::Block;
 use smallvec::{SmallVec, smallvec};
 use std::cmp::Ordering;
 
@@ -49,23 +50,39 @@ impl Parity {
 }
 
 /// A parity plus products of parities. Adding it to a qubit takes a Toffoli for each product.
+/// Blocks are added to it as products are.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Quadratic {
     pub linear: Parity,
     /// The two factors have terms, and not the same ones.
     pub products: Vec<[Parity; 2]>,
+    pub blocks: Vec<Block>,
 }
 
 impl From<Parity> for Quadratic {
     fn from(linear: Parity) -> Self {
         Self {
             linear,
-            products: Vec::new(),
+            ..Self::default()
+        }
+    }
+}
+
+impl From<Block> for Quadratic {
+    fn from(block: Block) -> Self {
+        Self {
+            blocks: vec![block],
+            ..Self::default()
         }
     }
 }
 
 impl Quadratic {
+    /// Its products and its blocks.
+    pub fn nonlinear_parts(&self) -> usize {
+        self.products.len() + self.blocks.len()
+    }
+
     pub fn product(one: Parity, other: Parity) -> Self {
         // a·b = a·(a ⊕ b ⊕ 1) = b·(a ⊕ b ⊕ 1), so any two of the three will do.
         let mut third = one.plus(&other);
@@ -77,8 +94,8 @@ impl Quadratic {
             (true, true) => long.into(),
             (true, false) => Self::default(),
             (false, _) => Self {
-                linear: Parity::default(),
                 products: vec![[short, long]],
+                ..Self::default()
             },
         }
     }
@@ -89,24 +106,33 @@ impl Quadratic {
         }
         self.linear = self.linear.plus(&other.linear);
         self.products.append(&mut other.products);
+        self.blocks.append(&mut other.blocks);
         self
     }
 
     pub fn parities(&self) -> impl Iterator<Item = &Parity> {
-        self.products.iter().flatten().chain([&self.linear])
+        let of_blocks = self.blocks.iter().flat_map(Block::parities);
+        self.products
+            .iter()
+            .flatten()
+            .chain(of_blocks)
+            .chain([&self.linear])
     }
 
     /// The memory that it takes.
     pub fn bytes(&self) -> usize {
         let long = self.parities().filter(|it| it.terms.spilled());
         let terms: usize = long.map(|it| it.terms.capacity()).sum();
-        let products = self.products.capacity();
-        size_of::<Self>() + products * size_of::<[Parity; 2]>() + terms * size_of::<u32>()
+        let of_blocks = self.blocks.iter().flat_map(Block::parities).count();
+        let parities = 2 * self.products.capacity() + of_blocks;
+        size_of::<Self>() + parities * size_of::<Parity>() + terms * size_of::<u32>()
     }
 
-    /// No fewer than the CNOTs that it takes to add it to a qubit.
-    pub fn cnots(&self) -> usize {
+    /// No fewer than the Toffolis and CNOTs that it takes to add it to a qubit.
+    pub fn gates(&self) -> usize {
         let factors = self.products.iter().flatten();
-        self.linear.terms.len() + factors.map(|it| 2 * (it.terms.len() - 1)).sum::<usize>()
+        let folding: usize = factors.map(|it| 2 * (it.terms.len() - 1)).sum();
+        let of_blocks: usize = self.blocks.iter().map(Block::gates).sum();
+        self.products.len() + self.linear.terms.len() + folding + of_blocks
     }
 }

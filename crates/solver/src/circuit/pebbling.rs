@@ -191,7 +191,7 @@ mod tests {
     fn a_strategy_with_too_many_gates_gives_way_to_one_with_more_pebbles() {
         let mut text = "INPUT(x0,x1,x2,x3,x4,x5,x6,x7,x8)\nOUTPUT(y8)\ny0=BUF(x0)\n".to_owned();
         for place in 1..=8 {
-            text += &format!("y{place}=AND(y{},x{place})\n", place - 1);
+            text += &format!("y{place}=NAND(y{},x{place})\n", place - 1);
         }
         let netlist = Netlist::read(&Source::new("and.bench", text), &Default::default()).unwrap();
         let budget = Budget::default();

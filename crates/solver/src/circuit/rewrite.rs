@@ -173,7 +173,7 @@ fn cuts(index: usize, node: Node, known: &[Vec<Cut>]) -> Vec<Cut> {
         leaves: smallvec![index as u32],
         table: VARIABLES[0],
     }];
-    let &[left, right] = node.operands() else {
+    let (Node::And([left, right]) | Node::Xor([left, right])) = node else {
         return cuts;
     };
     for one in &known[left.node()] {
@@ -224,13 +224,17 @@ pub(super) fn rewrite(xag: Xag, budget: &Budget) -> (Xag, Option<Stop>) {
     if let Err(stop) = memory.resize(bytes_per_node * xag.nodes.len()) {
         return (xag, Some(stop));
     }
-    let given = |node: &Node| Choice {
-        leaves: node.operands().iter().map(|it| it.node() as u32).collect(),
+    let given = |node: usize| Choice {
+        leaves: xag
+            .operands(node)
+            .iter()
+            .map(|it| it.node() as u32)
+            .collect(),
         formula: None,
-        ands: usize::from(matches!(node, Node::And(_))),
+        ands: usize::from(matches!(xag.nodes[node], Node::And(_))),
     };
     let mut mapping = Mapping {
-        choices: xag.nodes.iter().map(given).collect(),
+        choices: (0..xag.nodes.len()).map(given).collect(),
         references: xag.fanouts(),
     };
     let stopped = mapping.improve(&xag, budget).err();
@@ -238,15 +242,13 @@ pub(super) fn rewrite(xag: Xag, budget: &Budget) -> (Xag, Option<Stop>) {
 }
 
 fn rebuild(old: &Xag, mapping: &Mapping) -> Xag {
-    let (mut xag, mut literals) = (Xag::new(old.inputs), Vec::<Literal>::new());
-    for (index, (&node, choice)) in old.nodes.iter().zip(&mapping.choices).enumerate() {
-        let carried = |it: Literal| literals[it.node()].negated_if(it.is_negated());
-        let literal = match (node, choice.formula) {
-            (Node::False | Node::Input(_), _) => Literal::of(index),
-            _ if mapping.references[index] == 0 => Literal::FALSE,
-            (Node::And([left, right]), None) => xag.and(carried(left), carried(right)),
-            (Node::Xor([left, right]), None) => xag.xor(carried(left), carried(right)),
-            (_, Some(formula)) => {
+    let mut xag = old.for_copies();
+    let mut literals = Vec::new();
+    for (node, choice) in mapping.choices.iter().enumerate() {
+        let literal = match choice.formula {
+            _ if node > old.inputs && mapping.references[node] == 0 => Literal::FALSE,
+            None => xag.copy(old, node, &literals),
+            Some(formula) => {
                 let leaves = Vec::from_iter(choice.leaves.iter().map(|&it| literals[it as usize]));
                 let [left, right, rest] = formula.map(|it| it.build(&leaves, &mut xag));
                 let product = xag.and(left, right);
@@ -255,6 +257,5 @@ fn rebuild(old: &Xag, mapping: &Mapping) -> Xag {
         };
         literals.push(literal);
     }
-    let carried = |it: &Literal| literals[it.node()].negated_if(it.is_negated());
-    xag.finish(old.outputs.iter().map(carried).collect())
+    xag.finish(old.outputs.iter().map(|it| it.among(&literals)).collect())
 }

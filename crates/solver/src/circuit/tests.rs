@@ -2,7 +2,8 @@
 
 use super::check::{check, counting_word};
 use super::emit::emit;
-use super::foldings::FOLDINGS;
+use super::fold::fold;
+use super::foldings::{FOLDINGS, with_blocks};
 use super::gate::Gate;
 use super::network::Network;
 use super::options::{CircuitOptions, Writing};
@@ -23,7 +24,7 @@ fn read(text: &str) -> Netlist {
 }
 
 fn xag_of(netlist: &Netlist) -> Xag {
-    Xag::of(netlist, &Budget::default()).unwrap()
+    Xag::of(netlist, None, &Budget::default()).unwrap()
 }
 
 fn rewritten(netlist: &Netlist) -> Xag {
@@ -38,7 +39,8 @@ fn tables(xag: &Xag) -> Vec<u64> {
     for node in &xag.nodes {
         values.push(match *node {
             Node::False => 0,
-            Node::Input(index) => counting_word(index),
+            Node::Block(..) => unreachable!("these netlists are plain"),
+            Node::Input(index) => counting_word(0, index),
             Node::And([left, right]) => read(&values, left) & read(&values, right),
             Node::Xor([left, right]) => read(&values, left) ^ read(&values, right),
         });
@@ -50,7 +52,7 @@ fn tables(xag: &Xag) -> Vec<u64> {
 fn rewriting_keeps_the_function_and_adds_no_and() {
     for_seeds(300, |random| {
         let netlist = read(&random_bench(random.usize(1..=6), 40, random));
-        let words = Vec::from_iter((0..netlist.inputs.len()).map(counting_word));
+        let words = Vec::from_iter((0..netlist.inputs.len()).map(|it| counting_word(0, it)));
         let given = xag_of(&netlist);
         let rewritten = rewritten(&netlist);
         assert_eq!(tables(&given), netlist.simulate(&words));
@@ -115,8 +117,7 @@ fn every_folding_gives_a_right_circuit_in_as_many_qubits_as_it_says() {
         for options in styles() {
             let netlist = random_netlist(&options, random);
             for folding in FOLDINGS {
-                let network =
-                    Network::new(&xag_of(&netlist), folding, &options, limits::GATES).unwrap();
+                let network = fold(&xag_of(&netlist), folding, &options, limits::GATES).unwrap();
                 let (gates, qubits) = gates_of(&network);
                 let checked = check(
                     &netlist,
@@ -136,7 +137,7 @@ fn the_check_fails_without_any_one_correction_or_sign_gate() {
     let text = "INPUT(a,b,c,d,e,f,g)\nOUTPUT(y)\np=AND(a,b)\nq=XOR(p,c)\nr=AND(q,d)\ns=OR(r,g)\nt=AND(s,e)\ny=XOR(t,f)";
     let netlist = read(text);
     let options = CircuitOptions::default().phase(true).measure(true);
-    let network = Network::new(&xag_of(&netlist), FOLDINGS[0], &options, limits::GATES).unwrap();
+    let network = fold(&xag_of(&netlist), FOLDINGS[0], &options, limits::GATES).unwrap();
     let (gates, qubits) = gates_of(&network);
     let verdict =
         |gates: &[Gate]| check(&netlist, gates, qubits, Writing::Phase, &Budget::default());
@@ -229,4 +230,88 @@ fn rewriting_that_is_cut_short_keeps_the_function() {
         cut_short.set(cut_short.get() + usize::from(stopped == Some(Stop::Memory)));
     });
     assert!(cut_short.get() > 10);
+}
+
+/// A module whose outputs mix a table, comparisons and wide ANDs, which read each other. Operands
+/// repeat, overlap and are constant, so that blocks cannot just borrow their qubits.
+fn random_module(random: &mut fastrand::Rng) -> String {
+    let mut bits = Vec::from_iter((0..8).map(|it| format!("x[{it}]")));
+    let mut body = String::new();
+    let mut wires = 0;
+    for _ in 0..random.usize(1..=3) {
+        let operands = |count: usize, random: &mut fastrand::Rng| {
+            let operand = |_| {
+                let [one, other] = [0; 2].map(|_| &bits[random.usize(..bits.len())]);
+                match random.u8(..12) {
+                    0 => "1'b1".to_owned(),
+                    1 | 2 => format!("{one} ^ {other}"),
+                    3..=5 => format!("~{one}"),
+                    _ => one.clone(),
+                }
+            };
+            format!("{{{}}}", Vec::from_iter((0..count).map(operand)).join(", "))
+        };
+        let size = random.usize(2..=4);
+        let values = match random.u8(..3) {
+            0 => vec![format!(
+                "&{}",
+                operands(2 * size + random.usize(..2), random)
+            )],
+            1 => vec![format!(
+                "{} < {}",
+                operands(size, random),
+                operands(size, random)
+            )],
+            _ => {
+                let selectors = operands(4, random);
+                (0..size)
+                    .map(|_| format!("16'd{} >> {selectors}", random.u16(..)))
+                    .collect()
+            }
+        };
+        for value in values {
+            body += &format!("wire w{wires} = {value};\n");
+            bits.push(format!("w{wires}"));
+            wires += 1;
+        }
+    }
+    let mut outputs = Vec::from_iter((0..wires).map(|it| format!("w{it}")));
+    for output in &mut outputs {
+        let other = &bits[random.usize(..bits.len())];
+        match random.u8(..10) {
+            0 => *output += &format!(" ^ {other}"),
+            1 => *output += &format!(" & {other}"),
+            2 => output.insert(0, '~'),
+            _ => {}
+        }
+    }
+    let ports = format!("input [7:0] x, output [{}:0] y", wires - 1);
+    format!(
+        "module m({ports});\n{body}assign y = {{{}}}; endmodule",
+        outputs.join(", ")
+    )
+}
+
+#[test]
+fn blocks_give_right_circuits_wherever_they_stand() {
+    let with_some = Cell::new(0);
+    for_seeds(60, |random| {
+        let text = random_module(random);
+        let budget = Budget::default();
+        for options in styles() {
+            let mut netlist =
+                Netlist::read(&Source::new("m.v", &*text), &Default::default()).unwrap();
+            if options.phase {
+                netlist.outputs.truncate(1);
+            }
+            let Some(xag) = with_blocks(&netlist, &rewritten(&netlist), &budget).unwrap() else {
+                continue;
+            };
+            let folding = FOLDINGS[random.usize(..FOLDINGS.len())];
+            let (gates, qubits) = gates_of(&fold(&xag, folding, &options, limits::GATES).unwrap());
+            check(&netlist, &gates, qubits, options.writing(), &budget).expect(&text);
+            with_some.set(with_some.get() + 1);
+        }
+    });
+    assert!(with_some.get() > 200);
 }

@@ -1,7 +1,9 @@
 //! A netlist as ANDs and XORs of two operands, with inversions on the wires.
 
+use super::block::Kind;
 use super::check::counting_word;
 use super::room::out_of_memory;
+use super::tables::Tables;
 use hashbrown::HashMap;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::{Result, bail};
@@ -35,6 +37,11 @@ impl Literal {
         self.0 % 2 == 1
     }
 
+    /// What it is where each node stands for one of these.
+    pub fn among(self, literals: &[Self]) -> Self {
+        literals[self.node()].negated_if(self.is_negated())
+    }
+
     pub fn negated_if(self, is_negated: bool) -> Self {
         Self(self.0 ^ u32::from(is_negated))
     }
@@ -54,15 +61,15 @@ pub(super) enum Node {
     Input(usize),
     And([Literal; 2]),
     Xor([Literal; 2]),
+    /// One bit of a block's result: the block's place, and the bit's.
+    Block(u32, u32),
 }
 
-impl Node {
-    pub fn operands(&self) -> &[Literal] {
-        match self {
-            Self::False | Self::Input(_) => &[],
-            Self::And(operands) | Self::Xor(operands) => operands,
-        }
-    }
+/// What is kept whole, to become a [`Block`](super::block::Block).
+#[derive(Clone)]
+pub(super) struct Whole {
+    pub kind: Kind,
+    pub operands: Vec<Literal>,
 }
 
 /// The constant comes first, then the inputs, and each gate after its operands. No gate is there
@@ -71,6 +78,9 @@ pub(super) struct Xag {
     pub inputs: usize,
     pub nodes: Vec<Node>,
     pub outputs: Vec<Literal>,
+    pub blocks: Vec<Whole>,
+    /// Whether a carry becomes a block.
+    keeps_carries: bool,
     known: HashMap<Node, Literal>,
     /// Once it has more, no gate is added, and it is of no use. One wide gate of a netlist can come
     /// to many millions, so it is too late to look after each.
@@ -85,6 +95,8 @@ impl Xag {
             inputs,
             nodes,
             outputs: Vec::new(),
+            blocks: Vec::new(),
+            keeps_carries: false,
             known: HashMap::new(),
             most_nodes: usize::MAX,
         }
@@ -94,19 +106,35 @@ impl Xag {
         Literal::of(index + 1)
     }
 
-    pub fn of(netlist: &Netlist, budget: &Budget) -> Result<Self> {
+    pub fn operands(&self, node: usize) -> &[Literal] {
+        match &self.nodes[node] {
+            Node::False | Node::Input(_) => &[],
+            Node::And(operands) | Node::Xor(operands) => operands,
+            Node::Block(block, _) => &self.blocks[*block as usize].operands,
+        }
+    }
+
+    /// With `tables`, those and the carries are blocks.
+    pub fn of(netlist: &Netlist, tables: Option<&Tables>, budget: &Budget) -> Result<Self> {
         let mut xag = Self::new(netlist.inputs.len());
+        xag.keeps_carries = tables.is_some();
         xag.most_nodes = limits::BINARY_GATES.min(budget.free_memory() / BYTES_PER_NODE);
         let mut literals = vec![Literal::FALSE; netlist.signal_count()];
         for (index, &signal) in netlist.inputs.iter().enumerate() {
             literals[signal] = Self::input(index);
         }
         for gate in &netlist.gates {
-            let operands: Vec<Literal> = gate.operands.iter().map(|&it| literals[it]).collect();
-            literals[gate.signal] = match cheaper_table(&gate.function, operands.len()) {
-                Some(rows) => xag.table(&rows, &operands, &mut HashMap::new()),
-                None => xag.function(&gate.function, &operands),
-            };
+            let read = |signals: &[usize]| Vec::from_iter(signals.iter().map(|&it| literals[it]));
+            match tables.and_then(|it| it.of(gate.signal)) {
+                Some(table) if table.results[0] == gate.signal => {
+                    let first = xag.block(table.kind.clone(), read(&table.operands)).node();
+                    for (node, &signal) in (first..).zip(&table.results) {
+                        literals[signal] = Literal::of(node);
+                    }
+                }
+                Some(_) => {}
+                None => literals[gate.signal] = xag.gate(&gate.function, &read(&gate.operands)),
+            }
             if xag.nodes.len() > limits::BINARY_GATES {
                 let most = limits::BINARY_GATES;
                 bail!("the netlist comes to more ANDs and XORs than the limit of {most}");
@@ -117,6 +145,47 @@ impl Xag {
         let output =
             |&(signal, is_inverted): &(usize, bool)| literals[signal].negated_if(is_inverted);
         Ok(xag.finish(netlist.outputs.iter().map(output).collect()))
+    }
+
+    pub fn gate(&mut self, function: &Function, operands: &[Literal]) -> Literal {
+        match cheaper_table(function, operands.len()) {
+            Some(rows) if !(self.keeps_carries && has_carry(function)) => {
+                self.table(&rows, operands, &mut HashMap::new())
+            }
+            _ => self.function(function, operands),
+        }
+    }
+
+    /// The first bit of its result. The others are the nodes after that.
+    pub fn block(&mut self, kind: Kind, operands: Vec<Literal>) -> Literal {
+        let first = Literal::of(self.nodes.len());
+        let place = self.blocks.len() as u32;
+        self.nodes
+            .extend((0..kind.width() as u32).map(|bit| Node::Block(place, bit)));
+        self.blocks.push(Whole { kind, operands });
+        first
+    }
+
+    /// An empty one, into which this one's nodes can be copied.
+    pub fn for_copies(&self) -> Self {
+        Self {
+            blocks: self.blocks.clone(),
+            ..Self::new(self.inputs)
+        }
+    }
+
+    /// `copies` has the literal here of each earlier node of `old`.
+    pub fn copy(&mut self, old: &Self, node: usize, copies: &[Literal]) -> Literal {
+        match old.nodes[node] {
+            Node::False | Node::Input(_) => Literal::of(node),
+            Node::And([left, right]) => self.and(left.among(copies), right.among(copies)),
+            Node::Xor([left, right]) => self.xor(left.among(copies), right.among(copies)),
+            Node::Block(block, bit) => {
+                let operands = old.operands(node).iter().map(|it| it.among(copies));
+                self.blocks[block as usize].operands = operands.collect();
+                self.add(Node::Block(block, bit))
+            }
+        }
     }
 
     /// No gate is added after this, so the table of those that are known is freed.
@@ -169,7 +238,17 @@ impl Xag {
             Function::And(_) => each.fold(Literal::TRUE, |all, it| self.and(all, it)),
             Function::Or(_) => self.any(each),
             Function::Xor(_) => self.sum(each),
-            Function::Carry(_) => self.carry(Literal::FALSE, &parts),
+            Function::Carry(_) => {
+                // A constant would need a qubit in a block, and needs none in a chain.
+                let is_variable = |pair: &&[Literal]| pair.iter().all(|it| it.node() != 0);
+                let pairs = parts.chunks(2).take_while(is_variable).count();
+                if self.keeps_carries && pairs >= 2 {
+                    let (lower, higher) = parts.split_at(2 * pairs);
+                    let carry = self.block(Kind::Carry, lower.to_vec());
+                    return self.carry(carry, higher);
+                }
+                self.carry(Literal::FALSE, &parts)
+            }
             Function::Table { rows, .. } => self.table(rows, &parts, &mut HashMap::new()),
             Function::Cover {
                 cubes,
@@ -260,9 +339,9 @@ impl Xag {
         for output in &self.outputs {
             fanouts[output.node()] += 1;
         }
-        for (index, node) in self.nodes.iter().enumerate().rev() {
-            if fanouts[index] > 0 {
-                for operand in node.operands() {
+        for node in (0..self.nodes.len()).rev() {
+            if fanouts[node] > 0 {
+                for operand in self.operands(node) {
                     fanouts[operand.node()] += 1;
                 }
             }
@@ -287,7 +366,7 @@ fn cheaper_table(function: &Function, operands: usize) -> Option<Vec<bool>> {
     if !(4..=TABULATED_OPERANDS).contains(&operands) {
         return None;
     }
-    let values = function.evaluate(&counting_word);
+    let values = function.evaluate(&|place| counting_word(0, place));
     let rows: Vec<bool> = (0..1 << operands)
         .map(|row| values >> row & 1 == 1)
         .collect();
@@ -297,4 +376,8 @@ fn cheaper_table(function: &Function, operands: usize) -> Option<Vec<bool>> {
     given.outputs = vec![given.function(function, &inputs)];
     expanded.outputs = vec![expanded.table(&rows, &inputs, &mut HashMap::new())];
     (expanded.and_count() < given.and_count()).then_some(rows)
+}
+
+pub(super) fn has_carry(function: &Function) -> bool {
+    matches!(function, Function::Carry(_)) || function.parts().iter().any(has_carry)
 }

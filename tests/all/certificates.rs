@@ -22,6 +22,17 @@ pub fn checker(text: &str) -> CertificateChecker<'_> {
     CertificateChecker::new("bound.cert", text.as_bytes())
 }
 
+/// The solution's file gives back its strategy, and the certificate shows that its peak and cost are least.
+pub fn assert_stored_optimum(solution: &Solution, text: &str, budget: &Budget, context: &str) {
+    let strategy = Strategy::read(&Source::new("s.json", json(solution).to_string())).unwrap();
+    assert_eq!(strategy, solution.strategy);
+    let verified = checker(text).check(&strategy, budget).expect(context);
+    assert!(
+        verified.is_optimal() && verified.is_cost_optimal(),
+        "{context}"
+    );
+}
+
 pub fn searching() -> SolveOptions {
     let mut options = SolveOptions::default();
     (options.search, options.minimize_time) = (true, true);

@@ -1,6 +1,6 @@
 //! The rules for single nodes: which are placed only once, and which work in place.
 
-use crate::certificates::{certified, checker, searching};
+use crate::certificates::{assert_stored_optimum, certified, checker, searching};
 use crate::naive::weighted::{least_cost, least_peak, whole};
 use crate::support::*;
 use pebbling::*;
@@ -31,15 +31,8 @@ fn the_least_peak_and_its_least_cost_are_the_naive_ones_and_are_certified() {
             assert_eq!(whole(solution.pebbles), peak, "{context}");
             assert_eq!(Some(cost), least_cost(&graph, rules, peak), "{context}");
 
-            let stored = Source::new("s.json", json(&solution).to_string());
             assert_eq!(json(&solution)["format"], "pebbling-strategy/3");
-            let strategy = Strategy::read(&stored).unwrap();
-            assert_eq!(strategy, solution.strategy);
-            let verified = checker(&text).check(&strategy, &budget).expect(&context);
-            assert!(
-                verified.is_optimal() && verified.is_cost_optimal(),
-                "{context}"
-            );
+            assert_stored_optimum(&solution, &text, &budget, &context);
         }
     });
 }

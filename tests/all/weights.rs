@@ -1,6 +1,6 @@
 //! Solving with sizes and costs, and without recomputing.
 
-use crate::certificates::{certified, checker, searching};
+use crate::certificates::{assert_stored_optimum, certified, checker, searching};
 use crate::naive::weighted::{least_cost, least_peak, whole};
 use crate::support::*;
 use pebbling::*;
@@ -36,14 +36,7 @@ fn the_least_peak_and_its_least_cost_are_the_naive_ones_and_are_certified() {
                 "{context}"
             );
 
-            let stored = Source::new("s.json", json(&solution).to_string());
-            let strategy = Strategy::read(&stored).unwrap();
-            assert_eq!(strategy, solution.strategy);
-            let verified = checker(&text).check(&strategy, &budget).expect(&context);
-            assert!(
-                verified.is_optimal() && verified.is_cost_optimal(),
-                "{context}"
-            );
+            assert_stored_optimum(&solution, &text, &budget, &context);
         }
     });
 }

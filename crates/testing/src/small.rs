@@ -11,6 +11,9 @@ const MOST_NODES: usize = 5;
 /// The quick share has all graphs of up to this many nodes, and one case in so many of the rest.
 const ALWAYS_NODES: usize = 3;
 const QUICK_ODDS: u32 = 100;
+/// Rules for single nodes would more than double the long run, so it has one in so many of their
+/// cases on the largest graphs. This divides [`QUICK_ODDS`], so the quick share is a part of that.
+const NODE_RULE_ODDS: u32 = 20;
 
 /// Every order of `0..count`.
 pub fn permutations(count: usize) -> Vec<Vec<usize>> {
@@ -84,11 +87,16 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
         for &variant in &variants {
             // Each case has its own numbers, so it is the same in the quick share and in all.
             let mut own = random.fork();
-            let is_drawn = random.u32(..QUICK_ODDS) == 0;
+            let lot = random.u32(..QUICK_ODDS);
+            let is_slow =
+                (variant.has_once || variant.has_in_place) && graph.node_count() == MOST_NODES;
+            if is_slow && !lot.is_multiple_of(NODE_RULE_ODDS) {
+                continue;
+            }
             if let Some(answers) = &answers {
                 let least = &answers[seed as usize][cases.len()];
                 cases.push(Case::answered(&graph, variant, &mut own, least));
-            } else if takes_all || is_drawn || graph.node_count() <= ALWAYS_NODES {
+            } else if takes_all || lot == 0 || graph.node_count() <= ALWAYS_NODES {
                 cases.push(Case::new(&graph, variant, &mut own));
             }
         }

@@ -17,6 +17,8 @@ from torch._dynamo.exc import BackendCompilerFailed
 from torch.utils.checkpoint import checkpoint
 
 WIDTH = 64
+# PyTorch's threads wait for each other by spinning, which is many times slower on a busy machine.
+torch.set_num_threads(1)
 
 
 @pytest.fixture(autouse=True)

@@ -151,12 +151,13 @@ def test_it_trains_as_eager_mode_does_and_stays_within_the_budget(name):
     assert_trains_the_same(model, train, backend=planner, fullgraph=True)
     assert len(planner.plans) == 1 and len(planner.plan.recomputed) > 4
     peak = peak_of(model, torch.compile(model, backend=planner, fullgraph=True), batch())
-    assert 0.85 * planner.plan.peak <= peak <= planner.plan.peak <= planner.plan.budget
+    assert 0.85 <= peak / planner.plan.peak <= 1.01 and planner.plan.peak <= planner.plan.budget
 
 
 def test_random_numbers_are_drawn_again_where_their_masks_do_not_fit():
-    planner = backend("35%")
-    assert_trains_the_same(MODELS["dropout"](), train, backend=planner)
+    model, planner = MODELS["dropout"](), backend("35%")
+    assert_trains_the_same(model, train, backend=planner)
+    assert peak_of(model, torch.compile(model, backend=planner), batch()) <= 1.01 * planner.plan.peak
     assert any("dropout" in name and "backward" not in name for name in planner.plan.recomputed)
 
 

@@ -118,10 +118,12 @@ class Memory:
         is_in_turn = kind in (Kind.RANDOM, Kind.EFFECT)
         if is_in_turn:
             children.append(self._gate)
+        scratch = self._costs.scratch(node)
         if kind == Kind.RANDOM and (state := _random.state(node)) is not None:
             self._sizes[self._gate] = allocated_bytes(state)
+            # While it runs again, the generator's present state is put aside.
+            scratch += allocated_bytes(state)
 
-        scratch = self._costs.scratch(node)
         if scratch > self._negligible:
             children.append(self._add(f"scratch space of {name}", scratch, []))
             self.owners[children[-1]] = name

@@ -78,3 +78,17 @@ def test_a_list_is_a_look_up_table_from_the_lowest_bit():
             pebbling.circuit(bad)
     with pytest.raises(pebbling.InputError, match="either a netlist, or expression="):
         pebbling.circuit()
+
+
+@pytest.mark.parametrize("expression", ["a | b | c", "~a ^ b & c", "~(a & b & c)", "a & b | ~c", "a | ~a | b | c"])
+def test_a_phase_oracle_has_its_exact_sign_under_control(expression):
+    import numpy
+    from qiskit import qasm2
+    from qiskit.quantum_info import Operator
+
+    found = pebbling.circuit(expression=expression, phase=True)
+    signs = [(-1) ** (eval(expression, {"a": x & 1, "b": x >> 1 & 1, "c": x >> 2}) & 1) for x in range(8)]
+    for oracle in (found.to_qiskit(), qasm2.loads(found.qasm)):
+        # The control is the lowest qubit, and the ancillas are the highest.
+        diagonal = Operator(oracle.control()).data.diagonal()
+        numpy.testing.assert_allclose(diagonal[1:16:2], signs, atol=1e-9)

@@ -1,7 +1,7 @@
 //! Simulating a circuit against its netlist. Nothing here knows how circuits are made.
 //!
 //! Each gate takes a basis state to one with a sign, so a word holds a qubit for 64 inputs, and one more
-//! holds their signs. A measurement splits the run in two. The outcome 1 must lead to the same state as
+//! holds their signs, which must be exact. A measurement splits the run in two. The outcome 1 must lead to the same state as
 //! the outcome 0 before the next measurement, up to a sign that no input changes. One run then stands
 //! for all sequences of outcomes.
 
@@ -147,7 +147,7 @@ struct Simulator<'a> {
     gates: &'a [Gate],
     qubits: usize,
     writing: Writing,
-    /// For the first input, the sign that each outcome of 1 adds, and last that of the whole circuit.
+    /// For the first input, the sign that each outcome of 1 adds.
     first_signs: Vec<bool>,
     random: fastrand::Rng,
 }
@@ -207,7 +207,7 @@ impl Simulator<'_> {
         for (word, value) in expected[outputs.clone()].iter_mut().zip(&values) {
             *word ^= value;
         }
-        let (mut stray_signs, signs) = self.apply(&mut state);
+        let (stray_signs, signs) = self.apply(&mut state);
         match (0..self.qubits).find(|&qubit| state[qubit] != expected[qubit]) {
             None => {}
             Some(qubit) if qubit < inputs => return fault("changes an input"),
@@ -220,16 +220,17 @@ impl Simulator<'_> {
         } else {
             0
         };
-        stray_signs.push(signs ^ wanted_signs);
+        if signs != wanted_signs {
+            return fault("gets a sign wrong");
+        }
         if self.first_signs.is_empty() {
             self.first_signs
                 .extend(stray_signs.iter().map(|word| word & 1 == 1));
         }
         let varies = |(&word, &first): (&u64, &bool)| word != u64::MAX * u64::from(first);
-        match stray_signs.iter().zip(&self.first_signs).position(varies) {
-            None => Ok(()),
-            Some(place) if place + 1 == stray_signs.len() => fault("gets a sign wrong"),
-            Some(_) => fault("does not correct the signs after a measurement"),
+        if stray_signs.iter().zip(&self.first_signs).any(varies) {
+            return fault("does not correct the signs after a measurement");
         }
+        Ok(())
     }
 }

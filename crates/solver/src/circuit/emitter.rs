@@ -6,12 +6,13 @@ use super::parity::{Parity, Quadratic};
 /// How many gates back a new one looks for a copy of itself to cancel.
 const WINDOW: usize = 48;
 
-/// What a value is added to. For a sign, adding 1 flips it, and a constant does not matter.
+/// What a value is added to. For a sign, adding 1 flips it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sink {
     Qubit(u32),
     Sign,
-    /// The sign, if the latest measurement gave 1.
+    /// The sign, if the latest measurement gave 1. A constant is left out, since no experiment can
+    /// see the sign of an outcome.
     Correction,
 }
 
@@ -22,6 +23,8 @@ pub(super) struct Emitter {
     /// The qubits that are owed a NOT. It passes through CNOTs, and is paid only when a Toffoli
     /// needs it, so most cancel.
     is_inverted: Vec<bool>,
+    /// Whether the whole state is owed a minus. It shows once the circuit is controlled by a qubit.
+    is_negated: bool,
     may_measure: bool,
 }
 
@@ -31,6 +34,7 @@ impl Emitter {
             gates: Vec::new(),
             qubits,
             is_inverted: vec![false; qubit_count],
+            is_negated: false,
             may_measure,
         }
     }
@@ -39,7 +43,25 @@ impl Emitter {
         for qubit in 0..self.is_inverted.len() as u32 {
             self.settle(qubit, false);
         }
+        if self.is_negated {
+            self.negate();
+        }
         self.gates
+    }
+
+    /// OpenQASM 2 has no global phase. But XZX is −Z, and so XZXZ is −1.
+    fn negate(&mut self) {
+        let lone_z = |(at, gate): (usize, &Gate)| match *gate {
+            Gate::Z(qubit) => Some((at, qubit)),
+            _ => None,
+        };
+        match self.gates.iter().enumerate().find_map(lone_z) {
+            Some((at, qubit)) => {
+                self.gates.insert(at + 1, Gate::Not(qubit));
+                self.gates.insert(at, Gate::Not(qubit));
+            }
+            None => self.gates.extend([Gate::Not(0), Gate::Z(0)].repeat(2)),
+        }
     }
 
     fn push(&mut self, gate: Gate) {
@@ -59,8 +81,10 @@ impl Emitter {
     }
 
     pub fn add_constant(&mut self, constant: bool, sink: Sink) {
-        if let Sink::Qubit(target) = sink {
-            self.is_inverted[target as usize] ^= constant;
+        match sink {
+            Sink::Qubit(target) => self.is_inverted[target as usize] ^= constant,
+            Sink::Sign => self.is_negated ^= constant,
+            Sink::Correction => {}
         }
     }
 

@@ -57,7 +57,7 @@ use pebbling_model::graph::Netlist;
 /// and outputs, and [`Limit`](pebbling_model::error::ErrorKind::Limit) if no circuit within them is found, or
 /// none within the memory.
 /// [`Input`](pebbling_model::error::ErrorKind::Input) past a size limit,
-/// and if [`CircuitOptions::phase`] meets several outputs or `xor_outputs`.
+/// and if [`CircuitOptions::phase`] meets several outputs, no input or `xor_outputs`.
 pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> Result<Circuit> {
     options.admit(netlist)?;
     let _netlist_memory = room::book_netlist(netlist, budget)?;

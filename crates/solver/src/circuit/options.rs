@@ -66,6 +66,8 @@ impl CircuitOptions {
                 " needs a function with one output, and this has {}",
                 netlist.outputs.len()
             ))
+        } else if netlist.inputs.is_empty() {
+            phase.text(" needs a function with an input, since a sign needs a qubit")
         } else {
             return Ok(());
         };

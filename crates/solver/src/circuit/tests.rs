@@ -158,6 +158,10 @@ fn the_check_fails_without_any_one_correction_or_sign_gate() {
     assert_eq!(causes.len(), 4);
     // This sign is the same for all 64 inputs of a word.
     assert!(verdict(&[&gates[..], &[Gate::Z(6)]].concat()).is_err());
+    // And this one for all inputs.
+    let minus = [Gate::Not(0), Gate::Z(0)].repeat(2);
+    let error = verdict(&[&gates[..], &minus].concat()).unwrap_err();
+    assert!(error.to_string().contains("a sign wrong"));
 }
 
 #[test]

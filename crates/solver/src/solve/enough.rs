@@ -65,17 +65,18 @@ impl Enough {
         }
     }
 
-    pub fn by_search(strategy: &Unwritten, nesting: Option<Nesting>) -> Self {
+    pub fn by_search(strategy: &Unwritten, nesting: Option<Nesting>, dag: &Dag) -> Self {
         match nesting {
-            Some(nesting) => Self::by_checkpoints(strategy.units() as usize, nesting),
+            Some(nesting) => Self::by_checkpoints(nesting, dag),
             None => Self::new(strategy.units(), Sufficiency::Search),
         }
     }
 
-    pub fn by_checkpoints(pebbles: usize, nesting: Nesting) -> Self {
+    pub fn by_checkpoints(nesting: Nesting, dag: &Dag) -> Self {
+        let units = nesting.pebbles(dag) as Units;
         Self {
             witness: Witness::Nesting(Arc::new(nesting)),
-            ..Self::new(pebbles as Units, Sufficiency::Checkpoints)
+            ..Self::new(units, Sufficiency::Checkpoints)
         }
     }
 

@@ -5,6 +5,7 @@
 
 use hashbrown::HashMap;
 use pebbling_model::budget::{Budget, Claim, Stop, with_stack};
+use pebbling_model::graph::Dag;
 use pebbling_model::text::joined;
 use std::io::{self, Write};
 
@@ -39,6 +40,8 @@ pub(super) struct Nesting {
     lemmas: Vec<Easy>,
     /// The targets, in an order in which each can be cleared while the rest stay.
     cleared: Vec<usize>,
+    /// The pebbles that each of those has for its cone.
+    rooms: Vec<usize>,
     memory: Claim,
 }
 
@@ -55,12 +58,14 @@ impl Nesting {
         let mut nesting = Self {
             lemmas: Vec::new(),
             cleared: Vec::new(),
+            rooms: Vec::new(),
             memory: budget.claim(),
         };
         let mut cheapest = Cheapest::new();
         for (cone, pebbles) in cones {
             nesting.add(splitter, cone, *pebbles, &mut cheapest)?;
             nesting.cleared.extend(splitter.nodes(cone).last());
+            nesting.rooms.push(*pebbles);
         }
         Ok(nesting)
     }
@@ -89,6 +94,15 @@ impl Nesting {
             checkpoint,
         });
         Ok(())
+    }
+
+    /// The most pebbles that its strategy holds on `dag`. While a target is cleared, the later ones stay.
+    pub fn pebbles(&self, dag: &Dag) -> usize {
+        let held = |(later, room): (usize, &usize)| later + room;
+        let most = self.rooms.iter().rev().enumerate().map(held).max();
+        // Under the ending `visit` the one target is the crown, which is no node and takes no pebble.
+        let has_crown = self.cleared == [dag.len()];
+        most.unwrap_or(0) - usize::from(has_crown)
     }
 
     /// As lines of a certificate.

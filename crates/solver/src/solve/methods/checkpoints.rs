@@ -48,7 +48,7 @@ impl Method for CheckpointSearch {
         if let Some(fewest) = checkpoints.fewest().filter(|&it| (it as Units) < enough)
             && let Some(nesting) = checkpoints.nesting(fewest, turn.budget)
         {
-            strategies.enough = Enough::by_checkpoints(fewest, nesting);
+            strategies.enough = Enough::by_checkpoints(nesting, turn.dag);
             prospect = Prospect::Fair;
         }
         if checkpoints.is_near_cap(pebbles) {

@@ -162,6 +162,10 @@ fn assert_extends(new: &Value, old: &Value, place: &str) {
         "{place} was {old} and is {new}"
     );
     for (key, field) in old.as_object().into_iter().flatten() {
+        // These keys are the statements that fail, and one may have been said to fail wrongly.
+        if place.ends_with(".witnesses") && new.get(key).is_none() {
+            continue;
+        }
         assert_extends(
             new.get(key)
                 .unwrap_or_else(|| panic!("{place}.{key} is gone")),

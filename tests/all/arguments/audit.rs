@@ -92,3 +92,39 @@ fn a_sample_is_never_shown_as_a_proof() {
     );
     assert_eq!(found["supercritical"].as_object().unwrap().len(), 4);
 }
+
+#[test]
+fn what_needs_two_levels_is_vacuous_on_deciding_a_single_node() {
+    let answer = run("audit tests/cases/other-question/height1.bp --json", "");
+    assert_eq!(answer.code, 0);
+    for (argument, statement) in [("bitwise", "6.9"), ("node-independent", "7.5")] {
+        assert_eq!(
+            answer.json()["arguments"][argument]["statements"][statement],
+            "vacuous"
+        );
+    }
+    // Three states decide any k, so each theorem would seem to fail.
+    let wide =
+        "height 1\nk 4\ngoal decision\nstart s\ns: v1 1->y 2->n 3->n 4->n\ny: accept\nn: reject";
+    assert_eq!(run("audit -", wide).code, 0);
+}
+
+#[test]
+fn a_theorem_is_not_listed_as_holding_without_a_word_on_its_count() {
+    let answer = |program: &str, flag: &str| {
+        run(
+            &format!("audit examples/{program} --argument read-once {flag}"),
+            "",
+        )
+    };
+    let count =
+        |program| answer(program, "--json").json()["arguments"]["read-once"]["count_holds"].take();
+    assert_eq!(count("black.bp"), true);
+    assert!(!answer("black.bp", "").out.contains("count"));
+    assert_eq!(count("never-three-pebbles.bp"), false);
+    assert!(
+        answer("never-three-pebbles.bp", "")
+            .out
+            .contains("count for Theorem 1.1 fails")
+    );
+}

@@ -117,9 +117,10 @@ pub fn audit(program: &Program, options: &AuditOptions, budget: &Budget) -> Resu
                     pebbling_model::program::power(threshold)
                 )
             };
-            ledger.outcome(argument.theorem(), demand(is_large, cause), |cause| {
-                Ok(Witness::new(cause))
-            })?;
+            if context.expects_threshold() {
+                let witness = |cause| Ok(Witness::new(cause));
+                ledger.outcome(argument.theorem(), demand(is_large, cause), witness)?;
+            }
             findings.pebbling = ledger.0.pop();
             (findings.statements, findings.pebbles) = (ledger.0, Some(threshold));
             left -= 1;

@@ -94,6 +94,27 @@ impl Findings {
         Some((power - 1u32).nth_root(degree) + 1u32)
     }
 
+    /// Whether the bottleneck forces as many states as the theorem says, at this k. A program can be
+    /// large enough although it does not. `None` if the shares are not exact, or the theorem is vacuous.
+    pub fn count_holds(&self, k: u32) -> Option<bool> {
+        self.statements
+            .last()
+            .filter(|it| it.status != Status::Vacuous)?;
+        let wanted = self.theorem_bound(k).filter(|_| self.exact)?;
+        Some(self.bound().is_some_and(|bound| bound >= wanted))
+    }
+
+    /// Why the theorem may be listed as holding, where its proof does not go through.
+    fn failure_of_count(&self, k: u32) -> String {
+        let theorem = self.argument.theorem();
+        let forced = counted(self.bound().unwrap_or_default(), "state");
+        let wanted = self.theorem_bound(k).unwrap_or_default();
+        format!(
+            "the paper's count for Theorem {theorem} fails here: it gives {forced}, and not {wanted}. \
+             So {theorem} is judged by the program's size alone"
+        )
+    }
+
     /// "k^2.5 = 32", or "k^2.5, so 6".
     pub(super) fn theorem_text(&self, k: u32) -> Option<String> {
         let (pebbles, bound) = (self.pebbles?, self.theorem_bound(k)?);
@@ -182,7 +203,13 @@ impl Findings {
             });
             row("bottleneck", format!("{bottleneck}{bound}"));
         }
-        let source = if self.applies != Some(true) {
+        let source = if self
+            .statements
+            .last()
+            .is_some_and(|it| it.status == Status::Vacuous)
+        {
+            "not claimed at height 1 by Theorem"
+        } else if self.applies != Some(true) {
             "forced, after Theorem"
         } else if !self.theorem_proved {
             "conjectured, after Theorem"
@@ -200,6 +227,9 @@ impl Findings {
                 program.size()
             ),
         );
+        if self.count_holds(program.problem().k()) == Some(false) {
+            row("count", self.failure_of_count(program.problem().k()));
+        }
 
         for status in [Status::Holds, Status::Vacuous, Status::Unknown] {
             let numbers: Vec<&str> = self
@@ -234,6 +264,7 @@ impl Findings {
                     "theorem_bound",
                     text(self.theorem_bound(k).as_ref().map(|it| it as _)),
                 ),
+                ("count_holds", json!(self.count_holds(k))),
                 ("theorem_proved", json!(self.theorem_proved)),
                 ("uncovered", text(self.uncovered.as_ref().map(|it| it as _))),
                 (

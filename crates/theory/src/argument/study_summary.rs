@@ -93,11 +93,15 @@ fn argument_cells(findings: &Findings, k: u32) -> Vec<String> {
     } else {
         "conjectured".to_owned()
     };
+    let mut statements = statements_cell(findings);
+    if findings.count_holds(k) == Some(false) {
+        statements += "; the count fails";
+    }
     vec![
         format!("§{} {argument}", argument.section()),
         share,
         format!("{bound} ({source})"),
-        statements_cell(findings),
+        statements,
     ]
 }
 

@@ -20,6 +20,13 @@ impl Context<'_> {
         self.force || self.report.holds(property)
     }
 
+    /// Whether to check the statements that some state comes to the threshold. They need h ≥ 2 in a
+    /// decision program, whose one node would otherwise be the root, which is not counted.
+    pub fn expects_threshold(&self) -> bool {
+        let program = self.report.program();
+        self.force || program.goal() == Goal::Value || program.problem().graph().node_count() > 1
+    }
+
     /// A set's share of all inputs, or of the accepted ones in a decision program.
     pub fn share(&self, analysis: &mut Analysis, set: Set) -> Result<BigRational, Stop> {
         let problem = analysis.program.problem();

@@ -272,6 +272,9 @@ impl<'p> Auditor<'_, 'p> {
         cut: &Flow,
         arriving: &[Set],
     ) -> Result<(), Halt> {
+        if !self.context.expects_threshold() {
+            return Ok(());
+        }
         for &state in self
             .states
             .iter()

@@ -66,7 +66,8 @@ def trace(
 class Findings:
     """What one argument finds. `applies` is None if a limit left that open.
 
-    `theorem_proved` says whether `theorem_bound` is proved in Lean for programs like this one.
+    `theorem_proved` says whether `theorem_bound` is proved in Lean for programs like this one. `count_holds` says
+    whether the bottleneck forces that many states, and is None unless the shares are exact.
     """
 
     applies: bool | None
@@ -81,6 +82,7 @@ class Findings:
     statements: dict[str, str]
     witnesses: dict[str, Witness]
     theorem_proved: bool = False
+    count_holds: bool | None = None
 
 
 def _findings(data: dict[str, Any]) -> Findings:
@@ -92,6 +94,7 @@ def _findings(data: dict[str, Any]) -> Findings:
         reason=data["reason"],
         exact=data.get("exact", False),
         theorem_proved=data.get("theorem_proved", False),
+        count_holds=data.get("count_holds"),
         supercritical={state: Fraction(share) for state, share in data.get("supercritical", {}).items()},
         statements=data.get("statements", {}),
         witnesses={number: Witness(**witness) for number, witness in data.get("witnesses", {}).items()},

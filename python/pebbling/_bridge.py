@@ -57,6 +57,8 @@ class Reply(NamedTuple):
     text: str
     page: str
     summary: str = ""
+    name: str | None = None
+    """The graph's, for a page that is drawn later."""
 
     def data(self) -> Any:
         return json.loads(self.json)
@@ -139,6 +141,11 @@ def optional_path(path: Path | None) -> list[int] | None:
     return None if path is None else encode_path(path)
 
 
+def output_file(certificate: Path | None, *inputs: Path | None) -> dict[str, object]:
+    """The request for a certificate, which must not replace any of the files that were read."""
+    return {"certificate": optional_path(certificate), "inputs": [encode_path(it) for it in inputs if it is not None]}
+
+
 def document(name: str, text: str) -> Document:
     return {"text": [name, text]}
 
@@ -152,8 +159,8 @@ def stored_document(path: Path) -> Document:
     return {"stored": encode_path(path)}
 
 
-def draw(text: str, medium: Medium, steps: Sequence[int] = ()) -> str:
-    return call("draw", subject=known_document("drawing", text), medium=medium, steps=list(steps)).text
+def draw(text: str, medium: Medium, steps: Sequence[int] = (), name: str | None = None) -> str:
+    return call("draw", subject=known_document("drawing", text), medium=medium, steps=list(steps), name=name).text
 
 
 def embedded(page: str) -> str:
@@ -179,7 +186,7 @@ class Result:
 
     def to_html(self) -> str:
         """A page that opens from disk."""
-        return self._reply.page or draw(self._reply.json, "html")
+        return self._reply.page or draw(self._reply.json, "html", name=self._reply.name)
 
     def __repr__(self) -> str:
         return self._reply.text

@@ -72,7 +72,9 @@ def verify_bound(
 ) -> Verified:
     """Checks a certificate that has no strategy, against the graph and rules that `solve` was given."""
     started = time.monotonic()
-    graph = Graph(graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading)
+    graph = Graph(
+        graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading, limits=limits
+    )
     request = rules(game, ending, slide, recompute, denominator)
     request.update(graph=graph._native, certificate=encode_path(certificate))
     return _verified(call("verify_bound", limits, None, started, **request))

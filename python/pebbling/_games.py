@@ -20,11 +20,11 @@ from ._bridge import (
     call,
     document,
     draw,
-    optional_path,
+    output_file,
     stored_document,
 )
 from ._executors import spread
-from ._graphs import Graph, GraphLike, Reading
+from ._graphs import Graph, GraphLike, Reading, path_of
 from ._node_rules import NodeSet
 from ._weights import Weights
 
@@ -93,9 +93,10 @@ class Solution(Result):
     cost: Fraction | None = None
     cost_lower_bound: Fraction | None = None
     cost_optimal: bool | None = None
+    budget: Fraction | None = None
 
     def draw(self, medium: Medium = "svg", steps: Sequence[int] = ()) -> str:
-        return draw(self.to_json(), medium, steps)
+        return draw(self.to_json(), medium, steps, self._reply.name)
 
 
 @dataclass(frozen=True)
@@ -169,7 +170,7 @@ def _solution(reply: Reply, labels: dict[str, Hashable]) -> Solution:
         cost_optimal=data.get("cost_optimal"),
         targets=tuple(labels.get(name, name) for name in data["targets"]),
         moves=_UnreadMoves(reply, labels),
-        **fractions(data, "pebbles", "lower_bound", "enough", "cost", "cost_lower_bound"),
+        **fractions(data, "pebbles", "lower_bound", "enough", "cost", "cost_lower_bound", "budget"),
         **{key: data[key] for key in plain},
     )
 
@@ -214,11 +215,14 @@ def solve(
     Each round also gives `workers` seeds to the `executor`, by default as many as it has workers.
     """
     started = time.monotonic()
-    graph = Graph(graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading)
+    graph = Graph(
+        graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading, limits=limits
+    )
     request = rules(game, ending, slide, recompute, denominator)
     request.update(_search(pebbles, start, search, heuristics_only, max_moves, seed), graph=graph._native)
-    request.update(minimize_time=minimize_time, certificate=optional_path(certificate))
-    return _solution(spread("solve", limits, started, executor, workers, **request), graph._labels)
+    request.update(minimize_time=minimize_time, **output_file(certificate, path_of(graph), path_of(start)))
+    reply = spread("solve", limits, started, executor, workers, **request)
+    return _solution(reply._replace(name=graph._name), graph._labels)
 
 
 def tradeoff(
@@ -247,10 +251,12 @@ def tradeoff(
 ) -> Tradeoff:
     """The least time, or cost, for each number of pebbles, up to `pebbles`. The arguments are those of `solve`."""
     started = time.monotonic()
-    graph = Graph(graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading)
+    graph = Graph(
+        graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading, limits=limits
+    )
     request = rules(game, ending, slide, recompute, denominator)
     request.update(_search(pebbles, start, search, heuristics_only, max_moves, seed), graph=graph._native)
-    reply = spread("tradeoff", limits, started, executor, workers, minimize_time=False, **request)
+    reply = spread("tradeoff", limits, started, executor, workers, minimize_time=False, name=graph._name, **request)
     data = reply.data()
     exact = ("pebbles", "cost", "cost_lower_bound")
     points = tuple(Point(**point | fractions(point, *exact)) for point in data["points"])

@@ -1,6 +1,7 @@
 """The caller's graphs, in the library's terms."""
 
 import functools
+import json
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,8 +10,8 @@ from types import MappingProxyType
 from typing import Any, NoReturn, Protocol, SupportsFloat, TypeAlias, runtime_checkable
 
 from . import _native
-from ._bridge import InputError, Path, encode_path, read_graph, warn
-from ._node_rules import NodeSet, chosen_names
+from ._bridge import DEFAULT_LIMITS, InputError, Limits, Path, encode_path, read_graph, warn
+from ._node_rules import NodeSet, chosen_names, refuse_mask
 from ._weights import Weights, attribute_names, columns, warn_of_ignored_sizes
 
 
@@ -101,6 +102,7 @@ def _label(nodes: list[Hashable]) -> Labels:
 
 def _target_names(targets: Iterable[Hashable], labels: Labels) -> list[str]:
     wanted = list(targets) if isinstance(targets, Iterable) and not isinstance(targets, str) else [targets]
+    refuse_mask("targets", wanted, labels.values())
     if not labels or not wanted:
         return [str(target) for target in wanted]
     names = {node: name for name, node in labels.items()}
@@ -119,8 +121,9 @@ def _read(
     cost: Weights | None,
     node_rules: Mapping[str, NodeSet],
     reading: Reading | None,
+    limits: Limits,
 ) -> tuple[_native.Graph, Labels]:
-    request: dict[str, object] = dict(vars(reading or Reading()))
+    request: dict[str, object] = dict(vars(reading or Reading()), memory_limit=limits.memory)
     if isinstance(graph, Graph):
         if reading not in (None, Reading()):
             raise InputError("reading: this Graph is read already; give `reading` where it is made")
@@ -164,6 +167,22 @@ def _with_node_rules(
     return read_graph(vars(Reading()) | lists | {"targets": []}, native)
 
 
+def path_of(graph: object) -> str | None:
+    """It is absolute, since the working directory may change before anything is written."""
+    if isinstance(graph, Graph):
+        return graph._path
+    return os.path.abspath(os.fsdecode(graph)) if isinstance(graph, str | bytes | os.PathLike) else None
+
+
+def _name_of(graph: object) -> str | None:
+    if isinstance(graph, Graph):
+        return graph._name
+    if isinstance(graph, str | bytes | os.PathLike):
+        return os.path.basename(os.fsencode(graph)).decode(errors="replace")
+    name = getattr(graph, "name", None)
+    return name if isinstance(name, str) and name else None
+
+
 class Graph:
     """A graph that is read once, and then serves wherever a graph does. It never changes.
 
@@ -173,6 +192,9 @@ class Graph:
 
     _native: _native.Graph
     _labels: Labels
+    _path: str | None = None
+    """The file or family that it was read from."""
+    _name: str | None = None
 
     def __init__(
         self,
@@ -184,10 +206,11 @@ class Graph:
         once: NodeSet | None = None,
         in_place: NodeSet | None = None,
         reading: Reading | None = None,
+        limits: Limits = DEFAULT_LIMITS,
     ) -> None:
         node_rules = {rule: chosen for rule, chosen in (("once", once), ("in_place", in_place)) if chosen is not None}
-        native, labels = _read(graph, targets, size, cost, node_rules, reading)
-        vars(self).update(_native=native, _labels=labels)
+        native, labels = _read(graph, targets, size, cost, node_rules, reading, limits)
+        vars(self).update(_native=native, _labels=labels, _path=path_of(graph), _name=_name_of(graph))
         if labels and size is None and cost is None and not isinstance(graph, Graph):
             warn_of_ignored_sizes(graph, next(iter(labels.values())))
 
@@ -262,19 +285,26 @@ class Graph:
         names = native.names()
         request: dict[str, object] = {"nodes": names, "edges": native.edges()}
         request.update(targets=[names[target] for target in native.targets()])
-        request.update(sizes=native.sizes(), costs=native.costs())
+        request.update(sizes=native.sizes(), costs=native.costs(), size_unit=json.loads(native.size_unit()))
         for key, nodes in (("once_nodes", native.once()), ("in_place_nodes", native.in_place())):
             request[key] = None if nodes is None else [names[node] for node in nodes]
-        return request, self._labels
+        return request | {"name": self._name}, self._labels
 
     def __setstate__(self, state: tuple[dict[str, object], Labels]) -> None:
         request, labels = state
-        vars(self).update(_native=read_graph(vars(Reading()) | request), _labels=labels)
+        name = request.pop("name", None)
+        vars(self).update(_native=read_graph(vars(Reading()) | request), _labels=labels, _name=name)
 
 
 GraphLike: TypeAlias = Graph | DiGraph | Iterable[Iterable[Any]] | Path
 
 
-def shape(graph: GraphLike | None, targets: Iterable[Hashable], reading: Reading | None) -> _native.Graph | None:
+def shape(
+    graph: GraphLike | None, targets: Iterable[Hashable], reading: Reading | None, limits: Limits = DEFAULT_LIMITS
+) -> _native.Graph | None:
     """The graph of an evaluation problem, on which sizes mean nothing and so get no warning."""
-    return None if graph is None else _read(graph, targets, None, None, {}, reading)[0]
+    if graph is not None:
+        return _read(graph, targets, None, None, {}, reading, limits)[0]
+    if _target_names(targets, {}) or reading not in (None, Reading()):
+        raise InputError("targets= and reading= are for a graph, but none is given")
+    return None

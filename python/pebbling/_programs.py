@@ -151,6 +151,8 @@ def compile(
     if strategy is not None or not catalytic or height is None:
         raise InputError("expected either a strategy, or `catalytic=True` with a `height`; `count` is for the latter")
     if count:
+        if goal != "value":
+            raise InputError("count=True is for the value goal only")
         return _count_catalytic(height, k)
     return _program(call("compile_catalytic", height=height, k=k, goal=goal))
 

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
-from ._bridge import DEFAULT_LIMITS, Limits, Path, Result, call, draw, encode_path, optional_path
+from ._bridge import DEFAULT_LIMITS, Limits, Path, Result, call, draw, encode_path, output_file
 from ._certificates import NO_TIME_LIMIT
 from ._executors import spread
-from ._graphs import GraphLike, Reading, shape
+from ._graphs import GraphLike, Reading, path_of, shape
 from ._programs import Goal, Program, program_document
 
 
@@ -51,12 +51,12 @@ def synthesize(
     started = time.monotonic()
     request = {
         "height": height,
-        "graph": shape(graph, targets, reading),
+        "graph": shape(graph, targets, reading, limits),
         "k": k,
         "goal": goal,
         "require": require.split(",") if isinstance(require, str) else list(require),
         "start": None if start is None else program_document(start),
-        "certificate": optional_path(certificate),
+        **output_file(certificate, path_of(graph)),
         "seed": seed,
     }
     reply = spread("synthesize", limits, started, executor, workers, **request)

@@ -68,6 +68,11 @@ impl<'a> Arguments<'a> {
         Ok(bytes.as_deref().map(decode_path))
     }
 
+    pub fn paths(&mut self, name: &str) -> Result<Vec<PathBuf>> {
+        let paths: Option<Vec<Vec<u8>>> = self.take(name)?;
+        Ok(paths.iter().flatten().map(|it| decode_path(it)).collect())
+    }
+
     pub fn document(&mut self, name: &str) -> Result<Document> {
         self.take::<Written>(name).map(Document::from)
     }

@@ -1,7 +1,7 @@
 //! A graph that Python holds, so that it is read only once.
 
 use crate::arguments::Arguments;
-use pebbling::request::{Notes, Origin};
+use pebbling::request::{Measure, Notes, Origin, Room, SizeUnit};
 use pebbling::{Allowance, Game, GraphBuilder, ReadOptions, Result, Rules, Weight};
 use pyo3::prelude::*;
 
@@ -13,6 +13,8 @@ pub(crate) struct Graph {
     /// Whether they were given, even if all are 1.
     has_sizes: bool,
     has_costs: bool,
+    /// Whether the nodes that are placed once were given, even if there are none.
+    has_once: bool,
 }
 
 #[pymethods]
@@ -43,6 +45,10 @@ impl Graph {
         self.has_sizes.then(|| self.column(pebbling::Graph::size))
     }
 
+    fn size_unit(&self) -> String {
+        serde_json::json!(self.graph.size_unit()).to_string()
+    }
+
     fn costs(&self) -> Option<Vec<String>> {
         self.has_costs.then(|| self.column(pebbling::Graph::cost))
     }
@@ -56,7 +62,8 @@ impl Graph {
     }
 
     fn once(&self) -> Option<Vec<usize>> {
-        self.graph.once_nodes()
+        self.has_once
+            .then(|| self.graph.once_nodes().unwrap_or_default())
     }
 
     fn in_place(&self) -> Option<Vec<usize>> {
@@ -77,36 +84,52 @@ impl Graph {
     pub fn origin(&self) -> Origin {
         Origin::Read {
             graph: self.graph.clone(),
-            has_sizes: self.has_sizes,
+            has_once: self.has_once,
         }
     }
 
     /// A file or a family, or listed nodes and edges, or `base` with other targets, weights or
     /// rules for single nodes.
-    pub fn read(base: Option<&Self>, arguments: &mut Arguments, notes: Notes) -> Result<Self> {
+    pub fn read(
+        base: Option<&Self>,
+        arguments: &mut Arguments,
+        room: &Room,
+        notes: Notes,
+    ) -> Result<Self> {
         let reading = reading(arguments)?;
         if let Some(path) = arguments.optional_path("path")? {
             return Ok(Self {
-                graph: pebbling::Graph::load_noting(&path, &reading, notes)?,
+                graph: pebbling::Graph::load_noting(&path, &reading, room, notes)?,
                 has_sizes: reading.size.is_some(),
                 has_costs: reading.cost.is_some(),
+                has_once: reading.once.is_some(),
             });
         }
         let mut graph = match base {
             Some(base) => base.graph.clone(),
             None => listed(arguments, reading.reverse)?,
         };
-        let sizes: Option<Vec<Weight>> = arguments.take("sizes")?;
-        let costs: Option<Vec<Weight>> = arguments.take("costs")?;
+        reading.idle(None).into_iter().for_each(notes);
+        let sizes: Option<Vec<String>> = arguments.take("sizes")?;
+        let costs: Option<Vec<String>> = arguments.take("costs")?;
+        let once: Option<Vec<String>> = arguments.take("once_nodes")?;
         let has_sizes = sizes.is_some() || base.is_some_and(|it| it.has_sizes);
         let has_costs = costs.is_some() || base.is_some_and(|it| it.has_costs);
-        if let Some(sizes) = sizes {
-            graph = graph.into_sized(&sizes)?;
+        let has_once = once.is_some() || base.is_some_and(|it| it.has_once);
+        for (measure, title, texts) in [
+            (Measure::Size, &reading.size, sizes),
+            (Measure::Cost, &reading.cost, costs),
+        ] {
+            if let Some(texts) = texts {
+                // Only a damaged pickle could have too few.
+                let text_of = |node: usize, _: &str| Ok(texts.get(node).map_or("", String::as_str));
+                graph = graph.into_measured(measure, title.as_deref(), text_of)?;
+            }
         }
-        if let Some(costs) = costs {
-            graph = graph.into_costed(&costs)?;
+        if let Some(unit) = arguments.take::<Option<SizeUnit>>("size_unit")? {
+            graph = graph.with_size_unit(unit);
         }
-        if let Some(nodes) = arguments.take::<Option<Vec<String>>>("once_nodes")? {
+        if let Some(nodes) = once {
             graph = graph.with_once(nodes)?;
         }
         if let Some(nodes) = arguments.take::<Option<Vec<String>>>("in_place_nodes")? {
@@ -116,6 +139,7 @@ impl Graph {
             graph: graph.with_listed_targets(&reading.targets)?,
             has_sizes,
             has_costs,
+            has_once,
         })
     }
 }

@@ -12,7 +12,7 @@ mod watch;
 use arguments::Arguments;
 use graph::Graph;
 use pebbling::request::{LimitChoices, Origin};
-use pebbling::{Budget, Error, ErrorKind, Result};
+use pebbling::{Error, ErrorKind, Result};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use questions::Context;
@@ -44,17 +44,12 @@ fn duration(seconds: f64) -> Duration {
     Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX)
 }
 
-fn budget(arguments: &mut Arguments, spent: Duration, submit: Option<Py<PyAny>>) -> Result<Budget> {
+fn limits(arguments: &mut Arguments) -> Result<LimitChoices> {
     let seconds: Option<f64> = arguments.take("time_limit")?;
-    let limits = LimitChoices {
+    Ok(LimitChoices {
         time: seconds.map_or(Duration::MAX, duration),
         memory: arguments.take("memory_limit")?,
         threads: arguments.take("threads")?,
-    };
-    let budget = limits.budget(spent);
-    Ok(match submit {
-        Some(submit) => budget.workers(arguments.take("workers")?, task::submitter(submit)),
-        None => budget,
     })
 }
 
@@ -86,8 +81,12 @@ fn call(
     let mut arguments = Arguments::parse(arguments, origin).map_err(failure)?;
     let spent = duration(spent).saturating_add(started.elapsed());
     let interrupt = Arc::new(AtomicBool::new(false));
-    let mut budget = budget(&mut arguments, spent, submit).map_err(failure)?;
-    budget = budget.interrupt(interrupt.clone());
+    let limits = limits(&mut arguments).map_err(failure)?;
+    let mut budget = limits.budget(spent).interrupt(interrupt.clone());
+    if let Some(submit) = submit {
+        let workers = arguments.take("workers").map_err(failure)?;
+        budget = budget.workers(workers, task::submitter(submit));
+    }
     if let Some(log) = log {
         budget = budget.log(logger(log));
     }
@@ -95,6 +94,7 @@ fn call(
     let reply = watched(py, &interrupt, || {
         let context = Context {
             budget: &budget,
+            room: &limits.room(),
             interrupt: &interrupt,
             notes: &mut |note| notes.push(spelling::warning(&note)),
         };
@@ -116,11 +116,17 @@ fn read_graph(
     // No reader can be stopped, so nothing looks at the flag.
     let graph = watched(py, &AtomicBool::new(false), || {
         let mut arguments = Arguments::parse(arguments, Origin::Missing)?;
+        let room = limits(&mut arguments)?.room();
         let mut note = |note| notes.push(spelling::warning(&note));
-        let graph = Graph::read(base, &mut arguments, &mut note)?;
+        let graph = Graph::read(base, &mut arguments, &room, &mut note)?;
         arguments.finish().map(|()| graph)
     })?;
     Ok((graph.map_err(failure)?, notes))
+}
+
+#[pyfunction]
+fn free_memory() -> u64 {
+    pebbling::request::free_memory()
 }
 
 #[pyfunction]
@@ -136,5 +142,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(read_graph, module)?)?;
     module.add_class::<task::Task>()?;
     module.add_function(wrap_pyfunction!(call, module)?)?;
+    module.add_function(wrap_pyfunction!(free_memory, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)
 }

@@ -1,12 +1,13 @@
 //! One function for each question: from its arguments to a request, and from the result to a reply.
 
 use crate::arguments::Arguments;
-use crate::reply::{Reply, describe, reply, with_page, with_summary};
+use crate::reply::{Reply, describe, reply, with_named_page, with_page, with_summary};
 use num_bigint::BigUint;
 use pebbling::cli::OutputFile;
 use pebbling::request::{
     CircuitQuestion, CircuitRequest, EvaluateRequest, GenerateRequest, Notes, PebblingRequest,
-    ProblemRequest, RuleChoices, SynthesizeRequest, TraceRequest, Verification, VerifyRequest,
+    ProblemRequest, Room, RuleChoices, SynthesizeRequest, TraceRequest, Verification,
+    VerifyRequest,
 };
 use pebbling::{
     AuditOptions, Budget, CertificateChecker, DrawOptions, Error, Program, ReadOptions, Result,
@@ -19,6 +20,7 @@ use std::sync::atomic::AtomicBool;
 /// What every question may need beside its arguments.
 pub(crate) struct Context<'a> {
     pub budget: &'a Budget,
+    pub room: &'a Room,
     /// Ctrl-C sets it.
     pub interrupt: &'a AtomicBool,
     pub notes: Notes<'a>,
@@ -87,16 +89,19 @@ fn problem(arguments: &mut Arguments) -> Result<ProblemRequest> {
 
 fn certificate_file(arguments: &mut Arguments) -> Result<Option<OutputFile>> {
     let path = arguments.optional_path("certificate")?;
-    path.map(OutputFile::new).transpose()
+    let inputs = arguments.paths("inputs")?;
+    path.map(|it| OutputFile::new(it, &inputs)).transpose()
 }
 
-fn program(arguments: &mut Arguments, notes: Notes) -> Result<Program> {
-    arguments.document("program")?.read(notes, Program::read)
+fn program(arguments: &mut Arguments, room: &Room, notes: Notes) -> Result<Program> {
+    arguments
+        .document("program")?
+        .read(room, notes, Program::read)
 }
 
 fn solve(arguments: &mut Arguments, context: Context) -> Result<Reply> {
     let file = certificate_file(arguments)?;
-    let question = pebbling(arguments)?.load(context.notes)?;
+    let question = pebbling(arguments)?.load(context.room, context.notes)?;
     let solved = question.solve(file.is_some(), context.budget)?;
     if let Some((file, certificate)) = file.zip(solved.certificate) {
         file.write(context.interrupt, |out| certificate.write(out))?;
@@ -105,8 +110,8 @@ fn solve(arguments: &mut Arguments, context: Context) -> Result<Reply> {
 }
 
 fn tradeoff(arguments: &mut Arguments, context: Context) -> Result<Reply> {
-    let question = pebbling(arguments)?.load(context.notes)?;
-    with_page(&question.tradeoff(context.budget)?)
+    let question = pebbling(arguments)?.load(context.room, context.notes)?;
+    with_named_page(&question.tradeoff(context.budget)?, arguments.take("name")?)
 }
 
 fn verify(arguments: &mut Arguments, context: Context) -> Result<Reply> {
@@ -127,14 +132,14 @@ fn verify_bound(arguments: &mut Arguments, context: Context) -> Result<Reply> {
 }
 
 fn verdict(request: VerifyRequest, context: Context) -> Result<Reply> {
-    match request.load(context.notes)? {
+    match request.load(context.room, context.notes)? {
         Verification::Legal(cost, _) => Ok(reply(&cost, "")),
         Verification::Illegal(violation) => Err(violation.into()),
         Verification::Unchecked(claim) => Ok(reply(&claim.check(context.budget)?, "")),
     }
 }
 
-fn netlist(arguments: &mut Arguments, notes: Notes) -> Result<CircuitQuestion> {
+fn netlist(arguments: &mut Arguments, room: &Room, notes: Notes) -> Result<CircuitQuestion> {
     let request = CircuitRequest {
         netlist: arguments.optional_document("netlist")?,
         expression: arguments.take("expression")?,
@@ -146,23 +151,23 @@ fn netlist(arguments: &mut Arguments, notes: Notes) -> Result<CircuitQuestion> {
         max_moves: arguments.take("max_moves")?,
         seed: arguments.take("seed")?,
     };
-    request.load(notes)
+    request.load(room, notes)
 }
 
 fn circuit(arguments: &mut Arguments, context: Context) -> Result<Reply> {
-    let found = netlist(arguments, context.notes)?.circuit(context.budget)?;
+    let found = netlist(arguments, context.room, context.notes)?.circuit(context.budget)?;
     Ok(reply(&found, &found))
 }
 
 fn circuit_curve(arguments: &mut Arguments, context: Context) -> Result<Reply> {
-    with_page(&netlist(arguments, context.notes)?.curve(context.budget)?)
+    with_page(&netlist(arguments, context.room, context.notes)?.curve(context.budget)?)
 }
 
 fn compile(arguments: &mut Arguments, context: Context) -> Result<Reply> {
     let k = arguments.take("k")?;
     let goal: Option<_> = arguments.take("goal")?;
     let strategy = arguments.document("strategy")?;
-    let strategy = strategy.read(context.notes, Strategy::read)?;
+    let strategy = strategy.read(context.room, context.notes, Strategy::read)?;
     let compiled = pebbling::compile(&strategy, k, goal.unwrap_or(pebbling::Goal::Value))?;
     Ok(describe(&compiled.program))
 }
@@ -187,16 +192,16 @@ fn count_catalytic(arguments: &mut Arguments, _: Context) -> Result<Reply> {
 }
 
 fn parse(arguments: &mut Arguments, context: Context) -> Result<Reply> {
-    Ok(describe(&program(arguments, context.notes)?))
+    Ok(describe(&program(arguments, context.room, context.notes)?))
 }
 
 fn check(arguments: &mut Arguments, context: Context) -> Result<Reply> {
-    let program = program(arguments, context.notes)?;
+    let program = program(arguments, context.room, context.notes)?;
     with_page(&pebbling::check(&program, context.budget)?)
 }
 
 fn states(arguments: &mut Arguments, context: Context) -> Result<Reply> {
-    let program = program(arguments, context.notes)?;
+    let program = program(arguments, context.room, context.notes)?;
     let states = pebbling::state_sets(&program, context.budget)?;
     // Python refuses to parse very long decimal numbers.
     let entry = |sets: &StateSets| {
@@ -216,7 +221,9 @@ fn synthesize(arguments: &mut Arguments, context: Context) -> Result<Reply> {
         start: arguments.optional_document("start")?,
         seed: arguments.take("seed")?,
     };
-    let found = request.load(context.notes)?.synthesize(context.budget)?;
+    let found = request
+        .load(context.room, context.notes)?
+        .synthesize(context.budget)?;
     if let Some(file) = file {
         file.write(context.interrupt, |out| found.write_certificate(out))?;
     }
@@ -224,7 +231,7 @@ fn synthesize(arguments: &mut Arguments, context: Context) -> Result<Reply> {
 }
 
 fn verify_states(arguments: &mut Arguments, context: Context) -> Result<Reply> {
-    let program = program(arguments, context.notes)?;
+    let program = program(arguments, context.room, context.notes)?;
     let checker = CertificateChecker::open(arguments.path("certificate")?)?;
     Ok(reply(&checker.check_program(&program, context.budget)?, ""))
 }
@@ -238,7 +245,9 @@ fn trace(arguments: &mut Arguments, context: Context) -> Result<Reply> {
         path: arguments.take("path")?,
         force: arguments.take("force")?,
     };
-    let trace = request.load(context.notes)?.trace(context.budget)?;
+    let trace = request
+        .load(context.room, context.notes)?
+        .trace(context.budget)?;
     Ok(reply(&trace, &trace))
 }
 
@@ -249,7 +258,7 @@ fn audit(arguments: &mut Arguments, context: Context) -> Result<Reply> {
     options.force = arguments.take("force")?;
     options.sample = sample.map(usize::from);
     options.seed = arguments.take("seed")?;
-    let program = program(arguments, context.notes)?;
+    let program = program(arguments, context.room, context.notes)?;
     with_page(&pebbling::audit(&program, &options, context.budget)?)
 }
 
@@ -264,7 +273,7 @@ fn generate(arguments: &mut Arguments, context: Context) -> Result<Reply> {
         problem: problem(arguments)?,
         seed: arguments.take("seed")?,
     };
-    Ok(reply(&request.generate(context.notes)?, ""))
+    Ok(reply(&request.generate(context.room, context.notes)?, ""))
 }
 
 fn evaluate(arguments: &mut Arguments, context: Context) -> Result<Reply> {
@@ -276,7 +285,9 @@ fn evaluate(arguments: &mut Arguments, context: Context) -> Result<Reply> {
         seed: arguments.take("seed")?,
         trace: false,
     };
-    let evaluation = request.load(context.notes)?.evaluate(context.budget)?;
+    let evaluation = request
+        .load(context.room, context.notes)?
+        .evaluate(context.budget)?;
     Ok(reply(&evaluation, &evaluation))
 }
 
@@ -285,9 +296,10 @@ fn draw(arguments: &mut Arguments, context: Context) -> Result<Reply> {
     let medium = medium.unwrap_or(pebbling::Medium::Svg);
     let mut options = DrawOptions::default();
     options.steps = arguments.take("steps")?;
+    options.name = arguments.take("name")?;
     let drawing = arguments
         .document("subject")?
-        .read(context.notes, |source| {
+        .read(context.room, context.notes, |source| {
             pebbling::draw_file(source, &ReadOptions::default(), medium, &options)
         })?;
     for note in drawing.notes {

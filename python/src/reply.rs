@@ -37,8 +37,20 @@ pub(crate) fn with_page<T: Serialize + Display>(result: &T) -> Result<Reply>
 where
     for<'a> &'a T: Into<Subject<'a>>,
 {
+    with_named_page(result, None)
+}
+
+pub(crate) fn with_named_page<T: Serialize + Display>(
+    result: &T,
+    name: Option<String>,
+) -> Result<Reply>
+where
+    for<'a> &'a T: Into<Subject<'a>>,
+{
+    let mut options = DrawOptions::default();
+    options.name = name;
     Ok(Reply {
-        page: draw(result, Medium::Html, &DrawOptions::default())?.text,
+        page: draw(result, Medium::Html, &options)?.text,
         ..reply(result, result)
     })
 }

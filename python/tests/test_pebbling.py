@@ -287,6 +287,7 @@ def test_equivalent_values_break_the_paper_s_count_but_not_theorem_1_1():
     assert findings.applies and findings.exact and findings.uncovered == 0
     assert findings.bottleneck == Fraction(2, 625) and len(findings.supercritical) == 624
     assert findings.theorem_proved and findings.theorem_bound == 625
+    assert findings.count_holds is False
     assert set(findings.statements.values()) == {"holds"}
 
 

@@ -1,3 +1,4 @@
+import html
 import importlib.util
 import json
 import pathlib
@@ -124,3 +125,49 @@ def test_rules_for_single_nodes_that_cannot_be_meant_are_refused():
         pebbling.solve(pebbling.Graph("path:2"), once="random")
     with pytest.warns(UserWarning, match="no node has `random`"):
         pebbling.solve(ladder(), size="size", once="random")
+
+
+@pytest.mark.parametrize("argument", ["once", "in_place", "targets"])
+def test_a_flag_for_each_node_is_not_taken_for_the_nodes_0_and_1(argument):
+    import numpy
+
+    path = [(0, 1), (1, 2), (2, 3)]
+    for mask in ([False, False, True, True], numpy.arange(4) > 1, [0, 0, 1, 1]):
+        with pytest.raises(pebbling.InputError, match=f"^{argument}: expected nodes"):
+            pebbling.Graph(path, **{argument: mask})
+    assert set(getattr(pebbling.Graph(path, **{argument: [0, 1]}), argument)) == {0, 1}
+    assert set(getattr(pebbling.Graph([(False, True)], **{argument: [True]}), argument)) == {True}
+
+
+def test_arguments_overrule_a_start():
+    start = pebbling.solve(ladder(), size="size", once=ladder().nodes, in_place=[])
+    assert pebbling.solve(ladder(), size="size", start=start).pebbles == 16
+    assert pebbling.solve(ladder(), size="size", start=start, once=[]).pebbles == 12
+    assert pebbling.solve(ladder(), size="size", start=start, slide=True).pebbles == 12
+
+
+def test_a_size_is_read_as_in_a_file_and_its_page_has_the_name_and_the_unit():
+    with pytest.raises(pebbling.InputError, match="size of node `a`: `8 Mb` may be bits"):
+        pebbling.Graph([("a", "b")], size={"a": "8 Mb", "b": 1})
+    graph = networkx.DiGraph([("a", "b")], name="<my net>")
+    networkx.set_node_attributes(graph, 2048, "nbytes")
+    read = pickle.loads(pickle.dumps(pebbling.Graph(graph, size="nbytes")))
+    solution = pebbling.solve(read, pebbles="100%")
+    assert solution.budget == 4096 and "budget 4.0 KiB" in solution.to_html()
+    for page in (solution.to_html(), pebbling.tradeoff(read).to_html()):
+        assert ": <my net></h1>" in html.unescape(page) and "<my net>" not in page and "memory (KiB)" in page
+
+
+def test_a_certificate_does_not_replace_an_input(tmp_path):
+    graph, start = tmp_path / "g.edges", tmp_path / "start.json"
+    graph.write_text("a b\n")
+    start.write_text(pebbling.solve(graph).to_json())
+    for attempt in (
+        lambda: pebbling.solve(graph, certificate=graph),
+        lambda: pebbling.solve(pebbling.Graph(graph), certificate=graph),
+        lambda: pebbling.solve(graph, start=start, certificate=start),
+        lambda: pebbling.synthesize(k=2, graph=graph, certificate=graph),
+    ):
+        with pytest.raises(pebbling.InputError, match="would overwrite the input"):
+            attempt()
+    assert graph.read_text() == "a b\n" and pebbling.verify(start).time == 2

@@ -44,7 +44,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments { force, seed, .. } = arguments;
-    let program = load(&arguments.program, Program::read)?;
+    let program = load(&arguments.program, &arguments.limits.room(), Program::read)?;
     let mut options = AuditOptions::default();
     options.arguments = arguments.argument;
     options.force = force;

@@ -5,7 +5,7 @@ use super::draw::Page;
 use super::input::load;
 use super::limits::Limits;
 use super::output::{self, Output, tell};
-use super::save::writable;
+use super::save::{Written, writable};
 use super::spelling::{spelled, warn};
 use crate::request::read_apart;
 use pebbling_checker::certificate::CertificateChecker;
@@ -44,7 +44,7 @@ pub(super) struct Arguments {
     /// Save a witness input: that of the first --require that fails, or else of the first property
     /// that does
     #[arg(long, value_name = "FILE", value_parser = writable())]
-    save_witness: Option<PathBuf>,
+    save_witness: Option<Written>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -83,7 +83,7 @@ fn certified(outcome: Result<VerifiedStates>) -> Result<(String, Value, Exit)> {
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     read_apart(Some(&arguments.program), arguments.certificate.as_deref())?;
-    let program = load(&arguments.program, Program::read)?;
+    let program = load(&arguments.program, &arguments.limits.room(), Program::read)?;
     let checker = arguments
         .certificate
         .as_ref()

@@ -69,7 +69,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         max_moves: arguments.max_moves,
         seed: arguments.seed,
     };
-    let question = request.load(&mut warn)?;
+    let question = request.load(&limits.room(), &mut warn)?;
     let outcome = if arguments.curve {
         let curve = limits.within(|budget| question.curve(budget));
         curve.and_then(|curve| {

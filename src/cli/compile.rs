@@ -4,6 +4,7 @@ use super::Exit;
 use super::input::{any_size, load};
 use super::output::{Output, tell};
 use num_bigint::BigUint;
+use pebbling_model::budget::Room;
 use pebbling_model::error::{Result, bail};
 use pebbling_model::game::Strategy;
 use pebbling_model::json::Text;
@@ -48,6 +49,9 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let height = arguments.height.unwrap_or_default();
     if arguments.count {
+        if arguments.goal != Goal::Value {
+            bail!("--count is for the value goal only");
+        }
         let count = count_catalytic(height, arguments.k)?;
         return arguments
             .output
@@ -89,7 +93,11 @@ fn follow(strategy: &Path, k: u32, arguments: &Arguments) -> Result<Exit> {
         decision_exponent: pebbling_model::game::Pebbles,
         program: Text<&'a pebbling_model::program::Program>,
     }
-    let compiled = compile(&load(strategy, Strategy::read)?, k, arguments.goal)?;
+    let compiled = compile(
+        &load(strategy, &Room::default(), Strategy::read)?,
+        k,
+        arguments.goal,
+    )?;
     tell(&compiled);
     let Compiled {
         ref program,

@@ -3,6 +3,7 @@
 use super::Exit;
 use super::input::load;
 use super::output::{Destination, write_json};
+use pebbling_model::budget::Room;
 use pebbling_model::error::{Result, bail};
 use pebbling_model::problem::Input;
 use pebbling_model::program::Program;
@@ -46,8 +47,14 @@ fn assignment(text: &str) -> Result<(String, u32), &'static str> {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let program = load(&arguments.program, Program::read)?;
-    let cut = |path: &PathBuf| Prefix::new(&program, &load(path, Input::read)?, &arguments.at);
+    let program = load(&arguments.program, &Room::default(), Program::read)?;
+    let cut = |path: &PathBuf| {
+        Prefix::new(
+            &program,
+            &load(path, &Room::default(), Input::read)?,
+            &arguments.at,
+        )
+    };
     let prefix = cut(&arguments.input)?;
     let other = arguments.with.as_ref().map(cut).transpose()?;
     let values: Vec<(&str, u32)> = arguments

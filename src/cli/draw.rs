@@ -2,10 +2,11 @@
 
 use super::Exit;
 use super::input::{AttributeFlags, GraphFlags, load};
-use super::output::{tell, write};
-use super::save::writable;
+use super::output::{file, tell, write};
+use super::save::{Written, writable};
 use super::spelling::warn;
 use pebbling_draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
+use pebbling_model::budget::Room;
 use pebbling_model::error::{Error, Result};
 use pebbling_model::graph::{Graph, family_named};
 use std::ops::RangeInclusive;
@@ -21,7 +22,7 @@ pub(super) struct Arguments {
     file: PathBuf,
     /// The picture to write: .html, .svg, .dot or .tex
     #[arg(short, long, value_name = "OUT", value_parser = writable())]
-    output: PathBuf,
+    output: Written,
     /// The kind of picture [default: by the extension of OUT]
     #[arg(long = "as", value_name = "KIND", ignore_case = true)]
     medium: Option<Medium>,
@@ -78,13 +79,14 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let mut options = DrawOptions::default();
     options.steps = steps;
     options.max_nodes = arguments.max_nodes;
+    options.name = name_of(&arguments.file);
     let reading = arguments.attributes.options(&arguments.graph_flags);
     let drawing = match family_named(&arguments.file) {
         Some(_) => {
-            let graph = Graph::load_noting(&arguments.file, &reading, &mut warn)?;
+            let graph = Graph::load_noting(&arguments.file, &reading, &Room::default(), &mut warn)?;
             draw(&graph, medium, &options)
         }
-        None => load(&arguments.file, |source| {
+        None => load(&arguments.file, &Room::default(), |source| {
             draw_file(source, &reading, medium, &options)
         }),
     };
@@ -103,13 +105,31 @@ fn save(drawing: Drawing, path: &Path) -> Result<()> {
 pub(super) struct Page {
     /// Also write the result as a page that opens in a browser
     #[arg(long, value_name = "FILE", value_parser = writable())]
-    html: Option<PathBuf>,
+    html: Option<Written>,
+}
+
+/// A file's name without its folder, or a family's. Standard input has none.
+fn name_of(path: &Path) -> Option<String> {
+    let name = file(Some(path))?.file_name()?;
+    Some(name.to_string_lossy().into_owned())
 }
 
 impl Page {
     pub fn write<'a>(&self, subject: impl Into<Subject<'a>>) -> Result<()> {
-        self.html.as_ref().map_or(Ok(()), |path| {
-            save(draw(subject, Medium::Html, &DrawOptions::default())?, path)
-        })
+        self.write_about(None, subject)
+    }
+
+    /// `graph` is the argument that the heading names.
+    pub fn write_about<'a>(
+        &self,
+        graph: Option<&Path>,
+        subject: impl Into<Subject<'a>>,
+    ) -> Result<()> {
+        let Some(path) = &self.html else {
+            return Ok(());
+        };
+        let mut options = DrawOptions::default();
+        options.name = graph.and_then(name_of);
+        save(draw(subject, Medium::Html, &options)?, path)
     }
 }

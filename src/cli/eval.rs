@@ -27,7 +27,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     strategy: Option<PathBuf>,
     /// Run this branching program instead of a method
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "strategy", "dirty", "trace"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "strategy", "dirty", "seed", "trace"])]
     program: Option<PathBuf>,
     /// Start Cook–Mertz from random register contents
     #[arg(long)]
@@ -46,8 +46,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let evaluation = if let Some(program) = &arguments.program {
-        let input = load(&arguments.input, Input::read)?;
-        load(program, Program::read)?.run(&input)?
+        let input = load(&arguments.input, &arguments.limits.room(), Input::read)?;
+        load(program, &arguments.limits.room(), Program::read)?.run(&input)?
     } else {
         let request = EvaluateRequest {
             input: Document::Stored(arguments.input),
@@ -57,7 +57,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
             seed: arguments.seed,
             trace: arguments.trace,
         };
-        let question = request.load(&mut warn)?;
+        let question = request.load(&arguments.limits.room(), &mut warn)?;
         arguments
             .limits
             .within(|budget| question.evaluate(budget))?

@@ -5,6 +5,7 @@ use super::input::{GraphFlags, graph_request};
 use super::output::{Output, write_json};
 use super::spelling::warn;
 use crate::request::{GenerateRequest, ProblemRequest};
+use pebbling_model::budget::Room;
 use pebbling_model::error::Result;
 use std::path::PathBuf;
 
@@ -39,7 +40,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         },
         seed: arguments.seed,
     };
-    let input = request.generate(&mut warn)?;
+    let input = request.generate(&Room::default(), &mut warn)?;
     arguments
         .output
         .destination

@@ -2,6 +2,7 @@
 
 use super::spelling::warn;
 use crate::request::{Denominator, Document, GraphRequest, Origin, PebblingRequest, RuleChoices};
+use pebbling_model::budget::Room;
 use pebbling_model::error::Result;
 use pebbling_model::game::{Ending, Game};
 use pebbling_model::graph::{Format, ReadOptions};
@@ -10,8 +11,12 @@ use pebbling_solver::solve::Allowance;
 use std::path::{Path, PathBuf};
 
 /// Reads a file with `read`, and passes on what the reader noted.
-pub(super) fn load<T>(path: &Path, read: impl FnOnce(&Source) -> Result<T>) -> Result<T> {
-    Document::Stored(path.to_owned()).read(&mut warn, read)
+pub(super) fn load<T>(
+    path: &Path,
+    room: &Room,
+    read: impl FnOnce(&Source) -> Result<T>,
+) -> Result<T> {
+    Document::Stored(path.to_owned()).read(room, &mut warn, read)
 }
 
 pub(super) fn graph_request(argument: Option<&Path>, reading: ReadOptions) -> GraphRequest {
@@ -163,6 +168,11 @@ pub(super) struct PebblingFlags {
 }
 
 impl PebblingFlags {
+    /// Where the graph comes from.
+    pub fn origin(&self) -> Option<&Path> {
+        self.graph.as_deref().or(self.start.as_deref())
+    }
+
     pub fn request(&self, pebbles: Option<Allowance>, minimize_time: bool) -> PebblingRequest {
         let reading = self.attributes.options(&self.graph_flags);
         PebblingRequest {

@@ -4,7 +4,7 @@ use super::output::tell;
 use super::signals::{Caught, SIGINT};
 use crate::request::LimitChoices;
 use indicatif::{ProgressBar, ProgressStyle};
-use pebbling_model::budget::Budget;
+use pebbling_model::budget::{Budget, Room};
 use pebbling_model::text::binary_unit;
 use std::time::{Duration, Instant};
 
@@ -37,6 +37,21 @@ impl Limits {
         self
     }
 
+    fn choices(&self) -> LimitChoices {
+        LimitChoices {
+            time: self
+                .time_limit
+                .unwrap_or(Duration::from_secs(DEFAULT_SECONDS)),
+            memory: self.memory_limit,
+            threads: self.threads.map(usize::from),
+        }
+    }
+
+    /// The memory for reading the inputs.
+    pub fn room(&self) -> Room {
+        self.choices().room()
+    }
+
     /// Does `work` within the limits. Until it is done, Ctrl-C acts like one of them.
     pub fn within<T>(&self, work: impl FnOnce(&Budget) -> T) -> T {
         let caught = Caught::new(&[SIGINT]);
@@ -46,14 +61,8 @@ impl Limits {
         let bar = ProgressBar::new_spinner()
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         let (shown, ticking) = (bar.clone(), std::sync::Once::new());
-        let choices = LimitChoices {
-            time: self
-                .time_limit
-                .unwrap_or(Duration::from_secs(DEFAULT_SECONDS)),
-            memory: self.memory_limit,
-            threads: self.threads.map(usize::from),
-        };
-        let mut budget = choices
+        let mut budget = self
+            .choices()
             .budget(self.started.elapsed())
             .interrupt(caught.flag.clone());
         if !bar.is_hidden() {

@@ -12,6 +12,7 @@ mod generate;
 mod input;
 mod limits;
 mod output;
+mod places;
 mod save;
 mod signals;
 mod solve;
@@ -26,9 +27,10 @@ mod verify;
 #[doc(hidden)]
 pub use save::OutputFile;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use pebbling_model::error::unlisted;
 use pebbling_model::error::{ErrorKind, Result};
+use places::Places;
 use std::ffi::OsString;
 
 /// Pebble games and branching programs, with evidence you can check.
@@ -81,20 +83,32 @@ enum Exit {
 
 /// Runs a command line, whose first word is the program's name, and gives its exit code.
 pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
-    let arguments = match Arguments::try_parse_from(words) {
-        Ok(arguments) => arguments,
+    let (command, places) = match parse(words) {
+        Ok(parsed) => parsed,
         Err(usage) => {
             usage.print().ok();
             return if usage.use_stderr() { 2 } else { 0 };
         }
     };
-    match dispatch(arguments.command) {
+    match dispatch(command, &places) {
         Ok(exit) => exit as u8,
         Err(error) => {
             output::tell(format!("error: {}", spelling::spelled(&error)));
             exit_code(error.kind())
         }
     }
+}
+
+fn parse(
+    words: impl IntoIterator<Item = impl Into<OsString> + Clone>,
+) -> Result<(Command, Places), clap::Error> {
+    let mut parser = Arguments::command();
+    let matches = parser.try_get_matches_from_mut(words)?;
+    let command = Arguments::from_arg_matches(&matches)?.command;
+    let places = matches
+        .subcommand()
+        .and_then(|(name, matches)| Some(Places::of(parser.find_subcommand(name)?, matches)));
+    Ok((command, places.unwrap_or_default()))
 }
 
 fn exit_code(kind: ErrorKind) -> u8 {
@@ -107,7 +121,12 @@ fn exit_code(kind: ErrorKind) -> u8 {
     }
 }
 
-fn dispatch(command: Command) -> Result<Exit> {
+fn dispatch(command: Command, places: &Places) -> Result<Exit> {
+    places.keep_apart(match &command {
+        Command::Solve(arguments) => arguments.renews_start(),
+        Command::Synthesize(arguments) => arguments.renews_start(),
+        _ => false,
+    })?;
     match command {
         Command::Solve(arguments) => solve::run(arguments),
         Command::Tradeoff(arguments) => tradeoff::run(arguments),
@@ -115,7 +134,7 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Circuit(arguments) => circuit::run(arguments),
         Command::Compile(arguments) => compile::run(arguments),
         Command::Check(arguments) => check::run(arguments),
-        Command::Synthesize(arguments) => synthesize::run(arguments),
+        Command::Synthesize(arguments) => synthesize::run(arguments, places),
         Command::Trace(arguments) => trace::run(arguments),
         Command::Audit(arguments) => audit::run(arguments),
         Command::Study(arguments) => study::run(arguments),

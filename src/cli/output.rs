@@ -1,17 +1,17 @@
 //! Where results go: standard output or a file, as text or JSON.
 
-use super::save::{buffered, outcome, replace, writable};
-use pebbling_model::error::{Result, bail};
+use super::save::{Written, buffered, outcome, replace, writable};
+use pebbling_model::error::Result;
 use pebbling_model::limits;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf, absolute};
+use std::path::Path;
 
 #[derive(clap::Args)]
 pub(super) struct Destination {
     /// Write the result to FILE, atomically, instead of standard output
     #[arg(short, long, value_name = "FILE", value_parser = writable())]
-    pub output: Option<PathBuf>,
+    pub output: Option<Written>,
 }
 
 #[derive(clap::Args)]
@@ -47,14 +47,6 @@ impl Destination {
             .as_deref()
             .and_then(Path::extension)
             .is_some_and(|it| it.eq_ignore_ascii_case(extension))
-    }
-
-    pub fn keep_apart_from(&self, certificate: Option<&Path>) -> Result<()> {
-        let place = |path| file(path).map(|path| absolute(path).unwrap_or_default());
-        if certificate.is_some() && place(certificate) == place(self.output.as_deref()) {
-            bail!("the certificate and the result would go to the same place; give each its own");
-        }
-        Ok(())
     }
 
     pub fn write(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

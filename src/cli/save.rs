@@ -1,9 +1,10 @@
 //! Replacing a file so that a failure or an interruption leaves the old one whole.
 
+use super::places::Place;
 use super::signals::{self, Caught};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use pebbling_model::budget::Stop;
-use pebbling_model::error::{Error, Result};
+use pebbling_model::error::{Error, Result, bail};
 use std::fmt::Display;
 use std::fs::{File, Metadata};
 use std::io::{self, BufWriter, Write};
@@ -19,13 +20,24 @@ const MOST_LINKS: usize = 40;
 pub struct OutputFile(PathBuf);
 
 impl OutputFile {
-    /// Refuses a hopeless path before the work starts.
+    /// Refuses a hopeless path before the work starts, and one that leads to any of its `inputs`.
     ///
     /// # Errors
     ///
     /// [`Input`](crate::ErrorKind::Input) if the file could not be written.
-    pub fn new(path: impl Into<PathBuf>) -> Result<Self> {
+    pub fn new(path: impl Into<PathBuf>, inputs: &[PathBuf]) -> Result<Self> {
         let path = path.into();
+        let place = Place::of(&path);
+        if let Some(input) = inputs
+            .iter()
+            .find(|it| place.is_some() && Place::of(it) == place)
+        {
+            bail!(
+                "{} would overwrite the input {}; give it another name",
+                path.display(),
+                input.display()
+            );
+        }
         probe(&path).map_err(|error| cannot_write(path.display(), error))?;
         Ok(Self(path))
     }
@@ -66,12 +78,24 @@ pub(super) fn outcome(place: impl Display, written: io::Result<Option<u64>>) -> 
     }
 }
 
+/// An argument that names an output. Any other path names an input.
+#[derive(Clone)]
+pub(super) struct Written(pub PathBuf);
+
+impl std::ops::Deref for Written {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.0
+    }
+}
+
 /// Refuses a hopeless destination before the work starts, so that no result is lost to a typing
 /// mistake.
-pub(super) fn writable() -> impl TypedValueParser<Value = PathBuf> {
+pub(super) fn writable() -> impl TypedValueParser<Value = Written> {
     PathBufValueParser::new().try_map(|path: PathBuf| match path == Path::new("-") {
-        true => Ok(path),
-        false => probe(&path).map(|()| path),
+        true => Ok(Written(path)),
+        false => probe(&path).map(|()| Written(path)),
     })
 }
 
@@ -97,7 +121,7 @@ fn probe(path: &Path) -> io::Result<()> {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
@@ -105,7 +129,7 @@ fn folder_of(path: &Path) -> &Path {
 
 /// The file that the links lead to, which need not exist yet. A device, a pipe or an open stream
 /// gives `None`, since it must be written to and not replaced.
-fn file_to_replace(path: &Path) -> io::Result<Option<PathBuf>> {
+pub(super) fn file_to_replace(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
         // A link in these folders names an open stream, even where it leads on to a file.

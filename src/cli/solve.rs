@@ -5,13 +5,12 @@ use super::draw::Page;
 use super::input::PebblingFlags;
 use super::limits::Limits;
 use super::output::{Output, write_any_size};
-use super::save::writable;
+use super::save::{Written, writable};
 use super::spelling::{spelled, warn};
 use pebbling_model::error::unlisted;
-use pebbling_model::error::{Error, ErrorKind, Result};
+use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_solver::solve::{Allowance, Solution};
 use serde_json::json;
-use std::path::PathBuf;
 
 /// Find the fewest pebbles, with a strategy
 #[derive(clap::Args)]
@@ -27,7 +26,7 @@ pub(super) struct Arguments {
     minimize: Option<String>,
     /// Write the evidence for the lower bounds to FILE, for `verify --certificate`
     #[arg(long, value_name = "FILE", value_parser = writable())]
-    certificate: Option<PathBuf>,
+    certificate: Option<Written>,
     /// List every move, however many there are
     #[arg(long)]
     moves: bool,
@@ -41,12 +40,21 @@ pub(super) struct Arguments {
     limits: Limits,
 }
 
+impl Arguments {
+    /// Only the JSON is a strategy file.
+    pub fn renews_start(&self) -> bool {
+        self.output.wants_json()
+    }
+}
+
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let certificate = arguments.certificate.as_deref();
-    arguments.output.destination.keep_apart_from(certificate)?;
+    if arguments.minimize.as_deref() == Some("pebbles") && arguments.pebbles.is_some() {
+        bail!("--minimize pebbles contradicts --pebbles, which stops once they are few enough");
+    }
     let minimize_time = matches!(arguments.minimize.as_deref(), Some("time" | "cost"));
     let request = arguments.pebbling.request(arguments.pebbles, minimize_time);
-    let question = request.load(&mut warn)?;
+    let question = request.load(&arguments.limits.room(), &mut warn)?;
     let solved = arguments
         .limits
         .within(|budget| question.solve(certificate.is_some(), budget))?;
@@ -68,7 +76,10 @@ fn report(arguments: &Arguments, solution: Result<Solution>) -> Result<Exit> {
         true => output.print(format_args!("{solution:#}"), &solution)?,
         false => output.print(&solution, &solution)?,
     }
-    arguments.page.write(&solution).map(|()| Exit::Answered)
+    arguments
+        .page
+        .write_about(arguments.pebbling.origin(), &solution)?;
+    Ok(Exit::Answered)
 }
 
 /// Prints that a budget is too small, or was not met, as the command's answer.

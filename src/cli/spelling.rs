@@ -12,6 +12,7 @@ const FLAGS: Spelling = Spelling {
 fn flag(setting: &Setting) -> String {
     // A list is given by repeating its flag.
     let name = match setting.name {
+        "targets" => "target".to_owned(),
         "output_pins" => "output-pin".to_owned(),
         "flip_flops" => "flip-flop".to_owned(),
         name => name.replace('_', "-"),

@@ -4,9 +4,11 @@ use super::Exit;
 use super::input::{GraphFlags, graph_request};
 use super::limits::Limits;
 use super::output::{Output, tell, write_any_size};
-use super::save::writable;
+use super::places::Places;
+use super::save::{Written, writable};
 use super::spelling::warn;
 use crate::request::{Document, ProblemRequest, SynthesizeRequest};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use pebbling_checker::check::Property;
 use pebbling_model::error::{Error, Result};
 use pebbling_model::program::Goal;
@@ -44,10 +46,10 @@ pub(super) struct Arguments {
     start: Option<PathBuf>,
     /// Write the evidence for the lower bound to FILE, for `check --certificate`
     #[arg(long, value_name = "FILE", value_parser = writable())]
-    certificate: Option<PathBuf>,
+    certificate: Option<Written>,
     /// Write each block's formula into FOLDER, for another SAT solver
-    #[arg(long, value_name = "FOLDER")]
-    dimacs: Option<PathBuf>,
+    #[arg(long, value_name = "FOLDER", value_parser = PathBufValueParser::new().map(Written))]
+    dimacs: Option<Written>,
     /// The seed of the searches
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -59,10 +61,16 @@ pub(super) struct Arguments {
     limits: Limits,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<Exit> {
+impl Arguments {
+    /// Only the text is a program.
+    pub fn renews_start(&self) -> bool {
+        !self.output.wants_json()
+    }
+}
+
+pub(super) fn run(arguments: Arguments, places: &Places) -> Result<Exit> {
     let output = &arguments.output;
     let certificate = arguments.certificate.as_deref();
-    output.destination.keep_apart_from(certificate)?;
     let request = SynthesizeRequest {
         problem: ProblemRequest {
             height: arguments.height,
@@ -74,8 +82,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         start: arguments.start.map(Document::Stored),
         seed: arguments.seed,
     };
-    let question = request.load(&mut warn)?;
-    if let Some(folder) = &arguments.dimacs {
+    let question = request.load(&arguments.limits.room(), &mut warn)?;
+    if let Some(folder) = arguments.dimacs.as_deref() {
         let made = std::fs::create_dir_all(folder);
         made.map_err(|error| {
             Error::input(format!(
@@ -92,11 +100,11 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     if certificate.is_some() {
         write_any_size(certificate, |out| found.write_certificate(out))?;
     }
-    if let Some(folder) = &arguments.dimacs {
+    if let Some(folder) = arguments.dimacs.as_deref() {
         for (name, text) in found.dimacs() {
-            write_any_size(Some(&folder.join(name)), |out| {
-                out.write_all(text.as_bytes())
-            })?;
+            let path = folder.join(name);
+            places.keep_apart_from(&path)?;
+            write_any_size(Some(&path), |out| out.write_all(text.as_bytes()))?;
         }
     }
     Ok(Exit::Answered)

@@ -50,7 +50,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         path: arguments.path.get(),
         force: arguments.force,
     };
-    let question = request.load(&mut warn)?;
+    let question = request.load(&arguments.limits.room(), &mut warn)?;
     let trace = arguments.limits.within(|budget| question.trace(budget))?;
     arguments.output.print(&trace, &trace)?;
     arguments.page.write(&trace)?;

@@ -33,7 +33,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments {
         pebbles, output, ..
     } = arguments;
-    let question = arguments.pebbling.request(pebbles, false).load(&mut warn)?;
+    let question = arguments
+        .pebbling
+        .request(pebbles, false)
+        .load(&arguments.limits.room(), &mut warn)?;
     let curve = arguments
         .limits
         .within(|budget| question.tradeoff(budget))?;
@@ -44,5 +47,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     } else {
         output.print(&curve, &curve)?;
     }
-    arguments.page.write(&curve).map(|()| Exit::Answered)
+    arguments
+        .page
+        .write_about(arguments.pebbling.origin(), &curve)?;
+    Ok(Exit::Answered)
 }

@@ -62,7 +62,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     };
     let output = arguments.output;
     let limits = arguments.limits.patient();
-    match request.load(&mut warn)? {
+    match request.load(&limits.room(), &mut warn)? {
         Verification::Unchecked(claim) => {
             report(limits.within(|budget| claim.check(budget)), &output)
         }

@@ -1,7 +1,7 @@
 //! What `circuit` is asked, for one circuit or for the curve.
 
 use super::{Document, Message, Notes, Setting};
-use pebbling_model::budget::Budget;
+use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::{Error, ErrorKind, Result};
 use pebbling_model::graph::{Format, Netlist, ReadOptions};
 use pebbling_solver::circuit::{Circuit, CircuitCurve, CircuitOptions, circuit, circuit_curve};
@@ -24,7 +24,7 @@ pub struct CircuitQuestion {
 }
 
 impl CircuitRequest {
-    pub fn load(self, notes: Notes) -> Result<CircuitQuestion> {
+    pub fn load(self, room: &Room, notes: Notes) -> Result<CircuitQuestion> {
         let mut reading = ReadOptions::default();
         reading.format = self.format;
         let document = match (self.netlist, self.expression) {
@@ -41,7 +41,7 @@ impl CircuitRequest {
                 return Err(Error::saying(ErrorKind::Input, cause));
             }
         };
-        let netlist = document.read(notes, |it| Netlist::read(it, &reading))?;
+        let netlist = document.read(room, notes, |it| Netlist::read(it, &reading))?;
         let mut options = CircuitOptions::default();
         options.qubits = self.qubits;
         options.xor_outputs = self.xor_outputs;

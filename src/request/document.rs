@@ -1,6 +1,7 @@
 //! A file that a request names, or text that stands in for one.
 
 use super::Notes;
+use pebbling_model::budget::Room;
 use pebbling_model::error::{Result, bail};
 use pebbling_model::source::Source;
 use std::path::{Path, PathBuf};
@@ -16,11 +17,16 @@ pub enum Document {
 
 impl Document {
     /// Reads it with `read`. The notes are passed on even if that fails, since they may say why.
-    pub fn read<T>(self, notes: Notes, read: impl FnOnce(&Source) -> Result<T>) -> Result<T> {
+    pub fn read<T>(
+        self,
+        room: &Room,
+        notes: Notes,
+        read: impl FnOnce(&Source) -> Result<T>,
+    ) -> Result<T> {
         let source = match self {
-            Self::Stored(path) => Source::open(path)?,
-            Self::Text { name, text } => Source::new(name, text),
-            Self::Known { name, text } => return read(&Source::new(name, text)),
+            Self::Stored(path) => Source::open_within(&path, room)?,
+            Self::Text { name, text } => Source::new(name, text).within(room)?,
+            Self::Known { name, text } => return read(&Source::new(name, text).within(room)?),
         };
         let result = read(&source);
         source.messages().into_iter().for_each(notes);
@@ -37,10 +43,11 @@ impl Document {
 
 pub(super) fn read_if_given<T>(
     document: Option<Document>,
+    room: &Room,
     notes: Notes,
     read: fn(&Source) -> Result<T>,
 ) -> Result<Option<T>> {
-    document.map(|it| it.read(notes, read)).transpose()
+    document.map(|it| it.read(room, notes, read)).transpose()
 }
 
 /// Refuses two files that would both come from standard input.

@@ -1,8 +1,8 @@
 //! What `eval` is asked.
 
 use super::document::read_if_given;
-use super::{Document, Notes};
-use pebbling_model::budget::Budget;
+use super::{Document, Message, Notes, Setting};
+use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::Result;
 use pebbling_model::game::Strategy;
 use pebbling_model::problem::Input;
@@ -27,13 +27,20 @@ pub struct EvaluateQuestion {
 }
 
 impl EvaluateRequest {
-    pub fn load(self, notes: Notes) -> Result<EvaluateQuestion> {
-        let input = self.input.read(notes, Input::read)?;
-        let strategy = read_if_given(self.strategy, notes, Strategy::read)?;
+    pub fn load(self, room: &Room, notes: Notes) -> Result<EvaluateQuestion> {
+        let input = self.input.read(room, notes, Input::read)?;
+        let strategy = read_if_given(self.strategy, room, notes, Strategy::read)?;
         let usual = match strategy {
             Some(_) => Method::Pebbling,
             None => Method::Direct,
         };
+        if !self.dirty && self.seed != 0 {
+            let seed = Message::from(Setting::named("seed"));
+            notes(
+                seed.text(" changes nothing without ")
+                    .option(Setting::on("dirty")),
+            );
+        }
         let mut options = EvaluateOptions::default();
         options.strategy = strategy;
         options.dirty = self.dirty.then_some(self.seed);

@@ -1,6 +1,7 @@
 //! The graph that a question is about.
 
 use super::Notes;
+use pebbling_model::budget::Room;
 use pebbling_model::error::Result;
 use pebbling_model::graph::{Graph, ReadOptions};
 use std::path::{Path, PathBuf};
@@ -10,8 +11,9 @@ pub enum Origin {
     Missing,
     /// A family, or else a file.
     Named(PathBuf),
-    /// A graph that is read already. It cannot itself tell sizes that are all 1 from no sizes.
-    Read { graph: Graph, has_sizes: bool },
+    /// A graph that is read already. It cannot itself tell an empty list of nodes that are placed
+    /// once from no list.
+    Read { graph: Graph, has_once: bool },
 }
 
 pub struct GraphRequest {
@@ -21,10 +23,10 @@ pub struct GraphRequest {
 }
 
 impl GraphRequest {
-    pub(super) fn load(&self, notes: Notes) -> Result<Option<Graph>> {
+    pub(super) fn load(&self, room: &Room, notes: Notes) -> Result<Option<Graph>> {
         match &self.origin {
             Origin::Missing => Ok(None),
-            Origin::Named(name) => Graph::load_noting(name, &self.reading, notes).map(Some),
+            Origin::Named(name) => Graph::load_noting(name, &self.reading, room, notes).map(Some),
             Origin::Read { graph, .. } => Ok(Some(graph.clone())),
         }
     }
@@ -33,11 +35,27 @@ impl GraphRequest {
         !matches!(self.origin, Origin::Missing)
     }
 
+    /// Fails if there are options for reading, but no graph. `instead` says where that comes from.
+    pub(super) fn refuse_idle_options(&self, instead: &str) -> Result<()> {
+        match self.is_given() {
+            true => Ok(()),
+            false => self.reading.refuse_all(instead),
+        }
+    }
+
     /// Whether the user asked for sizes. That is known before any file is read.
     pub(super) fn has_sizes(&self) -> bool {
-        match self.origin {
-            Origin::Read { has_sizes, .. } => has_sizes,
+        match &self.origin {
+            Origin::Read { graph, .. } => graph.size_unit().is_some(),
             Origin::Missing | Origin::Named(_) => self.reading.size.is_some(),
+        }
+    }
+
+    /// Whether the user said which nodes are placed once.
+    pub(super) fn has_once(&self) -> bool {
+        match self.origin {
+            Origin::Read { has_once, .. } => has_once,
+            Origin::Missing | Origin::Named(_) => self.reading.once.is_some(),
         }
     }
 

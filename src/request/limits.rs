@@ -1,6 +1,6 @@
 //! From the limits that a user gives to a budget.
 
-use pebbling_model::budget::Budget;
+use pebbling_model::budget::{Budget, Room};
 use std::time::Duration;
 
 pub struct LimitChoices {
@@ -12,6 +12,10 @@ pub struct LimitChoices {
 }
 
 impl LimitChoices {
+    pub fn room(&self) -> Room {
+        Room::new(self.memory)
+    }
+
     /// The user's clock started before the inputs were read, so `spent` counts against the time.
     pub fn budget(&self, spent: Duration) -> Budget {
         let mut budget = Budget::default();

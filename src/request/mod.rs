@@ -1,7 +1,7 @@
 //! The questions that the command and the Python package both ask.
 //!
 //! A front end fills in a request with what its user said, and no more. The request's `load` reads
-//! the inputs, works out what was left out, and refuses what makes no sense. What it gives is then
+//! the inputs within a [`Room`], works out what was left out, and refuses what makes no sense. What it gives is then
 //! answered within a budget. These are two steps because the command catches Ctrl-C, and shows its
 //! progress, only during the second.
 //!
@@ -31,6 +31,8 @@ pub use document::{Document, read_apart};
 pub use evaluate::{EvaluateQuestion, EvaluateRequest};
 pub use graph::{GraphRequest, Origin};
 pub use limits::LimitChoices;
+pub use pebbling_model::budget::{Room, free_memory};
+pub use pebbling_model::graph::{Measure, SizeUnit};
 pub use pebbling_model::message::{Message, Setting, Spelling, Value};
 pub use problem::{GenerateRequest, ProblemRequest};
 pub use rules::{Denominator, RuleChoices};

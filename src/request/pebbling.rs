@@ -2,7 +2,7 @@
 
 use super::document::read_if_given;
 use super::{Document, GraphRequest, Notes, RuleChoices, read_apart};
-use pebbling_model::budget::Budget;
+use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::{Result, bail};
 use pebbling_model::game::{Rules, Strategy};
 use pebbling_model::graph::Graph;
@@ -10,6 +10,10 @@ use pebbling_model::message::{Message, Setting};
 use pebbling_solver::solve::{
     Allowance, Certificate, Solution, SolveOptions, Tradeoff, certify, solve, tradeoff,
 };
+
+/// What a graph takes, with the solver's copy and a first strategy.
+const BYTES_PER_NODE: usize = 250;
+const BYTES_PER_EDGE: usize = 40;
 
 pub struct PebblingRequest {
     pub graph: GraphRequest,
@@ -37,7 +41,7 @@ pub struct Solved {
 }
 
 impl PebblingRequest {
-    pub fn load(self, notes: Notes) -> Result<PebblingQuestion> {
+    pub fn load(self, room: &Room, notes: Notes) -> Result<PebblingQuestion> {
         let start_path = self.start.as_ref().and_then(Document::path);
         read_apart(self.graph.path(), start_path)?;
         if self.search && self.heuristics_only {
@@ -47,16 +51,34 @@ impl PebblingRequest {
                     .text(" is set too"),
             );
         }
-        let start = read_if_given(self.start, notes, Strategy::read)?;
+        self.graph
+            .refuse_idle_options("this graph is the start's; give the graph too")?;
+        let start = read_if_given(self.start, room, notes, Strategy::read)?;
         let rules = self.rules.rules(&self.graph, start.as_ref(), notes)?;
-        let graph = match (self.graph.load(notes)?, &start) {
-            (Some(graph), Some(start)) => with_node_rules_of(start.graph(), graph)?,
-            (Some(graph), None) => graph,
-            (None, _) => graph_of(start.as_ref(), &self.graph)?,
+        let mut graph = match (self.graph.load(room, notes)?, &start) {
+            (Some(graph), _) => graph,
+            (None, Some(start)) => start.graph().clone().without_in_place(),
+            (None, None) => bail!("give a graph or a start"),
         };
+        if let Some(start) = start.as_ref().map(Strategy::graph) {
+            let keeps_once = !self.graph.has_once();
+            // To choose sliding is to choose it for all nodes.
+            let keeps_in_place = !self.graph.has_in_place() && self.rules.slide != Some(true);
+            if let Some(nodes) = start.once_nodes().filter(|_| keeps_once) {
+                graph = graph.with_once(shared_names(start, nodes, &graph))?;
+            }
+            if let Some(nodes) = start.in_place_nodes().filter(|_| keeps_in_place) {
+                graph = graph.with_in_place(shared_names(start, nodes, &graph))?;
+            }
+        }
+        // The first strategy is made whatever the budget says.
+        room.book(BYTES_PER_NODE * graph.node_count() + BYTES_PER_EDGE * graph.edge_count())?;
         let pebbles = self.pebbles.map(|it| it.pebbles(&graph, rules));
         let mut options = SolveOptions::default();
         options.pebbles = pebbles.transpose()?;
+        if let Some(Allowance::Bytes(_)) = self.pebbles {
+            graph = graph.in_bytes();
+        }
         options.minimize_time = self.minimize_time;
         options.search = self.search;
         options.heuristics_only = self.heuristics_only;
@@ -71,38 +93,11 @@ impl PebblingRequest {
     }
 }
 
-fn graph_of(start: Option<&Strategy>, wanted: &GraphRequest) -> Result<Graph> {
-    let Some(start) = start else {
-        bail!("give a graph or a start");
-    };
-    let wants_weights = wanted.reading.size.is_some() || wanted.reading.cost.is_some();
-    if wants_weights && !start.graph().is_weighted() {
-        bail!("the start has no sizes or costs; give the graph that has them too");
-    }
-    let node_rules = &start.graph().dag().node_rules;
-    if wanted.reading.once.is_some() && !node_rules.has_once()
-        || wanted.has_in_place() && !node_rules.has_in_place()
-    {
-        bail!("the start lacks these rules for single nodes; give the graph that has them too");
-    }
-    Ok(start.graph().clone())
-}
-
-/// The start gives the rules that are left out. Without its nodes in place, its sliding would be
-/// allowed on all.
-fn with_node_rules_of(start: &Graph, mut graph: Graph) -> Result<Graph> {
-    // A start for another graph is refused later, with a better message.
-    let shared = |nodes: Vec<usize>, graph: &Graph| {
-        let names = nodes.into_iter().map(|node| start.name(node));
-        Vec::from_iter(names.filter(|name| graph.node(name).is_some()))
-    };
-    if let (Some(nodes), None) = (start.once_nodes(), graph.once_nodes()) {
-        graph = graph.with_once(shared(nodes, &graph))?;
-    }
-    if let (Some(nodes), None) = (start.in_place_nodes(), graph.in_place_nodes()) {
-        graph = graph.with_in_place(shared(nodes, &graph))?;
-    }
-    Ok(graph)
+/// Those of the start's nodes that `graph` has too. A start for another graph is refused later, with
+/// a better message.
+fn shared_names<'a>(start: &'a Graph, nodes: Vec<usize>, graph: &Graph) -> Vec<&'a str> {
+    let names = nodes.into_iter().map(|node| start.name(node));
+    names.filter(|name| graph.node(name).is_some()).collect()
 }
 
 impl PebblingQuestion {

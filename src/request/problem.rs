@@ -1,6 +1,7 @@
 //! The evaluation problem that a question is about, and what `generate` is asked.
 
 use super::{GraphRequest, Notes};
+use pebbling_model::budget::Room;
 use pebbling_model::error::{Result, bail};
 use pebbling_model::problem::{Input, Problem};
 
@@ -16,18 +17,20 @@ impl ProblemRequest {
     pub(super) fn load(
         &self,
         tree: fn(u32, u32) -> Result<Problem>,
+        room: &Room,
         notes: Notes,
     ) -> Result<Option<Problem>> {
         if self.height.is_some() && self.graph.is_given() {
             bail!("give a height or a graph, and not both");
         }
+        self.graph.refuse_idle_options("none is given")?;
         let Some(k) = self.k else {
             return Ok(None);
         };
         if let Some(height) = self.height {
             return tree(height, k).map(Some);
         }
-        let graph = self.graph.load(notes)?;
+        let graph = self.graph.load(room, notes)?;
         graph.map(|graph| Problem::on(&graph, k)).transpose()
     }
 }
@@ -39,8 +42,8 @@ pub struct GenerateRequest {
 
 impl GenerateRequest {
     /// It needs no budget, so there is no second step.
-    pub fn generate(self, notes: Notes) -> Result<Input> {
-        let Some(problem) = self.problem.load(Problem::tree, notes)? else {
+    pub fn generate(self, room: &Room, notes: Notes) -> Result<Input> {
+        let Some(problem) = self.problem.load(Problem::tree, room, notes)? else {
             bail!("give k, with either a height or a graph");
         };
         Ok(Input::random(&problem, self.seed))

@@ -76,6 +76,16 @@ impl RuleChoices {
         }
         if graph.has_in_place() && !rules.slide() {
             notes(in_place.text(&no_effect));
+        } else if graph.has_in_place() && self.slide == Some(true) {
+            let note = Message::from(Setting::on("slide")).text(" changes nothing, since ");
+            notes(
+                note.option(Setting::named("in_place"))
+                    .text(" says which nodes may"),
+            );
+        }
+        if graph.has_once() && !rules.recompute() {
+            let once = Message::from(Setting::named("once"));
+            notes(once.text(" changes nothing, since no node may be placed twice"));
         }
         let option = Message::from(Setting::named("denominator"));
         match self.denominator {

@@ -3,7 +3,7 @@
 use super::document::read_if_given;
 use super::{Document, Notes, ProblemRequest};
 use pebbling_checker::check::Property;
-use pebbling_model::budget::Budget;
+use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::{Result, bail};
 use pebbling_model::problem::Problem;
 use pebbling_model::program::{Goal, Program, tree_problem};
@@ -25,9 +25,14 @@ pub struct SynthesizeQuestion {
 }
 
 impl SynthesizeRequest {
-    pub fn load(self, notes: Notes) -> Result<SynthesizeQuestion> {
-        let start = read_if_given(self.start, notes, Program::read)?;
-        let problem = problem(self.problem, start.as_ref().map(Program::problem), notes)?;
+    pub fn load(self, room: &Room, notes: Notes) -> Result<SynthesizeQuestion> {
+        let start = read_if_given(self.start, room, notes, Program::read)?;
+        let problem = problem(
+            self.problem,
+            start.as_ref().map(Program::problem),
+            room,
+            notes,
+        )?;
         let goal = self.goal.or(start.as_ref().map(Program::goal));
         let mut options = SynthesizeOptions::default();
         options.require = self.require;
@@ -41,10 +46,15 @@ impl SynthesizeRequest {
     }
 }
 
-fn problem(mut wanted: ProblemRequest, start: Option<&Problem>, notes: Notes) -> Result<Problem> {
+fn problem(
+    mut wanted: ProblemRequest,
+    start: Option<&Problem>,
+    room: &Room,
+    notes: Notes,
+) -> Result<Problem> {
     wanted.k = wanted.k.or(start.map(Problem::k));
     // `tree_problem` refuses a tree that is too high for a program before it builds one.
-    if let Some(problem) = wanted.load(tree_problem, notes)? {
+    if let Some(problem) = wanted.load(tree_problem, room, notes)? {
         return Ok(problem);
     }
     match (start, wanted.k) {

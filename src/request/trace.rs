@@ -1,8 +1,8 @@
 //! What `trace` is asked.
 
 use super::document::read_if_given;
-use super::{Document, Notes};
-use pebbling_model::budget::Budget;
+use super::{Document, Message, Notes, Setting};
+use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::{Result, bail};
 use pebbling_model::problem::Input;
 use pebbling_model::program::Program;
@@ -26,13 +26,17 @@ pub struct TraceQuestion {
 }
 
 impl TraceRequest {
-    pub fn load(self, notes: Notes) -> Result<TraceQuestion> {
+    pub fn load(self, room: &Room, notes: Notes) -> Result<TraceQuestion> {
         let Some(path) = self.path.checked_sub(1) else {
             bail!("paths are counted from 1");
         };
-        let program = self.program.read(notes, Program::read)?;
+        let program = self.program.read(room, notes, Program::read)?;
         let mut options = TraceOptions::default();
-        options.input = read_if_given(self.input, notes, Input::read)?;
+        options.input = read_if_given(self.input, room, notes, Input::read)?;
+        if options.input.is_some() && self.seed != 0 {
+            let seed = Message::from(Setting::named("seed"));
+            notes(seed.text(" changes nothing, since the input is given"));
+        }
         options.seed = self.seed;
         options.path = path;
         options.force = self.force;

@@ -2,7 +2,7 @@
 
 use super::{Document, GraphRequest, Notes, RuleChoices, read_apart};
 use pebbling_checker::certificate::{CertificateChecker, Verified};
-use pebbling_model::budget::Budget;
+use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::{Result, bail};
 use pebbling_model::game::{Cost, Rules, Strategy, Violation};
 use pebbling_model::graph::Graph;
@@ -43,7 +43,7 @@ enum Subject {
 }
 
 impl VerifyRequest {
-    pub fn load(self, notes: Notes) -> Result<Verification> {
+    pub fn load(self, room: &Room, notes: Notes) -> Result<Verification> {
         let claim = match self {
             Self::Strategy {
                 strategy,
@@ -51,7 +51,7 @@ impl VerifyRequest {
             } => {
                 read_apart(strategy.path(), certificate.as_deref())?;
                 let checker = certificate.map(CertificateChecker::open).transpose()?;
-                let strategy = strategy.read(notes, Strategy::read)?;
+                let strategy = strategy.read(room, notes, Strategy::read)?;
                 let cost = match strategy.verify() {
                     Ok(cost) => cost,
                     Err(violation) => return Ok(Verification::Illegal(violation)),
@@ -71,7 +71,7 @@ impl VerifyRequest {
                 read_apart(graph.path(), Some(&certificate))?;
                 let checker = CertificateChecker::open(certificate)?;
                 let rules = rules.rules(&graph, None, notes)?;
-                let Some(graph) = graph.load(notes)? else {
+                let Some(graph) = graph.load(room, notes)? else {
                     bail!("give a strategy or a graph");
                 };
                 let subject = Subject::Graph(graph, rules);

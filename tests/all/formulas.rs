@@ -66,7 +66,7 @@ fn a_pla_has_the_function_of_its_type() {
     let rows = "1-0 10\n-10 11\n";
     for (head, expected) in [
         (".i 3\n.o 2\n.p 2\n", [0, 1, 3, 3, 0, 0, 0, 0]),
-        (".type fr\n.phase 01\n", [0, 1, 3, 3, 0, 0, 0, 0]),
+        (".type fd\n.phase 01\n", [0, 1, 3, 3, 0, 0, 0, 0]),
         (".type esop\n", [0, 1, 3, 2, 0, 0, 0, 0]),
         (".type r\n", [3, 1, 3, 1, 3, 3, 3, 3]),
     ] {

@@ -129,3 +129,179 @@ fn subcircuits_cannot_multiply_without_bound() {
         &["written out", "256 MiB"],
     );
 }
+
+/// A chain of so many gates, nodes or states in each format, with the command that reads it.
+fn chains(length: usize) -> Vec<(&'static str, &'static str, String)> {
+    let chain = |head: &str, item: fn(usize, usize) -> String, tail: &str| {
+        repeated(head, length, |it| item(it + 1, it + 2), tail)
+    };
+    let last = length + 1;
+    let declared = |item: fn(usize) -> String| repeated("", last, |it| item(it + 1), "");
+    let gml = "graph [ directed 1\n".to_owned() + &declared(|it| format!("node [ id {it} ]\n"));
+    let xml = "<graphml><graph>".to_owned() + &declared(|it| format!("<node id='{it}'/>"));
+    let json = "{\"nodes\":[".to_owned() + &declared(|it| format!("{{\"id\":{it}}},"));
+    let json = json + "{\"id\":0}],\"links\":[";
+    let aiger = format!("aag {last} 1 0 1 {length}\n2\n{}\n", 2 * last);
+    let module = format!("module m(input n1, output n{last});\n");
+    let moves = "{\"graph\":{\"children\":{\"a\":[]}},\"rules\":{\"game\":\"black\"},\"moves\":[";
+    let twice =
+        |_, _| "{\"op\":\"place\",\"node\":\"a\"},{\"op\":\"remove\",\"node\":\"a\"},".into();
+    vec![
+        (
+            "circuit",
+            "cnf",
+            chain("", |a, b| format!("{a} -{b} 0\n"), ""),
+        ),
+        (
+            "circuit",
+            "pla",
+            chain(
+                "",
+                |a, _| format!("{a:040b} {:020b}\n", a * 7 % 999_999),
+                "",
+            ),
+        ),
+        ("circuit", "expr", chain("x", |a, _| format!(" | x{a}"), "")),
+        (
+            "circuit",
+            "aag",
+            chain(&aiger, |a, b| format!("{} {} 2\n", 2 * b, 2 * a), ""),
+        ),
+        (
+            "circuit",
+            "v",
+            chain(
+                &module,
+                |a, b| format!("assign n{b} = ~n{a};\n"),
+                "endmodule",
+            ),
+        ),
+        (
+            "circuit",
+            "bench",
+            chain(
+                &format!("INPUT(1)\nOUTPUT({last})\n"),
+                |a, b| format!("{b} = NOT({a})\n"),
+                "",
+            ),
+        ),
+        (
+            "circuit",
+            "blif",
+            chain(
+                &format!(".inputs 1\n.outputs {last}\n"),
+                |a, b| format!(".names {a} {b}\n0 1\n"),
+                "",
+            ),
+        ),
+        (
+            "circuit",
+            "bristol",
+            chain(
+                &format!("{length} {last}\n1 1\n1 1\n\n"),
+                |a, _| format!("1 1 {} {a} INV\n", a - 1),
+                "",
+            ),
+        ),
+        ("solve", "edges", chain("", |a, b| format!("{a} {b}\n"), "")),
+        (
+            "solve",
+            "csv",
+            chain("task,needs\n1,\n", |a, b| format!("{b},{a}\n"), ""),
+        ),
+        (
+            "solve",
+            "dot",
+            chain("digraph {", |a, b| format!("{a} -> {b};"), "}"),
+        ),
+        (
+            "solve",
+            "gml",
+            chain(
+                &gml,
+                |a, b| format!("edge [ source {a} target {b} ]\n"),
+                "]",
+            ),
+        ),
+        (
+            "solve",
+            "graphml",
+            chain(
+                &xml,
+                |a, b| format!("<edge source='{a}' target='{b}'/>"),
+                "</graph></graphml>",
+            ),
+        ),
+        (
+            "solve",
+            "json",
+            chain(
+                &json,
+                |a, b| format!("{{\"source\":{a},\"target\":{b}}},"),
+                "{\"source\":0,\"target\":1}]}",
+            ),
+        ),
+        (
+            "solve",
+            "kth",
+            chain(&format!("{last}\n"), |a, b| format!("{b} : {a} 0\n"), ""),
+        ),
+        (
+            "solve",
+            "dimacs",
+            chain(
+                &format!("p edge {last} {length}\n"),
+                |a, b| format!("e {a} {b}\n"),
+                "",
+            ),
+        ),
+        (
+            "verify",
+            "json",
+            chain(moves, twice, "{\"op\":\"place\",\"node\":\"a\"}]}"),
+        ),
+        (
+            "check",
+            "bp",
+            chain(
+                "height 1\nk 1\nstart 1\n",
+                |a, b| format!("{a}: v1 1->{b}\n"),
+                &format!("{last}: output 1"),
+            ),
+        ),
+    ]
+}
+
+#[test]
+fn every_reader_keeps_to_the_memory_limit() {
+    let folder = tempfile::tempdir().unwrap();
+    for (length, code) in [(20, 0), (100_000, 3)] {
+        for (command, extension, text) in chains(length) {
+            let path = folder.path().join(format!("chain.{extension}"));
+            std::fs::write(&path, text).unwrap();
+            let line = format!(
+                "{command} {} --memory-limit 16M --time-limit 1",
+                path.display()
+            );
+            let answer = run(&line, "");
+            let names_file = answer.err.contains(&format!("error: {}", path.display()));
+            let is_refused = names_file && answer.err.contains("the memory limit was reached");
+            assert!(
+                answer.code == code && is_refused == (code == 3),
+                "{line}: {}",
+                answer.err
+            );
+        }
+    }
+    assert_eq!(run("solve tree:20 --memory-limit 16M", "").code, 3);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_formula_that_does_not_fit_the_address_space_is_refused() {
+    let clause = |it: usize| format!("{} -{} {} 0\n", 1 + it % 997, 1 + it % 991, 1 + it % 983);
+    let path = tempfile::Builder::new().suffix(".cnf").tempfile().unwrap();
+    std::fs::write(&path, repeated("", 2_000_000, clause, "")).unwrap();
+    let (code, message) = within_a_gibibyte(&format!("$P circuit '{}'", path.path().display()));
+    assert!(code == Some(3) && message.contains("memory"), "{message}");
+}

@@ -15,6 +15,7 @@ mod dot;
 mod evaluate;
 mod families;
 mod files;
+mod flags;
 mod forgeries;
 mod formats;
 mod formulas;
@@ -30,7 +31,10 @@ mod messages;
 mod naive;
 mod netlists;
 mod node_rules;
+mod outputs;
+mod pages;
 mod pictures;
+mod pla;
 #[cfg(unix)]
 mod process;
 mod programs;

@@ -240,3 +240,29 @@ fn a_picture_shows_them_and_its_dot_reads_back() {
     let read = Graph::read(&Source::new("g.dot", picture(Medium::Dot)), &options);
     assert_eq!(json(&read.unwrap()), json(&graph));
 }
+
+/// Its three middle nodes are alike, but for the one that works in place.
+pub fn alike_but_in_place() -> Graph {
+    let reading = ReadOptions::default().in_place("inplace");
+    Graph::load("tests/cases/other-question/rev-inplace.dot", &reading, drop).unwrap()
+}
+
+#[test]
+fn nodes_in_place_that_cannot_slide_spoil_no_certificate() {
+    for_seeds(2, |random| {
+        for variant in idle_in_place_variants() {
+            let alike = alike_but_in_place();
+            for graph in [
+                variant.weigh(&family("butterfly:2"), random),
+                variant.weigh(&alike, random),
+                alike,
+            ] {
+                let (solution, text) =
+                    certified(&graph, variant.rules, &searching(), &Budget::default());
+                let verified =
+                    checker(&text).check(&solution.unwrap().strategy, &Budget::default());
+                assert!(verified.unwrap().is_optimal(), "{variant:?}");
+            }
+        }
+    });
+}

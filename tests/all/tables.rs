@@ -183,3 +183,135 @@ fn an_edge_list_does_not_become_a_table() {
         );
     }
 }
+
+#[test]
+fn tables_that_once_gave_the_answer_for_another_graph() {
+    for (file, flags, peak) in [
+        ("both-columns.csv", "--no-recompute", "700"),
+        ("hash-note.csv", "--no-recompute", "700"),
+        ("points.tsv", "", "1835008"),
+    ] {
+        let line = format!("solve tests/cases/other-question/{file} --size bytes {flags} --json");
+        let answer = run(&line, "");
+        assert_eq!(
+            (&answer.json()["pebbles"], &*answer.err),
+            (&json!(peak), "")
+        );
+    }
+    let refused = run("solve tests/cases/other-question/bits.csv --size bytes", "");
+    assert!(refused.code == 2 && refused.err.contains("`8 Mb` may be bits"));
+}
+
+#[test]
+fn every_column_of_edges_is_read_or_refused() {
+    let all = json!([["a", "b"], ["a", "c"], ["b", "c"]]);
+    for text in [
+        "task,needs,used_by\na,,c\nb,a,\nc,b,\n",
+        "task,successors,deps\na,\"b,c\",\nb,,a\nc,,b\n",
+        "task,depends_on,after\na,,\nb,a,\nc,b,a\n",
+        // These columns add no edge, are remarks, or hold more than other tasks.
+        "task,deps,children\na,,b c\nb,a,c\nc,a b,\n",
+        "task,deps,note\na,,\nb,a,\nc,a b,\n",
+        "task,deps,kind\na,,a\nb,a,a\nc,a b,b\n",
+    ] {
+        assert_eq!(edges(&read_graph("g.csv", text).unwrap()), all, "{text}");
+    }
+    for title in ["blocks", "parents", "before", "Feeds into"] {
+        let text = format!("task,deps,{title}\na,,c\nb,a,\nc,b,\n");
+        assert_refused(read_graph("g.csv", text), &["line 2", title, "`needed_by`"]);
+    }
+    let numbered =
+        |title: &str| read_graph("g.csv", format!("id,deps,{title}\n1,,3\n2,1,\n3,2,\n"));
+    assert_refused(numbered("children"), &["line 2", "lists tasks"]);
+    assert_eq!(numbered("days").unwrap().edge_count(), 2);
+    assert_eq!(
+        read_graph("g.csv", "task,deps,note\na,,c\nb,a,\nc,b,\n")
+            .unwrap()
+            .edge_count(),
+        2
+    );
+    let dated = read_graph("g.csv", "task,deps,Needed by\na,,May 5\nb,a,\n");
+    assert_refused(dated, &["line 2", "`May 5` has no row"]);
+}
+
+#[test]
+fn a_hash_in_a_cell_cuts_off_nothing() {
+    let path = json!([["a", "b"], ["b", "c"]]);
+    let numbered = json!([["Task # 1", "Task # 2"], ["Task # 2", "Task # 3"]]);
+    for (text, expected) in [
+        (
+            "task,note,deps\na,,\nb,see # 4,a\nc,x # y # z,b # last\n",
+            &path,
+        ),
+        (
+            "task\t# of cores\tdeps\na\t#\t\nb\t# 2\ta\nc\t1\tb\n",
+            &path,
+        ),
+        ("task;Ticket # (Jira);deps\na;;\nb;;a\nc;;b\n", &path),
+        (
+            "task,deps # one, or several\na # first\nb,a # one, only\nc,b\n",
+            &path,
+        ),
+        ("task,deps,note\na,,\nb,a,see ticket # 4\nc,b,\n", &path),
+        (
+            "id,note,source,target\n1,no # 1,a,b\n2,,b,c # last\n",
+            &path,
+        ),
+        (
+            "task,deps\nTask # 1,\nTask # 2,Task # 1\nTask # 3,Task # 2 # last\n",
+            &numbered,
+        ),
+        (
+            "source,target\nTask # 1,Task # 2\nTask # 2,Task # 3\n",
+            &numbered,
+        ),
+    ] {
+        assert_eq!(
+            edges(&read_graph("g.csv", text).expect(text)),
+            *expected,
+            "{text}"
+        );
+    }
+    for (text, line) in [
+        ("source,target\na,Task # 1\nb,Task # 2\n", "line 2"),
+        ("deps,task\n,Task # 1\n", "line 2"),
+        ("task,deps\na # first, no needs\nb,a\n", "line 2"),
+        ("task,deps\n#1,\nb,#1\n", "line 3"),
+    ] {
+        assert_refused(read_graph("g.csv", text), &[line, "`#`"]);
+    }
+}
+
+#[test]
+fn a_column_s_numbers_are_read_in_one_way() {
+    let first_size = |title: &str, cells: [&str; 3]| {
+        let [a, b, cost] = cells;
+        let text = format!("task\t{title}\tflops\tneeds\na\t{a}\t1\t\nb\t{b}\t{cost}\ta\n");
+        let options = ReadOptions::default().size(title).cost("flops");
+        Graph::read(&Source::new("g.tsv", text), &options).map(|it| format!("{:#}", it.size(0)))
+    };
+    for (title, cells, size) in [
+        ("size", ["1.024", "1.048.576", "0.5"], "1024"),
+        ("size", ["1.024", "2,5", "1"], "1024"),
+        ("size", ["1.024", "7", "2,5"], "1024"),
+        ("size", ["1,024", "1,048,576", "1"], "1024"),
+        ("size", ["1,024", "2,5", "1"], "1.024"),
+        ("size", ["1.024", "7", "1"], "1.024"),
+        ("bytes", ["1.024", "2.5", "1"], "1.024"),
+        ("bytes", ["1.500 KiB", "7", "1"], "1536"),
+        ("mb", ["1 KiB", "0", "1"], "1024"),
+    ] {
+        assert_eq!(first_size(title, cells).unwrap(), size, "{cells:?}");
+    }
+    for (title, cells, cause) in [
+        ("bytes", ["1.024", "7", "1"], "thousands"),
+        ("size", ["1,024", "7", "1"], "thousands"),
+        ("mb", ["2 GB", "512", "1"], "`512` has no unit"),
+        ("size", ["500m", "7", "1"], "write MiB"),
+        ("size", ["8 Gib", "7", "1"], "bits or bytes"),
+    ] {
+        assert_refused(first_size(title, cells), &[cause]);
+    }
+    let mixed = read("task\tbytes\tneeds\na\t1.024\t\nb\t2.5\ta\nc\t2,5\tb\n");
+    assert_refused(mixed, &["line 2", "thousands"]);
+}

@@ -21,7 +21,7 @@ async function onPage(line, input, use) {
   await page.close();
 }
 
-const click = (page, name) => page.locator("#board .node").filter({ has: page.locator(`title:text-is(${JSON.stringify(name)})`) }).locator(".name").click();
+const click = (page, name, options) => page.locator("#board .node").filter({ has: page.locator(`title:text-is(${JSON.stringify(name)})`) }).locator(".name").click(options);
 
 async function saved(page) {
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
@@ -71,3 +71,38 @@ for (const [line, selector] of [
 ]) {
   test(line, () => onPage(line, "", async (page) => assert.ok((await page.locator(selector).count()) > 0)));
 }
+
+test("the play mode reaches a number of pebbles that halves cannot", () => {
+  const line = "solve examples/thirds.edges --game fractional --denominator any";
+  const { moves } = JSON.parse(pebbling(`${line} --json`));
+  return onPage(line, "", async (page) => {
+    await page.click("#try");
+    for (const { op, node, amount = "1", lift } of moves) {
+      for (const [child, lifted] of Object.entries(lift ?? {})) {
+        await page.selectOption("#amount", { label: lifted });
+        await click(page, child, { modifiers: ["Shift"] });
+      }
+      await page.selectOption("#amount", { label: amount });
+      await page.click(`#ops >> text=${lift ? "slide" : op}`);
+      await click(page, node);
+    }
+    assert.match(await page.textContent("#verdict"), /^Done, with peak 8\/3,/);
+    assert.equal((await saved(page)).pebbles, "8/3");
+  });
+});
+
+test("a large plan's page fits any window, with its readout by the plot", () =>
+  onPage("solve ladder:200 --pebbles 8 --heuristics-only --time-limit 1", "", async (page) => {
+    for (const width of [360, 800, 1400]) {
+      await page.setViewportSize({ width, height: 800 });
+      assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+      const box = (selector) => page.locator(`${selector} >> visible=true`).first().boundingBox();
+      const [plot, lifetimes, status] = await Promise.all(["#profile .frame", "#lifetimes .frame", "#status"].map(box));
+      assert.ok(Math.abs(plot.x - lifetimes.x) < 3 && Math.abs(plot.width - lifetimes.width) < 3, "the moves line up");
+      assert.ok(Math.abs(plot.y - status.y) < 100 && (await box("#profile .tick")).height >= 10);
+      await page.keyboard.press("Home");
+      await page.mouse.click(plot.x + plot.width / 2, plot.y + 10);
+      const [, at, of] = /^(\d+) of (\d+)/.exec(await page.textContent("#status"));
+      assert.ok(Math.abs(at / of - 0.5) < 0.01);
+    }
+  }));

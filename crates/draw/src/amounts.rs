@@ -1,10 +1,8 @@
-//! Pebbles and sizes as a page shows them.
+//! Pebbles and sizes as a picture shows them.
 
-use pebbling_model::game::{Pebbles, Scale};
-use pebbling_model::graph::Graph;
+use pebbling_model::game::{Pebbles, Scale, Strategy};
+use pebbling_model::graph::{SizeUnit, Weight};
 
-/// A smaller number is read as easily as one with a unit.
-const LEAST_BYTES: f64 = 10_000.0;
 /// Each is 1,024 of the one before.
 const UNITS: [(&str, &str); 6] = [
     ("B", "memory (B)"),
@@ -18,8 +16,7 @@ const UNITS: [(&str, &str); 6] = [
 #[derive(Clone, Copy)]
 pub(super) struct Amounts {
     scale: Scale,
-    /// The unit that suits the peak, if the sizes are taken for bytes.
-    power: Option<usize>,
+    are_bytes: bool,
 }
 
 fn power_for(bytes: f64) -> usize {
@@ -30,43 +27,50 @@ fn bytes_in(power: usize) -> f64 {
     1024f64.powi(power as i32)
 }
 
+/// Rounded to a tenth of its unit.
+pub(super) fn bytes_text(bytes: Weight) -> String {
+    let power = power_for(bytes.approximately());
+    let number = bytes.approximately() / bytes_in(power);
+    let decimals = usize::from(power > 0 || number.fract() != 0.0);
+    format!("{number:.decimals$} {}", UNITS[power].0)
+}
+
 impl Amounts {
-    /// A file does not say what its sizes count. Large whole ones are nearly always bytes.
-    pub fn new(graph: &Graph, scale: Scale, peak: Pebbles) -> Self {
-        let peak = peak.approximately();
-        let are_whole = graph.dag().sizes.unit().denominator() == 1;
-        let are_bytes = scale.has_sizes() && are_whole && peak >= LEAST_BYTES;
-        Self {
-            scale,
-            power: are_bytes.then(|| power_for(peak)),
-        }
+    pub fn new(scale: Scale, unit: Option<SizeUnit>) -> Self {
+        let are_bytes = scale.has_sizes() && unit == Some(SizeUnit::Bytes);
+        Self { scale, are_bytes }
     }
 
-    pub fn are_bytes(self) -> bool {
-        self.power.is_some()
+    pub fn of(strategy: &Strategy) -> Self {
+        Self::new(strategy.scale(), strategy.graph().size_unit())
     }
 
     /// Bytes are rounded, and all else is exact.
     pub fn text(self, amount: Pebbles) -> String {
-        if !self.are_bytes() {
-            return self.scale.text(amount);
-        }
-        let power = power_for(amount.approximately());
-        let number = amount.approximately() / bytes_in(power);
-        let decimals = usize::from(power > 0);
-        format!("{number:.decimals$} {}", UNITS[power].0)
-    }
-
-    pub fn axis_title(self) -> &'static str {
-        match self.power {
-            Some(power) => UNITS[power].1,
-            None if self.scale.has_sizes() => "memory",
-            None => "pebbles",
+        match self.are_bytes {
+            true => bytes_text(amount.into()),
+            false => self.scale.text(amount),
         }
     }
 
-    /// The amount in the unit of that axis.
-    pub fn height(self, amount: Pebbles) -> f64 {
-        amount.approximately() / bytes_in(self.power.unwrap_or(0))
+    /// With the exact number too, since a rounded bound may be false.
+    pub fn exact_text(self, amount: Pebbles) -> String {
+        match self.are_bytes && power_for(amount.approximately()) > 0 {
+            true => format!("{} ({amount:#} bytes)", self.text(amount)),
+            false if self.are_bytes => format!("{amount:#} bytes"),
+            false => self.text(amount),
+        }
+    }
+
+    /// The title of an axis that goes up to `highest`, and what one of its units comes to.
+    pub fn axis(self, highest: Pebbles) -> (&'static str, f64) {
+        if self.are_bytes {
+            let power = power_for(highest.approximately());
+            (UNITS[power].1, bytes_in(power))
+        } else if self.scale.has_sizes() {
+            ("memory", 1.0)
+        } else {
+            ("pebbles", 1.0)
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! The trade-off curves, as plots and as pages.
 
+use super::DrawOptions;
+use super::amounts::Amounts;
 use super::html::{page, table, wrap};
 use super::plot::{Marker, Plot, Series};
 use super::reports::{badge, line};
@@ -25,7 +27,12 @@ fn plot_beside_table(plot: &Plot, table: &str) -> String {
 
 pub(super) fn tradeoff_plot(curve: &Tradeoff) -> Plot {
     let corners = || curve.runs().flat_map(|run| [run[0], run[run.len() - 1]]);
-    let point = |it: Point, cost: Weight| (it.pebbles.approximately(), cost.approximately());
+    let highest = curve
+        .points
+        .last()
+        .map_or(curve.lower_bound, |it| it.pebbles);
+    let (room, unit) = Amounts::new(curve.scale, curve.size_unit).axis(highest);
+    let point = |it: Point, cost: Weight| (it.pebbles.approximately() / unit, cost.approximately());
     let is_marked = curve.runs().count() <= 60;
     let marker = |it: Point| {
         if it.is_cost_proved() {
@@ -36,7 +43,7 @@ pub(super) fn tradeoff_plot(curve: &Tradeoff) -> Plot {
             Marker::None
         }
     };
-    let [room, cost] = curve.axes();
+    let [_, cost] = curve.axes();
     let name = format!("least {cost} found (filled: proved; hollow: not proved)");
     let mut series = vec![Series {
         name,
@@ -66,16 +73,17 @@ pub(super) fn tradeoff_plot(curve: &Tradeoff) -> Plot {
     }
 }
 
-pub(super) fn tradeoff(curve: &Tradeoff) -> String {
+pub(super) fn tradeoff(curve: &Tradeoff, options: &DrawOptions) -> String {
+    let text = |pebbles| Amounts::new(curve.scale, curve.size_unit).exact_text(pebbles);
     let [room, cost] = curve.axes();
     let title = |word: &str| word[..1].to_uppercase() + &word[1..];
     let rows = curve
-        .rows()
+        .rows(text)
         .map(|[pebbles, time, standing]| vec![escape(pebbles), escape(time), badge(&standing)]);
     let table = table(&[&title(room), &title(cost), ""], rows);
     page(
-        &format!("{} against {room}", title(cost)),
-        &format!("{}. {}", curve.rules_text, curve.conclusion()),
+        &options.title(&format!("{} against {room}", title(cost))),
+        &format!("{}. {}", curve.rules_text, curve.conclusion(text)),
         &plot_beside_table(&tradeoff_plot(curve), &table),
         None,
     )

@@ -1,7 +1,8 @@
 //! A picture as nodes and links with places, before it is written in any format.
 
+use super::amounts::bytes_text;
 use super::layout::{Layout, Point, layout};
-use pebbling_model::graph::{Graph, Weight};
+use pebbling_model::graph::{Graph, SizeUnit, Weight};
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Path, Program};
 use pebbling_model::text::joined;
@@ -34,6 +35,7 @@ pub(super) struct Vertex {
     pub pile: Pile,
     /// `size` and `cost`, where the graph has them, with the node's.
     pub weights: Vec<(&'static str, Weight)>,
+    pub is_sized_in_bytes: bool,
     /// `once` and `in place`, where they hold for the node.
     pub rules: Vec<&'static str>,
 }
@@ -85,7 +87,9 @@ impl Vertex {
         let mut lines = vec![label(&self.name)];
         for (kind, weight) in &self.weights {
             let mut number = format!("{weight:#}");
-            if number.len() > MOST_DIGITS {
+            if *kind == "size" && self.is_sized_in_bytes {
+                number = bytes_text(*weight);
+            } else if number.len() > MOST_DIGITS {
                 number = format!("{:.2e}", weight.approximately());
             }
             lines.push(format!("{kind} {number}"));
@@ -152,6 +156,7 @@ impl Diagram {
             rules: rules(id),
             name: graph.name(id).to_owned(),
             weights: weights(id),
+            is_sized_in_bytes: graph.size_unit() == Some(SizeUnit::Bytes),
             is_goal: dag.is_target(id),
             ..Vertex::default()
         };

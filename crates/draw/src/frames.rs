@@ -1,8 +1,9 @@
 //! A strategy or a trace as a series of configurations.
 
+use super::amounts::Amounts;
 use super::diagram::{Diagram, Pile, label};
 use pebbling_model::error::{Error, Result, bail};
-use pebbling_model::game::{Pebbles, Strategy, Violation};
+use pebbling_model::game::{Pebbles, Strategy};
 use pebbling_model::graph::Graph;
 use pebbling_model::problem::Input;
 use pebbling_model::source::Source;
@@ -24,19 +25,17 @@ pub(super) struct Frames {
 }
 
 impl Frames {
-    /// The empty graph and the first `most` legal moves, with the pebbles held after each, and the
-    /// rule that is broken.
-    pub fn of_strategy(
-        strategy: &Strategy,
-        most: usize,
-    ) -> (Self, Vec<Pebbles>, Option<Violation>) {
-        let (graph, scale, mut referee) = (strategy.graph(), strategy.scale(), strategy.referee());
+    /// The empty graph and the first `most` legal moves, with the peak of those.
+    pub fn of_strategy(strategy: &Strategy, most: usize) -> Self {
+        let graph = strategy.graph();
+        let amounts = Amounts::of(strategy);
+        let mut referee = strategy.referee();
         let mut frames = vec![Frame {
             changes: Vec::new(),
             text: "start".into(),
-            pebbles: "0".into(),
+            pebbles: amounts.text(Pebbles::ZERO),
         }];
-        let mut totals = vec![Pebbles::ZERO];
+        let mut peak = (0, Pebbles::ZERO);
         for step in strategy.moves().iter().take(most) {
             if referee.play(step).is_err() {
                 break;
@@ -56,23 +55,20 @@ impl Frames {
                 .chain(step.lift.iter().map(|&(child, _)| child))
                 .map(pile)
                 .collect();
+            if referee.load() > peak.1 {
+                peak = (frames.len(), referee.load());
+            }
             frames.push(Frame {
                 changes,
                 text: step.describe(graph),
-                pebbles: scale.text(referee.load()),
+                pebbles: amounts.text(referee.load()),
             });
-            totals.push(referee.load());
         }
-        let peak = (0..totals.len()).rev().max_by_key(|&index| totals[index]);
-        (
-            Self {
-                graph: graph.clone(),
-                frames,
-                highlight: peak.map(|index| (index, "peak")),
-            },
-            totals,
-            strategy.verify().err(),
-        )
+        Self {
+            graph: graph.clone(),
+            frames,
+            highlight: Some((peak.0, "peak")),
+        }
     }
 
     /// From a trace's JSON, which may come from a file.

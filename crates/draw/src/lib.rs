@@ -9,8 +9,11 @@ mod frames;
 mod html;
 mod layout;
 mod lifetimes;
+mod play;
 mod plot;
+mod replay;
 mod reports;
+mod strategy_page;
 mod svg;
 mod tikz;
 
@@ -19,7 +22,7 @@ use diagram::Diagram;
 use frames::Frames;
 use pebbling_checker::check::Report;
 use pebbling_model::error::{Error, Result, bail};
-use pebbling_model::game::Strategy;
+use pebbling_model::game::{Pebbles, Strategy};
 use pebbling_model::graph::{Graph, ReadOptions};
 use pebbling_model::json::Entries;
 use pebbling_model::problem::Input;
@@ -29,6 +32,8 @@ use pebbling_model::text::{counted, named_enum};
 use pebbling_solver::circuit::CircuitCurve;
 use pebbling_solver::solve::{Solution, Tradeoff};
 use pebbling_theory::argument::{Audit, Study, Trace};
+use serde_json::value::RawValue;
+use strategy_page::StrategyPage;
 
 named_enum! {
     /// What kind of file to draw.
@@ -55,6 +60,9 @@ pub struct DrawOptions {
     pub steps: Vec<usize>,
     /// The most nodes or states to draw. By default 1,000 nodes, 300 in TikZ, and 150 states.
     pub max_nodes: Option<usize>,
+    /// The graph's name, for the heading of its page, or that of a strategy or a trade-off.
+    #[setters(into)]
+    pub name: Option<String>,
 }
 
 /// A finished picture.
@@ -116,6 +124,21 @@ impl DrawOptions {
             .max(1)
     }
 
+    /// A page that steps through all moves, with its notes.
+    fn explorer(&self, (text, mut notes): (String, Vec<String>)) -> Drawing {
+        if !self.steps.is_empty() {
+            notes.push("A page has every step. Only a figure shows a choice of them.".to_owned());
+        }
+        Drawing { text, notes }
+    }
+
+    fn title(&self, subject: &str) -> String {
+        match &self.name {
+            Some(name) => format!("{subject}: {name}"),
+            None => subject.to_owned(),
+        }
+    }
+
     fn states(&self) -> usize {
         self.max_nodes.unwrap_or(150).max(1)
     }
@@ -141,6 +164,14 @@ pub fn draw<'a>(
     medium: Medium,
     options: &DrawOptions,
 ) -> Result<Drawing> {
+    let subject = subject.into();
+    let has_steps = matches!(
+        subject,
+        Subject::Strategy(_) | Subject::Solution(_) | Subject::Trace(_)
+    );
+    if !has_steps && !options.steps.is_empty() {
+        bail!("only a strategy or a trace has steps to choose from");
+    }
     let (nodes, whole) = (options.nodes(medium), |text: String| {
         Ok(Drawing {
             text,
@@ -157,14 +188,18 @@ pub fn draw<'a>(
         }
         _ => Ok(figure(&[diagram], medium)),
     };
-    match (subject.into(), medium) {
+    match (subject, medium) {
         (Subject::Graph(graph), _) => {
             let subtitle = format!(
                 "{}, {}",
                 counted(graph.node_count(), "node"),
                 counted(graph.edge_count(), "edge")
             );
-            single("Graph", subtitle, Diagram::of_graph(graph, nodes))
+            single(
+                &options.title("Graph"),
+                subtitle,
+                Diagram::of_graph(graph, nodes),
+            )
         }
         (Subject::Program(program), _) => single(
             "Program",
@@ -178,13 +213,10 @@ pub fn draw<'a>(
             None,
         )),
         (Subject::Input(input), _) => Ok(figure(&[Diagram::of_input(input, nodes)], medium)),
-        (Subject::Strategy(strategy), _) => draw_strategy(strategy, None, medium, options),
-        (Subject::Solution(solution), _) => draw_strategy(
-            &solution.strategy,
-            Some(format!("; {}", solution.standing())),
-            medium,
-            options,
-        ),
+        (Subject::Strategy(strategy), _) => draw_strategy(strategy, None, None, medium, options),
+        (Subject::Solution(it), _) => {
+            draw_strategy(&it.strategy, Some(it), it.budget, medium, options)
+        }
         (Subject::Trace(trace), _) => draw_trace(
             &serde_json::to_value(trace).map_err(Error::internal)?,
             medium,
@@ -194,7 +226,7 @@ pub fn draw<'a>(
         (Subject::Audit(audit), Medium::Html) => whole(reports::audit(audit)),
         (Subject::Study(study), Medium::Html) => whole(reports::study(study)),
         (Subject::Study(study), Medium::Svg) => whole(reports::study_plot(study).svg(true)),
-        (Subject::Tradeoff(curve), Medium::Html) => whole(curves::tradeoff(curve)),
+        (Subject::Tradeoff(curve), Medium::Html) => whole(curves::tradeoff(curve, options)),
         (Subject::Tradeoff(curve), Medium::Svg) => whole(curves::tradeoff_plot(curve).svg(true)),
         (Subject::CircuitCurve(curve), Medium::Html) => whole(curves::circuit(curve)),
         (Subject::CircuitCurve(curve), Medium::Svg) => whole(curves::circuit_plot(curve).svg(true)),
@@ -224,6 +256,7 @@ pub fn draw_file(
     medium: Medium,
     options: &DrawOptions,
 ) -> Result<Drawing> {
+    const OWN_GRAPH: &str = "this file has its own, which is drawn as it is";
     // A file that is not text can still be a binary circuit.
     let text = if source.bytes().starts_with(b"aig ") {
         ""
@@ -231,12 +264,12 @@ pub fn draw_file(
         source.text()?
     };
     if text.trim_start().starts_with('{') {
-        let keys: Entries<serde::de::IgnoredAny> =
-            source.json("a strategy, a trace or an input")?;
+        let keys: Entries<&RawValue> = source.json("a strategy, a trace or an input")?;
         let has = |name: &str| keys.0.iter().any(|(key, _)| key.0 == name);
         if has("nodes") && !has("k") && (has("links") || has("edges")) {
             return draw(&Graph::read(source, reading)?, medium, options);
         }
+        reading.refuse_all(OWN_GRAPH)?;
         return match keys
             .0
             .iter()
@@ -246,7 +279,11 @@ pub fn draw_file(
             Some("steps") => draw_trace(&source.json("a trace")?, medium, options)
                 .map_err(|error| source.error(error)),
             Some(_) => draw(&Input::read(source)?, medium, options),
-            None => draw(&Strategy::read(source)?, medium, options),
+            None => {
+                let budget = keys.0.iter().find(|(key, _)| key.0 == "budget");
+                let budget = budget.and_then(|(_, text)| serde_json::from_str(text.get()).ok());
+                draw_strategy(&Strategy::read(source)?, None, budget, medium, options)
+            }
         };
     }
     let has_line = |keyword: &str| {
@@ -257,6 +294,7 @@ pub fn draw_file(
         })
     };
     if source.extension() == "bp" || has_line("k") && has_line("start") && text.contains(':') {
+        reading.refuse_all(OWN_GRAPH)?;
         return draw(&Program::read(source)?, medium, options);
     }
     draw(&Graph::read(source, reading)?, medium, options)
@@ -276,15 +314,21 @@ fn figure(panels: &[Diagram], medium: Medium) -> Drawing {
 
 fn draw_strategy(
     strategy: &Strategy,
-    verdict: Option<String>,
+    solution: Option<&Solution>,
+    budget: Option<Pebbles>,
     medium: Medium,
     options: &DrawOptions,
 ) -> Result<Drawing> {
     if medium == Medium::Html {
-        let (text, notes) = explorers::strategy(strategy, verdict, options.nodes(medium));
-        return Ok(Drawing { text, notes });
+        let page = StrategyPage {
+            strategy,
+            solution,
+            budget,
+        };
+        return Ok(options.explorer(page.draw(options)));
     }
-    let (frames, _, violation) = Frames::of_strategy(strategy, usize::MAX);
+    let frames = Frames::of_strategy(strategy, usize::MAX);
+    let violation = strategy.verify().err();
     let mut drawing = figure(
         &frames.panels(&options.steps, options.nodes(medium))?,
         medium,
@@ -298,8 +342,7 @@ fn draw_strategy(
 /// Draws a trace from its JSON.
 fn draw_trace(trace: &serde_json::Value, medium: Medium, options: &DrawOptions) -> Result<Drawing> {
     if medium == Medium::Html {
-        return explorers::trace(trace, options.nodes(medium))
-            .map(|(text, notes)| Drawing { text, notes });
+        return explorers::trace(trace, options.nodes(medium)).map(|page| options.explorer(page));
     }
     Ok(figure(
         &Frames::of_trace(trace)?.panels(&options.steps, options.nodes(medium))?,

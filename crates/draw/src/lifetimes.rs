@@ -2,10 +2,9 @@
 //! which are held at the peak, and which are computed again.
 
 use super::amounts::Amounts;
-use super::frames::Frames;
 use super::html::{table, tag, wrap};
-use super::plot::{LEFT, RIGHT};
-use super::svg::{element, escape, text};
+use super::replay::{Lifetime, Replay};
+use super::svg::escape;
 use pebbling_model::game::Pebbles;
 use pebbling_model::graph::Graph;
 use pebbling_model::text::counted;
@@ -17,58 +16,44 @@ const MOST_LISTED: usize = 200;
 /// The rows' thicknesses follow their sizes, and come to about this in all.
 const HEIGHT: f64 = 340.0;
 const THICKNESSES: (f64, f64) = (1.0, 14.0);
-const TOP: f64 = 20.0;
-
-/// The moves at which a node gets a pebble and loses it.
-#[derive(Clone, Copy)]
-struct Lifetime {
-    start: usize,
-    end: usize,
-}
+/// The chart has no text, so the page stretches it from this width to that of the plot above.
+const WIDTH: f64 = 1000.0;
 
 pub(super) struct Lifetimes<'a> {
-    graph: &'a Graph,
-    amounts: Amounts,
-    /// By node. One that lasts ends after the last move.
-    all: Vec<Vec<Lifetime>>,
-    moves: usize,
-    peak: usize,
+    pub graph: &'a Graph,
+    pub amounts: Amounts,
+    pub replay: &'a Replay,
 }
 
-impl<'a> Lifetimes<'a> {
-    pub fn new(frames: &'a Frames, amounts: Amounts) -> Self {
-        let past = frames.frames.len();
-        let mut all = vec![Vec::<Lifetime>::new(); frames.graph.node_count()];
-        for (index, frame) in frames.frames.iter().enumerate() {
-            for (node, pile) in &frame.changes {
-                let is_held = pile.black + pile.white > 0.0;
-                match all[*node].last_mut().filter(|last| last.end == past) {
-                    Some(open) if !is_held => open.end = index,
-                    None if is_held => all[*node].push(Lifetime {
-                        start: index,
-                        end: past,
-                    }),
-                    _ => {}
-                }
-            }
-        }
-        Self {
-            graph: &frames.graph,
-            amounts,
-            all,
-            moves: past - 1,
-            peak: frames.highlight.map_or(0, |it| it.0),
-        }
-    }
-
+impl Lifetimes<'_> {
     fn size(&self, node: usize) -> String {
         self.amounts.text(Pebbles::of_size(self.graph.size(node)))
+    }
+
+    fn x(&self, at: usize) -> f64 {
+        let moves = self.replay.moves;
+        WIDTH * at.min(moves) as f64 / moves.max(1) as f64
+    }
+
+    /// The left and right end of each of the node's bars. Later lifetimes share one where they touch.
+    fn bars(&self, node: usize) -> Vec<(f64, f64)> {
+        let mut bars: Vec<(f64, f64)> = Vec::new();
+        for lifetime in &self.replay.lifetimes[node] {
+            let left = self.x(lifetime.start);
+            let right = self.x(lifetime.end).max(left + 1.0);
+            match &mut bars[..] {
+                [_, .., last] if left <= last.1 => last.1 = right,
+                _ => bars.push((left, right)),
+            }
+        }
+        bars
     }
 
     /// The nodes that take the most memory for the longest, in the order of their first moves.
     fn rows(&self) -> Vec<usize> {
         let area = |node: usize| {
-            let moves: usize = self.all[node].iter().map(|it| it.end - it.start).sum();
+            let length = |it: &Lifetime| it.end.min(self.replay.moves + 1) - it.start;
+            let moves: usize = self.replay.lifetimes[node].iter().map(length).sum();
             moves as f64 * self.graph.size(node).approximately()
         };
         let mut areas = Vec::from_iter(self.graph.dag().nodes().map(|node| (area(node), node)));
@@ -77,33 +62,29 @@ impl<'a> Lifetimes<'a> {
         let mut rows = Vec::new();
         let mut bars = 0;
         for (_, node) in areas.into_iter().take(MOST_ROWS) {
-            bars += self.all[node].len();
-            if bars > MOST_BARS && !rows.is_empty() {
+            bars += self.bars(node).len();
+            if bars > MOST_BARS {
                 break;
             }
             rows.push(node);
         }
-        rows.sort_by_key(|&node| self.all[node][0].start);
+        rows.sort_by_key(|&node| self.replay.lifetimes[node][0].start);
         rows
     }
 
-    /// Its moves line up with those of a plot of this width.
-    pub fn chart(&self, width: f64) -> String {
+    pub fn chart(&self) -> String {
         let rows = self.rows();
         let size = |node: usize| self.graph.size(node).approximately();
         let total: f64 = rows.iter().map(|&node| size(node)).sum();
-        let inner = width - LEFT - RIGHT;
-        let x = |at: usize| LEFT + inner * at.min(self.moves) as f64 / self.moves.max(1) as f64;
         let mut bars = String::new();
-        let mut y = TOP;
+        let mut y = 0.0;
         for &node in &rows {
             let thickness = (HEIGHT * size(node) / total).clamp(THICKNESSES.0, THICKNESSES.1);
             let title = escape(format!("{}: {}", self.graph.name(node), self.size(node)));
             bars += &format!("<g><title>{title}</title>");
-            for (index, lifetime) in self.all[node].iter().enumerate() {
+            for (index, (left, right)) in self.bars(node).into_iter().enumerate() {
                 let class = if index == 0 { "s0" } else { "s1" };
-                let left = x(lifetime.start);
-                let length = (x(lifetime.end) - left).max(1.0);
+                let length = right - left;
                 bars += &format!(
                     "<rect class=\"lifetime {class}\" x=\"{left:.1}\" y=\"{y:.1}\" width=\"{length:.1}\" \
                      height=\"{thickness:.1}\"/>"
@@ -112,14 +93,18 @@ impl<'a> Lifetimes<'a> {
             bars += "</g>\n";
             y += thickness;
         }
-        let height = y - TOP;
-        let peak = x(self.peak);
-        let frame = format!(
-            "<rect class=\"frame\" x=\"{LEFT}\" y=\"{TOP}\" width=\"{inner}\" height=\"{height:.1}\"/>\
-             <path class=\"peak\" d=\"M{peak:.1} {TOP}v{height:.1}\"/>{}",
-            text((peak, TOP - 9.0), "caption", "peak")
+        let peak = self.x(self.replay.peak.0);
+        let chart = format!(
+            "<svg class=\"picture\" height=\"{y:.1}\" viewBox=\"0 0 {WIDTH} {y:.1}\" \
+             preserveAspectRatio=\"none\">{bars}<rect class=\"frame\" width=\"{WIDTH}\" \
+             height=\"{y:.1}\"/><path class=\"peak\" d=\"M{peak:.1} 0v{y:.1}\"/></svg>"
         );
-        let held = self.all.iter().filter(|it| !it.is_empty()).count();
+        let held = self
+            .replay
+            .lifetimes
+            .iter()
+            .filter(|it| !it.is_empty())
+            .count();
         let shown = match rows.len() < held {
             true => format!(
                 " These are the {} of {held} that hold the most for the longest.",
@@ -129,14 +114,9 @@ impl<'a> Lifetimes<'a> {
         };
         let key = format!(
             "Each row is a value, as thick as it is large. Its first bar is blue, and a later one, in orange, \
-             is the value made again. Point at a bar for its name.{shown}"
+             is the value made again. The dashed line is the peak. Point at a bar for its name.{shown}"
         );
-        tag("h2", "Lifetimes")
-            + &tag("p class=\"muted\"", key)
-            + &wrap(
-                "div id=\"lifetimes\"",
-                &element((width, y + 4.0), &(bars + &frame), false),
-            )
+        wrap("div id=\"lifetimes\"", &chart) + &tag("p class=\"muted\"", key)
     }
 
     pub fn tables(&self) -> String {
@@ -146,13 +126,13 @@ impl<'a> Lifetimes<'a> {
 
     fn at_peak(&self) -> String {
         let mut held = Vec::new();
-        for (node, lifetimes) in self.all.iter().enumerate() {
-            let covers = |it: &&Lifetime| (it.start..it.end).contains(&self.peak);
+        for (node, lifetimes) in self.replay.lifetimes.iter().enumerate() {
+            let covers = |it: &&Lifetime| (it.start..it.end).contains(&self.replay.peak.0);
             held.extend(lifetimes.iter().find(covers).map(|&it| (node, it)));
         }
         held.sort_by_key(|&(node, _)| Reverse(self.graph.size(node)));
         let row = |&(node, lifetime): &(usize, Lifetime)| {
-            let end = match lifetime.end > self.moves {
+            let end = match lifetime.end == Lifetime::OPEN {
                 true => "the end".to_owned(),
                 false => lifetime.end.to_string(),
             };
@@ -163,9 +143,9 @@ impl<'a> Lifetimes<'a> {
     }
 
     fn recomputed(&self) -> String {
-        let repeats = |node: usize| self.all[node].len().saturating_sub(1);
+        let repeats = |node: usize| self.replay.lifetimes[node].len().saturating_sub(1);
         let extra = |node: usize| repeats(node) as f64 * self.graph.cost(node).approximately();
-        let mut nodes = Vec::from_iter(self.graph.dag().nodes().filter(|&node| extra(node) > 0.0));
+        let mut nodes = Vec::from_iter(self.graph.dag().nodes().filter(|&node| repeats(node) > 0));
         nodes.sort_by(|&a, &b| extra(b).total_cmp(&extra(a)));
         let row = |&node: &usize| self.row(node, repeats(node).to_string());
         let title = format!(

@@ -1,5 +1,6 @@
 //! Line charts, as SVG. Series differ in dashes and markers as well as in colour.
 
+use super::diagram::text_width;
 use super::layout::Point;
 use super::svg::{element, escape, text};
 use pebbling_model::text::joined;
@@ -29,8 +30,8 @@ pub(super) struct Plot {
     pub callout: Option<(Point, String)>,
 }
 
-pub(super) const LEFT: f64 = 64.0;
-pub(super) const RIGHT: f64 = 24.0;
+const LEFT: f64 = 64.0;
+const RIGHT: f64 = 24.0;
 const TOP: f64 = 26.0;
 const BOTTOM: f64 = 42.0;
 
@@ -204,7 +205,8 @@ impl Plot {
         }
         if let Some((point, label)) = &self.callout {
             let (x, y) = at(*point);
-            let label_x = x.clamp(LEFT + 70.0, width - 80.0);
+            let reach = text_width(label) / 2.0;
+            let label_x = x.max(reach).min(width - reach);
             out += &format!(
                 "<path class=\"tip\" d=\"M{x:.1} {y:.1}l-4-7h8z\"><title>{}</title></path>",
                 escape(label)

@@ -83,8 +83,7 @@ macro_rules! bail {
 pub use bail;
 
 /// For the last arm of a match on an enum of another of our crates. Users must allow for new
-/// variants, so the compiler asks for that arm here too. `.ci/one-crate` drops these arms, and so
-/// still finds a variant that a match leaves out.
+/// variants, so the compiler asks for that arm here too.
 #[doc(hidden)]
 #[cold]
 #[track_caller]

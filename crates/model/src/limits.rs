@@ -18,6 +18,8 @@ pub(crate) const PINS: usize = NODES;
 pub(crate) const STATEMENT_TERMS: usize = 1 << 20;
 /// The rows of a PLA times its inputs and its outputs, since each output keeps its own cubes.
 pub(crate) const TABLE_MARKS: usize = 1 << 28;
+/// The marks that are looked at to compare a PLA's rows of 1 with its rows of 0: some seconds of work.
+pub(crate) const OVERLAP_STEPS: usize = 1 << 31;
 /// The ANDs and XORs of two operands that a netlist comes to.
 pub const BINARY_GATES: usize = 2 * NODES;
 /// The gates of a quantum circuit.

@@ -1,5 +1,6 @@
 //! Reading a file, decoding its text, and pointing at a line of it.
 
+use crate::budget::{Booking, Room};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::limits;
 use crate::message::Message;
@@ -65,6 +66,9 @@ pub struct Source {
     /// `None` where the bytes are already clean UTF-8.
     decoded: OnceLock<Result<Option<String>>>,
     notes: Arc<Mutex<Vec<Message>>>,
+    room: Room,
+    /// For the bytes and their decoded text.
+    memory: Mutex<Vec<Booking>>,
 }
 
 impl Source {
@@ -75,7 +79,42 @@ impl Source {
             bytes: contents.into(),
             decoded: OnceLock::new(),
             notes: Arc::default(),
+            room: Room::default(),
+            memory: Mutex::default(),
         }
+    }
+
+    /// The same contents, whose readers keep to this memory.
+    #[doc(hidden)]
+    pub fn within(self, room: &Room) -> Result<Self> {
+        let room = room.clone();
+        let source = Self { room, ..self };
+        source.hold(source.bytes.len()).map(|()| source)
+    }
+
+    pub(crate) fn room(&self) -> &Room {
+        &self.room
+    }
+
+    /// Memory for a step of reading. A refusal names the file.
+    pub(crate) fn book(&self, bytes: usize) -> Result<Booking> {
+        self.room.book(bytes).map_err(|error| self.error(error))
+    }
+
+    /// Memory for each of some marks in the text, for a reader that cannot stop on the way.
+    pub(crate) fn book_each(&self, marks: &[(u8, usize)]) -> Result<Booking> {
+        let text = self.text()?.as_bytes();
+        let bytes = |&(mark, each): &(u8, usize)| each * memchr::memchr_iter(mark, text).count();
+        self.book(marks.iter().map(bytes).sum())
+    }
+
+    /// Memory that stays booked as long as this source lives.
+    fn hold(&self, bytes: usize) -> Result<()> {
+        let booking = self.book(bytes)?;
+        if let Ok(mut memory) = self.memory.lock() {
+            memory.push(booking);
+        }
+        Ok(())
     }
 
     /// Reads a file, or standard input if the path is `-`.
@@ -83,27 +122,40 @@ impl Source {
     /// # Errors
     ///
     /// [`Input`](crate::error::ErrorKind::Input) if it cannot be read, or is past the limit on a file's
-    /// size.
+    /// size, and [`Limit`](crate::error::ErrorKind::Limit) if the machine cannot spare the memory.
+    /// Each reader fails in that way too.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (name, from, size) = stream(path.as_ref())?;
-        Self::read(&name, from, size)
+        Self::open_within(path.as_ref(), &Room::default())
     }
 
-    fn read(name: &str, from: impl Read, size: u64) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn open_within(path: &Path, room: &Room) -> Result<Self> {
+        const LEAST_STEP: u64 = 1 << 16;
+        let (name, mut from, size) = stream(path)?;
         let mut bytes = Vec::new();
-        if size <= limits::FILE_BYTES {
-            bytes.reserve_exact(size as usize);
-            if let Err(error) = from.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes) {
-                bail!("{name}: cannot read: {error}");
+        let mut memory = room.booking();
+        // A pipe has no size, so the room doubles until it has ended.
+        let mut wanted = size.max(LEAST_STEP) + 1;
+        while size.max(bytes.len() as u64) <= limits::FILE_BYTES {
+            memory
+                .resize(wanted as usize)
+                .map_err(|it| it.within(&name))?;
+            let missing = wanted - bytes.len() as u64;
+            bytes.reserve_exact(missing as usize);
+            match from.by_ref().take(missing).read_to_end(&mut bytes) {
+                Err(error) => bail!("{name}: cannot read: {error}"),
+                Ok(read) if (read as u64) < missing => {
+                    drop(memory);
+                    bytes.shrink_to_fit();
+                    return Self::new(name, bytes).within(room);
+                }
+                Ok(_) => wanted = (2 * wanted).min(limits::FILE_BYTES + 1),
             }
         }
-        if size.max(bytes.len() as u64) > limits::FILE_BYTES {
-            bail!(
-                "{name}: the file is larger than the limit of {} MiB",
-                limits::FILE_BYTES >> 20
-            );
-        }
-        Ok(Self::new(name, bytes))
+        bail!(
+            "{name}: the file is larger than the limit of {} MiB",
+            limits::FILE_BYTES >> 20
+        )
     }
 
     /// What readers of this source have assumed or ignored so far, as sentences to show the user.
@@ -141,11 +193,14 @@ impl Source {
     }
 
     /// Other contents under the same name, whose notes go to this source.
-    pub(crate) fn rewritten(&self, text: String) -> Self {
-        Self {
+    pub(crate) fn rewritten(&self, rewrite: impl FnOnce() -> String) -> Result<Self> {
+        let memory = self.book(self.text()?.len())?;
+        Ok(Self {
             notes: self.notes.clone(),
-            ..Self::new(&self.name, text)
-        }
+            room: self.room.clone(),
+            memory: Mutex::new(vec![memory]),
+            ..Self::new(&self.name, rewrite())
+        })
     }
 
     #[doc(hidden)]
@@ -185,7 +240,9 @@ impl Source {
             return Ok(None);
         }
         let mut decoder = encoding.new_decoder_without_bom_handling();
-        let (mut text, mut piece) = (String::new(), String::with_capacity(4 * PIECE));
+        // Most text stays as long as it is, and so its room never has to double.
+        let mut text = String::with_capacity(self.bytes.len());
+        let mut piece = String::with_capacity(4 * PIECE);
         let mut after_return = false;
         for bytes in self.bytes[mark..].chunks(PIECE).chain([&[][..]]) {
             piece.clear();
@@ -200,9 +257,8 @@ impl Source {
                 )));
             } else if piece.contains('\0') {
                 return Err(self.error("this is not a text file: it holds NUL bytes"));
-            } else if text.try_reserve(piece.len()).is_err() {
-                return Err(self.error("there is not enough memory to decode it"));
             }
+            self.hold(piece.len())?;
             let has_stray = has_stray(&piece);
             for (index, part) in piece.split('\r').enumerate() {
                 if index > 0 {
@@ -275,12 +331,19 @@ impl Source {
 
     /// An error that names options.
     pub(crate) fn refusal(&self, cause: Message) -> Error {
-        Error::saying(ErrorKind::Input, cause.within(&self.name))
+        Error::saying(self.kind_of_refusal(), cause.within(&self.name))
     }
 
     pub(crate) fn refusal_at(&self, line: usize, cause: Message) -> Error {
         let place = format!("{}, line {line}", self.name);
-        Error::saying(ErrorKind::Input, cause.within(place))
+        Error::saying(self.kind_of_refusal(), cause.within(place))
+    }
+
+    fn kind_of_refusal(&self) -> ErrorKind {
+        match self.room.has_run_out() {
+            true => ErrorKind::Limit,
+            false => ErrorKind::Input,
+        }
     }
 }
 

@@ -96,6 +96,16 @@ pub fn variants() -> Vec<Variant> {
     all
 }
 
+/// Those without sliding, with nodes in place all the same. That changes no game, but a certificate's
+/// symmetries must still tell such nodes apart.
+pub fn idle_in_place_variants() -> Vec<Variant> {
+    let mut variants = variants();
+    variants.retain(|it| !it.rules.slide());
+    variants.iter_mut().for_each(|it| it.has_in_place = true);
+    variants.retain(|it| it.is_allowed());
+    variants
+}
+
 /// The rules of some variants, each once.
 fn rules_where(is_wanted: fn(&Variant) -> bool) -> Vec<Rules> {
     let mut variants = variants();

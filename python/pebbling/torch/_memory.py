@@ -162,7 +162,7 @@ class Memory:
         return Graph(
             _Ordered(self._children),
             targets=targets,
-            size=self._sizes,
+            size={node: f"{size} B" for node, size in self._sizes.items()},
             cost=costs,
             once=self._once,
             in_place=self._parts,

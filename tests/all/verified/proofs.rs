@@ -229,3 +229,13 @@ fn true_damaged_and_misapplied_regions_get_the_same_verdict() {
     });
     exits.assert_reached(&[0, 1, 2]);
 }
+
+#[test]
+#[ignore = "needs Lean"]
+fn nodes_in_place_that_cannot_slide_spoil_no_proof() {
+    for variant in idle_in_place_variants() {
+        let graph = crate::node_rules::alike_but_in_place();
+        let (strategy, text) = solved_files(&graph, variant.rules, &searching(), &one_thread());
+        assert_eq!(assert_agree(strategy, text), 0, "{variant:?}");
+    }
+}

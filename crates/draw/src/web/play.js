@@ -5,7 +5,7 @@ import { Position } from "./rules.js";
 
 export class Play {
   /**
-   * @param {import("./rules.js").Game & {piles: string[][]}} game
+   * @param {import("./rules.js").Game & {piles: string[][], amounts: number[]}} game
    * @param {import("./board.js").Board} board
    */
   constructor(game, board) {
@@ -14,8 +14,8 @@ export class Play {
     this.position = new Position(game);
     this.enabled = false;
     this.op = "place";
-    /** @type {number[]} The children chosen for the next slide. */
-    this.chosen = [];
+    /** @type {Map<number, number>} The children chosen for the next slide, and the most to lift off each. */
+    this.chosen = new Map();
     this.amount = /** @type {HTMLSelectElement} */ (byId("amount"));
     this.addTools();
     for (const [id, node] of board.nodes) {
@@ -28,7 +28,7 @@ export class Play {
   }
 
   addTools() {
-    const { rules, whole } = this.game;
+    const { rules, whole, amounts } = this.game;
     const white = ["black-white", "fractional"].includes(rules.game) ? ["guess", "confirm"] : [];
     for (const op of ["place", ...(rules.slide ? ["slide"] : []), "remove", ...white]) {
       const button = byId("ops").appendChild(document.createElement("button"));
@@ -38,9 +38,10 @@ export class Play {
         this.render();
       });
     }
-    for (let parts = whole; parts > 0; parts--) this.amount.add(new Option(this.position.amount(parts), String(parts)));
+    for (const parts of amounts) this.amount.add(new Option(this.position.amount(parts), String(parts)));
     this.amount.hidden = whole === 1;
-    const sliding = " A slide places and lifts the children's black in one move; shift-click children first to lift only those.";
+    const only = whole === 1 ? "only those" : "only those, each up to the amount that is chosen then";
+    const sliding = ` A slide places and lifts the children's black in one move; shift-click children first to lift ${only}.`;
     byId("hint").textContent = `Choose a move, then click a node.${rules.slide ? sliding : ""}`;
   }
 
@@ -59,37 +60,58 @@ export class Play {
   click(node, isChoosing) {
     if (!this.enabled) return;
     if (isChoosing && this.game.rules.slide) {
-      this.chosen = this.chosen.includes(node) ? this.chosen.filter((other) => other !== node) : [...this.chosen, node];
+      if (!this.chosen.delete(node)) this.chosen.set(node, Number(this.amount.value));
       return this.render();
     }
-    const { black } = this.position;
-    const lifted = this.chosen.length > 0 ? this.chosen : this.game.children[node].filter((child) => black[child] > 0);
-    /** @type {[number, number][]} */
-    const lift = this.op === "slide" ? lifted.map((child) => [child, black[child] || 1]) : [];
+    const lift = this.op === "slide" ? this.lift(node) : [];
     const move = { op: this.op === "slide" ? "place" : this.op, node, amount: Number(this.amount.value), lift };
     const objection = this.position.objection(move);
     if (objection === null) this.position.play(move);
-    this.chosen = [];
+    this.chosen.clear();
     this.render(objection && `You cannot ${this.op} ${this.game.names[node]}: ${objection}.`);
+  }
+
+  /**
+   * What a slide to the node lifts. A chosen node without black is listed too, for the rules to object to.
+   * @param {number} node
+   * @returns {[number, number][]}
+   */
+  lift(node) {
+    const { black } = this.position;
+    if (this.chosen.size > 0) return [...this.chosen].map(([child, most]) => [child, Math.min(black[child], most) || most]);
+    return this.game.children[node].filter((child) => black[child] > 0).map((child) => [child, black[child]]);
+  }
+
+  /**
+   * Parts that are finer than the drawings' are rounded.
+   * @param {number} node
+   */
+  pile(node) {
+    const { piles, whole } = this.game;
+    /** @param {number} parts */
+    const drawn = (parts) => Math.ceil((parts * (piles.length - 1)) / whole);
+    const row = piles[drawn(this.position.black[node])];
+    return row[Math.min(drawn(this.position.white[node]), row.length - 1)];
   }
 
   /** @param {import("./rules.js").Move[]} moves */
   replay(moves) {
     this.position = new Position(this.game);
     moves.forEach((move) => this.position.play(move));
-    this.chosen = [];
+    this.chosen.clear();
     this.render();
   }
 
   /** @param {string | null} [complaint] */
   render(complaint = null) {
     const { position } = this;
-    this.board.show((node) => this.game.piles[position.black[node]][position.white[node]], this.chosen);
+    this.board.show((node) => this.pile(node), [...this.chosen.keys()]);
     for (const button of byId("ops").children) button.setAttribute("aria-pressed", String(button.textContent === this.op));
     const unfinished = position.unfinished();
     const cost = this.game.costs ? `, cost ${position.amount(position.cost)}` : "";
-    const score = `peak ${position.amount(position.peak)}${cost}, time ${position.time}`;
-    const standing = unfinished ? `Holding ${position.amount(position.total)}, ${score}; ${unfinished}.` : `Done, with ${score}.`;
+    const unit = this.game.sizeUnit === "bytes" ? " bytes" : "";
+    const score = `peak ${position.amount(position.peak)}${unit}${cost}, time ${position.time}`;
+    const standing = unfinished ? `Holding ${position.amount(position.total)}${unit}, ${score}; ${unfinished}.` : `Done, with ${score}.`;
     byId("verdict").textContent = complaint ?? standing;
     byId("verdict").className = `status ${complaint ? "bad" : unfinished ? "" : "good"}`;
   }

@@ -4,7 +4,7 @@ import { byId } from "./board.js";
 
 /**
  * @typedef {{changes: [number, number][], text: string, pebbles: string}} Frame
- * @typedef {{frames: Frame[], drawings: string[], highlight: number | null, sized: boolean}} Film
+ * @typedef {{frames: Frame[], drawings: string[], highlight: number | null, sized: boolean, moves?: number}} Film
  */
 
 export class Player {
@@ -52,7 +52,7 @@ export class Player {
     }
     const { text, pebbles } = this.film.frames[this.index];
     const held = this.film.sized ? `size ${pebbles}` : `${pebbles} pebble${pebbles === "1" ? "" : "s"}`;
-    byId("status").textContent = `${this.index} of ${this.last}: ${text} — ${held}`;
+    byId("status").textContent = `${this.index} of ${this.film.moves ?? this.last}: ${text} — ${held}`;
     this.onShow(this.index, (node) => this.film.drawings[piles[node] ?? 0]);
   }
 

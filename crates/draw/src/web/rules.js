@@ -3,7 +3,7 @@
 
 /**
  * @typedef {{game: string, ending: string, slide: boolean, recompute?: boolean}} Rules
- * @typedef {{sizes?: string[] | null, costs?: string[] | null}} Weights exact fractions, by node
+ * @typedef {{sizes?: string[] | null, costs?: string[] | null, sizeUnit?: string | null}} Weights exact fractions, by node
  * @typedef {{once?: number[] | null, inPlace?: number[] | null}} NodeRules
  * @typedef {{names: string[], children: number[][], targets: number[], rules: Rules, whole: number} & Weights & NodeRules} Game
  * @typedef {{op: string, node: number, amount: number, lift: [number, number][]}} Move
@@ -104,7 +104,7 @@ export class Position {
 
   /** The moves so far as a strategy file. */
   file() {
-    const { names, children, targets, rules, sizes, costs, once, inPlace } = this.game;
+    const { names, children, targets, rules, sizes, sizeUnit, costs, once, inPlace } = this.game;
     /** @param {number[]} nodes */
     const named = (nodes) => nodes.map((node) => names[node]);
     const moves = this.moves.map(({ op, node, amount, lift }) => ({
@@ -126,6 +126,6 @@ export class Position {
     let version = sizes || rules.recompute === false ? 2 : 1;
     if (once || inPlace) version = 3;
     const format = `pebbling-strategy/${version}`;
-    return JSON.stringify({ format, graph, rules, moves }, null, 1);
+    return JSON.stringify({ format, graph, size_unit: sizeUnit ?? undefined, rules, moves }, null, 1);
   }
 }

@@ -6,22 +6,34 @@ use std::sync::OnceLock;
 /// What is taken to be free where the system does not say.
 const ASSUMED_BYTES: u64 = 4 << 30;
 
-/// Three quarters of the memory that is free, within any control group's limit or address-space
-/// cap.
+/// For the work. Its threads' stacks and allocator arenas use address space that no claim counts.
 pub(super) fn spare_memory() -> usize {
-    static SPARE: OnceLock<u64> = OnceLock::new();
-    let spare = *SPARE.get_or_init(|| {
-        let mut system = sysinfo::System::new();
-        system.refresh_memory();
-        let available = Some(system.available_memory())
-            .filter(|&bytes| bytes > 0)
-            .unwrap_or(ASSUMED_BYTES);
-        let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-        let allowed = control_group_limit(&groups, Path::new("/sys/fs/cgroup"));
-        // Thread stacks and allocator arenas use address space that no claim counts.
-        (available.min(allowed) / 4 * 3).min(address_space() / 2)
-    });
-    usize::try_from(spare).unwrap_or(usize::MAX / 2)
+    spare_within(address_space() / 2)
+}
+
+/// For reading, which starts no thread.
+pub(super) fn memory_for_input() -> usize {
+    spare_within(address_space() / 8 * 7)
+}
+
+/// Three quarters of the memory that was free at first, and at most `most`.
+fn spare_within(most: u64) -> usize {
+    static FREE: OnceLock<u64> = OnceLock::new();
+    let spare = FREE.get_or_init(free_memory) / 4 * 3;
+    usize::try_from(spare.min(most)).unwrap_or(usize::MAX / 2)
+}
+
+/// The memory that is free now, within any control group's limit.
+#[doc(hidden)]
+pub fn free_memory() -> u64 {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    let available = Some(system.available_memory())
+        .filter(|&bytes| bytes > 0)
+        .unwrap_or(ASSUMED_BYTES);
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let allowed = control_group_limit(&groups, Path::new("/sys/fs/cgroup"));
+    available.min(allowed)
 }
 
 /// The tightest limit on the process's control group and those above it. `groups` is the text of

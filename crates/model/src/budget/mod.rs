@@ -1,9 +1,12 @@
 //! Time, memory, threads, workers, interruption and progress, in one place.
 
 mod machine;
+mod room;
 mod threads;
 mod workers;
 
+pub use machine::free_memory;
+pub use room::{Booking, Room};
 pub use workers::Task;
 pub use workers::{Job, JobKind, answer};
 
@@ -15,6 +18,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 use workers::{Slot, Workers};
+
+/// What the program takes before it has read anything.
+const PROCESS_BYTES: usize = 8 << 20;
 
 named_enum! {
     /// Why work ended before it was finished.
@@ -116,7 +122,6 @@ impl Budget {
     /// As [`memory_limit`](Self::memory_limit), but leaves room within `bytes` for the process
     /// itself, and for what the allocator keeps of the memory that growing tables give back.
     pub fn process_memory_limit(self, bytes: usize) -> Self {
-        const PROCESS_BYTES: usize = 8 << 20;
         self.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 4 * 3)
     }
 
@@ -302,6 +307,7 @@ impl Budget {
 }
 
 /// Memory that one structure has booked. It is given back on drop.
+#[derive(Debug)]
 #[doc(hidden)]
 pub struct Claim {
     bytes: usize,

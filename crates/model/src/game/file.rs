@@ -2,7 +2,7 @@
 
 use super::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
 use crate::error::{Result, bail};
-use crate::graph::{Graph, GraphFile, Texts};
+use crate::graph::{Graph, GraphFile, SizeUnit, Texts};
 use crate::json::{Array, Entries, Object, Whole, Word, each};
 use crate::source::Source;
 use crate::text::quoted;
@@ -21,6 +21,7 @@ const NODE_RULES_FORMAT: &str = "pebbling-strategy/3";
 struct StoredStrategy {
     format: Option<String>,
     graph: GraphFile,
+    size_unit: Option<SizeUnit>,
     rules: StoredRules,
     moves: StoredMoves,
 }
@@ -89,8 +90,7 @@ impl<'de> Deserialize<'de> for StoredMoves {
 }
 
 impl Strategy {
-    /// Reads a strategy file. Only `graph`, `rules` and `moves` are used: no claim in it is
-    /// trusted.
+    /// Reads a strategy file. No claim in it is trusted, or even read.
     ///
     /// ```
     /// use pebbling::{Source, Strategy};
@@ -107,6 +107,8 @@ impl Strategy {
     /// [`Input`](crate::error::ErrorKind::Input) if the file is malformed or past a size limit. An illegal
     /// strategy is read, for [`verify`](Self::verify) to judge.
     pub fn read(source: &Source) -> Result<Self> {
+        // A move or a lift has a brace, a node a bracket, and a name two quotes.
+        let _memory = source.book_each(&[(b'{', 80), (b'[', 100), (b'"', 8)])?;
         source
             .json::<StoredStrategy>("a strategy file")?
             .resolve(source)
@@ -138,6 +140,7 @@ impl StoredStrategy {
                 quoted(format)
             ),
         };
+        let graph = graph.with_size_unit(self.size_unit.unwrap_or(SizeUnit::Unstated));
         let StoredRules {
             game,
             ending,
@@ -207,6 +210,9 @@ impl Serialize for StrategyFile<'_> {
         };
         map.serialize_entry("format", format)?;
         map.serialize_entry("graph", strategy.graph())?;
+        if let Some(unit @ (SizeUnit::Bytes | SizeUnit::Other)) = strategy.graph().size_unit() {
+            map.serialize_entry("size_unit", &unit)?;
+        }
         map.serialize_entry("rules", &strategy.rules())?;
         claims
             .as_object()

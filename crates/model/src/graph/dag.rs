@@ -81,6 +81,11 @@ impl Dag {
         .with_targets(targets)
     }
 
+    /// The most that [`Self::new`] and the search for a cycle take at once.
+    pub(crate) fn bytes_to_build(nodes: usize, edges: usize) -> usize {
+        56 * nodes + 16 * edges
+    }
+
     pub fn with_targets(mut self, targets: &[usize]) -> Self {
         self.is_target = vec![false; self.len()];
         self.targets = targets
@@ -218,12 +223,15 @@ impl Dag {
     }
 
     /// The graph with one more node, which is the parent of the targets and the only target. It has
-    /// no weights, and no rules for single nodes.
+    /// no weights. It keeps the rules for single nodes, since a certificate's symmetries must.
     pub fn crowned(&self) -> Self {
         let crown = self.len();
         let mut edges: Vec<(usize, usize)> = self.edges().collect();
         edges.extend(self.targets.iter().map(|&target| (target, crown)));
-        Self::new(crown + 1, &edges, &[crown])
+        Self {
+            node_rules: self.node_rules.with_one_more_node(),
+            ..Self::new(crown + 1, &edges, &[crown])
+        }
     }
 
     /// The number of nodes on the longest path from each node down to a leaf.

@@ -78,6 +78,26 @@ impl Function {
         1 + rows + self.parts().iter().map(Self::size).sum::<usize>()
     }
 
+    /// What it holds on the heap, with the allocator's own bytes.
+    pub fn bytes(&self) -> usize {
+        const PER_ALLOCATION: usize = 16;
+        let list = |count: usize| count * size_of::<Self>() + PER_ALLOCATION;
+        let own = match self {
+            Self::Constant(_) | Self::Operand(_) => 0,
+            Self::Not(_) => list(1),
+            Self::And(parts) | Self::Or(parts) | Self::Xor(parts) | Self::Carry(parts) => {
+                list(parts.capacity())
+            }
+            Self::Table { selectors, rows } => {
+                list(selectors.capacity()) + rows.capacity() + 2 * PER_ALLOCATION
+            }
+            Self::Cover {
+                selectors, cubes, ..
+            } => list(selectors.len()) + cubes.len() + 2 * PER_ALLOCATION,
+        };
+        own + self.parts().iter().map(Self::bytes).sum::<usize>()
+    }
+
     /// Gives each operand the place that `new` returns for its old one.
     pub fn renumber(&mut self, new: &mut impl FnMut(usize) -> usize) {
         match self {

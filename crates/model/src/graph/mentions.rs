@@ -2,8 +2,10 @@
 
 use super::check_size;
 use super::names::{BATCH, Names, Texts};
+use crate::budget::Booking;
 use crate::error::{Result, bail};
 use crate::limits;
+use crate::source::Source;
 
 /// The names are looked up a batch at a time, so a mention's node is not known at once. Each
 /// mention carries a `Role`, from which the reader works out the graph once the file is known to be
@@ -13,20 +15,23 @@ pub(super) struct Mentions<Role = ()> {
     waiting: Texts,
     nodes: Vec<u32>,
     roles: Vec<Role>,
+    /// What the reader keeps beside these for each mention, in bytes.
+    kept_beside: usize,
+    memory: Booking,
 }
 
-impl<Role> Default for Mentions<Role> {
-    fn default() -> Self {
+impl<Role> Mentions<Role> {
+    pub fn new(source: &Source, kept_beside: usize) -> Self {
         Self {
             names: Names::default(),
             waiting: Texts::default(),
             nodes: Vec::new(),
             roles: Vec::new(),
+            kept_beside,
+            memory: source.room().booking(),
         }
     }
-}
 
-impl<Role> Mentions<Role> {
     /// Gives the mention's number.
     pub fn push(&mut self, name: &str, role: Role) -> Result<u32> {
         let mention = self.count();
@@ -54,12 +59,23 @@ impl<Role> Mentions<Role> {
                 limits::MENTIONS
             );
         }
+        self.memory.resize(self.bytes())?;
         Ok(&self.nodes)
     }
 
-    /// The nodes' names, and each mention's node and role.
-    pub fn finish(mut self) -> Result<(Names, Vec<u32>, Vec<Role>)> {
+    fn bytes(&self) -> usize {
+        let each = size_of::<u32>() + size_of::<Role>() + self.kept_beside;
+        self.names.bytes() + each * self.nodes.capacity()
+    }
+
+    /// The nodes' names, and each mention's node and role. It fails unless there is memory for the next
+    /// step too, which takes `next` bytes for so many names and mentions.
+    pub fn finish(
+        mut self,
+        next: impl FnOnce(&Names, usize) -> usize,
+    ) -> Result<(Names, Vec<u32>, Vec<Role>)> {
         self.look_up()?;
+        self.memory.grow(next(&self.names, self.nodes.len()))?;
         Ok((self.names, self.nodes, self.roles))
     }
 }

@@ -13,6 +13,7 @@ mod read;
 mod weight;
 mod weights;
 mod wiring;
+mod written;
 
 pub use dag::Dag;
 pub use family::{family_named, family_size};
@@ -22,12 +23,13 @@ pub use names::{Names, Texts};
 pub use netlist::{LogicGate, Netlist};
 pub use node_rules::NodeRules;
 pub use read::{Format, ReadOptions};
-pub use weight::Units;
-pub use weight::Weight;
+pub use weight::{Measure, Units, Weight};
 pub use weights::Weights;
+pub use written::SizeUnit;
 
 use crate::error::{Error, Result, bail};
 use crate::limits;
+use crate::source::Source;
 use crate::text::{abridged, counted, quoted};
 use std::sync::Arc;
 
@@ -35,11 +37,19 @@ use std::sync::Arc;
 ///
 /// Nodes are numbered from 0. An edge goes from a child, which is needed, to its parent, which
 /// needs it. Methods that take a node's number panic if there is no such node. Clones are cheap.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Graph {
     names: Arc<Names>,
     dag: Arc<Dag>,
     is_weighted: bool,
+    size_unit: Option<SizeUnit>,
+}
+
+/// What the sizes count changes no game, so it is left out.
+impl PartialEq for Graph {
+    fn eq(&self, other: &Self) -> bool {
+        self.names == other.names && self.dag == other.dag && self.is_weighted == other.is_weighted
+    }
 }
 
 impl Graph {
@@ -124,6 +134,7 @@ impl Graph {
     pub fn into_sized(mut self, sizes: &[Weight]) -> Result<Self> {
         let sizes = self.weights("size", sizes, limits::SIZE_DENOMINATOR)?;
         Arc::make_mut(&mut self.dag).sizes = sizes;
+        self.size_unit = Some(SizeUnit::Unstated);
         self.is_weighted = true;
         Ok(self)
     }
@@ -307,7 +318,21 @@ impl GraphBuilder {
             names: Arc::new(self.names),
             dag: Arc::new(dag),
             is_weighted: false,
+            size_unit: None,
         })
+    }
+
+    /// What it takes now.
+    fn bytes(&self) -> usize {
+        self.names.bytes() + self.edges.capacity() * size_of::<(usize, usize)>()
+    }
+
+    /// As [`Self::build`], if the source's room allows that and `per_node` more for each node.
+    fn build_from(self, source: &Source, per_node: usize) -> Result<Graph> {
+        let nodes = self.names.len();
+        let building = Dag::bytes_to_build(nodes, self.edges.len()) + per_node * nodes;
+        let _memory = source.book(self.bytes() + building)?;
+        self.build().map_err(|error| source.error(error))
     }
 
     /// Starts from these nodes, which the caller has held to the limit.

@@ -36,6 +36,10 @@ impl Texts {
         self.ends.push(self.joined.len());
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.joined.capacity() + self.ends.capacity() * size_of::<usize>()
+    }
+
     pub fn clear(&mut self) {
         self.joined.clear();
         self.ends.clear();
@@ -79,6 +83,11 @@ impl Names {
 
     pub fn get(&self, id: usize) -> &str {
         self.texts.get(id)
+    }
+
+    /// With room for its slots to double once more.
+    pub(crate) fn bytes(&self) -> usize {
+        self.texts.bytes() + 2 * size_of_val(&self.slots[..])
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {

@@ -1,10 +1,16 @@
 //! What the netlist readers write to.
 
-use super::check_size;
+use super::function::Function;
 use super::mentions::Mentions;
 use super::wiring::{Definition, Driver, Output, Role, Wiring};
+use super::{Names, check_size};
+use crate::budget::Booking;
 use crate::error::Result;
 use crate::source::Source;
+
+/// What a [`Wiring`] takes on its way to a graph or a netlist, beside the names and the functions.
+const BYTES_PER_SIGNAL: usize = 190;
+const BYTES_PER_WIRE: usize = 40;
 
 /// Signals may be used before they are defined. Each call takes the line that it comes from, for
 /// messages.
@@ -15,6 +21,8 @@ pub(super) struct NetlistBuilder<'a> {
     latches: usize,
     /// Each gate's, in order, unless only the graph is wanted.
     functions: Option<Vec<Definition>>,
+    /// For the functions.
+    memory: Booking,
     /// Whether the signals that nothing drives are inputs, which BLIF tools allow.
     pub frees_undriven_signals: bool,
     /// Whether those that no output needs are passed over.
@@ -25,10 +33,11 @@ impl<'a> NetlistBuilder<'a> {
     pub fn new(source: &'a Source, keeps_functions: bool) -> Self {
         Self {
             source,
-            mentions: Mentions::default(),
+            mentions: Mentions::new(source, 0),
             wires: 0,
             latches: 0,
             functions: keeps_functions.then(Vec::new),
+            memory: source.room().booking(),
             frees_undriven_signals: false,
             allows_loose_ends: false,
         }
@@ -73,7 +82,13 @@ impl<'a> NetlistBuilder<'a> {
             self.mention(operand.as_ref(), Role::Operand, line)?;
         }
         if let Some(functions) = &mut self.functions {
-            functions.push(function(self.wires - before));
+            let definition = function(self.wires - before);
+            let bytes = definition
+                .as_ref()
+                .map_or_else(String::len, Function::bytes);
+            let booked = self.memory.grow(2 * size_of::<Definition>() + bytes);
+            booked.map_err(|error| self.source.error_at(line, error))?;
+            functions.push(definition);
         }
         Ok(())
     }
@@ -106,7 +121,9 @@ impl<'a> NetlistBuilder<'a> {
 
     pub fn finish(self) -> Result<Wiring> {
         let source = self.source;
-        let mentions = self.mentions.finish();
+        let mentions = self.mentions.finish(|names: &Names, _| {
+            names.bytes() + BYTES_PER_SIGNAL * names.len() + BYTES_PER_WIRE * self.wires
+        });
         let (names, signals, roles) = mentions.map_err(|error| source.error(error))?;
         let mut wiring = Wiring::new(names, self.latches, self.functions.unwrap_or_default());
         wiring.allows_loose_ends = self.allows_loose_ends;

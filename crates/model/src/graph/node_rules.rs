@@ -42,6 +42,17 @@ impl NodeRules {
         (self.is_once(node), self.is_in_place(node))
     }
 
+    /// The new node may be placed again, and does not work in place where only some do.
+    pub(super) fn with_one_more_node(&self) -> Self {
+        let mut rules = self.clone();
+        for list in [&mut rules.once, &mut rules.in_place] {
+            if !list.is_empty() {
+                list.push(false);
+            }
+        }
+        rules
+    }
+
     /// The rules of a graph whose node i is `nodes[i]` here.
     pub(super) fn select(&self, nodes: &[usize]) -> Self {
         let select = |list: &[bool]| {
@@ -99,6 +110,12 @@ impl Graph {
     /// Whether the node is one of [`Self::with_in_place`]. Without that, every node is.
     pub fn is_in_place(&self, node: usize) -> bool {
         self.dag.node_rules.is_in_place(node)
+    }
+
+    /// The same graph, on which the rules decide for all nodes whether they may slide.
+    #[doc(hidden)]
+    pub fn without_in_place(self) -> Self {
+        self.into_in_place(Vec::new())
     }
 
     /// The nodes of [`Self::with_once`], if there are any.

@@ -143,12 +143,31 @@ fn refusal(text: &str, cause: &str) -> Error {
 
 /// What a node's weight stands for, which decides the units that a file may give it.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Measure {
+#[doc(hidden)]
+pub enum Measure {
     Size,
     Cost,
 }
 
+/// Outside this program, these units stand for something else than bytes.
+fn other_meaning(unit: &str) -> Option<&'static str> {
+    if unit == "m" {
+        Some("may be thousandths, minutes or mebibytes; write MiB for mebibytes")
+    } else if unit.starts_with(char::is_uppercase) && unit.ends_with('b') {
+        Some("may be bits or bytes; write a capital B for bytes")
+    } else {
+        None
+    }
+}
+
 impl Measure {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Size => "size",
+            Self::Cost => "cost",
+        }
+    }
+
     /// A number that may have a unit of bytes, as a budget may. A cost's must end in `B` or be the
     /// word, since its `5m` is more likely minutes, and its `2G` a power of ten.
     pub fn parse(self, text: &str) -> Result<Weight> {
@@ -157,7 +176,9 @@ impl Measure {
         let weight = match binary_unit(text) {
             Some((number, None)) => signed(number),
             Some((number, Some(bytes))) if is_allowed => {
-                signed(number).and_then(|it| it.times(bytes.into()).ok_or(TOO_LONG))
+                let doubt = other_meaning(text[number.len()..].trim_start());
+                let amount = signed(number).and_then(|it| doubt.map_or(Ok(it), Err));
+                amount.and_then(|it| it.times(bytes.into()).ok_or(TOO_LONG))
             }
             _ => Err(NOT_A_NUMBER),
         };

@@ -39,6 +39,8 @@ impl Input {
     /// [`Input`](crate::error::ErrorKind::Input) if it is malformed, lacks a value or has one out of
     /// range, or is past a size limit.
     pub fn read(source: &Source) -> Result<Self> {
+        // A value has a comma, and a node a colon.
+        let _memory = source.book_each(&[(b',', 8), (b':', 200)])?;
         source
             .json::<StoredInput>("an input file")?
             .resolve()

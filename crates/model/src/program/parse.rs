@@ -265,6 +265,8 @@ impl Program {
     /// [`Input`](crate::error::ErrorKind::Input), with the line, if the text is malformed or past a size
     /// limit. An incorrect program is read, for `check` to judge.
     pub fn read(source: &Source) -> Result<Self> {
+        // A state has a colon, and an edge an arrow.
+        let _memory = source.book_each(&[(b':', 150), (b'>', 24)])?;
         let mut header = Header::default();
         let mut states = Vec::new();
         for (line, text) in (1..).zip(lines(source.text()?)) {

@@ -7,13 +7,13 @@ use crate::tuning::circuit::{
 };
 use pebbling_model::budget::{Budget, Claim, Stop};
 use pebbling_model::error::{Error, ErrorKind, Result};
-use pebbling_model::graph::{Function, Graph, Netlist};
+use pebbling_model::graph::{Graph, LogicGate, Netlist};
 use pebbling_model::limits;
 
 /// A Toffoli or a CNOT in a growing list, with the NOTs that come with it.
 const BYTES_PER_GATE: usize = 40;
-/// A gate of a netlist with its name, apart from its function.
-const BYTES_PER_NETLIST_GATE: usize = 100;
+/// A gate of a netlist with its name, apart from its operands and its function.
+const BYTES_PER_NETLIST_GATE: usize = 150;
 
 /// How large a circuit a budget can finish.
 #[derive(Clone, Copy)]
@@ -94,9 +94,10 @@ pub(super) fn book(bytes: usize, budget: &Budget) -> Result<Claim> {
 }
 
 pub(super) fn book_netlist(netlist: &Netlist, budget: &Budget) -> Result<Claim> {
-    let terms: usize = netlist.gates.iter().map(|it| it.function.size()).sum();
-    let bytes = BYTES_PER_NETLIST_GATE * netlist.gates.len() + size_of::<Function>() * terms;
-    book(bytes, budget)
+    let bytes = |gate: &LogicGate| {
+        BYTES_PER_NETLIST_GATE + size_of_val(&gate.operands[..]) + gate.function.bytes()
+    };
+    book(netlist.gates.iter().map(bytes).sum(), budget)
 }
 
 pub(super) fn book_gates(gates: usize, budget: &Budget) -> Result<Claim> {

@@ -3,7 +3,7 @@
 use super::construct;
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::{Pebbles, Rules};
-use pebbling_model::graph::{Graph, Weight};
+use pebbling_model::graph::{Graph, SizeUnit, Weight};
 use pebbling_model::message::{Message, Setting};
 use pebbling_model::text::{binary_unit, quoted};
 
@@ -35,16 +35,20 @@ impl Allowance {
     ///
     /// # Errors
     ///
-    /// [`Input`](pebbling_model::error::ErrorKind::Input) if bytes are given for a graph without sizes, or a share
+    /// [`Input`](pebbling_model::error::ErrorKind::Input) if bytes are given for a graph without sizes or with sizes in another unit, or if a share
     /// has too many digits.
     pub fn pebbles(self, graph: &Graph, rules: Rules) -> Result<Pebbles> {
         match self {
-            Self::Bytes(_) if !graph.is_weighted() => {
+            Self::Bytes(_) if graph.size_unit().is_none() => {
                 let cause = Message::new("a budget in bytes needs the nodes' sizes")
                     .text("; name their attribute with ")
                     .option(Setting::named("size"));
                 Err(Error::saying(ErrorKind::Input, cause))
             }
+            Self::Bytes(_) if graph.size_unit() == Some(SizeUnit::Other) => bail!(
+                "the budget is in bytes, but the name of the sizes gives them another unit; give \
+                 the budget as a plain number of that unit"
+            ),
             Self::Pebbles(pebbles) | Self::Bytes(pebbles) => Ok(pebbles),
             Self::Percent(percent) => {
                 let dag = graph.dag();

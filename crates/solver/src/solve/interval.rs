@@ -166,6 +166,7 @@ impl Interval {
             _ => Ok(Solution {
                 strategy,
                 pebbles,
+                budget: self.allowed,
                 lower_bound,
                 proof: bound.proof,
                 among_multiples_of: None,

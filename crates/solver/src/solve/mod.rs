@@ -202,6 +202,7 @@ fn conclude(
     Ok(Solution {
         strategy,
         pebbles,
+        budget: options.pebbles,
         lower_bound: scale.pebbles(bound.units),
         proof: bound.proof,
         among_multiples_of: bound.among_multiples_of(known.rules),

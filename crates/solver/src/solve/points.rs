@@ -3,8 +3,8 @@
 use super::proof::Proof;
 use pebbling_model::budget::Stop;
 use pebbling_model::game::{Pebbles, Rules, Scale};
-use pebbling_model::graph::Weight;
-use pebbling_model::text::{scope, table, within_scope};
+use pebbling_model::graph::{SizeUnit, Weight};
+use pebbling_model::text::{counted, scope, table, within_scope};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 use std::fmt;
@@ -64,7 +64,10 @@ pub struct Tradeoff {
     pub among_multiples_of: Option<u32>,
     /// The limit that left something unproved.
     pub stopped: Option<Stop>,
-    pub(super) scale: Scale,
+    #[doc(hidden)]
+    pub scale: Scale,
+    #[doc(hidden)]
+    pub size_unit: Option<SizeUnit>,
     /// The rules with those for single nodes.
     #[doc(hidden)]
     pub rules_text: String,
@@ -110,14 +113,15 @@ impl Tradeoff {
         self.points.chunk_by(|a, b| a.costs() == b.costs())
     }
 
+    /// Here and below, `text` writes the pebbles.
     #[doc(hidden)]
-    pub fn rows(&self) -> impl Iterator<Item = [String; 3]> {
-        self.runs().map(|run| {
+    pub fn rows(&self, text: impl Fn(Pebbles) -> String) -> impl Iterator<Item = [String; 3]> {
+        self.runs().map(move |run| {
             let first = run[0];
             let last = run[run.len() - 1];
-            let mut pebbles = self.scale.text(first.pebbles);
+            let mut pebbles = text(first.pebbles);
             if run.len() > 1 {
-                pebbles += &format!(" to {}", self.scale.text(last.pebbles));
+                pebbles += &format!(" to {}", text(last.pebbles));
             }
             let (cost, least) = first.costs();
             let standing = if cost == least {
@@ -130,28 +134,28 @@ impl Tradeoff {
     }
 
     #[doc(hidden)]
-    pub fn conclusion(&self) -> String {
+    pub fn conclusion(&self, text: impl Fn(Pebbles) -> String) -> String {
         let rest = self.stopped.map_or(String::new(), |stop| {
             format!(" The rest is not proved: {}.", stop.sentence())
         });
         let scope = within_scope(self.among_multiples_of);
         let proof = self.proof.credit(self.among_multiples_of);
-        let less = if self.scale.has_sizes() {
-            "less"
-        } else {
-            "fewer"
+        let least = text(self.lower_bound);
+        let less = match self.scale.has_sizes() {
+            true => format!("less than a peak of {least}"),
+            false => format!("fewer than {}", counted(least, "pebble")),
         };
-        let least = self.scale.phrase(self.lower_bound);
-        format!("No strategy{scope} has {less} than {least} (by {proof}).{rest}")
+        format!("No strategy{scope} has {less} (by {proof}).{rest}")
     }
 }
 
 impl fmt::Display for Tradeoff {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [room, cost] = self.axes();
+        let text = |pebbles| self.scale.text(pebbles);
         let rows: Vec<_> = [[room, cost, ""].map(String::from)]
             .into_iter()
-            .chain(self.rows())
+            .chain(self.rows(text))
             .map(Vec::from)
             .collect();
         writeln!(
@@ -159,7 +163,7 @@ impl fmt::Display for Tradeoff {
             "{}\n{}{}",
             self.rules_text,
             table(&rows),
-            self.conclusion()
+            self.conclusion(text)
         )
     }
 }

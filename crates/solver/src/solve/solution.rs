@@ -17,6 +17,8 @@ pub struct Solution {
     pub strategy: Strategy,
     /// The most pebbles that it holds at once, each counted by its node's size.
     pub pebbles: Pebbles,
+    /// The pebbles that it was allowed, if any were asked for.
+    pub budget: Option<Pebbles>,
     /// No strategy takes fewer pebbles than this.
     pub lower_bound: Pebbles,
     /// Where `lower_bound` comes from.
@@ -61,17 +63,34 @@ impl Solution {
         }
     }
 
-    /// What is proved about the pebbles.
+    /// What is proved about the pebbles, which `text` writes.
     #[doc(hidden)]
-    pub fn standing(&self) -> String {
+    pub fn standing(&self, text: impl Fn(Pebbles) -> String) -> String {
         let scope = within_scope(self.among_multiples_of);
         let proof = self.proof.credit(self.among_multiples_of);
         match self.is_optimal() {
             true => format!("optimal{scope} (lower bound by {proof})"),
             false => format!(
                 "not proved optimal; at least {}{scope} (by {proof})",
-                self.strategy.scale().text(self.lower_bound)
+                text(self.lower_bound)
             ),
+        }
+    }
+
+    /// What is proved about the cost, or about the time where each move costs 1.
+    #[doc(hidden)]
+    pub fn standing_of_expense(&self) -> String {
+        let has_costs = !self.strategy.graph().dag().costs.are_ones();
+        if let Some(least) = self.cost_lower_bound.filter(|_| has_costs) {
+            return match self.is_cost_optimal() {
+                true => "the least possible".to_owned(),
+                false => format!("not proved least; at least {least:#}"),
+            };
+        }
+        match (self.is_time_optimal(), self.strategy.rules().denominator()) {
+            (true, Some(parts)) => format!("the least possible in multiples of 1/{parts}"),
+            (true, None) => "the least possible".to_owned(),
+            (false, _) => format!("not proved least; at least {}", self.time_lower_bound),
         }
     }
 
@@ -83,28 +102,12 @@ impl Solution {
             counted(graph.node_count(), "node"),
             counted(graph.targets().len(), "target")
         );
-        let pebbles = self.standing();
-        let grid = self
-            .strategy
-            .rules()
-            .denominator()
-            .map_or(String::new(), |parts| format!(" in multiples of 1/{parts}"));
-        let mut expense = match self.is_time_optimal() {
-            true => format!("time     {}, the least possible{grid}\n", self.time),
-            false => format!(
-                "time     {}, not proved least; at least {}\n",
-                self.time, self.time_lower_bound
-            ),
+        let pebbles = self.standing(|it| scale.text(it));
+        let standing = self.standing_of_expense();
+        let expense = match self.cost.filter(|_| !graph.dag().costs.are_ones()) {
+            Some(cost) => format!("cost     {cost:#}, {standing}\ntime     {}\n", self.time),
+            None => format!("time     {}, {standing}\n", self.time),
         };
-        if let Some((cost, least)) = self.cost.zip(self.cost_lower_bound)
-            && !graph.dag().costs.are_ones()
-        {
-            let standing = match self.is_cost_optimal() {
-                true => "the least possible".to_owned(),
-                false => format!("not proved least; at least {least:#}"),
-            };
-            expense = format!("cost     {cost:#}, {standing}\ntime     {}\n", self.time);
-        }
         let label = if graph.has_sizes() { "peak" } else { "pebbles" };
         let stopped = self.stopped.map_or(String::new(), |stop| {
             format!("stopped  {}\n", stop.sentence())
@@ -189,6 +192,9 @@ impl Solution {
             "time_optimal": self.is_time_optimal(),
             "stopped": self.stopped,
         });
+        if self.budget.is_some() {
+            claims["budget"] = json!(self.budget);
+        }
         if self.cost.is_some() {
             claims["cost"] = json!(self.cost);
             claims["cost_lower_bound"] = json!(self.cost_lower_bound);

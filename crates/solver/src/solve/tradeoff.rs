@@ -94,6 +94,7 @@ pub fn tradeoff(
         among_multiples_of: bound.among_multiples_of(rules),
         stopped,
         scale,
+        size_unit: graph.size_unit(),
         rules_text: rules.describe(graph),
     })
 }

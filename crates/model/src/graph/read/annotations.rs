@@ -1,8 +1,7 @@
 //! The node attributes that give sizes, costs and the rules for single nodes, in any format that has attributes.
 
 use crate::error::{Error, Result, bail};
-use crate::graph::weight::Measure;
-use crate::graph::{Graph, Texts, Weight};
+use crate::graph::{Graph, Measure, Texts};
 use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{binary_unit, joined, lowercase, quoted, visible};
@@ -72,6 +71,16 @@ impl<'a> Annotations<'a> {
             wanted,
             ..Self::default()
         }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.texts.bytes() + self.nodes.capacity() * size_of::<Values>()
+    }
+
+    /// For each node, what it takes to read the attributes that are wanted.
+    pub fn bytes_per_node(&self) -> usize {
+        const BYTES_PER_WEIGHT: usize = 64;
+        BYTES_PER_WEIGHT * self.wanted.iter().flatten().count()
     }
 
     fn is_same(&self, wanted: Option<&str>, attribute: &str) -> bool {
@@ -173,11 +182,18 @@ impl<'a> Annotations<'a> {
     }
 
     pub fn apply(&self, mut graph: Graph) -> Result<Graph> {
-        if let Some(sizes) = self.column(Measure::Size, &graph)? {
-            graph = graph.into_sized(&sizes)?;
-        }
-        if let Some(costs) = self.column(Measure::Cost, &graph)? {
-            graph = graph.into_costed(&costs)?;
+        for measure in [Measure::Size, Measure::Cost] {
+            let at = measure as usize;
+            let Some(attribute) = self.wanted[at] else {
+                continue;
+            };
+            let text_of = |node: usize, name: &str| {
+                self.text(node, at).ok_or_else(|| {
+                    let [name, attribute] = [name, attribute].map(quoted);
+                    Error::input(format!("node {name} has no {attribute}{}", self.others(at)))
+                })
+            };
+            graph = graph.into_measured(measure, Some(attribute), text_of)?;
         }
         if let Some(once) = self.flags(ONCE, &graph)? {
             graph = graph.into_once(once);
@@ -204,24 +220,6 @@ impl<'a> Annotations<'a> {
             flags.push(flag.map_err(|error| error.within(place()))?);
         }
         Ok(Some(flags))
-    }
-
-    fn column(&self, measure: Measure, graph: &Graph) -> Result<Option<Vec<Weight>>> {
-        let at = measure as usize;
-        let Some(attribute) = self.wanted[at].map(quoted) else {
-            return Ok(None);
-        };
-        let mut weights = Vec::new();
-        for node in graph.dag().nodes() {
-            let name = || quoted(graph.name(node));
-            let Some(text) = self.text(node, at) else {
-                bail!("node {} has no {attribute}{}", name(), self.others(at));
-            };
-            let weight = measure.parse(text);
-            let place = |error: Error| error.within(format!("the {attribute} of node {}", name()));
-            weights.push(weight.map_err(place)?);
-        }
-        Ok(Some(weights))
     }
 
     /// What the user may have meant, if no node has the attribute.

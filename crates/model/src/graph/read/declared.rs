@@ -6,6 +6,11 @@ use crate::graph::{GraphBuilder, Names, Texts, check_size};
 use crate::source::Source;
 use crate::text::quoted;
 
+/// For the nodes' labels and attributes, shared out over all mentions.
+const BYTES_PER_MENTION: usize = 8;
+/// A node's place in the order of the declarations, and the other way round.
+const BYTES_PER_NODE: usize = 24;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Declared,
@@ -28,7 +33,7 @@ impl<'a> Declarations<'a> {
     pub fn new(source: &'a Source) -> Self {
         Self {
             source,
-            mentions: Mentions::default(),
+            mentions: Mentions::new(source, BYTES_PER_MENTION),
             labels: Texts::default(),
             names: Texts::default(),
             nodes: 0,
@@ -69,9 +74,10 @@ impl<'a> Declarations<'a> {
     /// by their ids.
     pub fn finish(self) -> Result<GraphBuilder> {
         let source = self.source;
+        let edge_bytes = self.edges.next_power_of_two() * size_of::<(usize, usize)>();
         let (ids, nodes, roles) = self
             .mentions
-            .finish()
+            .finish(|ids, _| 2 * ids.bytes() + BYTES_PER_NODE * ids.len() + edge_bytes)
             .map_err(|error| source.error(error))?;
         let mentions = || {
             nodes

@@ -20,8 +20,9 @@ pub(super) fn read(source: &Source, has_header: Option<bool>) -> Result<GraphBui
     let columns = header.as_ref().map_or([0, 1], |header| header.columns);
     let table_width = table_width(header.as_ref(), &top);
 
-    let (mut rows, mut row) = (Rows::new(source)?, Row::default());
-    let mut ends = Mentions::default();
+    let mut rows = Rows::needing(source, columns[0].max(columns[1]) + 1)?;
+    let mut row = Row::default();
+    let mut ends = Mentions::new(source, 0);
     let mut has_other_columns = false;
     while rows.read(&mut row)? {
         if row.separator == Some('\t') && row.width() > table_width {
@@ -40,6 +41,7 @@ pub(super) fn read(source: &Source, has_header: Option<bool>) -> Result<GraphBui
         }
         let [child, parent] = columns.map(|column| row.field(column));
         check_edge(&row, [child, parent], header.is_some())
+            .and_then(|()| columns.into_iter().try_for_each(|it| row.check_name(it)))
             .map_err(|cause| source.error_at(row.line, cause))?;
         has_other_columns |= row.width() > 2 && row.field(2) != "{}";
         let added = ends.push(child, ()).and_then(|_| ends.push(parent, ()));
@@ -47,8 +49,9 @@ pub(super) fn read(source: &Source, has_header: Option<bool>) -> Result<GraphBui
             .and_then(|last| check_size(0, last as usize / 2 + 1))
             .map_err(|it| source.error_at(row.line, it))?;
     }
-    let (names, ends, _) = ends.finish().map_err(|error| source.error(error))?;
-    note_doubtful_names(source, &names);
+    let edge_bytes = |_: &Names, ends: usize| ends * size_of::<usize>();
+    let (names, ends, _) = ends.finish(edge_bytes).map_err(|it| source.error(it))?;
+    note_doubtful_names(source, &names)?;
     if has_other_columns {
         source.note(
             "only the child and parent columns are used; weights and other columns are ignored",
@@ -147,7 +150,10 @@ fn refuse_row_numbers(source: &Source, top: &[Row], has_header: Option<bool>) ->
 
 /// Names that may be meant as one: `3.0` beside `3`, `Load` beside `load`, or one accent in its two
 /// Unicode forms.
-pub(super) fn note_doubtful_names(source: &Source, names: &Names) {
+pub(super) fn note_doubtful_names(source: &Source, names: &Names) -> Result<()> {
+    /// A form's string, and its entry while the table doubles.
+    const BYTES_PER_FORM: usize = 128;
+    let mut memory = source.book(names.bytes())?;
     let mut plain_forms = hashbrown::HashMap::new();
     for node in 0..names.len() {
         let name = names.get(node);
@@ -160,6 +166,8 @@ pub(super) fn note_doubtful_names(source: &Source, names: &Names) {
         let Some(plain) = plain_form(name).filter(|plain| plain != name) else {
             continue;
         };
+        let booked = memory.grow(BYTES_PER_FORM + plain.len());
+        booked.map_err(|error| source.error(error))?;
         let Some(twin) = names
             .find(&plain)
             .or_else(|| plain_forms.insert(plain, node))
@@ -172,12 +180,14 @@ pub(super) fn note_doubtful_names(source: &Source, names: &Names) {
         } else {
             "names are text"
         };
-        return source.note(format!(
+        source.note(format!(
             "{} and {} are read as two nodes, since {cause}",
             quoted(name),
             quoted(twin)
         ));
+        break;
     }
+    Ok(())
 }
 
 /// `None` for the many names that are plain already.

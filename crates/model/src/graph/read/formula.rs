@@ -1,6 +1,7 @@
 //! A Boolean expression, with Python's precedence. It is one gate, and its variables are the inputs.
 
 use super::scanner::Scanner;
+use crate::budget::Booking;
 use crate::error::{Error, Result};
 use crate::graph::Names;
 use crate::graph::function::Function;
@@ -66,6 +67,8 @@ const MARKS: [(&str, Token); 19] = [
     (")", Token::Close),
 ];
 
+const BYTES_PER_TERM: usize = 3 * size_of::<Function>();
+
 struct Parser<'a> {
     scanner: Scanner<'a>,
     token: Token<'a>,
@@ -74,6 +77,7 @@ struct Parser<'a> {
     variables: Names,
     depth: usize,
     terms: usize,
+    memory: Booking,
 }
 
 impl<'a> Parser<'a> {
@@ -175,6 +179,8 @@ impl<'a> Parser<'a> {
                 .scanner
                 .error(format!("it has more terms than the limit of {most}")));
         }
+        let booked = self.memory.grow(BYTES_PER_TERM);
+        booked.map_err(|error| self.scanner.error(error))?;
         let function = match self.token {
             Token::LogicalNot => return Ok(self.nested(Operator::Or as usize)?.negated_if(true)),
             Token::Not => return Ok(self.nested(LEVELS.len())?.negated_if(true)),
@@ -203,6 +209,7 @@ pub(super) fn read(builder: &mut NetlistBuilder) -> Result<()> {
         variables: Names::default(),
         depth: 0,
         terms: 0,
+        memory: builder.source.room().booking(),
     };
     parser.advance()?;
     let function = parser.binary(0)?;
@@ -215,6 +222,8 @@ pub(super) fn read(builder: &mut NetlistBuilder) -> Result<()> {
     }
     // No variable can have the second name.
     let name = if variables.contains(&"f") { "f'" } else { "f" };
+    // The builder books the function itself.
+    drop(parser.memory);
     builder.gate(name, &variables, 1, |_| Ok(function))?;
     builder.output(name, 1)
 }

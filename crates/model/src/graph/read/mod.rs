@@ -6,6 +6,7 @@ mod bench;
 mod blif;
 mod bristol;
 mod cnf;
+mod comments;
 mod declared;
 mod dot;
 mod edges;
@@ -16,6 +17,7 @@ mod graphml;
 mod header;
 mod node_link;
 mod numbered;
+mod options;
 mod pla;
 mod rows;
 mod scanner;
@@ -23,15 +25,20 @@ mod table;
 mod typed;
 mod verilog;
 
+pub use options::ReadOptions;
+
 use super::netlist_builder::NetlistBuilder;
 use super::wiring::Wiring;
-use super::{Dag, Graph, GraphBuilder, Netlist};
+use super::{Dag, Graph, GraphBuilder, Netlist, family_size};
+use crate::budget::Room;
 use crate::error::Result;
 use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{lowercase, named_enum};
 use annotations::Annotations;
-use derive_setters::Setters;
+
+/// With its name and two edges, while the graph is built.
+const BYTES_PER_FAMILY_NODE: usize = 160;
 
 named_enum! {
     /// A file format for graphs or circuits.
@@ -71,51 +78,13 @@ named_enum! {
     }
 }
 
-/// How to read a graph.
-#[derive(Clone, Debug, Default, Setters)]
-#[setters(strip_option)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The format, where the extension and the content should not decide.
-    pub format: Option<Format>,
-    /// The targets, in place of the sinks or the circuit's outputs.
-    #[setters(into)]
-    pub targets: Vec<String>,
-    /// Turn every edge round, for files whose edges lead from parent to child. The new sinks are
-    /// the targets.
-    pub reverse: bool,
-    /// Read an undirected graph too, with each edge from its first node to its second.
-    pub directed: bool,
-    /// Make a circuit's inputs nodes.
-    pub pebble_inputs: bool,
-    /// Make one-input gates free: their readers use their source.
-    pub fold_wires: bool,
-    /// Whether an edge list's first row is a header, where the content should not decide.
-    pub header: Option<bool>,
-    /// The output pins of BLIF library cells, as `PIN` or `CELL.PIN`, where they do not have the
-    /// usual names.
-    #[setters(into)]
-    pub output_pins: Vec<String>,
-    /// The BLIF library cells that are flip-flops, where they do not have the usual names.
-    #[setters(into)]
-    pub flip_flops: Vec<String>,
-    /// The attribute that gives each node's size.
-    #[setters(into)]
-    pub size: Option<String>,
-    /// The attribute that gives each node's cost.
-    #[setters(into)]
-    pub cost: Option<String>,
-    /// The attribute that is true on the nodes of [`Graph::with_once`].
-    #[setters(into)]
-    pub once: Option<String>,
-    /// The attribute that is true on the nodes of [`Graph::with_in_place`].
-    #[setters(into)]
-    pub in_place: Option<String>,
-}
-
-impl ReadOptions {
-    fn annotations(&self) -> Annotations<'_> {
-        Annotations::new([&self.size, &self.cost, &self.once, &self.in_place].map(Option::as_deref))
+impl Format {
+    fn has_gates(self) -> bool {
+        use Format::*;
+        match self {
+            Bench | Aiger | Blif | Verilog | Bristol | Cnf | Pla | Expression => true,
+            Edges | Dot | Gml | GraphMl | KthList | Dimacs | NodeLink | Table => false,
+        }
     }
 }
 
@@ -140,7 +109,9 @@ impl Graph {
         options: &ReadOptions,
         mut note: impl FnMut(String),
     ) -> Result<Self> {
-        Self::load_noting(name.as_ref(), options, &mut |it| note(it.neutral()))
+        Self::load_noting(name.as_ref(), options, &Room::default(), &mut |it| {
+            note(it.neutral())
+        })
     }
 
     /// As [`Self::load`], with the notes' options still to be spelled.
@@ -148,15 +119,23 @@ impl Graph {
     pub fn load_noting(
         name: &std::path::Path,
         options: &ReadOptions,
+        room: &Room,
         note: &mut dyn FnMut(Message),
     ) -> Result<Self> {
         if let Some(family) = super::family_named(name) {
+            let _memory = room
+                .book(BYTES_PER_FAMILY_NODE * family_size(family)?)
+                .map_err(|it| it.within(family))?;
             let graph = Self::family(family)?.adjusted(options)?;
             let annotations = options.annotations();
-            annotations.absences().for_each(note);
+            options
+                .idle(None)
+                .into_iter()
+                .chain(annotations.absences())
+                .for_each(note);
             return annotations.apply(graph);
         }
-        let source = Source::open(name)?;
+        let source = Source::open_within(name, room)?;
         let graph = Self::read(&source, options);
         source.messages().into_iter().for_each(note);
         graph
@@ -192,28 +171,22 @@ impl Graph {
         options: &ReadOptions,
         annotations: &mut Annotations,
     ) -> Result<Self> {
-        let plain = |builder: GraphBuilder| {
-            if options.pebble_inputs || options.fold_wires {
-                source.advise(
-                    Message::new("this is not a circuit, so ")
-                        .option(Setting::on("pebble_inputs"))
-                        .text(" and ")
-                        .option(Setting::on("fold_wires"))
-                        .text(" change nothing"),
-                );
-            }
-            builder.build().map_err(|error| source.error(error))
-        };
+        let per_node = annotations.bytes_per_node();
+        let plain = |builder: GraphBuilder| builder.build_from(source, per_node);
         let direction = Direction {
             assumed: options.directed,
             is_reversed: options.reverse,
         };
         let format = match options.format.map_or_else(|| detect(source), Ok)? {
-            Format::Edges if options.format.is_none() && table::looks_like(source, options) => {
+            Format::Edges if options.format.is_none() && table::looks_like(source, options)? => {
                 Format::Table
             }
             format => format,
         };
+        options
+            .idle(Some(format))
+            .into_iter()
+            .for_each(|note| source.advise(note));
         match format {
             Format::Table => plain(table::read(source, options, annotations)?),
             Format::Edges => plain(edges::read(source, options.header)?),

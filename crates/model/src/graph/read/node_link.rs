@@ -52,10 +52,12 @@ pub(super) fn read(
     direction: Direction,
     annotations: &mut Annotations,
 ) -> Result<GraphBuilder> {
-    match quote_non_finite(source.text()?) {
-        Some(text) => read_json(&source.rewritten(text), direction, annotations),
-        None => read_json(source, direction, annotations),
+    let text = source.text()?;
+    if !text.contains("NaN") && !text.contains("Infinity") {
+        return read_json(source, direction, annotations);
     }
+    let quoted = source.rewritten(|| quote_non_finite(text))?;
+    read_json(&quoted, direction, annotations)
 }
 
 fn read_json(
@@ -99,11 +101,8 @@ fn read_json(
 
 /// Python writes `NaN` and `Infinity` bare, which is not JSON. As strings they do no harm in an
 /// attribute that is not wanted, and in one that is, the message can name the node.
-fn quote_non_finite(text: &str) -> Option<String> {
-    if !text.contains("NaN") && !text.contains("Infinity") {
-        return None;
-    }
-    let (mut quoted, mut copied) = (String::new(), 0);
+fn quote_non_finite(text: &str) -> String {
+    let (mut quoted, mut copied) = (String::with_capacity(text.len()), 0);
     let (mut in_string, mut is_escaped) = (false, false);
     for (at, character) in text.char_indices() {
         if character == '"' && !is_escaped {
@@ -116,7 +115,7 @@ fn quote_non_finite(text: &str) -> Option<String> {
             copied = at + word.len();
         }
     }
-    (copied > 0).then(|| quoted + &text[copied..])
+    quoted + &text[copied..]
 }
 
 fn for_each_item<'a>(

@@ -1,5 +1,6 @@
 //! The two formats whose nodes are 1 to n, with `c` comments: kthlist and DIMACS.
 
+use crate::budget::Booking;
 use crate::error::{Error, Result};
 use crate::graph::family::numbered_nodes;
 use crate::graph::{GraphBuilder, check_size};
@@ -26,14 +27,16 @@ pub(super) fn count(text: &str, what: &str) -> Result<usize> {
 struct Numbered {
     nodes: usize,
     edges: Vec<(usize, usize)>,
+    memory: Booking,
 }
 
 impl Numbered {
-    fn new(nodes: &str) -> Result<Self> {
+    fn new(nodes: &str, source: &Source) -> Result<Self> {
         let nodes = count(nodes, "the number of nodes")?;
         check_size(nodes, 0).map(|()| Self {
             nodes,
             edges: Vec::new(),
+            memory: source.room().booking(),
         })
     }
 
@@ -53,15 +56,19 @@ impl Numbered {
 
     fn edge(&mut self, child: &str, parent: usize) -> Result<()> {
         check_size(0, self.edges.len() + 1)?;
-        self.node(child)
-            .map(|child| self.edges.push((child, parent)))
+        let child = self.node(child)?;
+        self.memory.reserve(&mut self.edges, 1)?;
+        self.edges.push((child, parent));
+        Ok(())
     }
 
-    fn finish(self) -> GraphBuilder {
-        GraphBuilder {
+    fn finish(self, source: &Source) -> Result<GraphBuilder> {
+        const BYTES_PER_NAME: usize = 80;
+        let _memory = source.book(BYTES_PER_NAME * self.nodes)?;
+        Ok(GraphBuilder {
             edges: self.edges,
             ..numbered_nodes(self.nodes)
-        }
+        })
     }
 }
 
@@ -80,7 +87,7 @@ pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
     let (line, size) = lines
         .next()
         .ok_or_else(|| source.error("expected the number of nodes, but the file is empty"))?;
-    let mut graph = Numbered::new(size).map_err(|error| source.error_at(line, error))?;
+    let mut graph = Numbered::new(size, source).map_err(|error| source.error_at(line, error))?;
     let mut has_line = vec![false; graph.nodes];
     // The node whose list has no closing 0 yet, and the line at which that list went on past its
     // first.
@@ -133,7 +140,7 @@ pub(super) fn read_kthlist(source: &Source) -> Result<GraphBuilder> {
             graph.nodes
         ));
     }
-    Ok(graph.finish())
+    graph.finish(source)
 }
 
 fn first_words(line: &str) -> [Option<&str>; 5] {
@@ -159,7 +166,7 @@ pub(super) fn read_dimacs(source: &Source) -> Result<GraphBuilder> {
             ([Some("p" | "P"), _, Some(nodes), Some(edges), None], None) => {
                 let edges = count(edges, "the number of edges")?;
                 check_size(0, edges)
-                    .and_then(|()| Numbered::new(nodes))
+                    .and_then(|()| Numbered::new(nodes, source))
                     .map(|graph| found = Some((graph, edges)))
             }
             ([Some("e" | "E" | "a" | "A"), Some(child), Some(parent), ..], Some((graph, _))) => {
@@ -185,5 +192,5 @@ pub(super) fn read_dimacs(source: &Source) -> Result<GraphBuilder> {
             graph.edges.len()
         )));
     }
-    Ok(graph.finish())
+    graph.finish(source)
 }

@@ -1,6 +1,7 @@
 //! The rows of an edge list or a table. A spreadsheet's are cut by the `csv` crate, and all others by
 //! [`typed`].
 
+use super::comments::{self, Comments};
 use super::typed;
 use crate::error::Result;
 use crate::source::{Source, lines};
@@ -20,6 +21,8 @@ pub(super) struct Row<'a> {
     cells: StringRecord,
     /// The number of cells up to the last that is not empty.
     width: usize,
+    /// The column whose cell lost an ending such as `# 1` as a comment.
+    numbered_column: Option<usize>,
 }
 
 impl Row<'_> {
@@ -38,6 +41,18 @@ impl Row<'_> {
 
     pub fn is_copy_of(&self, other: &Row) -> bool {
         self.fields().eq(other.fields())
+    }
+
+    /// Fails if the name in this column may or may not end in what was taken for a comment.
+    pub fn check_name(&self, column: usize) -> Result<(), String> {
+        if self.numbered_column != Some(column) {
+            return Ok(());
+        }
+        Err(format!(
+            "the `#` in {} may start a comment, or be part of a name; put the name in double \
+             quotes, or leave out the space after `#`",
+            quoted(self.text)
+        ))
     }
 
     /// For messages.
@@ -70,22 +85,30 @@ pub(super) struct Rows<'a> {
     follows_plain_row: bool,
     /// Whether a row without the separator is one cell, and is not cut at other marks.
     keeps_to_separator: bool,
+    comments: Comments<'a>,
 }
 
 impl<'a> Rows<'a> {
+    /// Rows that have a child and a parent.
     pub fn new(source: &'a Source) -> Result<Self> {
-        Self::parted_by(source, first_separator(source.text()?))
+        Self::needing(source, 2)
+    }
+
+    /// Rows that need so many cells, before the last of which no comment can start.
+    pub fn needing(source: &'a Source, cells: usize) -> Result<Self> {
+        Self::parted_by(source, first_separator(source.text()?), cells)
     }
 
     /// The rows of a table, whose header has shown the separator.
-    pub fn of_table(source: &'a Source, separator: Option<char>) -> Result<Self> {
-        let mut rows = Self::parted_by(source, separator)?;
+    pub fn of_table(source: &'a Source, header: &Row) -> Result<Self> {
+        let mut rows = Self::parted_by(source, header.separator, header.width)?;
         rows.keeps_to_separator = true;
         Ok(rows)
     }
 
-    fn parted_by(source: &'a Source, separator: Option<char>) -> Result<Self> {
+    fn parted_by(source: &'a Source, separator: Option<char>, needed_cells: usize) -> Result<Self> {
         let text = source.text()?;
+        let comments = separator.map(|mark| Comments::new(text, mark, needed_cells));
         let spreadsheet = separator.map(|mark| {
             let mut builder = csv::ReaderBuilder::new();
             builder
@@ -104,6 +127,7 @@ impl<'a> Rows<'a> {
             spreadsheet,
             follows_plain_row: false,
             keeps_to_separator: false,
+            comments: comments.unwrap_or_default(),
         })
     }
 
@@ -179,16 +203,28 @@ impl<'a> Rows<'a> {
     /// Keeps the cells that the crate has cut, unless the row has something that only people type.
     fn cut(&self, row: &mut Row) -> Result<(), String> {
         let is_cut = row.cells.len() > 1 || self.keeps_to_separator;
+        let earliest = self
+            .separator
+            .map_or(0, |mark| self.comments.earliest(row.text, mark));
         match self.separator {
-            Some(mark) if is_cut && !typed::has_typed_marks(row.text, mark) => {
+            Some(mark) if is_cut && !typed::has_typed_marks(row.text, mark, earliest) => {
                 row.separator = Some(mark)
             }
-            _ => row.separator = typed::cut(row.text, self.separator, &mut row.cells)?,
+            _ => row.separator = typed::cut(row.text, self.separator, earliest, &mut row.cells)?,
         }
+        row.numbered_column = None;
         if row.separator.is_some() && row.text.contains('#') {
-            typed::doubt_about_hash(row.text)
-                .into_iter()
-                .for_each(|doubt| self.source.note(doubt));
+            if let Some(doubt) = typed::doubt_about_hash(row.text, earliest) {
+                self.source.note(doubt);
+            }
+            if let Some(comment) = typed::comment(row.text, earliest) {
+                let name = &row.text[..row.text.len() - comment.len()];
+                let is_bare = !name.trim_end().ends_with('"');
+                let last = row.cells.len() - 1;
+                if comments::is_number(comment) && is_bare && !row.field(last).is_empty() {
+                    row.numbered_column = Some(last);
+                }
+            }
         }
         if row.separator.is_none()
             && let Some(doubt) = typed::doubt_about_arrow(row.text)
@@ -211,9 +247,9 @@ fn first_separator(text: &str) -> Option<char> {
         .filter(|line| !is_excel_hint(line))
     {
         // The row may go on in the next line, inside quotes.
-        let separator = typed::cut(line, None, &mut cells).or_else(|_| {
+        let separator = typed::cut(line, None, 0, &mut cells).or_else(|_| {
             let before_quote = line.rfind('"').map_or("", |quote| &line[..quote]);
-            typed::cut(before_quote, None, &mut cells)
+            typed::cut(before_quote, None, 0, &mut cells)
         });
         if let Ok(separator) = separator
             && cells.iter().skip(1).any(|cell| !cell.is_empty())

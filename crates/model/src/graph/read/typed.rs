@@ -15,8 +15,8 @@ pub(super) fn too_long() -> String {
 }
 
 /// Whether a row with a spreadsheet's separator has quotes, comments or brackets that CSV knows
-/// nothing of.
-pub(super) fn has_typed_marks(text: &str, separator: char) -> bool {
+/// nothing of. Here and below, no comment starts before the place `earliest`.
+pub(super) fn has_typed_marks(text: &str, separator: char, earliest: usize) -> bool {
     if !text.contains(['"', '“', '#', '(', '{']) {
         return false;
     }
@@ -32,12 +32,20 @@ pub(super) fn has_typed_marks(text: &str, separator: char) -> bool {
         || opens_quote && bare.in_quotes
         || text.trim_start().starts_with('“')
         || text.trim_end().ends_with('”')
-        || names_end(text, true) < text.len()
+        || names_end(text, true, earliest) < text.len()
+}
+
+/// The comment at the end of a spreadsheet's row.
+pub(super) fn comment(text: &str, earliest: usize) -> Option<&str> {
+    let rest = &text[names_end(text, true, earliest)..];
+    rest.starts_with('#').then_some(rest)
 }
 
 /// A spreadsheet does not quote `#`, so after a space it may be a comment or part of a name.
-pub(super) fn doubt_about_hash(text: &str) -> Option<&'static str> {
-    let (at, _) = Unquoted::new(text).find(|&(at, c)| c == '#' && text[..at].ends_with(' '))?;
+pub(super) fn doubt_about_hash(text: &str, earliest: usize) -> Option<&'static str> {
+    let is_doubtful =
+        |&(at, c): &(usize, char)| c == '#' && at >= earliest && text[..at].ends_with(' ');
+    let (at, _) = Unquoted::new(text).find(is_doubtful)?;
     if opens_comment(text, at, true) {
         Some("`# ` is read as the start of a comment; put a name that holds it in double quotes")
     } else {
@@ -50,6 +58,7 @@ pub(super) fn doubt_about_hash(text: &str) -> Option<&'static str> {
 pub(super) fn cut(
     text: &str,
     usual: Option<char>,
+    earliest: usize,
     cells: &mut StringRecord,
 ) -> Result<Option<char>, String> {
     if text.len() > LONGEST_ROW {
@@ -64,7 +73,7 @@ pub(super) fn cut(
         cells.extend(text.split_ascii_whitespace());
         return Ok(None);
     }
-    let names = &text[..names_end(text, false)];
+    let names = &text[..names_end(text, false, earliest)];
     let usual = usual.map(String::from);
     let mark = usual
         .as_deref()
@@ -75,7 +84,7 @@ pub(super) fn cut(
         .filter(|&mark| mark != ARROW)
         .and_then(|mark| mark.chars().next());
 
-    let (names, rest) = text.split_at(names_end(text, separator.is_some()));
+    let (names, rest) = text.split_at(names_end(text, separator.is_some(), earliest));
     let mut quotes = Unquoted::new(names);
     quotes.by_ref().for_each(drop);
     if quotes.in_quotes {
@@ -131,7 +140,7 @@ pub(super) fn doubt_about_arrow(text: &str) -> Option<&'static str> {
     if !text.contains('>') || !MARKS.iter().any(|mark| text.contains(mark)) {
         return None;
     }
-    let names = &text[..names_end(text, false)];
+    let names = &text[..names_end(text, false, 0)];
     let has_mark = MARKS.into_iter().any(|mark| has_bare(names, mark));
     (has_mark && has_bare(names, ARROW)).then_some(
         "all that stands on one side of `->` is read as one name, even a list or a label; put a name \
@@ -140,7 +149,7 @@ pub(super) fn doubt_about_arrow(text: &str) -> Option<&'static str> {
 }
 
 /// Where a comment starts, or what networkx writes after an edge, such as `{'weight': 2}`.
-fn names_end(text: &str, is_spreadsheet: bool) -> usize {
+fn names_end(text: &str, is_spreadsheet: bool, earliest: usize) -> usize {
     let opens_attributes = |at: usize| {
         let is_dictionary = ["{}", "{'", "{\""]
             .iter()
@@ -150,7 +159,7 @@ fn names_end(text: &str, is_spreadsheet: bool) -> usize {
             || before == Some(' ') && !is_spreadsheet && text.trim_end().ends_with('}')
     };
     let is_end = |&(at, c): &(usize, char)| match c {
-        '#' => opens_comment(text, at, is_spreadsheet),
+        '#' => at >= earliest && opens_comment(text, at, is_spreadsheet),
         '{' => opens_attributes(at),
         _ => false,
     };
@@ -180,7 +189,7 @@ fn has_bare(text: &str, mark: &str) -> bool {
 }
 
 /// The places outside quotes and brackets at which `is_cut` accepts the rest of the text.
-fn places(text: &str, is_cut: impl Fn(&str) -> bool) -> Vec<usize> {
+pub(super) fn places(text: &str, is_cut: impl Fn(&str) -> bool) -> Vec<usize> {
     // Brackets that do not pair up are only letters of names.
     let has_tuples = text.matches('(').count() == text.matches(')').count();
     let (mut places, mut depth) = (Vec::new(), 0usize);

@@ -132,7 +132,7 @@ impl Method for PebbleSearch {
                         .0
                         .as_ref()
                         .and_then(|it| it.nesting(turn.budget));
-                    known.strategies.enough = Enough::by_search(&strategy, nesting);
+                    known.strategies.enough = Enough::by_search(&strategy, nesting, turn.dag);
                 }
                 None => {
                     self.probe.undecided();

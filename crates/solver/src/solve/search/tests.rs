@@ -208,7 +208,11 @@ fn a_reversible_strategy_that_is_too_long_is_given_as_checkpoints_that_hold() {
                 original: instance.original.clone(),
                 rules,
                 proved: Proved::new(&instance, rules, None),
-                enough: Some(Enough::by_search(&strategy, search.nesting(&budget))),
+                enough: Some(Enough::by_search(
+                    &strategy,
+                    search.nesting(&budget),
+                    &instance.dag,
+                )),
                 pebbles: None,
                 threads: 1,
             };

@@ -193,3 +193,34 @@ fn is_known_flip_flop(cell: &str) -> bool {
     let cell = cell.to_uppercase();
     FLIP_FLOPS.contains(&cell.as_str()) || FLIP_FLOP_PARTS.iter().any(|part| cell.contains(part))
 }
+
+/// A warning for each option that names no pin or cell of the file, which may be a slip.
+pub(super) fn absent_names(text: &str, options: &ReadOptions) -> Vec<Message> {
+    let has_word = |name: &str| {
+        let words = text.split(|c: char| c.is_whitespace() || c == '=');
+        let mut words = words.flat_map(|word| [word, bus(word)]);
+        words.any(|word| word.eq_ignore_ascii_case(name))
+    };
+    let mut warnings = Vec::new();
+    for (option, names) in [
+        ("output_pins", &options.output_pins),
+        ("flip_flops", &options.flip_flops),
+    ] {
+        let is_there = |name: &str| {
+            let parts = name.rsplit_once('.');
+            has_word(name) || parts.is_some_and(|(cell, pin)| has_word(cell) && has_word(pin))
+        };
+        if let Some(first) = listed(names)
+            .next()
+            .filter(|_| !listed(names).any(is_there))
+        {
+            let cause = Message::new(format!("the file has no {}, so ", quoted(first)));
+            warnings.push(
+                cause
+                    .option(Setting::named(option))
+                    .text(" changes nothing"),
+            );
+        }
+    }
+    warnings
+}

@@ -23,6 +23,9 @@ use std::borrow::Cow;
 
 pub(super) fn read<'a>(circuit: &mut NetlistBuilder<'a>, options: &'a ReadOptions) -> Result<()> {
     let source = circuit.source;
+    for warning in cells::absent_names(source.text()?, options) {
+        source.advise(warning);
+    }
     let models = Models::new(source)?;
     let top = models.top;
     let mut flattener = Flattener {

@@ -1,6 +1,7 @@
 //! The models of a BLIF file, and which of them is the circuit.
 
 use super::commands::{Command, commands};
+use crate::budget::Booking;
 use crate::error::Result;
 use crate::graph::Names;
 use crate::limits;
@@ -53,6 +54,7 @@ pub(super) struct Models<'a> {
     pub top: usize,
     /// The models that others use.
     pub used: HashMap<&'a str, Rc<Model<'a>>>,
+    _memory: Booking,
 }
 
 /// What is known of a model after one pass.
@@ -106,6 +108,7 @@ impl<'a> Models<'a> {
             ));
         }
 
+        let mut memory = source.room().booking();
         let mut bodies: Vec<Vec<Command>> = vec![Vec::new(); outlines.len()];
         if outlines.iter().any(is_used) {
             let mut stored = 0;
@@ -119,6 +122,8 @@ impl<'a> Models<'a> {
                             format!("subcircuits have more commands than the limit of {most}"),
                         ));
                     }
+                    let booked = memory.reserve(&mut bodies[model], 1);
+                    booked.map_err(|error| source.error_at(command.line, error))?;
                     bodies[model].push(command);
                 }
                 Ok(())
@@ -138,6 +143,10 @@ impl<'a> Models<'a> {
                 }),
             );
         }
-        Ok(Self { top, used: models })
+        Ok(Self {
+            top,
+            used: models,
+            _memory: memory,
+        })
     }
 }

@@ -8,6 +8,7 @@ mod token;
 
 use super::Direction;
 use super::annotations::Annotations;
+use crate::budget::Booking;
 use crate::error::Result;
 use crate::graph::mentions::Mentions;
 use crate::graph::{GraphBuilder, check_size};
@@ -51,6 +52,11 @@ struct Subgraph {
     members: Vec<u32>,
 }
 
+/// The memory for what a statement says of a node, and for making nodes and edges of what is drawn.
+const BYTES_PER_MENTION: usize = 16;
+const BYTES_PER_NODE: usize = 48;
+const BYTES_PER_EDGE: usize = 48;
+
 /// What stands on one side of an arrow.
 enum End {
     /// A part of `Parser::named`.
@@ -76,6 +82,8 @@ struct Parser<'a, 'w> {
     named: Vec<u32>,
     /// Those of the statements that are open, with the innermost last.
     ends: Vec<End>,
+    /// For the edges, of which one statement can have millions.
+    memory: Booking,
 }
 
 pub(super) fn read(
@@ -95,7 +103,7 @@ pub(super) fn read(
     tokens.name()?;
     let mut parser = Parser {
         tokens,
-        mentions: Mentions::default(),
+        mentions: Mentions::new(source, BYTES_PER_MENTION),
         drawn,
         annotations: std::mem::take(annotations),
         scope: Scope::default(),
@@ -104,6 +112,7 @@ pub(super) fn read(
         subgraph_places: HashMap::new(),
         named: Vec::new(),
         ends: Vec::new(),
+        memory: source.room().booking(),
     };
     parser.block(0)?;
     if parser.tokens.token != Token::End {
@@ -112,9 +121,10 @@ pub(super) fn read(
             .expected("the end of the file after the graph"));
     }
     parser.tokens.note_doubts();
+    let edges = parser.drawn.edges.len();
     let (names, nodes, _) = parser
         .mentions
-        .finish()
+        .finish(|names, _| names.bytes() + BYTES_PER_NODE * names.len() + BYTES_PER_EDGE * edges)
         .map_err(|error| source.error(error))?;
     *annotations = parser.annotations;
     parser
@@ -241,6 +251,7 @@ impl<'a> Parser<'a, '_> {
             });
             let count = tails.len().saturating_mul(heads.len());
             check_size(0, count.saturating_add(self.drawn.edges.len()))
+                .and_then(|()| self.memory.reserve(&mut self.drawn.edges, count))
                 .map_err(|error| self.tokens.error(error))?;
             if heads.is_empty() {
                 continue;

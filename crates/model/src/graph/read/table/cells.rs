@@ -1,7 +1,6 @@
-//! A table's cells as people fill them: lists of tasks, and numbers in a locale's spelling.
+//! A cell's list of tasks, as people write it.
 
 use crate::graph::Names;
-use std::borrow::Cow;
 
 /// From the strongest, so that the names in a list may hold a weaker one.
 const LIST_MARKS: [char; 4] = ['\n', ';', '|', ','];
@@ -48,47 +47,4 @@ fn items<'a>(text: &'a str, tasks: &Names, take: &mut impl FnMut(&'a str)) {
 fn unquoted(text: &str) -> &str {
     let inside = |quote: char| text.strip_prefix(quote)?.strip_suffix(quote);
     inside('\'').or(inside('"')).unwrap_or(text)
-}
-
-/// The number with a decimal point and no marks between its thousands, and with any unit left on.
-/// A table whose separator is `;` comes from a locale that may put a point between thousands.
-pub(super) fn plain_number(
-    cell: &str,
-    separator: Option<char>,
-) -> Result<Cow<'_, str>, &'static str> {
-    let number = cell.trim_end_matches(|c: char| c.is_alphabetic() || c.is_whitespace());
-    let unit = &cell[number.len()..];
-    let is_mark = |c: char| matches!(c, ',' | '.' | '\'' | '’' | '_') || c.is_whitespace();
-    let marks = Vec::from_iter(number.matches(is_mark));
-    let groups = Vec::from_iter(number.split(is_mark));
-    let [others @ .., last] = &marks[..] else {
-        return Ok(cell.into());
-    };
-    let may_be_decimal = matches!(*last, "," | ".") && !others.contains(last);
-    let (thousands, whole) = match may_be_decimal {
-        true => (others, &groups[..groups.len() - 1]),
-        false => (&marks[..], &groups[..]),
-    };
-    if others.is_empty() && may_be_decimal {
-        if are_thousands(&groups) && (*last == "," || separator == Some(';')) {
-            return Err(
-                "may be in thousands or have decimals; leave out the mark, or add a 0 to the decimals",
-            );
-        }
-    } else if !are_thousands(whole) || thousands.iter().any(|mark| *mark != thousands[0]) {
-        return Ok(cell.into());
-    }
-    let fraction = groups.get(whole.len()).map(|it| format!(".{it}"));
-    Ok(format!("{}{}{unit}", whole.concat(), fraction.unwrap_or_default()).into())
-}
-
-fn are_thousands(groups: &[&str]) -> bool {
-    let is_digits = |group: &&str| group.bytes().all(|byte| byte.is_ascii_digit());
-    let [first, rest @ ..] = groups else {
-        return false;
-    };
-    (1..=3).contains(&first.len())
-        && !first.starts_with('0')
-        && rest.iter().all(|group| group.len() == 3)
-        && groups.iter().all(is_digits)
 }

@@ -1,11 +1,15 @@
 //! A table with a row for each task. One column lists what the task depends on, and the others are
 //! its attributes.
 
+mod attributes;
 mod cells;
+mod doubts;
+mod numbers;
 mod titles;
 
 use super::ReadOptions;
 use super::annotations::Annotations;
+use super::comments::holds_spaced_hash;
 use super::edges::note_doubtful_names;
 use super::rows::{Row, Rows};
 use crate::error::{Error, Result, bail};
@@ -13,30 +17,38 @@ use crate::graph::{GraphBuilder, Names, check_size};
 use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{abridged, quoted};
-use titles::Titles;
+use attributes::Attributes;
+use titles::{List, Titles};
 
 /// Asked of files that would otherwise be edge lists.
-pub(super) fn looks_like(source: &Source, options: &ReadOptions) -> bool {
-    let titled = with_number_title(source);
+pub(super) fn looks_like(source: &Source, options: &ReadOptions) -> Result<bool> {
+    let titled = with_number_title(source)?;
     let source = titled.as_ref().unwrap_or(source);
     let Ok(Some(titles)) = Titles::find(source) else {
-        return false;
+        return Ok(false);
     };
     // These two flags already make an edge list of `task,depends_on` lead the right way.
     let is_turned_by_flags = options.header == Some(true)
         && options.reverse
-        && !titles.lists_parents
-        && titles.lists == [1];
-    options.header != Some(false)
+        && matches!(
+            titles.lists[..],
+            [List {
+                column: 1,
+                has_parents: false,
+                ..
+            }]
+        );
+    Ok(options.header != Some(false)
         && !is_turned_by_flags
-        && titles.could_start_edges(source) == Ok(false)
+        && titles.could_start_edges(source) == Ok(false))
 }
 
 /// A first column that is titled `#` would make a comment of the header.
-fn with_number_title(source: &Source) -> Option<Source> {
-    let rest = source.text().ok()?.strip_prefix('#')?;
-    let is_title = rest.starts_with([',', ';', '\t']);
-    is_title.then(|| source.rewritten(format!("id{rest}")))
+fn with_number_title(source: &Source) -> Result<Option<Source>> {
+    let rest = source.text()?.strip_prefix('#');
+    let titles = rest.filter(|rest| rest.starts_with([',', ';', '\t']));
+    let titled = titles.map(|rest| source.rewritten(|| format!("id{rest}")));
+    titled.transpose()
 }
 
 pub(super) fn read(
@@ -44,7 +56,7 @@ pub(super) fn read(
     options: &ReadOptions,
     annotations: &mut Annotations,
 ) -> Result<GraphBuilder> {
-    let titled = with_number_title(source);
+    let titled = with_number_title(source)?;
     let source = titled.as_ref().unwrap_or(source);
     let Some(titles) = Titles::find(source)? else {
         return Err(source.error(
@@ -83,7 +95,7 @@ impl<'a> Table<'a> {
     /// Goes through the rows below the header. An error gets its row's line.
     fn for_each_row(&self, mut take: impl FnMut(&Row<'a>) -> Result<()>) -> Result<()> {
         let header = &self.titles.row;
-        let mut rows = Rows::of_table(self.source, header.separator)?;
+        let mut rows = Rows::of_table(self.source, header)?;
         let mut row = Row::default();
         while rows.read(&mut row)? {
             // Joining files repeats their header.
@@ -108,7 +120,7 @@ impl<'a> Table<'a> {
             );
         }
         // Spaces cannot show an empty cell, so only a list at the end may be left out.
-        let ends_in_list = self.titles.lists.contains(&(header.width() - 1));
+        let ends_in_list = self.titles.is_list(header.width() - 1);
         let is_short = row.width() + usize::from(ends_in_list) < header.width();
         if header.separator.is_none() && (is_short || row.separator.is_some()) {
             bail!(
@@ -123,17 +135,23 @@ impl<'a> Table<'a> {
     /// The names in one column, in the order of their rows.
     fn names(&self, column: usize) -> Result<Names> {
         let mut names = Names::default();
+        let mut memory = self.source.room().booking();
         self.for_each_row(|row| match row.field(column) {
             "" => Ok(()),
-            name => check_size(names.intern(name) + 1, 0),
+            name => {
+                check_size(names.intern(name) + 1, 0)?;
+                memory.resize(names.bytes())
+            }
         })?;
         Ok(names)
     }
 
-    fn listed<'r>(&self, row: &'r Row, tasks: &Names) -> Vec<&'r str> {
+    /// The names in the row's lists, each with its list.
+    fn listed<'r>(&self, row: &'r Row, tasks: &Names) -> Vec<(&'r str, List)> {
         let mut listed = Vec::new();
-        for &column in &self.titles.lists {
-            cells::list(row.field(column), tasks, &mut |name| listed.push(name));
+        for &list in &self.titles.lists {
+            let mut take = |name| listed.push((name, list));
+            cells::list(row.field(list.column), tasks, &mut take);
         }
         listed
     }
@@ -151,7 +169,10 @@ impl<'a> Table<'a> {
             let mut found = 0;
             self.for_each_row(|row| {
                 let listed = self.listed(row, &tasks);
-                found += listed.iter().filter_map(|name| tasks.find(name)).count();
+                found += listed
+                    .iter()
+                    .filter_map(|(name, _)| tasks.find(name))
+                    .count();
                 Ok(())
             })?;
             if found > most_found {
@@ -165,48 +186,36 @@ impl<'a> Table<'a> {
     fn graph(&self, column: usize, annotations: &mut Annotations) -> Result<GraphBuilder> {
         // The rows' own names are kept apart, so that a cell means the same in every row.
         let tasks = self.names(column)?;
+        self.refuse_lists_without_tasks(&tasks)?;
+        let attributes = Attributes::new(self, column, annotations);
+        let mut memory = self.source.book(2 * tasks.bytes())?;
         let mut builder = GraphBuilder::on(tasks.clone());
         self.for_each_row(|row| {
             let Some(task) = tasks.find(row.field(column)) else {
                 let title = quoted(self.titles.row.field(column));
                 bail!("{} has nothing under {title}", row.quoted());
             };
-            for name in self.listed(row, &tasks) {
+            row.check_name(column).map_err(Error::input)?;
+            for (name, list) in self.listed(row, &tasks) {
                 let other = builder.node(name)?;
-                if self.titles.lists_parents {
+                if other >= tasks.len() {
+                    check_name_without_row(name, row, list.column)?;
+                }
+                if list.has_parents {
                     builder.link(task, other)?;
                 } else {
                     builder.link(other, task)?;
                 }
             }
-            self.read_attributes(row, column, task, annotations)
+            attributes.read(row, task, annotations)?;
+            memory.resize(tasks.bytes() + builder.bytes() + annotations.bytes())
         })?;
+        let mut unread = attributes.columns().to_vec();
+        unread.retain(|&it| !annotations.wants(self.titles.row.field(it)));
+        self.refuse_unread_edges(&unread, column, &tasks, &builder)?;
         self.note_loose_ends(&builder, tasks.len());
-        note_doubtful_names(self.source, &builder.names);
+        note_doubtful_names(self.source, &builder.names)?;
         Ok(builder)
-    }
-
-    fn read_attributes(
-        &self,
-        row: &Row,
-        task_column: usize,
-        task: usize,
-        annotations: &mut Annotations,
-    ) -> Result<()> {
-        let header = &self.titles.row;
-        for (column, (title, cell)) in header.fields().zip(row.fields()).enumerate() {
-            let names_tasks = column == task_column || self.titles.lists.contains(&column);
-            if names_tasks || title.is_empty() || cell.is_empty() {
-                continue;
-            }
-            let mut text = cell.into();
-            if annotations.wants_number(title) {
-                let fault = |cause| Error::input(format!("{} {cause}", quoted(cell)));
-                text = cells::plain_number(cell, header.separator).map_err(fault)?;
-            }
-            annotations.read_once(task, title, &text)?;
-        }
-        Ok(())
     }
 
     /// A slip in a name makes a node without a row, and a row of totals one without an edge.
@@ -233,4 +242,24 @@ impl<'a> Table<'a> {
             Vec::from_iter((0..tasks).filter(|&task| !has_edge[task])),
         );
     }
+}
+
+/// A listed name that has no row may come from a `#` that was taken in the wrong way.
+fn check_name_without_row(name: &str, row: &Row, column: usize) -> Result<()> {
+    row.check_name(column).map_err(Error::input)?;
+    if name.starts_with('#') {
+        bail!(
+            "{} has no row; a line that starts with `#` is a comment, unless it is in quotes",
+            quoted(name)
+        );
+    }
+    if row.fields().take(column + 1).any(holds_spaced_hash) {
+        bail!(
+            "{} has no row, so the `#` in {} may start a comment; put a comment that holds the \
+             separator on a line of its own",
+            quoted(name),
+            quoted(row.text)
+        );
+    }
+    Ok(())
 }

@@ -53,16 +53,45 @@ const NEEDED_BY: [&str; 6] = [
     "downstream",
 ];
 
+/// Titles that speak of edges, but do not say which way they go.
+const EITHER_WAY: [&str; 6] = ["parent", "parents", "child", "children", "before", "after"];
+/// Titles of text for people, which may mention a task and mean no edge by it.
+const REMARKS: [&str; 8] = [
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "description",
+    "label",
+];
+
+/// A column that lists other tasks.
+#[derive(Clone, Copy)]
+pub(super) struct List {
+    pub column: usize,
+    /// Whether those tasks need the row's own, instead of the other way round.
+    pub has_parents: bool,
+    /// Whether another column has a plainer title. `needed_by` or `after` may then hold dates.
+    pub is_secondary: bool,
+}
+
 pub(super) struct Titles<'a> {
     pub row: Row<'a>,
     /// The columns that may name the tasks, with the likeliest first.
     pub tasks: Vec<usize>,
     /// Whether that column is known by its title, and not just by its place.
     pub is_task_titled: bool,
-    /// The columns that list other tasks.
-    pub lists: Vec<usize>,
-    /// Whether the tasks in those lists need the row's own, instead of the other way round.
-    pub lists_parents: bool,
+    pub lists: Vec<List>,
+}
+
+pub(super) fn speaks_of_edges(title: &str) -> bool {
+    is_one_of(&letters(title), &EITHER_WAY)
+}
+
+pub(super) fn is_for_remarks(title: &str) -> bool {
+    REMARKS.contains(&&*letters(title))
 }
 
 fn letters(title: &str) -> String {
@@ -79,9 +108,16 @@ fn is_one_of(title: &str, words: &[&str]) -> bool {
 }
 
 impl<'a> Titles<'a> {
-    /// Rows of title may stand above the header.
+    /// A `#` is first taken for part of a title, and failing that for the start of a comment.
     pub fn find(source: &'a Source) -> Result<Option<Self>> {
-        let mut rows = Rows::new(source)?;
+        match Self::among(Rows::needing(source, usize::MAX)?)? {
+            Some(titles) => Ok(Some(titles)),
+            None => Self::among(Rows::needing(source, 1)?),
+        }
+    }
+
+    /// Rows of title may stand above the header.
+    fn among(mut rows: Rows<'a>) -> Result<Option<Self>> {
         let mut above: Vec<Row> = Vec::new();
         while above.len() <= TITLE_ROWS {
             let Some(row) = rows.take(1)?.pop() else {
@@ -108,18 +144,21 @@ impl<'a> Titles<'a> {
         let first_of = |word: &&str| columns(&[word]).first().copied();
         let mut tasks = Vec::from_iter(TASK.iter().filter_map(first_of));
         let is_task_titled = !tasks.is_empty();
-        let mut lists = columns(&NEEDS);
         // Without a task beside it, `after` is the later end of an edge.
-        if lists.is_empty() && is_task_titled && columns(&["before"]).is_empty() {
-            lists = columns(&["after"]);
+        let has_after = is_task_titled && columns(&["before"]).is_empty();
+        let after: &[&str] = if has_after { &["after"] } else { &[] };
+        let mut lists = Vec::new();
+        for (words, has_parents) in [(&NEEDS[..], false), (after, false), (&NEEDED_BY, true)] {
+            let is_secondary = !lists.is_empty();
+            lists.extend(columns(words).into_iter().map(|column| List {
+                column,
+                has_parents,
+                is_secondary,
+            }));
         }
-        let lists_parents = lists.is_empty();
-        if lists_parents {
-            lists = columns(&NEEDED_BY);
-        }
+        let is_list = |at: usize| lists.iter().any(|list| list.column == at);
         // pandas and R put the rows' numbers first, without a title.
-        let first =
-            (0..titles.len()).find(|at| !row.field(*at).is_empty() && !lists.contains(at))?;
+        let first = (0..titles.len()).find(|&at| !row.field(at).is_empty() && !is_list(at))?;
         if !tasks.contains(&first) {
             tasks.push(first);
         }
@@ -128,8 +167,11 @@ impl<'a> Titles<'a> {
             tasks,
             is_task_titled,
             lists,
-            lists_parents,
         })
+    }
+
+    pub fn is_list(&self, column: usize) -> bool {
+        self.lists.iter().any(|list| list.column == column)
     }
 
     /// Whether the row can as well start an edge list, as its header or as an edge.
@@ -137,7 +179,7 @@ impl<'a> Titles<'a> {
         let edge_columns = header::titled_columns(&self.row);
         let titles_an_edge = edge_columns.is_some_and(|columns| {
             let has_other_task = self.is_task_titled && !columns.contains(&self.tasks[0]);
-            !has_other_task || columns.iter().any(|it| self.lists.contains(it))
+            !has_other_task || columns.iter().any(|&it| self.is_list(it))
         });
         let is_typed = self.row.separator.is_none();
         let could_be_names = self.row.width() == 2 && (is_typed || !self.is_task_titled);

@@ -5,6 +5,7 @@
 //! of IEEE 1364-2005. Bits are listed from the lowest.
 
 use super::expression::{Expression, Operator};
+use crate::budget::{Booking, Room};
 use crate::error::{Result, bail};
 use crate::graph::Names;
 use crate::graph::function::{Function, TABLE_OPERANDS};
@@ -23,7 +24,9 @@ fn length((left, right): (i64, i64)) -> usize {
     left.abs_diff(right) as usize + 1
 }
 
-#[derive(Default)]
+/// A bit's function, or its signal's name, while a statement is written out.
+const BYTES_PER_TERM: usize = 72;
+
 pub(super) struct Nets<'a> {
     /// Only those that are vectors or signed, since a large netlist has millions of the others.
     pub shapes: HashMap<&'a str, Shape>,
@@ -34,9 +37,27 @@ pub(super) struct Nets<'a> {
     pub inner_count: usize,
     /// The terms that have been written out so far.
     terms: usize,
+    /// For those of the present statement.
+    memory: Booking,
 }
 
 impl Nets<'_> {
+    pub fn new(room: &Room) -> Self {
+        Self {
+            shapes: HashMap::new(),
+            signals: Names::default(),
+            inner_gates: Vec::new(),
+            inner_count: 0,
+            terms: 0,
+            memory: room.booking(),
+        }
+    }
+
+    pub fn forget_statement(&mut self) {
+        self.signals = Names::default();
+        self.memory.clear();
+    }
+
     pub fn shape(&self, name: &str) -> Shape {
         self.shapes.get(name).copied().unwrap_or_default()
     }
@@ -53,7 +74,7 @@ impl Nets<'_> {
                 limits::STATEMENT_TERMS
             );
         }
-        Ok(())
+        self.memory.grow(BYTES_PER_TERM * terms)
     }
 
     /// The signals of a net or of a part of it. Bit 3 of `a` is named `a[3]`.

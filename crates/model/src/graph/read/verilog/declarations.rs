@@ -55,10 +55,14 @@ impl<'a> Module<'a, '_> {
         self.tokens.expect(";")
     }
 
-    fn check_ports(&self) -> Result<()> {
+    fn check_ports(&mut self) -> Result<()> {
         let most = self.ports.len().max(self.directions.len());
         let checked = crate::graph::check_size(most.max(self.nets.shapes.len()), 0);
-        checked.map_err(|error| self.tokens.error(error))
+        // A table that doubles keeps its old memory until that is done.
+        let tables = 3 * (self.directions.allocation_size() + self.nets.shapes.allocation_size());
+        let bytes = tables + 2 * size_of_val(&self.ports[..]);
+        let booked = checked.and_then(|()| self.memory.resize(bytes));
+        booked.map_err(|error| self.tokens.error(error))
     }
 
     fn kind(&mut self) -> Result<Kind> {

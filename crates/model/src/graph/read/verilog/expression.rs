@@ -2,6 +2,7 @@
 
 use super::number::Number;
 use super::token::{Token, Tokens};
+use crate::budget::{Booking, Room};
 use crate::error::Result;
 use crate::limits;
 
@@ -82,15 +83,17 @@ pub(super) struct Parser<'a, 't> {
     pub has_unknown_bits: bool,
     depth: usize,
     terms: usize,
+    memory: Booking,
 }
 
 impl<'a, 't> Parser<'a, 't> {
-    pub fn new(tokens: &'t mut Tokens<'a>) -> Self {
+    pub fn new(tokens: &'t mut Tokens<'a>, room: &Room) -> Self {
         Self {
             tokens,
             has_unknown_bits: false,
             depth: 0,
             terms: 0,
+            memory: room.booking(),
         }
     }
 
@@ -238,6 +241,8 @@ impl<'a, 't> Parser<'a, 't> {
                 "the statement has more terms than the limit of {most}"
             )));
         }
+        let booked = self.memory.grow(3 * size_of::<Expression>());
+        booked.map_err(|error| self.tokens.error(error))?;
         match self.tokens.token {
             Token::Decimal(_) | Token::Based(_) => self.number(),
             Token::Mark("(") => {

@@ -8,8 +8,8 @@ mod expression;
 mod number;
 mod token;
 
+use crate::budget::Booking;
 use crate::error::{Error, Result};
-use crate::graph::Names;
 use crate::graph::function::Function;
 use crate::graph::netlist_builder::NetlistBuilder;
 use crate::source::Source;
@@ -54,6 +54,8 @@ struct Module<'a, 'b> {
     /// In the order of the module's head, with their lines.
     ports: Vec<(&'a str, usize)>,
     directions: HashMap<&'a str, (Direction, usize)>,
+    /// For the ports and the declarations.
+    memory: Booking,
 }
 
 pub(super) fn looks_like(source: &Source) -> bool {
@@ -65,8 +67,9 @@ pub(super) fn read(builder: &mut NetlistBuilder) -> Result<()> {
     builder.allows_loose_ends = true;
     let mut module = Module {
         tokens: Tokens::new(builder.source)?,
+        nets: Nets::new(builder.source.room()),
+        memory: builder.source.room().booking(),
         builder,
-        nets: Nets::default(),
         ports: Vec::new(),
         directions: HashMap::new(),
     };
@@ -149,7 +152,7 @@ impl<'a> Module<'a, '_> {
         for (name, function) in inner_gates {
             self.gate(&name, function, line)?;
         }
-        self.nets.signals = Names::default();
+        self.nets.forget_statement();
         Ok(reads_nets)
     }
 
@@ -238,7 +241,7 @@ impl<'a> Module<'a, '_> {
     }
 
     fn parse<T>(&mut self, read: impl FnOnce(&mut Parser<'a, '_>) -> Result<T>) -> Result<T> {
-        let mut parser = Parser::new(&mut self.tokens);
+        let mut parser = Parser::new(&mut self.tokens, self.builder.source.room());
         let result = read(&mut parser)?;
         if parser.has_unknown_bits {
             self.builder

@@ -62,6 +62,13 @@ def vit() -> Workload:
     return _vision(model, model.encoder.layers)
 
 
+def small_llama() -> Workload:
+    sizes: dict[str, Any] = {"num_hidden_layers": 8, "hidden_size": 512, "intermediate_size": 1408}
+    config = transformers.LlamaConfig(vocab_size=VOCABULARY, num_attention_heads=8, use_cache=False, **sizes)
+    model = transformers.LlamaForCausalLM(config)
+    return _language(model, model.model.layers)
+
+
 def llama() -> Workload:
     """Llama 2 7B on 4,096 tokens. Call it where tensors are fake."""
     model = transformers.LlamaForCausalLM(transformers.LlamaConfig(use_cache=False))
@@ -69,4 +76,4 @@ def llama() -> Workload:
     return Workload(model, list(model.model.layers), lambda: model(input_ids=tokens, labels=tokens).loss)
 
 
-WORKLOADS = {"gpt2": gpt2, "bert": bert, "resnet50": resnet50, "vit": vit}
+WORKLOADS = {"gpt2": gpt2, "bert": bert, "resnet50": resnet50, "small_llama": small_llama, "vit": vit}

@@ -2,11 +2,13 @@
 
 python benches/training.py measure gpt2 > gpt2.jsonl       # with --inductor, all but eager mode is compiled by Inductor
 python benches/training.py report *.jsonl -o training.svg  # tables, and a picture
+python benches/training.py within resnet50                 # `within` against eager mode and checkpoints
 python benches/training.py llama                           # the time to plan for a large model, on fake tensors
 """
 
 import argparse
 import dataclasses
+import itertools
 import json
 import pathlib
 import statistics
@@ -23,7 +25,7 @@ import torch
 import transformers
 from torch._dynamo.exc import BackendCompilerFailed
 from torch._subclasses import FakeTensorMode
-from training_report import CHECKPOINT, EAGER, OURS, PLAIN, SAVED_SHARE, Row, draw, tables
+from training_report import CHECKPOINT, EAGER, OURS, PLAIN, SAVED_SHARE, Row, draw, tables, within_table
 
 SAVED_SHARES = (0.5, 0.2, 0.05)
 
@@ -94,6 +96,21 @@ class Trial:
         variant.row.planning = planner.plan.seconds
         return variant
 
+    def within(self, budget: int) -> Variant:
+        """Its first two steps evict by the rule that needs no future, and later ones follow the plan."""
+        workload = self._workload()
+        context = pebbling.torch.within(budget, cache=self._cache)
+
+        def step() -> None:
+            with context:
+                workload.loss().backward()
+            workload.model.zero_grad()
+
+        for _ in range(3):
+            step()
+        row = Row(self._model, False, OURS, "", pebbling.torch.measure_peak(step), budget=budget)
+        return Variant(row, step)
+
 
 def take_turns(variants: list[Variant], rounds: int) -> None:
     for _ in range(rounds):
@@ -110,7 +127,7 @@ def is_beaten(row: Row, rows: list[Row]) -> bool:
 
 def measure(model: str, inductor: bool, rounds: int) -> list[Row]:
     """Our budgets are eager mode's peak, that of each peer which no other beats, and the lowest that we can meet."""
-    with tempfile.TemporaryDirectory() as cache, torch._functorch.config.patch(enable_autograd_cache=False):
+    with tempfile.TemporaryDirectory() as cache:
         trial = Trial(model, inductor, cache)
         variants = list(trial.peers())
         take_turns(variants, 3)
@@ -119,6 +136,17 @@ def measure(model: str, inductor: bool, rounds: int) -> list[Row]:
         variants += [trial.ours(budget) for budget in [*sorted(budgets, reverse=True), 0]]
     for row in peers:
         row.seconds.clear()
+    take_turns(variants, rounds)
+    return [variant.row for variant in variants]
+
+
+def measure_within(model: str, rounds: int) -> list[Row]:
+    """The budgets are the peak of a checkpoint on each layer, halfway from there to eager mode's, and ample."""
+    with tempfile.TemporaryDirectory() as cache:
+        trial = Trial(model, False, cache)
+        variants = list(itertools.islice(trial.peers(), 2))
+        eager, checkpoints = (variant.row.peak for variant in variants)
+        variants += [trial.within(budget) for budget in (checkpoints, (eager + checkpoints) // 2, 2 * eager)]
     take_turns(variants, rounds)
     return [variant.row for variant in variants]
 
@@ -138,6 +166,9 @@ def main() -> None:
     measuring.add_argument("--inductor", action="store_true")
     measuring.add_argument("--layers", type=int, default=models.LAYERS, help="of a transformer")
     measuring.add_argument("--rounds", type=int, default=9)
+    comparing = jobs.add_parser("within")
+    comparing.add_argument("model", choices=models.WORKLOADS)
+    comparing.add_argument("--rounds", type=int, default=9)
     reporting = jobs.add_parser("report")
     reporting.add_argument("files", nargs="+", type=pathlib.Path)
     reporting.add_argument("-o", "--output", type=pathlib.Path, required=True)
@@ -149,6 +180,8 @@ def main() -> None:
         models.LAYERS = arguments.layers
         for row in measure(arguments.model, arguments.inductor, arguments.rounds):
             print(json.dumps(dataclasses.asdict(row)))
+    elif arguments.job == "within":
+        print(within_table(measure_within(arguments.model, arguments.rounds)))
     elif arguments.job == "report":
         rows = [Row(**json.loads(line)) for path in arguments.files for line in path.read_text().splitlines()]
         print(tables(rows))

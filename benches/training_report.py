@@ -62,6 +62,18 @@ def _markdown(titles: list[str], rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in [titles, ["---"] * len(titles), *rows])
 
 
+def within_table(rows: list[Row]) -> str:
+    """Eager mode's row comes first, and then that of the checkpoints."""
+    eager, checkpoints = rows[:2]
+    titles = [eager.model, "budget", "peak", "seconds", "time over eager's", "time over the checkpoints'"]
+    cells = [
+        [row.method, f"{row.budget / MIB:.0f}" if row.budget else "", f"{row.peak / MIB:.0f}"]
+        + [f"{statistics.median(row.seconds):.2f}", _ratio(row, eager), _ratio(row, checkpoints)]
+        for row in rows
+    ]
+    return _markdown(titles, cells)
+
+
 def _against_peers(run: list[Row]) -> list[str]:
     """Each peer meets our plan for the highest budget within its peak. Inductor is not compared with eager."""
     ours = sorted((row for row in run if row.method == OURS), key=lambda row: row.budget)

@@ -79,7 +79,7 @@ def _plain(value: object) -> object:
 def warn(note: str) -> None:
     """Points at the caller's own line."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back and (frame.f_globals.get("__package__") or "").partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(note, stacklevel=level)
 

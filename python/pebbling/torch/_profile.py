@@ -1,41 +1,45 @@
 """Measuring memory, by the profiler's record of each allocation."""
 
-import os
+import itertools
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
-import torch
-
-MARK = "pebbling: "
-"""A stretch whose name starts with this gets its own peak."""
+from .._bridge import Error
+from ._adapter.runtime import is_profiling, start_profiler, stop_profiler
 
 
-def profiling() -> Any:
-    # Otherwise the profiler writes a line to the terminal whenever it starts or stops.
-    os.environ.setdefault("KINETO_LOG_LEVEL", "6")
-    return torch.autograd.profiler.profile(profile_memory=True, use_kineto=True)
+class Usage(NamedTuple):
+    """Bytes beyond those that were allocated at the start."""
+
+    peak: int
+    left: int
 
 
-def peaks(profile: Any) -> dict[str, int]:
-    """The most bytes that were allocated at once in each marked stretch, beyond those at its start."""
-    events = sorted(profile.kineto_results.events(), key=lambda event: event.start_ns())
-    found: dict[str, int] = {}
-    mark, end, held = "", 0, 0
-    for event in events:
-        if event.name().startswith(MARK):
-            mark, end, held = event.name(), event.end_ns(), 0
-            found[mark] = 0
-        elif event.name() == "[memory]" and event.start_ns() <= end:
-            held += event.nbytes()
-            found[mark] = max(found[mark], held)
-    return found
+class Recording:
+    """What is allocated between its making and `stop`. PyTorch has one profiler, so ask `is_profiling` first."""
+
+    def __init__(self) -> None:
+        start_profiler()
+
+    def stop(self, on_host: bool | None = None) -> Usage:
+        """By default, of the GPU if that was used at all."""
+        changes = stop_profiler()
+        if on_host is None:
+            on_host = not any(on_gpu for _, on_gpu in changes)
+        held = list(itertools.accumulate((change[0 if on_host else 1] for change in changes), initial=0))
+        return Usage(max(held), held[-1])
 
 
 def measure_peak(function: Callable[[], object]) -> int:
-    """Calls the function, and gives the most bytes that it had allocated at once.
+    """Calls the function, and gives the most bytes that it had allocated at once: on the GPU if it uses one.
 
-    To compare that with a budget, let it run the forward and the backward pass, after a first step that compiles them.
+    To compare that with a budget, let it run the forward and the backward pass, after a first step.
     """
-    with profiling() as profile, torch.profiler.record_function(MARK):
+    if is_profiling():
+        raise Error("measure_peak needs PyTorch's profiler, which is running already")
+    recording = Recording()
+    try:
         function()
-    return peaks(profile)[MARK]
+    finally:
+        usage = recording.stop()
+    return usage.peak

@@ -1,23 +1,35 @@
-"""The sizes of the fake tensors that PyTorch traces with."""
+"""The sizes of tensors, be they real or the fake ones that PyTorch traces with."""
 
+from collections.abc import Callable
 from typing import Any
 
 import torch
-from torch.fx import Node
-from torch.fx.node import map_aggregate
 
 from .._bridge import InputError
 
 
 def tensors(value: Any) -> list[torch.Tensor]:
     """All those in a result or in some arguments."""
-    leaves: list[Any] = []
-    map_aggregate(value, leaves.append)
-    return [leaf for leaf in leaves if isinstance(leaf, torch.Tensor)]
+    if isinstance(value, torch.Tensor):
+        return [value]
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, (list, tuple)):
+        return [tensor for item in value for tensor in tensors(item)]
+    return []
 
 
-def value(node: Node) -> Any:
-    return node.meta.get("val")
+def replaced(value: Any, kind: Any, replace: Callable[[Any], Any]) -> Any:
+    """Arguments, with something else for each one of the kind. They come in the order of `tensors`."""
+    if isinstance(value, kind):
+        return replace(value)
+    if isinstance(value, dict):
+        return {name: replaced(item, kind, replace) for name, item in value.items()}
+    if isinstance(value, list):
+        return [replaced(item, kind, replace) for item in value]
+    if type(value) is tuple:
+        return tuple([replaced(item, kind, replace) for item in value])
+    return value
 
 
 def example(number: Any) -> Any:
@@ -27,25 +39,28 @@ def example(number: Any) -> Any:
     if number.node.hint is None:
         raise InputError(
             f"the size `{number}` depends on the data, so no budget can be planned for it; "
-            "pad that tensor to a fixed size, or compute it outside the compiled function"
+            "pad that tensor to a fixed size, or use pebbling.torch.within"
         )
     return number.node.hint
+
+
+def examples(numbers: Any) -> list[int]:
+    return [example(number) for number in numbers]
 
 
 def allocated_bytes(tensor: torch.Tensor) -> int:
     """The whole storage, which a view keeps alive."""
     if tensor.layout != torch.strided:
-        raise InputError(f"the step makes a tensor of layout {tensor.layout}, whose size is not known; make it dense")
+        raise InputError(
+            f"the step makes a tensor of layout {tensor.layout}, whose size is not known; "
+            "make it dense, or use pebbling.torch.within"
+        )
     return int(example(tensor.untyped_storage().nbytes()))
 
 
 def element_bytes(tensor: torch.Tensor) -> int:
     """What reading or writing it moves. A broadcast element counts once."""
     return min(int(example(tensor.numel())) * tensor.element_size(), allocated_bytes(tensor))
-
-
-def result_bytes(node: Node) -> int:
-    return sum(allocated_bytes(tensor) for tensor in tensors(value(node)))
 
 
 def shares_storage(first: torch.Tensor, second: torch.Tensor) -> bool:

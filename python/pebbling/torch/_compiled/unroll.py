@@ -9,14 +9,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import torch
-from functorch.compile import default_partition
 from torch.fx import Graph, GraphModule, Node
 
-from . import _random
-from ._joint import TAG, Joint, Kind
-from ._memory import TURN, Memory
-from ._schedule import Step, recomputed
-from ._stages import STAGE, is_loop, order_stages
+from .._adapter.compiler import default_partition
+from .._plan.report import Plan
+from .._plan.schedule import Placement, schedule
+from . import random
+from .joint import TAG, Joint, Kind
+from .memory import TURN, Memory
+from .stages import STAGE, is_loop, order_stages
 
 
 class _Unrolling:
@@ -45,9 +46,9 @@ class _Unrolling:
     def _write(self, node: Node) -> None:
         kind = self.joint.kinds[node]
         if node in self._states:
-            copy = _random.replay(self.graph, node, self._states[node], self._read)
+            copy = random.replay(self.graph, node, self._states[node], self._read)
         elif kind == Kind.RANDOM and node in self._repeated:
-            self._states[node], copy = _random.first_run(self.graph, node, self._read)
+            self._states[node], copy = random.first_run(self.graph, node, self._read)
             self._effects.update(copy.all_input_nodes)
         else:
             copy = self._copy(node)
@@ -59,7 +60,7 @@ class _Unrolling:
                 self._write(part)
 
     def run(self, node: Node, stage: int) -> None:
-        last = next(reversed(self.graph.nodes))
+        last = next(iter(reversed(self.graph.nodes)))
         self._write(node)
         self._inlined.clear()
         # Inductor keeps all else in order by itself.
@@ -90,33 +91,34 @@ class _Unrolling:
         return results
 
 
-def _stages(steps: list[Step]) -> Iterator[int]:
-    """Each step's stage. Fused loops hold all their results at once, so a stage ends before that passes the peak."""
-    peak = max(step.held for step in steps)
+def _stages(placements: list[Placement], operations: dict[str, Node]) -> Iterator[int]:
+    """The stage of each. Fused loops hold all their results at once, so a stage ends before that passes the peak."""
+    peak = max(placement.held for placement in placements)
     stage = 0
     held = 0
     was_loop = False
-    for step in steps:
-        held += step.size
-        if step.operation is not None:
-            if held > peak or not (was_loop and is_loop(step.operation)):
+    for placement in placements:
+        held += placement.size
+        if placement.name in operations:
+            if held > peak or not (was_loop and is_loop(operations[placement.name])):
                 stage += 1
-                held = step.held
-            was_loop = is_loop(step.operation)
+                held = placement.held
+            was_loop = is_loop(operations[placement.name])
         yield stage
 
 
 def split(
-    joint: Joint, memory: Memory, steps: list[Step], inputs: Sequence[object], **options: Any
+    joint: Joint, memory: Memory, plan: Plan, inputs: Sequence[object], **options: Any
 ) -> tuple[GraphModule, GraphModule]:
     """The forward graph and the backward graph. The options are those of PyTorch's partitioners."""
-    unrolling = _Unrolling(joint, {memory.operations[name] for name in recomputed(steps)}, memory.kept_parts)
+    unrolling = _Unrolling(joint, {memory.operations[name] for name in plan.recomputed}, memory.kept_parts)
+    placements = schedule(plan.solution, memory.model)
     outputs = []
-    for step, stage in zip(steps, _stages(steps), strict=True):
-        if step.name == TURN:
+    for placement, stage in zip(placements, _stages(placements, memory.operations), strict=True):
+        if placement.name == TURN:
             outputs += unrolling.end_pass(joint.forward_outputs, "forward")
-        elif step.operation is not None:
-            unrolling.run(step.operation, stage)
+        elif placement.name in memory.operations:
+            unrolling.run(memory.operations[placement.name], stage)
     outputs += unrolling.end_pass(joint.backward_outputs, "backward")
     unrolling.graph.output(outputs).meta.update(joint.output.meta)
     module = GraphModule(joint.module, unrolling.graph)

@@ -1,32 +1,21 @@
 """Running a random operation again, from the state that its generator had."""
 
-import operator
 from collections.abc import Callable
+from operator import getitem
 from typing import Any
 
 import torch
-from torch._prims.rng_prims import run_and_save_rng_state, run_with_rng_state
 from torch.fx import Graph, Node
 
-from ._operators import is_aten
-from ._tensors import tensors, value
-
-
-def is_random(node: Node) -> bool:
-    if torch.Tag.nondeterministic_seeded not in getattr(node.target, "tags", ()):
-        return False
-    # Attention is tagged as random even where it has no dropout.
-    target: Any = node.target
-    for place, argument in enumerate(target._schema.arguments):
-        if argument.name == "dropout_p":
-            given = node.args[place] if place < len(node.args) else node.kwargs.get("dropout_p", argument.default_value)
-            return bool(given != 0)
-    return True
+from .._adapter.compiler import run_and_save_rng_state, run_with_rng_state
+from .._devices import numbered
+from .._tensors import tensors
+from .nodes import is_aten, operands, operator, value
 
 
 def state(node: Node) -> torch.Tensor | None:
     """A fake state of the generator that it draws from, if PyTorch can save that."""
-    args, kwargs = torch.fx.map_arg((node.args, node.kwargs), value)
+    args, kwargs = operands(node)
     fake: Any = tensors(value(node))[0]
     try:
         with fake.fake_mode:
@@ -37,9 +26,11 @@ def state(node: Node) -> torch.Tensor | None:
 
 
 def can_replay(node: Node) -> bool:
-    """Only the default generator's state is saved. Inductor's own seeds are small, so they are simply kept."""
-    has_generator = node.kwargs.get("generator") is not None
-    return not has_generator and is_aten(node) and state(node) is not None
+    """Only the state of the current device's default generator is saved. Inductor's own seeds are small, and kept."""
+    has_generator = operator(node).argument("generator", node.args, node.kwargs) is not None
+    device = tensors(value(node))[0].device
+    is_current = device == numbered(torch.device(device.type))
+    return not has_generator and is_current and is_aten(node) and state(node) is not None
 
 
 def first_run(graph: Graph, node: Node, operand: Callable[[Node], Node]) -> tuple[Node, Node]:
@@ -49,9 +40,9 @@ def first_run(graph: Graph, node: Node, operand: Callable[[Node], Node]) -> tupl
     both = graph.call_function(run_and_save_rng_state, (target, *args), kwargs)
     both.meta.update(node.meta, val=(state(node), value(node)))
     both.meta.pop("tensor_meta", None)
-    saved = graph.call_function(operator.getitem, (both, 0))
+    saved = graph.call_function(getitem, (both, 0))
     saved.meta["val"] = value(both)[0]
-    result = graph.call_function(operator.getitem, (both, 1))
+    result = graph.call_function(getitem, (both, 1))
     result.meta.update(node.meta)
     return saved, result
 

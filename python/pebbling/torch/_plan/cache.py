@@ -1,4 +1,4 @@
-"""What is known about one joint graph, kept between runs: its measurements, and the plan for each budget.
+"""What is known about one kind of step, kept between runs: its measurements, and the plan for each budget.
 
 A stored plan is only ever a start for the solver, which has it refereed. So a damaged file cannot change a gradient.
 """
@@ -9,15 +9,21 @@ import hashlib
 import json
 import os
 import pathlib
-import platform
+import shutil
 import tempfile
+from collections.abc import Iterable
 
-import torch
+from ..._bridge import warn
 
-from .._bridge import warn
-from .._native import __version__
-from ._costs import Measurement, Measurements, signature
-from ._joint import Joint, must_be_saved
+
+@dataclasses.dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    scratch: int
+
+
+Measurements = dict[str, Measurement]
+"""By the operation's signature."""
 
 
 def default_folder() -> pathlib.Path:
@@ -26,18 +32,13 @@ def default_folder() -> pathlib.Path:
     return pathlib.Path(os.environ.get("XDG_CACHE_HOME") or pathlib.Path.home() / ".cache") / "pebbling"
 
 
-def _fingerprint(joint: Joint) -> str:
-    """Kernels differ in their scratch space from one machine to another, and with the number of threads."""
-    lines = [f"{__version__} {torch.__version__} {platform.machine()} {torch.get_num_threads()} {joint.fuses}"]
-    for node, kind in joint.kinds.items():
-        lines.append(f"{node.name} {kind} {must_be_saved(node)} {node.all_input_nodes} {signature(node)}")
-    lines.append(f"{joint.forward_outputs} {joint.backward_outputs}")
-    return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:32]
-
-
 class Cache:
-    def __init__(self, joint: Joint, root: pathlib.Path) -> None:
-        self._folder = root / "torch" / _fingerprint(joint)
+    def __init__(self, root: pathlib.Path, description: Iterable[str]) -> None:
+        """The description has all that sets this step and its kernels apart from others."""
+        self._folder = root / "torch" / hashlib.sha256("\n".join(description).encode()).hexdigest()[:32]
+
+    def forget(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
 
     def _write(self, name: str, text: str) -> None:
         """The ranks of one job may all write at once, so a file appears whole or not at all."""

@@ -1,119 +1,25 @@
-"""Training under a budget, on small models. Eager mode is the reference."""
+"""`backend` and `partitioner`."""
 
 import copy
-import doctest
-import subprocess
-import sys
-import warnings
-from pathlib import Path
 
 import pebbling
 import pebbling.torch
 import pytest
 import torch
-from pebbling.torch import BudgetError, measure_peak
+from pebbling.torch import BudgetError, measure_peak, within
+from steps import MIB, MODELS, WIDTH, Apply, Deep, Drifting, assert_same, batch, true_peak
 from torch import nn
 from torch._dynamo.exc import BackendCompilerFailed
-from torch.utils.checkpoint import checkpoint
-
-WIDTH = 64
-# PyTorch's threads wait for each other by spinning, which is many times slower on a busy machine.
-torch.set_num_threads(1)
-
-
-@pytest.fixture(autouse=True)
-def fresh(tmp_path, monkeypatch):
-    monkeypatch.setenv("PEBBLING_CACHE", str(tmp_path / "cache"))
-    torch.compiler.reset()
-    torch.manual_seed(0)
-    # Inductor asks for no plan where it has the step in its cache.
-    with torch._functorch.config.patch(enable_autograd_cache=False):
-        yield
 
 
 def backend(budget):
     return pebbling.torch.backend(budget, seconds=1)
 
 
-class Deep(nn.Module):
-    """Eight residual blocks round `inner`, and a loss."""
-
-    def __init__(self, inner=lambda: nn.Identity(), tied=False):
-        super().__init__()
-        self.blocks = nn.ModuleList(nn.Sequential(nn.Linear(WIDTH, WIDTH), inner(), nn.Tanh()) for _ in range(8))
-        for block in self.blocks if tied else ():
-            block[0].weight = self.blocks[0][0].weight
-
-    def forward(self, x):
-        for block in self.blocks:
-            x = x + block(x).sin()
-        return x.square().mean()
-
-
-class Apply(nn.Module):
-    def __init__(self, function):
-        super().__init__()
-        self.function = function
-
-    def forward(self, x):
-        return self.function(x)
-
-
-class Drifting(nn.Module):
-    """It reads a buffer and then changes it. Recomputing from the new value would change the gradient."""
-
-    def __init__(self):
-        super().__init__()
-        self.register_buffer("shift", torch.zeros(WIDTH))
-
-    def forward(self, x):
-        y = (x + self.shift).cos()
-        self.shift.add_(x.detach().mean(0) + 1)
-        return y
-
-
-def views(x):
-    left, right = x.view(-1, 2, WIDTH // 2).transpose(0, 1).unbind()
-    return torch.cat([right * left, left.t().contiguous().t()], 1)[:, :]
-
-
-def in_place(x):
-    y = x * 2
-    y[:, ::2].mul_(0.5)
-    return y.add_(1).relu_()
-
-
-@torch.library.custom_op("pebbling_tests::noise", mutates_args=())
-def noise(like: torch.Tensor) -> torch.Tensor:
-    """It is random, and does not say so."""
-    return torch.rand_like(like)
-
-
-noise.register_fake(torch.empty_like)
-
-MODELS = {
-    "dropout": lambda: Deep(lambda: nn.Dropout(0.3)),
-    "other random numbers": lambda: Deep(lambda: Apply(lambda x: x * torch.randn_like(x) + torch.rand(WIDTH))),
-    "batch statistics": lambda: Deep(lambda: nn.BatchNorm1d(WIDTH)),
-    "a changing buffer": lambda: Deep(Drifting),
-    "views": lambda: Deep(lambda: Apply(views)),
-    "in place": lambda: Deep(lambda: Apply(in_place)),
-    "tied weights": lambda: Deep(lambda: nn.LayerNorm(WIDTH), tied=True),
-    "checkpoints": lambda: Deep(
-        lambda: Apply(lambda x: checkpoint(lambda y: nn.functional.dropout(y.cos()), x, use_reentrant=False))
-    ),
-    "an unknown operation": lambda: Deep(lambda: Apply(lambda x: (x * noise(x.detach())).cos().sin())),
-}
-
-
-def batch(rows=512):
-    return torch.randn(rows, WIDTH)
-
-
-def assert_same(model, reference, **tolerances):
-    torch.testing.assert_close(model.state_dict(), reference.state_dict(), **tolerances)
-    gradients = [[parameter.grad for parameter in it.parameters()] for it in (model, reference)]
-    torch.testing.assert_close(*gradients, **tolerances)
+def compiling(how, budget):
+    if how == "backend":
+        return {"backend": backend(budget)}
+    return {"options": {"custom_partitioner_fn": pebbling.torch.partitioner(budget, seconds=1)}}
 
 
 def assert_trains_the_same(model, run, tolerances=None, **compiling):
@@ -218,9 +124,7 @@ def test_outputs_and_inputs_that_change_and_need_gradients():
     for function in (step, torch.compile(step, backend=backend("100%"))):
         torch.manual_seed(1)
         leaf, weight, total = batch().requires_grad_(), batch(WIDTH).requires_grad_(), torch.zeros(())
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "this graph is only a part")
-            hidden, largest, x = function(leaf * 1, weight, total)
+        hidden, largest, x = function(leaf * 1, weight, total)
         (hidden.sum() + largest.values.sum() + x.square().sum()).backward()
         results.append((leaf.grad, weight.grad, total, largest.indices))
     torch.testing.assert_close(*results)
@@ -265,19 +169,192 @@ def test_a_size_that_depends_on_the_data_is_refused_with_advice():
         step(batch().requires_grad_())
 
 
-def test_a_graph_break_trains_the_same_and_warns_that_the_budget_is_for_each_part():
-    first, second = Deep(), Deep()
+class Broken(nn.ModuleList):
+    def forward(self, x):
+        x = x * self[0](x)
+        torch._dynamo.graph_break()
+        return self[1](x)
 
-    class Broken(nn.ModuleList):
-        def forward(self, x):
-            x = x * self[0](x)
-            torch._dynamo.graph_break()
-            return self[1](x)
 
-    planner = backend("60%")
-    with pytest.warns(UserWarning, match="only a part of the step.*fullgraph=True"):
-        assert_trains_the_same(Broken([first, second]), train, backend=planner)
-    assert len(planner.plans) == 2
+def in_blocks(**compiling):
+    model = Deep()
+    for block in model.blocks:
+        block.compile(**compiling)
+    return model
+
+
+def with_cond(**compiling):
+    layer = nn.Linear(WIDTH, WIDTH)
+
+    def step(x):
+        return torch.cond(x.sum() > 0, lambda y: y.sin().cos(), lambda y: y.cos().sin(), [layer(x)]).sum()
+
+    return torch.compile(step, fullgraph=True, **compiling)
+
+
+def with_regions(**compiling):
+    layer = nn.Linear(WIDTH, WIDTH)
+    region = torch.compiler.nested_compile_region(lambda x: layer(x).sin())
+    # A region that is used only once for its kind of input is inlined.
+    return torch.compile(lambda x: region(region(region(x))).sum(), fullgraph=True, **compiling)
+
+
+PARTS = {
+    "a graph break": lambda **compiling: torch.compile(Broken([Deep(), Deep()]), **compiling),
+    "goes on from values": in_blocks,
+    "within `cond`": with_cond,
+    "nested regions|within `invoke_subgraph`": with_regions,
+}
+
+
+@pytest.mark.parametrize("cause", PARTS)
+def test_a_part_of_a_step_is_refused_unless_it_runs_inside_within(cause):
+    step, x, budget = PARTS[cause](backend=backend("3MiB")), batch(), within("3MiB", seconds=0)
+    for _ in range(2):
+        with pytest.raises(BudgetError, match=f"would not hold, since .*({cause}).*pebbling.torch.within"):
+            step(x).backward()
+        with budget:
+            step(x).backward()
+    assert true_peak(budget(lambda: step(x).backward())) <= 3 * MIB
+
+
+def test_inductor_refuses_a_part_of_a_step_also_where_it_has_the_code_cached():
+    for _ in range(2):
+        torch.compiler.reset()
+        step = torch.compile(lambda x: x.sin().sum(), **compiling("partitioner", "1MiB"))
+        with pytest.raises(BudgetError, match="goes on from values.*within"):
+            step(batch().requires_grad_() * 2)
+
+
+def test_an_integer_argument_that_makes_values_larger_gets_its_own_plan():
+    model, x, planner = Deep(), batch(8), backend("1.5MiB")
+    step = torch.compile(lambda times: model(x.repeat(times, 1)), backend=planner, dynamic=True)
+    for times in (4, 64):
+        step(times).backward()
+    assert len(planner.plans) == 2 and true_peak(lambda: step(64).backward()) <= 1.5 * MIB
+
+
+def test_it_refuses_to_go_on_before_pytorch_drops_the_plan():
+    step = torch.compile(lambda x: x.sin().sum(), backend=backend("1MiB"))
+    with torch._dynamo.config.patch(recompile_limit=3), pytest.raises(BudgetError, match="compiled so often.*within"):
+        for rows in range(10, 20):
+            step(batch(rows).requires_grad_()).backward()
+    assert rows == 12
+
+
+@torch.library.custom_op("pebbling_tests::greedy", mutates_args=())
+def greedy(x: torch.Tensor) -> torch.Tensor:
+    """It has much scratch space."""
+    return x.repeat(32, 1)[: len(x)].clone()
+
+
+greedy.register_fake(torch.empty_like)
+greedy.register_autograd(lambda _, gradient: gradient)
+
+
+class GreedyBackward(torch.autograd.Function):
+    forward = staticmethod(lambda _, x: x.clone())
+    backward = staticmethod(lambda _, gradient: greedy(gradient))
+
+
+@pytest.mark.parametrize(
+    ("how", "operation"), [("backend", greedy), ("backend", GreedyBackward.apply), ("partitioner", greedy)]
+)
+def test_a_first_step_that_passes_its_plan_is_an_error(how, operation):
+    step = torch.compile(lambda x: operation(x.sin()).square().sum(), fullgraph=True, **compiling(how, "1MiB"))
+    for _ in range(2):
+        with pytest.raises(BudgetError, match=r"took 4\.. MiB, over its budget of 1.0 MiB.*within"):
+            step(batch().requires_grad_()).backward()
+
+
+def test_plans_under_other_kernel_flags_are_not_taken_from_the_cache():
+    cached = []
+    for is_enabled in (True, False, False):
+        torch.compiler.reset()
+        planner = backend("100%")
+        with torch.backends.mkldnn.flags(enabled=is_enabled):
+            torch.compile(lambda x: x.sin().sum(), backend=planner)(batch().requires_grad_())
+        cached.append(planner.plan.was_cached)
+    assert cached == [False, False, True]
+
+
+@pytest.mark.parametrize("how", ["backend", "partitioner"])
+def test_an_island_of_full_precision_keeps_it_in_the_backward_pass(how):
+    layer, x = nn.Linear(WIDTH, WIDTH), batch()
+
+    def step():
+        with torch.autocast("cpu", enabled=False):
+            return layer(x).square().mean()
+
+    gradients = []
+    with torch._functorch.config.patch(backward_pass_autocast="same_as_forward"):
+        for function in (step, torch.compile(step, **compiling(how, "100%"))):
+            with torch.autocast("cpu", torch.bfloat16):
+                loss = function()
+            gradients += torch.autograd.grad(loss, layer.weight)
+    torch.testing.assert_close(*gradients)
+
+
+@pytest.mark.skipif(torch.__version__ < "2.12", reason="PyTorch cannot trace a generator")
+def test_a_generator_that_is_given_by_position_is_not_replayed():
+    generator = torch.Generator()
+    draw = torch.compiler.allow_in_graph(lambda rate: torch.poisson(rate, generator))
+    model = Deep(lambda: Apply(lambda x: x * draw(torch.ones_like(x))))
+
+    def run(_, step):
+        step(batch())
+        generator.manual_seed(0)
+        step(batch()).backward()
+
+    assert_trains_the_same(model, run, backend=backend("60%"))
+
+
+def test_the_gradients_of_unused_permuted_outputs_are_counted():
+    layers, x = nn.ModuleList(nn.Linear(WIDTH, WIDTH) for _ in range(6)), batch()
+
+    def step(x):
+        kept = []
+        for layer in layers:
+            x = layer(x).tanh()
+            kept.append(x.view(8, -1, 4, 16).transpose(1, 2).clone())
+        return x.square().mean(), kept
+
+    planner = backend("100%")
+    compiled = torch.compile(step, backend=planner)
+
+    def train():
+        loss, _kept = compiled(x)
+        loss.backward()
+
+    train()
+    assert true_peak(train) <= planner.plan.peak
+
+
+def test_a_large_frozen_weight_is_not_copied_for_measuring(monkeypatch):
+    table, head = nn.Embedding(100_000, WIDTH).requires_grad_(False), nn.Linear(WIDTH, 8)
+    lengths, full = [], torch.full
+    monkeypatch.setattr(torch, "full", lambda size, *a, **k: lengths.append(size[0]) or full(size, *a, **k))
+    planner = backend("1MiB")
+    torch.compile(lambda ids: head(table(ids)).square().mean(), backend=planner)(torch.arange(256)).backward()
+    assert max(lengths) == 256 * WIDTH and planner.plan.estimated == 1
+
+
+def test_it_runs_on_each_device(device):
+    model, x = MODELS["dropout"]().to(device), batch(device=device)
+    reference, planner = copy.deepcopy(model), backend("40%")
+    step = torch.compile(model, backend=planner)
+    for function in (reference, step):
+        torch.manual_seed(1)
+        function(x).backward()
+    assert_same(model, reference)
+    model.zero_grad()
+
+    def train():
+        step(x).backward()
+
+    assert true_peak(train, device) <= 1.03 * planner.plan.budget
+    model.zero_grad()
+    assert measure_peak(train) == pytest.approx(planner.plan.peak, rel=0.15)
 
 
 def test_a_second_backward_pass_works_and_a_gradient_of_a_gradient_is_refused():
@@ -371,18 +448,3 @@ def test_inductor_s_own_random_numbers_are_drawn_again_and_its_loops_free_what_t
     torch.testing.assert_close(*gradients, atol=1e-4, rtol=1e-4)
     assert any("random" in name for name in planner.plan.recomputed)
     assert measure_peak(lambda: compiled(x, scale).backward()) <= 1.03 * planner.plan.budget
-
-
-def test_the_package_does_not_need_pytorch():
-    code = "import sys; sys.modules['torch'] = None; import pebbling; pebbling.solve('tree:2'); import pebbling.torch"
-    assert (
-        "pip install 'pebbling[torch]'"
-        in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
-    )
-
-
-def test_the_guide(monkeypatch):
-    root = Path(__file__).parents[2]
-    monkeypatch.chdir(root)
-    outcome = doctest.testfile(str(root / "docs/guides/memory.md"), module_relative=False)
-    assert outcome.attempted > 0 and outcome.failed == 0

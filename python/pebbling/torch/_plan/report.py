@@ -5,8 +5,8 @@ import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from .._bridge import Error, embedded
-from .._games import Solution
+from ..._bridge import Error, embedded
+from ..._games import Solution
 
 
 def readable(size: int) -> str:
@@ -17,19 +17,19 @@ def readable(size: int) -> str:
 
 
 class BudgetError(Error):
-    """No plan within the budget was found. `torch.compile` gives it as the `inner_exception` of its own."""
+    """The budget cannot be kept. While `torch.compile` plans, it gives this as the `inner_exception` of its own."""
 
     def __init__(self, message: str, least_peak: int = 0, operation: str = "") -> None:
         super().__init__(message)
         self.least_peak = least_peak
-        """The lowest peak of any plan that was found, in bytes. A budget of that much works."""
+        """The lowest peak that was found, in bytes. A budget of that much works."""
         self.operation = operation
         """What runs at that peak."""
 
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """How one graph is run. Sizes are in bytes, and a cost is in times that of computing each value once."""
+    """How one kind of step is run. Sizes are in bytes, and a cost is in times that of computing each value once."""
 
     budget: int
     peak: int

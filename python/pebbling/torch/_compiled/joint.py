@@ -5,21 +5,21 @@ step's parameters and arguments, and the *tangents*, which are the gradients of 
 """
 
 import enum
-import operator
+from operator import getitem
 from typing import Any
 
 import torch
-from torch._functorch._aot_autograd.descriptors import InputMutationAOTOutput
 from torch.fx import GraphModule, Node
 from torch.utils.checkpoint import CheckpointPolicy
 
-from .._bridge import InputError
-from . import _random
-from ._stages import is_loop, is_pointwise
-from ._tensors import shares_storage, tensors, value
+from ..._bridge import InputError
+from .._adapter.compiler import InputMutationAOTOutput
+from .._devices import bounded
+from .._tensors import shares_storage, tensors
+from . import random
+from .nodes import is_random, operator, result_bytes, value
+from .stages import is_loop
 
-# An operation from anywhere else may draw random numbers or have side effects without saying so.
-_TRUSTED_NAMESPACES = {"aten", "prims"}
 TAG = "partitioner_tag"
 
 
@@ -54,20 +54,11 @@ def must_be_saved(node: Node) -> bool:
     return node.meta.get("recompute") == CheckpointPolicy.MUST_SAVE
 
 
-def _is_trusted(node: Node) -> bool:
-    return isinstance(node.target, torch._ops.OpOverload) and node.target.namespace in _TRUSTED_NAMESPACES
-
-
 def _written(node: Node) -> list[Node]:
     """The operands that it writes to."""
-    schema = getattr(node.target, "_schema", None)
-    if schema is None:
-        return []
     written: list[Node] = []
-    given = dict(zip((argument.name for argument in schema.arguments), node.args, strict=False)) | node.kwargs
-    for argument in schema.arguments:
-        if argument.is_write:
-            torch.fx.map_arg(given.get(argument.name), written.append)
+    for name in operator(node).declared_writes:
+        torch.fx.map_arg(operator(node).argument(name, node.args, node.kwargs), written.append)
     return written
 
 
@@ -81,14 +72,14 @@ def _is_view(node: Node) -> bool:
 
 def _will_be_fused(node: Node) -> bool:
     """Inductor computes a pointwise result within its only reader, if that is a loop too."""
-    if not is_pointwise(node) or must_be_saved(node):
+    if not operator(node).is_pointwise or must_be_saved(node):
         return False
     reader = node
     while reader is node or _is_view(reader):
         if len(reader.users) != 1:
             return False
         (reader,) = reader.users
-    is_plain_loop = _is_trusted(reader) and is_loop(reader) and not _written(reader) and not _random.is_random(reader)
+    is_plain_loop = operator(reader).is_trusted and is_loop(reader) and not _written(reader) and not is_random(reader)
     return is_plain_loop and is_backward(reader) == is_backward(node)
 
 
@@ -109,6 +100,21 @@ class Joint:
         for node in module.graph.nodes:
             if node is not self.output:
                 self.kinds[node] = self._kind(node)
+        self.device = bounded(tensor.device for node in self.kinds for tensor in tensors(value(node)))
+
+    def result_bytes(self, node: Node) -> int:
+        """Those on the device that the budget is for."""
+        return result_bytes(node, self.device)
+
+    def subgraph_caller(self) -> Node | None:
+        """An operation such as `torch.cond`, whose own values are no nodes here. Attention's subgraphs are fused."""
+        for node in self.module.graph.find_nodes(op="get_attr"):
+            if isinstance(getattr(self.module, str(node.target), None), GraphModule):
+                users: list[Node] = list(node.users)
+                for user in users:
+                    if not operator(user).name.startswith("flex_attention"):
+                        return user
+        return None
 
     def nodes(self, *kinds: Kind) -> list[Node]:
         return [node for node, kind in self.kinds.items() if kind in kinds]
@@ -124,15 +130,15 @@ class Joint:
             return Kind.TANGENT if "tangents" in str(node.target) else Kind.PRIMAL
         if node.op == "get_attr":
             return Kind.INLINE
-        if node.target is operator.getitem:
+        if node.target is getitem:
             return Kind.INLINE if self.kinds[node.all_input_nodes[0]] == Kind.INLINE else Kind.PART
         if _written(node):
             return Kind.MUTATION
-        if _random.is_random(node) and _is_trusted(node):
-            return Kind.RANDOM if _random.can_replay(node) else Kind.EFFECT
+        if is_random(node) and operator(node).is_trusted:
+            return Kind.RANDOM if random.can_replay(node) else Kind.EFFECT
         if isinstance(value(node), torch.SymInt | torch.SymFloat | torch.SymBool | int | float):
             return Kind.NUMBER
-        if node.is_impure(impure_random=False) or node in self._snapshots or not _is_trusted(node):
+        if node.is_impure(impure_random=False) or node in self._snapshots or not operator(node).is_trusted:
             return Kind.EFFECT
         if _is_view(node) or self.fuses and _will_be_fused(node):
             return Kind.INLINE
@@ -154,7 +160,7 @@ class Joint:
                 if primal.op != "placeholder" or node.target is not torch.ops.aten.copy_.default:
                     raise InputError(
                         f"`{node.target}` changes a tensor in a way that cannot be planned; "
-                        "do that outside the compiled function"
+                        "do that outside the compiled function, or use pebbling.torch.within"
                     )
                 mutated[primal] = mutated.get(primal, False) or not is_backward(node)
         return mutated

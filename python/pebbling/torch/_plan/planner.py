@@ -1,17 +1,23 @@
 """Choosing the plan for a budget, so that a lower budget never gets a higher peak."""
 
 import time
+from collections.abc import Callable
 
-from .._bridge import InputError, LimitError, Limits, Refuted
-from .._games import Solution, solve
-from .._graphs import Graph
-from ._cache import Cache, Stored
+from ..._bridge import InputError, LimitError, Limits, Refuted, allowed
+from ..._games import Solution, solve
+from ..._graphs import Graph
+from .cache import Cache, Stored
+from .model import Model
+from .report import Plan
+from .schedule import recomputed, schedule
 
+# The share of the time limit that is left for putting the strategy to use.
+_WRITING_SHARE = 0.05
 # Where nothing fits, the lowest peak is looked for in at least this share of the time limit, on top of it.
 _LOWEST_SHARE = 0.5
 
 
-class Planner:
+class _Planner:
     """Its budgets and peaks are those of the graph to pebble."""
 
     def __init__(self, graph: Graph, cache: Cache, seconds: float, deadline: float) -> None:
@@ -67,3 +73,28 @@ class Planner:
             # That budget would now have the higher peak, so its plan serves this one too.
             solution = self._reopen(below[-1]) or solution
         return self._keep(budget, solution)
+
+
+def plan_for(model: Model, budget_of: Callable[[int], int], cache: Cache, seconds: float, started: float) -> Plan:
+    """`budget_of` is given the peak without recomputing. Where nothing fits, the plan's peak is over its budget."""
+    graph = model.graph()
+    whole = int(allowed(graph._native, "100%")) + model.margin
+    budget = budget_of(whole)
+    planner = _Planner(graph, cache, seconds, started + (1 - _WRITING_SHARE) * seconds)
+    solution = planner.plan(max(budget - model.margin, 0))
+    placements = schedule(solution, model)
+    once = max(sum(model.microseconds.values()), 1)
+    return Plan(
+        budget=budget,
+        peak=int(solution.pebbles) + model.margin,
+        peak_without_recomputing=whole,
+        lower_bound=int(solution.lower_bound),
+        cost=float((solution.cost or once) / once),
+        cost_lower_bound=float((solution.cost_lower_bound or once) / once),
+        recomputed=recomputed(placements, model),
+        binding_operation=max(placements, key=lambda placement: placement.held).owner,
+        estimated=model.estimated,
+        seconds=time.monotonic() - started,
+        was_cached=planner.was_cached,
+        solution=solution,
+    )

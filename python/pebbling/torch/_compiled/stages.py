@@ -6,19 +6,16 @@ A stage is one call of a library's kernel, or loops between two such calls, whic
 """
 
 import itertools
-import operator
+from operator import getitem
 from typing import Any
 
 import torch
-from torch._inductor import config, lowering
-from torch._inductor.fx_passes.control_dependencies import control_deps
-from torch._inductor.virtualized import V
 from torch.fx import Graph, GraphModule, Node
-from torch.utils.flop_counter import flop_registry
 
-from . import _random
-from ._operators import is_aten, packet
-from ._tensors import tensors, value
+from .._adapter.compiler import control_deps, forbid_reuse_with, is_fallback
+from .._estimates import is_product
+from .._tensors import tensors
+from .nodes import is_aten, is_random, operator, value
 
 STAGE = "pebbling_stage"
 """The key under which a node has the number of its stage."""
@@ -27,16 +24,10 @@ STAGE = "pebbling_stage"
 def is_loop(node: Node) -> bool:
     """Whether Inductor writes the code for it."""
     # Its own random numbers are `prims`. It calls the others' kernels, and does not list them all as fallbacks.
-    if _random.is_random(node) and is_aten(node):
+    if is_random(node) and is_aten(node):
         return False
-    is_fallback = node.target in lowering.fallbacks or packet(node) in lowering.fallbacks
-    is_library = is_fallback or packet(node) in flop_registry
-    return not is_library or is_pointwise(node)
-
-
-def is_pointwise(node: Node) -> bool:
-    is_cast = node.target is torch.ops.prims.convert_element_type.default
-    return is_cast or torch.Tag.pointwise in getattr(node.target, "tags", ())
+    is_library = is_fallback(node.target) or is_fallback(operator(node).packet) or is_product(operator(node))
+    return not is_library or operator(node).is_pointwise
 
 
 def _wrap(module: GraphModule, nodes: list[Node], results: list[Node], earlier: list[Node]) -> list[Node]:
@@ -57,7 +48,7 @@ def _wrap(module: GraphModule, nodes: list[Node], results: list[Node], earlier: 
     with graph.inserting_before(nodes[0]):
         call = graph.call_function(control_deps, (tuple(earlier), graph.get_attr(name), *operands))
         call.meta["val"] = tuple(map(value, results))
-        parts = [graph.call_function(operator.getitem, (call, place)) for place in range(len(results))]
+        parts = [graph.call_function(getitem, (call, place)) for place in range(len(results))]
     for result, part in zip(results, parts, strict=True):
         result.replace_all_uses_with(part, lambda user: user not in inside, propagate_meta=True)
     for node in reversed(nodes):
@@ -65,7 +56,7 @@ def _wrap(module: GraphModule, nodes: list[Node], results: list[Node], earlier: 
     return parts
 
 
-@torch.library.custom_op("pebbling::fence", mutates_args=(), tags=torch.Tag.flexible_layout)
+@torch.library.custom_op("pebbling::fence", mutates_args=(), tags=(torch.Tag.flexible_layout,))
 def _fence(device: torch.device) -> torch.Tensor:
     """Inductor makes one call of adjacent loops on the CPU, and frees nothing within it. This stands between them."""
     return torch.empty(1, dtype=torch.uint8, device=device)
@@ -78,17 +69,7 @@ def _(device: torch.device) -> torch.Tensor:
 
 # Nothing reads its result, so it would be dropped.
 torch.fx.node.has_side_effect(torch.ops.pebbling.fence.default)
-
-
-def _lower_fence(device: torch.device) -> Any:
-    """Inductor keeps dead buffers for reuse, heedless of scratch space. This turns that off for one graph."""
-    graph: Any = V.graph
-    if "codegen" not in vars(graph):
-        graph.codegen = config.patch(allow_buffer_reuse=False)(graph.codegen)
-    return lowering.fallback_handler(torch.ops.pebbling.fence.default)(device)
-
-
-lowering.register_lowering(torch.ops.pebbling.fence.default, type_promotion_kind=None)(_lower_fence)
+forbid_reuse_with(torch.ops.pebbling.fence.default)
 
 
 def _add_fence(module: GraphModule, before: Node, earlier: list[Node]) -> list[Node]:

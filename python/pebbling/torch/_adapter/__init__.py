@@ -1,0 +1,5 @@
+"""Every private name of PyTorch that the package uses, and every difference between its versions."""
+
+from . import compiler, runtime
+
+__all__ = ["compiler", "runtime"]

@@ -1,0 +1,1 @@
+"""`within`: a budget over the operations of a step as they run."""

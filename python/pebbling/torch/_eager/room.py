@@ -1,0 +1,148 @@
+"""Keeping to the budget: making room before memory is taken, and noting the peak after."""
+
+import pathlib
+import sys
+from typing import Any
+
+import torch
+
+from .._adapter.runtime import backward_pass
+from .._budget import Allowance
+from .._devices import HOST, allocated, bounded, free
+from .._plan.report import BudgetError, readable
+from .eviction import Eviction
+from .ledger import Buffer, ledger
+from .watch import notice_hidden_write
+
+# Without a budget, a step may take this share of what is free. The rest is for fragmentation, and for other programs.
+_FREE_SHARE = 0.85
+# From this share of the budget on, a GPU's allocator is asked for its own count.
+_NEAR_SHARE = 0.8
+_LIBRARIES = (str(pathlib.Path(torch.__file__).parent), str(pathlib.Path(__file__).parents[2]))
+
+
+def _place() -> str:
+    """Where the user's code is."""
+    if backward_pass() >= 0:
+        return "the backward pass"
+    frame: Any = sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(_LIBRARIES):
+        frame = frame.f_back
+    return f"{pathlib.Path(frame.f_code.co_filename).name}, line {frame.f_lineno}"
+
+
+class Room:
+    def __init__(self, allowance: Allowance | None, whole: int) -> None:
+        """With no allowance, the budget comes from what is free. A share is of `whole`, which may yet grow."""
+        self._allowance = allowance
+        self.is_share = allowance is not None and allowance.is_share
+        self.whole = whole
+        self.peak = 0
+        """The most that the step has had allocated."""
+        self.was_short = False
+        """Whether anything had to be evicted."""
+        self.eviction = Eviction()
+        self._net_peak = 0
+        self._credit = 0
+        self._unseen = 0
+        self._shortfall: tuple[str, str] = ("", "")
+        self._open()
+
+    def _open(self) -> None:
+        self.budget = self._allowance.of(self.whole) if self._allowance else int(_FREE_SHARE * free(ledger.device))
+        self._allocated_before = allocated(ledger.device)
+
+    def use(self, device: torch.device) -> None:
+        if device != ledger.device and device != HOST and bounded([ledger.device, device]) != ledger.device:
+            ledger.move_to(device)
+            self.peak = self._net_peak = self._credit = 0
+            self._open()
+
+    def grow(self, whole: int) -> None:
+        """The step would take so much if nothing were recomputed."""
+        if whole > self.whole:
+            self.whole = whole
+            if self._allowance is not None:
+                self.budget = self._allowance.of(whole)
+
+    @property
+    def is_over(self) -> bool:
+        """Old memory that the step has freed is to its credit, as when DDP replaces its buckets."""
+        return self._net_peak > self.budget
+
+    def _excess(self, size: int) -> int:
+        # Once the budget is lost, the step only has to find its least peak.
+        limit = self.peak if self.is_over else self.budget + self._credit
+        return ledger.held + self._unseen + size - limit
+
+    def _copies_to_come(self) -> int:
+        """A kernel that takes the pointer of a cloned buffer gets a copy of it, with no warning."""
+        held = ledger.held
+        for buffer in list(ledger.cloned):
+            notice_hidden_write(buffer)
+            if not buffer.is_in_use():
+                ledger.cloned.discard(buffer)
+        if ledger.held > held:
+            self.note("a write behind PyTorch's back", ledger.held - held, 0)
+        return sum(buffer.counted for buffer in ledger.cloned)
+
+    def _ask_allocator(self, size: int) -> None:
+        """It hands out larger blocks than were asked for, and libraries keep workspaces in it."""
+        if self._allocated_before is not None and ledger.held + size > _NEAR_SHARE * self.budget:
+            taken = (allocated(ledger.device) or 0) - self._allocated_before
+            self._unseen = max(taken + ledger.freed - ledger.held, 0)
+
+    def make(self, size: int, reserve: int = 0) -> None:
+        """Evicts until `size` more bytes fit, and the reserve too if that is easily done."""
+        if ledger.cloned:
+            reserve += self._copies_to_come()
+        self._ask_allocator(size + reserve)
+        while self._excess(size + reserve) > 0:
+            self.was_short = True
+            value = self.eviction.choose(is_urgent=self._excess(size) > 0)
+            if value is None:
+                break
+            assert value.buffer is not None
+            notice_hidden_write(value.buffer)
+            value.drop()
+            self.eviction.evicted(value)
+        if self._excess(size) > 0:
+            # The credit comes last, since a profiler does not see old memory being freed.
+            self._credit = ledger.freed
+            if self._excess(size) > 0 and size > free(ledger.device):
+                self.note("an operation", size, size)
+                raise self.error("or more, since the device has no memory left to go on")
+
+    def note(self, operation: object, own: int, scratch: int) -> None:
+        """An operation has run. It took `own` bytes, of which the scratch space is no longer held."""
+        peak = ledger.held + self._unseen + scratch
+        self._net_peak = max(self._net_peak, peak - ledger.freed)
+        if peak <= self.peak:
+            return
+        self.peak = peak
+        if peak > self.budget:
+            rest = peak - own
+            in_use = min(ledger.recomputable, max(rest, 0))
+            self._shortfall = (
+                f"{operation} in {_place()}",
+                f"That takes {readable(own)}, beside {readable(in_use)} of values in use, "
+                f"and {readable(max(rest - in_use, 0))} of gradients and values that cannot be made again",
+            )
+
+    def copy(self, storage: torch.UntypedStorage) -> tuple[Buffer, torch.UntypedStorage]:
+        self.make(storage.nbytes() if storage.device == ledger.device else 0)
+        copy = storage.clone()
+        buffer = ledger.add(copy)
+        assert buffer is not None
+        self.note("a copy", buffer.counted, 0)
+        return buffer, copy
+
+    def error(self, qualifier: str = "") -> BudgetError:
+        operation, cause = self._shortfall
+        least = f"{readable(self.peak)} ({self.peak} bytes) {qualifier}".strip()
+        return BudgetError(
+            f"a budget of {readable(self.budget)} was not met: the least peak found is {least}, at {operation}. "
+            f"{cause}. Raise the budget, or use a smaller batch",
+            self.peak,
+            operation,
+        )

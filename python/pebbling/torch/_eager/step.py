@@ -1,0 +1,247 @@
+"""One step: each operation runs once there is room for it, and is recorded so that it can run again."""
+
+import threading
+from typing import Any
+
+import torch
+
+from .._adapter.runtime import TorchDispatchMode, backward_pass, is_active, is_faking, sparse_parts
+from .._devices import default_generator
+from .._operators import Operator, operator_of
+from .._tensors import tensors
+from .advice import Advice
+from .guide import Guide
+from .ledger import Buffer, ledger
+from .needs import Need, Needs, is_dense
+from .recipes import ORDINARY, Recipes, is_plain, may_be_saved
+from .replay import Replay
+from .room import Room
+from .trace import Trace
+from .values import Call, value_of
+from .watch import notice_hidden_write, unwatch, watch
+
+Operand = tuple[torch.Tensor, Buffer]
+Draw = tuple[torch.Generator, torch.Generator]
+
+
+def _parts(tensor: torch.Tensor) -> list[torch.Tensor]:
+    """The tensors that have its memory."""
+    if type(tensor) not in ORDINARY:
+        return []
+    if tensor.layout is torch.strided:
+        return [tensor]
+    if tensor.layout is torch.sparse_coo:
+        return sparse_parts(tensor)
+    if tensor.layout in (torch.sparse_csr, torch.sparse_bsr):
+        return [tensor.crow_indices(), tensor.col_indices(), tensor.values()]
+    if tensor.layout in (torch.sparse_csc, torch.sparse_bsc):
+        return [tensor.ccol_indices(), tensor.row_indices(), tensor.values()]
+    return []
+
+
+def operands_of(given: list[torch.Tensor]) -> list[Operand]:
+    """With each one's buffer, whose value is up to date."""
+    operands = [(part, ledger.find(part.untyped_storage())) for tensor in given for part in _parts(tensor)]
+    for tensor, buffer in operands:
+        if buffer.is_watched:
+            notice_hidden_write(buffer, tensor)
+    return operands
+
+
+class Region:
+    """Operations that can also run again as a whole."""
+
+    def __init__(self, operands: list[Operand]) -> None:
+        self.given = {buffer for _, buffer in operands}
+        self.born: set[Buffer] = set()
+        self.peak = 0
+        self.seconds = 0.0
+        self.draws: list[Draw] = []
+        self.has_effects = False
+
+    def add(self, need: Need, born: list[Buffer], written: list[Buffer], scratch: int) -> None:
+        self.born = {buffer for buffer in self.born if buffer() is not None}.union(born)
+        self.peak = max(self.peak, sum(buffer.counted for buffer in self.born) + scratch)
+        self.seconds += need.seconds
+        self.has_effects |= any(buffer not in self.born and buffer not in self.given for buffer in written)
+
+
+class Step(TorchDispatchMode):
+    supports_higher_order_operators = True
+    current: "Step | None" = None
+    """There is one at a time, in whichever thread."""
+
+    def __init__(self, room: Room, needs: Needs, advice: list[Advice], pack: object) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self.room = room
+        self.trace = Trace()
+        self.recipes = Recipes(room, pack)
+        self.replay = Replay(room)
+        self.guide = Guide(advice, self.trace, room, self.replay)
+        self.regions: list[Region] = []
+        self.is_in_compiled_graph = False
+        # Autograd has a thread for each device, and collectives call back from theirs. No kernel runs under this.
+        self.lock = threading.RLock()
+        self._needs = needs
+        self._backward_pass = -1
+
+    @classmethod
+    def ignore_compile_internals(cls) -> bool:
+        """Otherwise `torch.compile` would not compile."""
+        return True
+
+    def __torch_dispatch__(self, function: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
+        kwargs = kwargs or {}
+        if is_faking():
+            # Under DDP, PyTorch compiles with this mode still on.
+            return function(*args, **kwargs)
+        if types and not ORDINARY.issuperset(types):
+            # A subclass, such as DTensor, comes back with operations on plain tensors.
+            return NotImplemented
+        operator = operator_of(function)
+        if operator.shows_new_tensor and is_dense(args[0]) and args[0].untyped_storage().resizable():
+            ledger.add(args[0].untyped_storage())
+        if operator.moves_no_data:
+            return function(*args, **kwargs)
+        return self._run(operator, args, kwargs)
+
+    def _run(self, operator: Operator, args: Any, kwargs: Any) -> Any:
+        given: list[torch.Tensor] = []
+        with self.lock:
+            need = self._needs.of(operator, args, kwargs, given)
+            self.room.use(need.device)
+            if ledger.cloned:
+                self.room.make(0)
+            self.guide.before(need.key)
+            operands = operands_of(given)
+            written = self._written(operator, args, kwargs, operands)
+            watched = [(tensor, buffer) for tensor, buffer in operands if buffer.is_watched]
+            for _, buffer in watched:
+                unwatch(buffer)
+            call = None
+            if (
+                self._may_run_again(operator, need, written)
+                and len(operands) == len(given)
+                and all(map(is_dense, given))
+            ):
+                call = self.recipes.record(operator.function, need, (args, kwargs), operands, written)
+            call = self._note_effects(operator, need, args, kwargs, call)
+            self.recipes.prepare_writes(written)
+            self._make_room(need)
+        try:
+            result, peak = self._needs.run(operator, need, args, kwargs)
+        except BaseException:
+            for tensor, buffer in watched:
+                watch(buffer, tensor)
+            raise
+        with self.lock:
+            self._account(operator, need, call, result, peak, operands, written)
+            for tensor, buffer in operands if call is not None else watched:
+                if not buffer.is_old and not buffer.is_watched:
+                    watch(buffer, tensor)
+            if ledger.cloned:
+                self.room.make(0)
+        return result
+
+    def _written(self, operator: Operator, args: Any, kwargs: Any, operands: list[Operand]) -> list[Buffer]:
+        """In the order of the operands."""
+        if operator.may_write_to_any:
+            return list(dict.fromkeys(buffer for _, buffer in operands))
+        if not operator.writes:
+            return []
+        targets = tensors([operator.argument(name, args, kwargs) for name in operator.writes])
+        written = {buffer for _, buffer in operands_of(targets)}
+        return [buffer for buffer in dict.fromkeys(buffer for _, buffer in operands) if buffer in written]
+
+    def _may_run_again(self, operator: Operator, need: Need, written: list[Buffer]) -> bool:
+        has_results = need.results > 0 or need.varies or any(not buffer.is_old for buffer in written)
+        return has_results and operator.is_trusted and not self.is_in_compiled_graph and may_be_saved()
+
+    def _note_effects(self, operator: Operator, need: Need, args: Any, kwargs: Any, call: Call | None) -> Call | None:
+        """Gives the call, unless it draws from a generator that cannot be set back."""
+        has_effects = not operator.is_trusted and operator.namespace not in ("pebbling", "inductor")
+        if (call is not None or self.regions) and operator.is_random(args, kwargs):
+            generator = operator.argument("generator", args, kwargs) or default_generator(need.device)
+            if generator is None:
+                has_effects, call = True, None
+            else:
+                draw = generator, generator.clone_state()
+                if call is not None:
+                    call.draws.append(draw)
+                for region in self.regions:
+                    region.draws.append(draw)
+        for region in self.regions:
+            region.has_effects |= has_effects
+        return call
+
+    def _make_room(self, need: Need) -> None:
+        if need.device == ledger.device:
+            size = need.results + need.scratch
+            self._grow(size)
+            self.room.make(size, need.reserve)
+
+    def _grow(self, size: int) -> None:
+        if self.room.is_share:
+            self.room.grow(ledger.held - ledger.recomputable + ledger.saved + self.trace.unsaved_bytes() + size)
+
+    def _account(
+        self,
+        operator: Operator,
+        need: Need,
+        call: Call | None,
+        result: Any,
+        peak: int | None,
+        operands: list[Operand],
+        written: list[Buffer],
+    ) -> None:
+        before = ledger.held
+        returned = tensors(result)
+        born = []
+        for place, tensor in enumerate(returned):
+            for part in _parts(tensor):
+                if (buffer := ledger.add(part.untyped_storage())) is not None:
+                    born.append(buffer)
+                    if call is not None and all(map(is_plain, returned)):
+                        self.adopt(buffer, call, place, tensor)
+        for place, buffer in enumerate(written, len(returned)):
+            storage = buffer()
+            size = buffer.size if storage is None else storage.nbytes()
+            buffer.is_exposed |= operator.is_collective
+            if call is not None and not buffer.is_old and not buffer.is_exposed and size == buffer.size:
+                self.adopt(buffer, call, place)
+            ledger.resize(buffer, size)
+
+        results = sum(buffer.counted for buffer in born) if born else max(ledger.held - before, 0)
+        scratch = self._needs.learn(operator, need, results, peak)
+        if need.device != ledger.device:
+            scratch = 0
+        for region in self.regions:
+            region.add(need, born, written, scratch)
+        self.trace.add(need.key, need, call, scratch)
+        self._grow(scratch)
+        self.room.note(need, results + scratch, scratch)
+
+    def adopt(self, buffer: Buffer, call: Call, place: int, tensor: torch.Tensor | None = None) -> None:
+        """The buffer's value is the call's result at that place."""
+        value = value_of(buffer)
+        value.made_by(call, place)
+        self.room.eviction.position = call.number
+        if self.guide.advice is not None:
+            value.hold()
+        watch(buffer, tensor)
+
+    def notice_backward_pass(self) -> None:
+        """A recipe that only a live tensor keeps, as the loss does, would keep all before it to the end."""
+        if backward_pass() == self._backward_pass:
+            return
+        self._backward_pass = backward_pass()
+        ledger.epoch += 1
+        for buffer in list(ledger.buffers.values()):
+            if buffer.value is not None:
+                buffer.value.release()
+
+
+def running_step() -> Step | None:
+    """The one that sees this thread's operations just now."""
+    step = Step.current
+    return step if step is not None and is_active(step) and not is_faking() else None

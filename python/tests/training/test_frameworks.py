@@ -138,6 +138,37 @@ def test_blocks_that_are_compiled_one_by_one(how, device):
     assert_same(model, reference)
 
 
+def test_a_compiled_model_with_graph_breaks_and_functions_and_dynamo_leaves_our_code_alone():
+    class Traced(torch.autograd.Function):
+        forward = staticmethod(lambda _, x: x * 2)
+        backward = staticmethod(lambda _, gradient: gradient * 2)
+
+    class Untraced(Traced):
+        forward = staticmethod(torch.compiler.disable(lambda _, x: x * 2))
+
+    def inner(x):
+        x = Traced.apply(x).sin()
+        torch._dynamo.graph_break()
+        return Untraced.apply(x).cos()
+
+    model, x, traced = Deep(lambda: Apply(inner)), batch(), []
+    reference = copy.deepcopy(model)
+    limit = true_peak(lambda: reference(x).backward()) // 2
+
+    def compiler(module, inputs):
+        traced.append(module)
+        return module.forward
+
+    compiled = torch.compile(model, backend=compiler)
+    step = within(limit, seconds=0)(lambda: compiled(x).backward())
+    step()
+    model.zero_grad()
+    assert true_peak(step) <= limit
+    assert_same(model, reference)
+    places = {node.stack_trace for module in traced for node in module.graph.nodes if node.stack_trace}
+    assert any("Traced.apply" in place for place in places) and not any("_eager" in place for place in places)
+
+
 def wrapped(kind):
     torch.manual_seed(0)
     model = llama(attention_dropout=0.1)

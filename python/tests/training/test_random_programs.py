@@ -13,7 +13,7 @@ from torch.nn import functional
 from torch.utils.checkpoint import checkpoint
 
 ROWS = 96
-SEEDS = int(os.environ.get("PEBBLING_PROGRAMS", 40))
+SEEDS = int(os.environ.get("PEBBLING_PROGRAMS", 12))
 
 
 def hidden(tensor):

@@ -54,6 +54,8 @@ class Ledger:
         """Those with a clone that a tensor may have."""
         self.saved = 0
         """The bytes of the values that autograd has saved and we can make again, be they in memory or not."""
+        self.is_short = True
+        """Whether this step or the last one had to evict. Before the first, we assume so."""
         self.epoch = 0
         """It moves on when a backward pass begins."""
         self.open()

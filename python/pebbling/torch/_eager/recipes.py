@@ -60,12 +60,10 @@ class Recipes:
         written: list[Buffer],
         is_region: bool = False,
     ) -> Call | None:
-        """Call it before the function runs."""
+        """Call it before the function runs. Its operands must be plain."""
         call = Call(function, need)
         copies: dict[Buffer, Value] = {}
         for tensor, buffer in operands:
-            if not is_plain(tensor):
-                return None
             value = buffer.value
             if value is None or value.call is None:
                 if buffer.size <= _SMALL and not is_weight(tensor):

@@ -17,7 +17,7 @@ import torch
 from .._adapter import compiler
 from .._adapter.runtime import autocasting, unseen
 from .._estimates import writing_seconds
-from .._tensors import tensors
+from .._tensors import replaced, tensors
 from .ledger import Buffer, ledger
 from .needs import Need
 from .recipes import is_plain, is_weight, may_be_saved
@@ -34,7 +34,8 @@ _doubts: "weakref.WeakKeyDictionary[type, Doubt]" = weakref.WeakKeyDictionary()
 def _record(step: Step, name: str, function: Callable[..., Any], arguments: Any, written: list[Buffer]) -> Call | None:
     given = tensors(arguments)
     operands = operands_of(given)
-    if not all(map(is_plain, given)):
+    # A named tuple cannot be put together again with other tensors.
+    if not all(map(is_plain, given)) or tensors(replaced(arguments, torch.Tensor, lambda _: None)):
         return None
     need = Need(name, hash(name), ledger.device)
     for _, buffer in operands:
@@ -103,7 +104,7 @@ def _apply_in_step(function: Any, /, *args: Any, **kwargs: Any) -> Any:
         call = _record(step, function.__name__, again, (args, kwargs), [])
         for tensor, buffer in operands:
             watch(buffer, tensor)
-        step.room.make(0)
+        step.room.allow_for_copies()
         writes = [buffer.writes for _, buffer in operands]
     if call is None:
         return apply(*args, **kwargs)
@@ -201,9 +202,9 @@ def _replacing(owner: type, name: str, replacement: object) -> Iterator[None]:
 
 
 _REPLACEMENTS = [
-    (torch.autograd.Function, "apply", classmethod(torch.compiler.disable(_apply_in_step, recursive=False))),
+    (torch.autograd.Function, "apply", classmethod(torch.compiler.disable(_apply_in_step))),
     (compiler.CompiledFxGraph, "__call__", _run_graph_in_step),
-    (torch.UntypedStorage, "resize_", _resize_in_step),
+    (torch.UntypedStorage, "resize_", torch.compiler.disable(_resize_in_step)),
 ]
 
 

@@ -86,6 +86,11 @@ class Room:
             self.note("a write behind PyTorch's back", ledger.held - held, 0)
         return sum(buffer.counted for buffer in ledger.cloned)
 
+    def allow_for_copies(self) -> None:
+        """Call it whenever the user's code has run or is about to."""
+        if ledger.cloned:
+            self.make(0)
+
     def _ask_allocator(self, size: int) -> None:
         """It hands out larger blocks than were asked for, and libraries keep workspaces in it."""
         if self._allocated_before is not None and ledger.held + size > _NEAR_SHARE * self.budget:
@@ -98,7 +103,7 @@ class Room:
             reserve += self._copies_to_come()
         self._ask_allocator(size + reserve)
         while self._excess(size + reserve) > 0:
-            self.was_short = True
+            self.was_short = ledger.is_short = True
             value = self.eviction.choose(is_urgent=self._excess(size) > 0)
             if value is None:
                 break

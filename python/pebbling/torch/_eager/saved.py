@@ -73,7 +73,7 @@ def _inside(handle: Handle, slot: Slot, step: Step) -> torch.Tensor:
         tensor = handle.layout.on(step.replay.restore(slot.value))
         if slot.value.buffer is not None and slot.value.buffer.clone is not None:
             ledger.cloned.add(slot.value.buffer)
-            step.room.make(0)
+            step.room.allow_for_copies()
         step.trace.comes_into_use(slot.value)
         step.trace.add(_UNPACKING, None, None, 0)
         return tensor

@@ -110,8 +110,7 @@ class Step(TorchDispatchMode):
         with self.lock:
             need = self._needs.of(operator, args, kwargs, given)
             self.room.use(need.device)
-            if ledger.cloned:
-                self.room.make(0)
+            self.room.allow_for_copies()
             self.guide.before(need.key)
             operands = operands_of(given)
             written = self._written(operator, args, kwargs, operands)
@@ -119,11 +118,7 @@ class Step(TorchDispatchMode):
             for _, buffer in watched:
                 unwatch(buffer)
             call = None
-            if (
-                self._may_run_again(operator, need, written)
-                and len(operands) == len(given)
-                and all(map(is_dense, given))
-            ):
+            if self._may_run_again(operator, need, written) and all(map(is_plain, given)):
                 call = self.recipes.record(operator.function, need, (args, kwargs), operands, written)
             call = self._note_effects(operator, need, args, kwargs, call)
             self.recipes.prepare_writes(written)
@@ -139,8 +134,7 @@ class Step(TorchDispatchMode):
             for tensor, buffer in operands if call is not None else watched:
                 if not buffer.is_old and not buffer.is_watched:
                     watch(buffer, tensor)
-            if ledger.cloned:
-                self.room.make(0)
+            self.room.allow_for_copies()
         return result
 
     def _written(self, operator: Operator, args: Any, kwargs: Any, operands: list[Operand]) -> list[Buffer]:

@@ -55,8 +55,11 @@ class Value:
 
     def is_worth_holding(self) -> bool:
         """One with several readers, such as a residual stream, spares long chains of recomputing."""
-        is_hard_to_make = self.call is None or self.call.is_doubtful()
-        return self.slot is not None or self.readers >= (1 if is_hard_to_make else 2)
+        if self.slot is not None:
+            return True
+        if self.call is None or self.call.is_doubtful():
+            return self.readers > 0
+        return self.readers > 1 and ledger.is_short
 
     def hold(self) -> None:
         if self.storage is None:

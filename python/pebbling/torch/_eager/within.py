@@ -44,6 +44,7 @@ class Within(contextlib.ContextDecorator):
         self._cache = cache
         self._needs = Needs()
         self._whole = 0
+        self._was_short = True
         self._seen: collections.OrderedDict[int, int | None] = collections.OrderedDict()
         """Each kind, with the budget that it was planned for."""
         self._advice: dict[int, Advice] = {}
@@ -65,6 +66,7 @@ class Within(contextlib.ContextDecorator):
         if Step.current is not None:
             raise Error("a step is running under `within` already, and budgets do not nest")
         ledger.open()
+        ledger.is_short = self._was_short
         self._needs.open()
         room = Room(self._allowance, self._whole)
         self._step = step = Step(room, self._needs, list(reversed(self._advice.values())), pack)
@@ -87,6 +89,7 @@ class Within(contextlib.ContextDecorator):
         with unseen():
             step.recipes.settle()
         self.peak, self._whole = step.room.peak, step.room.whole
+        self._was_short = step.room.was_short or step.guide.advice is not None
         is_over = step.room.is_over
         if error is None:
             self._learn_from(step, is_over)
@@ -111,7 +114,7 @@ class Within(contextlib.ContextDecorator):
             self._advice[trace.kind] = advice = self._advice.pop(trace.kind)
             self._plan = advice.plan
             is_planned &= advice.plan.peak <= budget
-        is_short = step.room.was_short or trace.kind in self._advice
+        is_short = self._was_short or trace.kind in self._advice
         if is_known and is_short and not is_planned and not is_over and self._planning_seconds_left > 0:
             advice = self._advise(*self._latest)
             self._plan, planned_for = advice.plan, budget

@@ -296,7 +296,7 @@ def test_an_island_of_full_precision_keeps_it_in_the_backward_pass(how):
 
 
 @pytest.mark.skipif(torch.__version__ < "2.12", reason="PyTorch cannot trace a generator")
-def test_a_generator_that_is_given_by_position_is_not_replayed():
+def test_a_generator_that_is_given_by_position_is_set_back_to_draw_again():
     generator = torch.Generator()
     draw = torch.compiler.allow_in_graph(lambda rate: torch.poisson(rate, generator))
     model = Deep(lambda: Apply(lambda x: x * draw(torch.ones_like(x))))
@@ -306,7 +306,9 @@ def test_a_generator_that_is_given_by_position_is_not_replayed():
         generator.manual_seed(0)
         step(batch()).backward()
 
-    assert_trains_the_same(model, run, backend=backend("60%"))
+    planner = backend("30%")
+    assert_trains_the_same(model, run, backend=planner)
+    assert any("poisson" in name for name in planner.plan.recomputed)
 
 
 def test_the_gradients_of_unused_permuted_outputs_are_counted():

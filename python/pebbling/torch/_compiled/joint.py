@@ -135,7 +135,7 @@ class Joint:
         if _written(node):
             return Kind.MUTATION
         if is_random(node) and operator(node).is_trusted:
-            return Kind.RANDOM if random.can_replay(node) else Kind.EFFECT
+            return Kind.RANDOM if random.can_replay(node, self.fuses) else Kind.EFFECT
         if isinstance(value(node), torch.SymInt | torch.SymFloat | torch.SymBool | int | float):
             return Kind.NUMBER
         if node.is_impure(impure_random=False) or node in self._snapshots or not operator(node).is_trusted:

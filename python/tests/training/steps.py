@@ -51,6 +51,14 @@ class Apply(nn.Module):
         return self.function(x)
 
 
+def compile_blocks(model, **compiling):
+    """PyTorch 2.11 does not compile a bare `nn.Sequential`."""
+    model.blocks = nn.ModuleList(map(Apply, model.blocks))
+    for block in model.blocks:
+        block.compile(fullgraph=True, **compiling)
+    return model
+
+
 class Drifting(nn.Module):
     """It reads a buffer and then changes it. Recomputing from the new value would change the gradient."""
 

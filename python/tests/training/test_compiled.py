@@ -7,7 +7,7 @@ import pebbling.torch
 import pytest
 import torch
 from pebbling.torch import BudgetError, measure_peak, within
-from steps import MIB, MODELS, WIDTH, Apply, Deep, Drifting, assert_same, batch, true_peak
+from steps import MIB, MODELS, WIDTH, Apply, Deep, Drifting, assert_same, batch, compile_blocks, true_peak
 from torch import nn
 from torch._dynamo.exc import BackendCompilerFailed
 
@@ -176,13 +176,6 @@ class Broken(nn.ModuleList):
         return self[1](x)
 
 
-def in_blocks(**compiling):
-    model = Deep()
-    for block in model.blocks:
-        block.compile(**compiling)
-    return model
-
-
 def with_cond(**compiling):
     layer = nn.Linear(WIDTH, WIDTH)
 
@@ -201,7 +194,7 @@ def with_regions(**compiling):
 
 PARTS = {
     "a graph break": lambda **compiling: torch.compile(Broken([Deep(), Deep()]), **compiling),
-    "goes on from values": in_blocks,
+    "goes on from values": lambda **compiling: compile_blocks(Deep(), **compiling),
     "within `cond`": with_cond,
     "nested regions|within `invoke_subgraph`": with_regions,
 }

@@ -8,7 +8,7 @@ import pytest
 import torch
 import transformers
 from pebbling.torch import BudgetError, backend, partitioner, within
-from steps import MIB, MODELS, Apply, Deep, assert_same, batch, true_peak
+from steps import MIB, MODELS, Apply, Deep, assert_same, batch, compile_blocks, true_peak
 from torch import distributed, nn
 
 
@@ -118,8 +118,8 @@ def test_blocks_that_are_compiled_one_by_one(how, device):
         "backend": {"backend": backend("100%", seconds=0.3)},
         "partitioner": {"options": {"custom_partitioner_fn": partitioner("100%", seconds=0.3)}},
     }
-    for block in [*model.blocks, *reference.blocks]:
-        block.compile(fullgraph=True, **ours.get(how, {"backend": how}))
+    for each in (model, reference):
+        compile_blocks(each, **ours.get(how, {"backend": how}))
 
     def step(model, around):
         model.zero_grad()
@@ -136,6 +136,7 @@ def test_blocks_that_are_compiled_one_by_one(how, device):
     model.zero_grad()
     assert true_peak(lambda: step(model, budget), device) <= 1.03 * limit
     assert_same(model, reference)
+    assert any("compiled" in name for name in budget.plan.recomputed) == (how in ("inductor", "partitioner"))
 
 
 def test_a_compiled_model_with_graph_breaks_and_functions_and_dynamo_leaves_our_code_alone():

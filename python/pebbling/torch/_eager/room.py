@@ -42,7 +42,8 @@ class Room:
         self.was_short = False
         """Whether anything had to be evicted."""
         self.eviction = Eviction()
-        self._net_peak = 0
+        self.net_peak = 0
+        """The same, less the old memory that it had freed by then, as when DDP replaces its buckets."""
         self._credit = 0
         self._unseen = 0
         self._shortfall: tuple[str, str] = ("", "")
@@ -55,7 +56,7 @@ class Room:
     def use(self, device: torch.device) -> None:
         if device != ledger.device and device != HOST and bounded([ledger.device, device]) != ledger.device:
             ledger.move_to(device)
-            self.peak = self._net_peak = self._credit = 0
+            self.peak = self.net_peak = self._credit = 0
             self._open()
 
     def grow(self, whole: int) -> None:
@@ -67,8 +68,7 @@ class Room:
 
     @property
     def is_over(self) -> bool:
-        """Old memory that the step has freed is to its credit, as when DDP replaces its buckets."""
-        return self._net_peak > self.budget
+        return self.net_peak > self.budget
 
     def _excess(self, size: int) -> int:
         # Once the budget is lost, the step only has to find its least peak.
@@ -121,7 +121,7 @@ class Room:
     def note(self, operation: object, own: int, scratch: int) -> None:
         """An operation has run. It took `own` bytes, of which the scratch space is no longer held."""
         peak = ledger.held + self._unseen + scratch
-        self._net_peak = max(self._net_peak, peak - ledger.freed)
+        self.net_peak = max(self.net_peak, peak - ledger.freed)
         if peak <= self.peak:
             return
         self.peak = peak

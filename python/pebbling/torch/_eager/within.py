@@ -88,7 +88,7 @@ class Within(contextlib.ContextDecorator):
         self._contexts.close()
         with unseen():
             step.recipes.settle()
-        self.peak, self._whole = step.room.peak, step.room.whole
+        self.peak, self._whole = step.room.net_peak, step.room.whole
         self._was_short = step.room.was_short or step.guide.advice is not None
         is_over = step.room.is_over
         if error is None:

@@ -42,7 +42,7 @@ def state(node: Node) -> torch.Tensor | None:
         # A state's size depends on the device alone.
         generator = default_generator(fake.device)
         with fake.fake_mode:
-            return generator and torch.empty(len(generator.get_state()), dtype=torch.uint8)
+            return None if generator is None else torch.empty(len(generator.get_state()), dtype=torch.uint8)
     try:
         with fake.fake_mode:
             saved, _ = run_and_save_rng_state(node.target, *args, **kwargs)

@@ -6,7 +6,7 @@ import torch
 from torch.utils.flop_counter import flop_registry
 
 from ._operators import Operator
-from ._tensors import allocated_bytes, element_bytes, example, examples, tensors
+from ._tensors import allocated_bytes, element_bytes, example, is_permuted, tensors
 
 # Work is counted in flops. Moving a byte, and calling a kernel at all, are worth about so many.
 _FLOPS_PER_BYTE = 10
@@ -41,11 +41,6 @@ def writing_seconds(size: int) -> float:
     return SECONDS_PER_FLOP * (_FLOPS_PER_CALL + _FLOPS_PER_BYTE * size)
 
 
-def _is_permuted(tensor: torch.Tensor) -> bool:
-    strides = examples(tensor.stride())
-    return strides != sorted(strides, reverse=True)
-
-
 def _converted_bytes(operator: Operator, operands: list[torch.Tensor], result: torch.Tensor) -> int:
     """Arithmetic first copies each operand of another type into that of its result."""
     if not result.is_floating_point() or operator.name in _READING_ANY_TYPE:
@@ -65,4 +60,4 @@ def likely_scratch(operator: Operator, args: Any, kwargs: Any, result: Any) -> i
         return element_bytes(operands[0])
     if operator.is_pointwise:
         return _converted_bytes(operator, operands, results[0])
-    return sum(element_bytes(tensor) for tensor in operands if _is_permuted(tensor))
+    return sum(element_bytes(tensor) for tensor in operands if is_permuted(tensor))

@@ -48,6 +48,11 @@ def examples(numbers: Any) -> list[int]:
     return [example(number) for number in numbers]
 
 
+def is_permuted(tensor: torch.Tensor) -> bool:
+    strides = examples(tensor.stride())
+    return strides != sorted(strides, reverse=True)
+
+
 def allocated_bytes(tensor: torch.Tensor) -> int:
     """The whole storage, which a view keeps alive."""
     if tensor.layout != torch.strided:

@@ -19,8 +19,8 @@ from .._estimates import SECONDS_PER_FLOP, likely_scratch, work
 from .._plan.cache import Measurement, Measurements
 from .._profile import Recording
 from .._tensors import allocated_bytes, element_bytes, example, examples, tensors
-from .joint import OPERATIONS, Joint, Kind
-from .nodes import is_aten, operands, operator, value
+from .joint import Joint, Kind
+from .nodes import has_generator, is_aten, operands, operator, value
 from .stages import is_loop
 
 # Stand-ins for an operation's operands may take so many times the step's largest result. Frozen weights can be larger.
@@ -108,7 +108,7 @@ def _kernels(joint: Joint) -> list[Node]:
 def _can_be_measured(node: Node, room: int) -> bool:
     """Only PyTorch's own operators are run, since another may have side effects."""
     is_own = operator(node).is_trusted or operator(node).namespace == "torch_nn"
-    if not is_own or operator(node).argument("generator", node.args, node.kwargs) is not None:
+    if not is_own or has_generator(node):
         return False
     given = tensors(operands(node))
     is_small = sum(map(element_bytes, given)) <= room
@@ -117,7 +117,7 @@ def _can_be_measured(node: Node, room: int) -> bool:
 
 def measure(joint: Joint, seconds: float) -> Measurements:
     """Those that are likeliest to have scratch space go first, the quickest of them first."""
-    room = _STAND_IN_FACTOR * max(map(joint.result_bytes, joint.nodes(*OPERATIONS)), default=0)
+    room = _STAND_IN_FACTOR * joint.largest_result()
     nodes = [node for node in _kernels(joint) if _can_be_measured(node, room)]
     if not nodes or is_profiling():
         return {}

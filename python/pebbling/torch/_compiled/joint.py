@@ -106,6 +106,9 @@ class Joint:
         """Those on the device that the budget is for."""
         return result_bytes(node, self.device)
 
+    def largest_result(self) -> int:
+        return max(map(self.result_bytes, self.nodes(*OPERATIONS)), default=0)
+
     def subgraph_caller(self) -> Node | None:
         """An operation such as `torch.cond`, whose own values are no nodes here. Attention's subgraphs are fused."""
         for node in self.module.graph.find_nodes(op="get_attr"):

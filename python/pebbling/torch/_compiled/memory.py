@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from torch.fx import Node
 
 from .._plan.model import Model
-from .._tensors import allocated_bytes, examples, tensors
+from .._tensors import allocated_bytes, is_permuted, tensors
 from . import random
 from .costs import Costs
 from .joint import OPERATIONS, Joint, Kind, is_backward, must_be_saved
@@ -34,8 +34,7 @@ def _label(node: Node) -> str:
 
 def _is_copied(tangent: Node) -> bool:
     """A gradient arrives in whatever layout it has, and is copied if the graph expects a permuted one."""
-    strides = [examples(tensor.stride()) for tensor in tensors(value(tangent))]
-    return any(it != sorted(it, reverse=True) for it in strides)
+    return any(map(is_permuted, tensors(value(tangent))))
 
 
 class Memory:
@@ -51,7 +50,7 @@ class Memory:
         # The nodes that must be pebbled for each value to be read.
         self._holders: dict[Node, list[str]] = {node: [] for node in joint.nodes(Kind.PRIMAL)}
         self.operations = {}
-        self.model = model = Model(max(map(joint.result_bytes, joint.nodes(*OPERATIONS)), default=0))
+        self.model = model = Model(joint.largest_result())
         model.estimated = costs.estimated
         self._gate = model.add("start", 0, [], once=True)
 

@@ -22,6 +22,10 @@ def is_random(node: Node) -> bool:
     return operator(node).is_random(node.args, node.kwargs)
 
 
+def has_generator(node: Node) -> bool:
+    return operator(node).argument("generator", node.args, node.kwargs) is not None
+
+
 def value(node: Node) -> Any:
     """Its result, in fake tensors."""
     return node.meta.get("val")

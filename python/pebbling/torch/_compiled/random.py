@@ -11,11 +11,7 @@ from .._adapter.compiler import run_and_save_rng_state, run_with_rng_state
 from .._devices import default_generator, numbered
 from .._operators import operator_of
 from .._tensors import tensors
-from .nodes import is_aten, operands, operator, value
-
-
-def _has_generator(node: Node) -> bool:
-    return operator(node).argument("generator", node.args, node.kwargs) is not None
+from .nodes import has_generator, is_aten, operands, value
 
 
 def _draw_and_save(function: Any, /, *args: Any, **kwargs: Any) -> tuple[torch.Tensor, Any]:
@@ -38,7 +34,7 @@ def state(node: Node) -> torch.Tensor | None:
     """A fake state of the generator that it draws from, if PyTorch can save that."""
     args, kwargs = operands(node)
     fake: Any = tensors(value(node))[0]
-    if _has_generator(node):
+    if has_generator(node):
         # A state's size depends on the device alone.
         generator = default_generator(fake.device)
         with fake.fake_mode:
@@ -54,7 +50,7 @@ def state(node: Node) -> torch.Tensor | None:
 def can_replay(node: Node, fuses: bool) -> bool:
     """Inductor only saves the state of the current device's default generator. Its own seeds are small, and kept."""
     device = tensors(value(node))[0].device
-    can_be_saved = not fuses if _has_generator(node) else device == numbered(torch.device(device.type))
+    can_be_saved = not fuses if has_generator(node) else device == numbered(torch.device(device.type))
     return can_be_saved and is_aten(node) and state(node) is not None
 
 
@@ -63,7 +59,7 @@ def first_run(graph: Graph, node: Node, operand: Callable[[Node], Node]) -> tupl
     target: Any = node.target
     args, kwargs = torch.fx.map_arg((node.args, node.kwargs), operand)
     both = graph.call_function(
-        _draw_and_save if _has_generator(node) else run_and_save_rng_state, (target, *args), kwargs
+        _draw_and_save if has_generator(node) else run_and_save_rng_state, (target, *args), kwargs
     )
     both.meta.update(node.meta, val=(state(node), value(node)))
     both.meta.pop("tensor_meta", None)
@@ -78,7 +74,7 @@ def replay(graph: Graph, node: Node, saved: Node, operand: Callable[[Node], Node
     target: Any = node.target
     args, kwargs = torch.fx.map_arg((node.args, node.kwargs), operand)
     result = graph.call_function(
-        _draw_again if _has_generator(node) else run_with_rng_state, (saved, target, *args), kwargs
+        _draw_again if has_generator(node) else run_with_rng_state, (saved, target, *args), kwargs
     )
     result.meta.update(node.meta)
     return result

@@ -96,7 +96,7 @@ def _foreseen_result(operator: Operator, args: Any, kwargs: Any) -> tuple[Any, l
     return result, [it for it in tensors(result) if not any(shares_storage(it, operand) for operand in given)]
 
 
-def _device(args: Any, kwargs: Any, operands: list[torch.Tensor]) -> torch.device:
+def _device(kwargs: Any, operands: list[torch.Tensor]) -> torch.device:
     """Where the results will be."""
     if isinstance(kwargs.get("device"), torch.device):
         return numbered(kwargs["device"])
@@ -127,7 +127,7 @@ class Needs:
         key = (operator, signature((args, kwargs) if kwargs else args, operands, has_sizes))
         need = self._known.get(key)
         if need is None:
-            need = Need(operator.name, hash(key), _device(args, kwargs, operands))
+            need = Need(operator.name, hash(key), _device(kwargs, operands))
             self._foresee(need, operator, args, kwargs, operands)
             self._known[key] = need
         return need

@@ -31,11 +31,11 @@ _resize = torch.UntypedStorage.resize_
 _doubts: "weakref.WeakKeyDictionary[type, Doubt]" = weakref.WeakKeyDictionary()
 
 
-def _record(step: Step, name: str, function: Callable[..., Any], arguments: Any, written: list[Buffer]) -> Call | None:
-    given = tensors(arguments)
-    operands = operands_of(given)
+def _record(
+    step: Step, name: str, function: Callable[..., Any], arguments: Any, operands: list[Operand], written: list[Buffer]
+) -> Call | None:
     # A named tuple cannot be put together again with other tensors.
-    if not all(map(is_plain, given)) or tensors(replaced(arguments, torch.Tensor, lambda _: None)):
+    if not all(map(is_plain, tensors(arguments))) or tensors(replaced(arguments, torch.Tensor, lambda _: None)):
         return None
     need = Need(name, hash(name), ledger.device)
     for _, buffer in operands:
@@ -101,7 +101,7 @@ def _apply_in_step(function: Any, /, *args: Any, **kwargs: Any) -> Any:
     with step.lock, unseen():
         operands = operands_of(tensors((args, kwargs)))
         again = functools.partial(_apply_again, function, device, autocast)
-        call = _record(step, function.__name__, again, (args, kwargs), [])
+        call = _record(step, function.__name__, again, (args, kwargs), operands, [])
         for tensor, buffer in operands:
             watch(buffer, tensor)
         step.room.allow_for_copies()
@@ -140,7 +140,8 @@ def _run_graph_in_step(graph: compiler.CompiledFxGraph, inputs: Any) -> Any:
         written = [buffer for buffer in buffers if buffer in mutated]
         call = None
         if may_be_saved():
-            call = _record(step, "compiled", functools.partial(_run_graph_again, graph), (tuple(inputs), {}), written)
+            again = functools.partial(_run_graph_again, graph)
+            call = _record(step, "compiled", again, (tuple(inputs), {}), operands, written)
         changed = _places_of(call, operands, written)
         step.recipes.prepare_writes(written)
         for buffer in buffers:

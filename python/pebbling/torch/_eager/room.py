@@ -39,11 +39,11 @@ class Room:
         self.whole = whole
         self.peak = 0
         """The most that the step has had allocated."""
+        self.net_peak = 0
+        """The same, less the old memory that it had freed by then, as when DDP replaces its buckets."""
         self.was_short = False
         """Whether anything had to be evicted."""
         self.eviction = Eviction()
-        self.net_peak = 0
-        """The same, less the old memory that it had freed by then, as when DDP replaces its buckets."""
         self._credit = 0
         self._unseen = 0
         self._shortfall: tuple[str, str] = ("", "")
@@ -116,7 +116,7 @@ class Room:
             self._credit = ledger.freed
             if self._excess(size) > 0 and size > free(ledger.device):
                 self.note("an operation", size, size)
-                raise self.error("or more, since the device has no memory left to go on")
+                raise self.error(is_cut_short=True)
 
     def note(self, operation: object, own: int, scratch: int) -> None:
         """An operation has run. It took `own` bytes, of which the scratch space is no longer held."""
@@ -142,9 +142,11 @@ class Room:
         self.note("a copy", buffer.counted, 0)
         return buffer, copy
 
-    def error(self, qualifier: str = "") -> BudgetError:
+    def error(self, is_cut_short: bool = False) -> BudgetError:
         operation, cause = self._shortfall
-        least = f"{readable(self.peak)} ({self.peak} bytes) {qualifier}".strip()
+        least = f"{readable(self.peak)} ({self.peak} bytes)"
+        if is_cut_short:
+            least += " or more, since the device has no memory left to go on"
         return BudgetError(
             f"a budget of {readable(self.budget)} was not met: the least peak found is {least}, at {operation}. "
             f"{cause}. Raise the budget, or use a smaller batch",

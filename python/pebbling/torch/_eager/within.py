@@ -96,7 +96,7 @@ class Within(contextlib.ContextDecorator):
             if is_over:
                 raise step.room.error()
         elif is_over and isinstance(error, torch.OutOfMemoryError):
-            raise step.room.error("or more, since the device has no memory left to go on") from error
+            raise step.room.error(is_cut_short=True) from error
 
     def _learn_from(self, step: Step, is_over: bool) -> None:
         """A kind is planned when it comes a second time and does not fit as it is, if the solver has time left."""

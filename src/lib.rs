@@ -26,6 +26,9 @@ pub use pebbling_checker::check::{
     Property, Report, StateSets, Verdict, Witness, check, state_sets,
 };
 pub use pebbling_checker::state_bound::VerifiedStates;
+pub use pebbling_circuit::{
+    Checked, Circuit, CircuitCurve, CircuitOptions, CircuitPoint, Gate, circuit, circuit_curve,
+};
 pub use pebbling_draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
 pub use pebbling_model::budget::{Budget, Stop, Task};
 pub use pebbling_model::error::{Error, ErrorKind, Result};
@@ -36,12 +39,9 @@ pub use pebbling_model::program::{
     Compiled, Evaluation, Goal, Program, ProgramBuilder, RegisterStep, compile,
 };
 pub use pebbling_model::source::Source;
-pub use pebbling_solver::circuit::{
-    Checked, Circuit, CircuitCurve, CircuitOptions, CircuitPoint, Gate, circuit, circuit_curve,
-};
-pub use pebbling_solver::solve::{
-    Allowance, Certificate, Certified, Point, Proof, Solution, SolveOptions, Sufficiency, Tradeoff,
-    certify, solve, tradeoff,
+pub use pebbling_solver::{
+    Allowance, Certificate, Certified, IntoPebbles, Point, Proof, Solution, SolveOptions,
+    Sufficiency, Tradeoff, certify, solve, tradeoff,
 };
 pub use pebbling_theory::argument::{
     Argument, Audit, AuditOptions, Findings, Prefix, Statement, Status, Step, Study, StudyRow, Tag,

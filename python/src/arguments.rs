@@ -2,6 +2,7 @@
 
 use pebbling::request::{Document, GraphRequest, Origin};
 use pebbling::{Error, ReadOptions, Result};
+use pebbling_model::internal::*;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;

@@ -3,6 +3,7 @@
 use crate::arguments::Arguments;
 use pebbling::request::{Measure, Notes, Origin, Room, SizeUnit};
 use pebbling::{Allowance, Game, GraphBuilder, ReadOptions, Result, Rules, Weight};
+use pebbling_model::internal::*;
 use pyo3::prelude::*;
 
 /// `_graphs.py` keeps the caller's labels. Here a node is its number.

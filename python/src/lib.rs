@@ -12,7 +12,8 @@ mod watch;
 use arguments::Arguments;
 use graph::Graph;
 use pebbling::request::{LimitChoices, Origin};
-use pebbling::{Error, ErrorKind, Result};
+use pebbling::{Error, ErrorKind, Result, Weight};
+use pebbling_model::internal::*;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use questions::Context;
@@ -34,7 +35,7 @@ fn failure(error: Error) -> PyErr {
         ErrorKind::Input => "input",
         ErrorKind::Refuted => "refuted",
         ErrorKind::Limit => "limit",
-        _ => "internal",
+        ErrorKind::Internal => "internal",
     };
     Failure::new_err((kind, spelling::error(&error)))
 }
@@ -130,6 +131,11 @@ fn free_memory() -> u64 {
 }
 
 #[pyfunction]
+fn bytes_text(bytes: u128) -> String {
+    pebbling::request::bytes_text(Weight::from_ratio(bytes.into()))
+}
+
+#[pyfunction]
 fn run_command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
     py.detach(|| pebbling::cli::run(words))
 }
@@ -142,6 +148,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(read_graph, module)?)?;
     module.add_class::<task::Task>()?;
     module.add_function(wrap_pyfunction!(call, module)?)?;
+    module.add_function(wrap_pyfunction!(bytes_text, module)?)?;
     module.add_function(wrap_pyfunction!(free_memory, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)
 }

@@ -13,6 +13,7 @@ use pebbling::{
     AuditOptions, Budget, CertificateChecker, DrawOptions, Error, Program, ReadOptions, Result,
     StateSets, Strategy,
 };
+use pebbling_model::internal::*;
 use serde_json::json;
 use std::num::NonZeroUsize;
 use std::sync::atomic::AtomicBool;

@@ -2,6 +2,7 @@
 
 use pebbling::Error;
 use pebbling::request::{Message, Setting, Spelling, Value};
+use pebbling_model::internal::*;
 
 const ARGUMENTS: Spelling = Spelling {
     setting: argument,
@@ -34,11 +35,5 @@ pub(crate) fn warning(note: &Message) -> String {
 }
 
 pub(crate) fn error(error: &Error) -> String {
-    let text = error.message().spelled(&ARGUMENTS);
-    // Callers tell these two errors by their flags, as the tests of earlier releases do.
-    let is_sought = |it: &&Setting| ["header", "directed"].contains(&it.name);
-    match error.message().settings().find(is_sought) {
-        Some(setting) => format!("{text} (the command's --{})", setting.name),
-        None => text,
-    }
+    error.message().spelled(&ARGUMENTS)
 }

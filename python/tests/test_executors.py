@@ -139,7 +139,7 @@ def test_a_large_graph_goes_to_each_worker_once():
             return super().submit(function, task)
 
     def solve_ladder(**options):
-        return pebbling.solve("ladder:600", pebbles=40, heuristics_only=True, **options)
+        return pebbling.solve("ladder:600", pebbles=300, heuristics_only=True, **options)
 
     steady, changing = Recording(False), Recording(True)
     on_threads = solve_ladder(limits=pebbling.Limits(seconds=None, threads=1 + WORKERS))

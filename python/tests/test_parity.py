@@ -149,10 +149,9 @@ def test_moves_that_are_made_late_are_an_ordinary_field():
 def in_python(message):
     """The command's flags as Python's arguments."""
     for flag, argument in [
-        ("--header yes or --header no", "Reading(header=True) or Reading(header=False) (the command's --header)"),
+        ("--header yes or --header no", "Reading(header=True) or Reading(header=False)"),
         ("--header no makes", "Reading(header=False) makes"),
         ("--directed reads", "Reading(directed=True) reads"),
-        ("to its second", "to its second (the command's --directed)"),
         ("--pebble-inputs", "Reading(pebble_inputs=True)"),
         ("--fold-wires", "Reading(fold_wires=True)"),
         ("--output-pin", "Reading(output_pins=)"),

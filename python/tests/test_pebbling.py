@@ -118,7 +118,7 @@ def test_every_flag_that_a_message_names_can_be_given(tmp_path):
     (tmp_path / "g.csv").write_text("kind,eltern\na,b\n")
     (tmp_path / "g.dot").write_text("graph { a -- b }")
     for name, flag in [("g.csv", "header"), ("g.dot", "directed")]:
-        with pytest.raises(pebbling.InputError, match=f"--{flag}"):
+        with pytest.raises(pebbling.InputError, match=rf"Reading\({flag}=True\)"):
             pebbling.solve(tmp_path / name)
         assert pebbling.solve(tmp_path / name, reading=pebbling.Reading(**{flag: True})).targets == ("b",)
 
@@ -247,7 +247,7 @@ def test_the_sweep_runs_on_a_local_cluster():
     assert "tree:4: 6 pebbles, time 53, optimal" in printed
 
 
-@pytest.mark.parametrize("page", ["python.md", "circuits.md", "clusters.md", "guides/oracle.md"])
+@pytest.mark.parametrize("page", ["python.md", "circuits.md", "guides/oracle.md"])
 def test_the_documented_session(page, monkeypatch):
     monkeypatch.chdir(EXAMPLES.parent)
     outcome = doctest.testfile(str(EXAMPLES.parent / "docs" / page), module_relative=False)

@@ -9,6 +9,7 @@ use pebbling_checker::check::Property;
 use pebbling_model::error::Result;
 use pebbling_model::program::Program;
 use pebbling_theory::argument::{Argument, Audit, AuditOptions, audit};
+use pebbling_theory::internal::*;
 use std::path::PathBuf;
 
 /// Replay each argument that applies, over all inputs

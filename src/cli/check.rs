@@ -10,9 +10,10 @@ use super::spelling::{spelled, warn};
 use crate::request::read_apart;
 use pebbling_checker::certificate::CertificateChecker;
 use pebbling_checker::check::{Analysis, Property, Report, StateSets, Verdict};
+use pebbling_checker::internal::*;
 use pebbling_checker::state_bound::VerifiedStates;
-use pebbling_model::error::unlisted;
 use pebbling_model::error::{ErrorKind, Result};
+use pebbling_model::internal::*;
 use pebbling_model::json::Object;
 use pebbling_model::program::Program;
 use serde_json::{Value, json};
@@ -72,7 +73,6 @@ fn certified(outcome: Result<VerifiedStates>) -> Result<(String, Value, Exit)> {
                 ErrorKind::Refuted => (json!(false), Exit::No),
                 ErrorKind::Limit => (json!("unknown"), Exit::Stopped),
                 ErrorKind::Input | ErrorKind::Internal => return Err(error),
-                _ => unlisted(),
             };
             let message = spelled(&error);
             let json = json!({"valid": valid, "message": message});

@@ -9,6 +9,7 @@ use pebbling_draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
 use pebbling_model::budget::Room;
 use pebbling_model::error::{Error, Result};
 use pebbling_model::graph::{Graph, family_named};
+use pebbling_model::internal::*;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 

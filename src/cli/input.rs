@@ -7,7 +7,7 @@ use pebbling_model::error::Result;
 use pebbling_model::game::{Ending, Game};
 use pebbling_model::graph::{Format, ReadOptions};
 use pebbling_model::source::Source;
-use pebbling_solver::solve::Allowance;
+use pebbling_solver::Allowance;
 use std::path::{Path, PathBuf};
 
 /// Reads a file with `read`, and passes on what the reader noted.

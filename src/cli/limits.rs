@@ -5,7 +5,8 @@ use super::signals::{Caught, SIGINT};
 use crate::request::LimitChoices;
 use indicatif::{ProgressBar, ProgressStyle};
 use pebbling_model::budget::{Budget, Room};
-use pebbling_model::text::binary_unit;
+use pebbling_model::graph::Size;
+use pebbling_model::internal::*;
 use std::time::{Duration, Instant};
 
 const DEFAULT_SECONDS: u64 = 60;
@@ -99,10 +100,11 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 fn bytes(text: &str) -> Result<usize, String> {
-    let size = |(number, factor): (&str, Option<u64>)| {
-        Some(number.parse::<f64>().ok()? * factor.unwrap_or(1) as f64)
-    };
-    match binary_unit(text).and_then(size) {
+    match text
+        .parse()
+        .ok()
+        .map(|size: Size| size.amount.approximately())
+    {
         Some(bytes) if bytes >= f64::from(1 << 20) => Ok(bytes as usize),
         _ => Err("expected a size of at least 1M, such as 500M or 4GiB".to_owned()),
     }

@@ -28,7 +28,6 @@ mod verify;
 pub use save::OutputFile;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use pebbling_model::error::unlisted;
 use pebbling_model::error::{ErrorKind, Result};
 use places::Places;
 use std::ffi::OsString;
@@ -117,7 +116,6 @@ fn exit_code(kind: ErrorKind) -> u8 {
         ErrorKind::Input => 2,
         ErrorKind::Limit => Exit::Stopped as u8,
         ErrorKind::Internal => 70,
-        _ => unlisted(),
     }
 }
 

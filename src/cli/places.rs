@@ -4,8 +4,10 @@
 
 use super::save::{Written, file_to_replace, folder_of};
 use clap::{ArgMatches, Command};
-use pebbling_model::error::{Result, bail};
+use pebbling_model::error::{Error, Result, bail};
+use pebbling_model::internal::*;
 use same_file::Handle;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 /// What a path stands for, however it is spelt or linked.
@@ -49,6 +51,12 @@ impl Place {
             false => Self::of(path),
         }
     }
+}
+
+pub(super) fn would_overwrite(output: impl Display, input: impl Display) -> Error {
+    Error::input(format!(
+        "{output} would overwrite the input {input}; give it another name"
+    ))
 }
 
 struct Named {
@@ -103,11 +111,7 @@ impl Places {
                 |input: &Named| renews_start && input.id == "start" && output.id == "output";
             let is_lost = |input: &&Named| input.place == output.place && !is_renewed(input);
             if let Some(input) = self.inputs.iter().find(is_lost) {
-                bail!(
-                    "{} would overwrite the input {}; give it another name",
-                    output.words,
-                    input.words
-                );
+                return Err(would_overwrite(&output.words, &input.words));
             }
             if let Some(other) = self.outputs[..index]
                 .iter()

@@ -1,16 +1,17 @@
 //! Replacing a file so that a failure or an interruption leaves the old one whole.
 
-use super::places::Place;
+use super::places::{Place, would_overwrite};
 use super::signals::{self, Caught};
+use atomic_write_file::AtomicWriteFile;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use pebbling_model::budget::Stop;
-use pebbling_model::error::{Error, Result, bail};
+use pebbling_model::error::{Error, Result};
+use pebbling_model::internal::*;
 use std::fmt::Display;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use tempfile::NamedTempFile;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -32,11 +33,7 @@ impl OutputFile {
             .iter()
             .find(|it| place.is_some() && Place::of(it) == place)
         {
-            bail!(
-                "{} would overwrite the input {}; give it another name",
-                path.display(),
-                input.display()
-            );
+            return Err(would_overwrite(path.display(), input.display()));
         }
         probe(&path).map_err(|error| cannot_write(path.display(), error))?;
         Ok(Self(path))
@@ -112,7 +109,8 @@ fn probe(path: &Path) -> io::Result<()> {
             folder_of(&file).display()
         )));
     }
-    match draft_for(&file, old_file(&file)?.as_ref()) {
+    refuse_read_only(&file)?;
+    match AtomicWriteFile::open(&file) {
         Ok(_) => Ok(()),
         Err(error) => Err(io::Error::other(format!(
             "its folder cannot be written to: {}",
@@ -146,47 +144,23 @@ pub(super) fn file_to_replace(path: &Path) -> io::Result<Option<PathBuf>> {
     Err(io::Error::other("its links go round in a circle"))
 }
 
-/// The file that is to be replaced, if there is one. Renaming would get round its permissions, so
-/// they are asked here.
-fn old_file(path: &Path) -> io::Result<Option<Metadata>> {
-    let Ok(old) = path.metadata() else {
-        return Ok(None);
-    };
+/// Renaming would get round a file's permissions, so they are asked here.
+fn refuse_read_only(path: &Path) -> io::Result<()> {
+    let is_marked = path.metadata().is_ok_and(|it| it.permissions().readonly());
     let is_denied = |error: io::Error| error.kind() == io::ErrorKind::PermissionDenied;
-    if old.permissions().readonly()
-        || File::options()
-            .append(true)
-            .open(path)
-            .is_err_and(is_denied)
+    if is_marked
+        || path.exists()
+            && File::options()
+                .append(true)
+                .open(path)
+                .is_err_and(is_denied)
     {
         return Err(io::Error::new(
             io::ErrorKind::PermissionDenied,
             "the file is read-only",
         ));
     }
-    Ok(Some(old))
-}
-
-/// The draft of an old file is private until it is given that file's permissions.
-fn draft_for(path: &Path, old: Option<&Metadata>) -> io::Result<NamedTempFile> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".pebbling-");
-    match old {
-        Some(_) => builder.tempfile_in(folder_of(path)),
-        None => builder.make_in(folder_of(path), |name| File::create_new(name)),
-    }
-}
-
-fn inherit(draft: &File, old: &Metadata) -> io::Result<()> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only root can give a file away, but a member of its group can keep that.
-        fchown(draft, Some(old.uid()), Some(old.gid()))
-            .or_else(|_| fchown(draft, None, Some(old.gid())))
-            .ok();
-    }
-    draft.set_permissions(old.permissions())
+    Ok(())
 }
 
 /// Opening our own standard output anew would give it a second position in the file, and fails for
@@ -285,10 +259,9 @@ fn replace_file(
     is_interrupted: &AtomicBool,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<Option<u64>> {
-    let old = old_file(path)?;
-    let mut draft = draft_for(path, old.as_ref())?;
-    let written = buffered_until(is_interrupted, draft.as_file_mut(), contents);
-    let written = written.and_then(|bytes| draft.as_file().sync_all().map(|()| bytes));
+    refuse_read_only(path)?;
+    let mut draft = AtomicWriteFile::open(path)?;
+    let written = buffered_until(is_interrupted, &mut draft, contents);
     let is_too_large = written
         .as_ref()
         .is_err_and(|error| error.kind() == io::ErrorKind::FileTooLarge);
@@ -296,9 +269,6 @@ fn replace_file(
         return Ok(None);
     }
     let bytes = written?;
-    if let Some(old) = &old {
-        inherit(draft.as_file(), old)?;
-    }
-    draft.persist(path)?;
+    draft.commit()?;
     Ok(Some(bytes))
 }

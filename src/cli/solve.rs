@@ -7,9 +7,8 @@ use super::limits::Limits;
 use super::output::{Output, write_any_size};
 use super::save::{Written, writable};
 use super::spelling::{spelled, warn};
-use pebbling_model::error::unlisted;
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
-use pebbling_solver::solve::{Allowance, Solution};
+use pebbling_solver::{Allowance, Solution};
 use serde_json::json;
 
 /// Find the fewest pebbles, with a strategy
@@ -90,7 +89,6 @@ pub(super) fn report_failure(error: Error, output: &Output) -> Result<Exit> {
         ErrorKind::Refuted => (json!(false), Exit::No),
         ErrorKind::Limit => (json!("unknown"), Exit::Stopped),
         ErrorKind::Input | ErrorKind::Internal => return Err(error),
-        _ => unlisted(),
     };
     let message = spelled(&error);
     let json = json!({"possible": possible, "message": message});

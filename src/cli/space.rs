@@ -6,6 +6,7 @@ use super::output::Output;
 use num_bigint::BigUint;
 use pebbling_model::error::{Result, bail};
 use pebbling_theory::evaluate::space_table;
+use pebbling_theory::internal::*;
 
 /// Tabulate the memory of each evaluation method, without running any
 #[derive(clap::Args)]

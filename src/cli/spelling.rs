@@ -2,6 +2,7 @@
 
 use super::output::tell;
 use pebbling_model::error::Error;
+use pebbling_model::internal::*;
 use pebbling_model::message::{Message, Setting, Spelling, Value};
 
 const FLAGS: Spelling = Spelling {

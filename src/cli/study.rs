@@ -6,6 +6,7 @@ use super::limits::Limits;
 use super::output::Output;
 use pebbling_model::error::Result;
 use pebbling_theory::argument::study;
+use pebbling_theory::internal::*;
 
 /// Run the whole paper at one size: upper bounds beside lower bounds
 #[derive(clap::Args)]

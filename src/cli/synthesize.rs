@@ -11,6 +11,7 @@ use crate::request::{Document, ProblemRequest, SynthesizeRequest};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use pebbling_checker::check::Property;
 use pebbling_model::error::{Error, Result};
+use pebbling_model::internal::*;
 use pebbling_model::program::Goal;
 use std::path::PathBuf;
 

@@ -7,7 +7,7 @@ use super::limits::Limits;
 use super::output::Output;
 use super::spelling::warn;
 use pebbling_model::error::Result;
-use pebbling_solver::solve::Allowance;
+use pebbling_solver::Allowance;
 
 /// Find the least time, or cost, for each number of pebbles
 #[derive(clap::Args)]

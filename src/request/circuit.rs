@@ -1,10 +1,11 @@
 //! What `circuit` is asked, for one circuit or for the curve.
 
 use super::{Document, Message, Notes, Setting};
+use pebbling_circuit::{Circuit, CircuitCurve, CircuitOptions, circuit, circuit_curve};
 use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::{Error, ErrorKind, Result};
 use pebbling_model::graph::{Format, Netlist, ReadOptions};
-use pebbling_solver::circuit::{Circuit, CircuitCurve, CircuitOptions, circuit, circuit_curve};
+use pebbling_model::internal::*;
 
 pub struct CircuitRequest {
     pub netlist: Option<Document>,

@@ -3,6 +3,7 @@
 use super::Notes;
 use pebbling_model::budget::Room;
 use pebbling_model::error::{Result, bail};
+use pebbling_model::internal::*;
 use pebbling_model::source::Source;
 use std::path::{Path, PathBuf};
 

@@ -4,6 +4,7 @@ use super::Notes;
 use pebbling_model::budget::Room;
 use pebbling_model::error::Result;
 use pebbling_model::graph::{Graph, ReadOptions};
+use pebbling_model::internal::*;
 use std::path::{Path, PathBuf};
 
 pub enum Origin {

@@ -32,7 +32,7 @@ pub use evaluate::{EvaluateQuestion, EvaluateRequest};
 pub use graph::{GraphRequest, Origin};
 pub use limits::LimitChoices;
 pub use pebbling_model::budget::{Room, free_memory};
-pub use pebbling_model::graph::{Measure, SizeUnit};
+pub use pebbling_model::graph::{Measure, SizeUnit, bytes_text};
 pub use pebbling_model::message::{Message, Setting, Spelling, Value};
 pub use problem::{GenerateRequest, ProblemRequest};
 pub use rules::{Denominator, RuleChoices};

@@ -6,8 +6,9 @@ use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::{Result, bail};
 use pebbling_model::game::{Rules, Strategy};
 use pebbling_model::graph::Graph;
+use pebbling_model::internal::*;
 use pebbling_model::message::{Message, Setting};
-use pebbling_solver::solve::{
+use pebbling_solver::{
     Allowance, Certificate, Solution, SolveOptions, Tradeoff, certify, solve, tradeoff,
 };
 

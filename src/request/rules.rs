@@ -3,6 +3,7 @@
 use super::{GraphRequest, Notes};
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::{Ending, Game, Rules, Strategy};
+use pebbling_model::internal::*;
 use pebbling_model::message::{Message, Setting};
 use pebbling_model::text::quoted;
 

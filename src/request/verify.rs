@@ -6,6 +6,7 @@ use pebbling_model::budget::{Budget, Room};
 use pebbling_model::error::{Result, bail};
 use pebbling_model::game::{Cost, Rules, Strategy, Violation};
 use pebbling_model::graph::Graph;
+use pebbling_model::internal::*;
 use std::path::PathBuf;
 
 pub enum VerifyRequest {

@@ -2,7 +2,6 @@
 
 use pebbling_model::budget::{self, Budget};
 use pebbling_model::error::Result;
-use pebbling_solver::solve;
 use pebbling_theory::synthesize;
 
 /// Does a [`Task`](crate::Task) on one thread, and gives the text that answers it.
@@ -15,5 +14,9 @@ use pebbling_theory::synthesize;
 ///
 /// [`Input`](crate::ErrorKind::Input) if the text is no task, or is from another version.
 pub fn work(task: &str, budget: &Budget) -> Result<String> {
-    budget::answer(task, &[solve::JOBS, synthesize::JOBS].concat(), budget)
+    budget::answer(
+        task,
+        &[pebbling_solver::JOBS, synthesize::JOBS].concat(),
+        budget,
+    )
 }

@@ -205,10 +205,10 @@ fn a_stopped_run_is_certified_as_far_as_it_came() {
     assert!(proofs.contains(&Proof::Search) && proofs.contains(&Proof::Subgraph));
 
     let mut options = searching();
-    options.pebbles = Some(10.into());
-    let tight = Budget::default().threads(1).memory_limit(3 << 20);
+    options.pebbles = Some(8.into());
+    let tight = Budget::default().threads(1).memory_limit(200 << 10);
     let (solution, text) = assert_certified(
-        &family("pyramid:7"),
+        &family("pyramid:6"),
         Rules::new(Game::Reversible),
         &options,
         &tight,

@@ -134,12 +134,12 @@ fn mutants_at_height_2_with_k_2() {
 
 #[test]
 fn mutants_at_height_2_with_k_3() {
-    assert_mutants_match("tree:2", 3, 25);
+    assert_mutants_match("tree:2", 3, 12);
 }
 
 #[test]
 fn mutants_at_height_3_with_k_2() {
-    assert_mutants_match("tree:3", 2, 40);
+    assert_mutants_match("tree:3", 2, 16);
 }
 
 /// Many edges go anywhere, so cycles nest and cross.

@@ -45,7 +45,7 @@ fn the_black_program_has_k_plus_one_to_the_h_states() {
         let compiled = compiled(&format!("tree:{height}"), Game::Black, k, Goal::Value);
         assert_eq!(
             (compiled.program.size(), compiled.exponent),
-            ((k as usize + 1).pow(height), height.into())
+            ((k as usize + 1).pow(height), u64::from(height).into())
         );
     }
 }
@@ -74,7 +74,7 @@ fn the_value_goal_costs_more_than_the_decision_goal() {
             |_| (),
         )
         .unwrap();
-        assert!(keep.is_optimal() && keep.pebbles == (value as u32).into());
+        assert!(keep.is_optimal() && keep.pebbles == (value as u64).into());
     }
 }
 

@@ -43,7 +43,14 @@ fn matches(pattern: &str, text: &str) -> bool {
 }
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let folders = [".", "docs", "docs/guides"].into_iter();
+    let folders = [
+        ".",
+        "docs",
+        "docs/guides",
+        "crates/checker/src/certificate",
+        "crates/checker/src/state_bound",
+    ]
+    .into_iter();
     let files = folders.flat_map(|folder| std::fs::read_dir(folder).unwrap());
     let pages = files
         .map(|entry| entry.unwrap().path())

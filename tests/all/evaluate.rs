@@ -124,7 +124,10 @@ fn a_user_s_strategy_is_followed() {
             evaluated(&input, Method::Pebbling, |it| it.strategy = Some(strategy)).unwrap();
         assert_eq!(
             (evaluation.queries, evaluation.peak[0]),
-            (cost.time as u64, ("values", 3 * cost.pebbles.numerator()))
+            (
+                cost.time as u64,
+                ("values", 3 * cost.pebbles.numerator() as u64)
+            )
         );
     });
     let follow = |graph, game| {

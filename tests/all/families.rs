@@ -91,7 +91,7 @@ fn as_published(game: Game) -> Rules {
 
 #[test]
 fn carlson_savage_graphs_take_their_published_pebbles() {
-    for (sinks, levels) in [(1, 1u32), (3, 1), (2, 2), (3, 2)] {
+    for (sinks, levels) in [(1, 1), (3, 1), (2, 2), (3, 2)] {
         let name = format!("carlson-savage:{sinks}:{levels}");
         assert_eq!(family(&name).targets().len(), sinks);
         assert_eq!(

@@ -109,7 +109,7 @@ fn no_grid_is_lower_and_one_that_has_the_strategy_is_equal() {
             let finest = if graph.node_count() <= 7 { 6 } else { 3 };
             for parts in 1..=finest {
                 let on_grid = solved(&graph, rules.with_denominator(parts), |_| ()).unwrap();
-                let fits = |step: &Move| u64::from(parts) % step.amount.denominator() == 0;
+                let fits = |step: &Move| u128::from(parts) % step.amount.denominator() == 0;
                 let context = format!("{rules} in {parts}: {}", json(&graph));
                 assert!(
                     on_grid.is_optimal() && real.pebbles <= on_grid.pebbles,
@@ -332,4 +332,13 @@ fn a_fine_grid_takes_the_strategies_of_its_divisors() {
         solve(&thirds(), rules, &options, &budget).unwrap().pebbles,
         amount("8/3")
     );
+}
+
+#[test]
+fn a_certificate_for_any_amounts_cites_no_theorem_for_what_is_enough() {
+    let rules = Rules::new(Game::Fractional).with_any_denominator();
+    let options = SolveOptions::default().max_moves(78).heuristics_only(true);
+    let (solution, text) = certified(&family("pyramid:12"), rules, &options, &Budget::default());
+    assert_eq!(solution.unwrap().enough_by, Sufficiency::Strategy);
+    assert!(!text.contains("enough"), "{text}");
 }

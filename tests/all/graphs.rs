@@ -83,26 +83,35 @@ fn edge_lists_as_people_save_them() {
     }
 }
 
-/// Files are decoded in pieces of 64 KiB, which may end inside a character or between CR and LF.
 #[test]
-fn long_files_are_decoded_whole() {
-    let text = |start: usize, end: &str| {
-        let rows = (0..4000).map(|node| format!("𝛾{node} 𝛾{}{end}", node + 1));
-        "#".repeat(start) + end + &rows.collect::<String>()
-    };
-    let clean = read_graph("g.edges", text(1, "\n")).unwrap();
-    for start in 1..20 {
-        let windows = text(start, "\r\n");
-        let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        assert_eq!(
-            [
-                read_graph("g.edges", wide).unwrap(),
-                read_graph("g.edges", &*windows).unwrap()
-            ],
-            [clean.clone(), clean.clone()]
-        );
-        assert_refused(read_graph("g.edges", windows + "alone"), &["line 4002"]);
+fn each_kind_of_line_end_counts_once_in_each_encoding() {
+    for end in ["\n", "\r\n", "\r"] {
+        let text = ["#", "𝛾 b", "", "b c", "alone"].join(end);
+        let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_refused(read_graph("g.edges", wide), &["line 5"]);
+        assert_refused(read_graph("g.edges", text), &["line 5"]);
     }
+}
+
+/// A detector of encodings takes these for Big5, Windows-1250 and ISO-8859-4.
+#[test]
+fn short_western_text_is_read_as_windows_1252() {
+    for (bytes, name) in [
+        (&b"\xb5s b"[..], "µs"),
+        (b"\xa3 b", "£"),
+        (b"na\xefve b", "naïve"),
+    ] {
+        assert_eq!(read_graph("g.edges", bytes).unwrap().name(0), name);
+    }
+}
+
+#[test]
+fn text_that_is_cut_short_in_a_character_is_refused() {
+    assert_refused(read_graph("g.edges", b"\xff\xfea\0 \0b"), &["not valid"]);
+    assert_refused(
+        read_graph("g.edges", b"\xef\xbb\xbfa b\xc3"),
+        &["not valid"],
+    );
 }
 
 #[test]

@@ -6,9 +6,10 @@ use std::path::Path;
 
 /// The modules under `path`, each with the modules that it declares or names in a `use`.
 fn imports(path: &Path, module: &str, all: &mut BTreeMap<String, Vec<String>>) {
-    let folder = path.join("mod.rs");
-    let file = if path.is_dir() {
-        folder
+    let file = if module == "crate" {
+        path.join("lib.rs")
+    } else if path.is_dir() {
+        path.join("mod.rs")
     } else {
         path.with_extension("rs")
     };
@@ -44,18 +45,15 @@ fn imports(path: &Path, module: &str, all: &mut BTreeMap<String, Vec<String>>) {
 }
 
 #[test]
-fn no_files_of_the_solver_the_arguments_or_the_checker_import_each_other() {
-    for (part, top) in [
-        ("solver", "solve"),
-        ("theory", "argument"),
-        ("checker", "certificate"),
+fn no_files_of_the_largest_parts_import_each_other() {
+    for (folder, top) in [
+        ("solver/src", "crate"),
+        ("circuit/src", "crate"),
+        ("theory/src/argument", "crate::argument"),
+        ("checker/src/certificate", "crate::certificate"),
     ] {
         let mut all = BTreeMap::new();
-        imports(
-            Path::new(&format!("crates/{part}/src/{top}")),
-            &format!("crate::{top}"),
-            &mut all,
-        );
+        imports(&Path::new("crates").join(folder), top, &mut all);
         assert!(all.len() > 5);
         // An item belongs to the module with the longest name that starts its path.
         let owner = |item: &String| {

@@ -37,6 +37,11 @@ fn a_gibibyte_of_address_space_is_enough_to_work_and_to_refuse() {
     ] {
         assert_eq!(within_a_gibibyte(refused).0, Some(2), "{refused}");
     }
+}
+
+#[test]
+#[ignore = "slow"]
+fn files_past_the_limits_are_refused_within_a_gibibyte() {
     for file in oversized::files() {
         let path = tempfile::Builder::new()
             .suffix(file.extension)

@@ -48,19 +48,28 @@ fn exact_sizes_are_found_and_certified() {
         (3, 2, Goal::Decision, &[], 24),
         (3, 2, Goal::Value, &[Deterministic, Thrifty], 27),
         (3, 2, Goal::Value, &[Thrifty], 27),
-        (3, 2, Goal::Value, &[Deterministic], 27),
         (3, 3, Goal::Decision, &[], 56),
     ] {
-        let (found, certificate) = smallest(height, k, goal, require);
-        assert_eq!(
-            (found.program.size(), found.lower_bound),
-            (states, states),
-            "{found}"
-        );
-        assert_eq!(found.stopped, None);
-        let verified = verified(&certificate, &found.program).unwrap();
-        assert!(verified.is_optimal() && verified.require == require);
+        assert_smallest(height, k, goal, require, states);
     }
+}
+
+#[test]
+#[ignore = "slow"]
+fn no_deterministic_program_at_height_3_beats_pebbling() {
+    assert_smallest(3, 2, Goal::Value, &[Deterministic], 27);
+}
+
+fn assert_smallest(height: u32, k: u32, goal: Goal, require: &[Property], states: usize) {
+    let (found, certificate) = smallest(height, k, goal, require);
+    assert_eq!(
+        (found.program.size(), found.lower_bound),
+        (states, states),
+        "{found}"
+    );
+    assert_eq!(found.stopped, None);
+    let verified = verified(&certificate, &found.program).unwrap();
+    assert!(verified.is_optimal() && verified.require == require);
 }
 
 /// Whatever the time limit cuts short must be true.

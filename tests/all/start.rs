@@ -54,18 +54,25 @@ fn a_start_is_never_lost() {
 
 #[test]
 fn the_start_gives_the_graph_the_rules_and_the_cap() {
-    let earlier = run(
-        "solve ladder:500 --no-slide --pebbles 3 --max-moves 200000 --json --heuristics-only",
-        "",
-    );
-    assert!(earlier.json()["time"].as_u64() > Some(100_000));
-    let onward = run("solve --start - --json --time-limit 0.001", &earlier.out).json();
+    let rules = Rules::new(Game::Black).with_slide(false);
+    let options = SolveOptions::default()
+        .pebbles(3)
+        .max_moves(200_000)
+        .heuristics_only(true);
+    let budget = until(|status| status.contains("best so far 3,"));
+    let earlier = json(&solve(&family("ladder:500"), rules, &options, &budget).unwrap());
+    assert!(earlier["time"].as_u64() > Some(100_000));
+    let onward = run(
+        "solve --start - --json --time-limit 0.001",
+        &earlier.to_string(),
+    )
+    .json();
     for key in ["graph", "rules", "pebbles"] {
-        assert_eq!(onward[key], earlier.json()[key]);
+        assert_eq!(onward[key], earlier[key]);
     }
     let curve = run(
         "tradeoff --start - --pebbles 3 --csv --time-limit 0.001",
-        &earlier.out,
+        &earlier.to_string(),
     );
     assert!(curve.out.contains("\n3,"), "{}", curve.err);
 }

@@ -5,6 +5,8 @@ use pebbling::*;
 use serde_json::Value;
 use std::io::Write;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub fn cases(name: &str) -> Vec<Value> {
     let path = format!("{}/tests/cases/{name}.json", env!("CARGO_MANIFEST_DIR"));
@@ -53,6 +55,16 @@ pub fn solved(
     let mut options = SolveOptions::default();
     configure(&mut options);
     solve(graph, rules, &options, &Budget::default().threads(2))
+}
+
+/// Ends the work once its line of status is wanted, so that a test need not wait for the heuristics
+/// to give up.
+pub fn until(is_wanted: impl Fn(&str) -> bool + Send + Sync + 'static) -> Budget {
+    let flag = Arc::new(AtomicBool::new(false));
+    let budget = Budget::default().threads(2).interrupt(flag.clone());
+    budget.progress(move |status| {
+        flag.fetch_or(is_wanted(status), Ordering::Relaxed);
+    })
 }
 
 pub fn compiled(graph: &str, game: Game, k: u32, goal: Goal) -> Compiled {

@@ -19,17 +19,30 @@ fn anonymous(name: &str) -> Graph {
     shuffled(edges(&family(name)))
 }
 
-fn heuristics(pebbles: Option<u32>) -> SolveOptions {
+fn heuristics(pebbles: Option<u64>) -> SolveOptions {
     let mut options = SolveOptions::default();
     (options.pebbles, options.heuristics_only) = (pebbles.map(Pebbles::from), true);
     options
 }
 
-fn time_within(graph: &Graph, game: Game, pebbles: u32) -> usize {
+fn time_within(graph: &Graph, game: Game, pebbles: u64) -> usize {
     let solution = solved(graph, Rules::new(game), |it| {
         *it = heuristics(Some(pebbles))
     });
     solution.unwrap().time
+}
+
+/// The time of the first strategy within the pebbles that takes at most `enough`, or else of the best.
+fn time_down_to(enough: usize, graph: &Graph, game: Game, pebbles: u64) -> usize {
+    let budget = until(move |status| {
+        let best = status.split("best so far ").nth(1).unwrap();
+        let (own_pebbles, time) = best.split_once(", in time ").unwrap();
+        own_pebbles.parse::<u64>().unwrap() <= pebbles && time.parse::<usize>().unwrap() <= enough
+    });
+    let options = heuristics(Some(pebbles));
+    solve(graph, Rules::new(game), &options, &budget)
+        .unwrap()
+        .time
 }
 
 #[test]
@@ -39,16 +52,21 @@ fn known_times_are_met() {
         ("tree:7", Game::Reversible, 10, 1001),
         ("ladder:60", Game::Black, 4, 295),
     ] {
-        assert_eq!(time_within(&anonymous(name), game, pebbles), time, "{name}");
+        assert_eq!(
+            time_down_to(time, &anonymous(name), game, pebbles),
+            time,
+            "{name}"
+        );
     }
-    assert!(time_within(&anonymous("ladder:500"), Game::Black, 5) <= 3722);
+    assert!(time_down_to(3722, &anonymous("ladder:500"), Game::Black, 5) <= 3722);
 }
 
 #[test]
 fn a_path_with_side_leaves_is_nearly_a_path() {
     let mut leafy = edges(&family("path:300"));
     leafy.extend((0..30).map(|leaf| (300 + leaf, 10 * leaf)));
-    assert!(4 * time_within(&shuffled(leafy), Game::Reversible, 11) <= 5 * 3417);
+    let most = 5 * 3417 / 4;
+    assert!(time_down_to(most, &shuffled(leafy), Game::Reversible, 11) <= most);
 }
 
 #[test]
@@ -56,7 +74,7 @@ fn two_ladders_in_a_row_take_a_pebble_more_than_one() {
     let mut twice = edges(&family("ladder:60"));
     twice.extend(twice.clone().iter().map(|(a, b)| (a + 120, b + 120)));
     twice.push((120, 119));
-    assert!(time_within(&shuffled(twice), Game::Black, 5) <= 2 * 295);
+    assert!(time_down_to(2 * 295, &shuffled(twice), Game::Black, 5) <= 2 * 295);
 }
 
 #[test]
@@ -114,7 +132,7 @@ fn cooks_theorem_holds_for_a_pyramid_within_a_graph() {
             let (solution, _) = assert_certified(&graph, rules, &heuristics(None), &at_once);
             if solution.proof == Proof::Cook {
                 cited.store(true, std::sync::atomic::Ordering::Relaxed);
-                assert!(solution.lower_bound <= u32::from(games::optimum(&graph, rules).0).into());
+                assert!(solution.lower_bound <= u64::from(games::optimum(&graph, rules).0).into());
             }
         }
     });

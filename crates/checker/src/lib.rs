@@ -4,4 +4,5 @@
 
 pub mod certificate;
 pub mod check;
+pub mod internal;
 pub mod state_bound;

@@ -6,9 +6,12 @@ use super::html::{page, table, wrap};
 use super::plot::{Marker, Plot, Series};
 use super::reports::{badge, line};
 use super::svg::escape;
+use pebbling_circuit::internal::*;
+use pebbling_circuit::{CircuitCurve, CircuitPoint};
 use pebbling_model::graph::Weight;
-use pebbling_solver::circuit::{CircuitCurve, CircuitPoint};
-use pebbling_solver::solve::{Point, Tradeoff};
+use pebbling_model::internal::*;
+use pebbling_solver::internal::*;
+use pebbling_solver::{Point, Tradeoff};
 
 const SIZE: (f64, f64) = (560.0, 340.0);
 
@@ -31,7 +34,7 @@ pub(super) fn tradeoff_plot(curve: &Tradeoff) -> Plot {
         .points
         .last()
         .map_or(curve.lower_bound, |it| it.pebbles);
-    let (room, unit) = Amounts::new(curve.scale, curve.size_unit).axis(highest);
+    let (room, unit) = Amounts::new(curve.scale(), curve.size_unit()).axis(highest);
     let point = |it: Point, cost: Weight| (it.pebbles.approximately() / unit, cost.approximately());
     let is_marked = curve.runs().count() <= 60;
     let marker = |it: Point| {
@@ -74,7 +77,7 @@ pub(super) fn tradeoff_plot(curve: &Tradeoff) -> Plot {
 }
 
 pub(super) fn tradeoff(curve: &Tradeoff, options: &DrawOptions) -> String {
-    let text = |pebbles| Amounts::new(curve.scale, curve.size_unit).exact_text(pebbles);
+    let text = |pebbles| Amounts::new(curve.scale(), curve.size_unit()).exact_text(pebbles);
     let [room, cost] = curve.axes();
     let title = |word: &str| word[..1].to_uppercase() + &word[1..];
     let rows = curve
@@ -83,7 +86,7 @@ pub(super) fn tradeoff(curve: &Tradeoff, options: &DrawOptions) -> String {
     let table = table(&[&title(room), &title(cost), ""], rows);
     page(
         &options.title(&format!("{} against {room}", title(cost))),
-        &format!("{}. {}", curve.rules_text, curve.conclusion(text)),
+        &format!("{}. {}", curve.rules_text(), curve.conclusion(text)),
         &plot_beside_table(&tradeoff_plot(curve), &table),
         None,
     )

@@ -1,8 +1,9 @@
 //! A picture as nodes and links with places, before it is written in any format.
 
-use super::amounts::bytes_text;
 use super::layout::{Layout, Point, layout};
+use pebbling_model::graph::bytes_text;
 use pebbling_model::graph::{Graph, SizeUnit, Weight};
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Path, Program};
 use pebbling_model::text::joined;

@@ -5,6 +5,7 @@ use super::diagram::{Diagram, Pile, label};
 use pebbling_model::error::{Error, Result, bail};
 use pebbling_model::game::{Pebbles, Strategy};
 use pebbling_model::graph::Graph;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::source::Source;
 use pebbling_model::text::counted;

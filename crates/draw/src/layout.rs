@@ -188,6 +188,7 @@ fn pack(row: &[usize], wanted: &[f64], widths: &[f64], xs: &mut [f64]) {
 mod tests {
     use super::*;
     use pebbling_model::graph::Graph;
+    use pebbling_model::internal::*;
 
     #[test]
     fn trees_and_pyramids_have_each_parent_midway_above_its_children() {

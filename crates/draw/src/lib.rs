@@ -21,16 +21,17 @@ use derive_setters::Setters;
 use diagram::Diagram;
 use frames::Frames;
 use pebbling_checker::check::Report;
+use pebbling_circuit::CircuitCurve;
 use pebbling_model::error::{Error, Result, bail};
 use pebbling_model::game::{Pebbles, Strategy};
 use pebbling_model::graph::{Graph, ReadOptions};
+use pebbling_model::internal::*;
 use pebbling_model::json::Entries;
 use pebbling_model::problem::Input;
 use pebbling_model::program::Program;
 use pebbling_model::source::Source;
 use pebbling_model::text::{counted, named_enum};
-use pebbling_solver::circuit::CircuitCurve;
-use pebbling_solver::solve::{Solution, Tradeoff};
+use pebbling_solver::{Solution, Tradeoff};
 use pebbling_theory::argument::{Audit, Study, Trace};
 use serde_json::value::RawValue;
 use strategy_page::StrategyPage;
@@ -79,7 +80,6 @@ macro_rules! subjects {
     ($($(#[$doc:meta])* $type:ident,)*) => {
         /// Something that can be drawn. Each has a `From` for a reference to it.
         #[derive(Clone, Copy, Debug)]
-        #[non_exhaustive]
         pub enum Subject<'a> {
             $($(#[$doc])* $type(&'a $type),)*
         }

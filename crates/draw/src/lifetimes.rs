@@ -5,8 +5,8 @@ use super::amounts::Amounts;
 use super::html::{table, tag, wrap};
 use super::replay::{Lifetime, Replay};
 use super::svg::escape;
-use pebbling_model::game::Pebbles;
 use pebbling_model::graph::Graph;
+use pebbling_model::internal::*;
 use pebbling_model::text::counted;
 use std::cmp::Reverse;
 
@@ -27,7 +27,7 @@ pub(super) struct Lifetimes<'a> {
 
 impl Lifetimes<'_> {
     fn size(&self, node: usize) -> String {
-        self.amounts.text(Pebbles::of_size(self.graph.size(node)))
+        self.amounts.text(self.graph.size(node))
     }
 
     fn x(&self, at: usize) -> f64 {

@@ -5,12 +5,13 @@ use super::svg;
 use num_integer::Integer;
 use pebbling_model::game::{Pebbles, Strategy};
 use pebbling_model::graph::{Graph, Weight};
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 /// Piles are drawn, and amounts are listed, in no finer parts than these.
-const FINEST: u64 = limits::DENOMINATOR as u64;
+const FINEST: u128 = limits::DENOMINATOR as u128;
 
 /// What the strategy places, takes off or lifts at once.
 fn amounts_used(strategy: &Strategy) -> BTreeSet<Pebbles> {
@@ -25,7 +26,7 @@ fn amounts_used(strategy: &Strategy) -> BTreeSet<Pebbles> {
 
 /// Into how many parts a pebble is cut. Where any amounts are allowed, the strategy's own must be among
 /// them, and halves, thirds and quarters are too if that keeps the list short.
-fn parts(strategy: &Strategy, used: &BTreeSet<Pebbles>) -> u64 {
+fn parts(strategy: &Strategy, used: &BTreeSet<Pebbles>) -> u128 {
     if let Some(parts) = strategy.rules().parts() {
         return parts.into();
     }
@@ -35,15 +36,15 @@ fn parts(strategy: &Strategy, used: &BTreeSet<Pebbles>) -> u64 {
 }
 
 /// The drawing of a node for each number of black parts, and then of white ones.
-fn piles(parts: u64) -> Vec<Vec<String>> {
-    let drawing = |black: u64, white: u64| {
+fn piles(parts: u128) -> Vec<Vec<String>> {
+    let drawing = |black: u128, white: u128| {
         svg::pile(&Pile {
             black: black as f64 / parts as f64,
             white: white as f64 / parts as f64,
             ..Pile::default()
         })
     };
-    let row = |black: u64| {
+    let row = |black: u128| {
         (0..=parts - black)
             .map(|white| drawing(black, white))
             .collect()
@@ -57,7 +58,7 @@ pub(super) fn data(strategy: &Strategy) -> Value {
     let whole = parts(strategy, &used);
     let amounts = match whole <= FINEST {
         true => Vec::from_iter((1..=whole).rev()),
-        false => Vec::from_iter(used.iter().rev().map(|it| it.units(whole as usize) as u64)),
+        false => Vec::from_iter(used.iter().rev().map(|it| it.units(whole as usize) as u128)),
     };
     let nodes = || graph.dag().nodes();
     let weights = |of: fn(&Graph, usize) -> Weight| {

@@ -1,6 +1,7 @@
 //! What a page tells of all of a strategy's legal moves, however few of them it can step through.
 
 use pebbling_model::game::{Op, Pebbles, Strategy};
+use pebbling_model::internal::*;
 
 /// The profile has two points for each of at most so many stretches of moves.
 const STRETCHES: usize = 700;

@@ -6,10 +6,13 @@ use super::plot::{Marker, Plot, Series};
 use super::svg::escape;
 use num_traits::ToPrimitive;
 use pebbling_checker::check::{Property, Report, Verdict, Witness};
+use pebbling_checker::internal::*;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Path, Program, power};
 use pebbling_model::text::{counted, joined};
 use pebbling_theory::argument::{Audit, Findings, Status, Study};
+use pebbling_theory::internal::*;
 use std::collections::{BTreeMap, BTreeSet};
 
 const STATES_AROUND_A_WITNESS: usize = 40;

@@ -10,8 +10,10 @@ use super::plot::{Marker, Plot, Series};
 use super::replay::Replay;
 use super::{DrawOptions, Medium, play};
 use pebbling_model::game::{Cost, Pebbles, Strategy};
+use pebbling_model::internal::*;
 use pebbling_model::text::counted;
-use pebbling_solver::solve::Solution;
+use pebbling_solver::Solution;
+use pebbling_solver::internal::*;
 
 /// The player steps through so many. All else on the page is about every move.
 const MOST_FRAMES: usize = 100_000;

@@ -4,7 +4,6 @@ use crate::message::Message;
 
 /// What kind of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum ErrorKind {
     /// The input or the request is malformed, or past a stated size limit.
     Input,
@@ -33,30 +32,29 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
+}
 
-    #[doc(hidden)]
+#[doc(hidden)]
+#[easy_ext::ext(ErrorExt)]
+impl Error {
     pub fn message(&self) -> &Message {
         &self.message
     }
 
-    #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self::saying(kind, Message::new(message))
     }
 
     /// For a message that names options.
-    #[doc(hidden)]
     pub fn saying(kind: ErrorKind, message: Message) -> Self {
         let message = Box::new(message);
         Self { kind, message }
     }
 
-    #[doc(hidden)]
     pub fn input(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
-    #[doc(hidden)]
     pub fn internal(what: impl std::fmt::Display) -> Self {
         Self::new(
             ErrorKind::Internal,
@@ -65,28 +63,16 @@ impl Error {
     }
 
     /// Puts a place, such as a file name, in front of the message.
-    #[doc(hidden)]
     pub fn within(self, place: impl std::fmt::Display) -> Self {
         Self::saying(self.kind, self.message.within(place))
     }
 }
 
 /// Returns early with an input error.
-#[doc(hidden)]
 #[macro_export]
 macro_rules! bail {
     ($($message:tt)*) => {
-        return Err($crate::error::Error::input(format!($($message)*)))
+        return Err(<$crate::error::Error as $crate::internal::ErrorExt>::input(format!($($message)*)))
     };
 }
-#[doc(hidden)]
 pub use bail;
-
-/// For the last arm of a match on an enum of another of our crates. Users must allow for new
-/// variants, so the compiler asks for that arm here too.
-#[doc(hidden)]
-#[cold]
-#[track_caller]
-pub fn unlisted() -> ! {
-    unreachable!("the match lists every variant")
-}

@@ -6,14 +6,11 @@ pub mod budget;
 pub mod error;
 pub mod game;
 pub mod graph;
-#[doc(hidden)]
+pub mod internal;
 pub mod json;
-#[doc(hidden)]
 pub mod limits;
-#[doc(hidden)]
 pub mod message;
 pub mod problem;
 pub mod program;
 pub mod source;
-#[doc(hidden)]
 pub mod text;

@@ -1,5 +1,7 @@
 //! Every size limit on input. `docs/limits.md` lists them for users.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 pub const FILE_BYTES: u64 = 256 << 20;
 /// Enough for `tree:21`.
 pub const NODES: usize = 1 << 21;

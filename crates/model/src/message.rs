@@ -4,6 +4,8 @@
 //! message keeps its options apart from its text, and each front end spells them. The text, which
 //! may quote the user, is never searched or changed.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use std::fmt;
 
 /// An option as a message names it.
@@ -107,10 +109,6 @@ impl Message {
             *at += prefix.len();
         }
         self
-    }
-
-    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
-        self.settings.iter().map(|(_, setting)| setting)
     }
 
     pub fn spelled(&self, spelling: &Spelling) -> String {

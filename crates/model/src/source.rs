@@ -2,9 +2,9 @@
 
 use crate::budget::{Booking, Room};
 use crate::error::{Error, ErrorKind, Result, bail};
+use crate::internal::*;
 use crate::limits;
 use crate::message::Message;
-use encoding_rs::DecoderResult::InputEmpty;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fmt::Display;
 use std::io::Read;
@@ -12,7 +12,6 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 /// DOS editors end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
-#[doc(hidden)]
 pub const STRAY: [char; 2] = ['\u{1a}', '\u{feff}'];
 
 /// How files start that are often given by mistake, with what they are and what to do.
@@ -34,7 +33,6 @@ const BINARY_FORMATS: [(&[u8], &str); 8] = [
 ];
 
 /// What a file that starts with these bytes is, and what to do, if it is known not to be text.
-#[doc(hidden)]
 pub fn binary_format(bytes: &[u8]) -> Option<&'static str> {
     let (_, format) = BINARY_FORMATS
         .iter()
@@ -43,7 +41,6 @@ pub fn binary_format(bytes: &[u8]) -> Option<&'static str> {
 }
 
 /// Opens a file, or standard input if the path is `-`. Gives its name, and its size if known.
-#[doc(hidden)]
 pub fn stream(path: &Path) -> Result<(String, Box<dyn Read>, u64)> {
     if path == Path::new("-") {
         return Ok(("standard input".to_owned(), Box::new(std::io::stdin()), 0));
@@ -84,14 +81,6 @@ impl Source {
         }
     }
 
-    /// The same contents, whose readers keep to this memory.
-    #[doc(hidden)]
-    pub fn within(self, room: &Room) -> Result<Self> {
-        let room = room.clone();
-        let source = Self { room, ..self };
-        source.hold(source.bytes.len()).map(|()| source)
-    }
-
     pub(crate) fn room(&self) -> &Room {
         &self.room
     }
@@ -128,48 +117,9 @@ impl Source {
         Self::open_within(path.as_ref(), &Room::default())
     }
 
-    #[doc(hidden)]
-    pub fn open_within(path: &Path, room: &Room) -> Result<Self> {
-        const LEAST_STEP: u64 = 1 << 16;
-        let (name, mut from, size) = stream(path)?;
-        let mut bytes = Vec::new();
-        let mut memory = room.booking();
-        // A pipe has no size, so the room doubles until it has ended.
-        let mut wanted = size.max(LEAST_STEP) + 1;
-        while size.max(bytes.len() as u64) <= limits::FILE_BYTES {
-            memory
-                .resize(wanted as usize)
-                .map_err(|it| it.within(&name))?;
-            let missing = wanted - bytes.len() as u64;
-            bytes.reserve_exact(missing as usize);
-            match from.by_ref().take(missing).read_to_end(&mut bytes) {
-                Err(error) => bail!("{name}: cannot read: {error}"),
-                Ok(read) if (read as u64) < missing => {
-                    drop(memory);
-                    bytes.shrink_to_fit();
-                    return Self::new(name, bytes).within(room);
-                }
-                Ok(_) => wanted = (2 * wanted).min(limits::FILE_BYTES + 1),
-            }
-        }
-        bail!(
-            "{name}: the file is larger than the limit of {} MiB",
-            limits::FILE_BYTES >> 20
-        )
-    }
-
     /// What readers of this source have assumed or ignored so far, as sentences to show the user.
     pub fn notes(&self) -> Vec<String> {
         self.messages().iter().map(Message::neutral).collect()
-    }
-
-    /// The notes, with their options still to be spelled.
-    #[doc(hidden)]
-    pub fn messages(&self) -> Vec<Message> {
-        self.notes
-            .lock()
-            .map(|notes| notes.clone())
-            .unwrap_or_default()
     }
 
     pub(crate) fn note(&self, note: impl Display) {
@@ -203,93 +153,29 @@ impl Source {
         })
     }
 
-    #[doc(hidden)]
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    #[doc(hidden)]
-    pub fn extension(&self) -> String {
-        Path::new(&self.name)
-            .extension()
-            .map(|it| it.to_string_lossy().to_lowercase())
-            .unwrap_or_default()
-    }
-
-    /// The decoded text, with `\n` for every line end.
-    #[doc(hidden)]
-    pub fn text(&self) -> Result<&str> {
-        match self.decoded.get_or_init(|| self.decode()) {
-            Ok(Some(text)) => Ok(text),
-            Ok(None) => std::str::from_utf8(&self.bytes).map_err(Error::internal),
-            Err(error) => Err(error.clone()),
-        }
-    }
-
-    /// Decodes a piece at a time, since a large file leaves no room for several copies of it.
     fn decode(&self) -> Result<Option<String>> {
-        const PIECE: usize = 1 << 16;
         if let Some(format) = binary_format(&self.bytes) {
             return Err(self.error(format!("this is {format}")));
         }
-        let (encoding, mark) =
-            Encoding::for_bom(&self.bytes).unwrap_or_else(|| (self.unmarked_encoding(), 0));
-        let is_clean =
-            |text: &str| !text.contains('\r') && !text.contains('\0') && !has_stray(text);
-        if mark == 0 && encoding == UTF_8 && std::str::from_utf8(&self.bytes).is_ok_and(is_clean) {
+        let unmarked = unmarked_encoding(&self.bytes);
+        // UTF-8 is only borrowed. For the others, the library makes room for the worst case.
+        let growth = if unmarked == UTF_8 { 0 } else { 3 };
+        let _decoding = self.book(growth * self.bytes.len())?;
+        let (text, encoding, is_malformed) = unmarked.decode(&self.bytes);
+        if is_malformed {
+            let name = encoding.name();
+            return Err(self.error(format!("the file starts as {name} but is not valid in it")));
+        } else if text.contains('\0') {
+            return Err(self.error("this is not a text file: it holds NUL bytes"));
+        } else if encoding == WINDOWS_1252 {
+            self.note("not UTF-8, so read as Windows-1252");
+        }
+        let is_unchanged = encoding == UTF_8 && text.len() == self.bytes.len();
+        if is_unchanged && !text.contains('\r') && !has_stray(&text) {
             return Ok(None);
         }
-        let mut decoder = encoding.new_decoder_without_bom_handling();
-        // Most text stays as long as it is, and so its room never has to double.
-        let mut text = String::with_capacity(self.bytes.len());
-        let mut piece = String::with_capacity(4 * PIECE);
-        let mut after_return = false;
-        for bytes in self.bytes[mark..].chunks(PIECE).chain([&[][..]]) {
-            piece.clear();
-            if decoder
-                .decode_to_string_without_replacement(bytes, &mut piece, bytes.is_empty())
-                .0
-                != InputEmpty
-            {
-                return Err(self.error(format!(
-                    "the file starts as {} but is not valid in it",
-                    encoding.name()
-                )));
-            } else if piece.contains('\0') {
-                return Err(self.error("this is not a text file: it holds NUL bytes"));
-            }
-            self.hold(piece.len())?;
-            let has_stray = has_stray(&piece);
-            for (index, part) in piece.split('\r').enumerate() {
-                if index > 0 {
-                    text.push('\n');
-                    after_return = true;
-                }
-                let rest = part
-                    .strip_prefix('\n')
-                    .filter(|_| after_return)
-                    .unwrap_or(part);
-                after_return &= part.is_empty();
-                if has_stray {
-                    text.extend(rest.split(STRAY))
-                } else {
-                    text.push_str(rest)
-                }
-            }
-        }
-        Ok(Some(text))
-    }
-
-    fn unmarked_encoding(&self) -> &'static Encoding {
-        match self.bytes[..] {
-            [1..=127, 0, ..] => UTF_16LE,
-            [0, 1..=127, ..] => UTF_16BE,
-            _ if std::str::from_utf8(&self.bytes).is_ok() => UTF_8,
-            _ => {
-                self.note("not UTF-8, so read as Windows-1252");
-                WINDOWS_1252
-            }
-        }
+        self.hold(text.len())?;
+        Ok(Some(cleaned(&text)))
     }
 
     /// The lines that are not blank once a `#` comment is cut off, trimmed, each with its number.
@@ -297,21 +183,6 @@ impl Source {
         Ok((1..)
             .zip(lines(self.text()?).map(uncommented))
             .filter(|(_, line)| !line.is_empty()))
-    }
-
-    #[doc(hidden)]
-    pub fn json<'a, T: serde::Deserialize<'a>>(&'a self, what: &str) -> Result<T> {
-        let text = self.text()?;
-        if text.trim().is_empty() {
-            return Err(self.error(format!("it is empty; expected {what}")));
-        }
-        serde_json::from_str(text)
-            .map_err(|error| self.error(format!("cannot be read as {what}: {error}")))
-    }
-
-    #[doc(hidden)]
-    pub fn error(&self, cause: impl Display) -> Error {
-        self.refusal(Message::new(cause.to_string()))
     }
 
     /// `offset` is a place in the decoded text.
@@ -345,6 +216,113 @@ impl Source {
             false => ErrorKind::Input,
         }
     }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(SourceExt)]
+impl Source {
+    /// The same contents, whose readers keep to this memory.
+    pub fn within(self, room: &Room) -> Result<Source> {
+        let room = room.clone();
+        let source = Self { room, ..self };
+        source.hold(source.bytes.len()).map(|()| source)
+    }
+
+    pub fn open_within(path: &Path, room: &Room) -> Result<Source> {
+        const LEAST_STEP: u64 = 1 << 16;
+        let (name, mut from, size) = stream(path)?;
+        let mut bytes = Vec::new();
+        let mut memory = room.booking();
+        // A pipe has no size, so the room doubles until it has ended.
+        let mut wanted = size.max(LEAST_STEP) + 1;
+        while size.max(bytes.len() as u64) <= limits::FILE_BYTES {
+            memory
+                .resize(wanted as usize)
+                .map_err(|it| it.within(&name))?;
+            let missing = wanted - bytes.len() as u64;
+            bytes.reserve_exact(missing as usize);
+            match from.by_ref().take(missing).read_to_end(&mut bytes) {
+                Err(error) => bail!("{name}: cannot read: {error}"),
+                Ok(read) if (read as u64) < missing => {
+                    drop(memory);
+                    bytes.shrink_to_fit();
+                    return Self::new(name, bytes).within(room);
+                }
+                Ok(_) => wanted = (2 * wanted).min(limits::FILE_BYTES + 1),
+            }
+        }
+        bail!(
+            "{name}: the file is larger than the limit of {} MiB",
+            limits::FILE_BYTES >> 20
+        )
+    }
+
+    /// The notes, with their options still to be spelled.
+    pub fn messages(&self) -> Vec<Message> {
+        self.notes
+            .lock()
+            .map(|notes| notes.clone())
+            .unwrap_or_default()
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn extension(&self) -> String {
+        Path::new(&self.name)
+            .extension()
+            .map(|it| it.to_string_lossy().to_lowercase())
+            .unwrap_or_default()
+    }
+
+    /// The decoded text, with `\n` for every line end.
+    pub fn text(&self) -> Result<&str> {
+        match self.decoded.get_or_init(|| self.decode()) {
+            Ok(Some(text)) => Ok(text),
+            Ok(None) => std::str::from_utf8(&self.bytes).map_err(Error::internal),
+            Err(error) => Err(error.clone()),
+        }
+    }
+
+    pub fn json<'a, T: serde::Deserialize<'a>>(&'a self, what: &str) -> Result<T> {
+        let text = self.text()?;
+        if text.trim().is_empty() {
+            return Err(self.error(format!("it is empty; expected {what}")));
+        }
+        serde_json::from_str(text)
+            .map_err(|error| self.error(format!("cannot be read as {what}: {error}")))
+    }
+
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.refusal(Message::new(cause.to_string()))
+    }
+}
+
+/// The encoding of a file that has no byte-order mark. A statistical guess is no good here: a graph
+/// has too few words for one, and must be read the same by every release.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=127, 0, ..] => UTF_16LE,
+        [0, 1..=127, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+/// With `\n` for every line end, and without stray marks.
+fn cleaned(text: &str) -> String {
+    let mut clean = String::with_capacity(text.len());
+    for (index, part) in text.split('\r').enumerate() {
+        if index > 0 && !part.starts_with('\n') {
+            clean.push('\n');
+        }
+        clean.push_str(part);
+    }
+    if has_stray(&clean) {
+        clean.retain(|character| !STRAY.contains(&character));
+    }
+    clean
 }
 
 fn has_stray(text: &str) -> bool {

@@ -25,6 +25,7 @@ pub fn abridged<T: Display>(items: &[T], separator: &str, most: usize) -> String
     )
 }
 
+/// The items with `separator` between them.
 pub fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items
         .into_iter()
@@ -65,24 +66,6 @@ pub(crate) fn lowercase(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// Splits `12GiB` into its number and the unit's bytes, if it has a unit. Every unit is a power of
-/// 1024, as with `ulimit` and `sort`. `None` if the unit is unknown.
-pub fn binary_unit(text: &str) -> Option<(&str, Option<u64>)> {
-    let text = text.trim();
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = &text[number.len()..];
-    if unit.is_empty() {
-        return Some((number, None));
-    }
-    if ["byte", "bytes"].contains(&&*lowercase(unit)) {
-        return Some((number.trim_end(), Some(1)));
-    }
-    // Only the unit is parsed here, since the caller may need the number exactly.
-    let binary = parse_size::Config::new().with_binary();
-    let bytes = binary.parse_size(format!("1{unit}")).ok()?;
-    Some((number.trim_end(), Some(bytes)))
-}
-
 /// The field `proof_scope`.
 pub fn scope(parts: Option<u32>) -> Option<String> {
     parts.map(|parts| format!("among multiples of 1/{parts}"))
@@ -111,7 +94,6 @@ pub fn table(rows: &[Vec<String>]) -> String {
 }
 
 /// Gives a fieldless enum the names by which users know its values.
-#[doc(hidden)]
 #[macro_export]
 macro_rules! named_enum {
     ($(#[$meta:meta])* $visibility:vis enum $type:ident as $what:literal {
@@ -120,7 +102,6 @@ macro_rules! named_enum {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
         #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-        #[non_exhaustive]
         $visibility enum $type {
             $(
                 $(#[$variant_meta])*
@@ -152,7 +133,7 @@ macro_rules! named_enum {
             fn from_str(text: &str) -> $crate::error::Result<Self> {
                 Self::ALL.iter().copied().find(|value| value.name().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
                     let (text, known) = ($crate::text::quoted(text), $crate::text::joined(Self::ALL, ", "));
-                    $crate::error::Error::input(format!("unknown {} {text}; expected one of {known}", $what))
+                    <$crate::error::Error as $crate::internal::ErrorExt>::input(format!("unknown {} {text}; expected one of {known}", $what))
                 })
             }
         }
@@ -176,17 +157,5 @@ mod tests {
         let owned = |row: &[&str]| row.iter().map(|cell| cell.to_string()).collect();
         assert_eq!(table(&rows.map(owned)), "node  a     b\nx\n節点  long  c\n");
         assert_eq!(table(&[]), "");
-    }
-
-    #[test]
-    fn every_spelling_of_a_unit_is_a_power_of_1024() {
-        for unit in ["G", "g", "GB", "Gb", "Gi", "GiB", "gib", " GiB"] {
-            let text = format!("1.5{unit}");
-            assert_eq!(binary_unit(&text), Some(("1.5", Some(1 << 30))), "{unit}");
-        }
-        assert_eq!(binary_unit("7b"), Some(("7", Some(1))));
-        assert_eq!(binary_unit("7 Bytes"), Some(("7", Some(1))));
-        assert_eq!(binary_unit("1e3"), Some(("1e3", None)));
-        assert_eq!(binary_unit("7 apples"), None);
     }
 }

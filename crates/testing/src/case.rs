@@ -5,7 +5,7 @@ use super::{naive, weighted};
 use pebbling_model::game::Rules;
 use pebbling_model::graph::Graph;
 use pebbling_model::graph::Units;
-use serde::{Deserialize, Serialize};
+use pebbling_model::internal::*;
 use std::fmt;
 
 /// Every number is in the units that searches and certificates count in.
@@ -18,7 +18,7 @@ pub struct Case {
 }
 
 /// The least time and the least cost within so many `units`.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Least {
     pub units: Units,
     pub time: Units,
@@ -42,21 +42,6 @@ impl Case {
             rules,
             fewest,
             least,
-        }
-    }
-
-    /// What [`Self::new`] gives, where its answers are known.
-    pub(crate) fn answered(
-        graph: &Graph,
-        variant: Variant,
-        random: &mut fastrand::Rng,
-        least: &[Least],
-    ) -> Self {
-        Self {
-            graph: variant.weigh(graph, random),
-            rules: variant.rules,
-            fewest: least[0].units,
-            least: least.to_vec(),
         }
     }
 

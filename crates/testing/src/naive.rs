@@ -30,7 +30,7 @@ pub fn least_time_from(start: Position, graph: &Graph, rules: Rules, units: u8) 
     for &target in graph.targets() {
         match rules.ending() {
             Ending::Keep => goal.black[target] = whole,
-            _ => goal.visited |= 1 << target,
+            Ending::Visit => goal.visited |= 1 << target,
         }
     }
     let mut times: HashMap<Position, usize> = HashMap::from([(start, 0)]);

@@ -2,6 +2,7 @@
 
 use pebbling_model::game::{Ending, Game, Rules, Strategy};
 use pebbling_model::graph::{Graph, GraphBuilder};
+use pebbling_model::internal::*;
 
 /// One choice for every option of a game, whether it is set on the rules or on the graph.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -184,12 +185,15 @@ pub fn tight_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
         .unwrap()
 }
 
+/// How many times the usual number of cases is asked for.
+pub(crate) fn more_cases() -> u64 {
+    std::env::var("PEBBLING_MORE_CASES").map_or(1, |factor| factor.parse().unwrap())
+}
+
 /// Runs `test` on seeded cases, and names the seed that fails. `PEBBLING_MORE_CASES` multiplies
 /// their number.
 pub fn for_seeds(cases: u64, test: impl Fn(&mut fastrand::Rng)) {
-    let more: u64 =
-        std::env::var("PEBBLING_MORE_CASES").map_or(1, |factor| factor.parse().unwrap());
-    for seed in 0..cases * more {
+    for seed in 0..cases * more_cases() {
         let run = std::panic::AssertUnwindSafe(|| test(&mut fastrand::Rng::with_seed(seed)));
         assert!(std::panic::catch_unwind(run).is_ok(), "seed {seed} fails");
     }
@@ -255,7 +259,6 @@ pub fn random_bench(inputs: usize, gates: usize, random: &mut fastrand::Rng) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use pebbling_model::error::unlisted;
     use pebbling_model::game::RulesFields;
     use std::collections::BTreeSet;
 
@@ -298,7 +301,6 @@ mod tests {
                 Game::Black => 3 * 3 * 2 * 2,
                 Game::Reversible => 3 * 2 * 2,
                 Game::BlackWhite | Game::Fractional => 2,
-                _ => unlisted(),
             };
             let count = listed.iter().filter(|options| options.0 == game).count();
             assert_eq!(count, Ending::ALL.len() * choices, "{game}");

@@ -1,9 +1,10 @@
 //! Every DAG of up to five nodes, up to renaming, with every set of targets, under all rules.
 
-use super::case::{Case, Least};
-use super::seeded::{dag, variants};
+use super::case::Case;
+use super::seeded::{dag, more_cases, variants};
 use pebbling_model::budget::Budget;
 use pebbling_model::graph::Graph;
+use pebbling_model::internal::*;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
@@ -70,14 +71,8 @@ fn with_each_set_of_targets(graph: &Graph) -> Vec<Graph> {
     distinct((1..1 << nodes).map(with_targets), nodes)
 }
 
-/// The naive answers take longer than most lemmas, so all tests share them. Test programs share
-/// them too, if `PEBBLING_NAIVE_ANSWERS` names a file: the first writes it, and the next reads it.
+/// The naive answers take longer than most lemmas, so all tests share them.
 static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
-    let takes_all = std::env::var_os("PEBBLING_ALL_SMALL_GRAPHS").is_some();
-    let file = std::env::var_os("PEBBLING_NAIVE_ANSWERS").filter(|_| takes_all);
-    let stored = file.as_ref().and_then(|path| std::fs::read(path).ok());
-    let answers: Option<Vec<Vec<Vec<Least>>>> =
-        stored.map(|text| serde_json::from_slice(&text).unwrap());
     let dags = (1..=MOST_NODES).flat_map(dags);
     let graphs = dags.flat_map(|graph| with_each_set_of_targets(&graph));
     let variants = variants();
@@ -93,26 +88,17 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
             if is_slow && !lot.is_multiple_of(NODE_RULE_ODDS) {
                 continue;
             }
-            if let Some(answers) = &answers {
-                let least = &answers[seed as usize][cases.len()];
-                cases.push(Case::answered(&graph, variant, &mut own, least));
-            } else if takes_all || lot == 0 || graph.node_count() <= ALWAYS_NODES {
+            if u64::from(lot) < more_cases() || graph.node_count() <= ALWAYS_NODES {
                 cases.push(Case::new(&graph, variant, &mut own));
             }
         }
         cases
     };
     let cases = Budget::default().map((0..).zip(graphs).collect(), cases_of);
-    if let Some(path) = file {
-        let answers_of =
-            |cases: &Vec<Case>| Vec::from_iter(cases.iter().map(|it| it.least.clone()));
-        let answers = Vec::from_iter(cases.iter().map(answers_of));
-        std::fs::write(path, serde_json::to_vec(&answers).unwrap()).unwrap();
-    }
     cases.into_iter().flatten().collect()
 });
 
-/// Runs `test` on a quick share of the cases, or on all if `PEBBLING_ALL_SMALL_GRAPHS` is set.
+/// Runs `test` on a quick share of the cases. With `PEBBLING_MORE_CASES=100` that is all of them.
 pub fn for_small_cases(test: impl Fn(&Case) + Send + Sync) {
     Budget::default().map(CASES.iter().collect(), test);
 }

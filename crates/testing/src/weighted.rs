@@ -30,7 +30,7 @@ fn moves(graph: &Graph, rules: Rules, (pebbled, seen): Position) -> Vec<(Positio
     let once = set(&Vec::from_iter((0..graph.node_count()).filter(is_once)));
     let remembered = match rules.ending() {
         Ending::Visit => once | set(graph.targets()),
-        _ => once,
+        Ending::Keep => once,
     };
     let mut all = Vec::new();
     for node in 0..graph.node_count() {
@@ -67,7 +67,7 @@ fn least(
     while let Some(Reverse((label, position))) = queue.pop() {
         let is_won = match rules.ending() {
             Ending::Keep => position.0 == targets,
-            _ => position.0 == 0 && position.1 & targets == targets,
+            Ending::Visit => position.0 == 0 && position.1 & targets == targets,
         };
         if is_won {
             return Some(label);

@@ -4,4 +4,5 @@
 
 pub mod argument;
 pub mod evaluate;
+pub mod internal;
 pub mod synthesize;

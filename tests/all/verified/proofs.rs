@@ -167,7 +167,7 @@ fn forged_certificates_get_the_same_verdict() {
             let solution = solve(&graph, variant.rules, &searching(), &one_thread()).unwrap();
             let strategy = json(&solution).to_string();
             let nodes = node_lines(&graph);
-            let fewest = Weight::from(solution.pebbles);
+            let fewest = solution.pebbles;
             let just_below = format!(
                 "{}/{}",
                 (8 * fewest.numerator()).saturating_sub(1),

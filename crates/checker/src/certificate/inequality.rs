@@ -5,7 +5,6 @@ use num_rational::BigRational;
 use num_traits::Zero;
 use pebbling_model::error::Result;
 use pebbling_model::game::Pebbles;
-use pebbling_model::graph::Weight;
 use pebbling_model::text::quoted;
 use std::collections::BTreeMap;
 
@@ -27,7 +26,6 @@ pub(super) struct Inequality {
 }
 
 pub(super) fn exactly(pebbles: Pebbles) -> BigRational {
-    let pebbles = Weight::from(pebbles);
     BigRational::new(pebbles.numerator().into(), pebbles.denominator().into())
 }
 

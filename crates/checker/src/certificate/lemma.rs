@@ -1,4 +1,4 @@
-//! The lemmas that a check can rely on. `docs/certificates.md` has each under this name.
+//! The lemmas that a check can rely on. The `README.md` here has each under this name.
 
 use pebbling_model::text::named_enum;
 

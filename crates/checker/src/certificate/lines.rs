@@ -5,6 +5,7 @@ use pebbling_model::budget::{Budget, Claim, Stop, Ticker};
 use pebbling_model::error::{Error, ErrorKind, Result};
 use pebbling_model::game::Pebbles;
 use pebbling_model::graph::Units;
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use pebbling_model::source::{STRAY, binary_format};
 use pebbling_model::text::quoted;

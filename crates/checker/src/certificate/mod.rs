@@ -1,6 +1,6 @@
 //! Checking a certificate of lower bounds, `pebbling-certificate/1`.
 //!
-//! Nothing here comes from the solver. `docs/certificates.md` gives the format, and the lemmas that
+//! Nothing here comes from the solver. The `README.md` here gives the format, and the lemmas that
 //! the comments name.
 
 mod checkpoints;
@@ -32,6 +32,7 @@ use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
 use pebbling_model::game::{Cost, Pebbles, Rules, Scale, Strategy};
 use pebbling_model::graph::{Dag, Graph, Units, Weight, Weights};
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use pebbling_model::source;
 use pebbling_model::text::quoted;
@@ -41,7 +42,7 @@ use std::path::Path;
 use subgraph::Subgraph;
 use theorems::Theorem;
 
-#[doc(hidden)]
+/// The first line of every certificate.
 pub const FORMAT: &str = "pebbling-certificate/1";
 
 /// Reads a certificate as a stream, and checks each of its steps.

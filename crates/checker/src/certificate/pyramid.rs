@@ -3,6 +3,7 @@
 use super::lines::Lines;
 use pebbling_model::error::Result;
 use pebbling_model::graph::Graph;
+use pebbling_model::internal::*;
 use pebbling_model::text::quoted;
 
 /// Reads the pyramid's nodes, row by row from the apex, and gives its rows. It starts at the `proof`

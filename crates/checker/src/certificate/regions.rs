@@ -9,6 +9,7 @@ use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
 use pebbling_model::game::{Ending, Pebbles, Rules};
 use pebbling_model::graph::{Dag, Graph};
+use pebbling_model::internal::*;
 
 /// What a byte of a region's line comes to at most, once it is read.
 const BYTES_PER_BYTE: usize = 64;

@@ -12,6 +12,7 @@ use super::times::{BATCH, Times};
 use pebbling_model::budget::{Budget, Stop, Ticker};
 use pebbling_model::error::Result;
 use pebbling_model::graph::Units;
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use smallvec::SmallVec;
 

@@ -6,9 +6,9 @@ use super::position::{Mark, Position};
 use super::subgraph::{Subgraph, cone};
 use fixedbitset::FixedBitSet;
 use pebbling_model::budget::with_stack;
-use pebbling_model::error::unlisted;
 use pebbling_model::game::{Ending, Game, Rules};
 use pebbling_model::graph::{Dag, Units};
+use pebbling_model::internal::*;
 use smallvec::SmallVec;
 
 /// Takes each position that one step leads to, and what that step costs. An error ends the listing.
@@ -48,7 +48,6 @@ impl<'a> Steps<'a> {
             (Game::BlackWhite | Game::Fractional, Ending::Visit) => {
                 vec![Lemma::Dominance, Lemma::Restriction]
             }
-            _ => unlisted(),
         }
     }
 
@@ -64,7 +63,6 @@ impl<'a> Steps<'a> {
             (Ending::Visit, _) => targets(Pending).collect(),
             (Ending::Keep, Game::Black | Game::Reversible) => targets(Black).collect(),
             (Ending::Keep, Game::BlackWhite | Game::Fractional) => Position::from_iter([]),
-            _ => unlisted(),
         }
     }
 
@@ -74,7 +72,6 @@ impl<'a> Steps<'a> {
             Game::Black => kind == Black && self.rules.recompute(),
             Game::BlackWhite | Game::Fractional => kind == White,
             Game::Reversible => false,
-            _ => unlisted(),
         }
     }
 
@@ -97,7 +94,6 @@ impl<'a> Steps<'a> {
                     |node| position.count(Black, node) + position.count(White, node) < self.parts;
                 cost(cone(self.dag, self.unfinished(position), is_short))
             }
-            _ => unlisted(),
         }
     }
 
@@ -105,7 +101,6 @@ impl<'a> Steps<'a> {
         match self.game {
             Game::Black | Game::Reversible => position.marks().is_empty(),
             Game::BlackWhite | Game::Fractional => self.unfinished(position).next().is_none(),
-            _ => unlisted(),
         }
     }
 
@@ -163,14 +158,12 @@ impl<'a> Steps<'a> {
                 let relevant = match self.ending {
                     Ending::Visit => cone(self.dag, self.unfinished(position), |_| true),
                     Ending::Keep => self.dag.nodes().collect(),
-                    _ => unlisted(),
                 };
                 for node in relevant.ones().filter(|&node| !self.is_free_leaf(node)) {
                     self.work_on(node, position, visit)?;
                 }
                 Ok(())
             }
-            _ => unlisted(),
         }
     }
 

@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 use pebbling_model::error::Result;
 use pebbling_model::game::{Ending, Game, Rules};
 use pebbling_model::graph::{Dag, Graph, Units, Weights};
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use pebbling_model::text::quoted;
 

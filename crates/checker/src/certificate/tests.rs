@@ -13,6 +13,7 @@ use pebbling_model::budget::Budget;
 use pebbling_model::game::Scale;
 use pebbling_model::game::{Ending, Game};
 use pebbling_model::graph::{Units, Weights};
+use pebbling_model::internal::*;
 use pebbling_model::text::joined;
 use pebbling_testing::{Case, count_in_small_cases, for_small_cases, permutations};
 use std::cmp::Reverse;

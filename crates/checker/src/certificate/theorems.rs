@@ -2,9 +2,9 @@
 
 use num_bigint::BigUint;
 use pebbling_model::budget::{Budget, Stop, Ticker};
-use pebbling_model::error::unlisted;
 use pebbling_model::game::{Ending, Game, Pebbles, Rules, Scale};
 use pebbling_model::graph::{Dag, Graph, Units, Weights};
+use pebbling_model::internal::*;
 use pebbling_model::text::named_enum;
 use std::borrow::Cow;
 use std::collections::BinaryHeap;
@@ -42,7 +42,6 @@ pub(super) fn counted(needed: &Dag, rules: Rules, costs: &Weights) -> Units {
         (true, _) => once,
         (false, Ending::Keep) => 2 * once - costs.sum(needed.targets().iter().copied()),
         (false, Ending::Visit) => 2 * once,
-        _ => unlisted(),
     }
 }
 
@@ -67,7 +66,6 @@ impl Theorem {
         let kept = match rules.ending() {
             Ending::Keep => dag.targets().len(),
             Ending::Visit => 0,
-            _ => unlisted(),
         };
         let pebbles = match (self, rules.game()) {
             _ if dag.sizes.vary() || !rules.may_recompute_all(dag) => return Ok(None),
@@ -80,7 +78,7 @@ impl Theorem {
             }
             _ => return Ok(None),
         };
-        Ok(Some(Pebbles::of_size(dag.sizes.amount(pebbles as Units))))
+        Ok(Some(dag.sizes.amount(pebbles as Units)))
     }
 
     /// `None` if the hypothesis fails. The graph is known to hold a pyramid of so many `rows`.

@@ -3,6 +3,7 @@
 use pebbling_model::error::{Error, Result};
 use pebbling_model::game::{Cost, Pebbles, Rules, Scale};
 use pebbling_model::graph::{Graph, Weight};
+use pebbling_model::internal::*;
 use pebbling_model::text::{joined, scope, within_scope};
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -30,7 +31,7 @@ pub struct Verified {
     pub enough: Option<Pebbles>,
     /// The theorems that the check relied on.
     pub trusts: Vec<&'static str>,
-    /// The lemmas of `docs/certificates.md` that the check relied on.
+    /// The lemmas of `certificate/README.md` that the check relied on.
     pub lemmas: Vec<&'static str>,
     pub(super) scale: Scale,
     /// The rules with those for single nodes.

@@ -1,9 +1,12 @@
 //! For each state, the inputs that reach it and those that complete through it.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::elimination::Elimination;
 use super::sets::Sets;
 use super::{Gates, Set};
 use pebbling_model::budget::{Budget, Claim, Stop};
+use pebbling_model::internal::*;
 use pebbling_model::program::{Edge, Flow, Program};
 use std::rc::Rc;
 
@@ -14,7 +17,6 @@ const FEW_LOOPS: usize = 2;
 pub(crate) type PerState = Rc<[Set]>;
 
 /// Each part is worked out when it is first asked for.
-#[doc(hidden)]
 pub struct Analysis<'a> {
     pub program: &'a Program,
     pub budget: Budget,

@@ -1,13 +1,15 @@
 //! Carrying sets of inputs along a program's edges, to a fixed point.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::{Analysis, Set};
 use pebbling_model::budget::Stop;
+use pebbling_model::internal::*;
 use pebbling_model::program::Flow;
 use std::collections::BTreeSet;
 
 /// Where the inputs that are carried forwards may go. Each list has a set for every state.
 #[derive(Clone, Copy, Default)]
-#[doc(hidden)]
 pub struct Gates<'a> {
     pub entering: Option<&'a [Set]>,
     pub leaving: Option<&'a [Set]>,

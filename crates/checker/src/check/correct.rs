@@ -2,6 +2,8 @@
 
 use super::diagram::Set;
 use super::{Analysis, Finding, Halt, Witness};
+use crate::internal::*;
+use pebbling_model::internal::*;
 use pebbling_model::program::{Goal, Label};
 
 pub(super) fn fault(analysis: &mut Analysis) -> Finding {

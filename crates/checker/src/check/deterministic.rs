@@ -1,6 +1,8 @@
 //! `deterministic`: every query state has exactly one edge for each answer.
 
 use super::Witness;
+use crate::internal::*;
+use pebbling_model::internal::*;
 use pebbling_model::program::Program;
 
 pub(super) fn fault(program: &Program) -> Option<Witness> {

@@ -5,14 +5,16 @@
 //! cannot be stopped by a budget in mid-operation. Nodes are never freed: a manager lives for one
 //! analysis.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use hashbrown::{HashMap, HashSet, HashTable};
 use num_bigint::BigUint;
 use pebbling_model::budget::{Budget, Claim, Stop, Ticker, with_stack};
+use pebbling_model::internal::*;
 use pebbling_model::problem::Value;
 
 /// A set of assignments. Equal sets are equal values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[doc(hidden)]
 pub struct Set(u32);
 
 impl Set {

@@ -7,6 +7,7 @@
 use super::Set;
 use super::sets::Sets;
 use pebbling_model::budget::{Budget, Claim, Stop};
+use pebbling_model::internal::*;
 use pebbling_model::program::Program;
 use std::collections::{BTreeMap, BTreeSet};
 

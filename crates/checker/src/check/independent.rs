@@ -5,6 +5,8 @@
 use super::diagram::Set;
 use super::sets::{Rectangle, Sets};
 use super::{Analysis, Finding, Halt, Witness};
+use crate::internal::*;
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Input, Value};
 use pebbling_model::text::{abridged, joined};
 

@@ -12,10 +12,10 @@ mod elimination;
 mod independent;
 mod order;
 mod read_once;
-mod report;
+pub(crate) mod report;
 mod sample;
 mod sets;
-mod states;
+pub(crate) mod states;
 mod thrifty;
 
 pub use report::{Property, Report, Verdict, Witness};
@@ -29,11 +29,12 @@ pub use sets::Rectangle;
 
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{Error, Result};
+use pebbling_model::internal::*;
 use pebbling_model::program::Program;
 
 /// Why a check gave no verdict.
-#[doc(hidden)]
 pub enum Halt {
+    /// A limit was reached.
     Stopped(Stop),
     /// A fault was found, but its witness did not replay.
     NoReplay,
@@ -94,6 +95,7 @@ fn cost_rank(property: Property) -> u32 {
 }
 
 impl Analysis<'_> {
+    /// Decides every property.
     pub fn check(&mut self) -> Result<Report> {
         let mut report = Report {
             program: self.program.clone(),

@@ -1,5 +1,6 @@
 //! The order of the diagrams' variables, on which their size depends and no verdict does.
 
+use pebbling_model::internal::*;
 use pebbling_model::program::Program;
 use std::cmp::Reverse;
 

@@ -1,16 +1,19 @@
 //! The three properties about repeated queries: both kinds of read-once (Definition 2.4), and
 //! null-path-free (§4.2).
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::diagram::Set;
 use super::{Analysis, Finding, Gates, Halt, Witness, sample};
+use crate::internal::*;
 use hashbrown::{HashMap, HashSet};
 use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Input, Value};
 use pebbling_model::program::{Flow, Path, Program};
 
 /// What two queries of one variable on a path must not be.
 #[derive(Clone, Copy, PartialEq)]
-#[doc(hidden)]
 pub enum Clash {
     AnyRepeat,
     DifferentAnswers,
@@ -122,7 +125,6 @@ impl Analysis<'_> {
 /// Each edge leaves marks for its variable, and a pass from the end collects the marks that lie
 /// ahead of each state. For different answers the marks are "bit b of the answer is 0" and "is 1".
 /// One pass serves many variables, and no pass is begun once `enough` are found.
-#[doc(hidden)]
 pub fn clashing_variables(
     program: &Program,
     flow: &Flow,

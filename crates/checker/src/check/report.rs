@@ -1,6 +1,7 @@
 //! Properties, verdicts and witnesses, as values, as text and as JSON.
 
 use pebbling_model::budget::Stop;
+use pebbling_model::internal::*;
 use pebbling_model::json::Object;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Path, Program};
@@ -57,8 +58,9 @@ pub struct Witness {
     pub other_input: Option<Input>,
 }
 
+#[doc(hidden)]
+#[easy_ext::ext(WitnessExt)]
 impl Witness {
-    #[doc(hidden)]
     pub fn new(reason: String) -> Self {
         Self {
             reason,
@@ -66,7 +68,6 @@ impl Witness {
         }
     }
 
-    #[doc(hidden)]
     pub fn at(self, program: &Program, state: usize) -> Self {
         Self {
             state: Some(program.name(state).to_owned()),
@@ -74,7 +75,6 @@ impl Witness {
         }
     }
 
-    #[doc(hidden)]
     pub fn on(self, input: Input) -> Self {
         Self {
             input: Some(input),
@@ -82,7 +82,6 @@ impl Witness {
         }
     }
 
-    #[doc(hidden)]
     pub fn along(self, program: &Program, path: &Path) -> Self {
         let answers = path.answers.iter().map(|answer| answer + 1).collect();
         Self {
@@ -92,7 +91,6 @@ impl Witness {
         }
     }
 
-    #[doc(hidden)]
     pub fn beside(self, other_input: Input) -> Self {
         Self {
             other_input: Some(other_input),
@@ -101,7 +99,6 @@ impl Witness {
     }
 
     /// The path, and the input if it is small, as labelled lines.
-    #[doc(hidden)]
     pub fn details(&self) -> Vec<String> {
         let mut lines = Vec::new();
         if let (Some(path), Some(answers)) = (&self.path, &self.answers) {
@@ -134,7 +131,6 @@ impl Witness {
 
 /// What is known about one property.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Verdict {
     /// It holds, over all inputs.
     Holds,
@@ -164,9 +160,12 @@ impl Verdict {
             None
         }
     }
+}
 
+#[doc(hidden)]
+#[easy_ext::ext(VerdictExt)]
+impl Verdict {
     /// One word, and the reason for it.
-    #[doc(hidden)]
     pub fn words(&self) -> (&'static str, &str) {
         match self {
             Self::Holds => ("yes", ""),
@@ -214,8 +213,11 @@ impl Report {
     pub fn holds(&self, property: Property) -> bool {
         *self.verdict(property) == Verdict::Holds
     }
+}
 
-    #[doc(hidden)]
+#[doc(hidden)]
+#[easy_ext::ext(ReportExt)]
+impl Report {
     pub fn verdicts(&self) -> impl Iterator<Item = (Property, &Verdict)> {
         Property::ALL.iter().copied().zip(&self.verdicts)
     }

@@ -2,6 +2,7 @@
 //!
 //! A sample can only give a witness. That a property holds is always decided from the sets.
 
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Path, Program};
 

@@ -11,15 +11,14 @@ use hashbrown::HashMap;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Input, Problem, Value};
 use pebbling_model::program::Program;
 use std::collections::BTreeMap;
 
 /// For some nodes, the values that they are confined to, in order. Other nodes may have any value.
-#[doc(hidden)]
 pub type Rectangle = BTreeMap<usize, Vec<Value>>;
 
-#[doc(hidden)]
 pub struct Sets {
     problem: Problem,
     diagrams: Diagrams,

@@ -5,6 +5,7 @@ use super::sets::Rectangle;
 use num_bigint::BigUint;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
+use pebbling_model::internal::*;
 use pebbling_model::json::Object;
 use pebbling_model::problem::Problem;
 use pebbling_model::program::Program;
@@ -47,6 +48,7 @@ pub fn state_sets(program: &Program, budget: &Budget) -> Result<Vec<StateSets>> 
 }
 
 impl Analysis<'_> {
+    /// The sets of each state.
     pub fn state_sets(&mut self) -> Result<Vec<StateSets>> {
         let (program, reach, through) = (self.program, self.reach()?, self.through()?);
         let problem = program.problem();
@@ -87,10 +89,13 @@ impl StateSets {
             None => (1..=self.problem.k()).collect(),
         }
     }
+}
 
+#[doc(hidden)]
+#[easy_ext::ext(StateSetsExt)]
+impl StateSets {
     /// A table of states that leaves out the nodes which can have any value.
-    #[doc(hidden)]
-    pub fn table(states: &[Self]) -> String {
+    pub fn table(states: &[StateSets]) -> String {
         let mut rows = vec![
             ["state", "inputs reaching", "completing", "R", "A"]
                 .map(String::from)

@@ -2,6 +2,8 @@
 //! arguments.
 
 use super::{Analysis, Finding, Halt, Witness, sample};
+use crate::internal::*;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::Program;
 

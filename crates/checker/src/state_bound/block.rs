@@ -1,8 +1,10 @@
 //! What is left of the problem when all variables but a few are fixed (Nečiporuk).
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::class::Class;
 use crate::check::Property;
-use pebbling_model::error::unlisted;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Value;
 use pebbling_model::program::Goal;
 use serde::{Deserialize, Serialize};
@@ -10,7 +12,6 @@ use std::collections::BTreeMap;
 
 /// The first few variables of a node, each of which at most `count` states may ask.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[doc(hidden)]
 pub struct Free {
     pub node: usize,
     pub entries: usize,
@@ -19,7 +20,6 @@ pub struct Free {
 
 /// Every variable that is not free has its first value, unless it is listed.
 #[derive(Clone, Debug, Default)]
-#[doc(hidden)]
 pub struct Restriction {
     pub free: Vec<Free>,
     pub fixed: BTreeMap<usize, Value>,
@@ -28,7 +28,6 @@ pub struct Restriction {
 /// The question whether a few states can compute a small function. Inputs are numbered in base k,
 /// with the first variable's value as the lowest digit.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[doc(hidden)]
 pub struct Block {
     pub k: usize,
     /// The states that ask each variable.
@@ -71,7 +70,6 @@ impl Block {
                 Goal::Value => Some(root),
                 Goal::Decision if root == 0 => Some(0),
                 Goal::Decision => class.must_reject().then_some(1),
-                _ => unlisted(),
             });
             for &variable in &variables {
                 let is_thrifty =
@@ -130,7 +128,6 @@ pub(super) fn swap(number: usize, low: usize) -> usize {
 
 /// About the clauses of a block's formula, known before anything is built. Each part is some
 /// variables, and the count of each.
-#[doc(hidden)]
 pub fn weight(class: &Class, parts: impl Iterator<Item = (usize, usize)>) -> f64 {
     let (mut inputs, mut states) = (1.0, 1.0);
     for (variables, count) in parts {

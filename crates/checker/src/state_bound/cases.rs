@@ -10,14 +10,16 @@
 //! On other graphs m is 1, and the count is that of the first variable. If the counts, each times
 //! its node's variables, always add up to some total, then by averaging so do the query states.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::block::Free;
 use super::class::Class;
+use pebbling_model::internal::*;
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
 /// What is assumed of a program.
 #[derive(Clone, Serialize, Deserialize)]
-#[doc(hidden)]
 pub struct Case {
     pub counts: Vec<RangeInclusive<usize>>,
     /// Parts of blocks that free several variables of a node, and that the node is over.

@@ -1,17 +1,19 @@
 //! A class of programs: a problem, a goal, and the restrictions that are required.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use crate::check::{Analysis, Property, Verdict, Witness};
+use crate::internal::*;
 use pebbling_model::budget::Budget;
-use pebbling_model::error::unlisted;
 use pebbling_model::error::{Result, bail};
 use pebbling_model::graph::GraphFile;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Problem;
 use pebbling_model::program::{Goal, Program};
 use pebbling_model::text::joined;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[doc(hidden)]
 pub struct Class {
     pub problem: Problem,
     pub goal: Goal,
@@ -72,7 +74,6 @@ impl Class {
             Goal::Value => k,
             Goal::Decision if self.must_reject() => k.min(2),
             Goal::Decision => 1,
-            _ => unlisted(),
         }
     }
 
@@ -119,7 +120,6 @@ impl<'de> Deserialize<'de> for Class {
 }
 
 /// "deterministic, thrifty programs".
-#[doc(hidden)]
 pub fn programs_with(restrictions: &[Property]) -> String {
     if restrictions.is_empty() {
         return "all programs".to_owned();

@@ -1,12 +1,12 @@
 //! A formula in conjunctive normal form, with literals as in DIMACS.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use std::fmt;
 
-#[doc(hidden)]
 pub type Literal = i32;
 
 #[derive(Clone, Debug, Default)]
-#[doc(hidden)]
 pub struct Cnf {
     pub variables: usize,
     /// Each clause ends with 0.

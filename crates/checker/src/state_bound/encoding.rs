@@ -6,6 +6,8 @@
 //!
 //! Stored certificates depend on the numbers of these variables. Never change them.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::block::{Block, swap};
 use super::class::Class;
 use super::cnf::{Cnf, Literal};
@@ -27,7 +29,6 @@ struct Encoder<'a> {
 /// An edge that an input may take: its tail, its head, and whether it is there.
 type Arc = (usize, usize, Literal);
 
-#[doc(hidden)]
 pub fn encode(class: &Class, block: &Block) -> Cnf {
     let mut encoder = Encoder::new(block);
     for input in 0..block.outcomes.len() {

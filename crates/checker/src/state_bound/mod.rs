@@ -1,6 +1,6 @@
 //! Checking a certificate that every program of a class has so many states.
 //!
-//! Nothing here comes from `synthesize` or from a SAT solver. `docs/smallest.md` gives the format.
+//! Nothing here comes from `synthesize` or from a SAT solver. The `README.md` here gives the format.
 
 mod block;
 mod cases;
@@ -26,6 +26,7 @@ use crate::check::Property;
 use hashbrown::HashSet;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use pebbling_model::program::Program;
 use pebbling_model::text::quoted;

@@ -2,10 +2,11 @@
 //!
 //! A clause follows from the others if making it false, and propagating, leads to a conflict.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::cnf::{Cnf, Literal};
 use hashbrown::HashMap;
 
-#[doc(hidden)]
 pub struct Rup {
     /// The first two literals of a clause are watched. A deleted clause is empty.
     clauses: Vec<Vec<Literal>>,

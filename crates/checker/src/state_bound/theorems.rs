@@ -1,5 +1,7 @@
 //! The bounds on states that a certificate may cite, each with its hypothesis tested here.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::class::Class;
 use crate::check::Property::*;
 use num_bigint::BigUint;
@@ -8,7 +10,6 @@ use pebbling_model::program::Goal;
 use pebbling_model::text::named_enum;
 
 named_enum! {
-    #[doc(hidden)]
     pub enum Theorem as "theorem" {
         Thrifty = "Theorem 3.4",
         ReadOnce = "Theorem 1.1",

@@ -23,7 +23,7 @@ pub struct VerifiedStates {
     pub proof_scope: Option<&'static str>,
     /// The theorems that the check relied on.
     pub trusts: Vec<&'static str>,
-    /// The lemmas of `docs/smallest.md` that the check relied on.
+    /// The lemmas of `state_bound/README.md` that the check relied on.
     pub lemmas: Vec<&'static str>,
 }
 

@@ -24,7 +24,6 @@ fn spare_within(most: u64) -> usize {
 }
 
 /// The memory that is free now, within any control group's limit.
-#[doc(hidden)]
 pub fn free_memory() -> u64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();

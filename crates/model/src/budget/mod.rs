@@ -2,8 +2,8 @@
 
 mod machine;
 mod room;
-mod threads;
-mod workers;
+pub(crate) mod threads;
+pub(crate) mod workers;
 
 pub use machine::free_memory;
 pub use room::{Booking, Room};
@@ -11,6 +11,7 @@ pub use workers::Task;
 pub use workers::{Job, JobKind, answer};
 
 use crate::error::{Error, ErrorKind};
+use crate::internal::*;
 use crate::limits;
 use crate::text::named_enum;
 use machine::spare_memory;
@@ -40,8 +41,9 @@ named_enum! {
     }
 }
 
+#[doc(hidden)]
+#[easy_ext::ext(StopExt)]
 impl Stop {
-    #[doc(hidden)]
     pub fn sentence(self) -> &'static str {
         match self {
             Self::Time => "the time limit was reached",
@@ -176,15 +178,17 @@ impl Budget {
         self.log = Some(Arc::new(write));
         self
     }
+}
 
-    #[doc(hidden)]
+#[doc(hidden)]
+#[easy_ext::ext(BudgetExt)]
+impl Budget {
     pub fn write_log(&self, text: impl FnOnce() -> String) {
         if let Some(log) = &self.log {
             text().lines().for_each(|line| log(line));
         }
     }
 
-    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Stop> {
         let is_beaten = self.rival.as_ref().is_some_and(|slot| slot.get().is_some());
         if is_beaten || self.interrupt.load(Relaxed) {
@@ -202,19 +206,16 @@ impl Budget {
         }
     }
 
-    #[doc(hidden)]
     pub fn has_timed_out(&self) -> bool {
         self.has_timed_out.load(Relaxed)
     }
 
-    #[doc(hidden)]
     pub fn remaining(&self) -> Option<Duration> {
         self.deadline
             .map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// This budget, ending after `length` at the latest.
-    #[doc(hidden)]
     pub fn slice(&self, length: Duration) -> Self {
         self.clone().time_limit(
             self.remaining()
@@ -223,7 +224,6 @@ impl Budget {
     }
 
     /// This budget, ending `reserve` earlier.
-    #[doc(hidden)]
     pub fn sparing(&self, reserve: Duration) -> Self {
         self.remaining().map_or_else(
             || self.clone(),
@@ -232,7 +232,6 @@ impl Budget {
     }
 
     /// Fails unless there is time for a step that takes `length` and cannot be cut short.
-    #[doc(hidden)]
     pub fn admit(&self, length: Duration) -> Result<(), Stop> {
         self.sparing(length).check()
     }
@@ -240,7 +239,6 @@ impl Budget {
     /// This budget, which runs out of time once `effort` has been [spent](Self::spend). A unit is
     /// about ten nanoseconds of one thread's work, but is counted and not measured, so that runs
     /// can be repeated.
-    #[doc(hidden)]
     pub fn effort(&self, effort: usize) -> Self {
         Self {
             effort_left: Some(Arc::new(effort.into())),
@@ -248,7 +246,6 @@ impl Budget {
         }
     }
 
-    #[doc(hidden)]
     pub fn spend(&self, effort: usize) {
         if let Some(left) = &self.effort_left {
             left.fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(effort)))
@@ -256,7 +253,6 @@ impl Budget {
         }
     }
 
-    #[doc(hidden)]
     pub fn effort_left(&self) -> usize {
         self.effort_left
             .as_ref()
@@ -264,7 +260,6 @@ impl Budget {
     }
 
     /// This budget with a share of the time that is left.
-    #[doc(hidden)]
     pub fn share(&self, share: f64) -> Self {
         self.remaining().map_or_else(
             || self.clone(),
@@ -272,25 +267,21 @@ impl Budget {
         )
     }
 
-    #[doc(hidden)]
     pub fn report(&self, status: impl FnOnce() -> String) {
         if let Some(progress) = &self.progress {
             progress(&status());
         }
     }
 
-    #[doc(hidden)]
     pub fn thread_count(&self) -> usize {
         self.threads
     }
 
-    #[doc(hidden)]
     pub fn worker_count(&self) -> usize {
         self.workers.as_ref().map_or(0, |workers| workers.count)
     }
 
     /// An empty claim on this budget's memory.
-    #[doc(hidden)]
     pub fn claim(&self) -> Claim {
         Claim {
             bytes: 0,
@@ -299,7 +290,6 @@ impl Budget {
         }
     }
 
-    #[doc(hidden)]
     pub fn free_memory(&self) -> usize {
         self.memory_limit
             .saturating_sub(self.memory_used.load(Relaxed))
@@ -308,7 +298,6 @@ impl Budget {
 
 /// Memory that one structure has booked. It is given back on drop.
 #[derive(Debug)]
-#[doc(hidden)]
 pub struct Claim {
     bytes: usize,
     limit: usize,
@@ -329,10 +318,12 @@ impl Claim {
         Ok(())
     }
 
+    /// Books `bytes` more.
     pub fn grow(&mut self, bytes: usize) -> Result<(), Stop> {
         self.resize(self.bytes.saturating_add(bytes))
     }
 
+    /// Gives `bytes` back.
     pub fn shrink(&mut self, bytes: usize) {
         let bytes = bytes.min(self.bytes);
         self.used.fetch_sub(bytes, Relaxed);
@@ -354,6 +345,7 @@ impl Claim {
         Ok(())
     }
 
+    /// As [`reserve`](Self::reserve), for a table.
     #[inline]
     pub fn reserve_table<T>(
         &mut self,
@@ -381,7 +373,6 @@ impl Drop for Claim {
 }
 
 /// Runs one level of a recursion that can be as deep as the input is long.
-#[doc(hidden)]
 pub fn with_stack<R>(work: impl FnOnce() -> R) -> R {
     const NEEDED: usize = 64 << 10;
     const ADDED: usize = 4 << 20;
@@ -390,10 +381,10 @@ pub fn with_stack<R>(work: impl FnOnce() -> R) -> R {
 
 /// Looks at the clock only now and then, for loops whose steps are too short to pay for it.
 #[derive(Default)]
-#[doc(hidden)]
 pub struct Ticker(usize);
 
 impl Ticker {
+    /// Whether the last tick looked at the clock.
     pub fn has_just_looked(&self) -> bool {
         self.0 == 0
     }

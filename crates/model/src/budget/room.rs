@@ -3,15 +3,17 @@
 //! A reader books what it is about to allocate. Its figures are estimates, set a little above what
 //! the process was measured to take on files of a million nodes.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::machine::memory_for_input;
 use super::{Claim, PROCESS_BYTES};
 use crate::error::{Error, ErrorKind, Result};
+use crate::internal::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// Clones share one account.
 #[derive(Clone, Debug)]
-#[doc(hidden)]
 pub struct Room {
     limit: usize,
     /// Whether the limit is the user's, and not the machine's.
@@ -73,7 +75,6 @@ impl Room {
 
 /// It is given back on drop.
 #[derive(Debug)]
-#[doc(hidden)]
 pub struct Booking {
     claim: Claim,
     room: Room,

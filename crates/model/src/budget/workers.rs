@@ -6,6 +6,7 @@
 
 use super::Budget;
 use crate::error::{Error, Result, bail};
+use crate::internal::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::cell::LazyCell;
@@ -50,14 +51,16 @@ impl Task {
 }
 
 /// Work for one thread. With its subject, it holds all that it needs.
-#[doc(hidden)]
 pub trait Job: Serialize + DeserializeOwned + Send + Sync {
+    /// What a task's text calls this kind of job.
     const NAME: &str;
     /// What many jobs are about, such as a graph. It is a task's last line, so that a transport can
     /// send it to each worker only once.
     type Subject: Serialize + DeserializeOwned + Sync;
+    /// What the worker sends back.
     type Output: Serialize + DeserializeOwned + Send;
 
+    /// Does the job on this thread.
     fn run(&self, subject: &Self::Subject, budget: &Budget) -> Self::Output;
 }
 
@@ -71,16 +74,26 @@ struct Terms {
 
 /// Jobs that the workers have been given.
 #[must_use]
-#[doc(hidden)]
 pub struct Lent<'a, J: Job> {
     subject: &'a J::Subject,
     jobs: Vec<(J, Arc<Slot>)>,
 }
 
 impl Budget {
+    fn terms(&self, job: &str) -> Terms {
+        Terms {
+            job: job.to_owned(),
+            time: self.remaining().map(|left| left.mul_f64(WORKER_SHARE)),
+            memory: self.memory_limit,
+        }
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(WorkersExt)]
+impl Budget {
     /// Does the first `own` jobs on this budget's threads, and lends the others. An output is
     /// missing only if the budget ends before anyone has done that job.
-    #[doc(hidden)]
     pub fn spread<J: Job>(
         &self,
         subject: &J::Subject,
@@ -94,7 +107,6 @@ impl Budget {
     }
 
     /// Gives the jobs to the workers, and returns at once.
-    #[doc(hidden)]
     pub fn lend<'a, J: Job>(&self, subject: &'a J::Subject, jobs: Vec<J>) -> Lent<'a, J> {
         let subject_text = LazyCell::new(|| to_text(subject));
         let mut lent = Vec::new();
@@ -114,14 +126,6 @@ impl Budget {
         Lent {
             subject,
             jobs: lent,
-        }
-    }
-
-    fn terms(&self, job: &str) -> Terms {
-        Terms {
-            job: job.to_owned(),
-            time: self.remaining().map(|left| left.mul_f64(WORKER_SHARE)),
-            memory: self.memory_limit,
         }
     }
 }
@@ -169,13 +173,13 @@ fn from_text<T: DeserializeOwned>(text: &str) -> Result<T> {
 
 /// A kind of job, as a worker knows it.
 #[derive(Clone, Copy)]
-#[doc(hidden)]
 pub struct JobKind {
     name: &'static str,
     answer: fn(&str, &str, &Budget) -> Result<String>,
 }
 
 impl JobKind {
+    /// The entry for jobs of this type.
     pub const fn of<J: Job>() -> Self {
         Self {
             name: J::NAME,
@@ -188,7 +192,6 @@ impl JobKind {
 }
 
 /// Does a task that is of one of these kinds, within its limits and those of `budget`.
-#[doc(hidden)]
 pub fn answer(task: &str, kinds: &[JobKind], budget: &Budget) -> Result<String> {
     let mut lines = task.splitn(4, '\n');
     let mut next = || lines.next().unwrap_or_default();

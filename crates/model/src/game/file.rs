@@ -3,6 +3,7 @@
 use super::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
 use crate::error::{Result, bail};
 use crate::graph::{Graph, GraphFile, SizeUnit, Texts};
+use crate::internal::*;
 use crate::json::{Array, Entries, Object, Whole, Word, each};
 use crate::source::Source;
 use crate::text::quoted;
@@ -108,7 +109,7 @@ impl Strategy {
     /// strategy is read, for [`verify`](Self::verify) to judge.
     pub fn read(source: &Source) -> Result<Self> {
         // A move or a lift has a brace, a node a bracket, and a name two quotes.
-        let _memory = source.book_each(&[(b'{', 80), (b'[', 100), (b'"', 8)])?;
+        let _memory = source.book_each(&[(b'{', 100), (b'[', 100), (b'"', 8)])?;
         source
             .json::<StoredStrategy>("a strategy file")?
             .resolve(source)
@@ -168,7 +169,6 @@ impl StoredStrategy {
 }
 
 /// A move as it is written, with its nodes' names.
-#[doc(hidden)]
 pub struct NamedMove<'a, A>(pub &'a Move<A>, pub &'a Graph);
 
 impl<A: std::fmt::Display> Serialize for NamedMove<'_, A> {
@@ -194,7 +194,6 @@ impl<A: std::fmt::Display> Serialize for NamedMove<'_, A> {
 }
 
 /// A strategy file with the fields of `claims` between the rules and the moves.
-#[doc(hidden)]
 pub struct StrategyFile<'a>(pub &'a Strategy, pub serde_json::Value);
 
 impl Serialize for StrategyFile<'_> {

@@ -2,13 +2,12 @@
 //! are found.
 
 mod file;
-mod pebbles;
 mod referee;
-mod rules;
+pub(crate) mod rules;
 mod scale;
-mod strategy;
+pub(crate) mod strategy;
 
-pub use pebbles::Pebbles;
+pub use crate::graph::Pebbles;
 pub use referee::{Cost, Violation};
 pub use rules::{Ending, Game, Rules};
 pub use strategy::{Move, Op, Strategy};

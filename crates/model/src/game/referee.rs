@@ -3,19 +3,47 @@
 use super::{Ending, Move, Op, Pebbles, Rules};
 use crate::error::{Error, ErrorKind};
 use crate::graph::{Graph, Units, Weight};
+use crate::internal::*;
 use crate::text::counted;
 use std::fmt;
 
 /// What the referee needs of an amount of pebble. The arguments of §6 use logarithms where
 /// strategies use fractions.
-#[doc(hidden)]
 pub trait Amount: Clone + Ord + fmt::Display {
     /// The zero that belongs with this amount.
     fn nothing(&self) -> Self;
+    /// The sum.
     fn plus(&self, other: &Self) -> Self;
     /// `other` is never the larger.
     fn minus(&self, other: &Self) -> Self;
+    /// Whether it is a multiple of 1/`parts`.
     fn is_multiple_of_part(&self, parts: u32) -> bool;
+}
+
+/// Sums cannot overflow: a strategy's amounts have a bounded common denominator, and the referee
+/// adds none above 1.
+impl Amount for Pebbles {
+    fn nothing(&self) -> Self {
+        Self::ZERO
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        if self.denominator() == 1 && other.denominator() == 1 {
+            return Self::whole(self.numerator() + other.numerator());
+        }
+        Self::from_ratio(self.ratio() + other.ratio())
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        if self.denominator() == 1 && other.denominator() == 1 {
+            return Self::whole(self.numerator() - other.numerator());
+        }
+        Self::from_ratio(self.ratio() - other.ratio())
+    }
+
+    fn is_multiple_of_part(&self, parts: u32) -> bool {
+        u128::from(parts).is_multiple_of(self.denominator())
+    }
 }
 
 /// What a legal strategy spends.
@@ -67,13 +95,15 @@ impl From<Violation> for Error {
 
 type Fault = (&'static str, String);
 
-#[doc(hidden)]
+/// A game in progress, which takes only legal moves.
 pub struct Referee<'a, A> {
     graph: &'a Graph,
     rules: Rules,
     whole: A,
     black: Vec<A>,
+    /// Empty in a game without white pebbles, which saves much on a large graph.
     white: Vec<A>,
+    none: A,
     visited: Vec<bool>,
     total: A,
     peak: A,
@@ -86,9 +116,14 @@ pub struct Referee<'a, A> {
 }
 
 impl<'a, A: Amount> Referee<'a, A> {
+    /// The empty board. `whole` is one whole pebble.
     pub fn new(graph: &'a Graph, rules: Rules, whole: A) -> Self {
         let (nodes, none) = (graph.node_count(), whole.nothing());
-        let (black, white) = (vec![none.clone(); nodes], vec![none.clone(); nodes]);
+        let black = vec![none.clone(); nodes];
+        let white = match rules.game.has_white() {
+            true => black.clone(),
+            false => Vec::new(),
+        };
         let visited = vec![false; nodes];
         Self {
             graph,
@@ -98,7 +133,8 @@ impl<'a, A: Amount> Referee<'a, A> {
             white,
             visited,
             total: none.clone(),
-            peak: none,
+            peak: none.clone(),
+            none,
             size: 0,
             peak_size: 0,
             time: 0,
@@ -113,18 +149,25 @@ impl<'a, A: Amount> Referee<'a, A> {
         self.peak = self.total.clone();
         self.visited[node] = black == self.whole;
         debug_assert!(!self.graph.has_sizes());
-        (self.black[node], self.white[node]) = (black, white);
+        self.black[node] = black;
+        self.white.resize(self.black.len(), self.none.clone());
+        self.white[node] = white;
     }
 
     /// The black and the white on a node.
     pub fn pebbles(&self, node: usize) -> (&A, &A) {
-        (&self.black[node], &self.white[node])
+        (
+            &self.black[node],
+            self.white.get(node).unwrap_or(&self.none),
+        )
     }
 
+    /// The most that has been on the board at once.
     pub fn peak(&self) -> &A {
         &self.peak
     }
 
+    /// What is on the board now.
     pub fn total(&self) -> &A {
         &self.total
     }
@@ -240,7 +283,8 @@ impl<'a, A: Amount> Referee<'a, A> {
     }
 
     fn held(&self, node: usize) -> A {
-        self.black[node].plus(&self.white[node])
+        let (black, white) = self.pebbles(node);
+        black.plus(white)
     }
 
     fn check_amount(&self, amount: &A) -> Result<(), Fault> {
@@ -283,7 +327,7 @@ impl<'a, A: Amount> Referee<'a, A> {
     /// Whether the game may end here.
     pub fn finish(&self) -> Result<(), Violation> {
         let dag = self.graph.dag();
-        let (keep, none) = (self.rules.ending == Ending::Keep, self.whole.nothing());
+        let keep = self.rules.ending == Ending::Keep;
         let missed = dag.targets().iter().find_map(|&target| match keep {
             true => (self.black[target] != self.whole)
                 .then_some((target, "is a target but is not fully black")),
@@ -292,7 +336,8 @@ impl<'a, A: Amount> Referee<'a, A> {
             }
         });
         let left = || {
-            let is_left = |&node: &usize| self.held(node) != none && !(keep && dag.is_target(node));
+            let is_left =
+                |&node: &usize| self.held(node) != self.none && !(keep && dag.is_target(node));
             dag.nodes()
                 .find(is_left)
                 .map(|node| (node, "still holds a pebble"))
@@ -331,6 +376,6 @@ impl Referee<'_, Pebbles> {
         if !self.graph.is_weighted() {
             return pebbles;
         }
-        Pebbles::of_size(self.graph.dag().sizes.amount(size))
+        self.graph.dag().sizes.amount(size)
     }
 }

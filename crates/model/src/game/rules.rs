@@ -2,6 +2,7 @@
 
 use crate::error::{Result, bail};
 use crate::graph::{Dag, Graph};
+use crate::internal::*;
 use crate::limits;
 use crate::text::{counted, named_enum};
 use std::fmt;
@@ -25,31 +26,6 @@ named_enum! {
 
 /// What a game allows. The matches are exhaustive, so that a new game has to answer each question.
 impl Game {
-    #[doc(hidden)]
-    pub fn has_white(self) -> bool {
-        match self {
-            Self::BlackWhite | Self::Fractional => true,
-            Self::Black | Self::Reversible => false,
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn has_fractions(self) -> bool {
-        match self {
-            Self::Fractional => true,
-            Self::Black | Self::BlackWhite | Self::Reversible => false,
-        }
-    }
-
-    /// Whether black can be taken off a node whose children are bare.
-    #[doc(hidden)]
-    pub fn removes_freely(self) -> bool {
-        match self {
-            Self::Black | Self::BlackWhite | Self::Fractional => true,
-            Self::Reversible => false,
-        }
-    }
-
     /// Whether its pebbles are values that were computed, which sizes, costs, a ban on recomputing
     /// and the rules for single nodes speak of.
     fn only_computes(self) -> bool {
@@ -62,6 +38,32 @@ impl Game {
     /// A lift is a removal that does not look at the child's own children.
     fn can_slide(self) -> bool {
         self.removes_freely()
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(GameExt)]
+impl Game {
+    pub fn has_white(self) -> bool {
+        match self {
+            Self::BlackWhite | Self::Fractional => true,
+            Self::Black | Self::Reversible => false,
+        }
+    }
+
+    pub fn has_fractions(self) -> bool {
+        match self {
+            Self::Fractional => true,
+            Self::Black | Self::BlackWhite | Self::Reversible => false,
+        }
+    }
+
+    /// Whether black can be taken off a node whose children are bare.
+    pub fn removes_freely(self) -> bool {
+        match self {
+            Self::Black | Self::BlackWhite | Self::Fractional => true,
+            Self::Reversible => false,
+        }
     }
 }
 
@@ -93,7 +95,6 @@ pub struct Rules {
 /// The rules field by field, as a task has them. A strategy file leaves some out.
 #[derive(serde::Serialize, serde::Deserialize)]
 #[serde(remote = "Rules")]
-#[doc(hidden)]
 pub struct RulesFields {
     game: Game,
     ending: Ending,
@@ -150,27 +151,6 @@ impl Rules {
         Self { recompute, ..self }
     }
 
-    /// Fails unless the game can be played under these rules on this graph.
-    #[doc(hidden)]
-    pub fn admit(&self, graph: &Graph) -> Result<()> {
-        let what = if self.game.only_computes() {
-            return Ok(());
-        } else if graph.is_weighted() {
-            "sizes and costs are"
-        } else if !self.recompute {
-            "a ban on recomputing is"
-        } else if graph.dag().node_rules.are_given() {
-            "rules for single nodes are"
-        } else {
-            return Ok(());
-        };
-        bail!(
-            "{what} for the black and the reversible game only: in the {} game a white pebble is a \
-             guess, which no machine computes and stores",
-            self.game
-        )
-    }
-
     /// Allows only multiples of `1/denominator` in the fractional game. Without it the referee
     /// takes any amount, and the solver uses halves.
     pub fn with_denominator(self, denominator: u32) -> Self {
@@ -207,23 +187,6 @@ impl Rules {
         self.any_denominator
     }
 
-    /// The fractional game is solved in halves, unless the rules say otherwise.
-    #[doc(hidden)]
-    pub fn with_default_denominator(self) -> Result<Self> {
-        if self.any_denominator {
-            return Ok(self);
-        }
-        let rules = self.with_denominator(self.denominator.unwrap_or(DEFAULT_DENOMINATOR));
-        let parts = rules.parts().unwrap_or(1);
-        if !(1..=limits::DENOMINATOR).contains(&parts) {
-            bail!(
-                "the denominator must be from 1 to {}, not {parts}",
-                limits::DENOMINATOR
-            );
-        }
-        Ok(rules)
-    }
-
     /// The game.
     pub fn game(&self) -> Game {
         self.game
@@ -244,27 +207,68 @@ impl Rules {
         self.recompute
     }
 
+    /// The denominator that fractional amounts are held to, if any.
+    pub fn denominator(&self) -> Option<u32> {
+        self.denominator
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(RulesExt)]
+impl Rules {
+    /// Fails unless the game can be played under these rules on this graph.
+    pub fn admit(&self, graph: &Graph) -> Result<()> {
+        let what = if self.game.only_computes() {
+            return Ok(());
+        } else if graph.is_weighted() {
+            "sizes and costs are"
+        } else if !self.recompute {
+            "a ban on recomputing is"
+        } else if graph.dag().node_rules.are_given() {
+            "rules for single nodes are"
+        } else {
+            return Ok(());
+        };
+        bail!(
+            "{what} for the black and the reversible game only: in the {} game a white pebble is a \
+             guess, which no machine computes and stores",
+            self.game
+        )
+    }
+
+    /// The fractional game is solved in halves, unless the rules say otherwise.
+    pub fn with_default_denominator(self) -> Result<Rules> {
+        if self.any_denominator {
+            return Ok(self);
+        }
+        let rules = self.with_denominator(self.denominator.unwrap_or(DEFAULT_DENOMINATOR));
+        let parts = rules.parts().unwrap_or(1);
+        if !(1..=limits::DENOMINATOR).contains(&parts) {
+            bail!(
+                "the denominator must be from 1 to {}, not {parts}",
+                limits::DENOMINATOR
+            );
+        }
+        Ok(rules)
+    }
+
     /// Whether placing this node may lift its children.
-    #[doc(hidden)]
     #[inline]
     pub fn may_slide(&self, dag: &Dag, node: usize) -> bool {
         self.slide && dag.node_rules.is_in_place(node)
     }
 
     /// Whether this node may be placed more than once.
-    #[doc(hidden)]
     #[inline]
     pub fn may_recompute(&self, dag: &Dag, node: usize) -> bool {
         self.recompute && !dag.node_rules.is_once(node)
     }
 
-    #[doc(hidden)]
     pub fn may_recompute_all(&self, dag: &Dag) -> bool {
         self.recompute && !dag.node_rules.has_once()
     }
 
     /// The rules in words, with those that the graph has for single nodes.
-    #[doc(hidden)]
     pub fn describe(&self, graph: &Graph) -> String {
         let mut text = self.to_string();
         if let Some(nodes) = graph.in_place_nodes().filter(|_| self.slide) {
@@ -276,13 +280,7 @@ impl Rules {
         text
     }
 
-    /// The denominator that fractional amounts are held to, if any.
-    pub fn denominator(&self) -> Option<u32> {
-        self.denominator
-    }
-
     /// Into how many equal parts a pebble may be cut, if that is bounded.
-    #[doc(hidden)]
     pub fn parts(&self) -> Option<u32> {
         if self.game.has_fractions() {
             self.denominator

@@ -1,13 +1,14 @@
 //! The unit in which searches and their certificates count pebbles.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::{Pebbles, Rules};
 use crate::graph::{Dag, Units, Weight};
+use crate::internal::*;
 use crate::text::counted;
-use num_rational::Ratio;
 
 /// A part of a pebble in the fractional game, and else the unit of the graph's sizes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
 pub struct Scale {
     unit: Weight,
     has_sizes: bool,
@@ -16,7 +17,7 @@ pub struct Scale {
 impl Scale {
     pub fn new(dag: &Dag, rules: Rules) -> Self {
         let unit = match rules.parts() {
-            Some(parts @ 2..) => Weight(Ratio::new(1, parts.into())),
+            Some(parts @ 2..) => Weight::from_units(1, parts as usize),
             _ => dag.sizes.unit(),
         };
         Self {
@@ -26,12 +27,18 @@ impl Scale {
     }
 
     pub fn pebbles(self, units: Units) -> Pebbles {
-        Pebbles::of_size(self.unit.multiple(units))
+        self.unit.multiple(units)
     }
 
     /// The most units within so many pebbles.
     pub fn units(self, pebbles: Pebbles) -> Units {
-        self.unit.times_within(pebbles.into())
+        self.unit.times_within(pebbles)
+    }
+
+    /// The fewest units that hold so many pebbles.
+    pub fn units_for(self, pebbles: Pebbles) -> Units {
+        let within = self.units(pebbles);
+        within + Units::from(self.pebbles(within) < pebbles)
     }
 
     pub fn has_sizes(self) -> bool {

@@ -3,6 +3,7 @@
 use super::{Cost, Game, Pebbles, Referee, Rules, Scale, Violation};
 use crate::error::{Result, bail};
 use crate::graph::Graph;
+use crate::internal::*;
 use crate::limits;
 use crate::text::{joined, named_enum};
 use num_integer::Integer;
@@ -21,9 +22,10 @@ named_enum! {
     }
 }
 
+#[doc(hidden)]
+#[easy_ext::ext(OpExt)]
 impl Op {
     /// The moves that need the children are also those that count as time.
-    #[doc(hidden)]
     pub fn needs_children(self, game: Game) -> bool {
         match self {
             Self::Place | Self::Confirm => true,
@@ -65,8 +67,9 @@ impl Move {
     }
 }
 
+#[doc(hidden)]
+#[easy_ext::ext(MoveExt)]
 impl<A> Move<A> {
-    #[doc(hidden)]
     pub fn part(op: Op, node: usize, amount: A) -> Self {
         Self {
             op,
@@ -77,19 +80,18 @@ impl<A> Move<A> {
     }
 
     /// Renumbers the nodes, as when a move on a subgraph is carried back to the whole.
-    #[doc(hidden)]
     pub fn renumber(&mut self, new: impl Fn(usize) -> usize) {
         self.node = new(self.node);
         self.lift
             .iter_mut()
             .for_each(|(child, _)| *child = new(*child));
     }
-}
 
-impl<A: std::fmt::Display> Move<A> {
     /// "place 1, lifting 2 and 1/2 of 3".
-    #[doc(hidden)]
-    pub fn describe(&self, graph: &Graph) -> String {
+    pub fn describe(&self, graph: &Graph) -> String
+    where
+        A: std::fmt::Display,
+    {
         let share = |node: usize, amount: &A| match amount.to_string().as_str() {
             "1" => graph.name(node).to_owned(),
             amount => format!("{amount} of {}", graph.name(node)),
@@ -154,7 +156,8 @@ impl Strategy {
                     bail!("move {number}: the graph has no node number {node}");
                 }
                 if amount.denominator() > 1 {
-                    common = u128::from(amount.denominator()).lcm(&common);
+                    let factor = amount.denominator() / amount.denominator().gcd(&common);
+                    common = common.saturating_mul(factor);
                 }
                 if common > limits::COMMON_DENOMINATOR.into() {
                     bail!(
@@ -211,13 +214,15 @@ impl Strategy {
         self.moves.iter().try_for_each(|step| referee.play(step))?;
         referee.finish().map(|()| referee.spent())
     }
+}
 
-    #[doc(hidden)]
+#[doc(hidden)]
+#[easy_ext::ext(StrategyExt)]
+impl Strategy {
     pub fn scale(&self) -> Scale {
         Scale::new(self.graph.dag(), self.rules)
     }
 
-    #[doc(hidden)]
     pub fn referee(&self) -> Referee<'_, Pebbles> {
         Referee::new(&self.graph, self.rules, Pebbles::ONE)
     }

@@ -1,5 +1,7 @@
 //! The shape of a graph, without its names.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::node_rules::NodeRules;
 use super::weights::Weights;
 use serde::{Deserialize, Serialize};
@@ -47,7 +49,6 @@ impl Lists {
 
 /// Nodes `0..len`, their children and parents, their weights and rules, and the targets.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[doc(hidden)]
 pub struct Dag {
     children: Lists,
     parents: Lists,

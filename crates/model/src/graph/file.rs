@@ -1,8 +1,11 @@
 //! A graph as JSON, as it stands in strategy and input files.
 
-use super::weight::Measure;
+#![expect(missing_docs, reason = "users do not see this module")]
+
+use super::size::Measure;
 use super::{Graph, GraphBuilder, Names, Texts, Weight, check_size};
 use crate::error::{Error, Result, bail};
+use crate::internal::*;
 use crate::json::{Array, Entries, Object, Word, each, scalar_text};
 use crate::text::quoted;
 use serde::de::{self, DeserializeSeed, MapAccess, Visitor};
@@ -12,7 +15,6 @@ use serde_json::value::RawValue;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object with `children`")]
-#[doc(hidden)]
 pub struct GraphFile {
     children: ChildLists,
     targets: Option<NodeList>,
@@ -89,7 +91,7 @@ fn weights(field: &RawValue, measure: Measure, graph: &Graph) -> Result<Vec<Weig
     };
     let mut weights = vec![None; graph.node_count()];
     for (Word(name), value) in entries {
-        let weight = measure.parse(&scalar_text(value));
+        let weight = measure.parse(&scalar_text(value)).map(|size| size.amount);
         let weight = weight.map_err(|it: Error| it.within(format!("node {}", quoted(&name))))?;
         if weights[graph.require(&name)?].replace(weight).is_some() {
             bail!("node {} is listed twice", quoted(&name));

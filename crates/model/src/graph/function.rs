@@ -1,11 +1,12 @@
 //! What a gate computes from its operands.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 /// The most operands of a gate that is given by its truth table.
 pub(crate) const TABLE_OPERANDS: usize = 16;
 
 /// Readers keep the nesting within its limit, so it is safe to recurse.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[doc(hidden)]
 pub enum Function {
     Constant(bool),
     /// The gate's operand at this place.

@@ -6,14 +6,16 @@ mod file;
 mod function;
 mod mentions;
 mod names;
-mod netlist;
+pub(crate) mod netlist;
 mod netlist_builder;
-mod node_rules;
-mod read;
-mod weight;
+pub(crate) mod node_rules;
+mod numerals;
+pub(crate) mod read;
+mod size;
+pub(crate) mod weight;
 mod weights;
 mod wiring;
-mod written;
+pub(crate) mod written;
 
 pub use dag::Dag;
 pub use family::{family_named, family_size};
@@ -23,11 +25,13 @@ pub use names::{Names, Texts};
 pub use netlist::{LogicGate, Netlist};
 pub use node_rules::NodeRules;
 pub use read::{Format, ReadOptions};
-pub use weight::{Measure, Units, Weight};
+pub use size::{Measure, Size, bytes_text};
+pub use weight::{Pebbles, Units, Weight};
 pub use weights::Weights;
 pub use written::SizeUnit;
 
 use crate::error::{Error, Result, bail};
+use crate::internal::*;
 use crate::limits;
 use crate::source::Source;
 use crate::text::{abridged, counted, quoted};
@@ -130,8 +134,7 @@ impl Graph {
     }
 
     /// As [`Self::with_sizes`], but it copies the edges only if another graph shares them.
-    #[doc(hidden)]
-    pub fn into_sized(mut self, sizes: &[Weight]) -> Result<Self> {
+    pub(crate) fn into_sized(mut self, sizes: &[Weight]) -> Result<Self> {
         let sizes = self.weights("size", sizes, limits::SIZE_DENOMINATOR)?;
         Arc::make_mut(&mut self.dag).sizes = sizes;
         self.size_unit = Some(SizeUnit::Unstated);
@@ -140,8 +143,7 @@ impl Graph {
     }
 
     /// The same for [`Self::with_costs`].
-    #[doc(hidden)]
-    pub fn into_costed(mut self, costs: &[Weight]) -> Result<Self> {
+    pub(crate) fn into_costed(mut self, costs: &[Weight]) -> Result<Self> {
         let costs = self.weights("cost", costs, limits::WEIGHT)?;
         Arc::make_mut(&mut self.dag).costs = costs;
         self.is_weighted = true;
@@ -187,12 +189,6 @@ impl Graph {
         !self.dag.sizes.are_ones()
     }
 
-    /// What so many units of cost come to, if the graph was given sizes or costs.
-    #[doc(hidden)]
-    pub fn total_cost(&self, units: Units) -> Option<Weight> {
-        self.is_weighted.then(|| self.dag.costs.amount(units))
-    }
-
     /// The number of nodes.
     pub fn node_count(&self) -> usize {
         self.dag.len()
@@ -223,16 +219,6 @@ impl Graph {
         self.dag.targets()
     }
 
-    #[doc(hidden)]
-    pub fn dag(&self) -> &Dag {
-        &self.dag
-    }
-
-    #[doc(hidden)]
-    pub fn require(&self, name: &str) -> Result<usize> {
-        self.node(name).ok_or_else(|| no_node(name))
-    }
-
     /// [`Self::require`] for each of `names` by its place, with all of them looked up at once.
     pub(crate) fn require_all<'a>(
         &self,
@@ -250,6 +236,23 @@ impl Graph {
 
     pub(crate) fn names_of<'a>(&'a self, nodes: &'a [usize]) -> impl Iterator<Item = &'a str> {
         nodes.iter().map(|&node| self.name(node))
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(GraphExt)]
+impl Graph {
+    /// What so many units of cost come to, if the graph was given sizes or costs.
+    pub fn total_cost(&self, units: Units) -> Option<Weight> {
+        self.is_weighted.then(|| self.dag.costs.amount(units))
+    }
+
+    pub fn dag(&self) -> &Dag {
+        &self.dag
+    }
+
+    pub fn require(&self, name: &str) -> Result<usize> {
+        self.node(name).ok_or_else(|| no_node(name))
     }
 }
 
@@ -343,13 +346,16 @@ impl GraphBuilder {
         }
     }
 
-    #[doc(hidden)]
-    pub fn link(&mut self, child: usize, parent: usize) -> Result<()> {
-        check_size(0, self.edges.len() + 1).map(|()| self.edges.push((child, parent)))
-    }
-
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
         self.names.find(name)
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(GraphBuilderExt)]
+impl GraphBuilder {
+    pub fn link(&mut self, child: usize, parent: usize) -> Result<()> {
+        check_size(0, self.edges.len() + 1).map(|()| self.edges.push((child, parent)))
     }
 }
 

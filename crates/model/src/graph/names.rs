@@ -5,6 +5,8 @@
 //! so that the waits overlap. That needs the slots in plain view, which is why this is not a
 //! `hashbrown` table.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use hashbrown::DefaultHashBuilder;
 use std::hash::{BuildHasher, Hasher};
 use std::hint::black_box;
@@ -14,7 +16,6 @@ pub(super) const BATCH: usize = 128;
 
 /// A list of texts that share one string, so that millions of them cost little.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[doc(hidden)]
 pub struct Texts {
     joined: String,
     ends: Vec<usize>,
@@ -58,7 +59,6 @@ const EMPTY: Slot = Slot {
 };
 
 #[derive(Clone, Debug)]
-#[doc(hidden)]
 pub struct Names {
     texts: Texts,
     /// Open addressing with linear probing, at most two thirds full. The length is a power of two.

@@ -5,11 +5,14 @@ use super::function::Function;
 use crate::error::{Result, bail};
 use crate::text::counted;
 
+/// One gate of a netlist.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[doc(hidden)]
 pub struct LogicGate {
+    /// The signal that it drives.
     pub signal: usize,
+    /// The signals that it reads.
     pub operands: Vec<usize>,
+    /// What it computes from them.
     pub function: Function,
 }
 
@@ -29,14 +32,11 @@ pub struct LogicGate {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Netlist {
     pub(super) names: Names,
-    #[doc(hidden)]
-    pub inputs: Vec<usize>,
+    pub(super) inputs: Vec<usize>,
     /// Each with whether it is inverted.
-    #[doc(hidden)]
-    pub outputs: Vec<(usize, bool)>,
+    pub(super) outputs: Vec<(usize, bool)>,
     /// Those that the outputs need, each after its operands.
-    #[doc(hidden)]
-    pub gates: Vec<LogicGate>,
+    pub(super) gates: Vec<LogicGate>,
 }
 
 impl Netlist {
@@ -63,14 +63,33 @@ impl Netlist {
         let words: Vec<u64> = input.iter().map(|&bit| bit.into()).collect();
         Ok(self.simulate(&words).iter().map(|it| it & 1 == 1).collect())
     }
+}
 
-    #[doc(hidden)]
+#[doc(hidden)]
+#[easy_ext::ext(NetlistExt)]
+impl Netlist {
+    pub fn inputs(&self) -> &[usize] {
+        &self.inputs
+    }
+
+    pub fn outputs(&self) -> &[(usize, bool)] {
+        &self.outputs
+    }
+
+    /// For a phase oracle's tests, since that has one output.
+    pub fn keep_first_output(&mut self) {
+        self.outputs.truncate(1);
+    }
+
+    pub fn gates(&self) -> &[LogicGate] {
+        &self.gates
+    }
+
     pub fn signal_count(&self) -> usize {
         self.names.len()
     }
 
     /// The outputs for 64 inputs at once, one in each bit.
-    #[doc(hidden)]
     pub fn simulate(&self, inputs: &[u64]) -> Vec<u64> {
         let mut values = vec![0; self.signal_count()];
         for (&signal, &word) in self.inputs.iter().zip(inputs) {

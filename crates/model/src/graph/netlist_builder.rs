@@ -6,6 +6,7 @@ use super::wiring::{Definition, Driver, Output, Role, Wiring};
 use super::{Names, check_size};
 use crate::budget::Booking;
 use crate::error::Result;
+use crate::internal::*;
 use crate::source::Source;
 
 /// What a [`Wiring`] takes on its way to a graph or a netlist, beside the names and the functions.

@@ -1,14 +1,16 @@
 //! The rules that hold for single nodes: which are placed only once, and which may slide.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::Graph;
 use crate::error::Result;
+use crate::internal::*;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// Each list has an entry for every node, or is empty where it restricts nothing. A part of a graph
 /// keeps its lists, so it is searched and certified by the same methods as the whole.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[doc(hidden)]
 pub struct NodeRules {
     once: Vec<bool>,
     in_place: Vec<bool>,
@@ -112,24 +114,6 @@ impl Graph {
         self.dag.node_rules.is_in_place(node)
     }
 
-    /// The same graph, on which the rules decide for all nodes whether they may slide.
-    #[doc(hidden)]
-    pub fn without_in_place(self) -> Self {
-        self.into_in_place(Vec::new())
-    }
-
-    /// The nodes of [`Self::with_once`], if there are any.
-    #[doc(hidden)]
-    pub fn once_nodes(&self) -> Option<Vec<usize>> {
-        members(&self.dag.node_rules.once)
-    }
-
-    /// The nodes of [`Self::with_in_place`], if they were given.
-    #[doc(hidden)]
-    pub fn in_place_nodes(&self) -> Option<Vec<usize>> {
-        members(&self.dag.node_rules.in_place)
-    }
-
     pub(super) fn into_once(mut self, mut once: Vec<bool>) -> Self {
         if !once.contains(&true) {
             once.clear();
@@ -149,6 +133,25 @@ impl Graph {
             is_member[self.require(name.as_ref())?] = true;
         }
         Ok(is_member)
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(NodeRulesExt)]
+impl Graph {
+    /// The same graph, on which the rules decide for all nodes whether they may slide.
+    pub fn without_in_place(self) -> Self {
+        self.into_in_place(Vec::new())
+    }
+
+    /// The nodes of [`Self::with_once`], if there are any.
+    pub fn once_nodes(&self) -> Option<Vec<usize>> {
+        members(&self.dag.node_rules.once)
+    }
+
+    /// The nodes of [`Self::with_in_place`], if they were given.
+    pub fn in_place_nodes(&self) -> Option<Vec<usize>> {
+        members(&self.dag.node_rules.in_place)
     }
 }
 

@@ -1,13 +1,15 @@
 //! The nodes' sizes, or their costs, as whole numbers of one unit.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use super::weight::{Units, Weight};
+use crate::internal::*;
 use crate::limits;
 use num_integer::Integer;
 use num_rational::Ratio;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[doc(hidden)]
 pub struct Weights {
     /// The greatest common divisor. So equal weights are all 1, and are solved as plain pebbles.
     unit: Weight,
@@ -44,7 +46,7 @@ impl Weights {
         for whole in &mut units {
             *whole /= divisor;
         }
-        let unit = Weight(Ratio::new(divisor, common));
+        let unit = Weight::from_ratio(Ratio::new(divisor, common));
         if units.iter().all(|&it| it == 1) {
             units = Vec::new();
         }

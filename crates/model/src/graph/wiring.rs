@@ -4,6 +4,7 @@ use super::function::Function;
 use super::netlist::{LogicGate, Netlist};
 use super::{Dag, Graph, GraphBuilder, Names, ReadOptions, refuse_cycle};
 use crate::error::Result;
+use crate::internal::*;
 use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{abridged, counted, quoted};

@@ -1,16 +1,18 @@
 //! Sizes and costs as users write them in an attribute, and what they count.
 
-use super::weight::Measure;
+use super::size::Measure;
 use super::{Graph, Weight};
 use crate::error::{Result, bail};
+use crate::internal::*;
 use crate::text::quoted;
 
 /// What a graph's sizes count, as far as its user has said.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[doc(hidden)]
 pub enum SizeUnit {
+    /// Nothing was said.
     Unstated,
+    /// Bytes.
     Bytes,
     /// Bits, or a multiple such as megabytes.
     Other,
@@ -48,15 +50,31 @@ impl SizeUnit {
 }
 
 impl Graph {
+    /// The same graph, whose sizes pictures show as bytes.
+    ///
+    /// ```
+    /// use pebbling::{DrawOptions, Graph, Medium, draw};
+    ///
+    /// let graph = Graph::from_edges([("a", "b")])?.with_sizes([4096, 16])?.in_bytes();
+    /// assert!(draw(&graph, Medium::Svg, &DrawOptions::default())?.text.contains("4.0 KiB"));
+    /// # Ok::<(), pebbling::Error>(())
+    /// ```
+    pub fn in_bytes(self) -> Self {
+        self.with_size_unit(SizeUnit::Bytes)
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(SizesExt)]
+impl Graph {
     /// The same graph with each node's size or cost as `text_of` gives it. `title` is the name of their
     /// attribute, if they come from one.
-    #[doc(hidden)]
     pub fn into_measured<'a>(
         self,
         measure: Measure,
         title: Option<&str>,
         text_of: impl Fn(usize, &str) -> Result<&'a str>,
-    ) -> Result<Self> {
+    ) -> Result<Graph> {
         let place = |node: usize| {
             let what = title.map_or(measure.name().to_owned(), quoted);
             format!("the {what} of node {}", quoted(self.name(node)))
@@ -66,13 +84,13 @@ impl Graph {
         let mut first_without_unit = None;
         for node in self.dag.nodes() {
             let text = text_of(node, self.name(node))?;
-            let weight = measure.parse(text).map_err(|it| it.within(place(node)))?;
-            if text.trim_end().ends_with(char::is_alphabetic) {
+            let size = measure.parse(text).map_err(|it| it.within(place(node)))?;
+            if size.has_unit {
                 first_with_unit.get_or_insert((node, text));
-            } else if weight != Weight::ZERO {
+            } else if size.amount != Weight::ZERO {
                 first_without_unit.get_or_insert((node, text));
             }
-            weights.push(weight);
+            weights.push(size.amount);
         }
         let titled = title.map_or(SizeUnit::Unstated, SizeUnit::of_title);
         if let (SizeUnit::Other, Some((node, with)), Some((_, without))) =
@@ -94,27 +112,12 @@ impl Graph {
         }
     }
 
-    /// The same graph, whose sizes pictures show as bytes.
-    ///
-    /// ```
-    /// use pebbling::{DrawOptions, Graph, Medium, draw};
-    ///
-    /// let graph = Graph::from_edges([("a", "b")])?.with_sizes([4096, 16])?.in_bytes();
-    /// assert!(draw(&graph, Medium::Svg, &DrawOptions::default())?.text.contains("4.0 KiB"));
-    /// # Ok::<(), pebbling::Error>(())
-    /// ```
-    pub fn in_bytes(self) -> Self {
-        self.with_size_unit(SizeUnit::Bytes)
-    }
-
     /// `None` if it was given no sizes.
-    #[doc(hidden)]
     pub fn size_unit(&self) -> Option<SizeUnit> {
         self.size_unit
     }
 
     /// It changes nothing on a graph without sizes.
-    #[doc(hidden)]
     pub fn with_size_unit(mut self, unit: SizeUnit) -> Self {
         self.size_unit = self.size_unit.and(Some(unit));
         self

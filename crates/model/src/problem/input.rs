@@ -3,6 +3,7 @@
 use super::{Problem, Value, check_variables};
 use crate::error::{Error, Result, bail};
 use crate::graph::{GraphFile, Texts, check_size};
+use crate::internal::*;
 use crate::json::{Array, Object, Whole, Word};
 use crate::source::Source;
 use crate::text::{joined, quoted};
@@ -57,14 +58,6 @@ impl Input {
         self.node_values()[self.problem.root()] + 1
     }
 
-    #[doc(hidden)]
-    pub fn from_fn(problem: &Problem, value: impl FnMut(usize) -> Value) -> Self {
-        Self {
-            problem: problem.clone(),
-            values: (0..problem.variable_count()).map(value).collect(),
-        }
-    }
-
     /// This input with its nodes in the order of `problem`, if it is an input to that.
     pub(crate) fn restated(&self, problem: &Problem) -> Option<Self> {
         let places = problem.places_in(&self.problem)?.into_iter();
@@ -77,25 +70,32 @@ impl Input {
             values,
         })
     }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(InputExt)]
+impl Input {
+    pub fn from_fn(problem: &Problem, value: impl FnMut(usize) -> Value) -> Self {
+        Self {
+            problem: problem.clone(),
+            values: (0..problem.variable_count()).map(value).collect(),
+        }
+    }
 
     /// A leaf's value, or an inner node's table.
-    #[doc(hidden)]
     pub fn table(&self, node: usize) -> &[Value] {
         &self.values[self.problem.variables(node)]
     }
 
-    #[doc(hidden)]
     pub fn get(&self, variable: usize) -> Value {
         self.values[variable]
     }
 
-    #[doc(hidden)]
     pub fn set(&mut self, variable: usize, value: Value) {
         self.values[variable] = value;
     }
 
     /// The correct value of every node.
-    #[doc(hidden)]
     pub fn node_values(&self) -> Vec<Value> {
         let dag = self.problem.dag();
         let mut values = vec![0; dag.len()];

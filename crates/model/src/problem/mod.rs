@@ -2,19 +2,19 @@
 //!
 //! Users count values from 1. Inside the crate a [`Value`] counts from 0.
 
-mod input;
+pub(crate) mod input;
 
 pub use input::Input;
 
 use crate::error::{Result, bail};
 use crate::graph::{Dag, Graph, GraphBuilder};
+use crate::internal::*;
 use crate::limits;
 use crate::text::{counted, joined, quoted};
 use std::ops::Range;
 use std::sync::Arc;
 
 /// A node's value or a table entry, from 0 to k − 1.
-#[doc(hidden)]
 pub type Value = u32;
 
 /// The problem of evaluating a graph with one target, in which every value is from 1 to k.
@@ -73,56 +73,6 @@ impl Problem {
         Self::carved_from(graph, k).map(|(problem, _)| problem)
     }
 
-    /// As [`Self::on`], with the number in `graph` of each of the problem's nodes.
-    #[doc(hidden)]
-    pub fn carved_from(graph: &Graph, k: u32) -> Result<(Self, Vec<usize>)> {
-        let mut nodes = graph.dag().post_order([only_target(graph)?]);
-        if let Some(height) = graph
-            .dag()
-            .induced(&nodes, graph.targets())
-            .complete_binary_height()
-        {
-            let mut heap = graph.targets().to_vec();
-            (0..nodes.len() / 2).for_each(|parent| heap.extend(graph.children(heap[parent])));
-            return Ok((Self::tree(height, k)?, heap));
-        }
-        nodes.sort_unstable();
-        let mut builder = GraphBuilder::default();
-        nodes
-            .iter()
-            .try_for_each(|&node| builder.node(graph.name(node)).map(drop))?;
-        for &node in &nodes {
-            graph
-                .names_of(graph.children(node))
-                .try_for_each(|child| builder.edge(child, graph.name(node)))?;
-        }
-        Ok((Self::new(builder.build()?, k, None)?, nodes))
-    }
-
-    /// The problem on exactly this graph, with its own names, as a file describes it.
-    #[doc(hidden)]
-    pub fn described(graph: Graph, k: u32) -> Result<Self> {
-        let root = only_target(&graph)?;
-        if let Some(&stray) = graph.dag().sinks().iter().find(|&&sink| sink != root) {
-            bail!(
-                "node {} is not needed by the target {}",
-                quoted(graph.name(stray)),
-                quoted(graph.name(root))
-            );
-        }
-        if let Some(height) = graph.dag().complete_binary_height() {
-            let (tree, heap) = Self::carved_from(&graph, k)?;
-            if heap
-                .iter()
-                .enumerate()
-                .all(|(node, &old)| tree.graph.name(node) == graph.name(old))
-            {
-                return Self::tree(height, k);
-            }
-        }
-        Self::new(graph, k, None)
-    }
-
     fn new(graph: Graph, k: u32, height: Option<u32>) -> Result<Self> {
         check_k(k)?;
         let mut offsets = vec![0];
@@ -161,76 +111,6 @@ impl Problem {
         self.offsets[self.offsets.len() - 1]
     }
 
-    /// Each node's number in `other`, if that is the same problem with its nodes listed in some
-    /// order.
-    #[doc(hidden)]
-    pub fn places_in(&self, other: &Self) -> Option<Vec<usize>> {
-        let (ours, theirs) = (&self.graph, &other.graph);
-        if self.k != other.k || ours.node_count() != theirs.node_count() {
-            return None;
-        }
-        let place = |node: usize| {
-            let place = if ours.name(node) == theirs.name(node) {
-                node
-            } else {
-                theirs.node(ours.name(node))?
-            };
-            ours.names_of(ours.children(node))
-                .eq(theirs.names_of(theirs.children(place)))
-                .then_some(place)
-        };
-        self.dag().nodes().map(place).collect()
-    }
-
-    #[doc(hidden)]
-    pub fn dag(&self) -> &Dag {
-        self.graph.dag()
-    }
-
-    #[doc(hidden)]
-    pub fn root(&self) -> usize {
-        self.graph.targets()[0]
-    }
-
-    #[doc(hidden)]
-    pub fn variables(&self, node: usize) -> Range<usize> {
-        self.offsets[node]..self.offsets[node + 1]
-    }
-
-    /// The variable that holds the node's value when its children have these values.
-    #[doc(hidden)]
-    pub fn variable(&self, node: usize, arguments: impl IntoIterator<Item = Value>) -> usize {
-        self.offsets[node]
-            + arguments
-                .into_iter()
-                .fold(0, |index, value| index * self.k as usize + value as usize)
-    }
-
-    /// The variable that holds the node's value, given the correct values of the nodes below it.
-    #[doc(hidden)]
-    pub fn thrifty_variable(&self, node: usize, values: &[Value]) -> usize {
-        self.variable(
-            node,
-            self.graph.children(node).iter().map(|&child| values[child]),
-        )
-    }
-
-    #[doc(hidden)]
-    pub fn node_of(&self, variable: usize) -> usize {
-        self.offsets.partition_point(|&offset| offset <= variable) - 1
-    }
-
-    /// Each child of the variable's node, with the value that the variable assumes for it.
-    #[doc(hidden)]
-    pub fn arguments(&self, variable: usize) -> impl Iterator<Item = (usize, Value)> {
-        let (node, k) = (self.node_of(variable), self.k as usize);
-        let (index, mut weight) = (variable - self.offsets[node], self.variables(node).len());
-        self.graph.children(node).iter().map(move |&child| {
-            weight /= k;
-            (child, (index / weight % k) as Value)
-        })
-    }
-
     /// Checks a query as a user wrote it, with arguments from 1 to k.
     pub(crate) fn query(&self, name: &str, arguments: &[u32]) -> Result<usize> {
         let Some(node) = self.graph.node(name) else {
@@ -261,9 +141,122 @@ impl Problem {
             .map(|&argument| self.value("argument", argument.into()));
         Ok(self.variable(node, arguments.collect::<Result<Vec<_>>>()?))
     }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(ProblemExt)]
+impl Problem {
+    /// As [`Self::on`], with the number in `graph` of each of the problem's nodes.
+    pub fn carved_from(graph: &Graph, k: u32) -> Result<(Problem, Vec<usize>)> {
+        let mut nodes = graph.dag().post_order([only_target(graph)?]);
+        if let Some(height) = graph
+            .dag()
+            .induced(&nodes, graph.targets())
+            .complete_binary_height()
+        {
+            let mut heap = graph.targets().to_vec();
+            (0..nodes.len() / 2).for_each(|parent| heap.extend(graph.children(heap[parent])));
+            return Ok((Self::tree(height, k)?, heap));
+        }
+        nodes.sort_unstable();
+        let mut builder = GraphBuilder::default();
+        nodes
+            .iter()
+            .try_for_each(|&node| builder.node(graph.name(node)).map(drop))?;
+        for &node in &nodes {
+            graph
+                .names_of(graph.children(node))
+                .try_for_each(|child| builder.edge(child, graph.name(node)))?;
+        }
+        Ok((Self::new(builder.build()?, k, None)?, nodes))
+    }
+
+    /// The problem on exactly this graph, with its own names, as a file describes it.
+    pub fn described(graph: Graph, k: u32) -> Result<Problem> {
+        let root = only_target(&graph)?;
+        if let Some(&stray) = graph.dag().sinks().iter().find(|&&sink| sink != root) {
+            bail!(
+                "node {} is not needed by the target {}",
+                quoted(graph.name(stray)),
+                quoted(graph.name(root))
+            );
+        }
+        if let Some(height) = graph.dag().complete_binary_height() {
+            let (tree, heap) = Self::carved_from(&graph, k)?;
+            if heap
+                .iter()
+                .enumerate()
+                .all(|(node, &old)| tree.graph.name(node) == graph.name(old))
+            {
+                return Self::tree(height, k);
+            }
+        }
+        Self::new(graph, k, None)
+    }
+
+    /// Each node's number in `other`, if that is the same problem with its nodes listed in some
+    /// order.
+    pub fn places_in(&self, other: &Self) -> Option<Vec<usize>> {
+        let (ours, theirs) = (&self.graph, &other.graph);
+        if self.k != other.k || ours.node_count() != theirs.node_count() {
+            return None;
+        }
+        let place = |node: usize| {
+            let place = if ours.name(node) == theirs.name(node) {
+                node
+            } else {
+                theirs.node(ours.name(node))?
+            };
+            ours.names_of(ours.children(node))
+                .eq(theirs.names_of(theirs.children(place)))
+                .then_some(place)
+        };
+        self.dag().nodes().map(place).collect()
+    }
+
+    pub fn dag(&self) -> &Dag {
+        self.graph.dag()
+    }
+
+    pub fn root(&self) -> usize {
+        self.graph.targets()[0]
+    }
+
+    pub fn variables(&self, node: usize) -> Range<usize> {
+        self.offsets[node]..self.offsets[node + 1]
+    }
+
+    /// The variable that holds the node's value when its children have these values.
+    pub fn variable(&self, node: usize, arguments: impl IntoIterator<Item = Value>) -> usize {
+        self.offsets[node]
+            + arguments
+                .into_iter()
+                .fold(0, |index, value| index * self.k as usize + value as usize)
+    }
+
+    /// The variable that holds the node's value, given the correct values of the nodes below it.
+    pub fn thrifty_variable(&self, node: usize, values: &[Value]) -> usize {
+        self.variable(
+            node,
+            self.graph.children(node).iter().map(|&child| values[child]),
+        )
+    }
+
+    pub fn node_of(&self, variable: usize) -> usize {
+        self.offsets.partition_point(|&offset| offset <= variable) - 1
+    }
+
+    /// Each child of the variable's node, with the value that the variable assumes for it.
+    pub fn arguments(&self, variable: usize) -> impl Iterator<Item = (usize, Value)> {
+        let (node, k) = (self.node_of(variable), self.k as usize);
+        let (index, mut weight) = (variable - self.offsets[node], self.variables(node).len());
+        self.graph.children(node).iter().map(move |&child| {
+            weight /= k;
+            (child, (index / weight % k) as Value)
+        })
+    }
 
     /// Checks a value as a user wrote it.
-    #[doc(hidden)]
     pub fn value(&self, what: &str, written: u64) -> Result<Value> {
         match written {
             0 => bail!(
@@ -276,13 +269,11 @@ impl Problem {
     }
 
     /// "v3".
-    #[doc(hidden)]
     pub fn value_name(&self, node: usize) -> String {
         format!("v{}", written_name(self.graph.name(node)))
     }
 
     /// "v3" or "f1(2,1)".
-    #[doc(hidden)]
     pub fn variable_name(&self, variable: usize) -> String {
         let node = self.node_of(variable);
         if self.dag().is_leaf(node) {

@@ -3,6 +3,7 @@
 use super::{Edge, Flow, Goal, Label, Program};
 use crate::error::{Error, Result, bail};
 use crate::graph::Names;
+use crate::internal::*;
 use crate::limits;
 use crate::problem::Problem;
 use crate::text::quoted;
@@ -195,7 +196,7 @@ impl ProgramBuilder {
     }
 }
 
-#[doc(hidden)]
+/// Refuses a program that would be past the limits on its size.
 pub fn check_counts(states: usize, edges: usize) -> Result<()> {
     if states > limits::STATES {
         bail!(
@@ -213,12 +214,11 @@ pub fn check_counts(states: usize, edges: usize) -> Result<()> {
 
 /// The Tree Evaluation Problem, refused before its tree is built if that is too large for a
 /// program.
-#[doc(hidden)]
 pub fn tree_problem(height: u32, k: u32) -> Result<Problem> {
     check_nodes(2usize.saturating_pow(height) - 1).and_then(|()| Problem::tree(height, k))
 }
 
-#[doc(hidden)]
+/// Refuses a graph that is too large for a program.
 pub fn check_nodes(nodes: usize) -> Result<()> {
     if nodes > limits::PROGRAM_NODES {
         let (most, height) = (limits::PROGRAM_NODES, limits::PROGRAM_NODES.ilog2());

@@ -9,6 +9,7 @@ use super::schedule::{Pieces, Schedule};
 use super::{Edge, Flow, Goal, Label, Program};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::game::{Pebbles, Strategy};
+use crate::internal::*;
 use crate::limits;
 use crate::message::{Message, Setting};
 use crate::problem::{Problem, Value};
@@ -50,7 +51,6 @@ impl fmt::Display for Compiled {
 }
 
 /// "3", "2.5" or "(7/3)".
-#[doc(hidden)]
 pub fn power(exponent: Pebbles) -> String {
     match exponent.denominator() {
         1 | 2 | 4 => exponent.approximately().to_string(),
@@ -75,14 +75,14 @@ pub fn power(exponent: Pebbles) -> String {
 /// [`Input`](crate::error::ErrorKind::Input) if the graph has sizes or several targets, or if the program
 /// would be past the size limits, which is worked out before it is built.
 pub fn compile(strategy: &Strategy, k: u32, goal: Goal) -> Result<Compiled> {
-    let plan = plan(strategy, k, goal)?;
-    let Plan {
+    let layout = lay_out(strategy, k, goal)?;
+    let Layout {
         states,
         edges,
         exponent,
         decision_exponent,
         ..
-    } = plan;
+    } = layout;
     let about = |count: f64| {
         if count < 1e15 {
             format!("{count:.0}")
@@ -104,19 +104,18 @@ pub fn compile(strategy: &Strategy, k: u32, goal: Goal) -> Result<Compiled> {
         );
     }
     Ok(Compiled {
-        program: assemble(plan, goal),
+        program: assemble(layout, goal),
         exponent,
         decision_exponent,
     })
 }
 
 /// The number of states that [`compile`] would give, whether or not they would fit.
-#[doc(hidden)]
 pub fn predicted_size(strategy: &Strategy, k: u32, goal: Goal) -> Result<f64> {
-    plan(strategy, k, goal).map(|plan| plan.states)
+    lay_out(strategy, k, goal).map(|layout| layout.states)
 }
 
-struct Plan {
+struct Layout {
     problem: Problem,
     digits: Digits,
     /// Incomplete if the states are past the limit.
@@ -128,7 +127,7 @@ struct Plan {
     decision_exponent: Pebbles,
 }
 
-fn plan(strategy: &Strategy, k: u32, goal: Goal) -> Result<Plan> {
+fn lay_out(strategy: &Strategy, k: u32, goal: Goal) -> Result<Layout> {
     strategy.verify()?;
     let graph = strategy.graph();
     if graph.has_sizes() {
@@ -209,7 +208,7 @@ fn plan(strategy: &Strategy, k: u32, goal: Goal) -> Result<Plan> {
         && k > 1
         && schedule.steps.iter().all(|step| step.guessed.is_empty());
     states += f64::from(u8::from(rejects));
-    Ok(Plan {
+    Ok(Layout {
         problem,
         digits,
         layers,
@@ -351,13 +350,13 @@ struct Origin {
 }
 
 fn assemble(
-    Plan {
+    Layout {
         problem,
         mut digits,
         layers,
         rejects,
         ..
-    }: Plan,
+    }: Layout,
     goal: Goal,
 ) -> Program {
     let (k, root) = (problem.k(), problem.root());

@@ -2,6 +2,7 @@
 
 use super::{Goal, Label, Program};
 use crate::error::{Error, ErrorKind, Result};
+use crate::internal::*;
 use crate::problem::Input;
 use crate::text::{joined, table};
 use std::fmt;
@@ -18,8 +19,9 @@ pub struct RegisterStep {
     pub registers: Vec<Vec<u32>>,
 }
 
+#[doc(hidden)]
+#[easy_ext::ext(RegisterStepExt)]
 impl RegisterStep {
-    #[doc(hidden)]
     pub fn new(depth: usize, action: String, registers: Vec<Vec<u32>>) -> Self {
         Self {
             depth,
@@ -65,7 +67,6 @@ fn as_object<S: serde::Serializer>(parts: &[(&str, u64)], to: S) -> Result<S::Ok
 }
 
 /// The bits that it takes to tell `count` things apart.
-#[doc(hidden)]
 pub fn bits_for(count: u128) -> u64 {
     count
         .checked_sub(1)

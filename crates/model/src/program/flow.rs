@@ -1,13 +1,15 @@
 //! A branching program's states and edges, without their names, and the searches that need nothing
 //! more.
 
+#![expect(missing_docs, reason = "users do not see this module")]
+
 use crate::budget::{Budget, Stop, Ticker};
+use crate::internal::*;
 use crate::problem::{Input, Value};
 use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[doc(hidden)]
 pub enum Label {
     /// Asks for a variable.
     Query(usize),
@@ -17,7 +19,6 @@ pub enum Label {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[doc(hidden)]
 pub struct Edge {
     pub answer: Value,
     to: u32,
@@ -38,14 +39,12 @@ impl Edge {
 
 /// States from the start onwards, and the answer taken at each but the last.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[doc(hidden)]
 pub struct Path {
     pub states: Vec<usize>,
     pub answers: Vec<Value>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[doc(hidden)]
 pub struct Flow {
     pub start: usize,
     labels: Vec<Label>,

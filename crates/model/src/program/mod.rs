@@ -2,7 +2,7 @@
 
 mod builder;
 mod compile;
-mod evaluation;
+pub(crate) mod evaluation;
 mod flow;
 mod parse;
 mod schedule;
@@ -18,6 +18,7 @@ pub use flow::{Edge, Flow, Label, Path};
 
 use crate::error::{Error, Result};
 use crate::graph::Names;
+use crate::internal::*;
 use crate::problem::{Input, Problem, Value};
 use crate::text::{counted, named_enum, quoted};
 use std::sync::Arc;
@@ -64,9 +65,12 @@ impl Program {
     pub fn states(&self) -> impl Iterator<Item = &str> {
         self.flow.states().map(|state| self.name(state))
     }
+}
 
+#[doc(hidden)]
+#[easy_ext::ext(ProgramExt)]
+impl Program {
     /// "27 states; height 3, k = 2, goal value".
-    #[doc(hidden)]
     pub fn headline(&self) -> String {
         format!(
             "{}; {}, goal {}",
@@ -77,7 +81,6 @@ impl Program {
     }
 
     /// Names the states by their numbers. No two final states may be alike.
-    #[doc(hidden)]
     pub fn numbered(problem: Problem, goal: Goal, flow: Flow) -> Self {
         let mut names = Names::default();
         for state in flow.states() {
@@ -96,17 +99,14 @@ impl Program {
         }
     }
 
-    #[doc(hidden)]
     pub fn flow(&self) -> &Flow {
         &self.flow
     }
 
-    #[doc(hidden)]
     pub fn name(&self, state: usize) -> &str {
         self.names.get(state)
     }
 
-    #[doc(hidden)]
     pub fn state_named(&self, name: &str) -> Result<usize> {
         self.names
             .find(name)
@@ -114,7 +114,6 @@ impl Program {
     }
 
     /// The node that the state asks about.
-    #[doc(hidden)]
     pub fn node_asked(&self, state: usize) -> Option<usize> {
         self.flow
             .variable(state)
@@ -123,7 +122,6 @@ impl Program {
 
     /// The input with its nodes numbered as here. It fails unless the input is one of this
     /// program's problem.
-    #[doc(hidden)]
     pub fn fit(&self, input: &Input) -> Result<Input> {
         input.restated(&self.problem).ok_or_else(|| {
             let (ours, theirs) = (&self.problem, input.problem());
@@ -138,7 +136,6 @@ impl Program {
         })
     }
 
-    #[doc(hidden)]
     pub fn names_along(&self, path: &Path) -> Vec<String> {
         path.states
             .iter()
@@ -147,7 +144,6 @@ impl Program {
     }
 
     /// "f1(2,1)", "output 2" or "accept".
-    #[doc(hidden)]
     pub fn label_text(&self, state: usize) -> String {
         match self.flow.label(state) {
             Label::Query(variable) => self.problem.variable_name(variable),
@@ -158,7 +154,6 @@ impl Program {
     }
 
     /// Whether a complete path may end at `state` when the root has this value.
-    #[doc(hidden)]
     pub fn is_right_ending(&self, state: usize, root: Value) -> bool {
         match self.flow.label(state) {
             Label::Query(_) => false,

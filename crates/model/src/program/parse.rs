@@ -4,6 +4,7 @@ use super::builder::{check_counts, check_nodes, tree_problem};
 use super::{Goal, Program, ProgramBuilder};
 use crate::error::{Error, Result, bail};
 use crate::graph::{Graph, GraphBuilder, Texts, family_size};
+use crate::internal::*;
 use crate::limits;
 use crate::problem::{Problem, check_arity, check_k};
 use crate::source::{Source, lines};

@@ -1,6 +1,7 @@
 //! Writing `.bp` text.
 
 use super::Program;
+use crate::internal::*;
 use crate::problem::written_name;
 use std::fmt;
 

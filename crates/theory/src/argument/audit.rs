@@ -7,12 +7,15 @@ use super::shared::ledger::{Ledger, PEBBLING, Status, demand};
 use super::shared::logarithm::reaches;
 use super::trace::{follow, random_input};
 use super::{bitwise, black_white, node_independent, read_once, thrifty};
+use crate::internal::*;
 use derive_setters::Setters;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use pebbling_checker::check::{Analysis, Halt, Set, Witness};
+use pebbling_checker::internal::*;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{ErrorKind, Result};
+use pebbling_model::internal::*;
 use pebbling_model::program::Program;
 use std::collections::{BTreeMap, BTreeSet};
 

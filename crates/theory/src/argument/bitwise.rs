@@ -7,6 +7,7 @@ use super::shared::state_audit::{self, Auditor, Crossing, first_heavy};
 use super::shared::state_values::{Sizes, StateValues};
 use super::shared::unfolding::Supercritical;
 use pebbling_checker::check::{Analysis, Halt, Property};
+use pebbling_model::internal::*;
 
 pub(super) const STATEMENTS: &[&str] = &["6.2", "6.3", "6.6", "6.7", "6.8", "6.9"];
 

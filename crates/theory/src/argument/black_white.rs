@@ -13,9 +13,11 @@ use super::shared::step::{Course, Step, Steps};
 use super::shared::tag::Tag;
 use super::shared::unfolding::{Supercritical, Unfolding, witness};
 use pebbling_checker::check::{Analysis, Clash, Halt, Property, Set, Witness, clashing_variables};
+use pebbling_checker::internal::*;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::game::{Game, Move, Op, Pebbles};
 use pebbling_model::graph::Dag;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Path, Program};
 

@@ -5,6 +5,7 @@ use super::{black_white, thrifty};
 use pebbling_checker::check::Analysis;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::{Error, ErrorKind, Result};
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::Program;
 

@@ -2,12 +2,15 @@
 
 use super::shared::class::{Argument, Obstacle};
 use super::shared::ledger::{Statement, Status};
+use crate::internal::*;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use pebbling_checker::check::Report;
+use pebbling_checker::internal::*;
 use pebbling_model::budget::Stop;
 use pebbling_model::game::Pebbles;
+use pebbling_model::internal::*;
 use pebbling_model::program::{Program, power};
 use pebbling_model::text::{abridged, counted, joined, table};
 use serde::{Serialize, Serializer};
@@ -127,19 +130,68 @@ impl Findings {
         ))
     }
 
-    #[doc(hidden)]
+    fn json(&self, k: u32) -> Value {
+        let applies = self.applies.map_or(json!("unknown"), Value::from);
+        let mut json = json!({"applies": applies, "reason": self.reason, "lacks": self.lacks, "theorem": self.argument.theorem()});
+        if let (Some(pebbles), Value::Object(fields)) = (self.pebbles, &mut json) {
+            let text = |value: Option<&dyn ToString>| json!(value.map(ToString::to_string));
+            let witnesses = self
+                .checks()
+                .filter_map(|it| Some((it.number, json!(it.witness.as_ref()?))));
+            let run = [
+                ("forced", json!(self.applies != Some(true))),
+                ("exact", json!(self.exact)),
+                ("sampled", json!(self.sampled)),
+                ("stopped", json!(self.stopped)),
+                ("pebbles", json!(pebbles)),
+                ("bottleneck", text(self.bottleneck().map(|it| it as _))),
+                ("bound", text(self.bound().as_ref().map(|it| it as _))),
+                (
+                    "theorem_bound",
+                    text(self.theorem_bound(k).as_ref().map(|it| it as _)),
+                ),
+                ("count_holds", json!(self.count_holds(k))),
+                ("theorem_proved", json!(self.theorem_proved)),
+                ("uncovered", text(self.uncovered.as_ref().map(|it| it as _))),
+                (
+                    "supercritical",
+                    self.supercritical
+                        .iter()
+                        .map(|(state, share)| (state, share.to_string()))
+                        .collect(),
+                ),
+                (
+                    "statements",
+                    self.statements
+                        .iter()
+                        .map(|it| (it.number, it.status.name()))
+                        .collect(),
+                ),
+                (
+                    "pebbling",
+                    json!(self.pebbling.as_ref().map(|it| it.status)),
+                ),
+                ("witnesses", witnesses.collect()),
+            ];
+            fields.extend(run.map(|(key, value)| (key.to_owned(), value)));
+        }
+        json
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(FindingsExt)]
+impl Findings {
     pub fn checks(&self) -> impl Iterator<Item = &Statement> {
         self.statements.iter().chain(&self.pebbling)
     }
 
     /// Whether a limit left something open that was asked for.
-    #[doc(hidden)]
     pub fn is_cut_short(&self) -> bool {
         self.applies.is_none() || self.stopped.is_some()
     }
 
     /// Whether the argument applies, as the rest of a sentence.
-    #[doc(hidden)]
     pub fn standing(&self) -> String {
         match (&self.reason, self.pebbles, self.applies) {
             (None, ..) => "applies".to_owned(),
@@ -150,7 +202,6 @@ impl Findings {
     }
 
     /// All but the failures, as labels and texts.
-    #[doc(hidden)]
     pub fn facts(&self, program: &Program) -> Vec<[String; 2]> {
         let Some(pebbles) = self.pebbles else {
             return Vec::new();
@@ -242,54 +293,6 @@ impl Findings {
             }
         }
         rows
-    }
-
-    fn json(&self, k: u32) -> Value {
-        let applies = self.applies.map_or(json!("unknown"), Value::from);
-        let mut json = json!({"applies": applies, "reason": self.reason, "lacks": self.lacks, "theorem": self.argument.theorem()});
-        if let (Some(pebbles), Value::Object(fields)) = (self.pebbles, &mut json) {
-            let text = |value: Option<&dyn ToString>| json!(value.map(ToString::to_string));
-            let witnesses = self
-                .checks()
-                .filter_map(|it| Some((it.number, json!(it.witness.as_ref()?))));
-            let run = [
-                ("forced", json!(self.applies != Some(true))),
-                ("exact", json!(self.exact)),
-                ("sampled", json!(self.sampled)),
-                ("stopped", json!(self.stopped)),
-                ("pebbles", json!(pebbles)),
-                ("bottleneck", text(self.bottleneck().map(|it| it as _))),
-                ("bound", text(self.bound().as_ref().map(|it| it as _))),
-                (
-                    "theorem_bound",
-                    text(self.theorem_bound(k).as_ref().map(|it| it as _)),
-                ),
-                ("count_holds", json!(self.count_holds(k))),
-                ("theorem_proved", json!(self.theorem_proved)),
-                ("uncovered", text(self.uncovered.as_ref().map(|it| it as _))),
-                (
-                    "supercritical",
-                    self.supercritical
-                        .iter()
-                        .map(|(state, share)| (state, share.to_string()))
-                        .collect(),
-                ),
-                (
-                    "statements",
-                    self.statements
-                        .iter()
-                        .map(|it| (it.number, it.status.name()))
-                        .collect(),
-                ),
-                (
-                    "pebbling",
-                    json!(self.pebbling.as_ref().map(|it| it.status)),
-                ),
-                ("witnesses", witnesses.collect()),
-            ];
-            fields.extend(run.map(|(key, value)| (key.to_owned(), value)));
-        }
-        json
     }
 }
 

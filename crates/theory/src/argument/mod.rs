@@ -8,12 +8,12 @@ mod audit;
 mod bitwise;
 mod black_white;
 mod decode;
-mod findings;
+pub(crate) mod findings;
 mod node_independent;
 mod read_once;
-mod shared;
-mod study;
-mod study_summary;
+pub(crate) mod shared;
+pub(crate) mod study;
+pub(crate) mod study_summary;
 mod thrifty;
 mod trace;
 

@@ -10,6 +10,7 @@ use super::shared::unfolding::{Supercritical, taking, witness};
 use num_traits::Zero;
 use pebbling_checker::check::{Analysis, Gates, Halt, Set, Witness};
 use pebbling_model::game::Amount;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Edge, Program};
 use std::collections::BTreeSet;

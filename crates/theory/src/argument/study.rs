@@ -7,9 +7,10 @@ use crate::synthesize::RowFirst;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::{Error, ErrorKind, Result};
 use pebbling_model::game::{Ending, Game, Pebbles, Rules, Strategy};
+use pebbling_model::internal::*;
 use pebbling_model::problem::Problem;
 use pebbling_model::program::{Goal, compile, predicted_size, tree_problem};
-use pebbling_solver::solve::{Solution, SolveOptions, solve};
+use pebbling_solver::{Solution, SolveOptions, solve};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
@@ -154,15 +155,6 @@ impl StudyRow {
         self.strategy.rules().game()
     }
 
-    /// The program's size at k = 2, 4, ..., 64, worked out without building it.
-    #[doc(hidden)]
-    pub fn sizes(&self) -> Vec<(u32, f64)> {
-        (1..=6)
-            .map(|power| 1 << power)
-            .filter_map(|k| Some((k, self.size_at(k)?)))
-            .collect()
-    }
-
     fn size_at(&self, k: u32) -> Option<f64> {
         if self.reads_rows {
             return RowFirst::new(&Problem::on(self.strategy.graph(), k).ok()?)
@@ -171,8 +163,19 @@ impl StudyRow {
         }
         predicted_size(&self.strategy, k, self.goal).ok()
     }
+}
 
-    #[doc(hidden)]
+#[doc(hidden)]
+#[easy_ext::ext(StudyRowExt)]
+impl StudyRow {
+    /// The program's size at k = 2, 4, ..., 64, worked out without building it.
+    pub fn sizes(&self) -> Vec<(u32, f64)> {
+        (1..=6)
+            .map(|power| 1 << power)
+            .filter_map(|k| Some((k, self.size_at(k)?)))
+            .collect()
+    }
+
     pub fn name(&self) -> String {
         let method = if self.reads_rows {
             "rows first"
@@ -183,8 +186,9 @@ impl StudyRow {
     }
 }
 
+#[doc(hidden)]
+#[easy_ext::ext(StudyExt)]
 impl Study {
-    #[doc(hidden)]
     pub fn audits(&self) -> impl Iterator<Item = &Audit> {
         self.rows
             .iter()

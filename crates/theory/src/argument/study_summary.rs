@@ -3,8 +3,9 @@
 use super::findings::{Audit, Findings};
 use super::shared::ledger::Status;
 use super::study::{Study, StudyRow};
+use crate::internal::*;
 use pebbling_checker::check::{Property, Report, Verdict};
-use pebbling_model::error::unlisted;
+use pebbling_checker::internal::*;
 use pebbling_model::game::Game;
 use pebbling_model::program::{Goal, power};
 use pebbling_model::text::{joined, table};
@@ -14,14 +15,12 @@ use std::fmt;
 const CLASSES_PER_LINE: usize = 4;
 
 /// A table with the sentences that introduce it.
-#[doc(hidden)]
 pub struct Section {
     pub caption: &'static str,
     /// The heading comes first.
     pub rows: Vec<Vec<String>>,
 }
 
-#[doc(hidden)]
 pub struct Summary {
     pub programs: Section,
     pub bounds: Section,
@@ -52,7 +51,6 @@ fn class_lines(report: &Report) -> Vec<Vec<String>> {
             Verdict::Holds => classes.push(property.to_string()),
             Verdict::Unknown(_) => classes.push(format!("{property} (unknown)")),
             Verdict::Fails(_) | Verdict::Undefined => {}
-            _ => unlisted(),
         }
     }
     if classes.is_empty() {
@@ -120,8 +118,9 @@ fn argument_lines(audit: &Audit, k: u32) -> Vec<Vec<String>> {
     lines
 }
 
+#[doc(hidden)]
+#[easy_ext::ext(SummaryExt)]
 impl Study {
-    #[doc(hidden)]
     pub fn headline(&self) -> String {
         let number = |row: &StudyRow| format!("{} {}", row.game(), row.pebbles);
         let numbers = self
@@ -137,7 +136,6 @@ impl Study {
         )
     }
 
-    #[doc(hidden)]
     pub fn summary(&self) -> Summary {
         let mut programs = Section::new(
             "Programs that find the root's value, or decide whether it is 1:",

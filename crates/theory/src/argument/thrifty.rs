@@ -16,6 +16,7 @@ use super::shared::unfolding::{Supercritical, Unfolding};
 use pebbling_checker::check::{Analysis, Halt, Set};
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::game::{Game, Move, Pebbles};
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Path, Program};
 use serde_json::json;

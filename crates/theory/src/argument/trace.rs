@@ -10,6 +10,7 @@ use pebbling_checker::check::Analysis;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::Pebbles;
+use pebbling_model::internal::*;
 use pebbling_model::message::{Message, Setting};
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Goal, Path, Program};

@@ -13,6 +13,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use pebbling_model::budget::{Budget, Stop, Ticker};
 use pebbling_model::error::{Error, Result, bail};
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use pebbling_model::problem::{Input, Problem};
 

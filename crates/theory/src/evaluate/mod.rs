@@ -8,7 +8,7 @@ mod cook_mertz;
 mod encoding;
 mod extension;
 mod pebbled;
-mod space;
+pub(crate) mod space;
 
 pub use catalytic::{CatalyticCount, compile_catalytic, count_catalytic};
 pub use space::{SpaceTable, space_table};
@@ -17,6 +17,7 @@ use derive_setters::Setters;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::{Error, Result, bail};
 use pebbling_model::game::Strategy;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Evaluation, RegisterStep, bits_for};
 use pebbling_model::text::named_enum;

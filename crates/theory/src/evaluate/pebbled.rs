@@ -5,9 +5,10 @@ use hashbrown::HashMap;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::{Game, Op, Pebbles, Rules, Strategy};
+use pebbling_model::internal::*;
 use pebbling_model::message::{Message, Setting};
 use pebbling_model::problem::{Input, Problem, Value};
-use pebbling_solver::solve::{SolveOptions, solve};
+use pebbling_solver::{SolveOptions, solve};
 
 const VALUES: usize = 0;
 const POSITION: usize = 1;

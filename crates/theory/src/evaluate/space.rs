@@ -45,15 +45,6 @@ pub fn space_table(height: u64, value_bits: u64) -> Result<SpaceTable> {
 }
 
 impl SpaceTable {
-    /// The bits depend only on ⌈log₂ k⌉, but the states depend on k itself.
-    #[doc(hidden)]
-    pub fn counting_states_at(self, k: &BigUint) -> Self {
-        Self {
-            catalytic_height: catalytic::overtaking_height(k),
-            ..self
-        }
-    }
-
     /// The least height at which [`count_catalytic`](crate::evaluate::count_catalytic) gives fewer states
     /// than pebbling's (k + 1)^h, for k = 2^`value_bits`.
     pub fn catalytic_overtaking_height(&self) -> Option<u32> {
@@ -103,6 +94,18 @@ impl SpaceTable {
             }
             .beats_pebbling(method)
         })
+    }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(SpaceTableExt)]
+impl SpaceTable {
+    /// The bits depend only on ⌈log₂ k⌉, but the states depend on k itself.
+    pub fn counting_states_at(self, k: &BigUint) -> Self {
+        Self {
+            catalytic_height: catalytic::overtaking_height(k),
+            ..self
+        }
     }
 }
 

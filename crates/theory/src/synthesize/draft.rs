@@ -1,6 +1,7 @@
 //! A program while it is being built or changed.
 
 use pebbling_checker::state_bound::Class;
+use pebbling_model::internal::*;
 use pebbling_model::program::{Edge, Flow, Label, Program};
 use serde::{Deserialize, Serialize};
 

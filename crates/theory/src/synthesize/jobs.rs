@@ -8,7 +8,7 @@ use pebbling_checker::state_bound::Class;
 use pebbling_model::budget::{Budget, Job, JobKind};
 use serde::{Deserialize, Serialize};
 
-#[doc(hidden)]
+/// What a worker can do for `synthesize`.
 pub const JOBS: &[JobKind] = &[
     JobKind::of::<Reordering>(),
     JobKind::of::<Walk>(),

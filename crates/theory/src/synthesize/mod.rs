@@ -24,6 +24,7 @@ use pebbling_checker::check::Property;
 use pebbling_checker::state_bound::Class;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
+use pebbling_model::internal::*;
 use pebbling_model::problem::Problem;
 use pebbling_model::program::{Goal, Program, check_nodes};
 use programs::Programs;

@@ -10,6 +10,7 @@ use pebbling_model::budget::{Budget, Ticker};
 use pebbling_model::error::Result;
 use pebbling_model::game::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
 use pebbling_model::graph::Dag;
+use pebbling_model::internal::*;
 use pebbling_model::program::Goal;
 
 /// A rise by this share of the states is taken with probability 1/e, at first and at last.

@@ -8,12 +8,12 @@ use super::shrink::Shrinker;
 use pebbling_checker::check::Property;
 use pebbling_checker::state_bound::Class;
 use pebbling_model::budget::Budget;
-use pebbling_model::error::unlisted;
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
 use pebbling_model::game::{Ending, Game, Rules, Strategy};
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use pebbling_model::program::{Goal, Label, Program, compile, predicted_size};
-use pebbling_solver::solve::{SolveOptions, solve};
+use pebbling_solver::{SolveOptions, solve};
 
 /// The share of the time that checking one construction may take, while another is left to try.
 const CHECK_SHARE: f64 = 0.75;
@@ -257,7 +257,6 @@ impl Construction<'_> {
                 let ending = match class.goal {
                     Goal::Value => Label::Output(0),
                     Goal::Decision => Label::Accept,
-                    _ => unlisted(),
                 };
                 draft.push(ending, Vec::new());
                 draft.program(class)

@@ -4,6 +4,7 @@ use super::bound::Proved;
 use pebbling_checker::check::Property;
 use pebbling_checker::state_bound::{Block, encode, programs_with};
 use pebbling_model::budget::Stop;
+use pebbling_model::internal::*;
 use pebbling_model::program::Program;
 use serde_json::json;
 use std::fmt;

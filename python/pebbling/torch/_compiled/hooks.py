@@ -8,13 +8,13 @@ import torch
 from torch.fx import GraphModule
 
 from ..._bridge import Error
-from ..._native import __version__
+from ..._native import __version__, bytes_text
 from .._adapter import compiler
 from .._budget import Allowance, Budget, Folder, cache_folder, checked_seconds
 from .._devices import kernels
 from .._plan.cache import Cache
 from .._plan.planner import plan_for
-from .._plan.report import BudgetError, Plan, readable
+from .._plan.report import BudgetError, Plan
 from .._tensors import example, tensors
 from .costs import Costs, measure, signature
 from .joint import Joint, must_be_saved
@@ -85,8 +85,8 @@ class _Budgeted:
 def _shortfall(plan: Plan) -> BudgetError:
     verdict = "is impossible" if plan.lower_bound > plan.budget else "was not met"
     return BudgetError(
-        f"a budget of {readable(plan.budget)} {verdict}: the least peak found is {readable(plan.peak)} "
-        f"({plan.peak} bytes), at {plan.binding_operation}, and none is below {readable(plan.lower_bound)}. "
+        f"a budget of {bytes_text(plan.budget)} {verdict}: the least peak found is {bytes_text(plan.peak)} "
+        f"({plan.peak} bytes), at {plan.binding_operation}, and none is below {bytes_text(plan.lower_bound)}. "
         "Raise the budget, use a smaller batch, or try pebbling.torch.within",
         plan.peak,
         plan.binding_operation,

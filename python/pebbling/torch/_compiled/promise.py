@@ -7,12 +7,13 @@ plan rests on measurements and estimates, so the first real step is measured.
 from collections.abc import Callable
 from typing import Any
 
+from ..._native import bytes_text
 from .._adapter import compiler
 from .._adapter.runtime import is_profiling, keeps_graph
 from .._budget import Allowance
 from .._eager.step import running_step
 from .._plan.cache import Cache
-from .._plan.report import BudgetError, Plan, readable
+from .._plan.report import BudgetError, Plan
 from .._profile import Recording, Usage
 from .._tensors import allocated_bytes, tensors
 from .joint import Joint
@@ -120,8 +121,9 @@ class Promise:
             self._cache.forget()
             self._is_checked = False
             raise BudgetError(
-                f"the step took {readable(peak)}, over its budget of {readable(self._plan.budget)}, so a kernel takes "
-                f"more than the plan foresaw; {self._plan.estimated} of them were estimated. {_ADVICE}",
+                f"the step took {bytes_text(peak)}, over its budget of {bytes_text(self._plan.budget)}, "
+                "so a kernel takes more than the plan foresaw; "
+                f"{self._plan.estimated} of them were estimated. {_ADVICE}",
                 peak,
             )
 

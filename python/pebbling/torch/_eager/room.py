@@ -6,10 +6,11 @@ from typing import Any
 
 import torch
 
+from ..._native import bytes_text
 from .._adapter.runtime import backward_pass
 from .._budget import Allowance
 from .._devices import HOST, allocated, bounded, free
-from .._plan.report import BudgetError, readable
+from .._plan.report import BudgetError
 from .eviction import Eviction
 from .ledger import Buffer, ledger
 from .watch import notice_hidden_write
@@ -130,8 +131,8 @@ class Room:
             in_use = min(ledger.recomputable, max(rest, 0))
             self._shortfall = (
                 f"{operation} in {_place()}",
-                f"That takes {readable(own)}, beside {readable(in_use)} of values in use, "
-                f"and {readable(max(rest - in_use, 0))} of gradients and values that cannot be made again",
+                f"That takes {bytes_text(own)}, beside {bytes_text(in_use)} of values in use, "
+                f"and {bytes_text(max(rest - in_use, 0))} of gradients and values that cannot be made again",
             )
 
     def copy(self, storage: torch.UntypedStorage) -> tuple[Buffer, torch.UntypedStorage]:
@@ -144,11 +145,11 @@ class Room:
 
     def error(self, is_cut_short: bool = False) -> BudgetError:
         operation, cause = self._shortfall
-        least = f"{readable(self.peak)} ({self.peak} bytes)"
+        least = f"{bytes_text(self.peak)} ({self.peak} bytes)"
         if is_cut_short:
             least += " or more, since the device has no memory left to go on"
         return BudgetError(
-            f"a budget of {readable(self.budget)} was not met: the least peak found is {least}, at {operation}. "
+            f"a budget of {bytes_text(self.budget)} was not met: the least peak found is {least}, at {operation}. "
             f"{cause}. Raise the budget, or use a smaller batch",
             self.peak,
             operation,

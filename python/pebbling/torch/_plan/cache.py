@@ -13,6 +13,8 @@ import shutil
 import tempfile
 from collections.abc import Iterable
 
+import platformdirs
+
 from ..._bridge import warn
 
 
@@ -29,7 +31,7 @@ Measurements = dict[str, Measurement]
 def default_folder() -> pathlib.Path:
     if folder := os.environ.get("PEBBLING_CACHE"):
         return pathlib.Path(folder)
-    return pathlib.Path(os.environ.get("XDG_CACHE_HOME") or pathlib.Path.home() / ".cache") / "pebbling"
+    return platformdirs.user_cache_path("pebbling", appauthor=False)
 
 
 class Cache:

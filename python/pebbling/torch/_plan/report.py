@@ -7,13 +7,7 @@ from dataclasses import dataclass, field
 
 from ..._bridge import Error, embedded
 from ..._games import Solution
-
-
-def readable(size: int) -> str:
-    for power, unit in ((4, "TiB"), (3, "GiB"), (2, "MiB"), (1, "KiB")):
-        if size >= 1024**power:
-            return f"{size / 1024**power:.1f} {unit}"
-    return f"{size} B"
+from ..._native import bytes_text
 
 
 class BudgetError(Error):
@@ -55,9 +49,10 @@ class Plan:
         kinds = collections.Counter(name.split()[0].rstrip("0123456789_") for name in self.recomputed)
         commonest = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common(5))
         more = ", ..." if len(kinds) > 5 else ""
+        least = bytes_text(self.lower_bound)
         lines = {
-            "budget": f"{readable(self.budget)}; without recomputing, {readable(self.peak_without_recomputing)}",
-            "peak": f"{readable(self.peak)}, at {self.binding_operation}; none is below {readable(self.lower_bound)}",
+            "budget": f"{bytes_text(self.budget)}; without recomputing, {bytes_text(self.peak_without_recomputing)}",
+            "peak": f"{bytes_text(self.peak)}, at {self.binding_operation}; none is below {least}",
             "cost": f"{self.cost:.3f} times that of computing each value once; at least {self.cost_lower_bound:.3f}",
             "again": f"{len(self.recomputed)} operations: {commonest}{more}" if kinds else "nothing is recomputed",
             "planned": "from the cache" if self.was_cached else f"in {self.seconds:.1f} s",

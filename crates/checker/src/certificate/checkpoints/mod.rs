@@ -14,9 +14,9 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
-use pebbling_model::error::unlisted;
 use pebbling_model::game::{Ending, Game, Rules};
 use pebbling_model::graph::Dag;
+use pebbling_model::internal::*;
 
 /// What a set takes beside its bits, in a list or table that has just doubled.
 const SET_BYTES: usize = 128;
@@ -57,7 +57,6 @@ pub(super) fn objection(dag: &Dag, rules: Rules) -> Option<&'static str> {
         Game::Black | Game::BlackWhite | Game::Fractional => {
             Some("checkpoints prove nothing outside the reversible game")
         }
-        _ => unlisted(),
     }
 }
 
@@ -115,7 +114,6 @@ impl<'a> Proof<'a> {
                     lines.failure("with several targets to visit, the proof needs a `visit` line")
                 );
             }
-            _ => unlisted(),
         };
         let mut left = FixedBitSet::with_capacity(dag.len());
         left.extend(dag.targets().iter().copied());

@@ -3,6 +3,7 @@
 use super::{Proof, objection};
 use crate::certificate::subgraph::{Subgraph, cone};
 use crate::certificate::tests::{Claim, all_nodes, head, lines, subsets};
+use pebbling_model::internal::*;
 use pebbling_model::text::joined;
 use pebbling_testing::count_in_small_cases;
 

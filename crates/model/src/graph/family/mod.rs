@@ -4,6 +4,7 @@ mod hard;
 
 use super::{Graph, GraphBuilder, check_size};
 use crate::error::{Error, Result, bail};
+use crate::internal::*;
 use crate::text::quoted;
 use hard::Hard;
 
@@ -49,7 +50,6 @@ impl Graph {
 }
 
 /// The number of nodes, without building them.
-#[doc(hidden)]
 pub fn family_size(description: &str) -> Result<usize> {
     Family::parse(description)
         .map(Family::size)
@@ -63,7 +63,6 @@ pub(super) fn numbered_nodes(count: usize) -> GraphBuilder {
 
 /// Anything of the form `word:...` that is not a file, so that a misspelt family gets the list of
 /// families.
-#[doc(hidden)]
 pub fn family_named(argument: &std::path::Path) -> Option<&str> {
     let has_form = |text: &&str| {
         text.split_once(':')

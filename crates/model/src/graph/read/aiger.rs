@@ -6,6 +6,7 @@ use crate::graph::check_size;
 use crate::graph::function::Function;
 use crate::graph::netlist_builder::NetlistBuilder;
 use crate::graph::wiring::Output;
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::quoted;
 

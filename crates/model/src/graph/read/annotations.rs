@@ -1,10 +1,12 @@
 //! The node attributes that give sizes, costs and the rules for single nodes, in any format that has attributes.
 
 use crate::error::{Error, Result, bail};
+use crate::graph::Size;
 use crate::graph::{Graph, Measure, Texts};
+use crate::internal::*;
 use crate::message::{Message, Setting};
 use crate::source::Source;
-use crate::text::{binary_unit, joined, lowercase, quoted, visible};
+use crate::text::{joined, lowercase, quoted, visible};
 
 /// So many names of attributes are kept for messages.
 const MOST_SEEN: usize = 12;
@@ -46,12 +48,6 @@ fn suggests_size(attribute: &str) -> bool {
             || ["mem", "memory", "ram"].contains(&word)
     };
     !is_for_drawing.contains(&true) && words.into_iter().any(is_size)
-}
-
-fn is_amount(text: &str) -> bool {
-    // Most texts that are no amounts are words, for which no unit need be looked up.
-    !text.starts_with(char::is_alphabetic)
-        && binary_unit(text).is_some_and(|(number, _)| number.parse::<f64>().is_ok())
 }
 
 /// True and false, as graph tools, spreadsheets and pandas write them.
@@ -110,7 +106,7 @@ impl<'a> Annotations<'a> {
         }
         if self.seen.len() < MOST_SEEN
             && !self.seen.iter().any(|seen| seen == attribute)
-            && is_amount(text)
+            && Size::is_meant_by(text)
         {
             self.seen.push(attribute.to_owned());
         }

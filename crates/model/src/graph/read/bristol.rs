@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::graph::check_size;
 use crate::graph::function::Function;
 use crate::graph::netlist_builder::NetlistBuilder;
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::{counted, lowercase, quoted};
 

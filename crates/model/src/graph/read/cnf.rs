@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::graph::check_size;
 use crate::graph::function::Function;
 use crate::graph::netlist_builder::NetlistBuilder;
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::{counted, lowercase, quoted};
 

@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::graph::mentions::Mentions;
 use crate::graph::{GraphBuilder, Names, Texts, check_size};
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::quoted;
 

@@ -6,6 +6,7 @@ use super::rows::{Row, Rows, is_number};
 use crate::error::Result;
 use crate::graph::mentions::Mentions;
 use crate::graph::{GraphBuilder, Names, check_size};
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::quoted;
 use unicode_normalization::UnicodeNormalization;

@@ -2,6 +2,7 @@
 
 use super::rows::{Row, Rows};
 use crate::error::{Error, Result};
+use crate::internal::*;
 use crate::source::{Source, lines};
 
 const CONVERT: &str = "save it as GraphML or as an edge list";

@@ -7,6 +7,7 @@ use super::declared::Declarations;
 use super::scanner::Scanner;
 use crate::error::Result;
 use crate::graph::GraphBuilder;
+use crate::internal::*;
 use crate::limits;
 use crate::source::Source;
 use crate::text::{lowercase, quoted};

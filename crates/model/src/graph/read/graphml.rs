@@ -5,6 +5,7 @@ use super::annotations::{Annotations, Values};
 use super::declared::Declarations;
 use crate::error::Result;
 use crate::graph::GraphBuilder;
+use crate::internal::*;
 use crate::limits;
 use crate::source::Source;
 use crate::text::lowercase;

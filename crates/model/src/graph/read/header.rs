@@ -3,6 +3,7 @@
 
 use super::rows::{Row, Rows, is_number};
 use crate::error::Result;
+use crate::internal::*;
 use crate::message::{Message, Setting};
 use crate::source::Source;
 

@@ -17,7 +17,7 @@ mod graphml;
 mod header;
 mod node_link;
 mod numbered;
-mod options;
+pub(crate) mod options;
 mod pla;
 mod rows;
 mod scanner;
@@ -32,6 +32,7 @@ use super::wiring::Wiring;
 use super::{Dag, Graph, GraphBuilder, Netlist, family_size};
 use crate::budget::Room;
 use crate::error::Result;
+use crate::internal::*;
 use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{lowercase, named_enum};
@@ -112,33 +113,6 @@ impl Graph {
         Self::load_noting(name.as_ref(), options, &Room::default(), &mut |it| {
             note(it.neutral())
         })
-    }
-
-    /// As [`Self::load`], with the notes' options still to be spelled.
-    #[doc(hidden)]
-    pub fn load_noting(
-        name: &std::path::Path,
-        options: &ReadOptions,
-        room: &Room,
-        note: &mut dyn FnMut(Message),
-    ) -> Result<Self> {
-        if let Some(family) = super::family_named(name) {
-            let _memory = room
-                .book(BYTES_PER_FAMILY_NODE * family_size(family)?)
-                .map_err(|it| it.within(family))?;
-            let graph = Self::family(family)?.adjusted(options)?;
-            let annotations = options.annotations();
-            options
-                .idle(None)
-                .into_iter()
-                .chain(annotations.absences())
-                .for_each(note);
-            return annotations.apply(graph);
-        }
-        let source = Source::open_within(name, room)?;
-        let graph = Self::read(&source, options);
-        source.messages().into_iter().for_each(note);
-        graph
     }
 
     /// Reads a graph or a circuit.
@@ -225,10 +199,39 @@ impl Graph {
         }
         self.with_listed_targets(&options.targets)
     }
+}
+
+#[doc(hidden)]
+#[easy_ext::ext(LoadExt)]
+impl Graph {
+    /// As [`Self::load`], with the notes' options still to be spelled.
+    pub fn load_noting(
+        name: &std::path::Path,
+        options: &ReadOptions,
+        room: &Room,
+        note: &mut dyn FnMut(Message),
+    ) -> Result<Graph> {
+        if let Some(family) = super::family_named(name) {
+            let _memory = room
+                .book(BYTES_PER_FAMILY_NODE * family_size(family)?)
+                .map_err(|it| it.within(family))?;
+            let graph = Self::family(family)?.adjusted(options)?;
+            let annotations = options.annotations();
+            options
+                .idle(None)
+                .into_iter()
+                .chain(annotations.absences())
+                .for_each(note);
+            return annotations.apply(graph);
+        }
+        let source = Source::open_within(name, room)?;
+        let graph = Self::read(&source, options);
+        source.messages().into_iter().for_each(note);
+        graph
+    }
 
     /// With the targets as [`ReadOptions`] lists them. An empty list changes nothing.
-    #[doc(hidden)]
-    pub fn with_listed_targets(self, targets: &[String]) -> Result<Self> {
+    pub fn with_listed_targets(self, targets: &[String]) -> Result<Graph> {
         if targets.is_empty() {
             return Ok(self);
         }

@@ -5,6 +5,7 @@ use super::annotations::{Annotations, Values};
 use super::declared::Declarations;
 use crate::error::{Error, Result};
 use crate::graph::GraphBuilder;
+use crate::internal::*;
 use crate::json::{Entries, Word, each, scalar_text};
 use crate::source::Source;
 use serde::Deserialize;

@@ -4,6 +4,7 @@ use crate::budget::Booking;
 use crate::error::{Error, Result};
 use crate::graph::family::numbered_nodes;
 use crate::graph::{GraphBuilder, check_size};
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::{lowercase, quoted};
 

@@ -3,6 +3,7 @@
 use super::Format;
 use super::annotations::Annotations;
 use crate::error::{Error, ErrorKind, Result};
+use crate::internal::*;
 use crate::message::{Message, Setting};
 use derive_setters::Setters;
 
@@ -88,10 +89,13 @@ impl ReadOptions {
         all.into_iter()
             .filter_map(|(name, is_given)| is_given.then_some(name))
     }
+}
 
+#[doc(hidden)]
+#[easy_ext::ext(ReadOptionsExt)]
+impl ReadOptions {
     /// Fails if any is given where no graph is read. The answer would be for another graph than
     /// the one that they describe. `instead` says where the graph comes from.
-    #[doc(hidden)]
     pub fn refuse_all(&self, instead: &str) -> Result<()> {
         let Some(name) = self.given().next() else {
             return Ok(());
@@ -103,7 +107,6 @@ impl ReadOptions {
     }
 
     /// A warning for each that has nothing to act on in this format, or in a graph that is no file.
-    #[doc(hidden)]
     pub fn idle(&self, format: Option<Format>) -> Vec<Message> {
         use Format::*;
         let mut warnings = Vec::new();

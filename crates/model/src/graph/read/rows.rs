@@ -4,6 +4,7 @@
 use super::comments::{self, Comments};
 use super::typed;
 use crate::error::Result;
+use crate::internal::*;
 use crate::source::{Source, lines};
 use crate::text::{joined, quoted};
 use csv::StringRecord;

@@ -1,6 +1,7 @@
 //! A place in a text, for the formats that are not made of lines.
 
 use crate::error::{Error, Result};
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::quoted;
 

@@ -3,6 +3,7 @@
 use super::memory::{Knowledge, Memory};
 use crate::argument::shared::pebbling::Configuration;
 use pebbling_model::game::{Move, Op, Pebbles};
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Problem, Value};
 use std::collections::BTreeMap;
 

@@ -7,6 +7,7 @@ use super::algorithm::{Event, Pebbling};
 use super::inputs::Choices;
 use super::memory::Knowledge;
 use crate::argument::shared::ledger::demand;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Value;
 use std::collections::BTreeSet;
 

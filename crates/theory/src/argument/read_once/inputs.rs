@@ -5,6 +5,7 @@
 //! node above it.
 
 use super::memory::Knowledge;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Value;
 
 #[derive(Clone, Default)]

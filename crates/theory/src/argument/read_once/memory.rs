@@ -3,6 +3,7 @@
 //! the first.
 
 use hashbrown::HashMap;
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Problem, Value};
 use std::collections::BTreeMap;
 

@@ -3,6 +3,7 @@
 use super::inputs::Choices;
 use super::memory::{Knowledge, Memory};
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Input, Value};
 use pebbling_model::program::{Path, Program};
 use pebbling_model::text::{joined, quoted};

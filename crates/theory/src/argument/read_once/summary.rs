@@ -5,6 +5,7 @@
 use super::algorithm::Pebbling;
 use super::memory::{Knowledge, Memory};
 use fixedbitset::FixedBitSet;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Value;
 use std::collections::BTreeMap;
 

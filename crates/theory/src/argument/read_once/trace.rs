@@ -6,6 +6,7 @@ use crate::argument::shared::pebbling::Judge;
 use crate::argument::shared::step::{Course, Step, Steps};
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::game::{Game, Pebbles};
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Problem, Value};
 use pebbling_model::program::{Path, Program};
 use pebbling_model::text::joined;

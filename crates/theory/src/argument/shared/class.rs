@@ -4,9 +4,10 @@ use pebbling_checker::check::{Property, Report, Verdict};
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
 use pebbling_model::game::{Game, Pebbles, Rules};
+use pebbling_model::internal::*;
 use pebbling_model::program::{Goal, Program};
 use pebbling_model::text::{joined, named_enum};
-use pebbling_solver::solve::{SolveOptions, solve};
+use pebbling_solver::{SolveOptions, solve};
 
 named_enum! {
     /// A lower-bound argument of the paper.

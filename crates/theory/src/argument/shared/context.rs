@@ -5,6 +5,7 @@ use num_rational::BigRational;
 use pebbling_checker::check::{Analysis, Property, Report, Set};
 use pebbling_model::budget::Stop;
 use pebbling_model::game::Pebbles;
+use pebbling_model::internal::*;
 use pebbling_model::program::Goal;
 
 pub(in crate::argument) struct Context<'a> {

@@ -32,8 +32,9 @@ pub struct Statement {
     pub witness: Option<Witness>,
 }
 
+#[doc(hidden)]
+#[easy_ext::ext(StatementExt)]
 impl Statement {
-    #[doc(hidden)]
     pub fn title(&self) -> &'static str {
         if self.number == PEBBLING {
             "legal pebblings"

@@ -2,7 +2,7 @@
 
 pub(super) mod class;
 pub(super) mod context;
-pub(super) mod ledger;
+pub(crate) mod ledger;
 pub(super) mod logarithm;
 pub(super) mod pebbling;
 pub(super) mod state_audit;

@@ -2,6 +2,7 @@
 
 use pebbling_model::game::{Amount, Ending, Game, Move, Op, Pebbles, Referee, Rules};
 use pebbling_model::graph::Graph;
+use pebbling_model::internal::*;
 
 /// The black and the white on each node that holds any, in the order of the nodes.
 pub(in crate::argument) type Configuration<A> = Vec<(usize, A, A)>;
@@ -16,8 +17,8 @@ pub(in crate::argument) fn whole_pebbles(
         colour(node).map(|is_black| {
             (
                 node,
-                u32::from(is_black).into(),
-                u32::from(!is_black).into(),
+                u64::from(is_black).into(),
+                u64::from(!is_black).into(),
             )
         })
     };

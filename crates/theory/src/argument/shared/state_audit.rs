@@ -8,6 +8,7 @@ use super::unfolding::{Supercritical, witness};
 use hashbrown::HashMap;
 use pebbling_checker::check::{Analysis, Gates, Halt, Set};
 use pebbling_model::game::Op;
+use pebbling_model::internal::*;
 use pebbling_model::program::{Edge, Flow, Label, Program};
 use std::collections::BTreeSet;
 

@@ -12,6 +12,7 @@ use super::step::{Course, Step, Steps};
 use pebbling_checker::check::{Analysis, Rectangle};
 use pebbling_model::budget::Stop;
 use pebbling_model::game::{Amount, Game, Move, Op, Pebbles};
+use pebbling_model::internal::*;
 use pebbling_model::program::{Label, Path, Program};
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet};

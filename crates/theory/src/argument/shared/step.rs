@@ -5,6 +5,7 @@ use super::tag::Tag;
 use pebbling_model::budget::{Budget, Claim, Stop};
 use pebbling_model::game::{Amount, Move, NamedMove, Pebbles};
 use pebbling_model::graph::Graph;
+use pebbling_model::internal::*;
 use pebbling_model::program::{Path, Program};
 use pebbling_model::text::joined;
 use serde::Serialize;

@@ -1,5 +1,6 @@
 //! The tags of Lemmas 3.3 and 4.6, which name an input with fewer values than it has.
 
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Input, Problem, Value};
 use pebbling_model::program::Program;
 

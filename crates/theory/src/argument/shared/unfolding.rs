@@ -5,7 +5,9 @@
 
 use hashbrown::HashMap;
 use pebbling_checker::check::{Analysis, Gates, Halt, Set, Witness};
+use pebbling_checker::internal::*;
 use pebbling_model::budget::{Claim, Stop};
+use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
 use pebbling_model::program::{Edge, Flow, Path, Program};
 use std::collections::BTreeSet;

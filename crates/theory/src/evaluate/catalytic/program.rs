@@ -7,6 +7,7 @@ use super::procedure::{Instruction, Procedure, REGISTERS};
 use crate::evaluate::encoding::Register;
 use crate::evaluate::extension::Extension;
 use pebbling_model::error::Result;
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Problem, Value};
 use pebbling_model::program::{Edge, Flow, Goal, Label, Program, check_counts};
 use std::collections::BTreeMap;
@@ -49,7 +50,7 @@ pub(super) fn write(problem: &Problem, goal: Goal, procedure: Procedure) -> Resu
     let label = |value: Value| match goal {
         Goal::Decision if value == 0 => Label::Accept,
         Goal::Decision => Label::Reject,
-        _ => Label::Output(value),
+        Goal::Value => Label::Output(value),
     };
     let mut labels = Vec::from_iter((0..k).map(label));
     labels.dedup();

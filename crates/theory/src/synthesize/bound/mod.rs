@@ -19,6 +19,7 @@ use hashbrown::HashMap;
 use pattern::{Pattern, SpanningTree};
 use pebbling_checker::state_bound::{Block, Case, Class, encode};
 use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use proved::Lemma;
 use sat::Answer;

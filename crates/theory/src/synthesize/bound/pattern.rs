@@ -4,6 +4,7 @@
 //! child's value on, and all others are constant.
 
 use pebbling_checker::state_bound::{Block, Case, Class, Free, Restriction, weight};
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Problem, Value};
 use serde::{Deserialize, Serialize};
 

@@ -5,6 +5,7 @@ use super::sat::Refutation;
 use pebbling_checker::certificate::FORMAT;
 use pebbling_checker::state_bound::{Block, Case, Class, Restriction, Theorem};
 use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::internal::*;
 use pebbling_model::text::joined;
 use std::io::{self, Write};
 

@@ -3,6 +3,7 @@
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use pebbling_checker::state_bound::{Cnf, Literal, Rup};
 use pebbling_model::budget::{Budget, Claim, Stop};
+use pebbling_model::internal::*;
 use serde::{Deserialize, Serialize};
 
 /// What the solver, and later the checker, takes for each clause of the formula.

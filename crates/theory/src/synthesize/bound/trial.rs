@@ -4,6 +4,7 @@ use super::pattern::{Pattern, SpanningTree};
 use super::sat::{self, Answer};
 use pebbling_checker::state_bound::{Case, Class, encode};
 use pebbling_model::budget::{Budget, Job};
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;

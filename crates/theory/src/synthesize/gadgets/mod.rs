@@ -1,25 +1,26 @@
 //! Programs for trees, put together subtree by subtree. They need not be thrifty, or acyclic.
 
-mod plan;
+mod choices;
 mod router;
 
 pub(super) use router::{Router, Wirings};
 
 use super::draft::Draft;
+use choices::{Choices, Method, Role};
 use hashbrown::HashMap;
 use pebbling_checker::check::Property;
 use pebbling_checker::state_bound::Class;
 use pebbling_model::budget::with_stack;
+use pebbling_model::internal::*;
 use pebbling_model::problem::Value;
 use pebbling_model::program::{Edge, Goal, Label, Program};
-use plan::{Method, Plan, Role};
 use router::{PARENT, WIRES};
 
 /// The states that a path may go on to: several where it guesses, and none where it dies.
 type Place = Vec<usize>;
 
 pub(super) struct Gadgets<'a> {
-    plan: Plan<'a>,
+    choices: Choices<'a>,
     router: Option<Router>,
 }
 
@@ -30,26 +31,26 @@ impl<'a> Gadgets<'a> {
         if class.problem.k() < 2 || class.problem.dag().tree_root().is_none() {
             return None;
         }
-        let plan = Plan::new(class, router.as_ref().map(|it| it.states.len()));
-        Some(Self { plan, router })
+        let choices = Choices::new(class, router.as_ref().map(|it| it.states.len()));
+        Some(Self { choices, router })
     }
 
     /// Whether crossings are allowed, and would pay if a router had only two states for each wire.
     pub fn wants_router(&self) -> bool {
-        let class = self.plan.class;
+        let class = self.choices.class;
         class.problem.k() == 2
             && !class.has(Property::SemanticReadOnce)
             && !class.has(Property::NullPathFree)
-            && Plan::new(class, Some(2 * WIRES)).states() < self.states()
+            && Choices::new(class, Some(2 * WIRES)).states() < self.states()
     }
 
     /// No fewer than the program's states.
     pub fn states(&self) -> f64 {
-        self.plan.states()
+        self.choices.states()
     }
 
     pub fn program(&self) -> Program {
-        let (class, k) = (self.plan.class, self.plan.class.problem.k());
+        let (class, k) = (self.choices.class, self.choices.class.problem.k());
         let mut builder = Builder {
             gadgets: self,
             draft: Draft::default(),
@@ -63,14 +64,14 @@ impl<'a> Gadgets<'a> {
             _ => Place::new(),
         };
         let endings = (0..k).map(ending).collect();
-        let start = builder.enter(class.problem.root(), self.plan.root_role(), endings);
+        let start = builder.enter(class.problem.root(), self.choices.root_role(), endings);
         debug_assert_eq!(start.len(), 1);
         builder.draft.start = start[0];
         builder.draft.program(class)
     }
 }
 
-/// States that would do the same are built once, which is all the sharing that the plan counts on.
+/// States that would do the same are built once, which is all the sharing that the choices count on.
 struct Builder<'a> {
     gadgets: &'a Gadgets<'a>,
     draft: Draft,
@@ -115,20 +116,20 @@ impl Builder<'_> {
 
     /// The way into states that go on to `exits[v]` when the node has the value v.
     fn enter(&mut self, node: usize, role: Role, exits: Vec<Place>) -> Place {
-        let plan = &self.gadgets.plan;
-        if plan.class.problem.dag().is_leaf(node) || is_constant(&exits) {
-            return self.ask(plan.class.problem.variables(node).start, &exits);
+        let choices = &self.gadgets.choices;
+        if choices.class.problem.dag().is_leaf(node) || is_constant(&exits) {
+            return self.ask(choices.class.problem.variables(node).start, &exits);
         }
         let key = (node, exits);
         if let Some(place) = self.entered.get(&key) {
             return place.clone();
         }
-        let choice = plan.choice(node, role);
+        let choice = choices.choice(node, role);
         let turn = Turn {
             node,
             role,
             method: choice.method,
-            first_children: plan.first_children(node, choice.last_child),
+            first_children: choices.first_children(node, choice.last_child),
             last_child: choice.last_child,
             exits: &key.1,
         };
@@ -143,7 +144,7 @@ impl Builder<'_> {
 
     /// Goes on once the first few children are known to have these values.
     fn ask_children(&mut self, turn: &Turn, values: &[Value]) -> Place {
-        let problem = &self.gadgets.plan.class.problem;
+        let problem = &self.gadgets.choices.class.problem;
         let with = |value: Value| [values, &[value]].concat();
         if let Some(&child) = turn.first_children.get(values.len()) {
             let exits = (0..problem.k())
@@ -211,12 +212,12 @@ impl Builder<'_> {
 
     /// Builds both ways in, since they share their states.
     fn cross(&mut self, turn: &Turn) -> Place {
-        let problem = &self.gadgets.plan.class.problem;
+        let problem = &self.gadgets.choices.class.problem;
         let router = self
             .gadgets
             .router
             .as_ref()
-            .expect("the plan has crossings only with a router");
+            .expect("crossings are chosen only with a router");
         let first = self.draft.len();
         for (entry, _) in &router.states {
             self.draft.push(

@@ -7,6 +7,7 @@
 
 use hashbrown::HashMap;
 use pebbling_model::budget::Budget;
+use pebbling_model::internal::*;
 
 /// Wires start at the two ways out of the left child and of the right one, and at the parent's ways
 /// in. They end at the children's ways in, and the parent's ways out.

@@ -12,6 +12,7 @@ use pebbling_checker::check::Property;
 use pebbling_checker::state_bound::Class;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
+use pebbling_model::internal::*;
 use pebbling_model::program::{Edge, Label, Program};
 use sample::{Blocked, Inputs, Sample, WORDS};
 

@@ -2,6 +2,7 @@
 
 use crate::synthesize::draft::Draft;
 use pebbling_checker::state_bound::Class;
+use pebbling_model::internal::*;
 use pebbling_model::problem::{Input, Value};
 use pebbling_model::program::{Goal, Label};
 use std::ops::{BitAnd, BitOr, Not};

@@ -1,6 +1,7 @@
 //! The commands of a BLIF file, with their continued lines joined.
 
 use crate::error::Result;
+use crate::internal::*;
 use crate::source::{Source, uncommented};
 use crate::text::{lowercase, quoted};
 use std::borrow::Cow;

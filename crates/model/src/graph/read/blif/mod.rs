@@ -11,6 +11,7 @@ use crate::graph::ReadOptions;
 use crate::graph::function::Function;
 use crate::graph::netlist_builder::NetlistBuilder;
 use crate::graph::wiring::yosys_remedy;
+use crate::internal::*;
 use crate::limits;
 use crate::message::{Message, Setting};
 use crate::source::Source;

@@ -12,6 +12,7 @@ use crate::budget::Booking;
 use crate::error::Result;
 use crate::graph::mentions::Mentions;
 use crate::graph::{GraphBuilder, check_size};
+use crate::internal::*;
 use crate::limits;
 use crate::source::Source;
 use attributes::{Attributes, EdgeLook, NodeLook};

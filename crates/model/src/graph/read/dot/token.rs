@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::graph::read::scanner::Scanner;
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::quoted;
 use std::borrow::Cow;

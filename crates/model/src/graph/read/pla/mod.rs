@@ -8,6 +8,7 @@ use crate::error::{Error, Result, bail};
 use crate::graph::check_size;
 use crate::graph::function::{Function, TABLE_OPERANDS};
 use crate::graph::netlist_builder::NetlistBuilder;
+use crate::internal::*;
 use crate::limits;
 use crate::source::Source;
 use crate::text::{counted, lowercase, quoted};

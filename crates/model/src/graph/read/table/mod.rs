@@ -14,6 +14,7 @@ use super::edges::note_doubtful_names;
 use super::rows::{Row, Rows};
 use crate::error::{Error, Result, bail};
 use crate::graph::{GraphBuilder, Names, check_size};
+use crate::internal::*;
 use crate::message::{Message, Setting};
 use crate::source::Source;
 use crate::text::{abridged, quoted};

@@ -5,6 +5,7 @@ use super::expression::Expression;
 use super::token::Token;
 use super::{BEHAVIOURAL, Module, Pass};
 use crate::error::Result;
+use crate::internal::*;
 use crate::text::quoted;
 
 pub(super) const DECLARING: [&str; 4] = ["input", "output", "wire", "logic"];

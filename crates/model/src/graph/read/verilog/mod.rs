@@ -12,6 +12,7 @@ use crate::budget::Booking;
 use crate::error::{Error, Result};
 use crate::graph::function::Function;
 use crate::graph::netlist_builder::NetlistBuilder;
+use crate::internal::*;
 use crate::source::Source;
 use crate::text::quoted;
 use bits::Nets;

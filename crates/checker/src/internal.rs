@@ -1,0 +1,5 @@
+//! The methods that our other crates need on users' types. They are in traits that the crate
+//! `pebbling` does not export, so users cannot call them.
+
+pub use crate::check::report::{ReportExt, VerdictExt, WitnessExt};
+pub use crate::check::states::StateSetsExt;

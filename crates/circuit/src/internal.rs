@@ -1,0 +1,4 @@
+//! The methods that our other crates need on users' types. They are in traits that the crate
+//! `pebbling` does not export, so users cannot call them.
+
+pub use crate::curve::CircuitCurveExt;

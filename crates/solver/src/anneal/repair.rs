@@ -1,0 +1,126 @@
+//! Making an edited timeline legal again.
+//!
+//! An edit changes the uses of its node's children. A new use is covered by stretching a nearby
+//! span or by a fresh one, which is recomputation. A lost use lets a span shrink or vanish. Either
+//! changes uses further down, so one edit can move a whole subcomputation.
+
+use super::proposal::Proposal;
+use super::time::{HORIZON, Time};
+use super::timeline::{FOREVER, Notice, Span, guess_before};
+use crate::tuning::edits::{LONG_EDIT, WAITING_ODDS, WHITE_ODDS};
+use pebbling_model::internal::*;
+
+impl Proposal<'_, '_> {
+    /// Drops the span if nothing needs it, and else draws its ends in as far as is free.
+    pub(super) fn draw_in(&mut self, node: usize, span: Span, start: bool, end: bool) {
+        let uses = self.timeline.uses_in(node, span);
+        let first = uses.first().copied();
+        let last = uses.last().copied();
+        if first.is_none() && !self.timeline.is_pinned(node, span) {
+            return self.timeline.replace(node, Some(span), None);
+        }
+        // Moving work is optional, and can ripple through the whole strategy. A long edit goes
+        // without.
+        let slack = if self.timeline.changes() > LONG_EDIT * self.most_changes {
+            HORIZON
+        } else {
+            self.timeline.spacing / 2
+        };
+        let mut new = span;
+        match first.filter(|_| start) {
+            Some(first) if span.is_white => new.start = guess_before(first),
+            Some(first) if first - span.start > slack => {
+                new.start = self
+                    .ready_before(node, first, span.start + slack)
+                    .unwrap_or(span.start)
+            }
+            _ => {}
+        }
+        let last = last.unwrap_or(span.start + 1);
+        if end && span.end != FOREVER && !self.timeline.ends_with_work(span) {
+            new.end = last;
+        } else if end && span.end != FOREVER && span.end - last > slack {
+            new.end = self
+                .ready_after(node, last, span.end - slack)
+                .unwrap_or(span.end);
+        }
+        self.change(node, span, new);
+    }
+
+    pub(super) fn repair(&mut self) -> Option<()> {
+        while let Some(Notice { node, is_new, time }) = self.timeline.notices.pop() {
+            match self.timeline.covering(node, time) {
+                None if is_new && self.timeline.uses[node].binary_search(&time).is_ok() => {
+                    if self.timeline.changes() >= self.most_changes {
+                        return None;
+                    }
+                    self.cover(node, time)?;
+                }
+                Some(span) if !is_new => {
+                    let uses = self.timeline.uses_in(node, span);
+                    let was_first = uses.first().is_none_or(|&it| time < it);
+                    let was_last = uses.last().is_none_or(|&it| it < time);
+                    if was_first || was_last {
+                        self.draw_in(node, span, was_first, was_last);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Some(())
+    }
+
+    /// Gives the node a pebble for its use at `time`.
+    fn cover(&mut self, node: usize, time: Time) -> Option<()> {
+        let at = self.timeline.locate(node, time);
+        let (floor, ceiling) = self.room(node, at, at);
+        let spans = &self.timeline.spans[node];
+        let previous = at.checked_sub(1).map(|at| spans[at]);
+        let next = spans.get(at).copied();
+        let reach = self.reach(node);
+        let back = previous.map_or(FOREVER, |_| time - floor);
+        let ahead = next.map_or(FOREVER, |_| ceiling - time);
+        let waits = self.random.u8(..WAITING_ODDS) == 0;
+        match (previous, next) {
+            (Some(span), _)
+                if back <= reach && (back <= ahead || !self.timeline.ends_with_work(span)) =>
+            {
+                let end = self.closing(
+                    node,
+                    span.is_white,
+                    (time, ceiling.min(time + reach)),
+                    waits,
+                )?;
+                self.change(node, span, Span { end, ..span });
+            }
+            (_, Some(span)) if ahead <= reach => {
+                let start = self.opening(
+                    node,
+                    span.is_white,
+                    (floor.max(time.saturating_sub(reach)), time),
+                    waits,
+                )?;
+                if start <= floor {
+                    return None;
+                }
+                self.change(node, span, Span { start, ..span });
+            }
+            _ => {
+                let is_white =
+                    self.timeline.rules.game().has_white() && self.random.u8(..WHITE_ODDS) == 0;
+                let start = self.opening(node, is_white, (floor, time), false)?;
+                let end = self.closing(node, is_white, (time, ceiling), false)?;
+                if start <= floor {
+                    return None;
+                }
+                let fresh = Span {
+                    start,
+                    end,
+                    is_white,
+                };
+                self.timeline.replace(node, None, Some(fresh));
+            }
+        }
+        Some(())
+    }
+}

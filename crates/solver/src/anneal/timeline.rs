@@ -1,0 +1,315 @@
+//! A strategy as each node's spans of holding a pebble, which can be edited anywhere and the edits
+//! taken back.
+//!
+//! A span has *work* at an end where its children are needed: a black pebble at its start, a white
+//! one at its end, and a reversible one at both. Work is a *use* of each child. An end without work
+//! stands at the outermost use.
+
+use super::levels::Event;
+use super::profile::{Profile, profile};
+use super::time::{HORIZON, TICK, Time};
+use crate::plan::Plan;
+use pebbling_model::game::{Ending, Op, Rules};
+use pebbling_model::graph::{Dag, Units};
+use pebbling_model::internal::*;
+use std::collections::BinaryHeap;
+
+/// The end of a kept target's last span.
+pub(super) const FOREVER: Time = Time::MAX;
+
+/// It covers the uses after `start`, up to and including `end`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Span {
+    pub start: Time,
+    pub end: Time,
+    pub is_white: bool,
+}
+
+/// A use that has come or gone. Parents are dealt with before children, and new uses before lost
+/// ones.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Notice {
+    pub node: usize,
+    pub is_new: bool,
+    pub time: Time,
+}
+
+pub(super) struct Timeline<'a> {
+    pub dag: &'a Dag,
+    pub rules: Rules,
+    pub spans: Vec<Vec<Span>>,
+    pub uses: Vec<Vec<Time>>,
+    pub profile: Box<dyn Profile + 'a>,
+    /// The amount of work, which is the strategy's time.
+    pub work: usize,
+    pub cost: Units,
+    /// The distance between neighbouring pieces of work when the timeline was laid out.
+    pub spacing: Time,
+    pub notices: BinaryHeap<Notice>,
+    journal: Vec<(usize, Option<Span>, Option<Span>)>,
+    edits: Vec<(Event, bool)>,
+}
+
+/// A moment for work on `node`, less than a tick from `near`. Its low bits name the node, so no two
+/// pieces coincide.
+pub(super) fn moment(near: Time, node: usize) -> Time {
+    near / TICK * TICK + 4 * node as Time
+}
+
+/// The node whose work is at or beside this time.
+pub(super) fn node_at(time: Time) -> usize {
+    ((time + 2) % TICK / 4) as usize
+}
+
+/// The moment for guessing a child that has this use: before the work, and before anything is
+/// lifted.
+pub(super) fn guess_before(usage: Time) -> Time {
+    (usage + 1) / 4 * 4 - 2
+}
+
+impl<'a> Timeline<'a> {
+    /// Lays the plan's work out evenly. Pebbles that it holds for longer than their uses need are
+    /// trimmed.
+    pub fn new(dag: &'a Dag, rules: Rules, plan: &Plan, base: f64) -> Self {
+        const MARGIN: Time = 16;
+        let spacing = HORIZON / (plan.time as Time + 2 * MARGIN);
+        let mut spans = vec![Vec::<Span>::new(); dag.len()];
+        let mut uses = vec![Vec::new(); dag.len()];
+        let mut now = MARGIN * spacing;
+        for &(node, op) in plan.events.iter() {
+            let node = node as usize;
+            let is_work = op.needs_children(rules.game());
+            let time = moment(now, node);
+            for &child in dag.children(node).iter().filter(|_| is_work) {
+                uses[child].push(usage(dag, rules, node, time, op == Op::Place));
+            }
+            now += if is_work { spacing } else { 0 };
+            if matches!(op, Op::Place | Op::Guess) {
+                spans[node].push(Span {
+                    start: if is_work { time } else { FOREVER },
+                    end: FOREVER,
+                    is_white: op == Op::Guess,
+                });
+            } else if let Some(span) = spans[node].last_mut() {
+                let earlier = uses[node].last().copied();
+                span.end = if is_work {
+                    time
+                } else {
+                    earlier.unwrap_or(0).max(span.start + 1)
+                };
+            }
+        }
+        for (spans, uses) in spans.iter_mut().zip(&uses) {
+            let mut previous_end = 0;
+            for span in spans {
+                if span.is_white {
+                    let first = uses
+                        .get(uses.partition_point(|&it| it <= previous_end))
+                        .filter(|&&it| it <= span.end);
+                    span.start = first.map_or(span.end - 2, |&first| guess_before(first));
+                }
+                previous_end = span.end;
+            }
+        }
+        let events = (0..).zip(&spans).flat_map(|(node, spans)| {
+            let ends = |span: &Span| [(span.start, true), (span.end, false)];
+            let event = move |(time, adds)| Event { time, node, adds };
+            spans.iter().flat_map(ends).map(event)
+        });
+        let events = events.filter(|event| event.time != FOREVER);
+        let profile = profile(dag, events, plan.events.len(), base);
+        let (notices, journal, edits) = Default::default();
+        Self {
+            dag,
+            rules,
+            spans,
+            uses,
+            profile,
+            work: plan.time,
+            cost: plan.cost,
+            spacing,
+            notices,
+            journal,
+            edits,
+        }
+    }
+
+    pub fn plan(&self) -> Plan {
+        let mut events = Vec::new();
+        for (node, spans) in (0u32..).zip(&self.spans) {
+            for &Span {
+                start,
+                end,
+                is_white,
+            } in spans
+            {
+                events.push((start, node, if is_white { Op::Guess } else { Op::Place }));
+                // A lift is counted just before its placement, but written just after.
+                let end = if end % 4 == 3 && end != FOREVER {
+                    end + 1
+                } else {
+                    end
+                };
+                events.extend((end != FOREVER).then_some((
+                    end,
+                    node,
+                    if is_white { Op::Confirm } else { Op::Remove },
+                )));
+            }
+        }
+        events.sort_unstable_by_key(|&(time, _, op)| (time, op));
+        let events = events.into_iter().map(|(_, node, op)| (node, op));
+        let plan = Plan::new(self.dag, self.rules, events.collect());
+        // The counts that edits keep up to date, against those made afresh. The profile may round
+        // huge sizes up.
+        debug_assert_eq!((plan.time, plan.cost), (self.work, self.cost));
+        debug_assert!(plan.pebbles <= self.profile.peak());
+        debug_assert!(self.dag.sizes.vary() || plan.pebbles == self.profile.peak());
+        plan
+    }
+
+    pub fn starts_with_work(&self, span: Span) -> bool {
+        !span.is_white
+    }
+
+    pub fn ends_with_work(&self, span: Span) -> bool {
+        span.end != FOREVER && (span.is_white || !self.rules.game().removes_freely())
+    }
+
+    /// Whether the span must stay even without a use, because it is what achieves a target.
+    pub fn is_pinned(&self, node: usize, span: Span) -> bool {
+        let is_only_black = || {
+            !span.is_white
+                && self.spans[node]
+                    .iter()
+                    .all(|&other| other.is_white || other == span)
+        };
+        span.end == FOREVER
+            || self.rules.ending() == Ending::Visit && self.dag.is_target(node) && is_only_black()
+    }
+
+    /// The place of the node's first span that ends at or after `time`.
+    pub fn locate(&self, node: usize, time: Time) -> usize {
+        self.spans[node].partition_point(|span| span.end < time)
+    }
+
+    pub fn covering(&self, node: usize, time: Time) -> Option<Span> {
+        self.spans[node]
+            .get(self.locate(node, time))
+            .copied()
+            .filter(|span| span.start < time)
+    }
+
+    pub fn uses_in(&self, node: usize, span: Span) -> &[Time] {
+        let uses = &self.uses[node];
+        let rest = &uses[uses.partition_point(|&it| it <= span.start)..];
+        &rest[..rest.partition_point(|&it| it <= span.end)]
+    }
+
+    /// Adds, changes or drops one span. The children get notices, and the profile is left for
+    /// [`Self::weigh`].
+    pub fn replace(&mut self, node: usize, old: Option<Span>, new: Option<Span>) {
+        self.journal.push((node, old, new));
+        self.rewrite(node, old, new, true);
+    }
+
+    fn rewrite(&mut self, node: usize, old: Option<Span>, new: Option<Span>, is_forwards: bool) {
+        let at = old.or(new).map_or(0, |span| self.locate(node, span.end));
+        match (old, new) {
+            (Some(_), Some(new)) => self.spans[node][at] = new,
+            (Some(_), None) => drop(self.spans[node].remove(at)),
+            (None, Some(new)) => self.spans[node].insert(at, new),
+            (None, None) => {}
+        }
+        for adds in [true, false] {
+            let end = |span: Span| {
+                if adds {
+                    (span.start, self.starts_with_work(span))
+                } else {
+                    (span.end, self.ends_with_work(span))
+                }
+            };
+            let old = old.map(end);
+            let new = new.map(end);
+            for (end, is_new) in [(old, false), (new, true)] {
+                let Some((time, is_work)) = end.filter(|&(time, _)| old != new && time != FOREVER)
+                else {
+                    continue;
+                };
+                if is_forwards {
+                    let node = node as u32;
+                    self.edits.push((Event { time, node, adds }, is_new));
+                }
+                if is_work {
+                    let usage = usage(self.dag, self.rules, node, time, adds);
+                    self.note_work(node, usage, is_new, is_forwards);
+                }
+            }
+        }
+    }
+
+    fn note_work(&mut self, node: usize, time: Time, is_new: bool, notify: bool) {
+        let cost = self.dag.costs.of(node);
+        if is_new {
+            self.work += 1;
+            self.cost += cost;
+        } else {
+            self.work -= 1;
+            self.cost -= cost;
+        }
+        for &child in self.dag.children(node) {
+            let uses = &mut self.uses[child];
+            let at = uses.partition_point(|&it| it < time);
+            if is_new {
+                uses.insert(at, time);
+            } else {
+                debug_assert_eq!(uses[at], time, "only work that was noted can be taken back");
+                uses.remove(at);
+            }
+            if notify {
+                self.notices.push(Notice {
+                    node: child,
+                    is_new,
+                    time,
+                });
+            }
+        }
+    }
+
+    /// How many spans have been replaced since the last commit or rollback.
+    pub fn changes(&self) -> usize {
+        self.journal.len()
+    }
+
+    /// Brings the profile up to date with the changes.
+    pub fn weigh(&mut self) {
+        self.profile.apply(&self.edits);
+    }
+
+    pub fn commit(&mut self) {
+        debug_assert!(self.notices.is_empty(), "the edit was not repaired");
+        self.journal.clear();
+        self.edits.clear();
+    }
+
+    pub fn roll_back(&mut self, was_weighed: bool) {
+        if was_weighed {
+            self.profile.revert(&self.edits);
+        }
+        while let Some((node, old, new)) = self.journal.pop() {
+            self.rewrite(node, new, old, false);
+        }
+        self.edits.clear();
+        self.notices.clear();
+    }
+}
+
+/// When a child may go after work on `node` at `time`: just after, or just before if a sliding placement
+/// lifts it.
+fn usage(dag: &Dag, rules: Rules, node: usize, time: Time, is_placement: bool) -> Time {
+    if is_placement && rules.may_slide(dag, node) {
+        time - 1
+    } else {
+        time + 1
+    }
+}

@@ -1,0 +1,52 @@
+//! The ways to come nearer to a goal. Each is given what is known and some effort, and adds to it.
+//!
+//! What a method adds is a plan, which the referee will check, or a refutation, which only a search
+//! can make. So no mistake here can make a claim.
+
+mod annealing;
+mod checkpoints;
+mod coarse;
+mod constructions;
+mod guesses;
+mod jobs;
+mod memoising;
+mod probe;
+mod regions;
+mod restarts;
+mod search;
+mod tables;
+mod turn;
+mod windows;
+
+pub(crate) use turn::{Method, Prospect, Turn};
+
+use crate::bounds::Bounds;
+use pebbling_model::budget::JobKind;
+
+/// What a worker can do for the solver.
+pub const JOBS: &[JobKind] = &[
+    JobKind::of::<annealing::Annealing>(),
+    JobKind::of::<constructions::Construction>(),
+    JobKind::of::<restarts::Race>(),
+    JobKind::of::<tables::Filling>(),
+];
+
+/// In the order of their turns. The search may settle a small graph before the others could help,
+/// and the annealer goes on from what those before it have found.
+pub(crate) fn all(bounds: &Bounds) -> Vec<Box<dyn Method>> {
+    vec![
+        Box::<coarse::CoarseSearch>::default(),
+        Box::<search::PebbleSearch>::default(),
+        Box::<search::CostSearch>::default(),
+        Box::new(windows::WindowSearch::new(bounds.options.seed)),
+        Box::<constructions::Constructions>::default(),
+        Box::<tables::Tables>::default(),
+        Box::<checkpoints::CheckpointSearch>::default(),
+        Box::<guesses::GuessSearch>::default(),
+        Box::<memoising::Memoising>::default(),
+        Box::<restarts::Restarts>::default(),
+        Box::new(annealing::Shortening),
+        Box::new(annealing::Lowering),
+        Box::<regions::RegionSearch>::default(),
+    ]
+}

@@ -1,0 +1,188 @@
+//! Strategies with whole pebbles, in a compact form.
+
+use crate::plan::pruning;
+use pebbling_model::game::{Ending, Game, Move, Op, Pebbles, Rules};
+use pebbling_model::graph::{Dag, Units};
+use pebbling_model::internal::*;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// Moves without lifts. Where the rules allow, the removals of a node's children just after its
+/// placement are lifts.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    #[serde(with = "packed")]
+    pub events: Arc<[(u32, Op)]>,
+    /// The peak, by the nodes' sizes.
+    pub pebbles: Units,
+    pub cost: Units,
+    pub time: usize,
+}
+
+impl Plan {
+    pub fn new(dag: &Dag, rules: Rules, events: Vec<(u32, Op)>) -> Self {
+        let mut held = 0;
+        let mut pebbles = 0;
+        let mut cost = 0;
+        let mut time = 0;
+        for ((node, op), lifts) in grouped(dag, rules, &events) {
+            let size = dag.sizes.of(node as usize);
+            if matches!(op, Op::Place | Op::Guess) {
+                held += size;
+                held -= dag
+                    .sizes
+                    .sum(lifts.iter().map(|&(child, _)| child as usize));
+            } else {
+                held -= size;
+            }
+            pebbles = pebbles.max(held);
+            if op.needs_children(rules.game()) {
+                cost += dag.costs.of(node as usize);
+                time += 1;
+            }
+        }
+        Self {
+            events: events.into(),
+            pebbles,
+            cost,
+            time,
+        }
+    }
+
+    /// What a plan is judged by, beside its pebbles. Of two that cost the same, the shorter wins.
+    pub fn expense(&self) -> (Units, usize) {
+        (self.cost, self.time)
+    }
+
+    /// Reversible moves: each node in `order` is placed if it is bare, and removed if not.
+    pub fn toggling(dag: &Dag, order: impl IntoIterator<Item = usize>) -> Self {
+        let order = pruning::toggles_once(dag, order.into_iter().collect());
+        let mut pebbled = vec![false; dag.len()];
+        let toggle = |node: usize| {
+            pebbled[node] ^= true;
+            (
+                node as u32,
+                if pebbled[node] { Op::Place } else { Op::Remove },
+            )
+        };
+        Self::new(
+            dag,
+            Rules::new(Game::Reversible),
+            order.into_iter().map(toggle).collect(),
+        )
+    }
+
+    /// Places the nodes in `order`, and takes each pebble off at its last use before it is placed
+    /// again.
+    pub fn placing(dag: &Dag, rules: Rules, order: &[usize]) -> Self {
+        let order = pruning::placements_once(dag, order);
+        let is_kept = |node| rules.ending() == Ending::Keep && dag.is_target(node);
+        let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
+        let mut events = Vec::new();
+        for &node in order.iter().rev() {
+            if !needed[node] {
+                events.push((node as u32, Op::Remove));
+            }
+            needed[node] = false;
+            for &child in dag.children(node) {
+                if !needed[child] {
+                    events.push((child as u32, Op::Remove));
+                }
+                needed[child] = true;
+            }
+            events.push((node as u32, Op::Place));
+        }
+        events.reverse();
+        Self::new(dag, rules, events)
+    }
+
+    /// `None` if a move has a fractional amount.
+    pub fn from_moves(dag: &Dag, rules: Rules, moves: &[Move]) -> Option<Self> {
+        let mut events = Vec::new();
+        for step in moves {
+            let lifts = step
+                .lift
+                .iter()
+                .map(|&(child, amount)| (child, Op::Remove, amount));
+            for (node, op, amount) in
+                std::iter::once((step.node, step.op, step.amount)).chain(lifts)
+            {
+                if amount != Pebbles::ONE {
+                    return None;
+                }
+                events.push((node as u32, op));
+            }
+        }
+        Some(Self::new(dag, rules, events))
+    }
+
+    /// The plan on `dag`, whose node `original[i]` was node i of this plan's, by its own weights.
+    pub fn renumbered(&self, original: &[usize], dag: &Dag, rules: Rules) -> Self {
+        let renumber = |&(node, op): &(u32, Op)| (original[node as usize] as u32, op);
+        Self::new(dag, rules, self.events.iter().map(renumber).collect())
+    }
+
+    pub fn moves(&self, dag: &Dag, rules: Rules) -> Vec<Move> {
+        let mut moves = Vec::with_capacity(grouped(dag, rules, &self.events).count());
+        for ((node, op), lifts) in grouped(dag, rules, &self.events) {
+            let mut step = Move::slide(node as usize, lifts.iter().map(|it| it.0 as usize));
+            step.op = op;
+            moves.push(step);
+        }
+        moves
+    }
+}
+
+/// A task may carry millions of events, and all tasks pass through one process. Neighbouring events
+/// are mostly on nearby nodes, so each is written as a difference, in as few bytes as it needs.
+mod packed {
+    use base64::prelude::{BASE64_STANDARD, Engine};
+    use pebbling_model::game::Op;
+    use serde::{Deserialize, Deserializer, Serializer, de, ser};
+    use std::sync::Arc;
+
+    const OPS: u32 = Op::ALL.len() as u32;
+
+    pub fn serialize<S: Serializer>(events: &[(u32, Op)], to: S) -> Result<S::Ok, S::Error> {
+        let mut differences = Vec::with_capacity(events.len());
+        let mut previous = 0;
+        for &(node, op) in events {
+            let number = node * OPS + op as u32;
+            differences.push(number.wrapping_sub(previous) as i32);
+            previous = number;
+        }
+        let bytes = postcard::to_allocvec(&differences).map_err(ser::Error::custom)?;
+        to.serialize_str(&BASE64_STANDARD.encode(bytes))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Arc<[(u32, Op)]>, D::Error> {
+        let bytes = BASE64_STANDARD.decode(<&str>::deserialize(from)?);
+        let bytes = bytes.map_err(de::Error::custom)?;
+        let differences: Vec<i32> = postcard::from_bytes(&bytes).map_err(de::Error::custom)?;
+        let mut number = 0u32;
+        let next = |difference| {
+            number = number.wrapping_add_signed(difference);
+            (number / OPS, Op::ALL[(number % OPS) as usize])
+        };
+        Ok(differences.into_iter().map(next).collect())
+    }
+}
+
+/// Each move with the removals that it takes in as lifts.
+fn grouped<'a>(
+    dag: &'a Dag,
+    rules: Rules,
+    mut events: &'a [(u32, Op)],
+) -> impl Iterator<Item = ((u32, Op), &'a [(u32, Op)])> {
+    std::iter::from_fn(move || {
+        let (&(node, op), rest) = events.split_first()?;
+        let is_lift = |&&(child, next): &&(u32, Op)| {
+            rules.may_slide(dag, node as usize)
+                && (op, next) == (Op::Place, Op::Remove)
+                && dag.has_edge(child as usize, node as usize)
+        };
+        let lifts;
+        (lifts, events) = rest.split_at(rest.iter().take_while(is_lift).count());
+        Some(((node, op), lifts))
+    })
+}

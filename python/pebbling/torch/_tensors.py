@@ -8,15 +8,19 @@ import torch
 from .._bridge import InputError
 
 
-def tensors(value: Any) -> list[torch.Tensor]:
-    """All those in a result or in some arguments."""
-    if isinstance(value, torch.Tensor):
+def found(value: Any, kind: Any) -> list[Any]:
+    """All of the kind in a result or in some arguments."""
+    if isinstance(value, kind):
         return [value]
     if isinstance(value, dict):
         value = list(value.values())
     if isinstance(value, (list, tuple)):
-        return [tensor for item in value for tensor in tensors(item)]
+        return [it for item in value for it in found(item, kind)]
     return []
+
+
+def tensors(value: Any) -> list[torch.Tensor]:
+    return found(value, torch.Tensor)
 
 
 def replaced(value: Any, kind: Any, replace: Callable[[Any], Any]) -> Any:
@@ -71,3 +75,10 @@ def element_bytes(tensor: torch.Tensor) -> int:
 def shares_storage(first: torch.Tensor, second: torch.Tensor) -> bool:
     are_dense = first.layout == second.layout == torch.strided
     return are_dense and first.untyped_storage() is second.untyped_storage()
+
+
+def fills_storage(tensor: torch.Tensor) -> bool:
+    """Whether it has each element of its storage once."""
+    shape, strides = examples(tensor.shape), examples(tensor.stride())
+    is_repeated = any(size > 1 and not stride for size, stride in zip(shape, strides, strict=True))
+    return not is_repeated and example(tensor.numel()) * tensor.element_size() == allocated_bytes(tensor)

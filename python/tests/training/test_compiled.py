@@ -7,6 +7,7 @@ import pebbling.torch
 import pytest
 import torch
 from pebbling.torch import BudgetError, measure_peak, within
+from pebbling.torch._plan.model import SCALAR_BYTES
 from steps import MIB, MODELS, WIDTH, Apply, Deep, Drifting, assert_same, batch, compile_blocks, true_peak
 from torch import nn
 from torch._dynamo.exc import BackendCompilerFailed
@@ -322,7 +323,7 @@ def test_the_gradients_of_unused_permuted_outputs_are_counted():
         loss.backward()
 
     train()
-    assert true_peak(train) <= planner.plan.peak
+    assert true_peak(train) <= planner.plan.peak + SCALAR_BYTES
 
 
 def test_a_large_frozen_weight_is_not_copied_for_measuring(monkeypatch):

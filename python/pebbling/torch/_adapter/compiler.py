@@ -1,4 +1,4 @@
-"""Dynamo, AOTAutograd and Inductor."""
+"""Dynamo, AOTAutograd, and the graphs that Inductor has compiled."""
 
 import contextlib
 import functools
@@ -7,37 +7,28 @@ from typing import Any
 
 import torch
 from functorch.compile import default_partition as default_partition
+from torch._dispatch.python import enable_python_dispatcher as enable_python_dispatcher
 from torch._dynamo.backends.common import aot_autograd
 from torch._dynamo.backends.debugging import boxed_nop
 from torch._dynamo.symbolic_convert import InstructionTranslator
 from torch._functorch import config as autograd_config
+from torch._functorch._aot_autograd.descriptors import GradAOTOutput, PlainAOTInput
 from torch._functorch._aot_autograd.descriptors import InputMutationAOTOutput as InputMutationAOTOutput
 from torch._guards import CompileContext, TracingContext
-from torch._inductor import config as inductor_config
-from torch._inductor import lowering
 from torch._inductor.codecache import BypassFxGraphCache as BypassFxGraphCache
 from torch._inductor.codecache import PyCodeCache
 from torch._inductor.custom_graph_pass import CustomPartitionerFn as CustomPartitionerFn
-from torch._inductor.fx_passes.control_dependencies import control_deps as control_deps
 from torch._inductor.output_code import CompiledFxGraph as CompiledFxGraph
-from torch._inductor.virtualized import V
 from torch._prims.rng_prims import run_and_save_rng_state as run_and_save_rng_state
 from torch._prims.rng_prims import run_with_rng_state as run_with_rng_state
-from torch.fx import GraphModule
+from torch.fx import Graph, GraphModule, Proxy
+from torch.fx.proxy import GraphAppendingTracer
+from torch.utils._sympy.interp import sympy_interp
+from torch.utils._sympy.reference import PythonReferenceAnalysis
 
 from ..._bridge import Error
 
 Function = Callable[..., Any]
-
-
-def _run_subgraph(_earlier: object, subgraph: Function, *operands: object) -> Any:
-    return subgraph(*operands)
-
-
-# PyTorch 2.11 has no such kernels, and cannot trace through the operator without them.
-for _key in (torch._C.DispatchKey.Autograd, torch._C.DispatchKey.CompositeExplicitAutograd):
-    if _key not in control_deps.py_kernels:
-        control_deps.py_impl(_key)(_run_subgraph)
 
 
 def _compile_pass(module: GraphModule, inputs: list[torch.Tensor]) -> Function:
@@ -87,24 +78,34 @@ def wrap_compiled(frame: Any, wrap: Callable[[Function], Function]) -> None:
     frame.install_global_unsafe = install_wrapped
 
 
-def is_fallback(target: object) -> bool:
-    """Whether Inductor calls eager mode's kernel for it."""
-    return target in lowering.fallbacks
-
-
-def forbid_reuse_with(operator: Any) -> None:
-    """Inductor keeps dead buffers for reuse, heedless of scratch space. It will not in a graph with this operator."""
-
-    def lower(*operands: object) -> Any:
-        graph: Any = V.graph
-        if "codegen" not in vars(graph):
-            graph.codegen = inductor_config.patch(allow_buffer_reuse=False)(graph.codegen)
-        result = lowering.fallback_handler(operator)(*operands)
-        # In PyTorch 2.11 the result is a node of its own. It would be dropped as unread, and the order with it.
-        graph.operations[-1].has_side_effects = lambda: True
+def number_in(graph: Graph, number: torch.SymInt) -> Any:
+    """Adds the nodes that compute it from the graph's symbolic inputs, and gives the last."""
+    tracer = GraphAppendingTracer(graph)
+    inputs = [node for node in graph.find_nodes(op="placeholder") if isinstance(node.meta.get("val"), torch.SymInt)]
+    symbols = {node.meta["val"].node.expr: Proxy(node, tracer) for node in inputs}
+    result = sympy_interp(PythonReferenceAnalysis, symbols, number.node.expr)
+    if not isinstance(result, Proxy):
         return result
+    _evaluate(result.node)
+    return result.node
 
-    lowering.register_lowering(operator, type_promotion_kind=None)(lower)
+
+def _evaluate(node: Any) -> Any:
+    if "val" not in node.meta:
+        node.meta["val"] = node.target(*torch.fx.map_arg(node.args, _evaluate))
+    return node.meta["val"]
+
+
+def real_inputs(frame: Any) -> list[Any]:
+    """Those of the call for which Dynamo is compiling the frame."""
+    return list(frame.example_inputs())
+
+
+def gradient_of(description: object) -> int | None:
+    """The number of the frame's input whose gradient an output of the joint graph is."""
+    if isinstance(description, GradAOTOutput) and isinstance(description.grad_of, PlainAOTInput):
+        return description.grad_of.idx
+    return None
 
 
 def is_compiled_function(function: type) -> bool:

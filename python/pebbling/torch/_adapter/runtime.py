@@ -6,6 +6,7 @@ from typing import Any
 
 import torch
 from torch._C._profiler import ProfilerConfig, ProfilerState, _ExperimentalConfig
+from torch._higher_order_ops.effects import _get_effect
 from torch.utils._python_dispatch import TorchDispatchMode as TorchDispatchMode
 from torch.utils._python_dispatch import _get_current_dispatch_mode_stack
 
@@ -19,6 +20,8 @@ is_copy_on_write = _C._is_cow_tensor
 lazy_clone = torch._lazy_clone
 backward_pass = _C._current_graph_task_id
 """The number of the one that is running, or -1."""
+no_torch_function = _C._disabled_torch_function_impl
+running_node = _C._current_autograd_node
 keeps_graph = _C._autograd._get_current_graph_task_keep_graph
 is_profiling = _C._autograd._profiler_enabled
 
@@ -26,6 +29,11 @@ is_profiling = _C._autograd._profiler_enabled
 def schema(function: Any) -> Any:
     """A plain function has none, nor has an operator that takes functions."""
     return function._schema if isinstance(function, torch._ops.OpOverload) else None
+
+
+def has_effects(function: Any) -> bool:
+    """Whether its author has said so."""
+    return _get_effect(function) is not None or function in torch.fx.node._side_effectful_functions
 
 
 def is_composite(function: Any) -> bool:
@@ -49,6 +57,42 @@ def sparse_parts(tensor: torch.Tensor) -> list[torch.Tensor]:
     return [tensor._indices(), tensor._values()]
 
 
+def tensor_without_data(kind: Any, like: torch.Tensor, device: torch.device) -> Any:
+    """Of a subclass. A C++ extension that asks for its pointer gets an error."""
+    layout = {"strides": like.stride(), "storage_offset": like.storage_offset(), "dtype": like.dtype}
+    tensor = kind._make_wrapper_subclass(kind, like.shape, device=device, **layout)
+    _C._set_storage_data_ptr_access_error_msg(
+        storage_key(torch.Tensor.untyped_storage(tensor)),
+        "`within` has not made this tensor, which is too large; register the kernel as a custom operator",
+    )
+    return tensor
+
+
+def take_layout(tensor: torch.Tensor, like: torch.Tensor) -> None:
+    """For one without data."""
+    # In PyTorch 2.11 the last guard leaves a part of its key behind.
+    with _C._PreserveDispatchKeyGuard(), unseen(), _C._IncludeDispatchKeyGuard(_C.DispatchKey.Meta):
+        tensor.as_strided_(like.shape, like.stride(), like.storage_offset())
+
+
+def is_accumulating() -> bool:
+    """Whether autograd is about to store a gradient in a leaf."""
+    return isinstance(running_node(), _C._functions.AccumulateGrad)
+
+
+def has_hooks(weight: torch.Tensor) -> bool:
+    """Whether any would see its new gradient."""
+    return bool(weight._backward_hooks or weight._post_accumulate_grad_hooks)
+
+
+def will_accumulate(accumulator: object) -> bool:
+    """Whether the running backward pass will add to that leaf's `grad`, which `torch.autograd.grad` does not."""
+    try:
+        return bool(_C._will_engine_execute_node(accumulator))
+    except RuntimeError:
+        return False
+
+
 def is_active(mode: object) -> bool:
     """Whether it sees this thread's operations just now."""
     is_off = _C._dispatch_tls_is_dispatch_key_excluded(_C.DispatchKey.Python)
@@ -67,6 +111,14 @@ def is_in_function() -> bool:
 def pack_hook() -> object:
     hooks = _C._autograd._top_saved_tensors_default_hooks(True)
     return hooks and hooks[0]
+
+
+@contextlib.contextmanager
+def seen_only_by(mode: Any) -> Iterator[None]:
+    """Operations go to the mode, and are not changed by autograd or autocast on their way."""
+    entering = contextlib.nullcontext() if mode is None or is_active(mode) else mode
+    with _C.DisableTorchFunction(), _C._DisableAutocast(), torch.no_grad(), entering:
+        yield
 
 
 @contextlib.contextmanager

@@ -6,7 +6,8 @@ would take too long or too much, or would not be safe, is estimated from its sha
 
 import concurrent.futures
 import time
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import torch
 from torch.fx import Node
@@ -15,13 +16,15 @@ from torch.fx.node import map_aggregate
 from ..._bridge import InputError
 from .._adapter.runtime import is_profiling
 from .._devices import HOST, wait_for
-from .._estimates import SECONDS_PER_FLOP, likely_scratch, work
+from .._estimates import SECONDS_PER_FLOP, arithmetic, likely_scratch, work
 from .._plan.cache import Measurement, Measurements
 from .._profile import Recording
 from .._tensors import allocated_bytes, element_bytes, example, examples, tensors
+from .fusion import formula, is_loop
 from .joint import Joint, Kind
 from .nodes import has_generator, is_aten, operands, operator, value
-from .stages import is_loop
+
+Result = TypeVar("Result")
 
 # Stand-ins for an operation's operands may take so many times the step's largest result. Frozen weights can be larger.
 _STAND_IN_FACTOR = 8
@@ -45,7 +48,7 @@ def _work(node: Node) -> int:
     return work(operator(node), *operands(node), value(node))
 
 
-def _stand_in(operand: Any) -> Any:
+def stand_in(operand: Any) -> Any:
     """Zeros are valid as any index, and a half is valid as any probability."""
     if not isinstance(operand, torch.Tensor):
         return example(operand)
@@ -64,7 +67,7 @@ def _has_safe_stand_in(operand: torch.Tensor) -> bool:
 
 def _run(node: Node, joint: Joint) -> Measurement:
     """The quicker of two runs, and the scratch space of the second, since the first may prepare a kernel."""
-    args, kwargs = map_aggregate(operands(node), _stand_in)
+    args, kwargs = map_aggregate(operands(node), stand_in)
     seconds = []
     for _ in range(2):
         wait_for(joint.device)
@@ -76,7 +79,8 @@ def _run(node: Node, joint: Joint) -> Measurement:
             seconds.append(time.perf_counter() - started)
         finally:
             usage = recording.stop(on_host=joint.device == HOST)
-    return Measurement(min(seconds), max(usage.peak - joint.result_bytes(node), 0))
+    results = 0 if joint.kinds[node] == Kind.ADDITION else joint.result_bytes(node)
+    return Measurement(min(seconds), max(usage.peak - results, 0))
 
 
 def _measure(nodes: dict[str, Node], joint: Joint, deadline: float) -> Measurements:
@@ -99,40 +103,48 @@ def _measure(nodes: dict[str, Node], joint: Joint, deadline: float) -> Measureme
 
 def _kernels(joint: Joint) -> list[Node]:
     """The operations that may have scratch space. Inductor's own loops have none."""
-    nodes = [node for node in joint.nodes(Kind.PURE, Kind.RANDOM, Kind.EFFECT) if tensors(value(node))]
+    nodes = [node for node in joint.nodes(Kind.PURE, Kind.ADDITION, Kind.RANDOM, Kind.EFFECT) if tensors(value(node))]
     if joint.fuses:
         return [node for node in nodes if not operator(node).is_trusted or is_aten(node) and not is_loop(node)]
     return nodes
 
 
-def _can_be_measured(node: Node, room: int) -> bool:
-    """Only PyTorch's own operators are run, since another may have side effects."""
-    is_own = operator(node).is_trusted or operator(node).namespace == "torch_nn"
-    if not is_own or has_generator(node):
+def can_run_on_stand_ins(node: Node, joint: Joint) -> bool:
+    if has_generator(node) or any(value(operand) is None for operand in node.all_input_nodes):
         return False
     given = tensors(operands(node))
-    is_small = sum(map(element_bytes, given)) <= room
+    is_small = sum(map(element_bytes, given)) <= _STAND_IN_FACTOR * joint.largest_result
     return is_small and tensors(value(node))[0].device.type != "meta" and all(map(_has_safe_stand_in, given))
 
 
-def measure(joint: Joint, seconds: float) -> Measurements:
-    """Those that are likeliest to have scratch space go first, the quickest of them first."""
-    room = _STAND_IN_FACTOR * joint.largest_result()
-    nodes = [node for node in _kernels(joint) if _can_be_measured(node, room)]
-    if not nodes or is_profiling():
-        return {}
-    distinct = {signature(node): node for node in nodes}
-    ordered = dict(sorted(distinct.items(), key=lambda entry: (operator(entry[1]).is_pointwise, _work(entry[1]))))
-    deadline = time.monotonic() + seconds
+def _can_be_measured(node: Node, joint: Joint) -> bool:
+    """Other people's operators may have side effects, until they have been seen to be pure."""
+    is_own = operator(node).is_trusted or operator(node).namespace == "torch_nn"
+    return (is_own or joint.kinds[node] != Kind.EFFECT) and can_run_on_stand_ins(node, joint)
 
-    def run() -> Measurements:
+
+def aside(joint: Joint, function: Callable[[], Result]) -> Result:
+    """Runs real kernels while PyTorch is tracing, and leaves the generators as they were."""
+
+    def run() -> Result:
         accelerators = [] if joint.device == HOST else [joint.device]
         with torch.no_grad(), torch.random.fork_rng(accelerators, device_type=joint.device.type):
-            return _measure(ordered, joint, deadline)
+            return function()
 
     # A new thread is free of all the modes in which PyTorch is tracing.
     with concurrent.futures.ThreadPoolExecutor(1) as thread:
         return thread.submit(run).result()
+
+
+def measure(joint: Joint, seconds: float, known: Measurements) -> Measurements:
+    """Those that are not known. The likeliest to have scratch space go first, the quickest of them first."""
+    distinct = {signature(node): node for node in _kernels(joint)}
+    nodes = {name: node for name, node in distinct.items() if name not in known and _can_be_measured(node, joint)}
+    if not nodes or is_profiling():
+        return {}
+    ordered = dict(sorted(nodes.items(), key=lambda entry: (operator(entry[1]).is_pointwise, _work(entry[1]))))
+    deadline = time.monotonic() + seconds
+    return aside(joint, lambda: _measure(ordered, joint, deadline))
 
 
 class Costs:
@@ -152,8 +164,16 @@ class Costs:
     def microseconds(self, node: Node) -> int:
         if self._joint.kinds[node] == Kind.NUMBER:
             return 0
-        seconds = self._measured[node].seconds if node in self._measured else _work(node) * self._pace
+        if node in self._measured:
+            seconds = self._measured[node].seconds
+        else:
+            seconds = self._pace * (_work(node) if node in self._kernels else self._loop_work(node))
         return max(round(seconds * 1e6), 1)
+
+    def _loop_work(self, node: Node) -> int:
+        operations, read = formula(node, self._joint.is_inline)
+        fused = sum(arithmetic(operator(it), value(it)) for it in set(operations) - {node})
+        return fused + work(operator(node), [value(it) for it in read], {}, value(node))
 
     def scratch(self, node: Node) -> int:
         if node not in self._kernels or not self._joint.result_bytes(node):

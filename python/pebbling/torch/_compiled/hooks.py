@@ -1,45 +1,19 @@
 """What `torch.compile` and Inductor are given."""
 
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import torch
 from torch.fx import GraphModule
 
 from ..._bridge import Error
-from ..._native import __version__, bytes_text
+from ..._native import __version__
 from .._adapter import compiler
 from .._budget import Allowance, Budget, Folder, cache_folder, checked_seconds
-from .._devices import kernels
-from .._plan.cache import Cache
-from .._plan.planner import plan_for
-from .._plan.report import BudgetError, Plan
-from .._tensors import example, tensors
-from .costs import Costs, measure, signature
-from .joint import Joint, must_be_saved
-from .memory import Memory
-from .nodes import value
+from .._plan.report import Plan
+from .attempts import Attempts
 from .promise import promise_for_frame
-from .unroll import split
-
-# The share of the time limit that measuring may take.
-_MEASURING_SHARE = 0.4
-
-
-def _guard_against_growth(joint: Joint) -> None:
-    """A plan holds while no value is larger than it was made for. A larger one now compiles anew."""
-    sizes = (size for node in joint.kinds for tensor in tensors(value(node)) for size in tensor.shape)
-    for size in {str(size): size for size in sizes if isinstance(size, torch.SymInt)}.values():
-        # Deciding a comparison of symbolic sizes makes PyTorch guard on it.
-        bool(size <= example(size))
-
-
-def _description(joint: Joint) -> Iterator[str]:
-    yield f"{kernels(joint.device)} {joint.fuses}"
-    for node, kind in joint.kinds.items():
-        yield f"{node.name} {kind} {must_be_saved(node)} {node.all_input_nodes} {signature(node)}"
-    yield f"{joint.forward_outputs} {joint.backward_outputs}"
+from .unroll import two_passes
 
 
 class _Budgeted:
@@ -62,35 +36,14 @@ class _Budgeted:
     def _partition(
         self, module: GraphModule, inputs: Sequence[object], fuses: bool, **options: Any
     ) -> tuple[GraphModule, GraphModule]:
-        started = time.monotonic()
-        joint = Joint(module, options["num_fwd_outputs"], fuses)
-        if not self._allowance.is_share:
-            _guard_against_growth(joint)
-        cache = Cache(cache_folder(self._cache), _description(joint))
-        measurements = cache.measurements()
-        if measurements is None:
-            measurements = measure(joint, _MEASURING_SHARE * self._seconds)
-            if measurements:
-                cache.store_measurements(measurements)
-        memory = Memory(joint, Costs(joint, measurements))
-        plan = plan_for(memory.model, self._allowance.of, cache, self._seconds, started)
-        if plan.peak > plan.budget:
-            raise _shortfall(plan)
+        promise = promise_for_frame(self._allowance)
+        existing = promise.inputs_with_gradients() if promise else []
+        attempts = Attempts(module, options["num_fwd_outputs"], fuses, existing, cache_folder(self._cache))
+        attempt, plan = attempts.plan(self._allowance, self._seconds)
         self.plans.append(plan)
-        if promise := promise_for_frame(self._allowance):
-            promise.add(joint, plan, cache)
-        return split(joint, memory, plan, inputs, **options)
-
-
-def _shortfall(plan: Plan) -> BudgetError:
-    verdict = "is impossible" if plan.lower_bound > plan.budget else "was not met"
-    return BudgetError(
-        f"a budget of {bytes_text(plan.budget)} {verdict}: the least peak found is {bytes_text(plan.peak)} "
-        f"({plan.peak} bytes), at {plan.binding_operation}, and none is below {bytes_text(plan.lower_bound)}. "
-        "Raise the budget, use a smaller batch, or try pebbling.torch.within",
-        plan.peak,
-        plan.binding_operation,
-    )
+        if promise:
+            promise.add(attempt, plan)
+        return two_passes(attempt.joint, attempt.memory, plan, inputs, **options)
 
 
 class Backend(_Budgeted):
@@ -127,6 +80,10 @@ class Partitioner(_Budgeted, compiler.CustomPartitionerFn):
         if promise is not None and not promise.has_plan and torch.is_grad_enabled():
             raise compiler.BypassFxGraphCache("the step is not planned yet")
         return f"pebbling {__version__} {self._allowance.text} {self._seconds}"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Inductor pickles its options into the keys of its caches, and a plan's timings differ in each process."""
+        return vars(self) | {"plans": []}
 
     def __deepcopy__(self, memo: object) -> "Partitioner":
         """Inductor copies its options, and the plans must still come here."""

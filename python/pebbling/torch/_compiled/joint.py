@@ -5,22 +5,22 @@ step's parameters and arguments, and the *tangents*, which are the gradients of 
 """
 
 import enum
+import functools
+from collections.abc import Collection
 from operator import getitem
 from typing import Any
 
 import torch
-from torch.fx import GraphModule, Node
-from torch.utils.checkpoint import CheckpointPolicy
+from torch.fx import Graph, GraphModule, Node
 
 from ..._bridge import InputError
-from .._adapter.compiler import InputMutationAOTOutput
+from .._adapter.compiler import InputMutationAOTOutput, gradient_of
 from .._devices import bounded
-from .._tensors import shares_storage, tensors
+from .._split.sums import ADDITIONS
+from .._tensors import tensors
 from . import random
-from .nodes import is_random, operator, result_bytes, value
-from .stages import is_loop
-
-TAG = "partitioner_tag"
+from .fusion import will_be_fused
+from .nodes import TAG, is_backward, is_random, is_view, operator, result_bytes, value, written
 
 
 class Kind(enum.Enum):
@@ -33,6 +33,8 @@ class Kind(enum.Enum):
     NUMBER = enum.auto()
     """A size or some other scalar. It is computed once, and then kept at no cost."""
     PURE = enum.auto()
+    ADDITION = enum.auto()
+    """It adds to a large sum, in place."""
     RANDOM = enum.auto()
     """It first runs in its turn among the effects, and can be run again from the same state of the generator."""
     EFFECT = enum.auto()
@@ -41,59 +43,38 @@ class Kind(enum.Enum):
     """It writes to a primal, at the end of its pass."""
 
 
-OPERATIONS = {Kind.NUMBER, Kind.PURE, Kind.RANDOM, Kind.EFFECT}
+OPERATIONS = {Kind.NUMBER, Kind.PURE, Kind.ADDITION, Kind.RANDOM, Kind.EFFECT}
 
 
-def is_backward(node: Node) -> bool:
-    """Whether eager mode runs it in the backward pass."""
-    return node.meta.get(TAG) in ("is_backward", "must_be_in_backward")
-
-
-def must_be_saved(node: Node) -> bool:
-    """Whether the user's own policy of checkpointing forbids recomputing it."""
-    return node.meta.get("recompute") == CheckpointPolicy.MUST_SAVE
-
-
-def _written(node: Node) -> list[Node]:
-    """The operands that it writes to."""
-    written: list[Node] = []
-    for name in operator(node).declared_writes:
-        torch.fx.map_arg(operator(node).argument(name, node.args, node.kwargs), written.append)
-    return written
-
-
-def _is_view(node: Node) -> bool:
-    if getattr(node.target, "is_view", False):
-        return True
-    results = tensors(value(node))
-    operands = tensors([value(operand) for operand in node.all_input_nodes])
-    return bool(results) and all(any(shares_storage(result, it) for it in operands) for result in results)
-
-
-def _will_be_fused(node: Node) -> bool:
-    """Inductor computes a pointwise result within its only reader, if that is a loop too."""
-    if not operator(node).is_pointwise or must_be_saved(node):
-        return False
-    reader = node
-    while reader is node or _is_view(reader):
-        if len(reader.users) != 1:
-            return False
-        (reader,) = reader.users
-    is_plain_loop = operator(reader).is_trusted and is_loop(reader) and not _written(reader) and not is_random(reader)
-    return is_plain_loop and is_backward(reader) == is_backward(node)
+def copied(module: GraphModule) -> tuple[GraphModule, dict[Node, Node]]:
+    """With the copy of each node."""
+    graph = Graph()
+    copies: dict[Node, Node] = {}
+    graph.output(graph.graph_copy(module.graph, copies)).meta.update(module.graph.output_node().meta)
+    copy = GraphModule(module, graph)
+    copy.meta.update(module.meta)
+    return copy, copies
 
 
 class Joint:
     """It changes the graph that it is given, so that no value is read from a primal that is then overwritten."""
 
-    def __init__(self, module: GraphModule, forward_outputs: int, fuses: bool) -> None:
+    def __init__(self, module: GraphModule, forward_outputs: int, fuses: bool, pure: Collection[str] = ()) -> None:
+        """`pure` names the nodes of other people's operators that may run again."""
         self.module = module
         self.fuses = fuses
-        module.graph.eliminate_dead_code()
+        self._pure = pure
         self.output = module.graph.output_node()
         outputs: Any = self.output.args[0]
         self.forward_outputs = list(outputs[:forward_outputs])
         self.backward_outputs = list(outputs[forward_outputs:])
+        descriptions = self.output.meta.get("desc", ())[forward_outputs:]
+        self.gradients = {
+            place: number
+            for place, number in enumerate(map(gradient_of, descriptions))
+            if number is not None and isinstance(self.backward_outputs[place], Node)
+        }
+        """From a place among the backward outputs to the number of the input whose gradient it is."""
         self._snapshots: set[Node] = set()
         self._snapshot_mutated_primals()
         self.kinds: dict[Node, Kind] = {}
@@ -106,6 +87,7 @@ class Joint:
         """Those on the device that the budget is for."""
         return result_bytes(node, self.device)
 
+    @functools.cached_property
     def largest_result(self) -> int:
         return max(map(self.result_bytes, self.nodes(*OPERATIONS)), default=0)
 
@@ -115,7 +97,7 @@ class Joint:
             if isinstance(getattr(self.module, str(node.target), None), GraphModule):
                 users: list[Node] = list(node.users)
                 for user in users:
-                    if not operator(user).name.startswith("flex_attention"):
+                    if not operator(user).is_flexible_attention:
                         return user
         return None
 
@@ -128,6 +110,9 @@ class Joint:
     def parts(self, node: Node) -> list[Node]:
         return [user for user in node.users if self.kinds.get(user) == Kind.PART]
 
+    def is_inline(self, node: Node) -> bool:
+        return self.kinds[node] == Kind.INLINE
+
     def _kind(self, node: Node) -> Kind:
         if node.op == "placeholder":
             return Kind.TANGENT if "tangents" in str(node.target) else Kind.PRIMAL
@@ -135,15 +120,18 @@ class Joint:
             return Kind.INLINE
         if node.target is getitem:
             return Kind.INLINE if self.kinds[node.all_input_nodes[0]] == Kind.INLINE else Kind.PART
-        if _written(node):
+        if written(node):
             return Kind.MUTATION
         if is_random(node) and operator(node).is_trusted:
             return Kind.RANDOM if random.can_replay(node, self.fuses) else Kind.EFFECT
         if isinstance(value(node), torch.SymInt | torch.SymFloat | torch.SymBool | int | float):
             return Kind.NUMBER
-        if node.is_impure(impure_random=False) or node in self._snapshots or not operator(node).is_trusted:
+        if node.target in ADDITIONS:
+            return Kind.ADDITION
+        is_known_pure = operator(node).is_trusted or operator(node).is_flexible_attention or node.name in self._pure
+        if node.is_impure(impure_random=False) or node in self._snapshots or not is_known_pure:
             return Kind.EFFECT
-        if _is_view(node) or self.fuses and _will_be_fused(node):
+        if is_view(node) or self.fuses and will_be_fused(node, self.is_inline):
             return Kind.INLINE
         return Kind.PURE
 
@@ -159,7 +147,7 @@ class Joint:
                     if description.mutated_input in (source, getattr(source, "base", None)):
                         mutated[primal] = True
         for node in graph.nodes:
-            for primal in _written(node):
+            for primal in written(node):
                 if primal.op != "placeholder" or node.target is not torch.ops.aten.copy_.default:
                     raise InputError(
                         f"`{node.target}` changes a tensor in a way that cannot be planned; "
@@ -175,7 +163,7 @@ class Joint:
         for primal, is_mutated_forwards in self._mutated_primals().items():
             copies: dict[bool, Node] = {}
             for reader in sorted(primal.users, key=places.__getitem__):
-                if reader is self.output or primal in _written(reader) or not tensors(value(reader)):
+                if reader is self.output or primal in written(reader) or not tensors(value(reader)):
                     continue
                 backward = is_backward(reader) and not is_mutated_forwards
                 if backward not in copies:

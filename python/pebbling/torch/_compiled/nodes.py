@@ -4,10 +4,13 @@ from typing import Any
 
 import torch
 from torch.fx import Node
+from torch.utils.checkpoint import CheckpointPolicy
 
 from .._devices import rounded
 from .._operators import Operator, operator_of
-from .._tensors import allocated_bytes, tensors
+from .._tensors import allocated_bytes, shares_storage, tensors
+
+TAG = "partitioner_tag"
 
 
 def operator(node: Node) -> Operator:
@@ -37,3 +40,29 @@ def operands(node: Node) -> tuple[Any, Any]:
 
 def result_bytes(node: Node, device: torch.device) -> int:
     return sum(rounded(allocated_bytes(tensor), device) for tensor in tensors(value(node)) if tensor.device == device)
+
+
+def is_backward(node: Node) -> bool:
+    """Whether eager mode runs it in the backward pass."""
+    return node.meta.get(TAG) in ("is_backward", "must_be_in_backward")
+
+
+def must_be_saved(node: Node) -> bool:
+    """Whether the user's own policy of checkpointing forbids recomputing it."""
+    return node.meta.get("recompute") == CheckpointPolicy.MUST_SAVE
+
+
+def written(node: Node) -> list[Node]:
+    """The operands that it writes to."""
+    targets: list[Node] = []
+    for name in operator(node).declared_writes:
+        torch.fx.map_arg(operator(node).argument(name, node.args, node.kwargs), targets.append)
+    return targets
+
+
+def is_view(node: Node) -> bool:
+    if getattr(node.target, "is_view", False):
+        return True
+    results = tensors(value(node))
+    given = tensors([value(operand) for operand in node.all_input_nodes])
+    return bool(results) and all(any(shares_storage(result, it) for it in given) for result in results)

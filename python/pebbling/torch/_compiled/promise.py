@@ -4,6 +4,7 @@ A plan bounds one graph. So a graph that is only a part of the step is refused, 
 plan rests on measurements and estimates, so the first real step is measured.
 """
 
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -16,7 +17,8 @@ from .._plan.cache import Cache
 from .._plan.report import BudgetError, Plan
 from .._profile import Recording, Usage
 from .._tensors import allocated_bytes, tensors
-from .joint import Joint
+from .attempts import Attempt
+from .gradients import Deliveries, has_gradient
 
 # A step may pass its budget by this share, and so many bytes for the scalars that no graph shows.
 _TOLERANCE = 0.03
@@ -24,11 +26,20 @@ _TOLERATED_BYTES = 8192
 _ADVICE = "Run the step inside `with pebbling.torch.within(budget):`, which bounds all of it"
 
 
+def _backward_node(outputs: Any) -> Any:
+    """Autograd's node for the backward pass of the graph that gave them."""
+    nodes = (output.grad_fn for output in tensors(outputs))
+    return next((node for node in nodes if node is not None and "CompiledFunction" in node.name()), None)
+
+
 class Promise:
     """For one compilation of one frame."""
 
     def __init__(self, frame: Any, allowance: Allowance) -> None:
+        self._frame = weakref.ref(frame)
         self._allowance = allowance
+        self._counted_on: set[int] | None = None
+        """The inputs whose existing gradients the plan counts on. It is None if no gradient is to be delivered."""
         self._plan: Plan | None = None
         self._cache: Cache | None = None
         self._is_checked = False
@@ -43,16 +54,29 @@ class Promise:
     def has_plan(self) -> bool:
         return self._plan is not None
 
-    def add(self, joint: Joint, plan: Plan, cache: Cache) -> None:
+    def inputs_with_gradients(self) -> list[int]:
+        """By their numbers. Call it while the frame is being compiled."""
+        return [number for number, given in enumerate(compiler.real_inputs(self._frame())) if has_gradient(given)]
+
+    def add(self, attempt: Attempt, plan: Plan) -> None:
+        joint = attempt.joint
+        # Among several graphs, the numbers of a graph's inputs are not those of the frame's.
+        self._counted_on = attempt.memory.counted_on if attempt.memory.deliveries and not self.has_plan else None
         if self.has_plan:
             self._objection = "PyTorch cuts the step into several graphs, for DDP's buckets or for nested regions"
         elif (caller := joint.subgraph_caller()) is not None:
             self._objection = f"no plan sees the memory within `{caller.target}`"
-        self._plan, self._cache = plan, cache
+        self._plan, self._cache = plan, attempt.cache
         # On an accelerator, Inductor tries out its kernels in the first step, on copies of their operands.
         self._calls_to_skip = int(joint.fuses and joint.device.type != "cpu")
 
-    def _guarded(self, compiled: Callable[..., Any]) -> Callable[..., Any]:
+    def _guarded(self, graph: Callable[..., Any]) -> Callable[..., Any]:
+        def compiled(*inputs: Any) -> Any:
+            outputs = graph(*inputs)
+            if self._counted_on is not None and (node := _backward_node(outputs)) is not None:
+                Deliveries(node, inputs, self._counted_on)
+            return outputs
+
         def run(*inputs: Any) -> Any:
             if self._allowance.saves_nothing or running_step() is not None:
                 return compiled(*inputs)
@@ -87,9 +111,7 @@ class Promise:
         finally:
             forward = recording.stop()
         self._check(forward.peak)
-        nodes = (output.grad_fn for output in tensors(outputs))
-        node = next((it for it in nodes if it is not None and "CompiledFunction" in it.name()), None)
-        if node is not None:
+        if (node := _backward_node(outputs)) is not None:
             self._measure_backward(node, forward, list(inputs))
         return outputs
 

@@ -41,9 +41,13 @@ class Need:
         self.reserve = 0
         self.seconds = 0.0
         self.moved = 0
+        self.kernel: Hashable = None
+        """The operator and its operands' types, which choose the code that runs."""
         self.measured_runs = 0
         self.varies = False
         """Whether the layouts do not settle what it takes."""
+        self.whole_peak = 0
+        """Where it was deferred, what that step would have taken with nothing deferred or recomputed."""
 
     def __str__(self) -> str:
         return self.name
@@ -72,7 +76,7 @@ def is_dense(tensor: torch.Tensor) -> bool:
     return tensor.layout is torch.strided and not tensor.is_nested
 
 
-def _as_meta(given: Any) -> Any:
+def as_meta(given: Any) -> Any:
     if isinstance(given, torch.Tensor):
         return torch.empty_strided(given.shape, given.stride(), dtype=given.dtype, device="meta")
     return torch.device("meta") if isinstance(given, torch.device) else None
@@ -84,7 +88,7 @@ def _foreseen_result(operator: Operator, args: Any, kwargs: Any) -> tuple[Any, l
     if not operator.is_trusted or not has_place:
         return None
     try:
-        args, kwargs = replaced((args, kwargs), (torch.Tensor, torch.device, torch.Generator), _as_meta)
+        args, kwargs = replaced((args, kwargs), (torch.Tensor, torch.device, torch.Generator), as_meta)
         kwargs.pop("pin_memory", None)
         given = tensors((args, kwargs))
         result = operator.function(*args, **kwargs)
@@ -108,8 +112,8 @@ def _device(kwargs: Any, operands: list[torch.Tensor]) -> torch.device:
 class Needs:
     def __init__(self) -> None:
         self._known: dict[Hashable, Need] = {}
-        self._surprises: dict[Operator, float] = {}
-        """The most that each operator took beyond its foreseen results, over the bytes that it moved."""
+        self._surprises: dict[Hashable, float] = {}
+        """The most that each kernel took beyond its foreseen results, over the bytes that it moved."""
         self._flags = ""
 
     def open(self) -> None:
@@ -134,6 +138,7 @@ class Needs:
 
     def _foresee(self, need: Need, operator: Operator, args: Any, kwargs: Any, operands: list[torch.Tensor]) -> None:
         dense = list(filter(is_dense, operands))
+        need.kernel = operator, *(operand.dtype for operand in operands)
         need.moved = sum(map(element_bytes, dense))
         need.seconds = SECONDS_PER_FLOP * work(operator, dense, {}, None)
         foreseen = _foreseen_result(operator, args, kwargs) if len(dense) == len(operands) else None
@@ -153,14 +158,14 @@ class Needs:
             # At worst it gives each element with its index.
             need.reserve = sum(it.numel() * (it.element_size() + _INDEX_BYTES * (it.dim() + 1)) for it in dense)
         else:
-            need.reserve = int(need.moved * self._reserve_factor(operator))
+            need.reserve = int(need.moved * self._reserve_factor(operator, need))
 
-    def _reserve_factor(self, operator: Operator) -> float:
+    def _reserve_factor(self, operator: Operator, need: Need) -> float:
         if operator.is_pointwise:
             return _POINTWISE_RESERVE
         # An operator that takes functions has no packet, and may run any of them.
-        if operator in self._surprises and operator.packet is not None:
-            return 1 + 2 * self._surprises[operator]
+        if need.kernel in self._surprises and operator.packet is not None:
+            return 1 + 2 * self._surprises[need.kernel]
         return _KERNEL_RESERVE if operator.is_trusted and "rnn" not in operator.name else _UNKNOWN_RESERVE
 
     def run(self, operator: Operator, need: Need, args: Any, kwargs: Any) -> tuple[Any, int | None]:
@@ -184,7 +189,7 @@ class Needs:
             need.results = max(need.results, results)
             return need.scratch
         surprise = max(peak - need.results, 0) / max(need.moved, 1)
-        self._surprises[operator] = max(self._surprises.get(operator, 0), surprise)
+        self._surprises[need.kernel] = max(self._surprises.get(need.kernel, 0), surprise)
         scratch = max(peak - results, 0)
         need.scratch = max(need.scratch, scratch) if need.varies and need.measured_runs else scratch
         need.results = max(need.results, results)

@@ -1,35 +1,25 @@
 """Giving a call a recipe, if all that it reads will still be there, unchanged, when it runs again."""
 
-from collections.abc import Callable, Iterable
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import torch
 
 from .._adapter.runtime import base, is_in_function, pack_hook
+from .._budget import Allowance
 from .._tensors import replaced
 from .ledger import Buffer, ledger
-from .needs import Need, is_dense
+from .needs import Need
+from .operands import Operand, is_weight, operands_of
 from .room import Room
 from .values import Call, Layout, Value, overwritten, value_of
 from .watch import checksum, checksum_bytes, notice_hidden_write, unwatch, watch
 
-ORDINARY = {torch.Tensor, torch.nn.Parameter}
 # An operand of at most so many bytes that cannot be made again is copied, so it does not matter what becomes of it.
 _SMALL = 4096
 # A checksum may read so many times the bytes of the call's results. Beyond that, the results are simply kept.
 _CHECKSUM_FACTOR = 16
-
-
-def is_plain(tensor: torch.Tensor) -> bool:
-    """Whether its storage and its layout are all there is to it."""
-    is_ordinary = type(tensor) in ORDINARY and is_dense(tensor)
-    return is_ordinary and not (tensor.is_conj() or tensor.is_neg() or tensor.is_quantized or tensor.is_meta)
-
-
-def is_weight(tensor: torch.Tensor) -> bool:
-    """We rely on the dispatcher to show each change to one."""
-    whole = base(tensor)
-    return isinstance(whole, torch.nn.Parameter) or whole.requires_grad and whole.is_leaf
 
 
 def may_be_saved() -> bool:
@@ -50,15 +40,40 @@ class Recipes:
     def __init__(self, room: Room, pack: object) -> None:
         self._room = room
         self._pack = pack
+        self._weights: dict[int, torch.Tensor] = {}
+
+    def note_weight(self, tensor: torch.Tensor) -> None:
+        weight = base(tensor)
+        self._weights[id(weight)] = weight
+
+    def gradients_to_come(self) -> int:
+        """The bytes of those of the weights that were read so far."""
+        return sum(it.nbytes for it in self._weights.values() if it.requires_grad and it.grad is None)
+
+    def hold(self, need: Need, given: list[torch.Tensor]) -> Call | None:
+        """A call that only keeps its operands as they are now.
+
+        They lose their recipes, or else logits that outlive the step would keep all that came before them.
+        """
+        operands = operands_of(given)
+        for _, buffer in operands:
+            if buffer.is_recomputable:
+                seal(buffer)
+        call = self.record(tuple, need, (given, {}), operands, [], may_hold=True)
+        for tensor, buffer in operands:
+            if not buffer.is_watched:
+                watch(buffer, tensor)
+        return call
 
     def record(
         self,
         function: Callable[..., Any],
         need: Need,
         arguments: tuple[Any, Any],
-        operands: list[tuple[torch.Tensor, Buffer]],
+        operands: list[Operand],
         written: list[Buffer],
         is_region: bool = False,
+        may_hold: bool = False,
     ) -> Call | None:
         """Call it before the function runs. Its operands must be plain."""
         call = Call(function, need)
@@ -68,7 +83,7 @@ class Recipes:
             if value is None or value.call is None:
                 if buffer.size <= _SMALL and not is_weight(tensor):
                     value = copies[buffer] = copies.get(buffer) or self._copied(buffer)
-                elif self._can_rely_on(tensor, buffer, buffer in written, operands, need, is_region):
+                elif self._can_rely_on(tensor, buffer, buffer in written, operands, need, is_region, may_hold):
                     value = value_of(buffer)
                 else:
                     return None
@@ -94,12 +109,14 @@ class Recipes:
         tensor: torch.Tensor,
         buffer: Buffer,
         is_written: bool,
-        operands: list[tuple[torch.Tensor, Buffer]],
+        operands: list[Operand],
         need: Need,
         is_region: bool,
+        may_hold: bool,
     ) -> bool:
         """For an operand that has no recipe itself."""
         if is_weight(tensor):
+            self.note_weight(tensor)
             if not buffer.is_old:
                 # It was made in this step, as FSDP's are in the first. From now on it is treated as any other weight.
                 buffer.is_exposed = True
@@ -107,19 +124,19 @@ class Recipes:
         if buffer.is_exposed:
             return False
         if buffer.is_old:
-            return is_written or self._add_checksum(buffer, need, is_region)
+            return is_written or self._add_checksum(buffer, need, is_region or may_hold)
         if is_written:
             return False
-        if buffer.value is not None and buffer.value.storage is not None:
+        if may_hold or buffer.value is not None and buffer.value.storage is not None:
             return True
         # The recipe would hold what eager mode frees. That only pays where autograd may save something through us.
         is_saving = (torch.is_grad_enabled() or is_region) and pack_hook() is self._pack
         return is_saving and any(operand.requires_grad for operand, _ in operands)
 
-    def _add_checksum(self, buffer: Buffer, need: Need, is_region: bool) -> bool:
+    def _add_checksum(self, buffer: Buffer, need: Need, is_worth_it: bool) -> bool:
         value = value_of(buffer)
         if value.checksum is None:
-            if not is_region and buffer.size > _CHECKSUM_FACTOR * need.results:
+            if not is_worth_it and buffer.size > _CHECKSUM_FACTOR * need.results:
                 return False
             self.add_checksum(value)
         return True
@@ -174,3 +191,12 @@ class Recipes:
             if value is not None and value.readers and value.checksum is None:
                 self.add_checksum(value)
             ledger.link(buffer, None)
+
+
+@contextlib.contextmanager
+def unbounded() -> Iterator[Room]:
+    """For making values again where no step is running."""
+    ledger.open()
+    room = Room(Allowance(2**60), 0)
+    yield room
+    Recipes(room, None).settle()

@@ -8,7 +8,6 @@ get checksums, and are the last to be evicted until it has once come out the sam
 import contextlib
 import functools
 import inspect
-import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -20,15 +19,15 @@ from .._estimates import writing_seconds
 from .._tensors import replaced, tensors
 from .ledger import Buffer, ledger
 from .needs import Need
-from .recipes import is_plain, is_weight, may_be_saved
-from .step import Operand, Region, Step, operands_of, running_step
-from .values import Call, Doubt
-from .watch import checksum, checksum_bytes, notice_hidden_write, unwatch, watch
+from .operands import Operand, is_plain, is_weight, operands_of
+from .recipes import may_be_saved
+from .step import Region, Step, running_step
+from .values import Call, doubt_of
+from .watch import notice_hidden_write, unwatch, watch
 
 _apply = inspect.getattr_static(torch.autograd.Function, "apply")
 _run_graph = compiler.CompiledFxGraph.__call__
 _resize = torch.UntypedStorage.resize_
-_doubts: "weakref.WeakKeyDictionary[type, Doubt]" = weakref.WeakKeyDictionary()
 
 
 def _record(
@@ -75,9 +74,6 @@ def _close(step: Step, region: Region, call: Call, result: Any, changed: dict[in
     for buffer, place in places.items():
         unwatch(buffer)
         buffer.is_exposed = False
-        if call.checksums is not None and (storage := buffer()) is not None:
-            step.room.make(checksum_bytes(buffer.size))
-            call.checksums[place] = checksum(storage)
         step.adopt(buffer, call, place)
     step.trace.add(need.key, need, call, 0)
 
@@ -92,7 +88,7 @@ def _apply_in_step(function: Any, /, *args: Any, **kwargs: Any) -> Any:
     step = running_step()
     if step is None or not torch.is_grad_enabled() or compiler.is_compiled_function(function):
         return apply(*args, **kwargs)
-    doubt = _doubts.setdefault(function, Doubt())
+    doubt = doubt_of(function)
     if doubt.came_out_otherwise:
         return apply(*args, **kwargs)
 

@@ -8,7 +8,7 @@ from typing import Any
 import torch
 
 from ..._bridge import Error
-from .._tensors import replaced, tensors
+from .._tensors import found, replaced, tensors
 from .ledger import ledger
 from .room import Room
 from .values import Call, Layout, Value
@@ -79,6 +79,10 @@ class Replay:
         storage = value.memory()
         assert storage is not None
         return storage
+
+    def operand(self, call: Call, place: int) -> torch.Tensor:
+        layout: Layout = found(call.arguments, Layout)[place]
+        return layout.on(self._checked(call.operands[place]))
 
     def run(self, target: Call, spare: Collection[Value] = ()) -> None:
         """Runs it, after all that it needs, and holds its results. It may overwrite the spare operands.

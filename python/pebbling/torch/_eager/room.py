@@ -37,6 +37,7 @@ class Room:
         """With no allowance, the budget comes from what is free. A share is of `whole`, which may yet grow."""
         self._allowance = allowance
         self.is_share = allowance is not None and allowance.is_share
+        self.saves_nothing = allowance is not None and allowance.saves_nothing
         self.whole = whole
         self.peak = 0
         """The most that the step has had allocated."""
@@ -75,6 +76,10 @@ class Room:
         # Once the budget is lost, the step only has to find its least peak.
         limit = self.peak if self.is_over else self.budget + self._credit
         return ledger.held + self._unseen + size - limit
+
+    def most_free(self) -> int:
+        """What would fit if all were evicted that can be made again."""
+        return ledger.recomputable - self._excess(0)
 
     def _copies_to_come(self) -> int:
         """A kernel that takes the pointer of a cloned buffer gets a copy of it, with no warning."""

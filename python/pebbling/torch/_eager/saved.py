@@ -4,16 +4,14 @@ import torch
 
 from ..._bridge import warn
 from .._adapter.runtime import bare, unseen, version
-from .._budget import Allowance
 from .ledger import ledger
-from .recipes import Recipes, is_plain, is_weight
+from .operands import is_plain, is_weight, operands_of
+from .recipes import unbounded
 from .replay import Replay, is_ready
-from .room import Room
-from .step import Step, operands_of
+from .step import Step
 from .values import Layout, Slot, value_of
 
 _UNPACKING = hash("unpacking")
-_NO_LIMIT = Allowance(2**60)
 
 
 class Handle:
@@ -81,8 +79,5 @@ def _inside(handle: Handle, slot: Slot, step: Step) -> torch.Tensor:
 
 def _outside(handle: Handle, slot: Slot) -> torch.Tensor:
     warn("this backward pass runs outside `within`, so no budget bounds it; call backward() inside the `with`")
-    ledger.open()
-    room = Room(_NO_LIMIT, 0)
-    tensor = handle.layout.on(Replay(room).restore(slot.value))
-    Recipes(room, pack).settle()
-    return tensor
+    with unbounded() as room:
+        return handle.layout.on(Replay(room).restore(slot.value))

@@ -1,51 +1,32 @@
 """One step: each operation runs once there is room for it, and is recorded so that it can run again."""
 
+import functools
 import threading
 from typing import Any
 
 import torch
 
-from .._adapter.runtime import TorchDispatchMode, backward_pass, is_active, is_faking, sparse_parts
+from .._adapter.runtime import TorchDispatchMode, backward_pass, is_active, is_faking
 from .._devices import default_generator
+from .._kernels import KERNELS
 from .._operators import Operator, operator_of
 from .._tensors import tensors
 from .advice import Advice
+from .deferral import Deferral
+from .deferred import Deferred
 from .guide import Guide
 from .ledger import Buffer, ledger
 from .needs import Need, Needs, is_dense
-from .recipes import ORDINARY, Recipes, is_plain, may_be_saved
+from .operands import ORDINARY, Operand, is_plain, operands_of, parts
+from .recipes import Recipes, may_be_saved
 from .replay import Replay
 from .room import Room
 from .trace import Trace
-from .values import Call, value_of
-from .watch import notice_hidden_write, unwatch, watch
+from .values import Call, doubt_of, value_of
+from .watch import checksum, checksum_bytes, unwatch, watch
 
-Operand = tuple[torch.Tensor, Buffer]
+_KNOWN_TYPES = {*ORDINARY, Deferred}
 Draw = tuple[torch.Generator, torch.Generator]
-
-
-def _parts(tensor: torch.Tensor) -> list[torch.Tensor]:
-    """The tensors that have its memory."""
-    if type(tensor) not in ORDINARY:
-        return []
-    if tensor.layout is torch.strided:
-        return [tensor]
-    if tensor.layout is torch.sparse_coo:
-        return sparse_parts(tensor)
-    if tensor.layout in (torch.sparse_csr, torch.sparse_bsr):
-        return [tensor.crow_indices(), tensor.col_indices(), tensor.values()]
-    if tensor.layout in (torch.sparse_csc, torch.sparse_bsc):
-        return [tensor.ccol_indices(), tensor.row_indices(), tensor.values()]
-    return []
-
-
-def operands_of(given: list[torch.Tensor]) -> list[Operand]:
-    """With each one's buffer, whose value is up to date."""
-    operands = [(part, ledger.find(part.untyped_storage())) for tensor in given for part in _parts(tensor)]
-    for tensor, buffer in operands:
-        if buffer.is_watched:
-            notice_hidden_write(buffer, tensor)
-    return operands
 
 
 class Region:
@@ -78,6 +59,7 @@ class Step(TorchDispatchMode):
         self.recipes = Recipes(room, pack)
         self.replay = Replay(room)
         self.guide = Guide(advice, self.trace, room, self.replay)
+        self.deferral = Deferral(self)
         self.regions: list[Region] = []
         self.is_in_compiled_graph = False
         # Autograd has a thread for each device, and collectives call back from theirs. No kernel runs under this.
@@ -95,14 +77,23 @@ class Step(TorchDispatchMode):
         if is_faking():
             # Under DDP, PyTorch compiles with this mode still on.
             return function(*args, **kwargs)
-        if types and not ORDINARY.issuperset(types):
+        if types and not _KNOWN_TYPES.issuperset(types):
             # A subclass, such as DTensor, comes back with operations on plain tensors.
             return NotImplemented
+        if function in KERNELS:
+            with self:
+                return KERNELS[function](*args, **kwargs)
         operator = operator_of(function)
+        self.deferral.notice_node()
+        if Deferred in types:
+            return self.deferral.go_on(operator, args, kwargs, functools.partial(self._dispatch, operator))
+        return self._dispatch(operator, *args, **kwargs)
+
+    def _dispatch(self, operator: Operator, /, *args: Any, **kwargs: Any) -> Any:
         if operator.shows_new_tensor and is_dense(args[0]) and args[0].untyped_storage().resizable():
             ledger.add(args[0].untyped_storage())
         if operator.moves_no_data:
-            return function(*args, **kwargs)
+            return operator.function(*args, **kwargs)
         return self._run(operator, args, kwargs)
 
     def _run(self, operator: Operator, args: Any, kwargs: Any) -> Any:
@@ -110,6 +101,8 @@ class Step(TorchDispatchMode):
         with self.lock:
             need = self._needs.of(operator, args, kwargs, given)
             self.room.use(need.device)
+            if (deferred := self.deferral.begin(operator, need, args, kwargs)) is not None:
+                return deferred
             self.room.allow_for_copies()
             self.guide.before(need.key)
             operands = operands_of(given)
@@ -120,6 +113,8 @@ class Step(TorchDispatchMode):
             call = None
             if self._may_run_again(operator, need, written) and all(map(is_plain, given)):
                 call = self.recipes.record(operator.function, need, (args, kwargs), operands, written)
+            if call is not None and not operator.is_trusted:
+                call.doubt, call.checksums = doubt_of(operator.function), {}
             call = self._note_effects(operator, need, args, kwargs, call)
             self.recipes.prepare_writes(written)
             self._make_room(need)
@@ -149,12 +144,15 @@ class Step(TorchDispatchMode):
 
     def _may_run_again(self, operator: Operator, need: Need, written: list[Buffer]) -> bool:
         has_results = need.results > 0 or need.varies or any(not buffer.is_old for buffer in written)
-        return has_results and operator.is_trusted and not self.is_in_compiled_graph and may_be_saved()
+        is_pure = operator.is_trusted or operator.promises_purity and not doubt_of(operator.function).came_out_otherwise
+        is_our_own = self.is_in_compiled_graph or self.deferral.is_evaluating
+        return has_results and is_pure and not is_our_own and may_be_saved()
 
     def _note_effects(self, operator: Operator, need: Need, args: Any, kwargs: Any, call: Call | None) -> Call | None:
         """Gives the call, unless it draws from a generator that cannot be set back."""
         has_effects = not operator.is_trusted and operator.namespace not in ("pebbling", "inductor")
-        if (call is not None or self.regions) and operator.is_random(args, kwargs):
+        may_draw = operator.is_random(args, kwargs) or operator.promises_purity
+        if (call is not None or self.regions) and may_draw:
             generator = operator.argument("generator", args, kwargs) or default_generator(need.device)
             if generator is None:
                 has_effects, call = True, None
@@ -171,12 +169,17 @@ class Step(TorchDispatchMode):
     def _make_room(self, need: Need) -> None:
         if need.device == ledger.device:
             size = need.results + need.scratch
-            self._grow(size)
+            self.grow(size)
             self.room.make(size, need.reserve)
 
-    def _grow(self, size: int) -> None:
-        if self.room.is_share:
-            self.room.grow(ledger.held - ledger.recomputable + ledger.saved + self.trace.unsaved_bytes() + size)
+    def grow(self, size: int) -> None:
+        """Notes what the step would take with so much more, if nothing were recomputed or deferred."""
+        if self.deferral.is_evaluating or not (self.room.is_share or self.deferral.is_in_use):
+            return
+        whole = ledger.held - ledger.recomputable + ledger.saved + self.trace.unsaved_bytes() + size
+        whole += self.deferral.hollow_bytes()
+        self.deferral.whole_peak = max(self.deferral.whole_peak, whole)
+        self.room.grow(whole)
 
     def _account(
         self,
@@ -192,7 +195,7 @@ class Step(TorchDispatchMode):
         returned = tensors(result)
         born = []
         for place, tensor in enumerate(returned):
-            for part in _parts(tensor):
+            for part in parts(tensor):
                 if (buffer := ledger.add(part.untyped_storage())) is not None:
                     born.append(buffer)
                     if call is not None and all(map(is_plain, returned)):
@@ -212,11 +215,14 @@ class Step(TorchDispatchMode):
         for region in self.regions:
             region.add(need, born, written, scratch)
         self.trace.add(need.key, need, call, scratch)
-        self._grow(scratch)
+        self.grow(scratch)
         self.room.note(need, results + scratch, scratch)
 
     def adopt(self, buffer: Buffer, call: Call, place: int, tensor: torch.Tensor | None = None) -> None:
         """The buffer's value is the call's result at that place."""
+        if call.checksums is not None and (storage := buffer()) is not None:
+            self.room.make(checksum_bytes(buffer.size))
+            call.checksums[place] = checksum(storage)
         value = value_of(buffer)
         value.made_by(call, place)
         self.room.eviction.position = call.number

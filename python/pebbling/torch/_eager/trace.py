@@ -45,6 +45,8 @@ class Trace:
         """After each event, a hash of the step so far."""
         self.kind = 0
         self.calls: dict[int, weakref.ref[Call]] = {}
+        self.split: dict[str, int] = {}
+        """The number of pieces of each operation that was split."""
         self._in_use: dict[Buffer, tuple[Name, int]] = {}
 
     @property

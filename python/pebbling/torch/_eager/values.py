@@ -216,8 +216,15 @@ class Call:
 
 
 class Doubt:
-    """What is known of an `autograd.Function` whose kernel PyTorch cannot see."""
+    """What is known of an `autograd.Function` or a custom operator, whose kernel PyTorch cannot see."""
 
     def __init__(self) -> None:
         self.came_out_the_same = False
         self.came_out_otherwise = False
+
+
+_doubts: weakref.WeakKeyDictionary[object, Doubt] = weakref.WeakKeyDictionary()
+
+
+def doubt_of(function: object) -> Doubt:
+    return _doubts.setdefault(function, Doubt())

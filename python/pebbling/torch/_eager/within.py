@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import dataclasses
 import time
 from types import TracebackType
 
@@ -15,6 +16,7 @@ from .._plan.cache import Cache
 from .._plan.planner import plan_for
 from .._plan.report import Plan
 from .advice import Advice, StepModel
+from .deferral import Deferral
 from .ledger import ledger
 from .needs import Needs
 from .regions import intercepting
@@ -75,7 +77,7 @@ class Within(contextlib.ContextDecorator):
             stack.enter_context(intercepting())
             stack.enter_context(step)
             self._contexts = stack.pop_all()
-        Step.current = step
+        Step.current, Deferral.current = step, step.deferral
         self._started = time.monotonic()
         return self
 
@@ -84,8 +86,14 @@ class Within(contextlib.ContextDecorator):
     ) -> None:
         step = self._step
         del self._step
-        Step.current = None
-        self._contexts.close()
+        with self._contexts:
+            try:
+                if error is None:
+                    step.deferral.close()
+            finally:
+                Step.current = Deferral.current = None
+                # It refers to the step, which would then only go with the next garbage collection.
+                del step.deferral
         with unseen():
             step.recipes.settle()
         self.peak, self._whole = step.room.net_peak, step.room.whole
@@ -132,7 +140,8 @@ class Within(contextlib.ContextDecorator):
         started = time.monotonic()
         step = StepModel(trace)
         cache = Cache(cache_folder(self._cache), [kernel_names, *step.description()])
-        plan = plan_for(step.model, lambda _: budget, cache, self._seconds, started)
+        plan = plan_for(step.model, budget, cache, self._seconds, started + self._seconds)
+        plan = dataclasses.replace(plan, split=trace.split, seconds=time.monotonic() - started)
         return Advice(plan, trace.kinds, step.moves(plan))
 
 

@@ -77,6 +77,13 @@ class Cache:
                 stored.forget()
         self._write(f"plan-{budget}-{peak}-{seconds:f}.json", strategy)
 
+    def store_miss(self, budget: int, seconds: float) -> None:
+        """No plan was found for that budget in that time."""
+        self._write(f"miss-{budget}-{seconds:f}", "")
+
+    def was_missed(self, budget: int, seconds: float) -> bool:
+        return os.path.exists(self._folder / f"miss-{budget}-{seconds:f}")
+
 
 @dataclasses.dataclass(frozen=True, order=True)
 class Stored:

@@ -17,6 +17,8 @@ Result = TypeVar("Result", bound=Hashable)
 _SMALL_SHARE = 1 / 16
 # Scratch space under this share of the largest result has no node. The most of it is set aside for the whole step.
 _NEGLIGIBLE_SHARE = 1 / 64
+SCALAR_BYTES = 16
+"""What a kernel takes to make a tensor of a number. Setting it aside would put eager mode's own peak out of reach."""
 
 
 class Model:
@@ -52,7 +54,7 @@ class Model:
         if scratch > self._negligible:
             children.append(self.add(f"scratch space of {name}", scratch, []))
             self.owners[children[-1]] = name
-        else:
+        elif scratch > SCALAR_BYTES:
             self.margin = max(self.margin, scratch)
         self.add(name, size, children, once)
         self.microseconds[name] = microseconds
@@ -74,6 +76,19 @@ class Model:
                 self.in_place.add(holder)
             holders.update(dict.fromkeys(group, holder))
         return holders
+
+    def scratch(self, name: str) -> int:
+        """That of an operation, if it has a node."""
+        return sum(self.sizes[child] for child in self.children[name] if self.owners.get(child) == name)
+
+    def floor(self) -> int:
+        """A quick lower bound on the peak. It leaves out scratch space, which may only be an estimate."""
+        floor = sum(self.sizes[target] for target in set(self.targets))
+        for name in self.microseconds:
+            operands = sum(self.sizes[child] for child in self.children[name]) - self.scratch(name)
+            size = self.sizes[name]
+            floor = max(floor, max(operands, size) if name in self.in_place else operands + size)
+        return floor
 
     def graph(self) -> Graph:
         return Graph(

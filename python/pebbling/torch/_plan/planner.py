@@ -1,7 +1,6 @@
 """Choosing the plan for a budget, so that a lower budget never gets a higher peak."""
 
 import time
-from collections.abc import Callable
 
 from ..._bridge import InputError, LimitError, Limits, Refuted, allowed
 from ..._games import Solution, solve
@@ -47,8 +46,8 @@ class _Planner:
         self._cache.store_plan(budget, int(solution.pebbles), self._seconds, solution.to_json())
         return solution
 
-    def plan(self, budget: int) -> Solution:
-        """The cheapest plan that is found within the budget, or else the one with the lowest peak."""
+    def fit(self, budget: int) -> Solution | None:
+        """The cheapest plan that is found within the budget."""
         stored = self._cache.plans()
         lower = [it for it in stored if it.budget <= budget]
         higher = [it for it in stored if it.budget > budget]
@@ -60,13 +59,10 @@ class _Planner:
                 return solution
 
         ceiling = min([budget, *(it.peak for it in higher)])
-        start = lower[-1] if lower else higher[0] if higher else None
         try:
-            solution = self._solve(ceiling, start, self._deadline - time.monotonic())
+            solution = self._solve(ceiling, self._start(budget), self._deadline - time.monotonic())
         except (Refuted, LimitError):
-            seconds = max(self._deadline - time.monotonic(), _LOWEST_SHARE * self._seconds)
-            solution = self._solve(None, start, seconds)
-            return self._keep(max(budget, int(solution.pebbles)), solution)
+            return None
 
         below = [it for it in lower if it.budget < budget]
         if below and solution.pebbles < below[-1].peak:
@@ -74,24 +70,52 @@ class _Planner:
             solution = self._reopen(below[-1]) or solution
         return self._keep(budget, solution)
 
+    def lowest(self, budget: int) -> Solution:
+        """The plan with the lowest peak that is found, where none was found within the budget."""
+        seconds = max(self._deadline - time.monotonic(), _LOWEST_SHARE * self._seconds)
+        solution = self._solve(None, self._start(budget), seconds)
+        return self._keep(max(budget, int(solution.pebbles)), solution)
 
-def plan_for(model: Model, budget_of: Callable[[int], int], cache: Cache, seconds: float, started: float) -> Plan:
-    """`budget_of` is given the peak without recomputing. Where nothing fits, the plan's peak is over its budget."""
-    graph = model.graph()
-    whole = int(allowed(graph._native, "100%")) + model.margin
-    budget = budget_of(whole)
-    planner = _Planner(graph, cache, seconds, started + (1 - _WRITING_SHARE) * seconds)
-    solution = planner.plan(max(budget - model.margin, 0))
+    def _start(self, budget: int) -> Stored | None:
+        stored = self._cache.plans()
+        lower = [it for it in stored if it.budget <= budget]
+        return lower[-1] if lower else stored[0] if stored else None
+
+
+def peak_without_recomputing(model: Model) -> int:
+    return int(allowed(model.graph()._native, "100%")) + model.margin
+
+
+def fits(model: Model, budget: int, cache: Cache, seconds: float) -> bool:
+    """Whether a plan is found in that time. Either answer is cached, and `plan_for` goes on from the plan."""
+    budget -= model.margin
+    if any(stored.peak <= budget for stored in cache.plans()):
+        return True
+    if budget < 0 or cache.was_missed(budget, seconds):
+        return False
+    is_found = _Planner(model.graph(), cache, seconds, time.monotonic() + seconds).fit(budget) is not None
+    if not is_found:
+        cache.store_miss(budget, seconds)
+    return is_found
+
+
+def plan_for(model: Model, budget: int, cache: Cache, seconds: float, deadline: float) -> Plan:
+    """Where nothing fits, the plan's peak is over its budget."""
+    started = time.monotonic()
+    planner = _Planner(model.graph(), cache, seconds, deadline - _WRITING_SHARE * seconds)
+    pebbles = max(budget - model.margin, 0)
+    solution = planner.fit(pebbles) or planner.lowest(pebbles)
     placements = schedule(solution, model)
     once = max(sum(model.microseconds.values()), 1)
     return Plan(
         budget=budget,
         peak=int(solution.pebbles) + model.margin,
-        peak_without_recomputing=whole,
+        peak_without_recomputing=peak_without_recomputing(model),
         lower_bound=int(solution.lower_bound),
         cost=float((solution.cost or once) / once),
         cost_lower_bound=float((solution.cost_lower_bound or once) / once),
         recomputed=recomputed(placements, model),
+        split={},
         binding_operation=max(placements, key=lambda placement: placement.held).owner,
         estimated=model.estimated,
         seconds=time.monotonic() - started,

@@ -2,7 +2,8 @@
 
 import collections
 import html
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from ..._bridge import Error, embedded
@@ -21,6 +22,12 @@ class BudgetError(Error):
         """What runs at that peak."""
 
 
+def _summary(operations: Collection[str]) -> str:
+    kinds = collections.Counter(re.sub(r"(_\d+)?(_piece\d+|_whole)?(_\d+)?$", "", it.split()[0]) for it in operations)
+    commonest = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common(5))
+    return f"{len(operations)} operations: {commonest}{', ...' if len(kinds) > 5 else ''}"
+
+
 @dataclass(frozen=True, repr=False)
 class Plan:
     """How one kind of step is run. Sizes are in bytes, and a cost is in times that of computing each value once."""
@@ -30,11 +37,13 @@ class Plan:
     """It is predicted, and has scratch space in it."""
     peak_without_recomputing: int
     lower_bound: int
-    """No plan for this graph has a lower peak."""
+    """No plan has a lower peak with these kernels, and with the operations split as they are here."""
     cost: float
     cost_lower_bound: float
     recomputed: Mapping[str, int]
     """How many more times each operation runs, if it runs more than once."""
+    split: Mapping[str, int]
+    """The number of pieces of each operation that is split."""
     binding_operation: str
     """What runs at the peak."""
     estimated: int
@@ -46,17 +55,16 @@ class Plan:
     """The refereed strategy. Its costs are in microseconds."""
 
     def __repr__(self) -> str:
-        kinds = collections.Counter(name.split()[0].rstrip("0123456789_") for name in self.recomputed)
-        commonest = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common(5))
-        more = ", ..." if len(kinds) > 5 else ""
         least = bytes_text(self.lower_bound)
         lines = {
             "budget": f"{bytes_text(self.budget)}; without recomputing, {bytes_text(self.peak_without_recomputing)}",
             "peak": f"{bytes_text(self.peak)}, at {self.binding_operation}; none is below {least}",
             "cost": f"{self.cost:.3f} times that of computing each value once; at least {self.cost_lower_bound:.3f}",
-            "again": f"{len(self.recomputed)} operations: {commonest}{more}" if kinds else "nothing is recomputed",
-            "planned": "from the cache" if self.was_cached else f"in {self.seconds:.1f} s",
+            "again": _summary(self.recomputed) if self.recomputed else "nothing is recomputed",
         }
+        if self.split:
+            lines["split"] = f"into up to {max(self.split.values())} pieces, {_summary(self.split)}"
+        lines["planned"] = "from the cache" if self.was_cached else f"in {self.seconds:.1f} s"
         if self.estimated:
             lines["estimated"] = f"the time and scratch space of {self.estimated} operations, which were not measured"
         return "\n".join(f"{title:<10}{text}" for title, text in lines.items())

@@ -15,6 +15,8 @@ class Placement:
     size: int
     held: int
     """The bytes that are held once it is done, before anything is freed."""
+    lifted: list[str]
+    """The children whose place it takes."""
 
 
 def schedule(solution: Solution, model: Model) -> list[Placement]:
@@ -25,8 +27,9 @@ def schedule(solution: Solution, model: Model) -> list[Placement]:
         if move.op == "remove":
             held -= model.sizes[name]
             continue
-        held += model.sizes[name] - sum(model.sizes[str(child)] for child in move.lift)
-        placements.append(Placement(name, model.owners.get(name, name), model.sizes[name], held))
+        lifted = list(map(str, move.lift))
+        held += model.sizes[name] - sum(model.sizes[child] for child in lifted)
+        placements.append(Placement(name, model.owners.get(name, name), model.sizes[name], held, lifted))
     return placements
 
 

@@ -301,6 +301,22 @@ fn every_reader_keeps_to_the_memory_limit() {
     assert_eq!(run("solve tree:20 --memory-limit 16M", "").code, 3);
 }
 
+#[test]
+fn a_graph_that_leaves_no_room_for_a_strategy_is_refused() {
+    let edges: String = (0..100_000)
+        .map(|it| format!("{it} {}\n", it + 1))
+        .collect();
+    let solve = |limit: &str| {
+        let line = format!("solve - --format edges --time-limit 1 --memory-limit {limit}");
+        run(&line, &edges)
+    };
+    // The graph is read within this, so the message is the answer, and no error of the reader.
+    let refused = solve("42M");
+    assert_eq!(refused.code, 3, "{}", refused.err);
+    assert!(refused.out.starts_with("the memory limit was reached"));
+    assert_eq!(solve("56M").code, 0);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_formula_that_does_not_fit_the_address_space_is_refused() {

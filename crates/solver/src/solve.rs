@@ -28,11 +28,12 @@ use pebbling_model::internal::*;
 ///
 /// # Errors
 ///
-/// [`Refuted`](pebbling_model::error::ErrorKind::Refuted) if [`SolveOptions::pebbles`] are proved too few, and
-/// [`Limit`](pebbling_model::error::ErrorKind::Limit) if the budget ends before that is settled. Without them a
-/// limit is no error, and [`Solution::stopped`] names it. [`Input`](pebbling_model::error::ErrorKind::Input) if the
-/// rules, the start or the cap on moves do not fit the graph, or if the least time is asked for with any
-/// denominator.
+/// [`Refuted`](pebbling_model::error::ErrorKind::Refuted) if [`SolveOptions::pebbles`] are proved
+/// too few, and [`Limit`](pebbling_model::error::ErrorKind::Limit) if the budget ends before that
+/// is settled. Without them a limit is no error, and [`Solution::stopped`] names it, unless the
+/// process has no room for any strategy. [`Input`](pebbling_model::error::ErrorKind::Input) if the
+/// rules, the start or the cap on moves do not fit the graph, or if the least time is asked for
+/// with any denominator.
 pub fn solve(
     graph: &Graph,
     rules: Rules,

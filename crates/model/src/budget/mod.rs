@@ -77,6 +77,7 @@ pub struct Budget {
     /// Whether the deadline, or some share of it, has cut any work short.
     has_timed_out: Arc<AtomicBool>,
     memory_limit: usize,
+    process_memory_limit: Option<usize>,
     memory_used: Arc<AtomicUsize>,
     threads: usize,
     pool: Arc<OnceLock<Option<rayon_core::ThreadPool>>>,
@@ -95,6 +96,7 @@ impl Default for Budget {
             effort_left: None,
             has_timed_out: Arc::default(),
             memory_limit: spare_memory(),
+            process_memory_limit: None,
             memory_used: Arc::default(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             pool: Arc::default(),
@@ -123,7 +125,8 @@ impl Budget {
 
     /// As [`memory_limit`](Self::memory_limit), but leaves room within `bytes` for the process
     /// itself, and for what the allocator keeps of the memory that growing tables give back.
-    pub fn process_memory_limit(self, bytes: usize) -> Self {
+    pub fn process_memory_limit(mut self, bytes: usize) -> Self {
+        self.process_memory_limit = Some(bytes);
         self.memory_limit(bytes.saturating_sub(PROCESS_BYTES).max(bytes / 8) / 4 * 3)
     }
 
@@ -183,6 +186,11 @@ impl Budget {
 #[doc(hidden)]
 #[easy_ext::ext(BudgetExt)]
 impl Budget {
+    /// The memory for what cannot be done without, such as the input and a first answer.
+    pub fn room(&self) -> Room {
+        Room::new(self.process_memory_limit)
+    }
+
     pub fn write_log(&self, text: impl FnOnce() -> String) {
         if let Some(log) = &self.log {
             text().lines().for_each(|line| log(line));

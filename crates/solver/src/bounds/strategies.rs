@@ -83,10 +83,10 @@ impl Strategies {
         asked.admit(graph)?;
         let rules = on_grid(asked);
         let dag = &instance.dag;
-        // The graph is in memory already, so if it is too large it just leaves nothing for the
-        // rest.
-        let mut graphs = budget.claim();
         let bytes = BYTES_PER_NODE * graph.node_count() + BYTES_PER_EDGE * graph.edge_count();
+        // A first strategy is written and refereed, whatever is left for the methods.
+        budget.room().book(bytes + BYTES_PER_TIME * dag.len())?;
+        let mut graphs = budget.claim();
         graphs.resize(bytes.min(budget.free_memory()))?;
 
         let fastest = construct::once_each(dag, rules, &Vec::from_iter(dag.nodes()));

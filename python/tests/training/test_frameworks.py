@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import datetime
+import itertools
 
 import pytest
 import torch
@@ -14,10 +15,11 @@ from torch import distributed, nn
 
 def llama(layers=4, **settings):
     sizes = dict(vocab_size=128, hidden_size=64, intermediate_size=256, num_attention_heads=4, use_cache=False)
-    return transformers.LlamaForCausalLM(transformers.LlamaConfig(num_hidden_layers=layers, **sizes, **settings))
+    return transformers.LlamaForCausalLM(transformers.LlamaConfig(num_hidden_layers=layers, **sizes | settings))
 
 
-def test_trainer_with_lora_padded_batches_accumulation_and_evaluation(tmp_path):
+@pytest.mark.parametrize(("layers", "words"), [(4, 128), (1, 8192)], ids=["deep", "a large vocabulary"])
+def test_trainer_with_lora_padded_batches_accumulation_and_evaluation(layers, words, tmp_path):
     peft = pytest.importorskip("peft")
     texts = [torch.randint(1, 128, [length]) for length in torch.randint(40, 128, [24]).tolist()]
 
@@ -27,7 +29,8 @@ def test_trainer_with_lora_padded_batches_accumulation_and_evaluation(tmp_path):
 
     def train(budget):
         torch.manual_seed(0)
-        model = peft.get_peft_model(llama(), peft.LoraConfig(target_modules="all-linear", lora_dropout=0.1))
+        adapters = peft.LoraConfig(target_modules="all-linear", lora_dropout=0.1)
+        model = peft.get_peft_model(llama(layers, vocab_size=words), adapters)
         settings = dict(per_device_train_batch_size=4, gradient_accumulation_steps=2, num_train_epochs=1)
         settings.update(eval_strategy="steps", eval_steps=2, save_strategy="no", report_to=[], use_cpu=True)
         arguments = transformers.TrainingArguments(str(tmp_path), disable_tqdm=True, **settings)
@@ -170,9 +173,9 @@ def test_a_compiled_model_with_graph_breaks_and_functions_and_dynamo_leaves_our_
     assert any("Traced.apply" in place for place in places) and not any("_eager" in place for place in places)
 
 
-def wrapped(kind):
+def wrapped(kind, sizes):
     torch.manual_seed(0)
-    model = llama(attention_dropout=0.1)
+    model = llama(attention_dropout=0.1, **sizes)
     if kind == "DDP":
         return nn.parallel.DistributedDataParallel(model, bucket_cap_mb=0.2)
     from torch.distributed.fsdp import fully_shard
@@ -183,9 +186,9 @@ def wrapped(kind):
     return fully_shard(model, mesh=mesh)
 
 
-def train_as_rank(rank, kind, around):
+def train_as_rank(rank, kind, sizes, around):
     """The ranks' batches differ in length, so they plan apart."""
-    model = wrapped(kind)
+    model = wrapped(kind, sizes)
     optimizer = torch.optim.SGD(model.parameters(), 0.1)
     torch.manual_seed(rank)
 
@@ -205,11 +208,13 @@ def run_rank(rank, folder):
     torch.set_num_threads(1)
     timeout = datetime.timedelta(seconds=120)
     distributed.init_process_group("gloo", f"file://{folder}/store", timeout, world_size=2, rank=rank)
-    for kind in ("DDP", "FSDP2"):
-        expected, eager = train_as_rank(rank, kind, contextlib.nullcontext())
-        weights, peak = train_as_rank(rank, kind, within("9MiB", seconds=0.5))
+    # The second model's logits and wide values must be split.
+    cases = [({}, 9 * MIB), (dict(layers=1, vocab_size=8192, intermediate_size=4096), 24 * MIB)]
+    for kind, (sizes, limit) in itertools.product(("DDP", "FSDP2"), cases):
+        expected, eager = train_as_rank(rank, kind, sizes, contextlib.nullcontext())
+        weights, peak = train_as_rank(rank, kind, sizes, within(limit, seconds=0.5))
         torch.testing.assert_close(weights, expected)
-        assert peak <= 1.03 * 9 * MIB < 0.6 * eager, (kind, peak, eager)
+        assert peak <= 1.03 * limit < 0.6 * eager, (kind, peak, eager)
     distributed.destroy_process_group()
 
 

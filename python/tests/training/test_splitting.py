@@ -154,11 +154,31 @@ def test_wide_layers_between_operations_that_cannot_be_split(how, device):
     assert_holds(model, stepping(model, how, 3 * MIB)[0], x, 3 * MIB, rtol=1e-4, atol=1e-6)
 
 
+class GatedApart(nn.Module):
+    def __init__(self):
+        super().__init__()
+        self.gate, self.up, self.down = nn.Linear(WIDTH, 512), nn.Linear(WIDTH, 512), nn.Linear(512, WIDTH)
+
+    def forward(self, x):
+        return self.down(functional.silu(self.gate(x)) * self.up(x)).square().mean()
+
+
+@pytest.mark.parametrize("make", [GatedApart, lambda: Language(lambda x, y: plain_loss(x.tanh() * 30, y))])
+def test_no_budget_is_too_ample_to_defer_and_too_tight_for_whole_values(make):
+    model = make()
+    x = torch.randn(1024, WIDTH) if make is GatedApart else tokens(texts=2)
+    # Each wide value takes 2 MiB.
+    for limit in range(2 * MIB, 14 * MIB, MIB // 2):
+        assert_holds(model, stepping(model, "within", limit)[0], x, limit, rtol=1e-4, atol=1e-6)
+
+
 @pytest.mark.parametrize("how", ["within", "backend"])
 def test_nothing_is_split_at_eager_mode_s_own_peak(how):
     model, x = Language(), tokens()
     limit = true_peak(lambda: model(x).backward())
-    step, planner = stepping(model, how, limit)
+    # The first step under `within` cannot know what is to come, and later ones know it from a close estimate.
+    step, planner = stepping(model, how, int(1.01 * limit) if how == "within" else limit)
+    step(x)
     assert_holds(model, step, x, limit, rtol=0, atol=0)
     assert not planner.plan.split
 

@@ -29,8 +29,8 @@ from .room import Room
 if TYPE_CHECKING:
     from .step import Step
 
-# A loss's backward pass holds so many values of the size of the logits.
-_HELD_AT_ONCE = 3
+# The backward pass of a product of two wide values holds those, their gradients and its own.
+_HELD_AT_ONCE = 5
 _LEAST_WIDENING = 2
 
 
@@ -109,7 +109,7 @@ class Deferral:
             return bool(self._counts)
         for weight in filter(is_weight, tensors(args)):
             self._step.recipes.note_weight(weight)
-        return _HELD_AT_ONCE * need.results > room or need.results + self._step.recipes.gradients_to_come() > room
+        return _HELD_AT_ONCE * need.results + self._step.recipes.gradients_to_come() > room
 
     def _traced(self, operator: Operator, args: Any, kwargs: Any) -> tuple[Operation, Any] | None:
         """The operation, and its result in meta tensors."""

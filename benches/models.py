@@ -1,17 +1,36 @@
-"""Training steps of public architectures, with random weights, at sizes that suit two cores."""
+"""Training steps of public architectures, with random weights, at their real widths and vocabularies."""
 
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import peft
 import torch
 import torchvision
 import transformers
 from torch.utils.checkpoint import checkpoint
 
-LAYERS, WIDTH, HEADS, VOCABULARY = 12, 128, 4, 512
-BATCH, TOKENS, PIXELS = 8, 256, 192
+LLAMA_1B: dict[str, Any] = {
+    "vocab_size": 128256,
+    "hidden_size": 2048,
+    "intermediate_size": 8192,
+    "num_attention_heads": 32,
+    "num_key_value_heads": 8,
+    "tie_word_embeddings": True,
+}
+PIECES = 16
+IGNORED = -100
+
+
+@dataclass(frozen=True)
+class Size:
+    device: str
+    layers: int | None
+    """Of a language model. None is its real number."""
+    batch: int
+    tokens: int
+    """In each text."""
 
 
 @dataclass
@@ -20,60 +39,86 @@ class Workload:
     layers: list[torch.nn.Module]
     """What a checkpoint on each layer wraps."""
     loss: Callable[[], torch.Tensor]
+    chunked_losses: dict[str, Callable[[], torch.Tensor]]
+    """The same loss, written by hand so that the logits never exist whole."""
 
     def checkpoint_each_layer(self) -> None:
         for layer in self.layers:
             layer.forward = functools.partial(checkpoint, layer.forward, use_reentrant=False)
 
 
-def _language(model: Any, layers: Any) -> Workload:
-    tokens = torch.randint(VOCABULARY, (BATCH, TOKENS))
-    return Workload(model, list(layers), lambda: model(input_ids=tokens, labels=tokens).loss)
+def _piece_loss(hidden: torch.Tensor, weight: torch.Tensor, labels: torch.Tensor) -> torch.Tensor:
+    return torch.nn.functional.cross_entropy((hidden @ weight.t()).float(), labels, reduction="sum")
 
 
-def _vision(model: Any, layers: Any) -> Workload:
-    images, labels = torch.randn(BATCH, 3, PIXELS, PIXELS), torch.randint(1000, (BATCH,))
-    return Workload(model, list(layers), lambda: torch.nn.functional.cross_entropy(model(images), labels))
+def _checkpointed_pieces(hidden: torch.Tensor, weight: torch.Tensor, labels: torch.Tensor) -> torch.Tensor:
+    pieces = zip(hidden.chunk(PIECES), labels.chunk(PIECES), strict=True)
+    losses = [checkpoint(_piece_loss, rows, weight, own, use_reentrant=False) for rows, own in pieces]
+    return torch.stack(losses).sum() / (labels != IGNORED).sum()
 
 
-def gpt2() -> Workload:
-    sizes: dict[str, Any] = {"n_layer": LAYERS, "n_embd": WIDTH, "n_head": HEADS, "n_positions": TOKENS}
-    config = transformers.GPT2Config(vocab_size=VOCABULARY, use_cache=False, **sizes)
-    model = transformers.GPT2LMHeadModel(config)
+def _fused(hidden: torch.Tensor, weight: torch.Tensor, labels: torch.Tensor) -> Any:
+    """Both make the gradients in the forward pass. Liger's needs a GPU."""
+    if hidden.is_cuda:
+        from liger_kernel.transformers import LigerFusedLinearCrossEntropyLoss
+
+        return LigerFusedLinearCrossEntropyLoss()(weight, hidden, labels)
+    options = torch.nn.LinearCrossEntropyOptions(batch_chunk_size=len(labels) // PIECES, chunking_method=None)
+    return torch.nn.functional.linear_cross_entropy(hidden, weight, labels, options=options)
+
+
+def _language(model: Any, layers: Any, size: Size) -> Workload:
+    model.to(size.device)
+    tokens = torch.randint(model.config.vocab_size, (size.batch, size.tokens), device=size.device)
+    labels = torch.nn.functional.pad(tokens[:, 1:], (0, 1), value=IGNORED).flatten()
+
+    def chunked(loss: Callable[..., torch.Tensor]) -> Callable[[], torch.Tensor]:
+        return lambda: loss(model.base_model(tokens).last_hidden_state.flatten(0, 1), model.lm_head.weight, labels)
+
+    losses = {"checkpointed pieces": chunked(_checkpointed_pieces)}
+    # On the CPU in bfloat16, the fused loss is several times as slow and as large as any other.
+    if size.device != "cpu" or model.dtype == torch.float32:
+        losses["fused"] = chunked(_fused)
+    return Workload(model, list(layers), lambda: model(input_ids=tokens, labels=tokens).loss, losses)
+
+
+def gpt2(size: Size) -> Workload:
+    model = transformers.GPT2LMHeadModel(transformers.GPT2Config(n_layer=size.layers or 12, use_cache=False))
     # Left unset, it is logged in each step, which breaks the graph.
     model.loss_type = "ForCausalLM"
-    return _language(model, model.transformer.h)
+    return _language(model, model.transformer.h, size)
 
 
-def bert() -> Workload:
-    sizes: dict[str, Any] = {"num_hidden_layers": LAYERS, "hidden_size": WIDTH, "num_attention_heads": HEADS}
-    config = transformers.BertConfig(vocab_size=VOCABULARY, intermediate_size=4 * WIDTH, **sizes)
-    model = transformers.BertForMaskedLM(config)
-    return _language(model, model.bert.encoder.layer)
+def _llama_1b(size: Size) -> Any:
+    config = transformers.LlamaConfig(num_hidden_layers=size.layers or 16, use_cache=False, **LLAMA_1B)
+    return transformers.AutoModelForCausalLM.from_config(config, dtype=torch.bfloat16)
 
 
-def resnet50() -> Workload:
-    model = torchvision.models.resnet50()
-    return _vision(model, [*model.layer1, *model.layer2, *model.layer3, *model.layer4])
+def llama(size: Size) -> Workload:
+    """The shape of Llama 3.2 1B, in bfloat16."""
+    model = _llama_1b(size)
+    return _language(model, model.model.layers, size)
 
 
-def vit() -> Workload:
-    model = torchvision.models.VisionTransformer(PIXELS, 12, LAYERS, HEADS, WIDTH, 4 * WIDTH)
-    return _vision(model, model.encoder.layers)
+def lora(size: Size) -> Workload:
+    """The same, with only adapters of rank 16 to train."""
+    model: Any = peft.inject_adapter_in_model(peft.LoraConfig(r=16, target_modules="all-linear"), _llama_1b(size))
+    return _language(model, model.model.layers, size)
 
 
-def small_llama() -> Workload:
-    sizes: dict[str, Any] = {"num_hidden_layers": 8, "hidden_size": 512, "intermediate_size": 1408}
-    config = transformers.LlamaConfig(vocab_size=VOCABULARY, num_attention_heads=8, use_cache=False, **sizes)
-    model = transformers.LlamaForCausalLM(config)
-    return _language(model, model.model.layers)
+def resnet50(size: Size) -> Workload:
+    model = torchvision.models.resnet50().to(size.device)
+    images = torch.randn(size.batch, 3, 224, 224, device=size.device)
+    labels = torch.randint(1000, (size.batch,), device=size.device)
+    layers = [*model.layer1, *model.layer2, *model.layer3, *model.layer4]
+    return Workload(model, layers, lambda: torch.nn.functional.cross_entropy(model(images), labels), {})
 
 
-def llama() -> Workload:
+def llama_7b() -> Workload:
     """Llama 2 7B on 4,096 tokens. Call it where tensors are fake."""
     model = transformers.LlamaForCausalLM(transformers.LlamaConfig(use_cache=False))
     tokens = torch.randint(32000, (2, 2048))
-    return Workload(model, list(model.model.layers), lambda: model(input_ids=tokens, labels=tokens).loss)
+    return Workload(model, list(model.model.layers), lambda: model(input_ids=tokens, labels=tokens).loss, {})
 
 
-WORKLOADS = {"gpt2": gpt2, "bert": bert, "resnet50": resnet50, "small_llama": small_llama, "vit": vit}
+WORKLOADS = {"gpt2": gpt2, "llama": llama, "lora": lora, "resnet50": resnet50}

@@ -2,16 +2,15 @@
 
 python benches/training.py measure gpt2 > gpt2.jsonl       # with --inductor, all but eager mode is compiled by Inductor
 python benches/training.py report *.jsonl -o training.svg  # tables, and a picture
-python benches/training.py within resnet50                 # `within` against eager mode and checkpoints
 python benches/training.py llama                           # the time to plan for a large model, on fake tensors
 """
 
 import argparse
+import contextlib
 import dataclasses
-import itertools
 import json
 import pathlib
-import statistics
+import sys
 import tempfile
 import time
 import types
@@ -25,9 +24,15 @@ import torch
 import transformers
 from torch._dynamo.exc import BackendCompilerFailed
 from torch._subclasses import FakeTensorMode
-from training_report import CHECKPOINT, EAGER, OURS, PLAIN, SAVED_SHARE, Row, draw, tables, within_table
+from training_report import CHECKPOINT, CHUNKED, EAGER, OURS, PLAIN, SAVED_SHARE, WITHIN, Row, draw, tables
 
-SAVED_SHARES = (0.5, 0.2, 0.05)
+SAVED_SHARES = (0.5, 0.05)
+# Peers whose peaks are this close meet the same plan of ours, which is that for the lower.
+CLOSE = 1.05
+# Inductor takes long to compile our lowest peak, so it gets this share of the best peer's instead.
+TARGET = 0.8
+# Within this multiple of eager mode's peak, `within` only watches the step.
+AMPLE = 1.01
 
 
 @dataclass
@@ -39,45 +44,54 @@ class Variant:
 class Trial:
     """One model, under each method."""
 
-    def __init__(self, model: str, inductor: bool, cache: str) -> None:
+    def __init__(self, model: str, size: models.Size, inductor: bool, cache: str) -> None:
         self._model = model
+        self._device = size.device
         self._inductor = inductor
         self._cache = cache
+        self._plain, self._checkpointed = (models.WORKLOADS[model](size) for _ in range(2))
+        self._checkpointed.checkpoint_each_layer()
 
-    def _workload(self) -> models.Workload:
-        torch.manual_seed(0)
-        return models.WORKLOADS[self._model]()
-
-    def _variant(self, method: str, setting: str, workload: models.Workload, **compiling: Any) -> Variant:
-        loss = workload.loss
+    def _variant(self, method: str, setting: str, loss: Any, around: Any = None, **compiling: Any) -> Variant:
         if compiling:
             # Compiled code is kept with a function's code object, so each variant needs its own.
             own = types.FunctionType(loss.__code__.replace(), loss.__globals__, closure=loss.__closure__)
             loss = torch.compile(own, fullgraph=True, **compiling)
 
         def step() -> None:
-            loss().backward()
-            workload.model.zero_grad()
+            try:
+                with around or contextlib.nullcontext():
+                    loss().backward()
+            finally:
+                self._plain.model.zero_grad()
+                self._checkpointed.model.zero_grad()
+            if self._device != "cpu":
+                torch.accelerator.synchronize()
 
-        step()
-        return Variant(Row(self._model, self._inductor, method, setting, pebbling.torch.measure_peak(step)), step)
+        first = seconds_of(step)
+        if around:
+            # The second step ends by making the plan.
+            step()
+        row = Row(self._model, self._inductor, method, setting, pebbling.torch.measure_peak(step), first)
+        print(row, file=sys.stderr)
+        return Variant(row, step)
 
     def peers(self) -> Iterator[Variant]:
-        yield self._variant(EAGER, "", self._workload())
+        yield self._variant(EAGER, "", self._plain.loss)
         compiling = {"backend": "inductor"} if self._inductor else {}
         if self._inductor:
-            yield self._variant(PLAIN, "", self._workload(), **compiling)
-        workload = self._workload()
-        workload.checkpoint_each_layer()
-        yield self._variant(CHECKPOINT, "", workload, **compiling)
+            yield self._variant(PLAIN, "", self._plain.loss, **compiling)
+        yield self._variant(CHECKPOINT, "", self._checkpointed.loss, **compiling)
         for share in SAVED_SHARES:
             with torch._functorch.config.patch(activation_memory_budget=share):
                 variant = self._variant(
-                    SAVED_SHARE, str(share), self._workload(), **compiling or {"backend": "aot_eager"}
+                    SAVED_SHARE, str(share), self._plain.loss, **compiling or {"backend": "aot_eager"}
                 )
             yield variant
+        for name, loss in self._checkpointed.chunked_losses.items():
+            yield self._variant(CHUNKED, name, loss, **compiling)
 
-    def ours(self, budget: int) -> Variant:
+    def compiled(self, budget: int) -> Variant:
         """Where the budget is not met, it is raised to the least peak found."""
         planner: pebbling.torch.Backend | pebbling.torch.Partitioner
         if self._inductor:
@@ -87,74 +101,58 @@ class Trial:
             planner = pebbling.torch.backend(budget, cache=self._cache)
             compiling = {"backend": planner}
         try:
-            variant = self._variant(OURS, "", self._workload(), **compiling)
+            variant = self._variant(OURS, "", self._plain.loss, **compiling)
         except BackendCompilerFailed as error:
             if not isinstance(error.inner_exception, pebbling.torch.BudgetError):
                 raise
-            return self.ours(error.inner_exception.least_peak)
+            return self.compiled(error.inner_exception.least_peak)
         variant.row.budget = budget
-        variant.row.planning = planner.plan.seconds
         return variant
 
     def within(self, budget: int) -> Variant:
-        """Its first two steps evict by the rule that needs no future, and later ones follow the plan."""
-        workload = self._workload()
-        context = pebbling.torch.within(budget, cache=self._cache)
-
-        def step() -> None:
-            with context:
-                workload.loss().backward()
-            workload.model.zero_grad()
-
-        for _ in range(3):
-            step()
-        row = Row(self._model, False, OURS, "", pebbling.torch.measure_peak(step), budget=budget)
-        return Variant(row, step)
+        """The same."""
+        try:
+            variant = self._variant(WITHIN, "", self._plain.loss, pebbling.torch.within(budget, cache=self._cache))
+        except pebbling.torch.BudgetError as error:
+            return self.within(error.least_peak)
+        variant.row.budget = budget
+        return variant
 
 
-def take_turns(variants: list[Variant], rounds: int) -> None:
+def seconds_of(step: Callable[[], None]) -> float:
+    started = time.perf_counter()
+    step()
+    return time.perf_counter() - started
+
+
+def distinct(peaks: list[int]) -> list[int]:
+    kept: list[int] = []
+    for peak in sorted(peaks):
+        if not kept or peak > CLOSE * kept[-1]:
+            kept.append(peak)
+    return kept
+
+
+def measure(model: str, size: models.Size, inductor: bool, rounds: int) -> list[Row]:
+    """Our budgets are the peers' peaks, and the lowest that we meet. `within` gets the first peer's and the best's."""
+    with tempfile.TemporaryDirectory() as cache:
+        trial = Trial(model, size, inductor, cache)
+        variants = list(trial.peers())
+        peaks = [variant.row.peak for variant in variants[int(inductor) :]]
+        lowest = int(TARGET * min(peaks)) if inductor else 0
+        variants += [trial.compiled(budget) for budget in [*reversed(distinct(peaks)), lowest]]
+        if not inductor:
+            variants += [trial.within(int(AMPLE * peaks[0])), trial.within(min(peaks))]
     for _ in range(rounds):
         for variant in variants:
-            started = time.perf_counter()
-            variant.step()
-            variant.row.seconds.append(time.perf_counter() - started)
-
-
-def is_beaten(row: Row, rows: list[Row]) -> bool:
-    seconds = statistics.median(row.seconds)
-    return any(other.peak < row.peak and statistics.median(other.seconds) <= seconds for other in rows)
-
-
-def measure(model: str, inductor: bool, rounds: int) -> list[Row]:
-    """Our budgets are eager mode's peak, that of each peer which no other beats, and the lowest that we can meet."""
-    with tempfile.TemporaryDirectory() as cache:
-        trial = Trial(model, inductor, cache)
-        variants = list(trial.peers())
-        take_turns(variants, 3)
-        peers = [variant.row for variant in variants]
-        budgets = {row.peak for row in peers if row.method == EAGER or not is_beaten(row, peers)}
-        variants += [trial.ours(budget) for budget in [*sorted(budgets, reverse=True), 0]]
-    for row in peers:
-        row.seconds.clear()
-    take_turns(variants, rounds)
-    return [variant.row for variant in variants]
-
-
-def measure_within(model: str, rounds: int) -> list[Row]:
-    """The budgets are the peak of a checkpoint on each layer, halfway from there to eager mode's, and ample."""
-    with tempfile.TemporaryDirectory() as cache:
-        trial = Trial(model, False, cache)
-        variants = list(itertools.islice(trial.peers(), 2))
-        eager, checkpoints = (variant.row.peak for variant in variants)
-        variants += [trial.within(budget) for budget in (checkpoints, (eager + checkpoints) // 2, 2 * eager)]
-    take_turns(variants, rounds)
+            variant.row.seconds.append(seconds_of(variant.step))
     return [variant.row for variant in variants]
 
 
 def plan_llama(budget: str) -> None:
     with tempfile.TemporaryDirectory() as cache, FakeTensorMode(allow_non_fake_inputs=True):
         planner = pebbling.torch.backend(budget, cache=cache)
-        torch.compile(models.llama().loss, backend=planner, fullgraph=True)()
+        torch.compile(models.llama_7b().loss, backend=planner, fullgraph=True)()
     print(planner.plan)
 
 
@@ -164,11 +162,11 @@ def main() -> None:
     measuring = jobs.add_parser("measure")
     measuring.add_argument("model", choices=models.WORKLOADS)
     measuring.add_argument("--inductor", action="store_true")
-    measuring.add_argument("--layers", type=int, default=models.LAYERS, help="of a transformer")
-    measuring.add_argument("--rounds", type=int, default=9)
-    comparing = jobs.add_parser("within")
-    comparing.add_argument("model", choices=models.WORKLOADS)
-    comparing.add_argument("--rounds", type=int, default=9)
+    measuring.add_argument("--device", default="cpu")
+    measuring.add_argument("--layers", type=int, help="of a language model; by default its real number")
+    measuring.add_argument("--batch", type=int, default=8)
+    measuring.add_argument("--tokens", type=int, default=1024, help="in each text")
+    measuring.add_argument("--rounds", type=int, default=5)
     reporting = jobs.add_parser("report")
     reporting.add_argument("files", nargs="+", type=pathlib.Path)
     reporting.add_argument("-o", "--output", type=pathlib.Path, required=True)
@@ -177,11 +175,9 @@ def main() -> None:
 
     transformers.logging.set_verbosity_error()
     if arguments.job == "measure":
-        models.LAYERS = arguments.layers
-        for row in measure(arguments.model, arguments.inductor, arguments.rounds):
+        size = models.Size(arguments.device, arguments.layers, arguments.batch, arguments.tokens)
+        for row in measure(arguments.model, size, arguments.inductor, arguments.rounds):
             print(json.dumps(dataclasses.asdict(row)))
-    elif arguments.job == "within":
-        print(within_table(measure_within(arguments.model, arguments.rounds)))
     elif arguments.job == "report":
         rows = [Row(**json.loads(line)) for path in arguments.files for line in path.read_text().splitlines()]
         print(tables(rows))

@@ -12,13 +12,17 @@ EAGER = "eager"
 PLAIN = "Inductor alone"
 CHECKPOINT = "a checkpoint on each layer"
 SAVED_SHARE = "activation_memory_budget"
-OURS = "pebbling"
+CHUNKED = "checkpoints and a chunked loss"
+OURS = "pebbling, compiled"
+WITHIN = "within"
 STYLES = {
     EAGER: ("s", "#555555"),
     PLAIN: ("D", "#b455c9"),
     CHECKPOINT: ("^", "#1f9d6b"),
     SAVED_SHARE: ("v", "#d9661f"),
+    CHUNKED: ("P", "#c23b3b"),
     OURS: ("o-", "#2f7ed8"),
+    WITHIN: ("X", "#15477f"),
 }
 MIB = 2**20
 
@@ -30,10 +34,11 @@ class Row:
     method: str
     setting: str
     peak: int
+    first_seconds: float
+    """Those of the first step, with compiling and planning."""
     seconds: list[float] = field(default_factory=list)
     """One for each round."""
     budget: int = 0
-    planning: float = 0
 
 
 def _runs(rows: list[Row]) -> list[list[Row]]:
@@ -62,57 +67,57 @@ def _markdown(titles: list[str], rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in [titles, ["---"] * len(titles), *rows])
 
 
-def within_table(rows: list[Row]) -> str:
-    """Eager mode's row comes first, and then that of the checkpoints."""
-    eager, checkpoints = rows[:2]
-    titles = [eager.model, "budget", "peak", "seconds", "time over eager's", "time over the checkpoints'"]
-    cells = [
-        [row.method, f"{row.budget / MIB:.0f}" if row.budget else "", f"{row.peak / MIB:.0f}"]
-        + [f"{statistics.median(row.seconds):.2f}", _ratio(row, eager), _ratio(row, checkpoints)]
-        for row in rows
-    ]
-    return _markdown(titles, cells)
+def _peers(run: list[Row]) -> list[Row]:
+    """Inductor is not compared with eager mode."""
+    return [row for row in run[int(run[0].inductor) :] if row.method not in (OURS, WITHIN)]
 
 
-def _against_peers(run: list[Row]) -> list[str]:
-    """Each peer meets our plan for the highest budget within its peak. Inductor is not compared with eager."""
+def _against_peers(run: list[Row], columns: list[list[tuple[str, str]]]) -> list[str]:
+    """Each peer meets our plan for the highest budget within its peak."""
     ours = sorted((row for row in run if row.method == OURS), key=lambda row: row.budget)
     cells = [_title(run)]
-    for peer in run[int(run[0].inductor) :]:
-        if peer.method != OURS:
-            fitting = [ours[0], *(row for row in ours if row.budget <= peer.peak)][-1]
-            cells.append(f"{peer.peak / MIB:.0f}: {_ratio(fitting, peer)}")
+    for column in columns:
+        cells.append("")
+        for peer in _peers(run):
+            if (peer.method, peer.setting) in column:
+                fitting = [ours[0], *(row for row in ours if row.budget <= peer.peak)][-1]
+                cells[-1] = f"{peer.peak / MIB:.0f}: {_ratio(fitting, peer)}"
     return cells
 
 
 def _lowest(run: list[Row]) -> list[str]:
     ours = [row for row in run if row.method == OURS]
     lowest = min(ours, key=lambda row: row.peak)
-    best = min(row.peak for row in run if row.method != OURS)
+    best = min(_peers(run), key=lambda row: row.peak)
     return [
         _title(run),
-        f"{lowest.peak / MIB:.1f}",
-        f"{lowest.peak / best:.2f}",
-        _ratio(lowest, run[0]),
+        f"{lowest.peak / MIB:.0f}",
+        f"{lowest.peak / best.peak:.2f}",
+        _ratio(lowest, best),
         f"{max(row.peak / row.budget for row in ours):.3f}",
-        f"{max(row.planning for row in ours):.1f} s",
+        f"{max(row.first_seconds for row in ours):.0f} s, {max(row.first_seconds for row in _peers(run)):.0f} s",
     ]
+
+
+def _within(run: list[Row]) -> list[str]:
+    ample, tight = (row for row in run if row.method == WITHIN)
+    best = min(_peers(run), key=lambda row: row.peak)
+    eager = f"{statistics.median(run[0].seconds):.1f} s"
+    return [_title(run), eager, _ratio(ample, run[0]), f"{tight.peak / MIB:.0f}", _ratio(tight, best)]
 
 
 def tables(rows: list[Row]) -> str:
     runs = _runs(rows)
-    shares = [f"`{SAVED_SHARE}` {row.setting}" for row in runs[0] if row.method == SAVED_SHARE]
-    lowest = [
-        "our lowest peak",
-        "over the best peer's",
-        "its time over eager's",
-        "most of a budget",
-        "longest planning",
-    ]
+    peers = {(row.method, row.setting): None for run in runs for row in _peers(run) if row.method not in (EAGER, PLAIN)}
+    columns = [[(EAGER, ""), (PLAIN, "")], *([peer] for peer in peers)]
+    titles = ["model", "as it is", *(" ".join(peer).strip() for peer in peers)]
+    lowest = ["model", "our lowest peak", "over the best peer's", "time", "most of a budget", "longest first steps"]
+    within = ["model", "eager mode", "time at its peak", "peak at the best peer's", "time over that peer's"]
     return "\n\n".join(
         [
-            _markdown(["model", "as it is", CHECKPOINT, *shares], [_against_peers(run) for run in runs]),
-            _markdown(["model", *lowest], [_lowest(run) for run in runs]),
+            _markdown(titles, [_against_peers(run, columns) for run in runs]),
+            _markdown(lowest, [_lowest(run) for run in runs]),
+            _markdown(within, [_within(run) for run in runs if not run[0].inductor]),
         ]
     )
 
@@ -143,5 +148,5 @@ def draw(rows: list[Row], path: pathlib.Path) -> None:
     figure.supxlabel("measured peak (MiB)")
     figure.supylabel("time of a step, over eager's")
     keys = {label: key for axes in grid.flat for key, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-    figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=len(keys), frameon=False)
+    figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=4, frameon=False)
     figure.savefig(path, metadata={"Date": None, "Creator": None})

@@ -156,7 +156,7 @@ pub(super) struct PebblingFlags {
     /// at least 5 a node]
     #[arg(long, value_name = "N")]
     max_moves: Option<usize>,
-    /// Run no exact search, so that the lower bound is only what a theorem gives
+    /// Run only the heuristics, so that the lower bound is only what a theorem gives
     #[arg(long, conflicts_with = "search")]
     heuristics_only: bool,
     #[command(flatten)]

@@ -33,6 +33,10 @@ pub fn assert_stored_optimum(solution: &Solution, text: &str, budget: &Budget, c
     );
 }
 
+pub fn is_theorem(proof: &Proof) -> bool {
+    !matches!(proof, Proof::Search | Proof::Subgraph | Proof::Moments)
+}
+
 pub fn searching() -> SolveOptions {
     let mut options = SolveOptions::default();
     (options.search, options.minimize_time) = (true, true);
@@ -60,7 +64,7 @@ pub fn assert_certified(
         {
             vec!["Chan's theorem"]
         }
-        (Proof::Search | Proof::Subgraph, _) => Vec::new(),
+        (Proof::Search | Proof::Subgraph | Proof::Moments, _) => Vec::new(),
         (theorem, _) => vec![theorem.name()],
     };
     let enough = match solution.enough_by {
@@ -146,9 +150,7 @@ fn every_theorem_is_certified_on_random_trees() {
     ] {
         certify_all(&family(name));
     }
-    let theorems = Proof::ALL
-        .iter()
-        .filter(|proof| !proof.name().starts_with("search"));
+    let theorems = Proof::ALL.iter().filter(|it| is_theorem(it));
     assert!(theorems.eq(cited.lock().unwrap().iter()));
 }
 
@@ -206,15 +208,17 @@ fn a_stopped_run_is_certified_as_far_as_it_came() {
 
     let mut options = searching();
     options.pebbles = Some(8.into());
-    let tight = Budget::default().threads(1).memory_limit(200 << 10);
-    let (solution, text) = assert_certified(
-        &family("pyramid:6"),
-        Rules::new(Game::Reversible),
-        &options,
-        &tight,
-    );
-    assert_eq!(solution.stopped, Some(Stop::Memory));
-    assert!(text.contains("proof time by search"));
+    // With little memory the bound of the moments is the higher, and with more that of the search.
+    let mut texts = String::new();
+    for bytes in [200 << 10, 800 << 10, 2 << 20] {
+        let tight = Budget::default().threads(1).memory_limit(bytes);
+        let rules = Rules::new(Game::Reversible);
+        let (solution, text) = assert_certified(&family("pyramid:6"), rules, &options, &tight);
+        if solution.stopped == Some(Stop::Memory) {
+            texts += &text;
+        }
+    }
+    assert!(texts.contains("proof time by moments") && texts.contains("proof time by search"));
 }
 
 #[test]

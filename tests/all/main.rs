@@ -28,6 +28,7 @@ mod icarus;
 mod layers;
 mod limits;
 mod messages;
+mod moments;
 mod naive;
 mod netlists;
 mod node_rules;

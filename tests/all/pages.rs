@@ -44,7 +44,7 @@ fn each_verdict_stands_by_its_own_number() {
     let page = draw(&solution, Medium::Html, &DrawOptions::default()).unwrap();
     let parts = [
         "<li>peak 2 pebbles, optimal (",
-        "<li>time 3, not proved least; at least 2<",
+        "<li>time 3, not proved least; at least 2, so at most 33.34% could be saved<",
     ];
     assert_says(&page.text, &parts);
 }

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `question` | What is asked, and the graph as the solver numbers it. |
 //! | `plan` | Strategies in the compact forms that the methods work on. |
-//! | `construct`, `anneal`, `search` | The algorithms. |
+//! | `construct`, `anneal`, `search`, `flow` | The algorithms. |
 //! | `bounds` | What is known so far, with its evidence. Every claim has to come in here. |
 //! | `methods`, `portfolio` | Giving the algorithms their turns. No mistake here can make a claim. |
 //! | `answer` | What the user gets. |
@@ -16,6 +16,7 @@ mod anneal;
 mod answer;
 mod bounds;
 mod construct;
+mod flow;
 pub mod internal;
 mod methods;
 mod plan;

@@ -60,6 +60,7 @@ pub mod weights {
     /// Where a coarser grid is still open, the finer one is far from settled.
     pub const COARSE_SEARCH: f64 = 30.0;
     pub const WINDOWS: f64 = 0.3;
+    pub const MOMENTS: f64 = 0.5;
     pub const CONSTRUCTIONS: f64 = 0.2;
     /// While the best plan is too long to anneal well.
     pub const CONSTRUCTIONS_ALONE: f64 = 1.5;
@@ -336,6 +337,23 @@ pub mod symmetry {
     pub const TWINS_TRIED: usize = 4;
     /// Bounds the effort of finding generators, in nodes and edges visited.
     pub const EFFORT: usize = 400_000;
+}
+
+/// Lower bounds from single moments.
+pub mod moments {
+    use pebbling_model::graph::Units;
+
+    /// A network has at most so many vertices, and so many more for each value that crosses the moment.
+    pub const LEAST_VERTICES: usize = 5000;
+    pub const VERTICES_PER_CROSSING: usize = 8;
+    /// A moment is the most promising of so many that are drawn.
+    pub const TOURNAMENT: usize = 4;
+    /// One draw in so many is near the best moment: within so many places, or some doublings of that.
+    pub const NEAR_ODDS: u8 = 2;
+    pub const NEAR_PLACES: usize = 4;
+    pub const BATCH_PER_THREAD: usize = 2;
+    /// A moment is left out if it adds less than the gain so far over this.
+    pub const NEGLIGIBLE_DIVISOR: Units = 2000;
 }
 
 /// Lower bounds from windows.

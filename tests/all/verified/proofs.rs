@@ -1,9 +1,10 @@
 //! True, damaged and forged certificates, under every variant of the rules.
 
 use super::*;
-use crate::certificates::searching;
+use crate::certificates::{is_theorem, searching};
 use crate::forgeries::{damage, easier, forged, node_lines, raise};
 use crate::fractions::{any_amounts, damaged};
+use crate::moments::{EXAMPLE, FALSE_STEPS, example_strategy, proved_by_moments};
 use std::time::Duration;
 
 #[test]
@@ -106,8 +107,8 @@ fn theorems_and_proofs_of_enough_are_verified() {
     let proved = proved.into_inner().unwrap();
     let theorems = Proof::ALL
         .iter()
-        .map(|it| it.name())
-        .filter(|it| !it.starts_with("search"));
+        .filter(|it| is_theorem(it))
+        .map(|it| it.name());
     for name in theorems.chain(["enough by checkpoints"]) {
         assert_eq!(proved.contains(name), !UNVERIFIED.contains(&name), "{name}");
     }
@@ -228,6 +229,37 @@ fn true_damaged_and_misapplied_regions_get_the_same_verdict() {
         }
     });
     exits.assert_reached(&[0, 1, 2]);
+}
+
+#[test]
+#[ignore = "needs Lean"]
+fn true_damaged_and_misapplied_moments_get_the_same_verdict() {
+    let exits = Exits::default();
+    for_seeds(1, |random| {
+        for variant in variants() {
+            for (solution, text) in proved_by_moments(variant, random) {
+                let strategy = json(&solution).to_string();
+                assert_eq!(assert_agree(&strategy, &text), 0);
+                let claim = ["claim time", "claim cost", "proof pebbles"][random.usize(..3)];
+                for attempt in 0..6 {
+                    let mut lines = Vec::from_iter(text.lines().map(String::from));
+                    match attempt {
+                        0 => raise(&mut lines, claim, 1),
+                        _ => damage(&mut lines, random),
+                    }
+                    exits.add(assert_agree(&strategy, lines.join("\n")));
+                }
+            }
+        }
+    });
+    exits.assert_reached(&[0, 1, 2]);
+    for rules in plain_rules() {
+        let strategy = json(&example_strategy(rules)).to_string();
+        assert_agree(&strategy, EXAMPLE);
+        for (from, to, _) in FALSE_STEPS {
+            assert_agree(&strategy, EXAMPLE.replace(from, to));
+        }
+    }
 }
 
 #[test]

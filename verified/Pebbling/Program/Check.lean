@@ -1,4 +1,5 @@
 import Pebbling.Program.Checkpoints
+import Pebbling.Program.Moments
 import Pebbling.Program.Regions
 import Pebbling.Program.Search
 import Pebbling.Program.Theorems
@@ -15,7 +16,6 @@ namespace Pebbling
 open Reader
 
 def mostParts : Nat := 64
-def mostNodes : Nat := 1 <<< 21
 
 /-- What the strategy spends, and what the certificate claims. `Theorem.lean` says what they mean. -/
 structure Verdict where
@@ -65,16 +65,22 @@ def Scaled.readHead (U : Nat) : Reader (Head S.board U) := Head.read S.valid U (
 def support (claim proved : Rat) : Reader (PLift (claim ≤ proved)) :=
   here (require (claim ≤ proved) s!"this proof gives {proved}, but the claim is {claim}")
 
-/-- A proof that `within` pebbles are too few, whose steps `lose` checks. -/
-def checkRefutation (claim : Rat) (within : Span)
-    (lose : {U : Nat} → (head : Head S.board U) → Reader (PLift (∀ c, ¬CanWin head.board U c))) :
+/-- A proof that `within` pebbles are too few, which `lose` checks. -/
+def checkTooFew (claim : Rat) (within : Span) (lose : (U : Nat) → Reader (PLift (∀ c, ¬CanWin S.board U c))) :
     Reader (PLift (PebblesAtLeast G R claim)) := do
   let ⟨U, fixed⟩ ← here (S.units (← readAmount within))
   let ⟨le⟩ ← support claim (S.amount (U + 1))
-  let head ← S.readHead node? U
-  let ⟨lost⟩ ← lose head
-  have needs := Board.needs_of_lost fun c win => (head.wins c win).elim fun c win => lost c win.1
-  return ⟨fun moves legal => Rat.le_trans le (S.pebblesAtLeast fixed needs moves legal)⟩
+  let ⟨lost⟩ ← lose U
+  return ⟨fun moves legal => Rat.le_trans le (S.pebblesAtLeast fixed (Board.needs_of_lost lost) moves legal)⟩
+
+/-- The same for a proof with a head. -/
+def checkRefutation (claim : Rat) (within : Span)
+    (lose : {U : Nat} → (head : Head S.board U) → Reader (PLift (∀ c, ¬CanWin head.board U c))) :
+    Reader (PLift (PebblesAtLeast G R claim)) :=
+  checkTooFew S claim within fun U => do
+    let head ← S.readHead node? U
+    let ⟨lost⟩ ← lose head
+    return ⟨fun c win => (head.wins c win).elim fun c win => lost c win.1⟩
 
 /-- `method` is what follows `proof pebbles by`. -/
 def checkPebbles (claim : Rat) (method : Span) : Reader (PLift (PebblesAtLeast G R claim)) := do
@@ -85,6 +91,8 @@ def checkPebbles (claim : Rat) (method : Span) : Reader (PLift (PebblesAtLeast G
   else if let some within := method.after? ["checkpoints", "within"] then
     here (requireCheckpoints S.board)
     checkRefutation S node? claim within checkLoss
+  else if let some within := method.after? ["moments", "within"] then
+    checkTooFew S claim within (checkLossByMoments S.valid · node?)
   else if let some below := method.after? ["regions", "below"] then
     unless R.game = .fractional do here (fails "regions are for the fractional game")
     let below ← readAmount below
@@ -97,26 +105,34 @@ def checkPebbles (claim : Rat) (method : Span) : Reader (PLift (PebblesAtLeast G
     advance
     return ⟨fun moves legal => Rat.le_trans le (bound.property moves legal)⟩
 
+/-- A search that shows each win within `U` units to cost at least `least`. -/
+def checkCostBySearch (what : String) (U least : Nat) : Reader (PLift (∀ c, CanWin S.board U c → least ≤ c)) := do
+  let firstLine ← Reader.number
+  let head ← S.readHead node? U
+  if window : head.isWindow then
+    failAt firstLine ⟨.fails, s!"a proof of {what} cannot have a `visit` line"⟩
+  else
+    let ⟨late⟩ ← checkSearch head (some least)
+    return ⟨fun c win => by
+      obtain ⟨c', win, same⟩ := head.wins c win
+      simpa [ClosedList.TooLate, same (by simpa using window)] using late c' win⟩
+
 /-- A proof of time or of cost, if one comes next. `claimLine` is where the claim stands. -/
 def checkPriced? (what : String) (pebbles claim : Rat) (claimLine : Nat) :
     Reader (Option (PLift (PricedAtLeast G R price pebbles claim))) := do
   let some method ← after? ["proof", what, "by"] | return none
   let least := (claim / S.costUnit).num.toNat
   if whole : least * S.costUnit = claim then
-    let some within := method.after? ["search", "within"] | unexpected s!"`proof {what} by search within P`"
+    let byMoments := method.after? ["moments", "within"]
+    let some within := method.after? ["search", "within"] <|> byMoments
+      | unexpected s!"`proof {what} by search within P`, or by `moments`"
     let within ← readAmount within
     if within < pebbles then here (fails s!"this proof is for {within}, but the strategy takes {pebbles}")
     let ⟨U, fixed⟩ ← here (S.units within)
     let ⟨room⟩ ← confirm (pebbles * S.board.parts < (U + 1 : Nat) * S.sizeUnit)
-    let firstLine ← Reader.number
-    let head ← S.readHead node? U
-    if window : head.isWindow then
-      failAt firstLine ⟨.fails, s!"a proof of {what} cannot have a `visit` line"⟩
-    else
-      let ⟨late⟩ ← checkSearch head (some least)
-      return some ⟨whole ▸ S.pricedAtLeast fixed room fun c win => by
-        obtain ⟨c', win, same⟩ := head.wins c win
-        simpa [ClosedList.TooLate, same (by simpa using window)] using late c' win⟩
+    let ⟨dear⟩ ←
+      if byMoments.isSome then checkCostByMoments S.valid U least node? else checkCostBySearch S node? what U least
+    return some ⟨whole ▸ S.pricedAtLeast fixed room dear⟩
   else
     failAt claimLine ⟨.fails, "no sum of the nodes' costs comes to this claim"⟩
 

@@ -9,6 +9,7 @@ namespace Pebbling
 
 open Reader
 
+def mostNodes : Nat := 1 <<< 21
 def mostProofNodes : Nat := 1 <<< 14
 def mostSymmetries : Nat := 1 <<< 10
 
@@ -24,13 +25,14 @@ structure Head (B : Board) (U : Nat) where
   wins : ∀ c, CanWin B U c → ∃ c', CanWin board U c' ∧ (isWindow = false → c' = c)
 
 /-- The nodes, and the place of each of `B`'s among them. -/
-def readNodes (B : Board) (node? : String → Option Nat) : Reader (Array Nat × Array (Option Nat)) := do
+def readNodes (B : Board) (node? : String → Option Nat) (most := mostProofNodes) :
+    Reader (Array Nat × Array (Option Nat)) := do
   let mut nodes := #[]
   let mut places := Array.replicate B.n none
   let mut isTooLate := Array.replicate B.n false
   while let some name ← nodeName? do
-    if nodes.size == mostProofNodes then
-      here (malformed s!"the proof has more nodes than the limit of {mostProofNodes}")
+    if nodes.size == most then
+      here (malformed s!"the proof has more nodes than the limit of {most}")
     let some node := node? name | here (fails s!"the graph has no node {quoted name}")
     if isTooLate.getD node true then here (fails s!"{quoted name} is listed twice, or after a parent")
     isTooLate := markAll isTooLate (node :: B.children node)

@@ -10,7 +10,6 @@ namespace Pebbling
 open Reader
 
 def mostMarks : Nat := 1 <<< 13
-@[noinline] def timeBound : Nat := 2 ^ 127
 
 def Search.of {B : Board} (valid : B.Valid) (U : Nat) (timed : Bool) : Search B U timed :=
   match kind : B.kind with
@@ -31,7 +30,7 @@ def readEntry {B : Board} {U : Nat} {timed : Bool} (search : Search B U timed) (
     Except Failure Entry := do
   let time := time.trim
   if !timed && !time.isEmpty then malformed "expected a position with no time"
-  let time ← if timed then time.wholeBelow timeBound "2^127" else pure 0
+  let time ← if timed then time.units else pure 0
   -- Sorting by insertion would take long on a line that is far past the limit.
   if mostMarks < words.stop - words.start then
     if mostMarks < (← words.foldWords 0 fun count _ => pure (count + 1)) then

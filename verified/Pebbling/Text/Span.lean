@@ -86,6 +86,11 @@ def digitsBelow (bytes : ByteArray) (i stop value bound : Nat) : Nat :=
 
 @[inline] def whole (s : Span) : Except Failure Nat := s.wholeBelow wholeBound "2^32"
 
+@[noinline] def unitsBound : Nat := 2 ^ 127
+
+/-- A time, a cost or another amount in whole units. -/
+@[inline] def units (s : Span) : Except Failure Nat := s.wholeBelow unitsBound "2^127"
+
 /-- A number that counts from 0 in a list of `count` things. -/
 @[inline] def index (s : Span) (count : Nat) (thing : String) : Except Failure (Fin count) := do
   let index ← s.whole

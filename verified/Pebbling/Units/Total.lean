@@ -22,6 +22,9 @@ theorem total_eq_zero (h : ∀ v < n, f v = 0) : total n f = 0 := by
 theorem total_add : total n (fun v => f v + g v) = total n f + total n g := by
   induction n <;> grind [total]
 
+theorem total_mul {a : Nat} : total n (fun v => a * f v) = a * total n f := by
+  induction n <;> grind [total]
+
 theorem total_single (u a : Nat) :
     total n (fun v => if v = u then a else 0) = if u < n then a else 0 := by
   induction n <;> grind [total]
@@ -44,6 +47,9 @@ theorem weigh_eq_sum {nodes : List Nat} : weigh f nodes = (nodes.map f).sum := b
 @[simp] theorem weigh_cons {v : Nat} {nodes : List Nat} :
     weigh f (v :: nodes) = f v + weigh f nodes := by
   simp [weigh_eq_sum]
+
+theorem weigh_range : weigh f (List.range n) = total n f := by
+  induction n <;> simp_all [weigh_eq_sum, total, List.range_succ]
 
 theorem weigh_eq_total {nodes : List Nat} (h : ∀ v ∈ nodes, v < n) :
     weigh f nodes = total n (fun v => nodes.count v * f v) := by

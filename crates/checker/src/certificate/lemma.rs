@@ -14,5 +14,6 @@ named_enum! {
         SeveralTargets = "several targets",
         MovesLeft = "moves left",
         Regions = "regions",
+        Moments = "moments",
     }
 }

@@ -92,8 +92,7 @@ impl<'a> Lines<'a> {
     /// Fills `bytes` up to the next line end of any kind, unless the file has ended.
     fn read_line(&mut self) -> Result<bool> {
         self.number += 1;
-        let ticked = self.ticker.tick(1 + self.bytes.len(), self.budget);
-        ticked.map_err(|stop| self.stopped(stop))?;
+        self.work(1 + self.bytes.len())?;
         self.bytes.clear();
         loop {
             let buffer = match self.reader.fill_buf() {
@@ -120,6 +119,12 @@ impl<'a> Lines<'a> {
                 return Ok(true);
             }
         }
+    }
+
+    /// Counts so much effort, and fails once the budget has ended.
+    pub fn work(&mut self, effort: usize) -> Result<()> {
+        let ticked = self.ticker.tick(effort, self.budget);
+        ticked.map_err(|stop| self.stopped(stop))
     }
 
     /// Books memory for what is kept of this line.

@@ -8,6 +8,7 @@ mod claims;
 mod inequality;
 mod lemma;
 mod lines;
+mod moments;
 mod position;
 mod pyramid;
 mod regions;
@@ -28,6 +29,7 @@ pub(crate) use verified::{contradiction, trusts_line};
 use checkpoints::Goal;
 use claims::Claims;
 use lemma::Lemma;
+use moments::Moments;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
 use pebbling_model::game::{Cost, Pebbles, Rules, Scale, Strategy};
@@ -150,10 +152,11 @@ struct Check<'a> {
     lemmas: BTreeSet<Lemma>,
 }
 
-impl Check<'_> {
+impl<'a> Check<'a> {
     fn proofs(mut self) -> Result<Verified> {
         let needed = theorems::needed_part(self.graph);
-        let counted = |costs| theorems::counted(&needed, self.claims.bounds.rules, costs);
+        let rules = self.claims.bounds.rules;
+        let counted = |costs| theorems::counted(&needed, rules, costs);
         let ones = Weights::ONES;
         let counted_time = counted(&ones) as usize;
         let counted_cost = needed.costs.amount(counted(&needed.costs));
@@ -163,7 +166,8 @@ impl Check<'_> {
         }
         let has_time_proof = self.lines.after("proof time by").is_some();
         if has_time_proof {
-            self.timed_proof("time", self.claims.bounds.time_lower_bound as Units)?;
+            let claimed = self.claims.bounds.time_lower_bound as Units;
+            self.timed_proof("time", claimed, counted(&ones))?;
         }
         let has_cost_proof = self.lines.after("proof cost by").is_some();
         if has_cost_proof {
@@ -172,7 +176,7 @@ impl Check<'_> {
                 let cause = "no sum of the nodes' costs comes to this claim";
                 return Err(self.lines.failure_at(self.claims.cost_line, cause));
             }
-            self.timed_proof("cost", units)?;
+            self.timed_proof("cost", units, counted(&needed.costs))?;
         }
         let has_enough_proof = self.lines.after("proof enough by").is_some();
         if has_enough_proof {
@@ -251,6 +255,10 @@ impl Check<'_> {
                 self.lemmas.insert(Lemma::SeveralTargets);
             }
             return checkpoints::check(&mut self.lines, &subgraph, Goal::Lost, self.budget);
+        }
+        if let Some(within) = self.lines.after("proof pebbles by moments within") {
+            let units = self.too_few(self.lines.pebbles(within)?)?;
+            return self.moments(units)?.check_pebbles(&mut self.lines);
         }
         if let Some(below) = self.lines.after("proof pebbles by regions below") {
             if !rules.game().has_fractions() {
@@ -335,20 +343,37 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// Reads the head of a proof that `within` pebbles are too few.
-    fn refutation(&mut self, within: Pebbles) -> Result<Subgraph> {
-        let rules = self.claims.bounds.rules;
+    /// The units of a proof that `within` pebbles are too few, if that would prove the claim.
+    fn too_few(&mut self, within: Pebbles) -> Result<Units> {
         let units = self.in_units(within)?;
         self.support(self.scale().pebbles(units + 1))?;
-        self.claims.bounds.among_multiples_of = rules.denominator();
+        self.claims.bounds.among_multiples_of = self.claims.bounds.rules.denominator();
+        Ok(units)
+    }
+
+    /// Reads the head of such a proof.
+    fn refutation(&mut self, within: Pebbles) -> Result<Subgraph> {
+        let units = self.too_few(within)?;
+        let rules = self.claims.bounds.rules;
         Subgraph::read(&mut self.lines, self.graph, rules, units, false)
     }
 
-    /// A proof that the `time`, or the `cost`, is at least so many units.
-    fn timed_proof(&mut self, what: &str, claimed: Units) -> Result<()> {
-        let head = format!("proof {what} by search within");
-        let Some(within) = self.lines.after(&head) else {
-            return Err(self.lines.unexpected(&format!("`{head} P`")));
+    fn moments(&mut self, units: Units) -> Result<Moments<'a>> {
+        self.lemmas.insert(Lemma::Moments);
+        Moments::read(&mut self.lines, self.graph, self.claims.bounds.rules, units)
+    }
+
+    /// A proof that the `time`, or the `cost`, is at least so many units. Counting the nodes gives
+    /// `counted`.
+    fn timed_proof(&mut self, what: &str, claimed: Units, counted: Units) -> Result<()> {
+        let after = |method| {
+            self.lines
+                .after(&format!("proof {what} by {method} within"))
+        };
+        let is_by_moments = after("moments").is_some();
+        let Some(within) = after("search").or(after("moments")) else {
+            let expected = format!("`proof {what} by search within P`, or by `moments`");
+            return Err(self.lines.unexpected(&expected));
         };
         let within = self.lines.pebbles(within)?;
         let Verified { rules, cost, .. } = self.claims.bounds;
@@ -361,6 +386,15 @@ impl Check<'_> {
             )));
         }
         let units = self.in_units(within)?;
+        if is_by_moments {
+            let costs = match what {
+                "cost" => &self.graph.dag().costs,
+                _ => &Weights::ONES,
+            };
+            return self
+                .moments(units)?
+                .check_cost(&mut self.lines, costs, counted, claimed);
+        }
         let line = self.lines.number();
         let subgraph = Subgraph::read(&mut self.lines, self.graph, rules, units, what == "cost")?;
         if subgraph.is_window {

@@ -10,6 +10,7 @@ use pebbling_model::error::Result;
 use pebbling_model::game::{Ending, Pebbles, Rules};
 use pebbling_model::graph::{Dag, Graph};
 use pebbling_model::internal::*;
+use pebbling_model::limits;
 
 /// What a byte of a region's line comes to at most, once it is read.
 const BYTES_PER_BYTE: usize = 64;
@@ -79,7 +80,7 @@ pub(super) fn check(
 
 /// The listed nodes. Under the ending visit they have one target, which is the one that is followed.
 fn read_head(lines: &mut Lines, graph: &Graph, rules: Rules) -> Result<Dag> {
-    let nodes = read_nodes(lines, graph)?;
+    let nodes = read_nodes(lines, graph, limits::PROOF_NODES)?;
     let mut dag = graph.dag().induced(&nodes, graph.targets());
     if rules.ending() != Ending::Visit {
         return Ok(dag);

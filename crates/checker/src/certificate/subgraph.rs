@@ -35,7 +35,7 @@ impl Subgraph {
         has_costs: bool,
     ) -> Result<Self> {
         lines.advance()?;
-        let nodes = read_nodes(lines, graph)?;
+        let nodes = read_nodes(lines, graph, limits::PROOF_NODES)?;
         let window = read_window(lines, graph, rules, units, &nodes)?;
         let mut dag = match window {
             Some(root) => graph.dag().induced(&nodes, &[root]),
@@ -117,12 +117,11 @@ pub(super) fn cone(
     cone
 }
 
-pub(super) fn read_nodes(lines: &mut Lines, graph: &Graph) -> Result<Vec<usize>> {
+pub(super) fn read_nodes(lines: &mut Lines, graph: &Graph, most: usize) -> Result<Vec<usize>> {
     let mut nodes = Vec::new();
     let mut is_listed = vec![false; graph.node_count()];
     while let Some(name) = lines.node_name()? {
-        if nodes.len() == limits::PROOF_NODES {
-            let most = limits::PROOF_NODES;
+        if nodes.len() == most {
             return Err(
                 lines.malformed(format!("the proof has more nodes than the limit of {most}"))
             );

@@ -122,18 +122,29 @@ impl Solution {
     /// What is proved about the cost, or about the time where each move costs 1.
     pub fn standing_of_expense(&self) -> String {
         let has_costs = !self.strategy.graph().dag().costs.are_ones();
-        if let Some(least) = self.cost_lower_bound.filter(|_| has_costs) {
+        let costs = self.cost.zip(self.cost_lower_bound);
+        if let Some((cost, least)) = costs.filter(|_| has_costs) {
             return match self.is_cost_optimal() {
                 true => "the least possible".to_owned(),
-                false => format!("not proved least; at least {least:#}"),
+                false => gap(cost, least),
             };
         }
         match (self.is_time_optimal(), self.strategy.rules().denominator()) {
             (true, Some(parts)) => format!("the least possible in multiples of 1/{parts}"),
             (true, None) => "the least possible".to_owned(),
-            (false, _) => format!("not proved least; at least {}", self.time_lower_bound),
+            (false, _) => {
+                let [time, least] = [self.time, self.time_lower_bound].map(|it| it as u64);
+                gap(time.into(), least.into())
+            }
         }
     }
+}
+
+/// How far a cost can be from the best. The share is rounded up.
+fn gap(cost: Weight, least: Weight) -> String {
+    let share = 1.0 - least.approximately() / cost.approximately();
+    let percent = (10_000.0 * share).ceil().max(1.0) / 100.0;
+    format!("not proved least; at least {least:#}, so at most {percent}% could be saved")
 }
 
 /// The verdict, and the moves if they are few.

@@ -4,7 +4,9 @@
 //! its reason, and `strategies` has each strategy refereed. There is no other way to make a claim.
 
 mod both;
+pub(crate) mod counting;
 pub(crate) mod enough;
+mod lower;
 pub(crate) mod proof;
 pub(crate) mod proved;
 pub(crate) mod pyramid;

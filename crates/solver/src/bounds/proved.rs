@@ -3,7 +3,9 @@
 //! No method takes a number. A bound comes from a theorem, or from a [`Refutation`], which only a
 //! search can make and which itself says what it refutes.
 
-use crate::bounds::proof::{LowerBound, Proof};
+use crate::bounds::counting::counted;
+use crate::bounds::lower::LowerBound;
+use crate::bounds::proof::Proof;
 use crate::bounds::pyramid::Pyramid;
 use crate::bounds::theorems;
 use crate::construct::Ranking;
@@ -34,8 +36,8 @@ impl Proved {
             scale: Scale::new(&instance.dag, rules),
             cited: theorems::pebbles(instance, rules, ranking, &pyramid),
             pyramid,
-            counted_cost: theorems::counted(&instance.dag, rules, &instance.dag.costs),
-            counted_time: theorems::counted(&instance.dag, rules, &Weights::ONES) as usize,
+            counted_cost: counted(&instance.dag, rules, &instance.dag.costs),
+            counted_time: counted(&instance.dag, rules, &Weights::ONES) as usize,
             has_costs: instance.dag.costs.vary(),
             too_few: None,
             too_cheap: Vec::new(),
@@ -66,7 +68,14 @@ impl Proved {
                 self.too_few = Some(refutation)
             }
             Aim::Any => {}
-            Aim::CheaperThan(_) => self.too_cheap.push(refutation),
+            Aim::CheaperThan(cost) => {
+                // Its evidence takes the place of what it outdoes.
+                let is_outdone = |old: &Refutation| {
+                    old.tried() == refutation.tried() && old.aim().cost_to_beat() < Some(cost)
+                };
+                self.too_cheap.retain(|old| !is_outdone(old));
+                self.too_cheap.push(refutation);
+            }
         }
     }
 
@@ -98,14 +107,9 @@ impl Proved {
         let Some(refutation) = self.pebbles_refutation() else {
             return theorems::best(&self.cited);
         };
-        let proof = if refutation.is_of_window() {
-            Proof::Subgraph
-        } else {
-            Proof::Search
-        };
         LowerBound {
             pebbles: self.searched(),
-            proof,
+            proof: refutation.proof(),
             on_grid: matches!(refutation.tried(), Tried::Within(_)),
         }
     }

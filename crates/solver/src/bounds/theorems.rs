@@ -1,12 +1,13 @@
 //! Lower bounds that need no search.
 
-use crate::bounds::proof::{LowerBound, Proof};
+use crate::bounds::lower::LowerBound;
+use crate::bounds::proof::Proof;
 use crate::bounds::pyramid::{self, Pyramid};
 use crate::construct::Ranking;
 use crate::question::instance::Instance;
 use crate::question::options::parts;
 use pebbling_model::game::{Ending, Game, Rules, Scale};
-use pebbling_model::graph::{Dag, Units, Weights};
+use pebbling_model::graph::{Dag, Units};
 use pebbling_model::internal::*;
 
 /// A pyramid in the graph, or an empty one where Cook's theorem does not apply.
@@ -119,16 +120,4 @@ pub(crate) fn pebbles(
         }
     }
     bounds
-}
-
-/// Every node is worked on once. Where removal is work too, it is cleared unless it is kept.
-pub(crate) fn counted(dag: &Dag, rules: Rules, costs: &Weights) -> Units {
-    let once = costs.sum(dag.nodes());
-    if rules.game().removes_freely() {
-        return once;
-    }
-    match rules.ending() {
-        Ending::Keep => 2 * once - costs.sum(dag.targets().iter().copied()),
-        Ending::Visit => 2 * once,
-    }
 }

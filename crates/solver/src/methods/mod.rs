@@ -10,6 +10,7 @@ mod constructions;
 mod guesses;
 mod jobs;
 mod memoising;
+mod moments;
 mod probe;
 mod regions;
 mod restarts;
@@ -47,6 +48,7 @@ pub(crate) fn all(bounds: &Bounds) -> Vec<Box<dyn Method>> {
         Box::<restarts::Restarts>::default(),
         Box::new(annealing::Shortening),
         Box::new(annealing::Lowering),
+        Box::<moments::Moments>::default(),
         Box::<regions::RegionSearch>::default(),
     ]
 }

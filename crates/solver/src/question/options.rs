@@ -24,7 +24,7 @@ pub struct SolveOptions {
     /// The most time that a strategy may take. By default it is 50 for each node, kept between
     /// 100,000 and 4,000,000, and at least 5 for each node.
     pub max_moves: Option<usize>,
-    /// Run no exact search.
+    /// Run only the heuristics, which prove no lower bound.
     pub heuristics_only: bool,
     /// A strategy to go on from, so that the result is no worse. It must be for the same graph, and
     /// legal under the rules. The default cap on time rises to its time.

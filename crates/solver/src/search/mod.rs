@@ -14,6 +14,7 @@ mod evidence;
 mod layout;
 mod masks;
 mod measure;
+mod moments;
 mod open;
 mod question;
 mod regions;
@@ -25,6 +26,7 @@ mod symmetry;
 mod tests;
 mod windows;
 
+pub(crate) use moments::{CostMoments, PeakMoments};
 pub(crate) use question::{Aim, Answer, Question, Refutation, Search, Tried, Unwritten};
 pub(crate) use regions::{Decision, Regions};
 pub(crate) use windows::Windows;

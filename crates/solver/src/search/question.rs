@@ -1,6 +1,7 @@
 //! What a search is asked, and what it can answer.
 
 use super::evidence::Evidence;
+use crate::bounds::proof::Proof;
 use crate::plan::nesting::Nesting;
 use crate::question::options::parts;
 use pebbling_model::budget::{Budget, Stop};
@@ -70,7 +71,7 @@ impl Unwritten {
 }
 
 /// The strategies that a search has tried.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Tried {
     /// Those on the grid that take at most so many units.
     Within(Units),
@@ -82,7 +83,7 @@ pub(crate) enum Tried {
 pub(crate) struct Refutation {
     tried: Tried,
     aim: Aim,
-    is_of_window: bool,
+    proof: Proof,
     /// The nodes that were searched, if that was only to visit the last of them.
     visited_cone: Option<Vec<usize>>,
     evidence: Option<Box<dyn Evidence>>,
@@ -93,7 +94,7 @@ impl Refutation {
         Self {
             tried,
             aim,
-            is_of_window: false,
+            proof: Proof::Search,
             visited_cone: None,
             evidence,
         }
@@ -109,10 +110,11 @@ impl Refutation {
     }
 
     pub(super) fn of_window(self, nodes: &[usize]) -> Self {
-        Self {
-            is_of_window: true,
-            ..self.of_cone(nodes)
-        }
+        self.of_cone(nodes).by(Proof::Subgraph)
+    }
+
+    pub(super) fn by(self, proof: Proof) -> Self {
+        Self { proof, ..self }
     }
 
     pub fn visited_cone(&self) -> Option<&[usize]> {
@@ -131,8 +133,8 @@ impl Refutation {
         self.aim
     }
 
-    pub fn is_of_window(&self) -> bool {
-        self.is_of_window
+    pub fn proof(&self) -> Proof {
+        self.proof
     }
 }
 

@@ -1,0 +1,140 @@
+//! The bound on cost, from several moments.
+//!
+//! One recomputation can serve many moments, so each node's cost is shared out among them. Each moment
+//! in turn takes what its flow uses, and leaves the rest to the next. In planning this is called
+//! saturated cost partitioning (Seipp, Keller and Helmert, 2020).
+
+use super::guide::Guide;
+use super::network::{Breach, MomentNetwork, reserved};
+use super::pricing::{MOST, Pricing};
+use super::proof::Flows;
+use super::survey::Survey;
+use crate::bounds::counting::counted;
+use crate::bounds::proof::Proof;
+use crate::plan::Plan;
+use crate::search::question::{Aim, Question, Refutation, Tried};
+use crate::tuning::moments::NEGLIGIBLE_DIVISOR;
+use fastrand::Rng;
+use pebbling_model::budget::Budget;
+use pebbling_model::graph::{Dag, Units};
+use pebbling_model::internal::*;
+
+/// The work on one number of pebbles. Costs and gains are multiplied by `scale`, so that prices can
+/// be whole numbers.
+pub(crate) struct CostMoments {
+    scale: Units,
+    all_sizes: Units,
+    /// What each node's moment can prove by itself at most.
+    ceilings: Vec<Units>,
+    /// The nodes and prices of the best proof so far, and its gain.
+    chosen: Vec<(usize, Units)>,
+    gain: Units,
+    /// Whether more effort would find the same.
+    pub is_exhausted: bool,
+}
+
+impl CostMoments {
+    pub fn new(dag: &Dag) -> Self {
+        let all_sizes = dag.sizes.sum(dag.nodes());
+        // Rounding a price then loses less than a unit of cost.
+        let ample = all_sizes + 1;
+        Self {
+            scale: ample.min(MOST / dag.costs.sum(dag.nodes()).max(1)),
+            all_sizes,
+            ceilings: vec![Units::MAX; dag.len()],
+            chosen: Vec::new(),
+            gain: 0,
+            is_exhausted: false,
+        }
+    }
+
+    /// A better bound than the last, if one is found. `plan` is within the question's units, which
+    /// must stay the same from call to call.
+    pub fn refute(
+        &mut self,
+        dag: &Dag,
+        question: Question,
+        plan: &Plan,
+        effort: usize,
+        random: &mut Rng,
+        budget: &Budget,
+    ) -> Option<Refutation> {
+        let Question { rules, units, .. } = question;
+        let guide = Guide::new(dag, plan);
+        let mut costs = Vec::from_iter(dag.nodes().map(|it| self.scale * dag.costs.of(it)));
+        let mut ceilings = Vec::from_iter(guide.order.iter().map(|&it| self.ceilings[it]));
+        let mut flows = Flows::new(Some(self.scale), question.keeps_evidence, budget);
+        let mut chosen: Vec<(usize, Units)> = Vec::new();
+        let mut gain = 0;
+        let mut spent = 0;
+        self.is_exhausted = true;
+        for step in 0.. {
+            // The ceilings only fall, since the costs do.
+            for (ceiling, recomputed) in ceilings.iter_mut().zip(guide.recomputed(&costs)) {
+                *ceiling = recomputed.min(*ceiling);
+            }
+            let earlier = self.chosen.get(step).copied();
+            let usual_price = (self.scale as f64 * dag.costs.mean() / dag.sizes.mean()) as Units;
+            let first_price = earlier
+                .or(chosen.last().copied())
+                .map_or(usual_price, |it| it.1);
+            let examine = |survey: &Survey, place: usize| {
+                let node = guide.order[place];
+                let pricing = Pricing {
+                    costs: &costs,
+                    room: units - reserved(dag, rules, node),
+                    all_sizes: self.all_sizes,
+                    first_price: survey.best.as_ref().map_or(first_price, |it| it.1.price),
+                    floor: survey.floor,
+                    ceiling: survey.ceilings[place],
+                };
+                pricing.best(MomentNetwork::new(dag, rules, node, budget)?, budget)
+            };
+            let first = earlier.and_then(|(node, _)| guide.order.iter().position(|&it| it == node));
+            // These shares come to half of the effort. The rest is for one moment at each later step.
+            let share = effort / (2 * (step + 1) * (step + 2));
+            let mut survey = Survey::new(ceilings, gain / NEGLIGIBLE_DIVISOR);
+            let is_complete = survey.run(first, share, examine, random, budget);
+            self.is_exhausted &= is_complete;
+            spent += survey.effort + guide.effort();
+            ceilings = survey.ceilings;
+            if step == 0 {
+                for place in survey.tried {
+                    self.ceilings[guide.order[place]] = ceilings[place];
+                }
+            }
+            if let Some((place, finding)) = survey.best {
+                let node = guide.order[place];
+                if flows.add(node, &finding).is_err() {
+                    break;
+                }
+                for (arc, amount) in finding.flows {
+                    if let Breach::Recomputed(node) = arc.breach {
+                        costs[node as usize] -= amount;
+                    }
+                }
+                chosen.push((node, finding.price));
+                gain += finding.gain;
+                // What it has left could only have made its own flow larger.
+                ceilings[place] = 0;
+            } else if is_complete {
+                break;
+            }
+            if spent > effort || budget.check().is_err() {
+                self.is_exhausted = false;
+                break;
+            }
+        }
+
+        if gain <= self.gain {
+            return None;
+        }
+        self.gain = gain;
+        self.chosen = chosen;
+        // In the reversible game, a node that is placed again is also cleared again.
+        let moves = if rules.game().removes_freely() { 1 } else { 2 };
+        let least = counted(dag, rules, &dag.costs) + moves * gain.div_ceil(self.scale);
+        let aim = Aim::CheaperThan(least);
+        Some(Refutation::new(Tried::Within(units), aim, flows.evidence()).by(Proof::Moments))
+    }
+}

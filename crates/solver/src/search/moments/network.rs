@@ -1,0 +1,280 @@
+//! The network of one moment. Each cut of it is a way in which a strategy may stand just then.
+
+use crate::flow::{BYTES_PER_ARC, Network, SINK, SOURCE, UNBOUNDED};
+use crate::tuning::moments::{LEAST_VERTICES, VERTICES_PER_CROSSING};
+use hashbrown::HashMap;
+use pebbling_model::budget::{Budget, Claim, Stop};
+use pebbling_model::game::{Ending, Game, Rules};
+use pebbling_model::graph::{Dag, Units};
+use pebbling_model::internal::*;
+use std::fmt;
+
+/// What may be true of a node at the moment. On the source's side of a cut, it is.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Fact {
+    /// It has never been placed.
+    Fresh(u32),
+    /// It is bare, and will be placed.
+    Due(u32),
+    /// It is pebbled or due.
+    Live(u32),
+}
+
+impl fmt::Display for Fact {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fresh(node) => write!(out, "f{node}"),
+            Self::Due(node) => write!(out, "d{node}"),
+            Self::Live(node) => write!(out, "l{node}"),
+        }
+    }
+}
+
+/// What it means if an arc's first fact is true and its second is false.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Breach {
+    Impossible,
+    Held(u32),
+    Recomputed(u32),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Arc {
+    pub from: Fact,
+    pub to: Fact,
+    pub breach: Breach,
+    tail: u32,
+    head: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Below,
+    Beside,
+    /// The moment's own node counts as above.
+    Above,
+}
+
+/// What some way to stand at the moment takes.
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    pub cost: Units,
+    pub size: Units,
+}
+
+pub(super) struct MomentNetwork<'a> {
+    dag: &'a Dag,
+    arcs: Vec<Arc>,
+    network: Network,
+    _memory: Claim,
+}
+
+impl<'a> MomentNetwork<'a> {
+    /// For the moment just before `node` is first placed.
+    pub fn new(dag: &'a Dag, rules: Rules, node: usize, budget: &Budget) -> Result<Self, Stop> {
+        let mut builder = Builder {
+            dag,
+            rules,
+            node,
+            sides: sides(dag, node),
+            vertices: HashMap::new(),
+            facts: Vec::new(),
+            most_facts: usize::MAX,
+            arcs: Vec::new(),
+            memory: budget.claim(),
+        };
+        builder.link_all()?;
+        let ends = |arc: &Arc| (arc.tail as usize, arc.head as usize);
+        let mut network = Network::new(builder.facts.len() + 2, builder.arcs.iter().map(ends));
+        network.effort += 2 * builder.arcs.len() + (dag.len() + dag.edge_count()) / 2;
+        Ok(Self {
+            dag,
+            arcs: builder.arcs,
+            network,
+            _memory: builder.memory,
+        })
+    }
+
+    /// The cut that takes the least, where a unit of size has this price and recomputing a node takes
+    /// its entry in `costs`.
+    pub fn cheapest(
+        &mut self,
+        price: Units,
+        costs: &[Units],
+        budget: &Budget,
+    ) -> Result<Cut, Stop> {
+        let capacities = self.arcs.iter().map(|arc| match arc.breach {
+            Breach::Impossible => UNBOUNDED,
+            Breach::Held(node) => price * self.dag.sizes.of(node as usize),
+            Breach::Recomputed(node) => costs[node as usize],
+        });
+        let value = self.network.saturate(capacities, budget)?;
+        let mut cut = Cut { cost: 0, size: 0 };
+        let is_true = |vertex: u32| self.network.is_with_source(vertex as usize);
+        for arc in &self.arcs {
+            match arc.breach {
+                _ if !is_true(arc.tail) || is_true(arc.head) => {}
+                Breach::Impossible => {}
+                Breach::Held(node) => cut.size += self.dag.sizes.of(node as usize),
+                Breach::Recomputed(node) => cut.cost += costs[node as usize],
+            }
+        }
+        assert_eq!(value, cut.cost + price * cut.size, "a flow fills its cut");
+        Ok(cut)
+    }
+
+    pub fn effort(&self) -> usize {
+        self.network.effort
+    }
+
+    /// The arcs that the last flow uses, with their amounts.
+    pub fn flows(&self) -> Vec<(Arc, Units)> {
+        let flows = (0..).map(|arc| self.network.flow(arc));
+        let all = self.arcs.iter().copied().zip(flows);
+        all.filter(|&(_, flow)| flow > 0).collect()
+    }
+}
+
+/// What must be free just before the node is placed.
+pub(super) fn reserved(dag: &Dag, rules: Rules, node: usize) -> Units {
+    match rules.may_slide(dag, node) {
+        true => 0,
+        false => dag.sizes.of(node),
+    }
+}
+
+fn sides(dag: &Dag, node: usize) -> Vec<Side> {
+    let mut sides = vec![Side::Beside; dag.len()];
+    sides[node] = Side::Above;
+    for parent in (0..=node).rev() {
+        if sides[parent] != Side::Beside {
+            for &child in dag.children(parent) {
+                sides[child] = Side::Below;
+            }
+        }
+    }
+    for parent in node + 1..dag.len() {
+        if dag
+            .children(parent)
+            .iter()
+            .any(|&it| sides[it] == Side::Above)
+        {
+            sides[parent] = Side::Above;
+        }
+    }
+    sides
+}
+
+/// It goes breadth first from the facts that are known to be true, which all become the source.
+/// On a large graph it leaves out what is far from those. That can only make a flow smaller.
+struct Builder<'a> {
+    dag: &'a Dag,
+    rules: Rules,
+    node: usize,
+    sides: Vec<Side>,
+    vertices: HashMap<Fact, u32>,
+    /// Those that are not known, in the order of their vertices.
+    facts: Vec<Fact>,
+    most_facts: usize,
+    arcs: Vec<Arc>,
+    memory: Claim,
+}
+
+impl Builder<'_> {
+    fn link_all(&mut self) -> Result<(), Stop> {
+        let dag = self.dag;
+        for child in dag.nodes() {
+            let is_above = |node: usize| self.sides[node] == Side::Above;
+            let live = Fact::Live(child as u32);
+            if is_above(child) {
+                continue;
+            } else if self.is_kept(child) {
+                self.link_from(live, SOURCE)?;
+            } else if let Some(&parent) = dag.parents(child).iter().find(|&&it| is_above(it)) {
+                self.link(Fact::Due(parent as u32), SOURCE, live, Breach::Impossible)?;
+            }
+        }
+        self.most_facts = LEAST_VERTICES + VERTICES_PER_CROSSING * self.facts.len();
+        let mut done = 0;
+        while let Some(&fact) = self.facts.get(done) {
+            self.link_from(fact, done + 2)?;
+            done += 1;
+        }
+        Ok(())
+    }
+
+    fn is_kept(&self, node: usize) -> bool {
+        self.rules.ending() == Ending::Keep && self.dag.is_target(node)
+    }
+
+    fn link_from(&mut self, from: Fact, tail: usize) -> Result<(), Stop> {
+        let dag = self.dag;
+        let (Fact::Fresh(own) | Fact::Due(own) | Fact::Live(own)) = from;
+        let node = own as usize;
+        let children = dag.children(node);
+        let (to, breach, neighbours, fact): (_, _, _, fn(u32) -> Fact) = match from {
+            Fact::Fresh(_) => (
+                Fact::Due(own),
+                Breach::Impossible,
+                dag.parents(node),
+                Fact::Fresh,
+            ),
+            Fact::Due(_) if self.rules.may_recompute(dag, node) => (
+                Fact::Fresh(own),
+                Breach::Recomputed(own),
+                children,
+                Fact::Live,
+            ),
+            Fact::Due(_) => (Fact::Fresh(own), Breach::Impossible, children, Fact::Live),
+            // Its removal will need its children.
+            Fact::Live(_) if self.rules.game() == Game::Reversible && !self.is_kept(node) => {
+                (Fact::Due(own), Breach::Held(own), children, Fact::Live)
+            }
+            Fact::Live(_) => (Fact::Due(own), Breach::Held(own), &[][..], Fact::Live),
+        };
+        self.link(from, tail, to, breach)?;
+        for &neighbour in neighbours {
+            self.link(from, tail, fact(neighbour as u32), Breach::Impossible)?;
+        }
+        Ok(())
+    }
+
+    fn link(&mut self, from: Fact, tail: usize, to: Fact, breach: Breach) -> Result<(), Stop> {
+        let head = match self.known(to) {
+            // No cut has an arc into the source.
+            Some(true) => return Ok(()),
+            Some(false) => SINK as u32,
+            None if self.facts.len() >= self.most_facts && !self.vertices.contains_key(&to) => {
+                return Ok(());
+            }
+            None => *self.vertices.entry(to).or_insert_with(|| {
+                self.facts.push(to);
+                self.facts.len() as u32 + 1
+            }),
+        };
+        if self.arcs.len() == self.arcs.capacity() {
+            self.arcs.reserve(1);
+            self.memory.resize(self.arcs.capacity() * BYTES_PER_ARC)?;
+        }
+        self.arcs.push(Arc {
+            from,
+            to,
+            breach,
+            tail: tail as u32,
+            head,
+        });
+        Ok(())
+    }
+
+    fn known(&self, fact: Fact) -> Option<bool> {
+        let (Fact::Fresh(node) | Fact::Due(node) | Fact::Live(node)) = fact;
+        let node = node as usize;
+        match (fact, self.sides[node]) {
+            (_, Side::Above) => Some(true),
+            (Fact::Live(_), _) if self.is_kept(node) => Some(true),
+            (Fact::Fresh(_), Side::Below) => Some(false),
+            (Fact::Due(_), Side::Below) if self.dag.has_edge(node, self.node) => Some(false),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The flows of some moments, as a certificate has them.
+
+use super::network::Fact;
+use super::survey::Finding;
+use crate::search::evidence::Evidence;
+use pebbling_model::budget::{Budget, Claim, Stop};
+use pebbling_model::graph::Units;
+use pebbling_model::internal::*;
+use std::io::{self, Write};
+
+type Line = (Fact, Fact, Units);
+
+struct Flow {
+    node: usize,
+    price: Units,
+    lines: Vec<Line>,
+}
+
+pub(super) struct Flows {
+    /// What the costs are multiplied by. A proof of pebbles has none.
+    scale: Option<Units>,
+    is_kept: bool,
+    flows: Vec<Flow>,
+    memory: Claim,
+}
+
+impl Flows {
+    pub fn new(scale: Option<Units>, is_kept: bool, budget: &Budget) -> Self {
+        Self {
+            scale,
+            is_kept,
+            flows: Vec::new(),
+            memory: budget.claim(),
+        }
+    }
+
+    pub fn add(&mut self, node: usize, finding: &Finding) -> Result<(), Stop> {
+        if self.is_kept {
+            self.memory.grow(finding.flows.len() * size_of::<Line>())?;
+            let flows = finding.flows.iter();
+            self.flows.push(Flow {
+                node,
+                price: finding.price,
+                lines: flows
+                    .map(|(arc, amount)| (arc.from, arc.to, *amount))
+                    .collect(),
+            });
+        }
+        Ok(())
+    }
+
+    pub fn evidence(self) -> Option<Box<dyn Evidence>> {
+        self.is_kept.then(|| Box::new(self) as Box<dyn Evidence>)
+    }
+}
+
+impl Evidence for Flows {
+    fn method(&self) -> &'static str {
+        "moments"
+    }
+
+    fn write(&self, out: &mut dyn Write, _: &Budget) -> io::Result<()> {
+        if let Some(scale) = self.scale {
+            writeln!(out, "scale {scale}")?;
+        }
+        for flow in &self.flows {
+            writeln!(out, "moment {} at {}", flow.node, flow.price)?;
+            for (from, to, amount) in &flow.lines {
+                writeln!(out, "{from} {to} {amount}")?;
+            }
+        }
+        Ok(())
+    }
+}

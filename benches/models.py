@@ -63,7 +63,10 @@ def _fused(hidden: torch.Tensor, weight: torch.Tensor, labels: torch.Tensor) -> 
         from liger_kernel.transformers import LigerFusedLinearCrossEntropyLoss
 
         return LigerFusedLinearCrossEntropyLoss()(weight, hidden, labels)
-    options = torch.nn.LinearCrossEntropyOptions(batch_chunk_size=len(labels) // PIECES, chunking_method=None)
+    # The compiler cannot do without that option, which takes one more gradient.
+    options = torch.nn.LinearCrossEntropyOptions(
+        batch_chunk_size=len(labels) // PIECES, chunking_method=None, allow_retain_graph=torch.compiler.is_compiling()
+    )
     return torch.nn.functional.linear_cross_entropy(hidden, weight, labels, options=options)
 
 

@@ -174,6 +174,8 @@ def main() -> None:
     arguments = parser.parse_args()
 
     transformers.logging.set_verbosity_error()
+    # Llama's layers set a context variable, which the compiler otherwise refuses inside a checkpoint.
+    torch._dynamo.config.skip_fwd_side_effects_in_bwd_under_checkpoint = True
     if arguments.job == "measure":
         size = models.Size(arguments.device, arguments.layers, arguments.batch, arguments.tokens)
         for row in measure(arguments.model, size, arguments.inductor, arguments.rounds):

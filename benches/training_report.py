@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from matplotlib import pyplot
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 EAGER = "eager"
 PLAIN = "Inductor alone"
@@ -72,6 +71,10 @@ def _peers(run: list[Row]) -> list[Row]:
     return [row for row in run[int(run[0].inductor) :] if row.method not in (OURS, WITHIN)]
 
 
+def _peer_title(method: str, setting: str) -> str:
+    return f"setting {setting}" if method == SAVED_SHARE else setting or method
+
+
 def _against_peers(run: list[Row], columns: list[list[tuple[str, str]]]) -> list[str]:
     """Each peer meets our plan for the highest budget within its peak."""
     ours = sorted((row for row in run if row.method == OURS), key=lambda row: row.budget)
@@ -110,7 +113,7 @@ def tables(rows: list[Row]) -> str:
     runs = _runs(rows)
     peers = {(row.method, row.setting): None for run in runs for row in _peers(run) if row.method not in (EAGER, PLAIN)}
     columns = [[(EAGER, ""), (PLAIN, "")], *([peer] for peer in peers)]
-    titles = ["model", "as it is", *(" ".join(peer).strip() for peer in peers)]
+    titles = ["model", "as it is", *(_peer_title(*peer) for peer in peers)]
     lowest = ["model", "our lowest peak", "over the best peer's", "time", "most of a budget", "longest first steps"]
     within = ["model", "eager mode", "time at its peak", "peak at the best peer's", "time over that peer's"]
     return "\n\n".join(
@@ -131,9 +134,7 @@ def _draw_run(axes: Axes, run: list[Row]) -> None:
             spread = [[median - low for low, median, _ in quartiles], [high - median for _, median, high in quartiles]]
             peaks = [row.peak / MIB for row in rows]
             axes.errorbar(peaks, medians, spread, fmt=marker, color=colour, label=method, markersize=5, linewidth=1)
-    axes.set_xscale("log", base=2)
-    axes.xaxis.set_major_formatter(ScalarFormatter())
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_xlim(left=0)
     axes.grid(color="#e3e5e8")
 
 

@@ -17,6 +17,19 @@ fn number(answer: &Value, key: &str) -> f64 {
     answer[key].as_str().unwrap().parse().unwrap()
 }
 
+/// The extra cost over `once`, and what is proved of it, in percent.
+fn extra(answer: &Value, once: f64) -> String {
+    let percent = |key| 100.0 * (number(answer, key) / once - 1.0);
+    match answer["cost_optimal"] == true {
+        true => format!("{:.3}*", percent("cost")),
+        false => format!(
+            "{:.3} ≥ {:.3}",
+            percent("cost"),
+            percent("cost_lower_bound")
+        ),
+    }
+}
+
 pub fn records(data: &Path) {
     let records = std::fs::read(data.join("remat/records.json")).unwrap();
     let records: Value = serde_json::from_slice(&records).unwrap();
@@ -33,23 +46,21 @@ pub fn records(data: &Path) {
         let mut cells = Vec::new();
         for column in 0..3 {
             let (answer, _) = schedule(&file, &format!("--pebbles {}", record["budgets"][column]));
-            let extra = number(&answer, "cost") / record["base_cost"].as_f64().unwrap() - 1.0;
-            let proved = if answer["cost_optimal"] == true {
-                "*"
-            } else {
-                ""
-            };
+            let extra = extra(&answer, record["base_cost"].as_f64().unwrap());
             let known = record["extra_percent"][column].as_f64();
             let known = known.map_or("none".to_owned(), |it| it.to_string());
-            cells.push(format!("{:.3}{proved} ({known})", 100.0 * extra));
+            cells.push(format!("{extra} ({known})"));
         }
         let (order, _) = schedule(&file, "--no-recompute");
-        let share = number(&order, "pebbles") / record["base_peak"].as_f64().unwrap();
-        let proved = if order["optimal"] == true { "*" } else { "" };
-        let (nodes, cells) = (&record["nodes"], cells.join(" | "));
+        let percent = |key| 100.0 * number(&order, key) / record["base_peak"].as_f64().unwrap();
+        let peak = match order["optimal"] == true {
+            true => format!("{:.1}*", percent("pebbles")),
+            false => format!("{:.1} ≥ {:.1}", percent("pebbles"), percent("lower_bound")),
+        };
         println!(
-            "| {name} | {nodes} | {cells} | {:.1}%{proved} |",
-            100.0 * share
+            "| {name} | {} | {} | {peak} |",
+            record["nodes"],
+            cells.join(" | ")
         );
     }
 }
@@ -62,14 +73,16 @@ pub fn large() {
         ("band", generated::band(NODES, 200)),
     ] {
         let file = generated::weighted(&edges);
+        let graph: Value = serde_json::from_slice(&std::fs::read(&file).unwrap()).unwrap();
+        let nodes = graph["nodes"].as_array().unwrap();
+        let once: f64 = nodes.iter().map(|it| it["cost"].as_f64().unwrap()).sum();
         for budget in ["80%", "60%"] {
             let (answer, run) = schedule(&file, &format!("--pebbles {budget} --memory-limit 1G"));
             if answer["cost"].is_null() {
                 println!("| {name} | {budget} | none found | {run} |");
                 continue;
             }
-            let extra = number(&answer, "cost") / number(&answer, "cost_lower_bound") - 1.0;
-            println!("| {name} | {budget} | {:.2}% | {run} |", 100.0 * extra);
+            println!("| {name} | {budget} | {} | {run} |", extra(&answer, once));
         }
     }
 }

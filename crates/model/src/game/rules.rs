@@ -258,6 +258,11 @@ impl Rules {
         self.slide && dag.node_rules.is_in_place(node)
     }
 
+    /// Whether the game must end with a pebble on the node.
+    pub fn keeps(&self, dag: &Dag, node: usize) -> bool {
+        self.ending() == Ending::Keep && dag.is_target(node)
+    }
+
     /// Whether this node may be placed more than once.
     #[inline]
     pub fn may_recompute(&self, dag: &Dag, node: usize) -> bool {

@@ -1,7 +1,7 @@
 //! Strategies with whole pebbles, in a compact form.
 
 use crate::plan::pruning;
-use pebbling_model::game::{Ending, Game, Move, Op, Pebbles, Rules};
+use pebbling_model::game::{Game, Move, Op, Pebbles, Rules};
 use pebbling_model::graph::{Dag, Units};
 use pebbling_model::internal::*;
 use serde::{Deserialize, Serialize};
@@ -76,7 +76,7 @@ impl Plan {
     /// again.
     pub fn placing(dag: &Dag, rules: Rules, order: &[usize]) -> Self {
         let order = pruning::placements_once(dag, order);
-        let is_kept = |node| rules.ending() == Ending::Keep && dag.is_target(node);
+        let is_kept = |node| rules.keeps(dag, node);
         let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
         let mut events = Vec::new();
         for &node in order.iter().rev() {

@@ -3,7 +3,7 @@
 use crate::certificate::lines::Lines;
 use fixedbitset::FixedBitSet;
 use pebbling_model::error::Result;
-use pebbling_model::game::{Ending, Game, Rules};
+use pebbling_model::game::{Game, Rules};
 use pebbling_model::graph::Dag;
 use pebbling_model::internal::*;
 use pebbling_model::text::quoted;
@@ -82,14 +82,10 @@ impl<'a> Moment<'a> {
         }
     }
 
-    fn is_kept(&self, node: usize) -> bool {
-        self.rules.ending() == Ending::Keep && self.dag.is_target(node)
-    }
-
     pub fn known(&self, Fact { kind, node }: Fact) -> Option<bool> {
         match kind {
             _ if self.above.contains(node) => Some(true),
-            Kind::Live if self.is_kept(node) => Some(true),
+            Kind::Live if self.rules.keeps(self.dag, node) => Some(true),
             Kind::Fresh if self.below.contains(node) => Some(false),
             Kind::Due if self.dag.has_edge(node, self.node) => Some(false),
             Kind::Fresh | Kind::Due | Kind::Live => None,
@@ -101,7 +97,8 @@ impl<'a> Moment<'a> {
         use Kind::{Due, Fresh, Live};
         let is_same = from.node == to.node;
         let is_down = self.dag.has_edge(to.node, from.node);
-        let is_cleared = self.rules.game() == Game::Reversible && !self.is_kept(from.node);
+        let is_cleared =
+            self.rules.game() == Game::Reversible && !self.rules.keeps(self.dag, from.node);
         let is_implied = match (from.kind, to.kind) {
             (Live, Due) if is_same => return Some(Breach::Held),
             (Due, Fresh) if is_same && self.rules.may_recompute(self.dag, from.node) => {

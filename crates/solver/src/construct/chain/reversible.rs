@@ -15,8 +15,9 @@ use crate::construct::curve::Curve;
 use crate::construct::cuts::{Cutter, Division, Part};
 use crate::plan::Plan;
 use pebbling_model::budget::{Budget, Stop};
-use pebbling_model::game::{Ending, Rules};
+use pebbling_model::game::Rules;
 use pebbling_model::graph::Dag;
+use pebbling_model::internal::*;
 
 const PASSES: [Pass; 2] = [Pass::First, Pass::Again];
 pub(super) const ROWS_PER_SEGMENT: usize = PASSES.len();
@@ -148,7 +149,7 @@ impl<'a> Bisections<'a> {
         grain: Grain,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let is_kept = |node| rules.ending() == Ending::Keep && dag.is_target(node);
+        let is_kept = |node| rules.keeps(dag, node);
         let mut last_use = last_uses(dag);
         for node in dag.nodes().filter(|&node| is_kept(node)) {
             // It costs the same wherever the cut is.

@@ -10,7 +10,6 @@ use super::pricing::{MOST, Pricing};
 use super::proof::Flows;
 use super::survey::Survey;
 use crate::bounds::counting::counted;
-use crate::bounds::proof::Proof;
 use crate::plan::Plan;
 use crate::search::question::{Aim, Question, Refutation, Tried};
 use crate::tuning::moments::NEGLIGIBLE_DIVISOR;
@@ -65,6 +64,7 @@ impl CostMoments {
         let mut ceilings = Vec::from_iter(guide.order.iter().map(|&it| self.ceilings[it]));
         let mut flows = Flows::new(Some(self.scale), question.keeps_evidence, budget);
         let mut chosen: Vec<(usize, Units)> = Vec::new();
+        let usual_price = (self.scale as f64 * dag.costs.mean() / dag.sizes.mean()) as Units;
         let mut gain = 0;
         let mut spent = 0;
         self.is_exhausted = true;
@@ -74,7 +74,6 @@ impl CostMoments {
                 *ceiling = recomputed.min(*ceiling);
             }
             let earlier = self.chosen.get(step).copied();
-            let usual_price = (self.scale as f64 * dag.costs.mean() / dag.sizes.mean()) as Units;
             let first_price = earlier
                 .or(chosen.last().copied())
                 .map_or(usual_price, |it| it.1);
@@ -135,6 +134,6 @@ impl CostMoments {
         let moves = if rules.game().removes_freely() { 1 } else { 2 };
         let least = counted(dag, rules, &dag.costs) + moves * gain.div_ceil(self.scale);
         let aim = Aim::CheaperThan(least);
-        Some(Refutation::new(Tried::Within(units), aim, flows.evidence()).by(Proof::Moments))
+        Some(flows.refutation(Tried::Within(units), aim))
     }
 }

@@ -4,7 +4,7 @@ use crate::flow::{BYTES_PER_ARC, Network, SINK, SOURCE, UNBOUNDED};
 use crate::tuning::moments::{LEAST_VERTICES, VERTICES_PER_CROSSING};
 use hashbrown::HashMap;
 use pebbling_model::budget::{Budget, Claim, Stop};
-use pebbling_model::game::{Ending, Game, Rules};
+use pebbling_model::game::{Game, Rules};
 use pebbling_model::graph::{Dag, Units};
 use pebbling_model::internal::*;
 use std::fmt;
@@ -188,7 +188,7 @@ impl Builder<'_> {
             let live = Fact::Live(child as u32);
             if is_above(child) {
                 continue;
-            } else if self.is_kept(child) {
+            } else if self.rules.keeps(self.dag, child) {
                 self.link_from(live, SOURCE)?;
             } else if let Some(&parent) = dag.parents(child).iter().find(|&&it| is_above(it)) {
                 self.link(Fact::Due(parent as u32), SOURCE, live, Breach::Impossible)?;
@@ -203,38 +203,41 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn is_kept(&self, node: usize) -> bool {
-        self.rules.ending() == Ending::Keep && self.dag.is_target(node)
+    fn link_from(&mut self, from: Fact, tail: usize) -> Result<(), Stop> {
+        let (dag, rules) = (self.dag, self.rules);
+        match from {
+            Fact::Fresh(node) => {
+                self.link(from, tail, Fact::Due(node), Breach::Impossible)?;
+                self.imply(from, tail, Fact::Fresh, dag.parents(node as usize))
+            }
+            Fact::Due(node) => {
+                let breach = match rules.may_recompute(dag, node as usize) {
+                    true => Breach::Recomputed(node),
+                    false => Breach::Impossible,
+                };
+                self.link(from, tail, Fact::Fresh(node), breach)?;
+                self.imply(from, tail, Fact::Live, dag.children(node as usize))
+            }
+            Fact::Live(node) => {
+                self.link(from, tail, Fact::Due(node), Breach::Held(node))?;
+                // Its removal will need its children.
+                if rules.game() == Game::Reversible && !rules.keeps(dag, node as usize) {
+                    self.imply(from, tail, Fact::Live, dag.children(node as usize))?;
+                }
+                Ok(())
+            }
+        }
     }
 
-    fn link_from(&mut self, from: Fact, tail: usize) -> Result<(), Stop> {
-        let dag = self.dag;
-        let (Fact::Fresh(own) | Fact::Due(own) | Fact::Live(own)) = from;
-        let node = own as usize;
-        let children = dag.children(node);
-        let (to, breach, neighbours, fact): (_, _, _, fn(u32) -> Fact) = match from {
-            Fact::Fresh(_) => (
-                Fact::Due(own),
-                Breach::Impossible,
-                dag.parents(node),
-                Fact::Fresh,
-            ),
-            Fact::Due(_) if self.rules.may_recompute(dag, node) => (
-                Fact::Fresh(own),
-                Breach::Recomputed(own),
-                children,
-                Fact::Live,
-            ),
-            Fact::Due(_) => (Fact::Fresh(own), Breach::Impossible, children, Fact::Live),
-            // Its removal will need its children.
-            Fact::Live(_) if self.rules.game() == Game::Reversible && !self.is_kept(node) => {
-                (Fact::Due(own), Breach::Held(own), children, Fact::Live)
-            }
-            Fact::Live(_) => (Fact::Due(own), Breach::Held(own), &[][..], Fact::Live),
-        };
-        self.link(from, tail, to, breach)?;
-        for &neighbour in neighbours {
-            self.link(from, tail, fact(neighbour as u32), Breach::Impossible)?;
+    fn imply(
+        &mut self,
+        from: Fact,
+        tail: usize,
+        fact: fn(u32) -> Fact,
+        nodes: &[usize],
+    ) -> Result<(), Stop> {
+        for &node in nodes {
+            self.link(from, tail, fact(node as u32), Breach::Impossible)?;
         }
         Ok(())
     }
@@ -271,7 +274,7 @@ impl Builder<'_> {
         let node = node as usize;
         match (fact, self.sides[node]) {
             (_, Side::Above) => Some(true),
-            (Fact::Live(_), _) if self.is_kept(node) => Some(true),
+            (Fact::Live(_), _) if self.rules.keeps(self.dag, node) => Some(true),
             (Fact::Fresh(_), Side::Below) => Some(false),
             (Fact::Due(_), Side::Below) if self.dag.has_edge(node, self.node) => Some(false),
             _ => None,

@@ -6,7 +6,6 @@ use super::guide::Guide;
 use super::network::{MomentNetwork, reserved};
 use super::proof::Flows;
 use super::survey::{Finding, Survey};
-use crate::bounds::proof::Proof;
 use crate::plan::Plan;
 use crate::search::question::{Aim, Question, Refutation, Tried};
 use fastrand::Rng;
@@ -67,6 +66,6 @@ impl PeakMoments {
         let mut flows = Flows::new(None, question.keeps_evidence, budget);
         flows.add(guide.order[place], &finding).ok()?;
         let tried = Tried::Within(finding.gain - 1);
-        Some(Refutation::new(tried, Aim::Any, flows.evidence()).by(Proof::Moments))
+        Some(flows.refutation(tried, Aim::Any))
     }
 }

@@ -2,7 +2,9 @@
 
 use super::network::Fact;
 use super::survey::Finding;
+use crate::bounds::proof::Proof;
 use crate::search::evidence::Evidence;
+use crate::search::question::{Aim, Refutation, Tried};
 use pebbling_model::budget::{Budget, Claim, Stop};
 use pebbling_model::graph::Units;
 use pebbling_model::internal::*;
@@ -49,8 +51,9 @@ impl Flows {
         Ok(())
     }
 
-    pub fn evidence(self) -> Option<Box<dyn Evidence>> {
-        self.is_kept.then(|| Box::new(self) as Box<dyn Evidence>)
+    pub fn refutation(self, tried: Tried, aim: Aim) -> Refutation {
+        let evidence = self.is_kept.then(|| Box::new(self) as Box<dyn Evidence>);
+        Refutation::new(tried, aim, evidence).by(Proof::Moments)
     }
 }
 

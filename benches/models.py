@@ -71,8 +71,7 @@ def _fused(hidden: torch.Tensor, weight: torch.Tensor, labels: torch.Tensor) -> 
 
 
 def _language(model: Any, layers: Any, size: Size) -> Workload:
-    model.to(size.device)
-    tokens = torch.randint(model.config.vocab_size, (size.batch, size.tokens), device=size.device)
+    tokens = torch.randint(model.config.vocab_size, (size.batch, size.tokens))
     labels = torch.nn.functional.pad(tokens[:, 1:], (0, 1), value=IGNORED).flatten()
 
     def chunked(loss: Callable[..., torch.Tensor]) -> Callable[[], torch.Tensor]:
@@ -110,9 +109,9 @@ def lora(size: Size) -> Workload:
 
 
 def resnet50(size: Size) -> Workload:
-    model = torchvision.models.resnet50().to(size.device)
-    images = torch.randn(size.batch, 3, 224, 224, device=size.device)
-    labels = torch.randint(1000, (size.batch,), device=size.device)
+    model = torchvision.models.resnet50()
+    images = torch.randn(size.batch, 3, 224, 224)
+    labels = torch.randint(1000, (size.batch,))
     layers = [*model.layer1, *model.layer2, *model.layer3, *model.layer4]
     return Workload(model, layers, lambda: torch.nn.functional.cross_entropy(model(images), labels), {})
 

@@ -49,14 +49,16 @@ class Trial:
         self._device = size.device
         self._inductor = inductor
         self._cache = cache
-        self._plain, self._checkpointed = (models.WORKLOADS[model](size) for _ in range(2))
+        with torch.device(size.device):
+            self._plain, self._checkpointed = (models.WORKLOADS[model](size) for _ in range(2))
         self._checkpointed.checkpoint_each_layer()
 
     def _variant(self, method: str, setting: str, loss: Any, around: Any = None, **compiling: Any) -> Variant:
         if compiling:
             # Compiled code is kept with a function's code object, so each variant needs its own.
             own = types.FunctionType(loss.__code__.replace(), loss.__globals__, closure=loss.__closure__)
-            loss = torch.compile(own, fullgraph=True, **compiling)
+            # Liger's loss breaks the graph.
+            loss = torch.compile(own, fullgraph=method != CHUNKED, **compiling)
 
         def step() -> None:
             try:

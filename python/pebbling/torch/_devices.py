@@ -8,11 +8,13 @@ import torch
 
 from .._bridge import InputError
 from .._native import __version__, free_memory
-from ._adapter.runtime import cuda_allocated
+from ._adapter.runtime import cuda_allocated, unseen
 
 HOST = torch.device("cpu")
 # A GPU's allocator hands out multiples of so many bytes.
 _BLOCK = 512
+# A request for more than this gets a whole free block, if no more than this would be left of it.
+_SLACK = 2**20
 
 
 def bounded(devices: Iterable[torch.device]) -> torch.device:
@@ -37,6 +39,11 @@ def rounded(size: int, device: torch.device) -> int:
     return size if device == HOST else -(-size // _BLOCK) * _BLOCK
 
 
+def most_taken(size: int, device: torch.device) -> int:
+    """What the allocator may hand out for it, which depends on the blocks that happen to be free."""
+    return rounded(size, device) + (_SLACK if device.type == "cuda" and size > _SLACK else 0)
+
+
 def allocated(device: torch.device) -> int | None:
     """The allocator's own count, where it keeps one."""
     return cuda_allocated(device) if device.type == "cuda" else None
@@ -46,7 +53,32 @@ def free(device: torch.device) -> int:
     if device == HOST:
         return free_memory()
     module = torch.get_device_module(device)
-    return int(module.mem_get_info(device)[0] + module.memory_reserved(device) - module.memory_allocated(device))
+    unreserved, total = module.mem_get_info(device)
+    usable = unreserved + module.memory_reserved(device)
+    if device.type == "cuda":
+        usable = min(usable, total * torch.cuda.get_per_process_memory_fraction(device))
+    return int(usable - module.memory_allocated(device))
+
+
+def make_workspaces() -> None:
+    """cuBLAS takes tens of MiB for each thread that uses it, and keeps them. That must not fall into a step.
+
+    Once is not enough, since frameworks free them, as Lightning does before it trains.
+    """
+    if torch.cuda.is_initialized():
+        for index in range(torch.cuda.device_count()):
+            device = torch.device("cuda", index)
+            if cuda_allocated(device):
+                _multiply_in_both_passes(device)
+
+
+def _multiply_in_both_passes(device: torch.device) -> None:
+    """Autograd has its own thread. A product with a bias has its own workspace, and may be recomputed there."""
+    with unseen(), torch.inference_mode(False), torch.enable_grad():
+        weight = torch.ones(8, 8, device=device, requires_grad=True)
+        product = torch.addmm(weight[0], weight, weight @ weight)
+        product.register_hook(lambda gradient: torch.addmm(weight[0], weight, gradient))
+        product.sum().backward()
 
 
 def wait_for(device: torch.device) -> None:

@@ -1,11 +1,14 @@
 """Measuring memory, by the profiler's record of each allocation."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
+
+import torch
 
 from .._bridge import Error
 from ._adapter.runtime import is_profiling, start_profiler, stop_profiler
+from ._devices import HOST, most_taken
 
 
 class Usage(NamedTuple):
@@ -13,6 +16,12 @@ class Usage(NamedTuple):
 
     peak: int
     left: int
+    most: int
+    """The highest peak that the same requests could have another time."""
+
+
+def _peak(changes: Iterable[int]) -> int:
+    return max(itertools.accumulate(changes, initial=0))
 
 
 class Recording:
@@ -21,13 +30,14 @@ class Recording:
     def __init__(self) -> None:
         start_profiler()
 
-    def stop(self, on_host: bool | None = None) -> Usage:
+    def stop(self, device: torch.device | None = None) -> Usage:
         """By default, of the GPU if that was used at all."""
-        changes = stop_profiler()
-        if on_host is None:
-            on_host = not any(on_gpu for _, on_gpu in changes)
-        held = list(itertools.accumulate((change[0 if on_host else 1] for change in changes), initial=0))
-        return Usage(max(held), held[-1])
+        events = stop_profiler()
+        if device is None:
+            device = torch.device("cuda") if any(on_gpu for _, on_gpu in events) else HOST
+        changes = [on_host if device == HOST else on_gpu for on_host, on_gpu in events]
+        largest = (most_taken(it, device) if it > 0 else -most_taken(-it, device) for it in changes)
+        return Usage(_peak(changes), sum(changes), _peak(largest))
 
 
 def measure_peak(function: Callable[[], object]) -> int:

@@ -23,6 +23,10 @@ def compiling(how, budget):
     return {"options": {"custom_partitioner_fn": pebbling.torch.partitioner(budget, seconds=1)}}
 
 
+def device_of(model):
+    return next(model.parameters()).device
+
+
 def assert_trains_the_same(model, run, tolerances=None, **compiling):
     """`run` is given the model and the step."""
     reference = copy.deepcopy(model)
@@ -30,7 +34,7 @@ def assert_trains_the_same(model, run, tolerances=None, **compiling):
     for own, step in ((reference, reference), (model, torch.compile(model, **compiling))):
         torch.manual_seed(1)
         run(own, step)
-        states.append(torch.get_rng_state())
+        states.append(torch.rand(4, device=device_of(own)))
     assert torch.equal(*states)
     assert_same(model, reference, **tolerances or {})
 
@@ -38,9 +42,10 @@ def assert_trains_the_same(model, run, tolerances=None, **compiling):
 def train(model, step):
     """Three optimiser steps. Each accumulates two batches, whose forward passes both come first."""
     optimiser = torch.optim.SGD(model.parameters(), lr=0.01, momentum=0.9)
+    device = device_of(model)
     for _ in range(3):
         optimiser.zero_grad()
-        for loss in [step(batch()), step(batch())]:
+        for loss in [step(batch(device=device)), step(batch(device=device))]:
             loss.backward()
         optimiser.step()
 
@@ -52,17 +57,17 @@ def peak_of(model, step, x):
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_it_trains_as_eager_mode_does_and_stays_within_the_budget(name):
-    model = MODELS[name]()
+def test_it_trains_as_eager_mode_does_and_stays_within_the_budget(name, device):
+    model = MODELS[name]().to(device)
     planner = backend("55%")
     assert_trains_the_same(model, train, backend=planner, fullgraph=True)
     assert len(planner.plans) == 1 and len(planner.plan.recomputed) > 4
-    peak = peak_of(model, torch.compile(model, backend=planner, fullgraph=True), batch())
+    peak = peak_of(model, torch.compile(model, backend=planner, fullgraph=True), batch(device=device))
     assert 0.85 <= peak / planner.plan.peak <= 1.01 and planner.plan.peak <= planner.plan.budget
 
 
-def peak_of_operation(operation, **compiling):
-    x = batch().requires_grad_()
+def peak_of_operation(operation, device, **compiling):
+    x = batch(device=device).requires_grad_()
     step = torch.compile(lambda x: operation(x).sum(), **compiling)
     step(x).backward()
     return measure_peak(lambda: torch.autograd.grad(step(x), x))
@@ -72,7 +77,7 @@ def peak_of_operation(operation, **compiling):
     "operation",
     [
         lambda x: nn.functional.dropout(x, 0.3),
-        lambda x: nn.functional.batch_norm(x, None, None, training=True) * torch.arange(float(WIDTH)),
+        lambda x: nn.functional.batch_norm(x, None, None, training=True) * x.new_ones(WIDTH),
         lambda x: x * (x > 0),
         lambda x: x + x.bfloat16(),
         lambda x: torch.where(x > 0, x, 0),
@@ -80,27 +85,28 @@ def peak_of_operation(operation, **compiling):
     ],
     ids=["dropout", "batch statistics", "times a mask", "two precisions", "where", "masked_fill"],
 )
-def test_scratch_space_is_estimated_where_there_is_no_time_to_measure(operation):
+def test_scratch_space_is_estimated_where_there_is_no_time_to_measure(operation, device):
     planner = pebbling.torch.backend("100%", seconds=0)
-    peak = peak_of_operation(operation, backend=planner)
-    assert planner.plan.estimated > 0 and 0.95 <= peak / planner.plan.peak <= 1.01
+    peak = peak_of_operation(operation, device, backend=planner)
+    # A plan has room to copy dropout's mask out of its results. On the CPU, the scratch space is larger than that.
+    assert planner.plan.estimated > 0 and (0.95 if device == "cpu" else 0.8) <= peak / planner.plan.peak <= 1.01
 
 
-def test_random_numbers_are_drawn_again_where_their_masks_do_not_fit():
-    model, planner = MODELS["dropout"](), backend("35%")
+def test_random_numbers_are_drawn_again_where_their_masks_do_not_fit(device):
+    model, planner = MODELS["dropout"]().to(device), backend("35%")
     assert_trains_the_same(model, train, backend=planner)
-    assert peak_of(model, torch.compile(model, backend=planner), batch()) <= 1.01 * planner.plan.peak
+    assert peak_of(model, torch.compile(model, backend=planner), batch(device=device)) <= 1.01 * planner.plan.peak
     assert any("dropout" in name and "backward" not in name for name in planner.plan.recomputed)
 
 
-def test_autocast():
+def test_autocast(device):
     def run(model, step):
-        with torch.autocast("cpu", torch.bfloat16):
-            loss = step(batch())
+        with torch.autocast(device, torch.bfloat16):
+            loss = step(batch(device=device))
         loss.backward()
 
     planner = backend("50%")
-    assert_trains_the_same(Deep(), run, backend=planner)
+    assert_trains_the_same(Deep().to(device), run, backend=planner)
     assert planner.plan.recomputed
 
 
@@ -152,16 +158,16 @@ def test_an_impossible_budget_names_the_least_peak_which_then_works():
     assert peak_of(model, torch.compile(model, backend=backend(error.least_peak)), x) <= error.least_peak
 
 
-def test_with_dynamic_shapes_a_plan_serves_smaller_sizes_and_a_larger_one_gets_its_own():
-    model, planner = Deep(lambda: nn.Dropout(0.2)), backend("1.5MiB")
+def test_with_dynamic_shapes_a_plan_serves_smaller_sizes_and_a_larger_one_gets_its_own(device):
+    model, planner = Deep(lambda: nn.Dropout(0.2)).to(device), backend("1.5MiB")
 
     def run(_, step):
         for rows in (400, 100, 399, 600, 500):
-            step(batch(rows)).backward()
+            step(batch(rows, device)).backward()
 
     assert_trains_the_same(model, run, backend=planner, dynamic=True)
     assert len(planner.plans) == 2
-    assert peak_of(model, torch.compile(model, backend=planner, dynamic=True), batch(600)) <= 1.5 * 2**20
+    assert peak_of(model, torch.compile(model, backend=planner, dynamic=True), batch(600, device)) <= 1.5 * MIB
 
 
 def test_a_size_that_depends_on_the_data_is_refused_with_advice():
@@ -335,22 +341,23 @@ def test_a_large_frozen_weight_is_not_copied_for_measuring(monkeypatch):
     assert max(lengths) == 256 * WIDTH and planner.plan.estimated == 1
 
 
-def test_it_runs_on_each_device(device):
-    model, x = MODELS["dropout"]().to(device), batch(device=device)
-    reference, planner = copy.deepcopy(model), backend("40%")
-    step = torch.compile(model, backend=planner)
-    for function in (reference, step):
+def test_a_backward_kernel_is_measured_with_what_its_forward_kernel_leaves_it(device):
+    """That is a seed for attention on a GPU, and indices for pooling."""
+    layer, x = nn.Linear(WIDTH, WIDTH).to(device), batch(device=device)
+
+    def step():
+        heads = nn.functional.max_pool2d(layer(x).view(2, 2, -1, WIDTH), 2)
+        return nn.functional.scaled_dot_product_attention(heads, heads, heads, dropout_p=0.1).square().mean()
+
+    planner = pebbling.torch.backend("100%", seconds=5)
+    compiled = torch.compile(step, backend=planner, fullgraph=True)
+    gradients = []
+    for function in (step, compiled):
         torch.manual_seed(1)
-        function(x).backward()
-    assert_same(model, reference)
-    model.zero_grad()
-
-    def train():
-        step(x).backward()
-
-    assert true_peak(train, device) <= 1.03 * planner.plan.budget
-    model.zero_grad()
-    assert measure_peak(train) == pytest.approx(planner.plan.peak, rel=0.15)
+        gradients += torch.autograd.grad(function(), layer.weight)
+    torch.testing.assert_close(*gradients)
+    assert planner.plan.estimated == 0
+    assert true_peak(lambda: compiled().backward(), device) <= planner.plan.peak + SCALAR_BYTES
 
 
 def test_a_second_backward_pass_works_and_a_gradient_of_a_gradient_is_refused():
@@ -408,21 +415,21 @@ def test_a_budget_that_is_none_is_refused_at_once(budget):
         pebbling.torch.backend(budget)
 
 
-def test_inductor_trains_the_same_and_stays_within_the_budget():
-    model = Deep(lambda: nn.Sequential(nn.BatchNorm1d(WIDTH), nn.Dropout(0.3), Drifting()))
+def test_inductor_trains_the_same_and_stays_within_the_budget(device):
+    model = Deep(lambda: nn.Sequential(nn.BatchNorm1d(WIDTH), nn.Dropout(0.3), Drifting())).to(device)
     del model.blocks[5:]
     planner = pebbling.torch.partitioner("60%", seconds=1)
     # Inductor draws other random numbers than eager mode unless it is told not to.
     options = {"custom_partitioner_fn": planner, "fallback_random": True}
     assert_trains_the_same(model, train, {"atol": 1e-4, "rtol": 1e-4}, options=options)
-    assert peak_of(model, torch.compile(model, options=options), batch()) <= 1.03 * planner.plan.budget
+    assert peak_of(model, torch.compile(model, options=options), batch(device=device)) <= 1.03 * planner.plan.budget
     assert len(planner.plan.recomputed) > 4
 
 
 def test_inductor_s_calls_of_eager_mode_s_dropout_have_their_scratch_space():
     planner = pebbling.torch.partitioner("100%", seconds=1)
     options = {"custom_partitioner_fn": planner, "fallback_random": True}
-    peak = peak_of_operation(lambda x: nn.functional.dropout(x, 0.3), options=options)
+    peak = peak_of_operation(lambda x: nn.functional.dropout(x, 0.3), "cpu", options=options)
     assert 0.95 <= peak / planner.plan.peak <= 1.01
 
 

@@ -18,9 +18,15 @@ def llama(layers=4, **settings):
     return transformers.LlamaForCausalLM(transformers.LlamaConfig(num_hidden_layers=layers, **sizes | settings))
 
 
+def forget_accelerator():
+    """Its settings are global."""
+    pytest.importorskip("accelerate").state.AcceleratorState._reset_state(reset_partial_state=True)
+
+
 @pytest.mark.parametrize(("layers", "words"), [(4, 128), (1, 8192)], ids=["deep", "a large vocabulary"])
-def test_trainer_with_lora_padded_batches_accumulation_and_evaluation(layers, words, tmp_path):
+def test_trainer_with_lora_padded_batches_accumulation_and_evaluation(layers, words, tmp_path, device):
     peft = pytest.importorskip("peft")
+    forget_accelerator()
     texts = [torch.randint(1, 128, [length]) for length in torch.randint(40, 128, [24]).tolist()]
 
     def pad(rows):
@@ -32,7 +38,7 @@ def test_trainer_with_lora_padded_batches_accumulation_and_evaluation(layers, wo
         adapters = peft.LoraConfig(target_modules="all-linear", lora_dropout=0.1)
         model = peft.get_peft_model(llama(layers, vocab_size=words), adapters)
         settings = dict(per_device_train_batch_size=4, gradient_accumulation_steps=2, num_train_epochs=1)
-        settings.update(eval_strategy="steps", eval_steps=2, save_strategy="no", report_to=[], use_cpu=True)
+        settings.update(eval_strategy="steps", eval_steps=2, save_strategy="no", report_to=[], use_cpu=device == "cpu")
         arguments = transformers.TrainingArguments(str(tmp_path), disable_tqdm=True, **settings)
         trainer = transformers.Trainer(model, arguments, pad, train_dataset=texts, eval_dataset=texts[:4])
         if budget:
@@ -41,7 +47,7 @@ def test_trainer_with_lora_padded_batches_accumulation_and_evaluation(layers, wo
 
         def measured(*arguments):
             losses = []
-            peaks.append(true_peak(lambda: losses.append(step(*arguments))))
+            peaks.append(true_peak(lambda: losses.append(step(*arguments)), device))
             return losses[0]
 
         trainer.training_step = measured
@@ -54,10 +60,12 @@ def test_trainer_with_lora_padded_batches_accumulation_and_evaluation(layers, wo
     assert_same(model, reference)
 
 
-def test_accelerate_with_mixed_precision():
+def test_accelerate_with_mixed_precision(device):
     accelerate = pytest.importorskip("accelerate")
-    accelerate.state.AcceleratorState._reset_state(reset_partial_state=True)
-    accelerator = accelerate.Accelerator(cpu=True, mixed_precision="bf16", gradient_accumulation_steps=2)
+    forget_accelerator()
+    # In float16, the loss is scaled as well.
+    precision = "bf16" if device == "cpu" else "fp16"
+    accelerator = accelerate.Accelerator(cpu=device == "cpu", mixed_precision=precision, gradient_accumulation_steps=2)
 
     def train(budget):
         torch.manual_seed(0)
@@ -69,21 +77,20 @@ def test_accelerate_with_mixed_precision():
                 accelerator.backward(model(x))
 
         for number in range(4):
-            x = batch()
+            x = batch(device=device)
             with accelerator.accumulate(model):
-                peak = true_peak(step) if number == 3 else step()
+                peak = true_peak(step, device) if number == 3 else step()
                 optimizer.step()
                 optimizer.zero_grad()
         return model, peak
 
     reference, eager = train(contextlib.nullcontext())
     model, peak = train(within(0.6 * eager // 1, seconds=0.3))
-    accelerate.state.AcceleratorState._reset_state(reset_partial_state=True)
     assert peak <= 1.03 * 0.6 * eager
     assert_same(model, reference)
 
 
-def test_lightning():
+def test_lightning(device):
     lightning = pytest.importorskip("lightning")
     from pebbling.torch.lightning import Callback
 
@@ -100,10 +107,15 @@ def test_lightning():
 
     def fit(*callbacks):
         torch.manual_seed(0)
-        module, batches = Module(), torch.utils.data.DataLoader([batch() for _ in range(4)], None)
+        module, batches = Module(), torch.utils.data.DataLoader([batch(device=device) for _ in range(4)], None)
         quiet = dict(logger=False, enable_checkpointing=False, enable_progress_bar=False, enable_model_summary=False)
-        trainer = lightning.Trainer(accelerator="cpu", max_epochs=1, callbacks=list(callbacks), **quiet)
-        return module, true_peak(lambda: trainer.fit(module, batches))
+        trainer = lightning.Trainer(accelerator=device, devices=1, max_epochs=1, callbacks=list(callbacks), **quiet)
+        loop, peaks = trainer.fit_loop.epoch_loop, []
+        advance = loop.advance
+        loop.advance = lambda fetcher: peaks.append(true_peak(lambda: advance(fetcher), device))
+        trainer.fit(module, batches)
+        # Lightning frees cuBLAS's workspaces, so the first step has those in it.
+        return module, max(peaks[device == "cuda" :])
 
     reference, eager = fit()
     with pytest.raises(BudgetError):
@@ -173,22 +185,22 @@ def test_a_compiled_model_with_graph_breaks_and_functions_and_dynamo_leaves_our_
     assert any("Traced.apply" in place for place in places) and not any("_eager" in place for place in places)
 
 
-def wrapped(kind, sizes):
+def wrapped(kind, sizes, device):
     torch.manual_seed(0)
-    model = llama(attention_dropout=0.1, **sizes)
+    model = llama(attention_dropout=0.1, **sizes).to(device)
     if kind == "DDP":
         return nn.parallel.DistributedDataParallel(model, bucket_cap_mb=0.2)
     from torch.distributed.fsdp import fully_shard
 
-    mesh = distributed.device_mesh.init_device_mesh("cpu", (2,))
+    mesh = distributed.device_mesh.init_device_mesh(device, (distributed.get_world_size(),))
     for layer in model.model.layers:
         fully_shard(layer, mesh=mesh)
     return fully_shard(model, mesh=mesh)
 
 
-def train_as_rank(rank, kind, sizes, around):
+def train_as_rank(rank, kind, sizes, device, around):
     """The ranks' batches differ in length, so they plan apart."""
-    model = wrapped(kind, sizes)
+    model = wrapped(kind, sizes, device)
     optimizer = torch.optim.SGD(model.parameters(), 0.1)
     torch.manual_seed(rank)
 
@@ -197,29 +209,33 @@ def train_as_rank(rank, kind, sizes, around):
             model(tokens, labels=tokens).loss.backward()
 
     for number in range(5):
-        tokens = torch.randint(128, (4, 128 - 32 * rank))
-        peak = true_peak(step) if number == 4 else step()
+        tokens = torch.randint(128, (4, 128 - 32 * rank), device=device)
+        peak = true_peak(step, device) if number == 4 else step()
         optimizer.step()
         optimizer.zero_grad()
     return [it.to_local() if kind == "FSDP2" else it for it in model.parameters()], peak
 
 
-def run_rank(rank, folder):
+def run_rank(rank, folder, device):
     torch.set_num_threads(1)
     timeout = datetime.timedelta(seconds=120)
+    # Unlike NCCL, gloo lets two ranks share a GPU.
+    if device == "cuda":
+        torch.cuda.set_device(0)
     distributed.init_process_group("gloo", f"file://{folder}/store", timeout, world_size=2, rank=rank)
     # The second model's logits and wide values must be split.
     cases = [({}, 9 * MIB), (dict(layers=1, vocab_size=8192, intermediate_size=4096), 24 * MIB)]
     for kind, (sizes, limit) in itertools.product(("DDP", "FSDP2"), cases):
-        expected, eager = train_as_rank(rank, kind, sizes, contextlib.nullcontext())
-        weights, peak = train_as_rank(rank, kind, sizes, within(limit, seconds=0.5))
+        expected, eager = train_as_rank(rank, kind, sizes, device, contextlib.nullcontext())
+        limit = min(limit, int(0.55 * eager))
+        weights, peak = train_as_rank(rank, kind, sizes, device, within(limit, seconds=0.5))
         torch.testing.assert_close(weights, expected)
-        assert peak <= 1.03 * limit < 0.6 * eager, (kind, peak, eager)
+        assert peak <= 1.03 * limit, (kind, peak, eager)
     distributed.destroy_process_group()
 
 
-def test_ddp_and_fsdp2_on_two_processes(tmp_path):
-    torch.multiprocessing.spawn(run_rank, [str(tmp_path)], nprocs=2)
+def test_ddp_and_fsdp2_on_two_processes(tmp_path, device):
+    torch.multiprocessing.spawn(run_rank, [str(tmp_path), device], nprocs=2)
 
 
 def test_ddp_s_buckets_are_refused_by_backend_and_bounded_by_within(tmp_path):

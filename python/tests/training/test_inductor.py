@@ -55,7 +55,8 @@ def test_convolutions_have_their_channels_last_and_the_plan_counts_the_copies(de
     ending = Apply(lambda x: (x, x.view(len(x), -1).cumsum(1).mean()))
     model, x = Apply(nn.Sequential(*blocks, ending)).to(device), torch.randn(4, 64, 16, 16, device=device)
     reference = copy.deepcopy(model)
-    step, planner = compiled(model, "85%")
+    # cuDNN's workspace is most of this step's memory.
+    step, planner = compiled(model, "85%" if device == "cpu" else "100%")
     results = [run(x) for run in (step, reference)]
     for features, loss in results:
         (loss + features.mean()).backward()

@@ -5,6 +5,8 @@ import torch
 from pebbling.torch import within
 from pebbling.torch._eager.eviction import Eviction
 from pebbling.torch._eager.watch import checksum
+from pebbling.torch._estimates import likely_seconds
+from pebbling.torch._operators import operator_of
 from steps import MODELS, batch
 
 
@@ -53,3 +55,13 @@ def test_a_score_has_the_cost_of_all_that_would_be_made_again_with_the_value(nam
         MODELS[name]()(batch()).backward()
     # A stretch is not told when the step frees a value next to it, or forgets one in it.
     assert sum(ratio == pytest.approx(1) for ratio in ratios) > 0.75 * len(ratios) > 30
+
+
+def test_attention_on_a_gpu_costs_the_same_whether_or_not_its_heads_share_their_keys():
+    attention = operator_of(torch.ops.aten._scaled_dot_product_flash_attention.default)
+    queries = torch.empty(1, 8, 2**15, 64, dtype=torch.bfloat16, device="meta")
+    seconds = [
+        likely_seconds(attention, (queries, keys, keys), {}, queries, torch.device("cuda"))
+        for keys in (queries, queries[:, :2], queries[:, :, : 2**14])
+    ]
+    assert seconds[1:] == pytest.approx([seconds[0], seconds[0] / 2], rel=0.02)

@@ -1,6 +1,7 @@
 """Steps whose largest operation does not fit, under `within`, `backend` and `partitioner`."""
 
 import copy
+import functools
 import types
 
 import pebbling
@@ -135,6 +136,16 @@ def test_low_precision_is_as_close_to_the_truth_as_in_eager_mode(precision, how,
     assert errors[1] <= 1.5 * errors[0] and true_peak(lambda: step(x), device) <= 1.03 * BUDGET
 
 
+@pytest.mark.parametrize("name", ["plain", "a softmax by hand"])
+def test_low_precision_meets_each_budget_also_where_the_logits_fit_until_they_are_cast(name, device):
+    model, x = STEPS[name]().bfloat16().to(device), tokens(device=device)
+    for limit in range(8 * MIB, 24 * MIB, 3 * MIB):
+        step = functools.partial(stepping(model, "within", limit)[0], x)
+        step()
+        model.zero_grad()
+        assert true_peak(step, device) <= 1.03 * limit
+
+
 class Gated(nn.Module):
     def __init__(self):
         super().__init__()
@@ -212,11 +223,11 @@ def test_a_share_is_of_the_peak_with_whole_operations(how):
 
 
 @pytest.mark.parametrize("name", ["plain", "shifted logits"])
-def test_with_dynamic_shapes_one_plan_with_pieces_serves_smaller_batches(name):
-    model = STEPS[name]()
+def test_with_dynamic_shapes_one_plan_with_pieces_serves_smaller_batches(name, device):
+    model = STEPS[name]().to(device)
     step, planner = stepping(model, "backend", dynamic=True)
     for texts, length in [(4, 128), (3, 101), (4, 127)]:
-        assert_holds(model, step, tokens(texts, length))
+        assert_holds(model, step, tokens(texts, length, device))
     assert len(planner.plans) == 1
 
 

@@ -11,8 +11,10 @@ import pebbling
 import pytest
 import torch
 from pebbling.torch import BudgetError, within
+from pebbling.torch._eager.ledger import ledger
 from steps import MIB, MODELS, WIDTH, Apply, Deep, assert_same, batch, true_peak
 from torch import nn
+from torch.utils._python_dispatch import TorchDispatchMode
 
 ROOT = Path(__file__).parents[3]
 
@@ -227,12 +229,44 @@ def test_a_function_that_does_not_come_out_the_same_is_caught_and_then_kept():
     assert Counted.calls == 8
 
 
+@pytest.mark.parametrize("name", ["dropout", "an unknown operation"])
+def test_a_device_that_runs_out_within_the_budget_makes_the_step_hold_less(name):
+    class Fragmented(TorchDispatchMode):
+        """An operation fails at its end, when it has drawn its random numbers."""
+
+        def __torch_dispatch__(self, function, types, args=(), kwargs=None):
+            result = function(*args, **kwargs or {})
+            if function in (torch.ops.aten.tanh.default, torch.ops.pebbling_tests.noise.default) and ledger.held > room:
+                raise torch.OutOfMemoryError
+            return result
+
+    model, x, budget, room = MODELS[name](), batch(), within("1GiB"), 2 * MIB
+    reference = copy.deepcopy(model)
+    torch.manual_seed(1)
+    eager = true_peak(stepping(reference, x))
+    torch.manual_seed(1)
+    with Fragmented():
+        stepping(model, x, budget)()
+        assert budget.peak < 0.8 * eager
+        assert_same(model, reference, atol=0, rtol=0)
+        room = 0
+        with pytest.raises(torch.OutOfMemoryError):
+            stepping(model, x, budget)()
+
+
+def attention_with_shared_keys(x):
+    queries = x.view(2, 4, -1, WIDTH).bfloat16()
+    keys = queries[:, :2].cos()
+    return nn.functional.scaled_dot_product_attention(queries, keys, keys, enable_gqa=True).reshape_as(x).float()
+
+
 OTHER_LAYERS = {
     "LSTM": lambda: Wrapped(nn.LSTM(WIDTH, WIDTH), lambda layer, x: layer(x.view(32, -1, WIDTH))[0].flatten(0, 1)),
     "convolution": lambda: Wrapped(nn.Conv2d(8, 8, 3, padding=1), lambda it, x: it(x.view(4, 8, -1, 32)).view_as(x)),
     "attention": lambda: Apply(
-        lambda x: nn.functional.scaled_dot_product_attention(*[x.view(4, 2, -1, 32)] * 3).view_as(x)
+        lambda x: nn.functional.scaled_dot_product_attention(*[x.view(4, 2, -1, 32)] * 3).reshape_as(x)
     ),
+    "shared keys": lambda: Apply(attention_with_shared_keys),
     "sparse": lambda: Wrapped(nn.Embedding(9, WIDTH, sparse=True), lambda layer, x: x * layer(x.argmax(1) % 9)),
     "complex": lambda: Apply(lambda x: torch.fft.ifft(torch.fft.fft(x).conj() * 2j).imag),
     "selection": lambda: Apply(lambda x: x * x[x > 0].mean()),
@@ -251,6 +285,8 @@ class Wrapped(nn.Module):
 
 @pytest.mark.parametrize("name", OTHER_LAYERS)
 def test_other_kinds_of_kernel(name, device):
+    if (name, device) == ("LSTM", "cuda"):
+        pytest.skip("cuDNN's kernel never runs again, and holds nearly all of this step's memory")
     model, x = Deep(OTHER_LAYERS[name]).to(device), batch(device=device)
     reference = copy.deepcopy(model)
     torch.manual_seed(1)

@@ -6,7 +6,7 @@ import torch
 from torch.fx import Node
 from torch.utils.checkpoint import CheckpointPolicy
 
-from .._devices import rounded
+from .._devices import most_taken
 from .._operators import Operator, operator_of
 from .._tensors import allocated_bytes, shares_storage, tensors
 
@@ -39,7 +39,7 @@ def operands(node: Node) -> tuple[Any, Any]:
 
 
 def result_bytes(node: Node, device: torch.device) -> int:
-    return sum(rounded(allocated_bytes(tensor), device) for tensor in tensors(value(node)) if tensor.device == device)
+    return sum(most_taken(allocated_bytes(it), device) for it in tensors(value(node)) if it.device == device)
 
 
 def is_backward(node: Node) -> bool:

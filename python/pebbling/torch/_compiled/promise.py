@@ -12,6 +12,7 @@ from ..._native import bytes_text
 from .._adapter import compiler
 from .._adapter.runtime import is_profiling, keeps_graph
 from .._budget import Allowance
+from .._devices import make_workspaces
 from .._eager.step import running_step
 from .._plan.cache import Cache
 from .._plan.report import BudgetError, Plan
@@ -83,6 +84,7 @@ class Promise:
             self._refuse_part(inputs)
             if self._plan is None or self._is_checked:
                 return compiled(*inputs)
+            make_workspaces()
             if self._calls_to_skip:
                 self._calls_to_skip -= 1
                 return compiled(*inputs)

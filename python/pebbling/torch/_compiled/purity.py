@@ -12,9 +12,10 @@ from torch.fx.node import map_aggregate
 
 from .._devices import HOST, default_generator
 from .._tensors import tensors
-from .costs import aside, can_run_on_stand_ins, signature, stand_in
+from .costs import signature
 from .joint import Joint, Kind
-from .nodes import is_random, operands, operator, value
+from .nodes import is_random, operator, value
+from .stand_ins import aside, can_run_on_stand_ins, stand_ins
 
 
 def _promises_purity(node: Node) -> bool:
@@ -23,9 +24,8 @@ def _promises_purity(node: Node) -> bool:
     return (operator(node).promises_purity or is_wrapped) and not is_random(node) and bool(tensors(value(node)))
 
 
-def _varied_stand_in(operand: Any) -> Any:
+def _varied(tensor: Any) -> Any:
     """Equal elements could hide a random order or a random choice."""
-    tensor = stand_in(operand)
     if isinstance(tensor, torch.Tensor) and tensor.is_floating_point():
         elements = torch.empty(0, dtype=tensor.dtype, device=tensor.device).set_(tensor.untyped_storage())
         elements.copy_(torch.rand(len(elements), device=tensor.device) / 2 + 0.25)
@@ -35,7 +35,7 @@ def _varied_stand_in(operand: Any) -> Any:
 def _comes_out_the_same(node: Node, device: torch.device) -> bool:
     generators = [it for it in map(default_generator, {HOST, device}) if it is not None]
     try:
-        args, kwargs = map_aggregate(operands(node), _varied_stand_in)
+        args, kwargs = map_aggregate(stand_ins(node), _varied)
         before = [generator.get_state() for generator in generators]
         first, second = (tensors(operator(node).function(*args, **kwargs)) for _ in range(2))
         after = [generator.get_state() for generator in generators]

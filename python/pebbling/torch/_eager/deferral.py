@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 
 # The backward pass of a product of two wide values holds those, their gradients and its own.
 _HELD_AT_ONCE = 5
+# A loss first casts its logits to float32.
+_WIDEST_ELEMENT = 4
 _LEAST_WIDENING = 2
 
 
@@ -69,7 +71,10 @@ class Deferral:
         """Small results of the running node of autograd. They wait for each other, and so share their pieces."""
         self._ends_node: object = None
         self.whole_peak = 0
-        """What the step would have taken with nothing deferred or recomputed."""
+        """What the step would have taken with nothing deferred or recomputed, but for the next."""
+        self._whole_scratch = 0
+        """The most scratch space that an operation which was split would have taken as a whole."""
+        self._piece_scratch = 0
 
     @property
     def is_in_use(self) -> bool:
@@ -77,6 +82,11 @@ class Deferral:
 
     def hollow_bytes(self) -> int:
         return sum(hollow.value.size for hollow in self._hollows if hollow.whole is None)
+
+    def note_scratch(self, operator: Operator, scratch: int) -> None:
+        """That of a product is for its blocks, and does not grow with the piece."""
+        if self.is_evaluating and not is_product(operator):
+            self._piece_scratch = max(self._piece_scratch, scratch)
 
     def begin(self, operator: Operator, need: Need, args: Any, kwargs: Any) -> Any:
         """The deferred result of an operation on plain tensors, or None if it is to run as it is."""
@@ -109,7 +119,9 @@ class Deferral:
             return bool(self._counts)
         for weight in filter(is_weight, tensors(args)):
             self._step.recipes.note_weight(weight)
-        return _HELD_AT_ONCE * need.results + self._step.recipes.gradients_to_come() > room
+        element = min((it.element_size() for it in tensors(args) if it.is_floating_point()), default=_WIDEST_ELEMENT)
+        widened = need.results * max(_WIDEST_ELEMENT // element, 1)
+        return _HELD_AT_ONCE * widened + self._step.recipes.gradients_to_come() > room
 
     def _traced(self, operator: Operator, args: Any, kwargs: Any) -> tuple[Operation, Any] | None:
         """The operation, and its result in meta tensors."""
@@ -204,6 +216,7 @@ class Deferral:
     def evaluate(self, values: list[Value], device: torch.device) -> list[torch.Tensor]:
         evaluation = Evaluation(self._room, device)
         self.is_evaluating = True
+        self._piece_scratch = 0
         try:
             with seen_only_by(self._step):
                 wholes = evaluation.of(values)
@@ -213,6 +226,7 @@ class Deferral:
         for operation, count in evaluation.split.items():
             name = f"{operation.operator.name} of shape {list(operation.results[0].like.shape)}"
             split[name] = max(split.get(name, 0), count)
+            self._whole_scratch = max(self._whole_scratch, count * self._piece_scratch)
         return wholes
 
     def close(self) -> None:
@@ -220,7 +234,7 @@ class Deferral:
         if self._ends:
             self.fill(self._ends[0])
         for need in self._firsts:
-            need.whole_peak = self.whole_peak
+            need.whole_peak = self.whole_peak + self._whole_scratch
 
 
 def fill(hollow: Hollow) -> None:

@@ -11,8 +11,8 @@ from typing import Any
 import torch
 
 from .._adapter.runtime import is_profiling
-from .._devices import HOST, bounded, kernel_flags, numbered, rounded
-from .._estimates import SECONDS_PER_FLOP, likely_scratch, work
+from .._devices import HOST, bounded, kernel_flags, most_taken, numbered, rounded
+from .._estimates import likely_scratch, likely_seconds
 from .._operators import Operator
 from .._profile import Recording
 from .._tensors import allocated_bytes, element_bytes, replaced, shares_storage, tensors
@@ -38,6 +38,7 @@ class Need:
         self.device = device
         self.results = 0
         self.scratch = 0
+        """With what the allocator may add to the results."""
         self.reserve = 0
         self.seconds = 0.0
         self.moved = 0
@@ -46,6 +47,8 @@ class Need:
         self.measured_runs = 0
         self.varies = False
         """Whether the layouts do not settle what it takes."""
+        self.may_be_retried = False
+        """Whether it can start anew where it has run out of memory halfway."""
         self.whole_peak = 0
         """Where it was deferred, what that step would have taken with nothing deferred or recomputed."""
 
@@ -139,14 +142,17 @@ class Needs:
     def _foresee(self, need: Need, operator: Operator, args: Any, kwargs: Any, operands: list[torch.Tensor]) -> None:
         dense = list(filter(is_dense, operands))
         need.kernel = operator, *(operand.dtype for operand in operands)
+        need.may_be_retried = operator.promises_purity or operator.is_trusted and not operator.declared_writes
         need.moved = sum(map(element_bytes, dense))
-        need.seconds = SECONDS_PER_FLOP * work(operator, dense, {}, None)
+        need.seconds = likely_seconds(operator, dense, {}, None, need.device)
         foreseen = _foreseen_result(operator, args, kwargs) if len(dense) == len(operands) else None
         if foreseen is not None:
             result, new = foreseen
-            need.results = sum(rounded(allocated_bytes(tensor), need.device) for tensor in new)
-            need.scratch = likely_scratch(operator, args, kwargs, result)
-            need.seconds = SECONDS_PER_FLOP * work(operator, args, kwargs, result)
+            sizes = list(map(allocated_bytes, new))
+            need.results = sum(rounded(size, need.device) for size in sizes)
+            requests = [*sizes, likely_scratch(operator, args, kwargs, result)]
+            need.scratch = sum(most_taken(size, need.device) for size in requests) - need.results
+            need.seconds = likely_seconds(operator, args, kwargs, result, need.device)
             need.moved += need.results
 
         need.varies = not operator.is_trusted or foreseen is None and operator.has_varying_results
@@ -169,7 +175,7 @@ class Needs:
         return _KERNEL_RESERVE if operator.is_trusted and "rnn" not in operator.name else _UNKNOWN_RESERVE
 
     def run(self, operator: Operator, need: Need, args: Any, kwargs: Any) -> tuple[Any, int | None]:
-        """The operation's result, and its peak if that was measured."""
+        """The operation's result, and the most that it can take if that was measured."""
         is_settled = need.measured_runs >= _MEASURED_RUNS and not need.varies
         recording = None if is_settled or operator.is_collective or is_profiling() else Recording()
         started = time.perf_counter()
@@ -177,11 +183,11 @@ class Needs:
             result = operator.function(*args, **kwargs)
             seconds = time.perf_counter() - started
         finally:
-            usage = recording and recording.stop(on_host=need.device == HOST)
+            usage = recording and recording.stop(need.device)
         # An accelerator's kernel is still running, so its estimate stands.
         if need.device == HOST and (need.measured_runs or usage):
             need.seconds = min(need.seconds, seconds) if need.measured_runs else seconds
-        return result, usage.peak if usage else None
+        return result, usage.most if usage else None
 
     def learn(self, operator: Operator, need: Need, results: int, peak: int | None) -> int:
         """Gives the scratch space of the run."""

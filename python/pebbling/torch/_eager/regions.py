@@ -15,7 +15,8 @@ import torch
 
 from .._adapter import compiler
 from .._adapter.runtime import autocasting, unseen
-from .._estimates import writing_seconds
+from .._devices import most_taken
+from .._estimates import moving_seconds
 from .._tensors import replaced, tensors
 from .ledger import Buffer, ledger
 from .needs import Need
@@ -69,8 +70,9 @@ def _close(step: Step, region: Region, call: Call, result: Any, changed: dict[in
     need.results = sum(buffer.counted for buffer in places if buffer in region.born)
     need.scratch = max(region.peak - need.results, 0)
     # The kernels that we cannot see take at least as long as writing their results.
-    need.seconds = region.seconds + writing_seconds(sum(buffer.size for buffer in places))
+    need.seconds = region.seconds + moving_seconds(sum(buffer.size for buffer in places), need.device)
     need.measured_runs = 1
+    need.may_be_retried = not call.written
     for buffer, place in places.items():
         unwatch(buffer)
         buffer.is_exposed = False
@@ -178,8 +180,8 @@ def _resize_in_step(storage: torch.UntypedStorage, size: int) -> Any:
         notice_hidden_write(buffer)
         step.recipes.lend(buffer)
         step.room.use(storage.device)
-        step.room.make(size if storage.device == ledger.device else 0)
-        resized = _resize(storage, size)
+        step.room.make(most_taken(size, ledger.device) if storage.device == ledger.device else 0)
+        resized = step.room.retrying(lambda: _resize(storage, size))
         ledger.resize(buffer, size)
         step.room.note("resize_", buffer.counted, 0)
     return resized

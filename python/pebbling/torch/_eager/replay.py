@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import functools
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -157,7 +158,8 @@ class Replay:
                 storages[operand] = self._writable(operand, storages[operand], operand in spare)
             scratch = call.need.scratch + state_bytes(len(call.draws))
             self._room.make(call.need.results + scratch, call.need.reserve)
-            results = self._call(call, storages)
+            run = functools.partial(self._call, call, storages)
+            results = self._room.retrying(run) if call.need.may_be_retried else run()
             new = [buffer for buffer in map(ledger.add, results) if buffer is not None]
             self._room.note(call.need, sum(buffer.counted for buffer in new) + scratch, scratch)
         finally:

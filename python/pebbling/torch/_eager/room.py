@@ -2,23 +2,29 @@
 
 import pathlib
 import sys
-from typing import Any
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import torch
 
 from ..._native import bytes_text
 from .._adapter.runtime import backward_pass
 from .._budget import Allowance
-from .._devices import HOST, allocated, bounded, free
+from .._devices import HOST, allocated, bounded, free, most_taken
 from .._plan.report import BudgetError
 from .eviction import Eviction
 from .ledger import Buffer, ledger
 from .watch import notice_hidden_write
 
+Result = TypeVar("Result")
+
 # Without a budget, a step may take this share of what is free. The rest is for fragmentation, and for other programs.
 _FREE_SHARE = 0.85
-# From this share of the budget on, a GPU's allocator is asked for its own count.
-_NEAR_SHARE = 0.8
+# From this share of the budget on, a GPU's allocator is asked for its own count. That may be twice ours.
+_NEAR_SHARE = 0.5
+# Each time that the allocator fails, this share of what is held is evicted.
+_FRAGMENTED_SHARE = 1 / 16
 _LIBRARIES = (str(pathlib.Path(torch.__file__).parent), str(pathlib.Path(__file__).parents[2]))
 
 
@@ -46,8 +52,12 @@ class Room:
         self.was_short = False
         """Whether anything had to be evicted."""
         self.eviction = Eviction()
+        # Autograd has a thread for each device, and collectives call back from theirs. No kernel runs under this.
+        self.lock = threading.RLock()
         self._credit = 0
         self._unseen = 0
+        self._fragmented = 0
+        """What is left of the budget unused, since the device could not hand it out."""
         self._shortfall: tuple[str, str] = ("", "")
         self._open()
 
@@ -108,6 +118,7 @@ class Room:
         if ledger.cloned:
             reserve += self._copies_to_come()
         self._ask_allocator(size + reserve)
+        reserve += self._fragmented
         while self._excess(size + reserve) > 0:
             self.was_short = ledger.is_short = True
             value = self.eviction.choose(is_urgent=self._excess(size) > 0)
@@ -123,6 +134,22 @@ class Room:
             if self._excess(size) > 0 and size > free(ledger.device):
                 self.note("an operation", size, size)
                 raise self.error(is_cut_short=True)
+
+    def retrying(self, allocate: Callable[[], Result]) -> Result:
+        """A GPU can run out within the budget, if its free blocks are too small. Then the rest of the step holds less.
+
+        The function must do no harm by running twice.
+        """
+        while True:
+            try:
+                return allocate()
+            except torch.OutOfMemoryError:
+                with self.lock:
+                    held = ledger.held
+                    self._fragmented = max(self._fragmented, -self._excess(0)) + int(_FRAGMENTED_SHARE * held)
+                    self.make(0)
+                if ledger.held == held:
+                    raise
 
     def note(self, operation: object, own: int, scratch: int) -> None:
         """An operation has run. It took `own` bytes, of which the scratch space is no longer held."""
@@ -141,8 +168,8 @@ class Room:
             )
 
     def copy(self, storage: torch.UntypedStorage) -> tuple[Buffer, torch.UntypedStorage]:
-        self.make(storage.nbytes() if storage.device == ledger.device else 0)
-        copy = storage.clone()
+        self.make(most_taken(storage.nbytes(), ledger.device) if storage.device == ledger.device else 0)
+        copy = self.retrying(storage.clone)
         buffer = ledger.add(copy)
         assert buffer is not None
         self.note("a copy", buffer.counted, 0)

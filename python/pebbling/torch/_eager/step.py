@@ -1,13 +1,12 @@
 """One step: each operation runs once there is room for it, and is recorded so that it can run again."""
 
 import functools
-import threading
 from typing import Any
 
 import torch
 
 from .._adapter.runtime import TorchDispatchMode, backward_pass, is_active, is_faking
-from .._devices import default_generator
+from .._devices import default_generator, most_taken
 from .._kernels import KERNELS
 from .._operators import Operator, operator_of
 from .._tensors import tensors
@@ -42,7 +41,7 @@ class Region:
 
     def add(self, need: Need, born: list[Buffer], written: list[Buffer], scratch: int) -> None:
         self.born = {buffer for buffer in self.born if buffer() is not None}.union(born)
-        self.peak = max(self.peak, sum(buffer.counted for buffer in self.born) + scratch)
+        self.peak = max(self.peak, sum(most_taken(it.counted, it.device) for it in self.born) + scratch)
         self.seconds += need.seconds
         self.has_effects |= any(buffer not in self.born and buffer not in self.given for buffer in written)
 
@@ -62,8 +61,7 @@ class Step(TorchDispatchMode):
         self.deferral = Deferral(self)
         self.regions: list[Region] = []
         self.is_in_compiled_graph = False
-        # Autograd has a thread for each device, and collectives call back from theirs. No kernel runs under this.
-        self.lock = threading.RLock()
+        self.lock = room.lock
         self._needs = needs
         self._backward_pass = -1
 
@@ -115,11 +113,11 @@ class Step(TorchDispatchMode):
                 call = self.recipes.record(operator.function, need, (args, kwargs), operands, written)
             if call is not None and not operator.is_trusted:
                 call.doubt, call.checksums = doubt_of(operator.function), {}
-            call = self._note_effects(operator, need, args, kwargs, call)
+            call, draw = self._note_effects(operator, need, args, kwargs, call)
             self.recipes.prepare_writes(written)
             self._make_room(need)
         try:
-            result, peak = self._needs.run(operator, need, args, kwargs)
+            result, peak = self._run_first(operator, need, args, kwargs, draw)
         except BaseException:
             for tensor, buffer in watched:
                 watch(buffer, tensor)
@@ -131,6 +129,20 @@ class Step(TorchDispatchMode):
                     watch(buffer, tensor)
             self.room.allow_for_copies()
         return result
+
+    def _run_first(
+        self, operator: Operator, need: Need, args: Any, kwargs: Any, draw: Draw | None
+    ) -> tuple[Any, int | None]:
+        def run() -> tuple[Any, int | None]:
+            try:
+                return self._needs.run(operator, need, args, kwargs)
+            except torch.OutOfMemoryError:
+                if draw is not None:
+                    generator, before = draw
+                    generator.set_state(before.get_state())
+                raise
+
+        return self.room.retrying(run) if need.may_be_retried else run()
 
     def _written(self, operator: Operator, args: Any, kwargs: Any, operands: list[Operand]) -> list[Buffer]:
         """In the order of the operands."""
@@ -148,11 +160,13 @@ class Step(TorchDispatchMode):
         is_our_own = self.is_in_compiled_graph or self.deferral.is_evaluating
         return has_results and is_pure and not is_our_own and may_be_saved()
 
-    def _note_effects(self, operator: Operator, need: Need, args: Any, kwargs: Any, call: Call | None) -> Call | None:
-        """Gives the call, unless it draws from a generator that cannot be set back."""
+    def _note_effects(
+        self, operator: Operator, need: Need, args: Any, kwargs: Any, call: Call | None
+    ) -> tuple[Call | None, Draw | None]:
+        """Gives the call, unless it draws from a generator that cannot be set back, and its draw."""
         has_effects = not operator.is_trusted and operator.namespace not in ("pebbling", "inductor")
-        may_draw = operator.is_random(args, kwargs) or operator.promises_purity
-        if (call is not None or self.regions) and may_draw:
+        draw = None
+        if operator.is_random(args, kwargs) or operator.promises_purity:
             generator = operator.argument("generator", args, kwargs) or default_generator(need.device)
             if generator is None:
                 has_effects, call = True, None
@@ -164,7 +178,7 @@ class Step(TorchDispatchMode):
                     region.draws.append(draw)
         for region in self.regions:
             region.has_effects |= has_effects
-        return call
+        return call, draw
 
     def _make_room(self, need: Need) -> None:
         if need.device == ledger.device:
@@ -216,6 +230,7 @@ class Step(TorchDispatchMode):
             region.add(need, born, written, scratch)
         self.trace.add(need.key, need, call, scratch)
         self.grow(scratch)
+        self.deferral.note_scratch(operator, scratch)
         self.room.note(need, results + scratch, scratch)
 
     def adopt(self, buffer: Buffer, call: Call, place: int, tensor: torch.Tensor | None = None) -> None:

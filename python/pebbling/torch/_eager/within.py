@@ -11,7 +11,7 @@ import torch
 from ..._bridge import Error
 from .._adapter.runtime import unseen
 from .._budget import Allowance, Budget, Folder, cache_folder, checked_seconds
-from .._devices import kernels
+from .._devices import kernels, make_workspaces
 from .._plan.cache import Cache
 from .._plan.planner import plan_for
 from .._plan.report import Plan
@@ -54,6 +54,7 @@ class Within(contextlib.ContextDecorator):
         self._latest: tuple[Trace, int, str] | None = None
         self._plan: Plan | None = None
         self.peak = 0
+        make_workspaces()
 
     @property
     def plan(self) -> Plan:
@@ -67,6 +68,7 @@ class Within(contextlib.ContextDecorator):
     def __enter__(self) -> "Within":
         if Step.current is not None:
             raise Error("a step is running under `within` already, and budgets do not nest")
+        make_workspaces()
         ledger.open()
         ledger.is_short = self._was_short
         self._needs.open()

@@ -55,7 +55,7 @@ def _attention_flops(operator: Operator, args: Any, kwargs: Any) -> int:
 
 
 def _product_flops(operator: Operator, args: Any, kwargs: Any, result: Any) -> int:
-    if operator.name.startswith("_scaled_dot_product"):
+    if operator.is_attention:
         return _attention_flops(operator, args, kwargs)
     kwargs = {name: given for name, given in kwargs.items() if name != "out"}
     try:

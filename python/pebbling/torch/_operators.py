@@ -32,6 +32,7 @@ class Operator:
         self.may_be_random = torch.Tag.nondeterministic_seeded in tags
 
         self.is_trusted = self.namespace in _TRUSTED_NAMESPACES and self.name not in _UNTRUSTED
+        self.is_attention = self.name.startswith("_scaled_dot_product")
         self.is_flexible_attention = self.name.startswith("flex_attention")
         """It takes functions, which PyTorch has traced and holds to be pure."""
         self.is_collective = "c10d" in self.namespace

@@ -65,3 +65,16 @@ def test_convolutions_have_their_channels_last_and_the_plan_counts_the_copies(de
     assert device != "cpu" or any("layout" in str(move.node) for move in planner.plan.solution.moves)
     model.zero_grad()
     assert true_peak(lambda: step(x)[1].backward(), device) <= 1.03 * planner.plan.budget
+
+
+def test_the_plan_counts_the_copy_of_a_mask_for_each_head(device):
+    layer, places = nn.Linear(32, 32).to(device), torch.arange(256.0, device=device)
+
+    def attend(x):
+        heads, mask = layer(x), (places[:, None] - places).clamp(max=0).expand(1, 16, -1, -1)
+        return nn.functional.scaled_dot_product_attention(heads, heads, heads, mask).square().mean()
+
+    x = torch.randn(1, 16, 256, 32, device=device)
+    step, planner = compiled(attend, "100%")
+    step(x).backward()
+    assert true_peak(lambda: step(x).backward(), device) <= planner.plan.peak

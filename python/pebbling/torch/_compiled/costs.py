@@ -17,7 +17,7 @@ from .._devices import most_taken, wait_for
 from .._estimates import arithmetic_seconds, likely_scratch, likely_seconds
 from .._plan.cache import Measurement, Measurements
 from .._profile import Recording
-from .._tensors import allocated_bytes, element_bytes, example, examples, tensors
+from .._tensors import allocated_bytes, example, examples, tensors
 from .fusion import formula, is_loop
 from .joint import Joint, Kind
 from .nodes import is_aten, operands, operator, value
@@ -104,6 +104,14 @@ def measure(joint: Joint, seconds: float, known: Measurements) -> Measurements:
     return aside(joint, lambda: _measure(ordered, joint, deadline))
 
 
+def _copied_bytes(node: Node, operand: torch.Tensor) -> int:
+    """Before it calls a library's kernel, Inductor copies a slice, and for attention also spreads out a mask."""
+    spread = int(example(operand.numel())) * operand.element_size()
+    is_slice = spread < allocated_bytes(operand)
+    is_spread = spread > allocated_bytes(operand) and operator(node).is_attention
+    return spread if is_slice or is_spread else 0
+
+
 class Costs:
     """Measured where that was done, and else estimated at the pace of what was measured."""
 
@@ -144,7 +152,6 @@ class Costs:
         else:
             scratch = most_taken(likely_scratch(operator(node), *operands(node), value(node)), self._joint.device)
         if self._joint.fuses:
-            # Inductor copies a slice before it calls a library's kernel on it.
-            slices = [it for it in tensors(operands(node)) if element_bytes(it) < allocated_bytes(it)]
-            scratch += sum(most_taken(element_bytes(it), self._joint.device) for it in slices)
+            copies = (_copied_bytes(node, operand) for operand in tensors(operands(node)))
+            scratch += sum(most_taken(size, self._joint.device) for size in copies)
         return scratch

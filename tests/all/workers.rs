@@ -66,7 +66,10 @@ fn a_pebbling_is_the_same_whoever_does_the_jobs() {
         *changed.lock().unwrap() += usize::from(alone != run(&with_workers(drop)));
     });
     let kinds = Vec::from_iter(kinds.into_inner().unwrap());
-    assert_eq!(kinds, ["annealing", "constructions", "race", "table"]);
+    assert_eq!(
+        kinds,
+        ["annealing", "constructions", "race", "relief", "table"]
+    );
     assert!(
         changed.into_inner().unwrap() > 0,
         "the jobs made no difference"

@@ -11,9 +11,11 @@ pub mod portfolio {
     pub const SMALL_NODES: usize = 100;
     /// The first round has the effort of so many annealing steps for each node, within this range.
     pub const FIRST_STEPS_PER_NODE: usize = 40;
-    pub const FIRST_STEPS: (usize, usize) = (1000, 400_000);
+    pub const FIRST_STEPS: (usize, usize) = (1600, 640_000);
     /// The heuristics have stalled after this many rounds without a gain.
     pub const IDLE_ROUNDS: usize = 4;
+    /// With weights, the last of them must have so many annealing steps for each node.
+    pub const HOT_STEPS_PER_NODE: usize = 2000;
     /// The standing that a method falls to while it gains nothing, by its prospect.
     pub const POOR_STANDING: f64 = 1.0 / 16.0;
     pub const FAIR_STANDING: f64 = 1.0 / 4.0;
@@ -30,14 +32,14 @@ pub mod portfolio {
     /// It also ends if that round was this short, since no method then found time to begin.
     pub const EMPTY_ROUND: std::time::Duration = std::time::Duration::from_micros(500);
     /// Shortening a strategy takes about this many steps for each of its moves.
-    pub const STEPS_PER_MOVE: usize = 80;
+    pub const STEPS_PER_MOVE: usize = 128;
     /// Brief shortening has up to so many steps, or the effort that the pebbles took over the
     /// divisor. It spends that in so many rounds.
-    pub const BRIEF_STEPS: usize = 150_000;
+    pub const BRIEF_STEPS: usize = 240_000;
     pub const BRIEF_DIVISOR: usize = 8;
     pub const BRIEF_ROUNDS: u32 = 3;
     /// Thorough shortening has so many steps for each node. Past that, annealing seldom gains.
-    pub const THOROUGH_STEPS_PER_NODE: usize = 8000;
+    pub const THOROUGH_STEPS_PER_NODE: usize = 16_000;
     /// On a large graph, a round that saves this share of the cost earns another in any case.
     pub const WORTHWHILE_SAVING: f64 = 0.01;
     /// A plan over the cap on time is kept, up to this long, in the hope of shortening it.
@@ -67,6 +69,8 @@ pub mod weights {
     pub const TABLES: f64 = 3.0;
     pub const CHECKPOINTS: f64 = 1.0;
     pub const GUESSES: f64 = 1.0;
+    pub const RELIEF: f64 = 3.0;
+    pub const RELIEF_AFTER_MISS: f64 = 0.3;
     pub const MEMOISING: f64 = 0.3;
     pub const RESTARTS: f64 = 0.7;
     pub const FIRST_RESTARTS: f64 = 6.0;
@@ -97,7 +101,7 @@ pub mod annealing {
     use std::time::Duration;
 
     /// The effort of one step. It grows with the children of a node, once those are more than usual.
-    pub const STEP_EFFORT: usize = 250;
+    pub const STEP_EFFORT: usize = 150;
     pub const USUAL_CHILDREN: usize = 3;
     /// A plan is worth annealing only if the steps reach one in this many of its moves.
     pub const MOVES_PER_STEP: usize = 2;
@@ -129,6 +133,12 @@ pub mod annealing {
     pub const ASTRAY_STEPS_PER_WORK: usize = 8;
     /// Its bases are high, so that the few moments with a pebble too many stand out.
     pub const TIGHT_BASES: (f64, f64) = (3.0, 30.0);
+    /// Its first price, as a share of the last of a run for few pebbles, and its heat.
+    pub const TIGHT_PRICE_SHARES: (f64, f64) = (0.1, 1.0);
+    pub const TIGHT_HEAT: (f64, f64) = (1.0, 5.0);
+    /// A low base reshapes the whole plan. With fewer steps than this for each move, there is no time
+    /// to come back from that, so the bases are high with sizes too.
+    pub const STEPS_PER_MOVE_FOR_RESHAPING: usize = 100;
     /// A run for few pebbles is so many times hotter than usual. Where removal is free, much heat
     /// only scatters moves.
     pub const LOWERING_HEAT: (f64, f64) = (1.0, 4.0);
@@ -155,8 +165,12 @@ pub mod annealing {
     /// What a step adds to `spent` apart from its changes, and what an average step adds in all.
     pub const BARE_STEP_WEIGHT: usize = 2;
     pub const STEP_WEIGHT: usize = 6;
-    /// The steps between two looks at the clock, the temperature and the price.
-    pub const STEPS_PER_LOOK: usize = 256;
+    /// Looking at so many nodes takes as long as one change.
+    pub const SEEN_PER_CHANGE: usize = 6;
+    /// A run looks at the clock, the temperature and the price about so often. With fewer looks the
+    /// price would swing. The steps between two stay in the range.
+    pub const LOOKS: usize = 400;
+    pub const STEPS_PER_LOOK: (usize, usize) = (16, 256);
     /// Over a whole run, the price can change by e to this power.
     pub const PRICE_GAIN: f64 = 40.0;
     /// Edits crowd the timeline, so it is laid out evenly again after about this many steps for each
@@ -173,6 +187,11 @@ pub mod annealing {
 pub mod restarts {
     /// A round must have about so many steps for each node, for a new plan to come to anything.
     pub const LEAST_STEPS_PER_NODE: usize = 60;
+    /// The same for plans from checkpoints, which can be a hundred times as long.
+    pub const LEAST_TIGHT_STEPS_PER_NODE: usize = 1600;
+    /// So many of those race in a turn, and they have so many different leeways.
+    pub const TIGHT_ENTRANTS: usize = 4;
+    pub const LEEWAYS: usize = 6;
     /// The steps for each node after which two new plans can be told apart.
     pub const TRIAL_STEPS_PER_NODE: usize = 40;
     /// A race starts with 2 to the power of one less than its stages.
@@ -213,7 +232,7 @@ pub mod tables {
     /// A narrow place parts two sweeps if both get more than this many times as wide. What crosses it is then
     /// held throughout the second.
     pub const PROMINENCE: usize = 8;
-    /// One table may take the free memory over this, and at most so many bytes.
+    /// One table may take the free memory over this. Any but the coarsest takes at most so many bytes.
     pub const MEMORY_DIVISOR: usize = 8;
     pub const MOST_BYTES: usize = 96 << 20;
     /// Memory is dear too, so a short run does not fill a large table.
@@ -230,6 +249,25 @@ pub mod tables {
     /// Trying a split costs so much effort, and one more for every so many numbers of pebbles.
     pub const SPLIT_EFFORT: usize = 2;
     pub const PEBBLES_PER_EFFORT: usize = 24;
+}
+
+/// Relieving a plan's peak by minimum cuts.
+pub mod relief {
+    /// A cut chooses among at most so many nodes, and so many more for each that is held.
+    pub const LEAST_NODES: usize = 2000;
+    pub const NODES_PER_CROSSING: usize = 8;
+    /// What a value of the mean size may be worth in mean costs, and how often that range is halved.
+    pub const PRICE_RANGE: (f64, f64) = (1e-4, 1e4);
+    pub const BISECTIONS: usize = 11;
+    /// The ranges from which a run's settings are drawn.
+    pub const HEADROOM: (f64, f64) = (0.003, 0.1);
+    pub const AGEING: (f64, f64) = (0.1, 1.0);
+    /// So many settings are tried on one start at most.
+    pub const MOST_TRIES: usize = 16;
+    /// The effort of finding a plan's peak and of writing the next plan.
+    pub const EFFORT_PER_EVENT: usize = 6;
+    /// A round must have this much for each node, for a few cuts.
+    pub const LEAST_EFFORT_PER_NODE: usize = 200;
 }
 
 /// Keeping a few nodes.

@@ -4,12 +4,14 @@
 //! Raising the price trades cost for pebbles. To stay within a given number, the price rises while
 //! the peak is above it and falls otherwise.
 
+mod change;
 mod cooling;
 mod edits;
 mod levels;
 mod profile;
 mod proposal;
 mod repair;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -78,6 +80,7 @@ pub(crate) fn anneal(subject: &Subject, start: &Plan, run: Run, budget: &Budget)
     // together.
     let mut spent = 0;
     let all_weight = STEP_WEIGHT * run.steps;
+    let steps_per_look = (run.steps / LOOKS).clamp(STEPS_PER_LOOK.0, STEPS_PER_LOOK.1);
     while progress < 1.0 && budget.check().is_ok() {
         let is_astray = run.ceiling.is_some() && Some(timeline.profile.peak()) > run.pebbles;
         if is_astray && since_kept > ASTRAY_STEPS_PER_WORK * timeline.work + LEAST_LAYOUT_STEPS {
@@ -103,13 +106,13 @@ pub(crate) fn anneal(subject: &Subject, start: &Plan, run: Run, budget: &Budget)
             ODDS_WHILE_LOW
         };
         let mut current = energy(&timeline);
-        let next_look = spent + STEP_WEIGHT * STEPS_PER_LOOK;
+        let next_look = spent + STEP_WEIGHT * steps_per_look;
         while spent < next_look {
             since_kept += 1;
             // A plan that is over the cap on time may shrink, but not grow.
             let most_work = cap.most_time.max(timeline.work);
             let is_legal = edits::propose(&mut timeline, odds, &mut random).is_some();
-            spent += BARE_STEP_WEIGHT + timeline.changes();
+            spent += BARE_STEP_WEIGHT + timeline.changes() + timeline.survey.seen / SEEN_PER_CHANGE;
             if !is_legal || timeline.work > most_work || timeline.changes() == 0 {
                 timeline.roll_back(false);
                 continue;
@@ -130,7 +133,7 @@ pub(crate) fn anneal(subject: &Subject, start: &Plan, run: Run, budget: &Budget)
             }
         }
 
-        since_layout += STEPS_PER_LOOK;
+        since_layout += steps_per_look;
         let by_clock = allowed
             .zip(budget.remaining())
             .map_or(0.0, |(all, left)| 1.0 - left.div_duration_f64(all));

@@ -25,7 +25,7 @@ pub(super) struct Proposal<'a, 'd> {
 
 /// A random length from `least` up, with each doubling as likely as the next.
 pub(super) fn any_scale(least: Time, random: &mut Rng) -> Time {
-    let floor = least << random.u32(..=(HORIZON / least).ilog2());
+    let floor = least << random.u32(..HORIZON.ilog2() - least.ilog2());
     (floor + random.u64(..floor)) / 2
 }
 
@@ -34,6 +34,7 @@ impl<'a, 'd> Proposal<'a, 'd> {
         let reach = any_scale(timeline.spacing, random);
         let offset = (timeline.spacing / FIRST_OFFSET_DIVISOR).max(GAP);
         let doublings = (random.u32(..).trailing_zeros() / 2).min(MOST_DOUBLINGS);
+        timeline.survey.begin_edit();
         Self {
             timeline,
             random,

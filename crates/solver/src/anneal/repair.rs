@@ -6,7 +6,7 @@
 
 use super::proposal::Proposal;
 use super::time::{HORIZON, Time};
-use super::timeline::{FOREVER, Notice, Span, guess_before};
+use super::timeline::{FOREVER, Span, guess_before};
 use crate::tuning::edits::{LONG_EDIT, WAITING_ODDS, WHITE_ODDS};
 use pebbling_model::internal::*;
 
@@ -48,7 +48,8 @@ impl Proposal<'_, '_> {
     }
 
     pub(super) fn repair(&mut self) -> Option<()> {
-        while let Some(Notice { node, is_new, time }) = self.timeline.notices.pop() {
+        while let Some(notice) = self.timeline.notices.pop() {
+            let (node, is_new, time) = (notice.node(), notice.is_new(), notice.time());
             match self.timeline.covering(node, time) {
                 None if is_new && self.timeline.uses[node].binary_search(&time).is_ok() => {
                     if self.timeline.changes() >= self.most_changes {
@@ -68,6 +69,37 @@ impl Proposal<'_, '_> {
             }
         }
         Some(())
+    }
+
+    /// Whether recomputing the node at `time` would take more changes than are left. Most repairs that
+    /// fail do so in this way, and looking is several times as quick as changing and taking back.
+    /// A wrong guess only loses an edit, or leaves it to fail in the repair.
+    fn would_run_away(&mut self, node: usize, time: Time) -> bool {
+        if !self.timeline.survey.see(node) {
+            return false;
+        }
+        // A span with work at both ends has two uses of each child.
+        let per_node = 2 - usize::from(self.timeline.rules.game().removes_freely());
+        let mut changes = self.timeline.changes() + per_node;
+        self.timeline.survey.pending.push(node);
+        while let Some(parent) = self.timeline.survey.pending.pop() {
+            for &child in self.timeline.dag.children(parent) {
+                if !self.timeline.survey.see(child) {
+                    continue;
+                }
+                let distance = self.timeline.distance(child, time);
+                if distance > self.reach(child) {
+                    changes += per_node;
+                    self.timeline.survey.pending.push(child);
+                } else if distance > 0 {
+                    changes += 1;
+                }
+            }
+            if changes > self.most_changes {
+                return true;
+            }
+        }
+        false
     }
 
     /// Gives the node a pebble for its use at `time`.
@@ -108,6 +140,9 @@ impl Proposal<'_, '_> {
             _ => {
                 let is_white =
                     self.timeline.rules.game().has_white() && self.random.u8(..WHITE_ODDS) == 0;
+                if self.would_run_away(node, time) {
+                    return None;
+                }
                 let start = self.opening(node, is_white, (floor, time), false)?;
                 let end = self.closing(node, is_white, (time, ceiling), false)?;
                 if start <= floor {

@@ -5,8 +5,10 @@
 //! one at its end, and a reversible one at both. Work is a *use* of each child. An end without work
 //! stands at the outermost use.
 
+use super::change::Change;
 use super::levels::Event;
 use super::profile::{Profile, profile};
+use super::survey::Survey;
 use super::time::{HORIZON, TICK, Time};
 use crate::plan::Plan;
 use pebbling_model::game::{Ending, Op, Rules};
@@ -25,13 +27,30 @@ pub(super) struct Span {
     pub is_white: bool,
 }
 
-/// A use that has come or gone. Parents are dealt with before children, and new uses before lost
-/// ones.
+/// The time of one end of a span, and whether it has work.
+type End = (Time, bool);
+
+/// A use that has come or gone. It is one number, which is quick to compare: parents are dealt with
+/// before children, and new uses before lost ones.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Notice {
-    pub node: usize,
-    pub is_new: bool,
-    pub time: Time,
+pub(super) struct Notice(u128);
+
+impl Notice {
+    fn new(node: usize, is_new: bool, time: Time) -> Self {
+        Self((node as u128) << 65 | u128::from(is_new) << 64 | u128::from(time))
+    }
+
+    pub fn node(self) -> usize {
+        (self.0 >> 65) as usize
+    }
+
+    pub fn is_new(self) -> bool {
+        self.0 >> 64 & 1 == 1
+    }
+
+    pub fn time(self) -> Time {
+        self.0 as Time
+    }
 }
 
 pub(super) struct Timeline<'a> {
@@ -46,7 +65,11 @@ pub(super) struct Timeline<'a> {
     /// The distance between neighbouring pieces of work when the timeline was laid out.
     pub spacing: Time,
     pub notices: BinaryHeap<Notice>,
-    journal: Vec<(usize, Option<Span>, Option<Span>)>,
+    pub survey: Survey,
+    span_changes: Vec<Change<Span>>,
+    use_changes: Vec<Change<Time>>,
+    /// The work and the cost before those changes.
+    committed: (usize, Units),
     edits: Vec<(Event, bool)>,
 }
 
@@ -118,7 +141,7 @@ impl<'a> Timeline<'a> {
         });
         let events = events.filter(|event| event.time != FOREVER);
         let profile = profile(dag, events, plan.events.len(), base);
-        let (notices, journal, edits) = Default::default();
+        let (notices, span_changes, use_changes, edits) = Default::default();
         Self {
             dag,
             rules,
@@ -129,7 +152,10 @@ impl<'a> Timeline<'a> {
             cost: plan.cost,
             spacing,
             notices,
-            journal,
+            survey: Survey::new(dag.len()),
+            span_changes,
+            use_changes,
+            committed: (plan.time, plan.cost),
             edits,
         }
     }
@@ -200,6 +226,15 @@ impl<'a> Timeline<'a> {
             .filter(|span| span.start < time)
     }
 
+    /// From `time` to the node's nearest span.
+    pub fn distance(&self, node: usize, time: Time) -> Time {
+        let spans = &self.spans[node];
+        let at = self.locate(node, time);
+        let back = at.checked_sub(1).map_or(FOREVER, |at| time - spans[at].end);
+        let ahead = spans.get(at).map(|span| span.start.saturating_sub(time));
+        back.min(ahead.unwrap_or(FOREVER))
+    }
+
     pub fn uses_in(&self, node: usize, span: Span) -> &[Time] {
         let uses = &self.uses[node];
         let rest = &uses[uses.partition_point(|&it| it <= span.start)..];
@@ -209,76 +244,85 @@ impl<'a> Timeline<'a> {
     /// Adds, changes or drops one span. The children get notices, and the profile is left for
     /// [`Self::weigh`].
     pub fn replace(&mut self, node: usize, old: Option<Span>, new: Option<Span>) {
-        self.journal.push((node, old, new));
-        self.rewrite(node, old, new, true);
-    }
-
-    fn rewrite(&mut self, node: usize, old: Option<Span>, new: Option<Span>, is_forwards: bool) {
         let at = old.or(new).map_or(0, |span| self.locate(node, span.end));
-        match (old, new) {
-            (Some(_), Some(new)) => self.spans[node][at] = new,
-            (Some(_), None) => drop(self.spans[node].remove(at)),
-            (None, Some(new)) => self.spans[node].insert(at, new),
-            (None, None) => {}
-        }
-        for adds in [true, false] {
-            let end = |span: Span| {
-                if adds {
-                    (span.start, self.starts_with_work(span))
-                } else {
-                    (span.end, self.ends_with_work(span))
-                }
-            };
-            let old = old.map(end);
-            let new = new.map(end);
-            for (end, is_new) in [(old, false), (new, true)] {
-                let Some((time, is_work)) = end.filter(|&(time, _)| old != new && time != FOREVER)
-                else {
-                    continue;
-                };
-                if is_forwards {
-                    let node = node as u32;
-                    self.edits.push((Event { time, node, adds }, is_new));
-                }
-                if is_work {
-                    let usage = usage(self.dag, self.rules, node, time, adds);
-                    self.note_work(node, usage, is_new, is_forwards);
-                }
-            }
-        }
+        let change = Change { node, at, old, new };
+        change.make(&mut self.spans);
+        self.span_changes.push(change);
+
+        let start = |span: Span| (span.start, self.starts_with_work(span));
+        self.move_end(node, true, old.map(start), new.map(start));
+        let end = |span: Option<Span>| {
+            let span = span.filter(|span| span.end != FOREVER)?;
+            Some((span.end, self.ends_with_work(span)))
+        };
+        self.move_end(node, false, end(old), end(new));
     }
 
-    fn note_work(&mut self, node: usize, time: Time, is_new: bool, notify: bool) {
-        let cost = self.dag.costs.of(node);
-        if is_new {
-            self.work += 1;
-            self.cost += cost;
-        } else {
-            self.work -= 1;
-            self.cost -= cost;
+    /// The end `adds` a pebble, or takes one.
+    #[inline(always)]
+    fn move_end(&mut self, node: usize, adds: bool, old: Option<End>, new: Option<End>) {
+        if old == new {
+            return;
+        }
+        let mut work = |end: Option<End>, is_new| {
+            let (time, is_work) = end?;
+            let event = Event {
+                time,
+                node: node as u32,
+                adds,
+            };
+            self.edits.push((event, is_new));
+            is_work.then(|| usage(self.dag, self.rules, node, time, adds))
+        };
+        let (old, new) = (work(old, false), work(new, true));
+        match (old, new) {
+            (None, None) => return,
+            (None, Some(_)) => {
+                self.work += 1;
+                self.cost += self.dag.costs.of(node);
+            }
+            (Some(_), None) => {
+                self.work -= 1;
+                self.cost -= self.dag.costs.of(node);
+            }
+            (Some(_), Some(_)) => {}
         }
         for &child in self.dag.children(node) {
-            let uses = &mut self.uses[child];
-            let at = uses.partition_point(|&it| it < time);
-            if is_new {
-                uses.insert(at, time);
-            } else {
-                debug_assert_eq!(uses[at], time, "only work that was noted can be taken back");
-                uses.remove(at);
+            self.move_use(child, old, new);
+        }
+    }
+
+    fn move_use(&mut self, node: usize, old: Option<Time>, new: Option<Time>) {
+        let mut make = |uses: &mut [Vec<Time>], at, old, new| {
+            let change = Change { node, at, old, new };
+            change.make(uses);
+            self.use_changes.push(change);
+        };
+        let place = |uses: &[Time], time| uses.partition_point(|&it| it < time);
+        let uses = &self.uses[node];
+        match (old.map(|it| place(uses, it)), new.map(|it| place(uses, it))) {
+            (Some(from), Some(to)) if to == from || to == from + 1 => {
+                make(&mut self.uses, from, old, new)
             }
-            if notify {
-                self.notices.push(Notice {
-                    node: child,
-                    is_new,
-                    time,
-                });
+            (Some(from), Some(to)) => {
+                make(&mut self.uses, from, old, None);
+                make(&mut self.uses, to - usize::from(to > from), None, new);
             }
+            (Some(at), None) | (None, Some(at)) => make(&mut self.uses, at, old, new),
+            (None, None) => {}
+        }
+        if let Some(time) = old {
+            self.notices.push(Notice::new(node, false, time));
+        }
+        // A span is never drawn in past one of its uses.
+        if let Some(time) = new.filter(|&time| self.covering(node, time).is_none()) {
+            self.notices.push(Notice::new(node, true, time));
         }
     }
 
     /// How many spans have been replaced since the last commit or rollback.
     pub fn changes(&self) -> usize {
-        self.journal.len()
+        self.span_changes.len()
     }
 
     /// Brings the profile up to date with the changes.
@@ -288,7 +332,9 @@ impl<'a> Timeline<'a> {
 
     pub fn commit(&mut self) {
         debug_assert!(self.notices.is_empty(), "the edit was not repaired");
-        self.journal.clear();
+        self.span_changes.clear();
+        self.use_changes.clear();
+        self.committed = (self.work, self.cost);
         self.edits.clear();
     }
 
@@ -296,9 +342,13 @@ impl<'a> Timeline<'a> {
         if was_weighed {
             self.profile.revert(&self.edits);
         }
-        while let Some((node, old, new)) = self.journal.pop() {
-            self.rewrite(node, new, old, false);
+        while let Some(change) = self.span_changes.pop() {
+            change.take_back(&mut self.spans);
         }
+        while let Some(change) = self.use_changes.pop() {
+            change.take_back(&mut self.uses);
+        }
+        (self.work, self.cost) = self.committed;
         self.edits.clear();
         self.notices.clear();
     }

@@ -5,7 +5,7 @@
 //! those, last part first. Each part is handled in the same way, down to a depth at which all of it
 //! is simply pebbled and cleared.
 
-use super::min_cut::{self, Role};
+use super::min_cut::{Choice, Role};
 use crate::tuning::constructions::{LEAST_HALF_DIVISOR, UNEVENNESS_POWER};
 use pebbling_model::budget::{Budget, Ticker, with_stack};
 use pebbling_model::game::Ending;
@@ -224,7 +224,8 @@ impl<'a> Cutter<'a> {
             }
         }
         part.iter().for_each(|&node| self.place[node] = 0);
-        let kept = min_cut::kept(roles, edges.into_iter(), rate, self.budget).ok()?;
+        let mut choice = Choice::new(roles, edges.into_iter());
+        let kept = choice.kept(|_| [rate.into(), 1], self.budget).ok()?;
         Some(kept.into_iter().map(|index| part[index]).collect())
     }
 

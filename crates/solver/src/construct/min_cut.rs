@@ -6,6 +6,7 @@
 
 use crate::flow::{Network, SINK, SOURCE, UNBOUNDED};
 use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::graph::Units;
 
 /// A node before the cut.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,36 +18,64 @@ pub(super) enum Role {
     Inner,
 }
 
-/// The places in `roles` of the nodes to keep, where keeping one is worth recomputing `rate`.
-/// `edges` are `(child, parent)`, as places too.
-pub(super) fn kept(
-    roles: &[Role],
-    edges: impl Iterator<Item = (usize, usize)>,
-    rate: u32,
-    budget: &Budget,
-) -> Result<Vec<usize>, Stop> {
-    // On the source's side of the cut, these two vertices say that a node is so.
-    let needed = |place: usize| 2 * place + 2;
-    let recomputed = |place: usize| 2 * place + 3;
-    let mut arcs = Vec::new();
-    for (place, &role) in roles.iter().enumerate() {
-        if role == Role::Crossing {
-            arcs.push((SOURCE, needed(place), UNBOUNDED));
+/// The choice among some nodes, which are known by their places in `roles`.
+pub(super) struct Choice<'a> {
+    roles: &'a [Role],
+    network: Network,
+    /// The first arcs are two for each node that is not held. The others are in no cut.
+    unbounded: usize,
+}
+
+// On the source's side of the cut, these two vertices say that a node is so.
+fn needed(place: usize) -> usize {
+    2 * place + 2
+}
+
+fn recomputed(place: usize) -> usize {
+    2 * place + 3
+}
+
+impl<'a> Choice<'a> {
+    /// `edges` are `(child, parent)`.
+    pub fn new(roles: &'a [Role], edges: impl Iterator<Item = (usize, usize)>) -> Self {
+        let mut arcs = Vec::new();
+        for place in (0..roles.len()).filter(|&it| roles[it] != Role::Held) {
+            arcs.push((needed(place), recomputed(place)));
+            arcs.push((recomputed(place), SINK));
         }
-        if role != Role::Held {
-            arcs.push((needed(place), recomputed(place), rate.into()));
-            arcs.push((recomputed(place), SINK, 1));
+        let priced = arcs.len();
+        for place in (0..roles.len()).filter(|&it| roles[it] == Role::Crossing) {
+            arcs.push((SOURCE, needed(place)));
+        }
+        for (child, parent) in edges.filter(|&(child, _)| roles[child] != Role::Held) {
+            arcs.push((recomputed(parent), needed(child)));
+        }
+        Self {
+            roles,
+            network: Network::new(2 * roles.len() + 2, arcs.iter().copied()),
+            unbounded: arcs.len() - priced,
         }
     }
-    for (child, parent) in edges.filter(|&(child, _)| roles[child] != Role::Held) {
-        arcs.push((recomputed(parent), needed(child), UNBOUNDED));
+
+    /// The nodes to keep, where `prices` gives that of keeping a node and that of recomputing it.
+    pub fn kept(
+        &mut self,
+        prices: impl Fn(usize) -> [Units; 2],
+        budget: &Budget,
+    ) -> Result<Vec<usize>, Stop> {
+        let places = (0..self.roles.len()).filter(|&it| self.roles[it] != Role::Held);
+        let unbounded = std::iter::repeat_n(UNBOUNDED, self.unbounded);
+        let capacities = places.clone().flat_map(prices).chain(unbounded);
+        self.network.saturate(capacities, budget)?;
+        let is_so = |vertex: usize| self.network.is_with_source(vertex);
+        let is_kept = |&place: &usize| is_so(needed(place)) && !is_so(recomputed(place));
+        Ok(places.filter(is_kept).collect())
     }
-    let ends = arcs.iter().map(|&(tail, head, _)| (tail, head));
-    let mut network = Network::new(2 * roles.len() + 2, ends);
-    network.saturate(arcs.iter().map(|&(.., capacity)| capacity), budget)?;
-    let is_so = |vertex: usize| network.is_with_source(vertex);
-    let is_kept = |&place: &usize| is_so(needed(place)) && !is_so(recomputed(place));
-    Ok((0..roles.len()).filter(is_kept).collect())
+
+    /// That of all its choices so far.
+    pub fn effort(&self) -> usize {
+        self.network.effort
+    }
 }
 
 #[cfg(test)]
@@ -74,14 +103,15 @@ mod tests {
                     edges.push((random.usize(..parent).min(random.usize(..parent)), parent));
                 }
             }
-            let rate = random.u32(1..=5);
+            let prices = Vec::from_iter((0..count).map(|_| [random.u128(..9), random.u128(..3)]));
             let price = |kept: usize| {
                 let mut is_needed: Vec<bool> =
                     roles.iter().map(|&it| it == Role::Crossing).collect();
-                let mut price = rate * kept.count_ones();
+                let is_kept = |&node: &usize| kept >> node & 1 == 1;
+                let mut price: Units = (0..count).filter(is_kept).map(|it| prices[it][0]).sum();
                 for node in (0..count).rev() {
-                    if is_needed[node] && kept >> node & 1 == 0 && roles[node] != Role::Held {
-                        price += 1;
+                    if is_needed[node] && !is_kept(&node) && roles[node] != Role::Held {
+                        price += prices[node][1];
                         for &(child, _) in edges.iter().filter(|edge| edge.1 == node) {
                             is_needed[child] = true;
                         }
@@ -89,7 +119,8 @@ mod tests {
                 }
                 price
             };
-            let found = kept(&roles, edges.iter().copied(), rate, &Budget::default()).unwrap();
+            let mut choice = Choice::new(&roles, edges.iter().copied());
+            let found = choice.kept(|it| prices[it], &Budget::default()).unwrap();
             let found = found.iter().map(|place| 1 << place).sum();
             assert_eq!(Some(price(found)), (0..1 << count).map(price).min());
         });

@@ -11,6 +11,7 @@ mod memo;
 mod min_cut;
 mod orders;
 mod recipe;
+mod relief;
 mod selection;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ pub(crate) use guesses::Guesses;
 pub(crate) use memo::Memo;
 pub(crate) use orders::{ORDERS, Order, area, order};
 pub(crate) use recipe::Recipe;
+pub(crate) use relief::Relief;
 pub(crate) use selection::Selection;
 
 use crate::plan::Plan;

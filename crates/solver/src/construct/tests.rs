@@ -5,9 +5,11 @@ use super::checkpoints::Checkpoints;
 use super::curve::Curve;
 use super::guesses::Guesses;
 use super::memo::Memo;
-use super::{ORDERS, Recipe};
+use super::{ORDERS, Recipe, Relief, once_each};
 use crate::bounds::enough::Enough;
+use crate::plan::plans::Cap;
 use crate::question::instance::Instance;
+use crate::question::subject::Subject;
 use pebbling_model::budget::Budget;
 use pebbling_model::game::{Ending, Game, Pebbles, Rules};
 use pebbling_model::graph::{Dag, Graph};
@@ -300,4 +302,92 @@ fn every_recipe_gives_a_legal_strategy() {
             }
         }
     });
+}
+
+fn subject(instance: &Instance, rules: Rules) -> Subject {
+    Subject {
+        dag: instance.dag.clone(),
+        rules,
+        cap: Cap {
+            most_time: 10_000,
+            is_soft: true,
+        },
+    }
+}
+
+#[test]
+fn each_leeway_gives_a_legal_plan_within_its_pebbles() {
+    let rules = Rules::new(Game::Reversible);
+    for_seeds(20, |random| {
+        let graph = tight_dag(12, random);
+        let instance = Instance::new(&graph, rules);
+        let (subject, budget) = (subject(&instance, rules), Budget::default());
+        let (fewest, _) = naive::optimum(&graph, rules);
+        let plan = |pebbles: u8, leeway| {
+            Checkpoints::with_leeway(&subject, pebbles.into(), leeway, &budget)
+        };
+        assert!(plan(fewest, 15).is_some());
+        for leeway in 0..4 {
+            for pebbles in fewest - 1..fewest + 3 {
+                if let Some(plan) = plan(pebbles, leeway) {
+                    let strategy =
+                        instance.strategy(&graph, rules, plan.moves(&instance.dag, rules));
+                    let cost = strategy.unwrap().verify().unwrap();
+                    assert!(cost.pebbles <= Pebbles::from(u64::from(pebbles)));
+                }
+            }
+        }
+    });
+}
+
+/// The cost of the best plan within the pebbles, once the referee has accepted all plans.
+fn relieved(graph: &Graph, rules: Rules, pebbles: impl Fn(u128) -> u128) -> Option<u128> {
+    let instance = Instance::new(graph, rules);
+    let dag = &instance.dag;
+    let start = once_each(dag, rules, &Vec::from_iter(dag.nodes()));
+    let relief = Relief {
+        pebbles: pebbles(start.pebbles),
+        headroom: 0.0,
+        ageing: 0.3,
+    };
+    let budget = Budget::default().effort(1_000_000);
+    let plans = relief.plans(&start, &subject(&instance, rules), &budget);
+    for plan in plans.front.plans() {
+        let strategy = instance.strategy(graph, rules, plan.moves(dag, rules));
+        let context = rules.to_string();
+        let cost = strategy.unwrap().verify().expect(&context);
+        assert_eq!(cost.pebbles, dag.sizes.amount(plan.pebbles), "{rules}");
+    }
+    plans.front.within(relief.pebbles).map(|plan| plan.cost)
+}
+
+#[test]
+fn relief_gives_legal_plans_under_all_rules() {
+    for variant in variants() {
+        let rules = variant.rules;
+        if rules.game() == Game::Black && rules.recompute() {
+            let fitted = std::sync::atomic::AtomicUsize::new(0);
+            for_seeds(30, |random| {
+                let graph = variant.weigh(&near_chain(random), random);
+                if relieved(&graph, rules, |peak| peak - peak.div_ceil(5)).is_some() {
+                    fitted.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+                }
+            });
+            assert!(fitted.into_inner() > 0, "{rules}");
+        }
+    }
+}
+
+/// Each rung that is dropped is made again from the one below it, once.
+#[test]
+fn relief_is_optimal_on_ladders_where_one_moment_decides() {
+    let rules = Rules::new(Game::Black);
+    for rungs in 5..=8 {
+        let graph = Graph::family(&format!("ladder:{rungs}")).unwrap();
+        for saved in 1..=rungs / 3 {
+            let found = relieved(&graph, rules, |peak| peak - saved);
+            let least = naive::least_time(&graph, rules, (rungs - saved) as u8);
+            assert_eq!(found, least.map(|it| it as u128), "{rungs}, {saved}");
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! Annealing the best plans so far, for fewer pebbles or for less cost.
 
 use super::jobs::Found;
-use super::turn::{Method, Prospect, Report, Turn, pebbles_in_view};
+use super::turn::{Method, Prospect, Report, Turn, draw, pebbles_in_view};
 use crate::anneal::{BYTES_PER_WORK, Run, anneal};
 use crate::bounds::Bounds;
 use crate::plan::Plan;
@@ -9,7 +9,6 @@ use crate::question::goal::Goal;
 use crate::question::subject::Subject;
 use crate::tuning::annealing::*;
 use crate::tuning::weights;
-use fastrand::Rng;
 use pebbling_model::budget::{Budget, Job};
 use pebbling_model::graph::{Dag, Units};
 use pebbling_model::internal::*;
@@ -41,11 +40,6 @@ impl Job for Annealing {
         }
         found
     }
-}
-
-/// A number in the range, with each doubling as likely as the next.
-fn draw((low, high): (f64, f64), random: &mut Rng) -> f64 {
-    low * (high / low).powf(random.f64())
 }
 
 /// The steps that so much effort pays for. Each piece of work that a step moves is a use of each child.
@@ -107,6 +101,21 @@ impl Turn<'_> {
         }
     }
 
+    /// The same for a start that is within `pebbles` already.
+    pub(super) fn draw_shortening(&mut self, pebbles: Units) -> Run {
+        let mut run = self.draw_run(Some(pebbles));
+        if !self.dag.sizes.vary() {
+            // A tight plan that is let loose collapses into a short one with more pebbles, from
+            // which there is no way back.
+            run.ceiling = Some(pebbles + SPARE_PEBBLES + pebbles / PEBBLES_PER_SPARE);
+            run.bases = TIGHT_BASES;
+            // The last run's price has fallen while it fitted, and would let this one loose.
+            run.prices.0 = run.prices.1 * draw(TIGHT_PRICE_SHARES, self.random);
+            run.heat = draw(TIGHT_HEAT, self.random);
+        }
+        run
+    }
+
     fn annealing(&self, start: Plan, run: Run) -> Option<Annealing> {
         can_anneal(self.dag, &start, self.effort).then_some(Annealing { start, run })
     }
@@ -141,15 +150,9 @@ impl Method for Shortening {
         let pebbles = turn.pebbles();
         let found = turn.spread(|turn, _| {
             let start = turn.bounds.strategies.plans.front.within(pebbles)?.clone();
-            let mut run = turn.draw_run(Some(pebbles));
-            if !turn.dag.sizes.vary() {
-                // A tight plan that is let loose collapses into a short one with more pebbles,
-                // from which there is no way back.
-                run.ceiling = Some(pebbles + SPARE_PEBBLES + pebbles / PEBBLES_PER_SPARE);
+            let mut run = turn.draw_shortening(pebbles);
+            if run.steps < STEPS_PER_MOVE_FOR_RESHAPING * start.time {
                 run.bases = TIGHT_BASES;
-                if !turn.bounds.prices.contains_key(&pebbles) {
-                    run.prices.0 = run.prices.1;
-                }
             }
             turn.annealing(start, run)
         });

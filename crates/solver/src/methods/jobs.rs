@@ -56,6 +56,11 @@ impl Turn<'_> {
         }
     }
 
+    /// There is one for each thread and each worker.
+    pub(super) fn slots(&self) -> usize {
+        self.budget.thread_count() + self.budget.worker_count()
+    }
+
     /// Runs the jobs that `make` gives for the slots from 0 up. Jobs are made and taken in by their
     /// slots, so it makes no difference which are threads and which are workers.
     pub(super) fn spread<J: Job<Subject = Subject, Output = Found>>(
@@ -63,8 +68,9 @@ impl Turn<'_> {
         mut make: impl FnMut(&mut Self, usize) -> Option<J>,
     ) -> Found {
         let threads = self.budget.thread_count();
-        let slots = 0..threads + self.budget.worker_count();
-        let jobs = slots.filter_map(|slot| make(self, slot)).collect();
+        let jobs = (0..self.slots())
+            .filter_map(|slot| make(self, slot))
+            .collect();
         let subject = self.bounds.subject();
         let mut all = Found::nothing(subject.cap);
         for found in self.budget.spread(&subject, jobs, threads) {

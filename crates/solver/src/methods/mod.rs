@@ -13,6 +13,7 @@ mod memoising;
 mod moments;
 mod probe;
 mod regions;
+mod relief;
 mod restarts;
 mod search;
 mod tables;
@@ -28,6 +29,7 @@ use pebbling_model::budget::JobKind;
 pub const JOBS: &[JobKind] = &[
     JobKind::of::<annealing::Annealing>(),
     JobKind::of::<constructions::Construction>(),
+    JobKind::of::<relief::Cutting>(),
     JobKind::of::<restarts::Race>(),
     JobKind::of::<tables::Filling>(),
 ];
@@ -41,6 +43,7 @@ pub(crate) fn all(bounds: &Bounds) -> Vec<Box<dyn Method>> {
         Box::<search::CostSearch>::default(),
         Box::new(windows::WindowSearch::new(bounds.options.seed)),
         Box::<constructions::Constructions>::default(),
+        Box::<relief::Relieving>::default(),
         Box::<tables::Tables>::default(),
         Box::<checkpoints::CheckpointSearch>::default(),
         Box::<guesses::GuessSearch>::default(),

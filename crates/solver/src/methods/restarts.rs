@@ -3,28 +3,61 @@
 //! Annealing keeps a plan's coarse shape, and how good that shape is shows only after some
 //! annealing. So new plans race, by successive halving (Jamieson and Talwalkar, 2016): all get a
 //! short run, and the better half go on.
+//!
+//! A *tight* goal has too few pebbles for cuts, and its plans come from the search over checkpoints.
+//! That search keeps its shortest plan, which says little about what annealing makes of it. So
+//! there the plans for different leeways race.
 
 use super::annealing::{Annealing, can_anneal_best, steps};
 use super::jobs::Found;
 use super::turn::{Method, Prospect, Report, Turn};
 use crate::anneal::Run;
 use crate::bounds::Bounds;
-use crate::construct::{ORDERS, Recipe};
+use crate::construct::{Checkpoints, ORDERS, Recipe};
 use crate::plan::Plan;
 use crate::question::goal::Goal;
 use crate::question::subject::Subject;
 use crate::tuning::constructions::RATES;
-use crate::tuning::restarts::{
-    DEPTHS, FIRST_RATE, LEAST_STEPS_PER_NODE, MOST_STAGES, ROUNDS_TO_CATCH_UP, TRIAL_STEPS_PER_NODE,
-};
+use crate::tuning::restarts::*;
 use crate::tuning::{TIME_PER_EFFORT, weights};
+use fastrand::Rng;
 use pebbling_model::budget::{Budget, Job};
 use pebbling_model::internal::*;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
+enum Entrant {
+    Cuts(Recipe),
+    Checkpoints {
+        pebbles: usize,
+        leeway: usize,
+        effort: usize,
+    },
+}
+
+impl Entrant {
+    fn plan(&self, subject: &Subject, random: &mut Rng, budget: &Budget) -> Option<Plan> {
+        let Subject {
+            ref dag,
+            rules,
+            cap,
+        } = *subject;
+        match *self {
+            Self::Cuts(recipe) => {
+                recipe.follow_or_shallower(dag, rules, cap.most_time, random, budget)
+            }
+            Self::Checkpoints {
+                pebbles,
+                leeway,
+                effort,
+            } => Checkpoints::with_leeway(subject, pebbles, leeway, &budget.effort(effort)),
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
 pub(super) struct Race {
-    entrants: Vec<Recipe>,
+    entrants: Vec<Entrant>,
     stages: usize,
     /// Its steps are those of the whole race.
     run: Run,
@@ -36,20 +69,13 @@ impl Job for Race {
     type Output = Found;
 
     fn run(&self, subject: &Subject, budget: &Budget) -> Found {
-        let mut random = fastrand::Rng::with_seed(self.run.seed);
-        let Subject {
-            ref dag,
-            rules,
-            cap,
-        } = *subject;
-        let start = |recipe: &Recipe| {
-            recipe.follow_or_shallower(dag, rules, cap.most_time, &mut random, budget)
-        };
+        let mut random = Rng::with_seed(self.run.seed);
+        let start = |entrant: &Entrant| entrant.plan(subject, &mut random, budget);
         let mut field: Vec<Plan> = self.entrants.iter().filter_map(start).collect();
         let stages = self.stages;
 
         let goal = self.run.pebbles.unwrap_or(0);
-        let mut all = Found::nothing(cap);
+        let mut all = Found::nothing(subject.cap);
         for stage in 0..stages {
             let time = budget.share(1.0 / (stages - stage) as f64);
             let count = field.len();
@@ -81,6 +107,10 @@ impl Job for Race {
 pub(super) struct Restarts {
     /// The plans that have raced. They take the kinds of order in turn.
     entered: usize,
+    /// Whether cuts have missed the goal. If checkpoints miss it too, cuts are tried again.
+    is_tight: bool,
+    /// The plans from checkpoints that have raced for this goal. They take the leeways in turn.
+    entered_tight: usize,
 }
 
 impl Restarts {
@@ -110,8 +140,7 @@ impl Restarts {
     fn format(&self, turn: &Turn) -> (usize, usize) {
         if self.entered == 0 {
             // Every kind is tried at once, before any has a lead. Other methods go on from the best.
-            let slots = turn.budget.thread_count() + turn.budget.worker_count();
-            return (ORDERS.len().div_ceil(slots), 1);
+            return (ORDERS.len().div_ceil(turn.slots()), 1);
         }
         let steps = steps(turn.dag, turn.effort);
         let first_steps = |stages: usize| (steps / stages) >> (stages - 1);
@@ -119,6 +148,45 @@ impl Restarts {
             |&stages: &usize| first_steps(stages) >= TRIAL_STEPS_PER_NODE * turn.dag.len();
         let stages = (2..=MOST_STAGES).take_while(is_fair).last().unwrap_or(1);
         (1 << (stages - 1), stages)
+    }
+
+    fn race_cuts(&mut self, turn: &mut Turn) -> Found {
+        let pebbles = turn.bounds.whole_pebbles(turn.goal);
+        let (count, stages) = self.format(turn);
+        turn.spread(|turn, _| {
+            let mut entrants = Vec::new();
+            for _ in 0..count {
+                entrants.push(Entrant::Cuts(self.next_recipe(turn)));
+            }
+            let run = turn.draw_run(pebbles);
+            Some(Race {
+                entrants,
+                stages,
+                run,
+            })
+        })
+    }
+
+    fn race_checkpoints(&mut self, turn: &mut Turn) -> Found {
+        let pebbles = turn.pebbles();
+        let count = TIGHT_ENTRANTS.div_ceil(turn.slots());
+        turn.spread(|turn, _| {
+            let mut entrants = Vec::new();
+            for _ in 0..count {
+                entrants.push(Entrant::Checkpoints {
+                    pebbles: pebbles as usize,
+                    leeway: self.entered_tight % LEEWAYS,
+                    effort: turn.effort / count,
+                });
+                self.entered_tight += 1;
+            }
+            let run = turn.draw_shortening(pebbles);
+            Some(Race {
+                entrants,
+                stages: 1,
+                run,
+            })
+        })
     }
 }
 
@@ -129,8 +197,12 @@ impl Method for Restarts {
 
     fn weight(&self, bounds: &Bounds, goal: Goal, effort: usize) -> f64 {
         let dag = &bounds.instance.dag;
-        match self.entered {
-            _ if steps(dag, effort) < LEAST_STEPS_PER_NODE * dag.len() => 0.0,
+        let (least_steps, entered) = match self.is_tight {
+            false => (LEAST_STEPS_PER_NODE, self.entered),
+            true => (LEAST_TIGHT_STEPS_PER_NODE, self.entered_tight),
+        };
+        match entered {
+            _ if steps(dag, effort) < least_steps * dag.len() => 0.0,
             _ if !can_anneal_best(bounds, goal, effort) => 0.0,
             0 => weights::FIRST_RESTARTS,
             _ => weights::RESTARTS,
@@ -143,20 +215,18 @@ impl Method for Restarts {
         if turn.budget.remaining().is_some_and(|left| left < length) {
             return Prospect::Poor.into();
         }
-        let pebbles = turn.bounds.whole_pebbles(turn.goal);
-        let (count, stages) = self.format(&turn);
-        let found = turn.spread(|turn, _| {
-            let mut entrants = Vec::new();
-            for _ in 0..count {
-                entrants.push(self.next_recipe(turn));
-            }
-            let run = turn.draw_run(pebbles);
-            Some(Race {
-                entrants,
-                stages,
-                run,
-            })
-        });
+        let found = match self.is_tight {
+            false => self.race_cuts(&mut turn),
+            true => self.race_checkpoints(&mut turn),
+        };
+        if found.plans.front.within(turn.pebbles()).is_none() {
+            let applies = Checkpoints::applies(turn.dag, turn.bounds.rules);
+            self.is_tight = !self.is_tight && applies && turn.goal.is_about_cost();
+        }
         turn.conclude(&found, Prospect::Fair)
+    }
+
+    fn end(&mut self, _: &mut Bounds) {
+        (self.is_tight, self.entered_tight) = (false, 0);
     }
 }

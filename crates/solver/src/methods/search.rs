@@ -194,7 +194,10 @@ impl Method for CostSearch {
                 bounds.search_ended = Some(Stop::Moves);
             }
         }
-        prospect(bounds, turn.goal).into()
+        match bounds.options.minimize_time {
+            true => prospect(bounds, turn.goal).into(),
+            false => Prospect::Fair.into(),
+        }
     }
 
     fn end(&mut self, bounds: &mut Bounds) {

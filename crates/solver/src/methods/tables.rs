@@ -112,7 +112,8 @@ impl Method for Tables {
         let Some(chain) =
             Chain::affordable(turn.dag.len(), rules, pebbles, turn.effort, turn.budget)
         else {
-            return Prospect::Fair.into();
+            // It has not failed, and a smaller share would put its first table off for longer.
+            return Prospect::Good.into();
         };
         let found = turn.spread(|turn, _| {
             let order = self.next_order(chain, turn)?;

@@ -106,6 +106,11 @@ impl Turn<'_> {
     }
 }
 
+/// A number in the range, with each doubling as likely as the next.
+pub(super) fn draw((low, high): (f64, f64), random: &mut Rng) -> f64 {
+    low * (high / low).powf(random.f64())
+}
+
 pub(super) fn pebbles_in_view(bounds: &Bounds, goal: Goal) -> Units {
     let fewest = || bounds.strategies.plans.smallest().pebbles;
     bounds.whole_pebbles(goal).unwrap_or_else(fewest)

@@ -21,32 +21,26 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(dag: &Dag, rules: Rules, events: Vec<(u32, Op)>) -> Self {
-        let mut held = 0;
-        let mut pebbles = 0;
         let mut cost = 0;
         let mut time = 0;
-        for ((node, op), lifts) in grouped(dag, rules, &events) {
-            let size = dag.sizes.of(node as usize);
-            if matches!(op, Op::Place | Op::Guess) {
-                held += size;
-                held -= dag
-                    .sizes
-                    .sum(lifts.iter().map(|&(child, _)| child as usize));
-            } else {
-                held -= size;
-            }
-            pebbles = pebbles.max(held);
+        for &(node, op) in &events {
             if op.needs_children(rules.game()) {
                 cost += dag.costs.of(node as usize);
                 time += 1;
             }
         }
+        let pebbles = levels(dag, rules, &events).max().unwrap_or(0);
         Self {
             events: events.into(),
             pebbles,
             cost,
             time,
         }
+    }
+
+    /// The pebbles after each placement and each guess.
+    pub fn levels<'a>(&'a self, dag: &'a Dag, rules: Rules) -> impl Iterator<Item = Units> {
+        levels(dag, rules, &self.events)
     }
 
     /// What a plan is judged by, beside its pebbles. Of two that cost the same, the shorter wins.
@@ -166,6 +160,20 @@ mod packed {
         };
         Ok(differences.into_iter().map(next).collect())
     }
+}
+
+fn levels<'a>(dag: &'a Dag, rules: Rules, events: &'a [(u32, Op)]) -> impl Iterator<Item = Units> {
+    let mut held = 0;
+    grouped(dag, rules, events).filter_map(move |((node, op), lifts)| {
+        let size = dag.sizes.of(node as usize);
+        if !matches!(op, Op::Place | Op::Guess) {
+            held -= size;
+            return None;
+        }
+        held += size;
+        held -= dag.sizes.sum(lifts.iter().map(|it| it.0 as usize));
+        Some(held)
+    })
 }
 
 /// Each move with the removals that it takes in as lifts.

@@ -6,7 +6,8 @@ use super::progress::Progress;
 use crate::bounds::Bounds;
 use crate::methods::{self, Method, Prospect, Turn};
 use crate::question::goal::Goal;
-use crate::tuning::portfolio::IDLE_ROUNDS;
+use crate::tuning::annealing::STEP_EFFORT;
+use crate::tuning::portfolio::{HOT_STEPS_PER_NODE, IDLE_ROUNDS};
 use fastrand::Rng;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::internal::*;
@@ -159,6 +160,12 @@ impl Entry {
             self.idle_rounds = 0;
         } else if !was_hurried {
             self.idle_rounds += 1;
+        }
+        // With weights a short run is kept cool, and only polishes. A stall needs one that was hot.
+        let dag = &instance.dag;
+        let is_cool = effort < STEP_EFFORT * HOT_STEPS_PER_NODE * dag.len();
+        if goal.is_about_cost() && (dag.sizes.vary() || dag.costs.vary()) && is_cool {
+            self.idle_rounds = self.idle_rounds.min(IDLE_ROUNDS - 1);
         }
         was_hurried
     }

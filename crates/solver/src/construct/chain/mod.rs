@@ -49,11 +49,14 @@ impl Chain {
         } else {
             (nodes, ROWS_PER_SEGMENT)
         };
-        let bytes = (budget.free_memory() / MEMORY_DIVISOR).min(MOST_BYTES);
-        let bytes = bytes.min(effort / EFFORT_PER_BYTE);
+        let bytes = (budget.free_memory() / MEMORY_DIVISOR).min(effort / EFFORT_PER_BYTE);
         let fits = |grain: &Grain| {
             let (segments, splits) = grain.size(length);
             let rows = rows_per_segment * segments;
+            let bytes = match grain.resolution {
+                LEAST_RESOLUTION => bytes,
+                _ => bytes.min(MOST_BYTES),
+            };
             rows.saturating_mul(splits * split_effort(pebbles)) <= effort
                 && Table::bytes(rows, pebbles) <= bytes
         };

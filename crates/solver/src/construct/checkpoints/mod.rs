@@ -11,6 +11,7 @@ mod shapes;
 use super::curve::Curve;
 use crate::plan::Plan;
 use crate::plan::nesting::Nesting;
+use crate::question::subject::Subject;
 use crate::tuning::checkpoints::{FAIR_LEEWAY, MEMORY_DIVISOR, MOST_BYTES, MOST_NODES, SHORTENING};
 use cone::Cone;
 use nesting::ByShape;
@@ -65,6 +66,24 @@ impl Checkpoints {
             clearings: BTreeMap::new(),
             has_improved: false,
         }
+    }
+
+    /// The plan that this leeway gives within `pebbles`, if it is within the cap on time.
+    pub fn with_leeway(
+        subject: &Subject,
+        pebbles: usize,
+        leeway: usize,
+        budget: &Budget,
+    ) -> Option<Plan> {
+        let most_time = subject.cap.most_time;
+        let mut search = Self::new(&subject.dag, subject.rules, most_time, budget);
+        search.leeway = leeway;
+        let clearing = search.clear(pebbles, budget).ok()??;
+        if clearing.time > most_time {
+            return None;
+        }
+        search.clearings.insert(pebbles, clearing);
+        search.plan(pebbles, budget)
     }
 
     /// Whether a search for these pebbles has anything left to try.

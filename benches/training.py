@@ -91,7 +91,9 @@ class Trial:
                 )
             yield variant
         for name, loss in self._checkpointed.chunked_losses.items():
-            yield self._variant(CHUNKED, name, loss, **compiling)
+            # Compiled with a frozen output layer, Liger 0.8.7 makes an illegal access, which ends the process.
+            if (self._model, name, self._inductor) != ("lora", "fused", True):
+                yield self._variant(CHUNKED, name, loss, **compiling)
 
     def compiled(self, budget: int) -> Variant:
         """Where the budget is not met, it is raised to the least peak found."""

@@ -24,6 +24,9 @@ STYLES = {
     WITHIN: ("X", "#15477f"),
 }
 MIB = 2**20
+# Ratios beyond this get a logarithmic scale, with these ticks.
+LINEAR_UP_TO = 3
+TICKS = (1, 1.5, 2, 3, 5, 10, 20)
 
 
 @dataclass
@@ -105,7 +108,7 @@ def _lowest(run: list[Row]) -> list[str]:
 def _within(run: list[Row]) -> list[str]:
     ample, tight = (row for row in run if row.method == WITHIN)
     best = min(_peers(run), key=lambda row: row.peak)
-    eager = f"{statistics.median(run[0].seconds):.1f} s"
+    eager = f"{1000 * statistics.median(run[0].seconds):.0f} ms"
     return [_title(run), eager, _ratio(ample, run[0]), f"{tight.peak / MIB:.0f}", _ratio(tight, best)]
 
 
@@ -134,6 +137,11 @@ def _draw_run(axes: Axes, run: list[Row]) -> None:
             spread = [[median - low for low, median, _ in quartiles], [high - median for _, median, high in quartiles]]
             peaks = [row.peak / MIB for row in rows]
             axes.errorbar(peaks, medians, spread, fmt=marker, color=colour, label=method, markersize=5, linewidth=1)
+    if axes.get_ylim()[1] > LINEAR_UP_TO:
+        axes.set_yscale("log")
+        ticks = [tick for tick in TICKS if tick <= axes.get_ylim()[1]]
+        axes.set_yticks(ticks, map(str, ticks))
+        axes.minorticks_off()
     axes.set_xlim(left=0)
     axes.grid(color="#e3e5e8")
 

@@ -7,9 +7,9 @@ use std::path::Path;
 use std::process::Command;
 
 const SEEDS: u64 = 5;
-const FLAGS: &str = "--threads 2 --time-limit 2 --json";
+const FLAGS: &str = "--threads 2 --json";
 
-enum Origin {
+pub enum Origin {
     Family,
     /// A file in the folder of public graphs.
     Public,
@@ -26,7 +26,7 @@ const REVERSIBLE: &str = "--game reversible";
 const FOLDED: &str = "--game reversible --fold-wires";
 
 #[rustfmt::skip]
-const TUNING: &[Row] = &[
+pub const TUNING: &[Row] = &[
     ("files/sin.aig", Public, REVERSIBLE),
     ("xmg/c6288.bench", Public, FOLDED),
     ("xmg/c3540.bench", Public, FOLDED),
@@ -46,7 +46,7 @@ const TUNING: &[Row] = &[
 ];
 
 #[rustfmt::skip]
-const HELD_OUT: &[Row] = &[
+pub const HELD_OUT: &[Row] = &[
     ("xag/i2c.v", Public, "--game reversible --pebbles 160"),
     ("xag/max.v", Public, REVERSIBLE),
     ("xag/mult_32x32.v", Public, REVERSIBLE),
@@ -65,9 +65,17 @@ const HELD_OUT: &[Row] = &[
     ("band of 3,000", Weighted(|| generated::band(3000, 100)), "--size size --cost cost"),
 ];
 
+/// Questions on which a run can get stuck. They get more time.
+#[rustfmt::skip]
+pub const STEADY: &[Row] = &[
+    ("remat/layered-1000.json", Public, "--size size --cost cost --pebbles 75%"),
+    ("xmg/c1355.bench", Public, "--game reversible --fold-wires --pebbles 41"),
+    ("band of 100,000", Weighted(|| generated::band(100_000, 200)), "--size size --cost cost --pebbles 60%"),
+];
+
 /// The pebbles and the time, or the cost, that one run found.
-fn run(binary: &Path, graph: &OsString, flags: &str, seed: u64) -> Option<[f64; 2]> {
-    let flags = format!("{flags} {FLAGS} --seed {seed}");
+fn run(binary: &Path, graph: &OsString, flags: &str, seconds: u32, seed: u64) -> Option<[f64; 2]> {
+    let flags = format!("{flags} {FLAGS} --time-limit {seconds} --seed {seed}");
     let mut command = Command::new(binary);
     let answer = measure(
         command
@@ -110,7 +118,7 @@ fn summary(runs: &[Option<[f64; 2]>], figure: usize) -> (f64, String) {
 }
 
 /// With another `pebbling` binary, the two take turns.
-pub fn table(is_held_out: bool, data: Option<&Path>, other: Option<&Path>) {
+pub fn table(rows: &[Row], seconds: u32, data: Option<&Path>, other: Option<&Path>) {
     let binaries: Vec<&Path> = [Path::new(env!("CARGO_BIN_EXE_pebbling"))]
         .into_iter()
         .chain(other)
@@ -126,7 +134,7 @@ pub fn table(is_held_out: bool, data: Option<&Path>, other: Option<&Path>) {
     heading(&columns[..2 + 2 * binaries.len()]);
     // Pebbles where the fewest are asked for, the time at those, and the time within a budget.
     let mut ratios = [const { Vec::new() }; 3];
-    for (name, origin, flags) in if is_held_out { HELD_OUT } else { TUNING } {
+    for (name, origin, flags) in rows {
         let file = match origin {
             Plain(edges) => Some(shuffled(&edges())),
             Weighted(edges) => Some(generated::weighted(&edges())),
@@ -141,7 +149,7 @@ pub fn table(is_held_out: bool, data: Option<&Path>, other: Option<&Path>) {
         let mut runs = vec![Vec::new(); binaries.len()];
         for seed in 0..SEEDS {
             for (binary, runs) in binaries.iter().zip(&mut runs) {
-                runs.push(run(binary, &graph, flags, seed));
+                runs.push(run(binary, &graph, flags, seconds, seed));
             }
         }
         let cells: Vec<(f64, String)> = runs

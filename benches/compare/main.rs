@@ -46,6 +46,8 @@ enum Section {
     Tuning,
     /// The other half.
     HeldOut,
+    /// Five seeds on questions where runs can get stuck.
+    Steady,
     /// Sizes and costs, against published schedules and on large graphs.
     Memory,
     /// Quantum circuits against tweedledum's, and AES.
@@ -88,6 +90,8 @@ fn main() {
             baseline::pebbling_number(&measure::graph(file), game.parse().unwrap())
         );
     }
+    let (data, other) = (arguments.data.as_deref(), arguments.other.as_deref());
+    let corpus = |rows, seconds| corpus::table(rows, seconds, data, other);
     for section in Section::value_variants() {
         match section {
             _ if !arguments.sections.is_empty() && !arguments.sections.contains(section) => {}
@@ -100,11 +104,9 @@ fn main() {
             Section::Audit => programs::audit(),
             Section::Smallest => smallest::table(),
             Section::Textbook => textbook::table(),
-            Section::Tuning | Section::HeldOut => corpus::table(
-                *section == Section::HeldOut,
-                arguments.data.as_deref(),
-                arguments.other.as_deref(),
-            ),
+            Section::Tuning => corpus(corpus::TUNING, 2),
+            Section::HeldOut => corpus(corpus::HELD_OUT, 2),
+            Section::Steady => corpus(corpus::STEADY, 10),
             Section::Eval => programs::eval(),
             Section::Limits => limits::refusals(),
             Section::Records => arguments

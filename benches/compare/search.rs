@@ -35,6 +35,7 @@ const REACHED: &[Row] = &[
 const THREADED: &[Row] = &[
     ("pyramid:12", "black"),
     ("pyramid:9", "black-white"),
+    ("pyramid:8", "reversible"),
     ("pyramid:9", "reversible"),
 ];
 

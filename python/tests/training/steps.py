@@ -1,7 +1,8 @@
-"""Models, and a measure of memory that owes nothing to the package."""
+"""Models, ways to compile them, and a measure of memory that owes nothing to the package."""
 
 import os
 
+import pebbling.torch
 import torch
 from torch import nn
 from torch.utils.checkpoint import checkpoint
@@ -49,6 +50,16 @@ class Apply(nn.Module):
 
     def forward(self, x):
         return self.function(x)
+
+
+def backend(budget):
+    return pebbling.torch.backend(budget, seconds=1)
+
+
+def compiling(how, budget):
+    if how == "backend":
+        return {"backend": backend(budget)}
+    return {"options": {"custom_partitioner_fn": pebbling.torch.partitioner(budget, seconds=1)}}
 
 
 def compile_blocks(model, **compiling):

@@ -8,7 +8,7 @@ use crate::tuning::annealing::{
 use pebbling_model::graph::Dag;
 
 /// The point on the way from one value to another, on a logarithmic scale.
-pub(super) fn between((from, to): (f64, f64), progress: f64) -> f64 {
+pub(crate) fn between((from, to): (f64, f64), progress: f64) -> f64 {
     from * (to / from).powf(progress)
 }
 

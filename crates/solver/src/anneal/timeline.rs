@@ -300,6 +300,10 @@ impl<'a> Timeline<'a> {
         };
         let place = |uses: &[Time], time| uses.partition_point(|&it| it < time);
         let uses = &self.uses[node];
+        debug_assert!(
+            old.is_none_or(|time| uses[place(uses, time)] == time),
+            "only work that was noted can be taken back"
+        );
         match (old.map(|it| place(uses, it)), new.map(|it| place(uses, it))) {
             (Some(from), Some(to)) if to == from || to == from + 1 => {
                 make(&mut self.uses, from, old, new)

@@ -1,5 +1,6 @@
 //! What a method is given, and what it says afterwards.
 
+use crate::anneal::between;
 use crate::bounds::Bounds;
 use crate::construct::Selection;
 use crate::plan::plans::Plans;
@@ -107,8 +108,8 @@ impl Turn<'_> {
 }
 
 /// A number in the range, with each doubling as likely as the next.
-pub(super) fn draw((low, high): (f64, f64), random: &mut Rng) -> f64 {
-    low * (high / low).powf(random.f64())
+pub(super) fn draw(range: (f64, f64), random: &mut Rng) -> f64 {
+    between(range, random.f64())
 }
 
 pub(super) fn pebbles_in_view(bounds: &Bounds, goal: Goal) -> Units {

@@ -71,7 +71,7 @@ class Deferral:
         """Small results of the running node of autograd. They wait for each other, and so share their pieces."""
         self._ends_node: object = None
         self.whole_peak = 0
-        """What the step would have taken with nothing deferred or recomputed, but for the next."""
+        """What the step would have taken with nothing deferred or recomputed, apart from `_whole_scratch`."""
         self._whole_scratch = 0
         """The most scratch space that an operation which was split would have taken as a whole."""
         self._piece_scratch = 0

@@ -7,7 +7,7 @@
 //! | make a graph | [`Graph::from_edges`], [`Graph::family`], [`Graph::load`], [`GraphBuilder`] |
 //! | pebble it | [`solve()`], [`tradeoff`], [`Strategy::verify`] |
 //! | prove a lower bound | [`certify`], [`CertificateChecker`] |
-//! | fit it into memory | [`Graph::with_sizes`], [`Allowance`] |
+//! | fit it into memory | [`Graph::with_sizes`], [`Allowance`], [`Spill`] |
 //! | build a quantum circuit | [`Netlist`], [`circuit()`], [`circuit_curve`] |
 //! | make a program | [`compile`], [`compile_catalytic`], [`Program::read`], [`ProgramBuilder`], [`synthesize()`] |
 //! | judge a program | [`check()`], [`state_sets`], [`Program::run`] |
@@ -32,7 +32,9 @@ pub use pebbling_circuit::{
 pub use pebbling_draw::{DrawOptions, Drawing, Medium, Subject, draw, draw_file};
 pub use pebbling_model::budget::{Budget, Stop, Task};
 pub use pebbling_model::error::{Error, ErrorKind, Result};
-pub use pebbling_model::game::{Cost, Ending, Game, Move, Op, Pebbles, Rules, Strategy, Violation};
+pub use pebbling_model::game::{
+    Cost, Ending, Game, Move, Op, Pebbles, Rules, Spill, Strategy, Violation,
+};
 pub use pebbling_model::graph::{Format, Graph, GraphBuilder, Netlist, ReadOptions, Weight};
 pub use pebbling_model::problem::{Input, Problem};
 pub use pebbling_model::program::{

@@ -31,7 +31,7 @@ def toJson (verdict : Verdict) (file : StrategyFile.Contents) : String :=
     (if file.isWeighted then [("cost", exact verdict.cost), ("cost_lower_bound", exact verdict.costLowerBound)]
       else []) ++
     (verdict.enough.map ("enough", exact ·)).toList ++
-    [("proof_scope", file.strategy.rules.denominator.elim "null" (s!"\"among multiples of 1/{·}\""))]
+    [("proof_scope", file.denominator.elim "null" (s!"\"among multiples of 1/{·}\""))]
   "{" ++ ",".intercalate (fields.map fun (key, value) => s!"\"{key}\":{value}") ++ "}"
 
 def run (strategyPath certificatePath : String) : EIO Failure String := do
@@ -42,7 +42,10 @@ def run (strategyPath certificatePath : String) : EIO Failure String := do
     return lines
   let file ← inFile strategyPath do
     .ofExcept (StrategyFile.read (← reading (← openStream strategyPath).readBinToEnd))
-  return toJson (← check (file.names[·]?) file.strategy certificate) file
+  let verdict ← match file.strategy with
+    | .inl strategy => check (file.names[·]?) strategy certificate
+    | .inr strategy => Spill.check (file.names[·]?) strategy certificate
+  return toJson verdict file
 
 def main (arguments : List String) : IO UInt32 := do
   match arguments with

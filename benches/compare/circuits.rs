@@ -159,7 +159,10 @@ pub fn known_optima() {
     heading(&["game", "cases", "optimum reached without search"]);
     let mut options = SolveOptions::default();
     options.heuristics_only = true;
-    for &game in pebbling::Game::ALL {
+    for &game in pebbling::Game::ALL
+        .iter()
+        .filter(|&&it| it != pebbling::Game::RedBlue)
+    {
         let reaches = |(graph, row): &(Graph, Value)| {
             let rules = Rules::new(game).with_slide(row["slide"] != false);
             let rules = row["ending"]

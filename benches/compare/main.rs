@@ -13,6 +13,7 @@ mod oracles;
 mod programs;
 mod search;
 mod smallest;
+mod spill;
 mod textbook;
 
 use clap::{Parser, ValueEnum};
@@ -50,6 +51,8 @@ enum Section {
     Steady,
     /// Sizes and costs, against published schedules and on large graphs.
     Memory,
+    /// A slow memory: exact costs, H-Revolve, the textbook, and evicting in the file's order.
+    Spill,
     /// Quantum circuits against tweedledum's, and AES.
     Oracles,
     /// The Cook–Mertz evaluator.
@@ -120,6 +123,7 @@ fn main() {
                 }
                 memory::large();
             }
+            Section::Spill => spill::tables(data),
             Section::Oracles => arguments
                 .data
                 .as_deref()

@@ -44,6 +44,11 @@ impl fmt::Display for Measured {
     }
 }
 
+/// An exact number of the command's JSON, roughly.
+pub fn number(answer: &serde_json::Value, key: &str) -> f64 {
+    answer[key].as_str().unwrap().parse().unwrap()
+}
+
 /// Wall time and peak resident memory. GNU time starts the command, since a direct child would
 /// inherit our own peak.
 pub fn measure(command: &mut Command) -> Measured {

@@ -13,10 +13,6 @@ fn schedule(file: impl AsRef<OsStr>, flags: &str) -> (Value, Measured) {
     (run.claims(), run)
 }
 
-fn number(answer: &Value, key: &str) -> f64 {
-    answer[key].as_str().unwrap().parse().unwrap()
-}
-
 /// The extra cost over `once`, and what is proved of it, in percent.
 fn extra(answer: &Value, once: f64) -> String {
     let percent = |key| 100.0 * (number(answer, key) / once - 1.0);

@@ -6,7 +6,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ._bridge import Limits, Path, Reply, call, encode_path
-from ._games import Cost, Denominator, Ending, Game, Solution, fractions, rules, spent, strategy_document
+from ._games import (
+    Cost,
+    Denominator,
+    Ending,
+    Game,
+    Solution,
+    Spill,
+    fractions,
+    rules,
+    slow_memory,
+    spent,
+    strategy_document,
+)
 from ._graphs import Graph, GraphLike, Reading
 from ._node_rules import NodeSet
 from ._weights import Weights
@@ -66,6 +78,8 @@ def verify_bound(
     once: NodeSet | None = None,
     in_place: NodeSet | None = None,
     denominator: Denominator | None = None,
+    spill: Spill | None = None,
+    spill_limit: int | Fraction | str | None = None,
     targets: Iterable[Hashable] = (),
     reading: Reading | None = None,
     limits: Limits = NO_TIME_LIMIT,
@@ -75,6 +89,6 @@ def verify_bound(
     graph = Graph(
         graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading, limits=limits
     )
-    request = rules(game, ending, slide, recompute, denominator)
+    request = rules(game, ending, slide, recompute, denominator) | slow_memory(spill, spill_limit)
     request.update(graph=graph._native, certificate=encode_path(certificate))
     return _verified(call("verify_bound", limits, None, started, **request))

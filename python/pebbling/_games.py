@@ -28,14 +28,16 @@ from ._graphs import Graph, GraphLike, Reading, path_of
 from ._node_rules import NodeSet
 from ._weights import Weights
 
-Game = Literal["black", "black-white", "fractional", "reversible"]
+Game = Literal["black", "black-white", "fractional", "reversible", "red-blue"]
 Denominator = int | Literal["any"]
 Ending = Literal["keep", "visit"]
+Rate = int | float | Fraction | str
+Spill = Rate | tuple[Rate, Rate]
 
 
 @dataclass(frozen=True)
 class Move:
-    op: Literal["place", "remove", "guess", "confirm"]
+    op: Literal["place", "remove", "guess", "confirm", "store", "load", "erase"]
     node: Hashable
     amount: Fraction
     lift: dict[Hashable, Fraction]
@@ -94,6 +96,8 @@ class Solution(Result):
     cost_lower_bound: Fraction | None = None
     cost_optimal: bool | None = None
     budget: Fraction | None = None
+    stores: int | None = None
+    loads: int | None = None
 
     def draw(self, medium: Medium = "svg", steps: Sequence[int] = ()) -> str:
         return draw(self.to_json(), medium, steps, self._reply.name)
@@ -126,12 +130,22 @@ class Cost:
     pebbles: Fraction
     time: int
     cost: Fraction | None = None
+    stores: int | None = None
+    loads: int | None = None
 
 
 def rules(
     game: Game | None, ending: Ending | None, slide: bool | None, recompute: bool, denominator: Denominator | None
 ) -> dict[str, Any]:
     return {"game": game, "ending": ending, "slide": slide, "recompute": recompute, "denominator": denominator}
+
+
+def slow_memory(spill: Spill | None, limit: int | Fraction | str | None) -> dict[str, Any]:
+    rates = spill if isinstance(spill, tuple | list) else [spill]
+    return {
+        "spill": None if spill is None else ",".join(map(str, rates)),
+        "spill_limit": None if limit is None else str(limit),
+    }
 
 
 def _search(
@@ -159,7 +173,9 @@ def fractions(data: dict[str, Any], *keys: str) -> dict[str, Any]:
 
 
 def spent(data: dict[str, Any]) -> Cost:
-    return Cost(time=data["time"], **fractions(data, "pebbles", "cost"))
+    return Cost(
+        time=data["time"], stores=data.get("stores"), loads=data.get("loads"), **fractions(data, "pebbles", "cost")
+    )
 
 
 def _solution(reply: Reply, labels: dict[str, Hashable]) -> Solution:
@@ -168,6 +184,8 @@ def _solution(reply: Reply, labels: dict[str, Hashable]) -> Solution:
     return Solution(
         reply,
         cost_optimal=data.get("cost_optimal"),
+        stores=data.get("stores"),
+        loads=data.get("loads"),
         targets=tuple(labels.get(name, name) for name in data["targets"]),
         moves=_UnreadMoves(reply, labels),
         **fractions(data, "pebbles", "lower_bound", "enough", "cost", "cost_lower_bound", "budget"),
@@ -187,6 +205,8 @@ def solve(
     once: NodeSet | None = None,
     in_place: NodeSet | None = None,
     denominator: Denominator | None = None,
+    spill: Spill | None = None,
+    spill_limit: int | Fraction | str | None = None,
     targets: Iterable[Hashable] = (),
     pebbles: int | Fraction | str | None = None,
     minimize_time: bool = False,
@@ -200,6 +220,7 @@ def solve(
     limits: Limits = DEFAULT_LIMITS,
     executor: Executor | None = None,
     workers: int | None = None,
+    _resident: Iterable[str] = (),
 ) -> Solution:
     """The fewest pebbles for a `Graph`, or for anything that one can be made from.
 
@@ -212,15 +233,19 @@ def solve(
     The nodes of `once` are placed at most once, and just those of `in_place` may slide. Each is the name of an
     attribute that is true on those nodes, or a collection of them.
 
+    `spill` adds a slow memory: a store and a load each cost so much times the node's size, or it is a pair of those
+    costs. `spill_limit` is the total size that may be stored. It needs `pebbles`, as the game "red-blue" does.
+
     Each round also gives `workers` seeds to the `executor`, by default as many as it has workers.
     """
     started = time.monotonic()
     graph = Graph(
         graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading, limits=limits
     )
-    request = rules(game, ending, slide, recompute, denominator)
+    request = rules(game, ending, slide, recompute, denominator) | slow_memory(spill, spill_limit)
     request.update(_search(pebbles, start, search, heuristics_only, max_moves, seed), graph=graph._native)
-    request.update(minimize_time=minimize_time, **output_file(certificate, path_of(graph), path_of(start)))
+    request.update(minimize_time=minimize_time, resident=list(_resident))
+    request.update(**output_file(certificate, path_of(graph), path_of(start)))
     reply = spread("solve", limits, started, executor, workers, **request)
     return _solution(reply._replace(name=graph._name), graph._labels)
 
@@ -237,6 +262,8 @@ def tradeoff(
     once: NodeSet | None = None,
     in_place: NodeSet | None = None,
     denominator: Denominator | None = None,
+    spill: Spill | None = None,
+    spill_limit: int | Fraction | str | None = None,
     targets: Iterable[Hashable] = (),
     pebbles: int | Fraction | str | None = None,
     search: bool = False,
@@ -254,9 +281,10 @@ def tradeoff(
     graph = Graph(
         graph, targets=targets, size=size, cost=cost, once=once, in_place=in_place, reading=reading, limits=limits
     )
-    request = rules(game, ending, slide, recompute, denominator)
+    request = rules(game, ending, slide, recompute, denominator) | slow_memory(spill, spill_limit)
     request.update(_search(pebbles, start, search, heuristics_only, max_moves, seed), graph=graph._native)
-    reply = spread("tradeoff", limits, started, executor, workers, minimize_time=False, name=graph._name, **request)
+    request.update(minimize_time=False, resident=[], name=graph._name)
+    reply = spread("tradeoff", limits, started, executor, workers, **request)
     data = reply.data()
     exact = ("pebbles", "cost", "cost_lower_bound")
     points = tuple(Point(**point | fractions(point, *exact)) for point in data["points"])

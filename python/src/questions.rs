@@ -56,12 +56,16 @@ pub(crate) fn answer(name: &str, arguments: &mut Arguments, context: Context) ->
 }
 
 fn rules(arguments: &mut Arguments) -> Result<RuleChoices> {
+    let spill: Option<String> = arguments.take("spill")?;
+    let spill_limit: Option<String> = arguments.take("spill_limit")?;
     Ok(RuleChoices {
         game: arguments.take("game")?,
         ending: arguments.take("ending")?,
         slide: arguments.take("slide")?,
         recompute: arguments.take("recompute")?,
         denominator: arguments.take("denominator")?,
+        spill: spill.map(|it| it.parse()).transpose()?,
+        spill_limit: spill_limit.map(|it| it.parse()).transpose()?,
     })
 }
 
@@ -71,6 +75,7 @@ fn pebbling(arguments: &mut Arguments) -> Result<PebblingRequest> {
         graph: arguments.graph(),
         rules: rules(arguments)?,
         start: arguments.optional_document("start")?,
+        resident: arguments.take("resident")?,
         pebbles: pebbles.map(|it| it.parse()).transpose()?,
         minimize_time: arguments.take("minimize_time")?,
         search: arguments.take("search")?,
@@ -126,7 +131,7 @@ fn verify(arguments: &mut Arguments, context: Context) -> Result<Reply> {
 fn verify_bound(arguments: &mut Arguments, context: Context) -> Result<Reply> {
     let request = VerifyRequest::Bound {
         graph: arguments.graph(),
-        rules: rules(arguments)?,
+        rules: Box::new(rules(arguments)?),
         certificate: arguments.path("certificate")?,
     };
     verdict(request, context)

@@ -4,7 +4,7 @@ use super::spelling::warn;
 use crate::request::{Denominator, Document, GraphRequest, Origin, PebblingRequest, RuleChoices};
 use pebbling_model::budget::Room;
 use pebbling_model::error::Result;
-use pebbling_model::game::{Ending, Game};
+use pebbling_model::game::{Ending, Game, Spill};
 use pebbling_model::graph::{Format, ReadOptions};
 use pebbling_model::source::Source;
 use pebbling_solver::Allowance;
@@ -107,13 +107,13 @@ pub(super) struct GameFlags {
     /// The game to play [default: black]
     #[arg(long, ignore_case = true)]
     game: Option<Game>,
-    /// How the game ends [default: keep for black and reversible, visit for the others]
+    /// How the game ends [default: keep for black and reversible, visit with white pebbles]
     #[arg(long, ignore_case = true)]
     ending: Option<Ending>,
     /// Forbid taking pebbles off the children in the move that pebbles their parent
     #[arg(long)]
     no_slide: bool,
-    /// Allow that with --size too, as when an operation overwrites its operands
+    /// Allow that with --size and in the red-blue game too, as when an operation overwrites its operands
     #[arg(long, conflicts_with = "no_slide")]
     slide: bool,
     /// Place no node twice, so that only the order is chosen
@@ -122,6 +122,13 @@ pub(super) struct GameFlags {
     /// Make fractional amounts multiples of 1/Q, or allow all real amounts with `any` [default: 2]
     #[arg(long, value_name = "Q")]
     denominator: Option<Denominator>,
+    /// Add a slow memory. A store costs W times the node's size, and a load R times; one number is
+    /// both [default: 1 in the red-blue game]
+    #[arg(long, value_name = "W,R")]
+    spill: Option<Spill>,
+    /// Let the slow memory hold at most N nodes, or this total size [default: no limit]
+    #[arg(long, value_name = "N")]
+    spill_limit: Option<Allowance>,
 }
 
 impl GameFlags {
@@ -132,6 +139,8 @@ impl GameFlags {
             slide: (self.slide || self.no_slide).then_some(self.slide),
             recompute: !self.no_recompute,
             denominator: self.denominator,
+            spill: self.spill,
+            spill_limit: self.spill_limit,
         }
     }
 }
@@ -140,7 +149,7 @@ impl GameFlags {
 #[derive(clap::Args)]
 pub(super) struct PebblingFlags {
     /// A file, `-`, or a family: tree:H, tree:H:ARITY, pyramid:H, path:N, ladder:N, grid:R:C,
-    /// butterfly:H, bit-reversal:G:ROWS, carlson-savage:C:R, gilbert-tarjan:B:R, paul-tarjan-celoni:R
+    /// butterfly:H, matmul:N, bit-reversal:G:ROWS, carlson-savage:C:R, gilbert-tarjan:B:R, paul-tarjan-celoni:R
     #[arg(required_unless_present = "start")]
     graph: Option<PathBuf>,
     /// Go on from this strategy file. It gives the graph and the rules where they are left out
@@ -179,6 +188,7 @@ impl PebblingFlags {
             graph: graph_request(self.graph.as_deref(), reading),
             rules: self.game.choices(),
             start: self.start.clone().map(Document::Stored),
+            resident: Vec::new(),
             pebbles,
             minimize_time,
             search: self.search,

@@ -9,6 +9,7 @@ use crate::request::{Document, Verification, VerifyRequest};
 use clap::ArgGroup;
 use pebbling_checker::certificate::Verified;
 use pebbling_model::error::{ErrorKind, Result};
+use pebbling_model::game::Cost;
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -45,13 +46,20 @@ pub(super) struct Arguments {
     limits: Limits,
 }
 
+#[derive(serde::Serialize)]
+struct Legal {
+    valid: bool,
+    #[serde(flatten)]
+    cost: Cost,
+}
+
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let request = match (arguments.graph, arguments.certificate) {
         (Some(graph), Some(certificate)) => {
             let reading = arguments.attributes.options(&arguments.graph_flags);
             VerifyRequest::Bound {
                 graph: graph_request(Some(&graph), reading),
-                rules: arguments.game.choices(),
+                rules: Box::new(arguments.game.choices()),
                 certificate,
             }
         }
@@ -67,10 +75,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
             report(limits.within(|budget| claim.check(budget)), &output)
         }
         Verification::Legal(cost, rules) => {
-            let mut json = json!({"valid": true, "pebbles": cost.pebbles, "time": cost.time});
-            if let Some(total) = cost.cost {
-                json["cost"] = json!(total);
-            }
+            let json = Legal { valid: true, cost };
             output.print(format!("legal: {cost} ({rules})\n"), &json)?;
             Ok(Exit::Answered)
         }

@@ -21,6 +21,8 @@ pub struct PebblingRequest {
     pub rules: RuleChoices,
     /// A strategy, which gives the graph and the rules where they are left out.
     pub start: Option<Document>,
+    /// The nodes that the strategy is not to store.
+    pub resident: Vec<String>,
     pub pebbles: Option<Allowance>,
     pub minimize_time: bool,
     pub search: bool,
@@ -72,8 +74,10 @@ impl PebblingRequest {
                 graph = graph.with_in_place(shared_names(start, nodes, &graph))?;
             }
         }
+        graph = graph.with_resident(&self.resident)?;
         // The first strategy is made whatever the budget says.
         room.book(BYTES_PER_NODE * graph.node_count() + BYTES_PER_EDGE * graph.edge_count())?;
+        let rules = self.rules.with_slow_memory(rules, &graph)?;
         let pebbles = self.pebbles.map(|it| it.pebbles(&graph, rules));
         let mut options = SolveOptions::default();
         options.pebbles = pebbles.transpose()?;

@@ -2,10 +2,12 @@
 
 use super::{GraphRequest, Notes};
 use pebbling_model::error::{Error, ErrorKind, Result, bail};
-use pebbling_model::game::{Ending, Game, Rules, Strategy};
+use pebbling_model::game::{Ending, Game, Rules, Spill, Strategy};
+use pebbling_model::graph::Graph;
 use pebbling_model::internal::*;
 use pebbling_model::message::{Message, Setting};
 use pebbling_model::text::quoted;
+use pebbling_solver::Allowance;
 
 /// The rules that a user has chosen. What is left out comes from the start, unless that is of
 /// another game, and otherwise from the game's usual rules.
@@ -18,6 +20,9 @@ pub struct RuleChoices {
     pub recompute: bool,
     /// The denominator of fractional amounts.
     pub denominator: Option<Denominator>,
+    /// The costs of a slow memory.
+    pub spill: Option<Spill>,
+    pub spill_limit: Option<Allowance>,
 }
 
 #[derive(Clone, Copy, serde::Deserialize)]
@@ -52,7 +57,7 @@ impl TryFrom<serde_json::Value> for Denominator {
 
 impl RuleChoices {
     /// With sizes there is no sliding, unless it is chosen, some nodes work in place, or the start
-    /// has both.
+    /// has both. The slow memory is left for [`Self::with_slow_memory`].
     pub(super) fn rules(
         &self,
         graph: &GraphRequest,
@@ -74,6 +79,9 @@ impl RuleChoices {
         let no_effect = format!(" changes nothing in the {} game", rules.game());
         if self.slide == Some(true) && !rules.slide() {
             notes(Message::from(Setting::on("slide")).text(&no_effect));
+        }
+        if self.ending.is_some() && rules.game() == Game::RedBlue {
+            notes(Message::from(Setting::named("ending")).text(&no_effect));
         }
         if graph.has_in_place() && !rules.slide() {
             notes(in_place.text(&no_effect));
@@ -106,6 +114,24 @@ impl RuleChoices {
             }
             None => Ok(rules),
         }
+    }
+
+    /// A limit may be written in bytes or as a share, which takes the graph.
+    pub(super) fn with_slow_memory(&self, rules: Rules, graph: &Graph) -> Result<Rules> {
+        let Some(mut spill) = self.spill.or(rules.spill()) else {
+            if self.spill_limit.is_none() {
+                return Ok(rules);
+            }
+            let cause = Message::from(Setting::named("spill_limit"))
+                .text(" needs a slow memory; give its costs with ")
+                .option(Setting::named("spill"));
+            return Err(Error::saying(ErrorKind::Input, cause));
+        };
+        spill.limit = match self.spill_limit {
+            Some(limit) => Some(limit.pebbles(graph, rules)?),
+            None => rules.spill().and_then(|it| it.limit),
+        };
+        Ok(rules.with_spill(spill))
     }
 }
 

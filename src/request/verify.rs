@@ -18,7 +18,7 @@ pub enum VerifyRequest {
     /// A certificate that has no strategy, with what `solve` was given.
     Bound {
         graph: GraphRequest,
-        rules: RuleChoices,
+        rules: Box<RuleChoices>,
         certificate: PathBuf,
     },
 }
@@ -66,15 +66,16 @@ impl VerifyRequest {
             }
             Self::Bound {
                 graph,
-                rules,
+                rules: choices,
                 certificate,
             } => {
                 read_apart(graph.path(), Some(&certificate))?;
                 let checker = CertificateChecker::open(certificate)?;
-                let rules = rules.rules(&graph, None, notes)?;
+                let rules = choices.rules(&graph, None, notes)?;
                 let Some(graph) = graph.load(room, notes)? else {
                     bail!("give a strategy or a graph");
                 };
+                let rules = choices.with_slow_memory(rules, &graph)?;
                 let subject = Subject::Graph(graph, rules);
                 Claim { checker, subject }
             }

@@ -17,8 +17,7 @@ fn any_legal_strategy_gives_a_correct_thrifty_program() {
                 "path:4",
             ])
             .unwrap();
-        let rules =
-            Rules::new(*random.choice(Game::ALL).unwrap()).with_denominator(random.u32(1..=4));
+        let rules = Rules::new(*random.choice(GAMES).unwrap()).with_denominator(random.u32(1..=4));
         let strategy = wandering_strategy(&family(graph), rules, random);
         let (k, goal) = (random.u32(1..=5), *random.choice(Goal::ALL).unwrap());
         let compiled = compile(&strategy, k, goal).unwrap();

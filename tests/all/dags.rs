@@ -78,7 +78,7 @@ fn the_arguments_survive_on_the_small_dags() {
                 _ => {
                     let strategy = wandering_strategy(
                         &family(graph),
-                        Rules::new(*random.choice(Game::ALL).unwrap()),
+                        Rules::new(*random.choice(GAMES).unwrap()),
                         random,
                     );
                     compile(

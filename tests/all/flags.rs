@@ -6,7 +6,7 @@ use serde_json::json;
 const BLOCK: &str = "examples/residual.dot --size bytes";
 
 /// For each flag that describes the graph or the game, a value that differs from the default.
-const VALUES: [&str; 19] = [
+const VALUES: [&str; 21] = [
     "--format gml",
     "--target c1",
     "--reverse",
@@ -26,6 +26,8 @@ const VALUES: [&str; 19] = [
     "--slide",
     "--no-recompute",
     "--denominator 3",
+    "--spill 1",
+    "--spill-limit 3",
 ];
 
 /// The flags that `--help` lists under a heading.

@@ -31,7 +31,7 @@ pub fn easier(graph: &Graph, rules: Rules, random: &mut fastrand::Rng) -> (Graph
         1 => {
             return (
                 graph.clone(),
-                Rules::new(*random.choice(Game::ALL).unwrap()).with_denominator(1),
+                Rules::new(*random.choice(GAMES).unwrap()).with_denominator(1),
             );
         }
         2 if targets.len() > 1 => {

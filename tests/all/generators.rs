@@ -355,7 +355,7 @@ pub fn hasty_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plain {
 
 /// A compiled program of any game and goal, after up to three random edits.
 pub fn mutant(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plain {
-    let game = *random.choice(Game::ALL).unwrap();
+    let game = *random.choice(GAMES).unwrap();
     let goal = *random.choice(Goal::ALL).unwrap();
     let rules = Rules::new(game).with_denominator(2);
     let strategy = wandering_strategy(&family(graph), rules, random);

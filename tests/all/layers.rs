@@ -20,7 +20,7 @@ fn imports(path: &Path, module: &str, all: &mut BTreeMap<String, Vec<String>>) {
         let declared = line
             .rsplit_once("mod ")
             .and_then(|(_, name)| name.strip_suffix(';'));
-        if let Some(child) = declared.filter(|&child| child != "tests") {
+        if let Some(child) = declared.filter(|&child| !child.ends_with("tests")) {
             named.push(format!("{module}::{child}"));
             imports(&path.join(child), &format!("{module}::{child}"), all);
         }

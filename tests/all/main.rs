@@ -44,6 +44,7 @@ mod referee;
 mod released;
 mod smallest;
 mod solve;
+mod spill;
 mod start;
 mod study;
 mod support;

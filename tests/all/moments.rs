@@ -126,7 +126,7 @@ fn each_false_step_is_named() {
     }
     let with_white = example_strategy(Rules::new(Game::BlackWhite).with_slide(false));
     let error = check(EXAMPLE, &with_white).unwrap_err().to_string();
-    assert!(error.contains("the black and the reversible"), "{error}");
+    assert!(error.contains("without white pebbles"), "{error}");
 
     let readme = std::fs::read_to_string("crates/checker/src/certificate/README.md").unwrap();
     assert!(readme.contains(&EXAMPLE[EXAMPLE.find("proof time").unwrap()..]));

@@ -184,7 +184,7 @@ fn use_certificate(file: &[u8]) {
             ("butterfly:2", Ending::Keep),
             ("pyramid:3", Ending::Keep),
         ] {
-            for &game in Game::ALL {
+            for &game in crate::seeded::GAMES {
                 let (graph, rules) = (
                     Graph::family(name).unwrap(),
                     Rules::new(game).with_ending(ending),

@@ -38,7 +38,7 @@ fn any_legal_start_leads_to_the_optimum() {
 #[test]
 fn a_start_is_never_lost() {
     let at_once = Budget::default().time_limit(Duration::ZERO);
-    for &game in Game::ALL {
+    for &game in GAMES {
         let (graph, rules) = (family("butterfly:3"), Rules::new(game));
         let earlier = solved(&graph, rules, |_| ()).unwrap();
         // The file's nodes need not come in the graph's order.

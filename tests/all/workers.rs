@@ -77,6 +77,16 @@ fn a_pebbling_is_the_same_whoever_does_the_jobs() {
 }
 
 #[test]
+fn evictions_are_the_same_whoever_does_the_jobs() {
+    let rules = Rules::new(Game::RedBlue).with_spill(Spill::new(2, 3).with_limit(12));
+    let options = SolveOptions::default().pebbles(4).heuristics_only(true);
+    let run = |budget: &Budget| {
+        json(&solve(&family("pyramid:5"), rules, &options, budget).unwrap()).to_string()
+    };
+    assert!(assert_nothing_is_lost(run).contains(&"evictions".to_owned()));
+}
+
+#[test]
 fn a_circuit_is_the_same_whoever_does_the_jobs() {
     let text = random_bench(5, 120, &mut fastrand::Rng::with_seed(1));
     let netlist = Netlist::read(&Source::new("random.bench", text), &Default::default()).unwrap();
@@ -145,7 +155,9 @@ fn no_worker_can_forge_a_strategy() {
     let (graph, rules) = (family("grid:5:5"), Rules::new(Game::Reversible));
     let options = SolveOptions::default().heuristics_only(true);
     // A plan with no moves, packed, which nothing beats.
-    let forged = serde_json::json!({"0": {"events": "AA==", "pebbles": 0, "cost": 0, "time": 0}});
+    let forged = serde_json::json!({"0": {
+        "events": "AA==", "pebbles": 0, "cost": 0, "time": 0, "overflows": false
+    }});
     let budget = with_workers(move |task| {
         let mut answer: serde_json::Value = serde_json::from_str(&answered(&task)).unwrap();
         answer["plans"]["front"] = forged.clone();

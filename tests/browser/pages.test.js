@@ -54,6 +54,21 @@ test("the play mode explains an illegal move and saves a legal game, whatever th
     assert.equal((await saved(page)).rule, "ending");
   }));
 
+test("the red-blue game is played by hand, with a mark on what is stored", () =>
+  onPage("solve - --game red-blue --pebbles 3", "a c\nb c\n", async (page) => {
+    await page.click("#try");
+    assert.equal(await page.locator("#board .stored").count(), 2);
+    await click(page, "a");
+    assert.equal(await page.textContent("#verdict"), "You cannot place a: a leaf can only be loaded.");
+    for (const [op, name] of [["load", "a"], ["load", "b"], ["place", "c"], ["store", "c"]]) {
+      await page.click(`#ops >> text=${op}`);
+      await click(page, name);
+    }
+    assert.equal(await page.locator("#board .stored").count(), 3);
+    assert.equal(await page.textContent("#verdict"), "Done, with peak 3, cost 3, time 1.");
+    assert.deepEqual(await saved(page), { valid: true, pebbles: "3", time: 1, cost: "3", stores: 1, loads: 2 });
+  }));
+
 test("a trace shows Algorithm 1's data", () =>
   onPage("trace examples/read-once-not-thrifty.bp examples/input.json --argument read-once", "", async (page) => {
     await page.click("#jump");

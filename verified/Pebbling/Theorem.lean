@@ -1,10 +1,11 @@
-import Pebbling.Program.Check
+import Pebbling.Spill.Check
 
 /-!
-# The main theorem
+# The main theorems
 
-`check` is the function that `pebbling-verified` runs, and the `Verdict` is what it prints. Every
-other term of the statement is defined in `Specification.lean`.
+`check` and `Spill.check` are the functions that `pebbling-verified` runs, and the `Verdict` is what
+it prints. Every other term of the statements is defined in `Specification.lean` or in
+`Spill/Specification.lean`.
 -/
 
 namespace Pebbling
@@ -24,6 +25,19 @@ theorem check_sound {names : String → Option Nat} {G : Graph} {R : Rules} {mov
       verdict.timeLowerBound ≤ time R other ∧ verdict.costLowerBound ≤ cost G R other) ∧
     -- If so many pebbles are said to be enough, then some strategy takes no more.
     (∀ bound, verdict.enough = some bound → ∃ other, Legal G R other ∧ pebbles G other ≤ bound) :=
-  (check_proved names accepts).spelledOut
+  Verdict.Proved.spelledOut (of_accepts accepts)
+
+/-- The same for a game with a slow memory. -/
+theorem spill_check_sound {names : String → Option Nat} {G : Graph} {R : Rules} {M : SlowMemory}
+    {moves : List SpillMove} {certificate : IO.Ref Lines} {verdict : Verdict} {before after}
+    (accepts : Spill.check names ⟨G, R, M, moves⟩ certificate before = .ok verdict after) :
+    SpillLegal G R M moves ∧
+    spillPebbles G M moves = verdict.pebbles ∧ spillTime R moves = verdict.time ∧
+    spillCost G R M moves = verdict.cost ∧
+    (∀ other, SpillLegal G R M other → verdict.lowerBound ≤ spillPebbles G M other) ∧
+    (∀ other, SpillLegal G R M other → spillPebbles G M other ≤ spillPebbles G M moves →
+      verdict.timeLowerBound ≤ spillTime R other ∧ verdict.costLowerBound ≤ spillCost G R M other) ∧
+    verdict.enough = none :=
+  of_accepts (holds := (Spill.Proves · G R M moves)) accepts
 
 end Pebbling

@@ -1,6 +1,7 @@
 //! A picture as nodes and links with places, before it is written in any format.
 
 use super::layout::{Layout, Point, layout};
+use pebbling_model::game::{Game, Rules};
 use pebbling_model::graph::bytes_text;
 use pebbling_model::graph::{Graph, SizeUnit, Weight};
 use pebbling_model::internal::*;
@@ -19,8 +20,27 @@ pub(super) struct Pile {
     pub black: f64,
     pub white: f64,
     pub grey: usize,
+    /// Whether the node is in the slow memory.
+    pub is_stored: bool,
+    /// Whether its black is drawn red, as in the red-blue game.
+    pub is_red: bool,
     /// A value to show beside the node.
     pub note: String,
+}
+
+impl Pile {
+    /// A bare node of a game with these rules.
+    pub fn bare(rules: Rules) -> Self {
+        Self {
+            is_red: rules.game() == Game::RedBlue,
+            ..Self::default()
+        }
+    }
+
+    /// What its black is called, and drawn as.
+    pub fn colour(&self) -> &'static str {
+        if self.is_red { "red" } else { "black" }
+    }
 }
 
 #[derive(Clone, Default)]

@@ -46,12 +46,17 @@ fn attributes(vertex: &Vertex) -> String {
         all.push(format!("{}=true", rule.replace(' ', "_")));
     }
     all.extend(vertex.is_goal.then(|| "peripheries=2".to_owned()));
-    all.extend((vertex.is_marked || pile.white == 1.0).then(|| "penwidth=3".to_owned()));
+    let is_bold = vertex.is_marked || pile.white == 1.0 || pile.is_stored;
+    all.extend(is_bold.then(|| "penwidth=3".to_owned()));
+    all.extend(
+        pile.is_stored
+            .then(|| "color=blue, xlabel=stored".to_owned()),
+    );
     all.extend(match (pile.black, pile.white, pile.grey) {
         (_, _, grey @ 1..) => Some(format!(
             "style=\"filled,dashed\", fillcolor=gray60, xlabel=\"{grey} grey\""
         )),
-        (1.0, ..) => Some("fillcolor=black, fontcolor=white".to_owned()),
+        (1.0, ..) => Some(format!("fillcolor={}, fontcolor=white", pile.colour())),
         (_, 1.0, _) => Some("fillcolor=white".to_owned()),
         (0.0, 0.0, _) => None,
         (black, white, _) => {

@@ -5,6 +5,8 @@ use super::frames::Frames;
 use super::html::{figure, page, tag, wrap};
 use super::svg;
 use pebbling_model::error::Result;
+use pebbling_model::game::{Game, Rules};
+use pebbling_model::internal::*;
 use pebbling_model::text::joined;
 use serde_json::{Value, json};
 
@@ -49,20 +51,26 @@ pub(super) fn controls(frames: &Frames) -> String {
 }
 
 /// A key to the kinds of pebble that can occur.
-pub(super) fn legend(white: bool, fractional: bool, grey: bool) -> String {
+pub(super) fn legend(rules: Rules, grey: bool) -> String {
     let pile = |black, white, grey| Pile {
         black,
         white,
         grey,
-        note: String::new(),
+        ..Pile::bare(rules)
     };
+    let stored = Pile {
+        is_stored: true,
+        ..Pile::default()
+    };
+    let fractional = rules.game().has_fractions();
     let kinds = [
         (true, "bare", pile(0.0, 0.0, 0)),
-        (true, "black", pile(1.0, 0.0, 0)),
-        (white, "white", pile(0.0, 1.0, 0)),
+        (true, Pile::bare(rules).colour(), pile(1.0, 0.0, 0)),
+        (rules.game().has_white(), "white", pile(0.0, 1.0, 0)),
         (fractional, "half black", pile(0.5, 0.0, 0)),
         (fractional, "half white", pile(0.0, 0.5, 0)),
         (grey, "two grey", pile(0.0, 0.0, 2)),
+        (rules.spills(), "stored", stored),
     ];
     let entry = |(_, name, pile): &(bool, &str, Pile)| {
         let disc = format!("<circle class=\"disc\" r=\"13\"/>{}", svg::pile(pile));
@@ -122,11 +130,13 @@ pub(super) fn trace(trace: &Value, most_nodes: usize) -> Result<(String, Vec<Str
     let is_fractional = ["bitwise", "node-independent"]
         .iter()
         .any(|name| trace["argument"] == *name);
-    body += &(legend(
-        is_fractional || trace["argument"] == "black-white",
-        is_fractional,
-        is_algorithm,
-    ) + "<div id=\"nodes\" class=\"cards\"></div>");
+    let game = match is_fractional {
+        true => Game::Fractional,
+        false if trace["argument"] == "black-white" => Game::BlackWhite,
+        false => Game::Black,
+    };
+    body += &legend(Rules::new(game), is_algorithm);
+    body += "<div id=\"nodes\" class=\"cards\"></div>";
     let shown = |step: &Value| {
         Value::from_iter(
             ["ranges", "classes", "active", "queried", "R", "A"]

@@ -3,7 +3,7 @@
 use super::amounts::Amounts;
 use super::diagram::{Diagram, Pile, label};
 use pebbling_model::error::{Error, Result, bail};
-use pebbling_model::game::{Pebbles, Strategy};
+use pebbling_model::game::{Pebbles, Referee, Strategy};
 use pebbling_model::graph::Graph;
 use pebbling_model::internal::*;
 use pebbling_model::problem::Input;
@@ -26,13 +26,24 @@ pub(super) struct Frames {
 }
 
 impl Frames {
-    /// The empty graph and the first `most` legal moves, with the peak of those.
+    /// The start and the first `most` legal moves, with the peak of those.
     pub fn of_strategy(strategy: &Strategy, most: usize) -> Self {
         let graph = strategy.graph();
         let amounts = Amounts::of(strategy);
         let mut referee = strategy.referee();
+        let pile = |referee: &Referee<Pebbles>, node: usize| {
+            let (black, white) = referee.pebbles(node);
+            let pile = Pile {
+                black: black.approximately(),
+                white: white.approximately(),
+                is_stored: referee.is_stored(node),
+                ..Pile::bare(strategy.rules())
+            };
+            (node, pile)
+        };
+        let stored = graph.dag().nodes().filter(|&node| referee.is_stored(node));
         let mut frames = vec![Frame {
-            changes: Vec::new(),
+            changes: stored.map(|node| pile(&referee, node)).collect(),
             text: "start".into(),
             pebbles: amounts.text(Pebbles::ZERO),
         }];
@@ -41,20 +52,9 @@ impl Frames {
             if referee.play(step).is_err() {
                 break;
             }
-            let pile = |node: usize| {
-                let (black, white) = referee.pebbles(node);
-                (
-                    node,
-                    Pile {
-                        black: black.approximately(),
-                        white: white.approximately(),
-                        ..Pile::default()
-                    },
-                )
-            };
             let changes = std::iter::once(step.node)
                 .chain(step.lift.iter().map(|&(child, _)| child))
-                .map(pile)
+                .map(|node| pile(&referee, node))
                 .collect();
             if referee.load() > peak.1 {
                 peak = (frames.len(), referee.load());
@@ -98,8 +98,8 @@ impl Frames {
                     Pile {
                         black,
                         white,
-                        grey: 0,
                         note,
+                        ..Pile::default()
                     },
                 );
             }

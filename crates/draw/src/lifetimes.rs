@@ -1,5 +1,5 @@
 //! A strategy by its values, for a graph that is too large to follow node by node: when each is held,
-//! which are held at the peak, and which are computed again.
+//! which are held at the peak, and which are computed again or loaded.
 
 use super::amounts::Amounts;
 use super::html::{table, tag, wrap};
@@ -35,18 +35,35 @@ impl Lifetimes<'_> {
         WIDTH * at.min(moves) as f64 / moves.max(1) as f64
     }
 
-    /// The left and right end of each of the node's bars. Later lifetimes share one where they touch.
-    fn bars(&self, node: usize) -> Vec<(f64, f64)> {
-        let mut bars: Vec<(f64, f64)> = Vec::new();
+    /// The left and right end of each of the node's bars, and its class. Lifetimes of one class share a
+    /// bar where they touch.
+    fn bars(&self, node: usize) -> Vec<(f64, f64, &'static str)> {
+        let mut bars: Vec<(f64, f64, &str)> = Vec::new();
         for lifetime in &self.replay.lifetimes[node] {
             let left = self.x(lifetime.start);
             let right = self.x(lifetime.end).max(left + 1.0);
-            match &mut bars[..] {
-                [_, .., last] if left <= last.1 => last.1 = right,
-                _ => bars.push((left, right)),
+            let class = match lifetime.is_loaded {
+                true => "s2",
+                false if bars.is_empty() => "s0",
+                false => "s1",
+            };
+            match bars.last_mut() {
+                Some(last) if left <= last.1 && last.2 == class => last.1 = right,
+                _ => bars.push((left, right, class)),
             }
         }
         bars
+    }
+
+    fn loads(&self, node: usize) -> usize {
+        self.replay.lifetimes[node]
+            .iter()
+            .filter(|it| it.is_loaded)
+            .count()
+    }
+
+    fn has_loads(&self) -> bool {
+        self.graph.dag().nodes().any(|node| self.loads(node) > 0)
     }
 
     /// The nodes that take the most memory for the longest, in the order of their first moves.
@@ -82,8 +99,7 @@ impl Lifetimes<'_> {
             let thickness = (HEIGHT * size(node) / total).clamp(THICKNESSES.0, THICKNESSES.1);
             let title = escape(format!("{}: {}", self.graph.name(node), self.size(node)));
             bars += &format!("<g><title>{title}</title>");
-            for (index, (left, right)) in self.bars(node).into_iter().enumerate() {
-                let class = if index == 0 { "s0" } else { "s1" };
+            for (left, right, class) in self.bars(node) {
                 let length = right - left;
                 bars += &format!(
                     "<rect class=\"lifetime {class}\" x=\"{left:.1}\" y=\"{y:.1}\" width=\"{length:.1}\" \
@@ -112,16 +128,23 @@ impl Lifetimes<'_> {
             ),
             false => String::new(),
         };
+        let loaded = if self.has_loads() {
+            " A green one is loaded."
+        } else {
+            ""
+        };
         let key = format!(
             "Each row is a value, as thick as it is large. Its first bar is blue, and a later one, in orange, \
-             is the value made again. The dashed line is the peak. Point at a bar for its name.{shown}"
+             is the value made again.{loaded} The dashed line is the peak. Point at a bar for its name.{shown}"
         );
         wrap("div id=\"lifetimes\"", &chart) + &tag("p class=\"muted\"", key)
     }
 
     pub fn tables(&self) -> String {
-        let columns = [self.at_peak(), self.recomputed()].map(|part| wrap("div", &part));
-        wrap("div class=\"columns\"", &columns.concat())
+        let mut parts = vec![self.at_peak(), self.recomputed()];
+        parts.extend(self.has_loads().then(|| self.loaded()));
+        let columns = parts.iter().map(|part| wrap("div", part));
+        wrap("div class=\"columns\"", &String::from_iter(columns))
     }
 
     fn at_peak(&self) -> String {
@@ -143,13 +166,31 @@ impl Lifetimes<'_> {
     }
 
     fn recomputed(&self) -> String {
-        let repeats = |node: usize| self.replay.lifetimes[node].len().saturating_sub(1);
+        let repeats =
+            |node: usize| (self.replay.lifetimes[node].len() - self.loads(node)).saturating_sub(1);
         let extra = |node: usize| repeats(node) as f64 * self.graph.cost(node).approximately();
         let mut nodes = Vec::from_iter(self.graph.dag().nodes().filter(|&node| repeats(node) > 0));
         nodes.sort_by(|&a, &b| extra(b).total_cmp(&extra(a)));
         let row = |&node: &usize| self.row(node, repeats(node).to_string());
         let title = format!(
             "Made again, the dearest first: {}",
+            counted(nodes.len(), "value")
+        );
+        listing(&title, "Times", nodes.iter().map(row))
+    }
+
+    fn loaded(&self) -> String {
+        let traffic = |node: usize| self.loads(node) as f64 * self.graph.size(node).approximately();
+        let mut nodes = Vec::from_iter(
+            self.graph
+                .dag()
+                .nodes()
+                .filter(|&node| self.loads(node) > 0),
+        );
+        nodes.sort_by(|&a, &b| traffic(b).total_cmp(&traffic(a)));
+        let row = |&node: &usize| self.row(node, self.loads(node).to_string());
+        let title = format!(
+            "Loaded, the dearest first: {}",
             counted(nodes.len(), "value")
         );
         listing(&title, "Times", nodes.iter().map(row))

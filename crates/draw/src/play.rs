@@ -3,7 +3,7 @@
 use super::diagram::Pile;
 use super::svg;
 use num_integer::Integer;
-use pebbling_model::game::{Pebbles, Strategy};
+use pebbling_model::game::{Pebbles, Rules, Strategy};
 use pebbling_model::graph::{Graph, Weight};
 use pebbling_model::internal::*;
 use pebbling_model::limits;
@@ -36,12 +36,12 @@ fn parts(strategy: &Strategy, used: &BTreeSet<Pebbles>) -> u128 {
 }
 
 /// The drawing of a node for each number of black parts, and then of white ones.
-fn piles(parts: u128) -> Vec<Vec<String>> {
+fn piles(parts: u128, rules: Rules) -> Vec<Vec<String>> {
     let drawing = |black: u128, white: u128| {
         svg::pile(&Pile {
             black: black as f64 / parts as f64,
             white: white as f64 / parts as f64,
-            ..Pile::default()
+            ..Pile::bare(rules)
         })
     };
     let row = |black: u128| {
@@ -77,6 +77,7 @@ pub(super) fn data(strategy: &Strategy) -> Value {
         "rules": strategy.rules(),
         "whole": whole,
         "amounts": amounts,
-        "piles": piles(whole.min(FINEST)),
+        "piles": piles(whole.min(FINEST), strategy.rules()),
+        "storedMark": svg::pile(&Pile { is_stored: true, ..Pile::default() }),
     })
 }

@@ -12,6 +12,7 @@ pub(super) struct Lifetime {
     pub start: usize,
     /// [`Lifetime::OPEN`] if it lasts.
     pub end: usize,
+    pub is_loaded: bool,
 }
 
 impl Lifetime {
@@ -52,7 +53,7 @@ impl Replay {
             replay.placements[step.node] += usize::from(step.op == Op::Place);
             for node in step.lift.iter().map(|it| it.0).chain([step.node]) {
                 let is_held = referee.pebbles(node) != (&Pebbles::ZERO, &Pebbles::ZERO);
-                replay.note_holding(node, is_held);
+                replay.note_holding(node, is_held, step.op);
             }
             if referee.load() > replay.peak.1 {
                 replay.peak = (replay.moves, referee.load());
@@ -75,13 +76,14 @@ impl Replay {
         last.is_some_and(|it| it.end == Lifetime::OPEN)
     }
 
-    fn note_holding(&mut self, node: usize, is_held: bool) {
+    fn note_holding(&mut self, node: usize, is_held: bool, op: Op) {
         let lifetimes = &mut self.lifetimes[node];
         match lifetimes.last_mut().filter(|it| it.end == Lifetime::OPEN) {
             Some(open) if !is_held => open.end = self.moves,
             None if is_held => lifetimes.push(Lifetime {
                 start: self.moves,
                 end: Lifetime::OPEN,
+                is_loaded: op == Op::Load,
             }),
             _ => {}
         }

@@ -9,7 +9,7 @@ use super::lifetimes::Lifetimes;
 use super::plot::{Marker, Plot, Series};
 use super::replay::Replay;
 use super::{DrawOptions, Medium, play};
-use pebbling_model::game::{Cost, Pebbles, Strategy};
+use pebbling_model::game::{Cost, Pebbles, Strategy, transfers_text};
 use pebbling_model::internal::*;
 use pebbling_model::text::counted;
 use pebbling_solver::Solution;
@@ -88,8 +88,7 @@ impl StrategyPage<'_> {
             columns += &profiles(&replay, amounts, &PLOTS_BESIDE);
         }
         body += &wrap("div class=\"columns\"", &columns);
-        let game = strategy.rules().game();
-        body += &legend(game.has_white(), game.has_fractions(), false);
+        body += &legend(strategy.rules(), false);
 
         let nodes = counted(graph.node_count(), "node");
         let subtitle = format!("{nodes}; {}", strategy.rules().describe(graph));
@@ -117,7 +116,7 @@ impl StrategyPage<'_> {
         };
         let mut facts = Vec::from_iter(self.budget.map(|it| format!("budget {}", with_noun(it))));
         let mut peak = format!("peak {}", with_noun(cost.pebbles));
-        let total = cost.cost.filter(|_| !graph.dag().costs.are_ones());
+        let total = cost.cost.filter(|_| self.strategy.has_own_cost());
         let mut expense = match total {
             Some(total) => format!("cost {total:#}"),
             None => format!("time {}", cost.time),
@@ -127,6 +126,11 @@ impl StrategyPage<'_> {
             expense += &format!(", {}", solution.standing_of_expense());
         }
         facts.extend([peak, expense]);
+        facts.extend(
+            cost.stores
+                .zip(cost.loads)
+                .map(|(stores, loads)| transfers_text(stores, loads)),
+        );
         if let Some(share) = self.extra_cost(replay) {
             let what = if total.is_some() { "cost" } else { "time" };
             facts.push(format!(
@@ -148,10 +152,11 @@ impl StrategyPage<'_> {
             true => placements,
             false => 2 * placements - usize::from(is_kept),
         };
+        let tariff = self.strategy.tariff();
         let mut once = 0.0;
         let mut again = 0.0;
         for node in graph.dag().nodes().filter(|&it| replay.placements[it] > 0) {
-            let cost = graph.cost(node).approximately();
+            let cost = tariff.placing(graph.dag(), node) as f64;
             once += cost * paid_moves(1, replay.is_kept(node)) as f64;
             again += cost * paid_moves(replay.placements[node] - 1, false) as f64;
         }

@@ -52,7 +52,10 @@ fn sector(class: &str, from: f64, to: f64) -> String {
 }
 
 pub(super) fn pile(pile: &Pile) -> String {
-    let mut out = sector("black", 0.0, pile.black) + &sector("white", 1.0 - pile.white, 1.0);
+    let mut out = sector(pile.colour(), 0.0, pile.black) + &sector("white", 1.0 - pile.white, 1.0);
+    if pile.is_stored {
+        out += "<path class=\"stored\" d=\"M-15 -15h13v13h-13z\"/>";
+    }
     if pile.grey > 0 {
         out += &(sector("grey", 0.0, 1.0) + &text((0.0, 0.0), "count", pile.grey));
     }

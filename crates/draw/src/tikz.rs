@@ -17,6 +17,8 @@ const PREAMBLE: &str = r"\documentclass{article}
   link/.style={->, >=stealth, draw=black!65, rounded corners=8pt},
   answer/.style={fill=white, inner sep=1pt, font=\scriptsize},
   black pebble/.style={fill=black},
+  red pebble/.style={fill=red!80!black},
+  stored/.style={rectangle, fill=blue!75, draw=white, minimum size=9pt, inner sep=0pt},
   white pebble/.style={fill=white, draw=black, very thick},
   grey pebble/.style={preaction={fill=white}, pattern=north east lines, draw=black},
 }
@@ -66,7 +68,10 @@ fn pebbles(vertex: &Vertex, node: &str) -> String {
         }
     };
     let pile = &vertex.pile;
-    let mut out = sector("black", 0.0, pile.black) + &sector("white", 1.0 - pile.white, 1.0);
+    let mut out = sector(pile.colour(), 0.0, pile.black) + &sector("white", 1.0 - pile.white, 1.0);
+    if pile.is_stored {
+        out += &format!("  \\node[stored] at ({node}.north west) {{}};\n");
+    }
     if pile.grey > 0 {
         out += &format!(
             "{}  \\node[answer] at ({node}) {{{}}};\n",

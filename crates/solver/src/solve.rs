@@ -7,10 +7,11 @@ use crate::bounds::enough::{Enough, Sufficiency};
 use crate::portfolio::Portfolio;
 use crate::question::options::{Extras, SolveOptions};
 use pebbling_model::budget::{Budget, Stop};
-use pebbling_model::error::{ErrorKind, Result};
-use pebbling_model::game::{Pebbles, Rules};
+use pebbling_model::error::{Error, ErrorKind, Result};
+use pebbling_model::game::{Op, Pebbles, Rules};
 use pebbling_model::graph::Graph;
 use pebbling_model::internal::*;
+use pebbling_model::message::{Message, Setting};
 
 /// Finds a strategy with the fewest pebbles, or the best that the budget allows, with a proved
 /// lower bound.
@@ -32,8 +33,8 @@ use pebbling_model::internal::*;
 /// too few, and [`Limit`](pebbling_model::error::ErrorKind::Limit) if the budget ends before that
 /// is settled. Without them a limit is no error, and [`Solution::stopped`] names it, unless the
 /// process has no room for any strategy. [`Input`](pebbling_model::error::ErrorKind::Input) if the
-/// rules, the start or the cap on moves do not fit the graph, or if the least time is asked for
-/// with any denominator.
+/// rules, the start or the cap on moves do not fit the graph, if the least time is asked for
+/// with any denominator, or if there is a slow memory and no [`SolveOptions::pebbles`].
 pub fn solve(
     graph: &Graph,
     rules: Rules,
@@ -42,7 +43,7 @@ pub fn solve(
 ) -> Result<Solution> {
     let (bounds, stopped) = settle(graph, rules, options, Extras::default(), budget)?;
     let enough = bounds.strategies.enough_over_cap(&bounds.proved)?;
-    conclude(&bounds, graph, enough.as_ref(), stopped)
+    conclude(&bounds, enough.as_ref(), stopped)
 }
 
 /// As [`solve`], but keeps the evidence for the lower bounds, which takes more memory. With
@@ -80,7 +81,7 @@ pub fn certify(
     };
     let (bounds, stopped) = settle(graph, rules, options, extras, budget)?;
     let enough = bounds.strategies.enough_over_cap(&bounds.proved)?;
-    let solution = match conclude(&bounds, graph, enough.as_ref(), stopped) {
+    let solution = match conclude(&bounds, enough.as_ref(), stopped) {
         Err(error) if error.kind() == ErrorKind::Internal => return Err(error),
         solution => solution,
     };
@@ -88,6 +89,7 @@ pub fn certify(
         graph: graph.clone(),
         original: bounds.instance.original.clone(),
         scale: bounds.strategies.scale,
+        costs: bounds.instance.dag.costs.clone(),
         enough,
         proved: bounds.proved,
         pebbles: solution.as_ref().ok().map(|solution| solution.pebbles),
@@ -107,6 +109,13 @@ fn settle(
     extras: Extras,
     budget: &Budget,
 ) -> Result<(Bounds, Option<Stop>)> {
+    rules.admit(graph)?;
+    if rules.spills() && options.pebbles.is_none() {
+        let cause = Message::new("with a slow memory it is the cost that is lowered, so give ")
+            .option(Setting::named("pebbles"))
+            .text(", the size of the fast memory");
+        return Err(Error::saying(ErrorKind::Input, cause));
+    }
     let mut portfolio = Portfolio::new(extras, budget);
     portfolio.add(
         String::new(),
@@ -119,12 +128,7 @@ fn settle(
     Ok((portfolio.finish(), stopped))
 }
 
-fn conclude(
-    bounds: &Bounds,
-    graph: &Graph,
-    over_cap: Option<&Enough>,
-    stopped: Option<Stop>,
-) -> Result<Solution> {
+fn conclude(bounds: &Bounds, over_cap: Option<&Enough>, stopped: Option<Stop>) -> Result<Solution> {
     let Bounds {
         strategies,
         proved,
@@ -149,6 +153,11 @@ fn conclude(
         Some(enough) => (enough.pebbles(), enough.reason()),
         None => (pebbles, Sufficiency::Strategy),
     };
+    let tariff = bounds.instance.tariff;
+    let [stores, loads] = [Op::Store, Op::Load].map(|op| {
+        let moves = strategy.moves().iter().filter(|step| step.op == op);
+        bounds.rules.spills().then(|| moves.count())
+    });
     Ok(Solution {
         strategy,
         pebbles,
@@ -160,8 +169,10 @@ fn conclude(
         enough_by,
         time: price.time,
         time_lower_bound: proved.time(price.units),
-        cost: graph.total_cost(price.cost),
-        cost_lower_bound: graph.total_cost(least_cost),
+        cost: tariff.total(price.cost),
+        cost_lower_bound: tariff.total(least_cost),
+        stores,
+        loads,
         stopped,
     })
 }

@@ -73,8 +73,8 @@ pub fn tradeoff(
             pebbles: scale.pebbles(units),
             time: price.time,
             time_lower_bound: proved.time(units),
-            cost: graph.total_cost(price.cost),
-            cost_lower_bound: graph.total_cost(proved.cost(units)),
+            cost: bounds.instance.tariff.total(price.cost),
+            cost_lower_bound: bounds.instance.tariff.total(proved.cost(units)),
         });
     }
     let bound = proved.pebbles();

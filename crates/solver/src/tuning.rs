@@ -72,6 +72,9 @@ pub mod weights {
     pub const RELIEF: f64 = 3.0;
     pub const RELIEF_AFTER_MISS: f64 = 0.3;
     pub const MEMOISING: f64 = 0.3;
+    pub const EVICTIONS: f64 = 2.0;
+    /// It runs once for each number of pebbles, and a round that the clock ends should let it finish.
+    pub const TWO_LEVELS: f64 = 6.0;
     pub const RESTARTS: f64 = 0.7;
     pub const FIRST_RESTARTS: f64 = 6.0;
     pub const LOWERING: f64 = 1.5;
@@ -270,6 +273,43 @@ pub mod relief {
     pub const LEAST_EFFORT_PER_NODE: usize = 200;
 }
 
+/// Fitting orders into the pebbles with a slow memory.
+pub mod evictions {
+    /// What making an order and fitting it take, for each node and each edge.
+    pub const EFFORT_PER_EDGE: usize = 100;
+    pub const BYTES_PER_EDGE: usize = 100;
+    /// The most orders in one job.
+    pub const MOST_ORDERS: usize = 100;
+    /// All but one in so many orders are made of tiles.
+    pub const CYCLE: usize = 4;
+    /// A tile's room as a share of the pebbles. One that is a little too large takes few more loads.
+    pub const ROOM_SHARES: (f64, f64) = (0.85, 1.4);
+    /// The goals that are tried for each step of a tile: in the first tilings, and in the others.
+    pub const FIRST_TRIALS: usize = 32;
+    pub const TRIALS: (f64, f64) = (4.0, 128.0);
+    pub const MOST_BIAS: f64 = 64.0;
+}
+
+/// Growing tiles.
+pub mod tiling {
+    /// A node with more parents is taken to be held anyway, so that no step looks at them all.
+    pub const MOST_PARENTS: usize = 512;
+    /// A tile is scheduled again once it is so many times as large.
+    pub const CHECK_GROWTH: f64 = 1.15;
+    /// An input with one use left counts this much less.
+    pub const LAST_USE_DISCOUNT: f64 = 0.25;
+    /// A value with more uses left than these is far from being used up.
+    pub const FEW_USES: u32 = 8;
+}
+
+/// Checkpoints in both memories.
+pub mod two_levels {
+    /// A table's time grows with the square of its stages, times the slots on the disk.
+    pub const MOST_STAGES: usize = 2560;
+    /// How often the room for states is lowered to meet the pebbles.
+    pub const MOST_TRIES: usize = 5;
+}
+
 /// Keeping a few nodes.
 pub mod memo {
     /// The effort of counting the savings, for each node and edge, and of writing a plan.
@@ -344,6 +384,8 @@ pub mod edits {
     /// One new use in this many is covered by work that waits, and one fresh span in this many is white.
     pub const WAITING_ODDS: u8 = 4;
     pub const WHITE_ODDS: u8 = 4;
+    /// With a slow memory, one new span in so many is loaded, if it may be placed too.
+    pub const LOAD_ODDS: u8 = 2;
     pub const EVENTS_PER_BUCKET: usize = 6;
 }
 
@@ -389,6 +431,8 @@ pub mod moments {
     /// One draw in so many is near the best moment: within so many places, or some doublings of that.
     pub const NEAR_ODDS: u8 = 2;
     pub const NEAR_PLACES: usize = 4;
+    /// Nodes count as standing on the same leaves if so many hashes agree.
+    pub const FINGERPRINTS: usize = 8;
     pub const BATCH_PER_THREAD: usize = 2;
     /// A moment is left out if it adds less than the gain so far over this.
     pub const NEGLIGIBLE_DIVISOR: Units = 2000;

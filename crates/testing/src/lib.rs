@@ -5,6 +5,7 @@ mod graphs;
 pub mod naive;
 pub mod seeded;
 mod small;
+pub mod spilling;
 pub mod weighted;
 
 pub use case::Case;

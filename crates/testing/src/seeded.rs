@@ -64,17 +64,32 @@ fn times<T: Copy>(variants: &[Variant], values: &[T], set: fn(&mut Variant, T)) 
     product
 }
 
-/// The full product of the options. It is the only list of rules that the tests have, and
-/// the test below fails while an option is missing from it.
+/// The games that need no slow memory.
+pub const GAMES: &[Game] = &[
+    Game::Black,
+    Game::BlackWhite,
+    Game::Fractional,
+    Game::Reversible,
+];
+
+/// The full product of the options, without a slow memory. With
+/// [`spill_variants`](crate::spilling::spill_variants) it is the only list of rules that the tests
+/// have, and the test below fails while an option is missing from it.
 pub fn variants() -> Vec<Variant> {
-    let usual = |&game: &Game| Variant {
-        rules: Rules::new(game).with_denominator(2),
+    let usual = |&game: &Game| Rules::new(game).with_denominator(2);
+    product(&Vec::from_iter(GAMES.iter().map(usual)))
+}
+
+/// Each of these rules under all choices of the other options.
+pub(crate) fn product(games: &[Rules]) -> Vec<Variant> {
+    let usual = |&rules: &Rules| Variant {
+        rules,
         has_sizes: false,
         has_costs: false,
         has_once: false,
         has_in_place: false,
     };
-    let mut all = Vec::from_iter(Game::ALL.iter().map(usual));
+    let mut all = Vec::from_iter(games.iter().map(usual));
     all = times(&all, Ending::ALL, |it, ending| {
         it.rules = it.rules.with_ending(ending)
     });
@@ -185,6 +200,16 @@ pub fn tight_dag(nodes: usize, random: &mut fastrand::Rng) -> Graph {
         .unwrap()
 }
 
+/// The same shape, with other names and with its edges in another order.
+pub fn shuffled(graph: &Graph, random: &mut fastrand::Rng) -> Graph {
+    let mut names = Vec::from_iter((0..graph.node_count()).map(|node| format!("n{node}")));
+    let mut edges = Vec::from_iter(graph.dag().edges());
+    random.shuffle(&mut names);
+    random.shuffle(&mut edges);
+    let named = |(child, parent): (usize, usize)| (&names[child], &names[parent]);
+    Graph::from_edges(edges.into_iter().map(named)).unwrap()
+}
+
 /// How many times the usual number of cases is asked for.
 pub(crate) fn more_cases() -> u64 {
     std::env::var("PEBBLING_MORE_CASES").map_or(1, |factor| factor.parse().unwrap())
@@ -259,6 +284,7 @@ pub fn random_bench(inputs: usize, gates: usize, random: &mut fastrand::Rng) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::spilling::spill_variants;
     use pebbling_model::game::RulesFields;
     use std::collections::BTreeSet;
 
@@ -277,6 +303,7 @@ mod tests {
                 "slide",
                 "denominator",
                 "recompute",
+                "spill",
                 "any_denominator"
             ]
         );
@@ -294,16 +321,23 @@ mod tests {
                 variant.has_in_place,
             )
         };
-        let listed = BTreeSet::from_iter(variants().into_iter().map(options));
+        let spilling = spill_variants().into_iter().map(|it| it.0);
+        let all = variants().into_iter().chain(spilling);
+        let listed = BTreeSet::from_iter(all.map(|it| (options(it), it.rules.spills())));
         for &game in Game::ALL {
             // Sliding and recomputing are each for all nodes, for some, or for none.
             let choices = match game {
-                Game::Black => 3 * 3 * 2 * 2,
-                Game::Reversible => 3 * 2 * 2,
-                Game::BlackWhite | Game::Fractional => 2,
+                // Each ending, with a slow memory and without.
+                Game::Black => 3 * 3 * 2 * 2 * 2 * 2,
+                Game::RedBlue => 3 * 3 * 2 * 2,
+                Game::Reversible => 3 * 2 * 2 * 2,
+                Game::BlackWhite | Game::Fractional => 2 * 2,
             };
-            let count = listed.iter().filter(|options| options.0 == game).count();
-            assert_eq!(count, Ending::ALL.len() * choices, "{game}");
+            let count = listed
+                .iter()
+                .filter(|(options, _)| options.0 == game)
+                .count();
+            assert_eq!(count, choices, "{game}");
         }
 
         let graph = serde_json::json!(dag(1, |_, _| false).dag());
@@ -311,9 +345,10 @@ mod tests {
         let shape = ["children", "parents", "targets", "is_target"];
         assert_eq!(
             fields,
-            [&shape[..], &["sizes", "costs", "node_rules"]].concat()
+            [&shape[..], &["sizes", "costs", "transfers", "node_rules"]].concat()
         );
         let fields = Vec::from_iter(graph["node_rules"].as_object().unwrap().keys());
-        assert_eq!(fields, ["once", "in_place"]);
+        // The last changes no game.
+        assert_eq!(fields, ["once", "in_place", "resident"]);
     }
 }

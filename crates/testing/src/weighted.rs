@@ -15,17 +15,21 @@ pub fn whole(weight: impl Into<Weight>) -> u128 {
     weight.numerator()
 }
 
-fn set(nodes: &[usize]) -> u16 {
+pub(crate) fn set(nodes: &[usize]) -> u16 {
     nodes.iter().map(|node| 1 << node).sum()
 }
 
-fn size(graph: &Graph, nodes: u16) -> u128 {
+pub(crate) fn size(graph: &Graph, nodes: u16) -> u128 {
     let held = (0..graph.node_count()).filter(|node| nodes >> node & 1 == 1);
     held.map(|node| whole(graph.size(node))).sum()
 }
 
 /// Each next position, with the move's cost.
-fn moves(graph: &Graph, rules: Rules, (pebbled, seen): Position) -> Vec<(Position, u128)> {
+pub(crate) fn moves(
+    graph: &Graph,
+    rules: Rules,
+    (pebbled, seen): Position,
+) -> Vec<(Position, u128)> {
     let is_once = |&node: &usize| !rules.recompute() || graph.is_once(node);
     let once = set(&Vec::from_iter((0..graph.node_count()).filter(is_once)));
     let remembered = match rules.ending() {
@@ -37,7 +41,7 @@ fn moves(graph: &Graph, rules: Rules, (pebbled, seen): Position) -> Vec<(Positio
         let (own, children) = (1 << node, set(graph.children(node)));
         let (is_ready, cost) = (children & !pebbled == 0, whole(graph.cost(node)));
         if pebbled & own != 0 {
-            if rules.game() == Game::Black {
+            if rules.game() != Game::Reversible {
                 all.push(((pebbled - own, seen), 0));
             } else if is_ready {
                 all.push(((pebbled - own, seen), cost));

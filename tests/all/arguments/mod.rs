@@ -102,7 +102,7 @@ pub fn assorted_program(graph: &str, k: u32, random: &mut fastrand::Rng) -> Plai
         _ => {
             let strategy = wandering_strategy(
                 &family(graph),
-                Rules::new(*random.choice(Game::ALL).unwrap()),
+                Rules::new(*random.choice(GAMES).unwrap()),
                 random,
             );
             Plain::of(

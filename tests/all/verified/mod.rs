@@ -6,6 +6,7 @@ mod definitions;
 mod files;
 mod proofs;
 mod referee;
+mod spill;
 
 use crate::certificates::certified;
 use crate::support::*;

@@ -3,10 +3,11 @@
 use super::*;
 use serde_json::Value;
 
-const NO_CLAIM: &str = "pebbling-certificate/1\nclaim pebbles 0\nproof pebbles by in-degree bound";
+pub const NO_CLAIM: &str =
+    "pebbling-certificate/1\nclaim pebbles 0\nproof pebbles by in-degree bound";
 
 /// Changes one move, or one rule.
-fn disturb(file: &mut Value, graph: &Graph, random: &mut fastrand::Rng) {
+pub fn disturb(file: &mut Value, graph: &Graph, random: &mut fastrand::Rng) {
     let node = graph.name(random.usize(..graph.node_count()));
     let amount = ["1", "1/2", "1/3", "0", "3/2", "0.5"][random.usize(..6)];
     let moves = file["moves"].as_array_mut().unwrap();

@@ -112,7 +112,7 @@ def Flow.add? (F : Flow B.n) (isNeeded : Nat → Bool) (first : FactKind) (u : N
   | _, _ => none
 
 theorem Flow.IsCharged.add {F next : Flow B.n} {earlier : Int} (h : F.IsCharged isRepeated holds earlier)
-    (moment : Moment B U v isRepeated holds) {isNeeded : Nat → Bool} (needed : ∀ u, isNeeded u → B.Needed u)
+    (moment : Standing B v isRepeated holds) {isNeeded : Nat → Bool} (needed : ∀ u, isNeeded u → B.Needed u)
     {first second : FactKind} {u w : Fin B.n} {amount : Nat}
     (added : F.add? isNeeded first u second w amount = some next) : next.IsCharged isRepeated holds earlier := by
   have := moment.fresh_parent w u
@@ -150,18 +150,24 @@ def Flow.value {n : Nat} (F : Flow n) (known : FactKind → Nat → Option Bool)
     leaving - entering
   net .fresh + net .due + net .live
 
+theorem Flow.IsCharged.value_le {F : Flow B.n} {earlier : Int} (h : F.IsCharged isRepeated holds earlier)
+    {known : FactKind → Nat → Option Bool} (sound : ∀ kind u, ∀ value ∈ known kind u, holds kind u = value) :
+    earlier + F.value known ≤ F.holding.sum (fun u => holds .live u && !holds .due u) + F.recomputing.sum isRepeated := by
+  have := Tally.netFlow_le F.leaving.fresh F.entering.fresh (sound .fresh)
+  have := Tally.netFlow_le F.leaving.due F.entering.due (sound .due)
+  have := Tally.netFlow_le F.leaving.live F.entering.live (sound .live)
+  simp only [IsCharged, value, FactTally.sum, FactTally.of] at h ⊢
+  omega
+
 /-- What does not fit in the room at this price is recomputed. -/
 theorem Flow.IsCharged.gain_le {F : Flow B.n} {earlier : Int} (h : F.IsCharged isRepeated holds earlier)
     (moment : Moment B U v isRepeated holds) {price : Nat} (within : F.holding.IsWithin price B.size)
     {known : FactKind → Nat → Option Bool} (sound : ∀ kind u, ∀ value ∈ known kind u, holds kind u = value) :
     earlier + F.value known + (price * B.reserved v : Nat) - (price * U : Nat) ≤ F.recomputing.sum isRepeated := by
-  have := Tally.netFlow_le F.leaving.fresh F.entering.fresh (sound .fresh)
-  have := Tally.netFlow_le F.leaving.due F.entering.due (sound .due)
-  have := Tally.netFlow_le F.leaving.live F.entering.live (sound .live)
+  have := h.value_le sound
   have := within.sum_le fun u => holds .live u && !holds .due u
   have room := Nat.mul_le_mul_left price moment.room
   rw [Nat.mul_add] at room
-  simp only [IsCharged, value, FactTally.sum, FactTally.of] at h ⊢
   omega
 
 end Pebbling

@@ -123,7 +123,7 @@ inductive FactKind
 
 /-- Which facts are true just before `v` is first placed, in a win that places the nodes of
 `isRepeated` more than once. -/
-structure Moment (B : Board) (U v : Nat) (isRepeated : Nat → Bool) (holds : FactKind → Nat → Bool) : Prop where
+structure Standing (B : Board) (v : Nat) (isRepeated : Nat → Bool) (holds : FactKind → Nat → Bool) : Prop where
   own : holds .fresh v
   ready : ∀ u ∈ B.children v, holds .fresh u = false ∧ holds .due u = false
   fresh_parent : ∀ p, ∀ u ∈ B.children p, holds .fresh u → holds .fresh p
@@ -133,6 +133,10 @@ structure Moment (B : Board) (U v : Nat) (isRepeated : Nat → Bool) (holds : Fa
   live_child : B.kind = .reversible → ∀ p, B.isKept p = false → holds .live p → ∀ u ∈ B.children p, holds .live u
   kept : ∀ u, B.isKept u → holds .live u
   repeated : ∀ u, holds .due u → holds .fresh u = false → isRepeated u ∧ B.recomputes u
+
+/-- The same, where all that is live and not due is held. -/
+structure Moment (B : Board) (U v : Nat) (isRepeated : Nat → Bool) (holds : FactKind → Nat → Bool) : Prop
+    extends Standing B v isRepeated holds where
   room : total B.n (fun u => if holds .live u && !holds .due u then B.size u else 0) + B.reserved v ≤ U
 
 theorem Future.works_on_fresh {works : Nat → Nat} (future : Future B s works) (reach : Reach B U s k c)
@@ -156,7 +160,7 @@ theorem JustBefore.moment {v : Nat} {later : Nat → Nat} (h : JustBefore B U v 
     | .fresh, u => ¬s.seen u
     | .due, u => s.b u = 0 ∧ 0 < later u
     | .live, u => 0 < s.b u ∨ 0 < later u, ?_⟩
-  constructor <;> simp only [decide_eq_true_eq, decide_eq_false_iff_not]
+  refine ⟨⟨?_, ?_, ?_, ?_, ?_, ?_, ?_, ?_, ?repeated⟩, ?room⟩ <;> simp only [decide_eq_true_eq, decide_eq_false_iff_not]
   case repeated =>
     intro u due seen
     exact ⟨repeated u (by grind [State.worksSoFar, Board.fewestWorks, Board.again]), by grind⟩

@@ -168,6 +168,26 @@ def readClaim? {α : Type} (what : String) (value : Span → Reader α) : Reader
   advance
   return (claim, line)
 
+/-- What a certificate claims, and on which lines. A claim that is left out is 0. -/
+structure Claims where
+  (pebbles cost : Rat)
+  time : Nat
+  enough : Option Rat
+  (pebblesLine timeLine costLine enoughLine : Nat)
+
+def readClaims : Reader Claims := do
+  let (some pebbles, pebblesLine) ← readClaim? "pebbles" readAmount | unexpected "`claim pebbles P`"
+  let (time, timeLine) ← readClaim? "time" (here ·.whole)
+  let (cost, costLine) ← readClaim? "cost" readAmount
+  let (enough, enoughLine) ← readClaim? "enough" readAmount
+  return { pebbles, time := time.getD 0, cost := cost.getD 0, enough, pebblesLine, timeLine, costLine, enoughLine }
+
+def expectNothingMore : Reader Unit := do
+  unless (← line).isEmpty do
+    unexpected "a proof of pebbles, then those of time, of cost and of what is enough, then nothing"
+
+def unproved {α : Type} (line : Nat) : Reader α := failAt line ⟨.fails, "this claim has no proof"⟩
+
 /-- Reads the first line. A certificate of states is refused here, since it comes with no strategy. -/
 def readFormat : Reader Unit := do
   advance
@@ -191,20 +211,13 @@ def certify (G : Graph) (R : Rules) (moves : List Move) : Reader { verdict : Ver
   let timed ← MonadExcept.ofExcept (Scaled.of G R fun _ => 1)
   let costed ← MonadExcept.ofExcept (Scaled.of G R G.cost)
 
-  let (some lowerBound, pebblesLine) ← readClaim? "pebbles" readAmount | unexpected "`claim pebbles P`"
-  let (leastTime, timeLine) ← readClaim? "time" (here ·.whole)
-  let (leastCost, costLine) ← readClaim? "cost" readAmount
-  let (enough, enoughLine) ← readClaim? "enough" readAmount
-  let leastTime := leastTime.getD 0
-
+  let ⟨lowerBound, leastCost, leastTime, enough, pebblesLine, timeLine, costLine, enoughLine⟩ ← readClaims
   let pebblesProof ← (← after? ["proof", "pebbles", "by"]).mapM (checkPebbles timed node? lowerBound)
   let timeProof ← checkPriced? timed node? "time" pebbles leastTime timeLine
-  let costProof ← checkPriced? costed node? "cost" pebbles (leastCost.getD 0) costLine
+  let costProof ← checkPriced? costed node? "cost" pebbles leastCost costLine
   let enoughProof ← (← after? ["proof", "enough", "by"]).mapM (checkEnough timed node? enough)
-  unless (← line).isEmpty do
-    unexpected "a proof of pebbles, then those of time, of cost and of what is enough, then nothing"
+  expectNothingMore
 
-  let unproved {α : Type} (line : Nat) : Reader α := failAt line ⟨.fails, "this claim has no proof"⟩
   let ⟨pebblesProof⟩ ← pebblesProof.elim (unproved pebblesLine) pure
   let ⟨enoughProof⟩ ←
     if unclaimed : enough.isNone then pure ⟨by simp_all⟩ else enoughProof.elim (unproved enoughLine) pure
@@ -219,9 +232,9 @@ def certify (G : Graph) (R : Rules) (moves : List Move) : Reader { verdict : Ver
 def check (strategy : Strategy) (certificate : IO.Ref Lines) : EIO Failure Verdict :=
   Subtype.val <$> certify node? strategy.graph strategy.rules strategy.moves certificate
 
-theorem check_proved {strategy : Strategy} {certificate : IO.Ref Lines} {verdict : Verdict} {before after}
-    (accepts : check node? strategy certificate before = .ok verdict after) :
-    verdict.Proved strategy.graph strategy.rules strategy.moves := by
+/-- What a checker returns has the property that is in its type. -/
+theorem of_accepts {holds : Verdict → Prop} {checker : EIO Failure (Subtype holds)} {verdict : Verdict} {before after}
+    (accepts : (Subtype.val <$> checker) before = .ok verdict after) : holds verdict := by
   change EST.bind _ _ before = _ at accepts
   unfold EST.bind at accepts
   split at accepts

@@ -96,6 +96,11 @@ theorem replay_sound {moves : List Move} {peak result : Rat} {played : Nat} (siz
 theorem load_le_peakFrom (moves : List Move) : C.load G ≤ peakFrom G C moves := by
   cases moves <;> simp only [peakFrom] <;> grind
 
+/-- The failure of a strategy whose first moves were `played`. -/
+def illegal {α : Type} (played moves : Nat) : Except Failure α :=
+  if played < moves then fails s!"move {played + 1} is not allowed"
+  else fails "the moves do not end the game as its rules ask"
+
 /-- The pebbles of a legal strategy. -/
 def referee (G : Graph) (R : Rules) (moves : List Move) :
     Except Failure { peak : Rat // Legal G R moves ∧ pebbles G moves = peak } :=
@@ -105,8 +110,6 @@ def referee (G : Graph) (R : Rules) (moves : List Move) :
     have ⟨legal, eq⟩ := replay_sound (by simp [Configuration.Sized, Configuration.empty]) h
     have := @load_le_peakFrom G (.empty G) moves
     pure ⟨peak, legal, by rw [eq, Rat.max_def, if_pos this]; rfl⟩
-  | .error played =>
-    if played < moves.length then fails s!"move {played + 1} is not allowed"
-    else fails "the moves do not end the game as its rules ask"
+  | .error played => illegal played moves.length
 
 end Pebbling

@@ -20,9 +20,9 @@ structure Scaled (G : Graph) (R : Rules) (price : Nat → Rat) where
   models : Models G R price board sizeUnit costUnit
   parts : board.parts = R.parts.getD 1
 
-def Scaled.of (G : Graph) (R : Rules) (price : Nat → Rat) : Except Failure (Scaled G R price) := do
+def Scaled.of (G : Graph) (R : Rules) (price : Nat → Rat) (costUnit := commonUnit G.nodes price) :
+    Except Failure (Scaled G R price) := do
   let sizeUnit := commonUnit G.nodes G.size
-  let costUnit := commonUnit G.nodes price
   let targets := Std.HashSet.ofList G.targets
   let board : Board := {
     nodes := .ofFn (n := G.nodes) fun v =>

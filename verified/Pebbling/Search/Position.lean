@@ -125,10 +125,10 @@ def marks (P : Position) : Nat := P.black.length + P.white.length + P.pending.le
 theorem marks_map {σ : Nat → Nat} {P : Position} : (P.map σ).marks = P.marks := by
   simp [marks, map, mapMarks_perm.length_eq]
 
-instance : ToString Position where
-  toString P :=
-    let words (kind : String) (marks : List Nat) := marks.reverse.map (kind ++ toString ·)
-    "[" ++ " ".intercalate (words "" P.black ++ words "w" P.white ++ words "t" P.pending) ++ "]"
+/-- `white` is the letter of those marks. -/
+def text (P : Position) (white : Char) : String :=
+  let words (kind : String) (marks : List Nat) := marks.reverse.map (kind ++ toString ·)
+  "[" ++ " ".intercalate (words "" P.black ++ words (toString white) P.white ++ words "t" P.pending) ++ "]"
 
 end Position
 

@@ -1,13 +1,13 @@
 import Std.Data.HashMap
 import Std.Data.HashSet
-import Pebbling.Specification
+import Pebbling.Spill.Specification
 import Pebbling.Text.Json
 import Pebbling.Text.Number
 
 /-!
 # The strategy file
 
-This reader of `pebbling-strategy/1` to `/3` is trusted: the main theorem is about the graph, the
+This reader of `pebbling-strategy/1` to `/4` is trusted: the main theorem is about the graph, the
 rules and the moves that it gives. It reads no other field of the file.
 -/
 
@@ -58,20 +58,27 @@ def choice {α : Type} (choices : List (String × α)) (json : Json) : Read α :
   let some value := choices.lookup (trimmed name).toLower | malformed s!"unknown value {quoted name}"
   return value
 
-def rules (json : Json) : Read Rules := do
-  onlyFields json ["game", "ending", "slide", "recompute", "denominator"]
-  let game ← required json "game" <| choice
-    [("black", Game.black), ("black-white", .blackWhite), ("fractional", .fractional), ("reversible", .reversible)]
+/-- The rules, and the slow memory if there is one. -/
+def rules (json : Json) : Read (Rules × Option SlowMemory) := do
+  onlyFields json ["game", "ending", "slide", "recompute", "denominator", "spill"]
+  let (game, redBlue) ← required json "game" <| choice
+    [("black", Game.black, false), ("black-white", .blackWhite, false), ("fractional", .fractional, false),
+     ("reversible", .reversible, false), ("red-blue", .black, true)]
+  let memory ← optional json "spill" fun json => do
+    onlyFields json ["store", "load", "limit"]
+    return (⟨← required json "store" amount, ← required json "load" amount, ← optional json "limit" amount, redBlue⟩ : SlowMemory)
+  if memory.isSome ∧ game ≠ .black then malformed "a slow memory is for the black and the red-blue game only"
   let ending ← optional json "ending" (choice [("keep", Ending.keep), ("visit", .visit)])
   let denominator ← optional json "denominator" amount
   if denominator.any fun parts => parts.den != 1 || game = .fractional && parts == 0 then
     malformed "the denominator must be a whole number of at least 1"
-  return {
+  let rules : Rules := {
     game
-    ending := ending.getD (if game = .black ∨ game = .reversible then .keep else .visit)
-    slide := (← optional json "slide" truth).getD true
+    ending := if redBlue then .visit else ending.getD (if game = .black ∨ game = .reversible then .keep else .visit)
+    slide := (← optional json "slide" truth).getD !redBlue
     recompute := (← optional json "recompute" truth).getD true
     denominator := if game = .fractional then denominator.map (·.num.toNat) else none }
+  return (rules, if redBlue then some (memory.getD ⟨1, 1, none, true⟩) else memory)
 
 /-- Each node's number, by its name. -/
 abbrev Names := Std.HashMap String Nat
@@ -121,7 +128,7 @@ def sinks (children : Array (List Nat)) : List Nat :=
   let hasParent := children.foldl (List.foldl (·.set! · true)) (Array.replicate children.size false)
   (List.range children.size).filter (!hasParent[·]!)
 
-def move (names : Names) (json : Json) : Read Move := do
+def move (names : Names) (json : Json) : Read SpillMove := do
   onlyFields json ["op", "node", "amount", "lift"]
   let v ← node names (← required json "node" word)
   let a := (← optional json "amount" amount).getD 1
@@ -129,21 +136,36 @@ def move (names : Names) (json : Json) : Read Move := do
     (← fields json).toList.mapM fun (name, lifted) => do return (← node names name, ← amount lifted)
   let lifts := lifts.getD []
   let move ← required json "op" <| choice
-    [("place", Move.place v a lifts), ("remove", .remove v a), ("guess", .guess v a), ("confirm", .confirm v a)]
-  unless move matches .place .. || lifts.isEmpty do fails "only a placement can lift pebbles"
+    [("place", SpillMove.fast (.place v a lifts)), ("remove", .fast (.remove v a)), ("guess", .fast (.guess v a)),
+     ("confirm", .fast (.confirm v a)), ("store", .store v), ("load", .load v), ("erase", .erase v)]
+  unless move matches .fast (.place ..) || lifts.isEmpty do fails "only a placement can lift pebbles"
+  unless move matches .fast _ || a = 1 do fails "only whole pebbles are stored and loaded"
   return move
 
+/-- A strategy for the game with a slow memory, if there is one. -/
+def strategy (graph : Graph) (rules : Rules) (memory : Option SlowMemory) (moves : List SpillMove) :
+    Read (Strategy ⊕ SpillStrategy) := do
+  let some memory := memory
+    | return .inl ⟨graph, rules, ← moves.mapM fun | .fast move => pure move | _ => fails "these rules have no slow memory"⟩
+  let targets := Std.HashSet.ofList graph.targets
+  let atEnd := Array.ofFn (n := graph.nodes) (memory.redBlue && targets.contains ·)
+  unless memory.Holds graph (SpillConfiguration.start graph memory).stored ∧ memory.Holds graph atEnd do
+    malformed "the leaves, or the targets, do not fit in the slow memory"
+  return .inr ⟨graph, rules, memory, moves⟩
+
 structure Contents where
-  strategy : Strategy
+  strategy : Strategy ⊕ SpillStrategy
+  denominator : Option Nat
   names : Names
-  /-- Whether the file gives sizes or costs. -/
+  /-- Whether the file gives sizes, costs or a slow memory. -/
   isWeighted : Bool
 
 def read (bytes : ByteArray) : Read Contents := do
   let some text := String.fromUTF8? (← toUtf8 bytes) | malformed "this is not text in UTF-8"
   let json ← Json.parse (trimmed text).toUTF8
-  let version ← optional json "format" (choice ([1, 2, 3].map fun v => (s!"pebbling-strategy/{v}", v)))
-  let version := version.getD 1
+  let version ← optional json "format" (choice ([1, 2, 3, 4].map fun v => (s!"pebbling-strategy/{v}", v)))
+  let (rules, memory) ← required json "rules" rules
+  let version := version.getD (if memory.isSome then 4 else 1)
   let graph ← required json "graph" pure
   let names ← required graph "children" (fields · >>= numbering)
   let children ← required graph "children" (table names (nodes names))
@@ -156,19 +178,20 @@ def read (bytes : ByteArray) : Read Contents := do
   let listed (key : String) := if 3 ≤ version then optional graph key (nodes names) else pure none
   let once := (← listed "once").getD []
   let inPlace ← listed "in_place"
-  let rules ← required json "rules" rules
   if rules.HasWhite ∧ (isWeighted ∨ !rules.recompute ∨ !once.isEmpty ∨ inPlace.isSome) then
-    malformed "sizes, costs, a ban on recomputing and rules for single nodes are for the black and the reversible game only"
+    malformed "sizes, costs, a ban on recomputing and rules for single nodes are for games without white pebbles"
   let moves ← (← required json "moves" items).mapIdxM fun i item =>
     within (fun _ => s!"move {i + 1}") (move names item)
   let sizes := sizes.getD #[]
   let costs := costs.getD #[]
   let once := Std.HashSet.ofList once
   let inPlace := inPlace.map Std.HashSet.ofList
+  let usualCost := if memory.any (·.redBlue) then 0 else 1
   let graph : Graph :=
     { nodes := children.size, children := (children.getD · []), targets,
-      size := (sizes.getD · 1), cost := (costs.getD · 1),
+      size := (sizes.getD · 1), cost := (costs.getD · usualCost),
       once := once.contains, inPlace := fun v => inPlace.all (·.contains v) }
-  return { strategy := { graph, rules, moves := moves.toList }, names, isWeighted }
+  return { strategy := ← strategy graph rules memory moves.toList, denominator := rules.denominator, names,
+           isWeighted := isWeighted || memory.isSome }
 
 end Pebbling.StrategyFile

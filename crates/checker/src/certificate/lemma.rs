@@ -12,6 +12,7 @@ named_enum! {
         Dominance = "dominance",
         HarmlessPlacements = "harmless placements",
         SeveralTargets = "several targets",
+        EarlyTransfers = "early transfers",
         MovesLeft = "moves left",
         Regions = "regions",
         Moments = "moments",

@@ -13,6 +13,7 @@ mod position;
 mod pyramid;
 mod regions;
 mod search;
+mod spill_steps;
 mod steps;
 mod subgraph;
 #[cfg(test)]
@@ -32,7 +33,7 @@ use lemma::Lemma;
 use moments::Moments;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
-use pebbling_model::game::{Cost, Pebbles, Rules, Scale, Strategy};
+use pebbling_model::game::{Cost, Pebbles, Rules, Scale, Strategy, Tariff};
 use pebbling_model::graph::{Dag, Graph, Units, Weight, Weights};
 use pebbling_model::internal::*;
 use pebbling_model::limits;
@@ -135,6 +136,7 @@ impl<'a> CertificateChecker<'a> {
         Check {
             lines,
             graph,
+            tariff: Tariff::new(graph, rules)?,
             budget,
             claims,
             lemmas: BTreeSet::new(),
@@ -146,6 +148,7 @@ impl<'a> CertificateChecker<'a> {
 struct Check<'a> {
     lines: Lines<'a>,
     graph: &'a Graph,
+    tariff: Tariff,
     budget: &'a Budget,
     claims: Claims,
     /// Those that the proofs so far rely on.
@@ -154,20 +157,20 @@ struct Check<'a> {
 
 impl<'a> Check<'a> {
     fn proofs(mut self) -> Result<Verified> {
-        let needed = theorems::needed_part(self.graph);
+        let needed = theorems::needed_part(self.graph, self.tariff);
         let rules = self.claims.bounds.rules;
-        let counted = |costs| theorems::counted(&needed, rules, costs);
-        let ones = Weights::ONES;
-        let counted_time = counted(&ones) as usize;
-        let counted_cost = needed.costs.amount(counted(&needed.costs));
+        let counted_time = theorems::counted_time(&needed, rules) as usize;
+        let counted_units = theorems::counted_cost(&needed, rules);
+        let counted_cost = needed.costs.amount(counted_units);
         let has_pebbles_proof = self.lines.after("proof pebbles by").is_some();
         if has_pebbles_proof {
             self.pebbles_proof(&needed)?;
         }
         let has_time_proof = self.lines.after("proof time by").is_some();
         if has_time_proof {
+            self.refuse_slow_memory("a proof of time")?;
             let claimed = self.claims.bounds.time_lower_bound as Units;
-            self.timed_proof("time", claimed, counted(&ones))?;
+            self.timed_proof("time", claimed, counted_time as Units)?;
         }
         let has_cost_proof = self.lines.after("proof cost by").is_some();
         if has_cost_proof {
@@ -176,7 +179,7 @@ impl<'a> Check<'a> {
                 let cause = "no sum of the nodes' costs comes to this claim";
                 return Err(self.lines.failure_at(self.claims.cost_line, cause));
             }
-            self.timed_proof("cost", units, counted(&needed.costs))?;
+            self.timed_proof("cost", units, counted_units)?;
         }
         let has_enough_proof = self.lines.after("proof enough by").is_some();
         if has_enough_proof {
@@ -220,7 +223,7 @@ impl<'a> Check<'a> {
         if bounds.cost.is_none() {
             // The claims of time and cost speak of a strategy's pebbles.
             bounds.time_lower_bound = 0;
-        } else if self.graph.is_weighted() {
+        } else if self.graph.is_weighted() || rules.spills() {
             // Where all nodes cost the same, the time gives the cost.
             let moves = if needed.costs.vary() {
                 0
@@ -257,6 +260,7 @@ impl<'a> Check<'a> {
             return checkpoints::check(&mut self.lines, &subgraph, Goal::Lost, self.budget);
         }
         if let Some(within) = self.lines.after("proof pebbles by moments within") {
+            self.refuse_slow_memory("a proof of pebbles by moments")?;
             let units = self.too_few(self.lines.pebbles(within)?)?;
             return self.moments(units)?.check_pebbles(&mut self.lines);
         }
@@ -278,7 +282,11 @@ impl<'a> Check<'a> {
         };
         let bound = theorem.bound(needed, rows, rules, self.budget);
         let Some(bound) = bound.map_err(|stop| self.lines.stopped(stop))? else {
-            let cause = format!("{} needs {}", quoted(name), theorem.hypothesis(needed));
+            let cause = format!(
+                "{} needs {}",
+                quoted(name),
+                theorem.hypothesis(needed, rules)
+            );
             return Err(self.lines.failure_at(line, cause));
         };
         self.support(bound.on_grid)?;
@@ -287,6 +295,15 @@ impl<'a> Check<'a> {
         }
         self.claims.bounds.trusts.push(theorem.name());
         self.lines.advance()
+    }
+
+    fn refuse_slow_memory(&self, what: &str) -> Result<()> {
+        match self.claims.bounds.rules.spills() {
+            true => Err(self
+                .lines
+                .failure(format!("{what} is for games without a slow memory"))),
+            false => Ok(()),
+        }
     }
 
     fn require_reversible(&self) -> Result<()> {
@@ -387,13 +404,13 @@ impl<'a> Check<'a> {
         }
         let units = self.in_units(within)?;
         if is_by_moments {
-            let costs = match what {
-                "cost" => &self.graph.dag().costs,
-                _ => &Weights::ONES,
-            };
+            let mut priced = self.tariff.applied_to(self.graph.dag().clone());
+            if what == "time" {
+                priced.costs = Weights::ONES;
+            }
             return self
                 .moments(units)?
-                .check_cost(&mut self.lines, costs, counted, claimed);
+                .check_cost(&mut self.lines, &priced, counted, claimed);
         }
         let line = self.lines.number();
         let subgraph = Subgraph::read(&mut self.lines, self.graph, rules, units, what == "cost")?;

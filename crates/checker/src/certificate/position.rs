@@ -13,11 +13,18 @@ pub(super) struct Mark(u16);
 pub(super) enum Kind {
     Black,
     White,
+    /// A node that must be in the slow memory.
+    Stored,
     /// A target that is still to be visited.
     Pending,
 }
 
-const KINDS: [(Kind, &str); 3] = [(Kind::Black, ""), (Kind::White, "w"), (Kind::Pending, "t")];
+const KINDS: [(Kind, &str); 4] = [
+    (Kind::Black, ""),
+    (Kind::White, "w"),
+    (Kind::Stored, "s"),
+    (Kind::Pending, "t"),
+];
 const NODE_BITS: u32 = limits::PROOF_NODES.ilog2();
 
 impl Mark {
@@ -39,6 +46,7 @@ pub(super) fn split_kind(word: &str) -> (Kind, &str) {
     match word.as_bytes().first() {
         Some(b'w') => (Kind::White, &word[1..]),
         Some(b't') => (Kind::Pending, &word[1..]),
+        Some(b's') => (Kind::Stored, &word[1..]),
         _ => (Kind::Black, word),
     }
 }
@@ -79,7 +87,8 @@ impl Position {
 
     /// The parts of a pebble that it holds.
     pub fn units(&self) -> usize {
-        self.0.partition_point(|mark| mark.kind() != Kind::Pending)
+        self.0
+            .partition_point(|mark| matches!(mark.kind(), Kind::Black | Kind::White))
     }
 
     /// Gives the node exactly `count` marks of this kind.

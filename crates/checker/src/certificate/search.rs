@@ -5,7 +5,7 @@
 
 use super::lemma::Lemma;
 use super::lines::Lines;
-use super::position::{Mark, Marks, Position, split_kind};
+use super::position::{Kind, Mark, Marks, Position, split_kind};
 use super::steps::Steps;
 use super::subgraph::Subgraph;
 use super::times::{BATCH, Times};
@@ -14,6 +14,7 @@ use pebbling_model::error::Result;
 use pebbling_model::graph::Units;
 use pebbling_model::internal::*;
 use pebbling_model::limits;
+use pebbling_model::text::quoted;
 use smallvec::SmallVec;
 
 /// The entries that one thread checks at a time, and the tasks between two reports.
@@ -100,6 +101,9 @@ fn read_entry(lines: &Lines, subgraph: &Subgraph, steps: &Steps, has_time: bool)
     for word in words.split_whitespace() {
         let is_dropped = word.starts_with('-');
         let (kind, node) = split_kind(&word[usize::from(is_dropped)..]);
+        if kind == Kind::Stored && !subgraph.rules.spills() {
+            return Err(lines.malformed(format!("{} needs a slow memory", quoted(word))));
+        }
         let mark = Mark::new(kind, lines.index(node, subgraph.dag.len(), "node")?);
         if !is_dropped {
             kept.push(mark);

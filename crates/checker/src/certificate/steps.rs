@@ -3,6 +3,7 @@
 use super::lemma::Lemma;
 use super::position::Kind::{self, Black, Pending, White};
 use super::position::{Mark, Position};
+use super::spill_steps::{SpillSteps, Visit};
 use super::subgraph::{Subgraph, cone};
 use fixedbitset::FixedBitSet;
 use pebbling_model::budget::with_stack;
@@ -10,9 +11,6 @@ use pebbling_model::game::{Ending, Game, Rules};
 use pebbling_model::graph::{Dag, Units};
 use pebbling_model::internal::*;
 use smallvec::SmallVec;
-
-/// Takes each position that one step leads to, and what that step costs. An error ends the listing.
-pub(super) type Visit<'a, E> = dyn FnMut(&Position, Units) -> Result<(), E> + 'a;
 
 pub(super) struct Steps<'a> {
     dag: &'a Dag,
@@ -23,6 +21,8 @@ pub(super) struct Steps<'a> {
     /// The parts of a pebble, or the size, that is allowed.
     limit: Units,
     counts_time: bool,
+    /// With a slow memory, these take the place of the game's own.
+    spilling: Option<SpillSteps<'a>>,
 }
 
 impl<'a> Steps<'a> {
@@ -35,14 +35,18 @@ impl<'a> Steps<'a> {
             parts: subgraph.parts(),
             limit: subgraph.units,
             counts_time,
+            spilling: subgraph.rules.spills().then(|| SpillSteps::new(subgraph)),
         }
     }
 
     /// Why these steps lose no strategy.
     pub fn lemmas(&self) -> Vec<Lemma> {
         match (self.game, self.ending) {
+            _ if self.spilling.is_some() => vec![Lemma::BackwardPlay, Lemma::EarlyTransfers],
             (Game::Black, _) if self.rules.recompute() => vec![Lemma::BackwardPlay],
-            (Game::Black, _) => vec![Lemma::BackwardPlay, Lemma::HarmlessPlacements],
+            (Game::Black | Game::RedBlue, _) => {
+                vec![Lemma::BackwardPlay, Lemma::HarmlessPlacements]
+            }
             (Game::Reversible, _) => vec![Lemma::BackwardPlay, Lemma::Restriction],
             (Game::BlackWhite | Game::Fractional, Ending::Keep) => vec![Lemma::Dominance],
             (Game::BlackWhite | Game::Fractional, Ending::Visit) => {
@@ -53,6 +57,9 @@ impl<'a> Steps<'a> {
 
     /// The black and the reversible game are played from their end.
     pub fn start(&self) -> Position {
+        if let Some(steps) = &self.spilling {
+            return steps.start();
+        }
         let targets = |kind| {
             self.dag
                 .targets()
@@ -61,22 +68,25 @@ impl<'a> Steps<'a> {
         };
         match (self.ending, self.game) {
             (Ending::Visit, _) => targets(Pending).collect(),
-            (Ending::Keep, Game::Black | Game::Reversible) => targets(Black).collect(),
-            (Ending::Keep, Game::BlackWhite | Game::Fractional) => Position::from_iter([]),
+            (Ending::Keep, game) if game.has_white() => Position::from_iter([]),
+            (Ending::Keep, _) => targets(Black).collect(),
         }
     }
 
     /// Whether a position is no harder without a mark of this kind.
     pub fn can_drop(&self, kind: Kind) -> bool {
         match self.game {
-            Game::Black => kind == Black && self.rules.recompute(),
+            Game::Black => kind == Black && self.rules.recompute() && self.spilling.is_none(),
             Game::BlackWhite | Game::Fractional => kind == White,
-            Game::Reversible => false,
+            Game::Reversible | Game::RedBlue => false,
         }
     }
 
     /// A lower bound on the cost of the steps that are left.
     pub fn time_left(&self, position: &Position) -> Units {
+        if let Some(steps) = &self.spilling {
+            return steps.cost_left(position);
+        }
         let marked = position.marks().iter().map(|mark| mark.node());
         let costs = &self.dag.costs;
         let cost = |nodes: FixedBitSet| match costs.vary() {
@@ -84,7 +94,7 @@ impl<'a> Steps<'a> {
             false => nodes.count_ones(..) as Units,
         };
         match self.game {
-            Game::Black => cost(cone(self.dag, marked, |_| true)),
+            Game::Black | Game::RedBlue => cost(cone(self.dag, marked, |_| true)),
             Game::Reversible => {
                 let once = cost(cone(self.dag, marked, |_| true));
                 (2 * once).saturating_sub(costs.sum(position.nodes(Black)))
@@ -98,9 +108,10 @@ impl<'a> Steps<'a> {
     }
 
     pub fn is_won(&self, position: &Position) -> bool {
-        match self.game {
-            Game::Black | Game::Reversible => position.marks().is_empty(),
-            Game::BlackWhite | Game::Fractional => self.unfinished(position).next().is_none(),
+        match &self.spilling {
+            Some(steps) => steps.is_won(position),
+            None if self.game.has_white() => self.unfinished(position).next().is_none(),
+            None => position.marks().is_empty(),
         }
     }
 
@@ -148,11 +159,14 @@ impl<'a> Steps<'a> {
     }
 
     pub fn successors<E>(&self, position: &Position, visit: &mut Visit<E>) -> Result<(), E> {
+        if let Some(steps) = &self.spilling {
+            return steps.successors(position, visit);
+        }
         if self.size(position) > self.limit {
             return Ok(());
         }
         match self.game {
-            Game::Black => self.undo_placements(position, visit),
+            Game::Black | Game::RedBlue => self.undo_placements(position, visit),
             Game::Reversible => self.toggles(position, visit),
             Game::BlackWhite | Game::Fractional => {
                 let relevant = match self.ending {

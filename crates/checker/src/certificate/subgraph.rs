@@ -4,7 +4,7 @@ use super::lemma::Lemma;
 use super::lines::Lines;
 use fixedbitset::FixedBitSet;
 use pebbling_model::error::Result;
-use pebbling_model::game::{Ending, Game, Rules};
+use pebbling_model::game::{Ending, Game, Rules, Tariff};
 use pebbling_model::graph::{Dag, Graph, Units, Weights};
 use pebbling_model::internal::*;
 use pebbling_model::limits;
@@ -41,6 +41,14 @@ impl Subgraph {
             Some(root) => graph.dag().induced(&nodes, &[root]),
             None => graph.dag().induced(&nodes, graph.targets()),
         };
+        let edges: usize = nodes.iter().map(|&node| graph.children(node).len()).sum();
+        let is_whole = dag.edge_count() == edges;
+        if rules.spills() && !is_whole {
+            return Err(
+                lines.failure("with a slow memory, each child of a listed node must be listed")
+            );
+        }
+        dag = Tariff::new(graph, rules)?.applied_to(dag);
         if !has_costs {
             dag.costs = Weights::ONES;
         }
@@ -66,9 +74,8 @@ impl Subgraph {
         } else {
             rules.ending()
         };
-        let edges: usize = nodes.iter().map(|&node| graph.children(node).len()).sum();
         Ok(Self {
-            is_whole: dag.edge_count() == edges,
+            is_whole,
             dag,
             rules: rules.with_ending(ending),
             units,
@@ -162,6 +169,9 @@ fn read_window(
     let Some(root) = lines.after("visit") else {
         return Ok(None);
     };
+    if rules.spills() {
+        return Err(lines.failure("a game with a slow memory has no windows"));
+    }
     let root = nodes[lines.index(root, nodes.len(), "node")?];
     let (dag, name) = (graph.dag(), quoted(graph.name(root)));
     if rules.game().has_fractions() && !dag.is_target(root) {

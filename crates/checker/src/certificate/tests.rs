@@ -12,7 +12,7 @@ use hashbrown::{HashMap, HashSet};
 use pebbling_model::budget::Budget;
 use pebbling_model::game::Scale;
 use pebbling_model::game::{Ending, Game};
-use pebbling_model::graph::{Units, Weights};
+use pebbling_model::graph::Units;
 use pebbling_model::internal::*;
 use pebbling_model::text::joined;
 use pebbling_testing::{Case, count_in_small_cases, for_small_cases, permutations};
@@ -322,7 +322,10 @@ fn dropping_marks_makes_no_position_harder_on_small_graphs() {
 fn each_theorem_holds_on_small_graphs() {
     let cited = Mutex::new(HashSet::new());
     for_small_cases(|case| {
-        let needed = theorems::needed_part(&case.graph);
+        let needed = theorems::needed_part(
+            &case.graph,
+            pebbling_model::game::Tariff::new(&case.graph, case.rules).unwrap(),
+        );
         let fewest = Scale::new(case.graph.dag(), case.rules).pebbles(case.fewest);
         // A pyramid of three rows has six nodes.
         let has_two_rows = needed.nodes().any(|node| needed.children(node).len() >= 2);
@@ -337,10 +340,14 @@ fn each_theorem_holds_on_small_graphs() {
                 assert!(enough >= fewest, "{theorem}, {case}");
             }
         }
-        let counted = |costs| theorems::counted(&needed, case.rules, costs);
-        let ones = Weights::ONES;
-        assert!(counted(&ones) <= case.roomiest().time, "{case}");
-        assert!(counted(&needed.costs) <= case.roomiest().cost, "{case}");
+        assert!(
+            theorems::counted_time(&needed, case.rules) <= case.roomiest().time,
+            "{case}"
+        );
+        assert!(
+            theorems::counted_cost(&needed, case.rules) <= case.roomiest().cost,
+            "{case}"
+        );
     });
     assert_eq!(cited.into_inner().unwrap().len(), Theorem::ALL.len());
 }

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 use pebbling_model::budget::{Budget, Stop, Ticker};
-use pebbling_model::game::{Ending, Game, Pebbles, Rules, Scale};
+use pebbling_model::game::{Ending, Game, Pebbles, Rules, Scale, Tariff};
 use pebbling_model::graph::{Dag, Graph, Units, Weights};
 use pebbling_model::internal::*;
 use pebbling_model::text::named_enum;
@@ -29,14 +29,35 @@ pub(super) struct Bound {
     pub on_grid: Pebbles,
 }
 
-/// The nodes that the targets need, children first.
-pub(super) fn needed_part(graph: &Graph) -> Dag {
+/// The nodes that the targets need, children first, with their costs under these rules.
+pub(super) fn needed_part(graph: &Graph, tariff: Tariff) -> Dag {
     let nodes = graph.dag().post_order(graph.targets().iter().copied());
-    graph.dag().induced(&nodes, graph.targets())
+    tariff.applied_to(graph.dag().induced(&nodes, graph.targets()))
+}
+
+/// The leaves of the red-blue game are loaded, which takes no time.
+pub(super) fn counted_time(needed: &Dag, rules: Rules) -> Units {
+    let given = needed
+        .nodes()
+        .filter(|&node| rules.starts_stored(needed, node));
+    counted(needed, rules, &Weights::ONES) - given.count() as Units
+}
+
+/// In the red-blue game each target but a leaf is stored, and each leaf with a parent is loaded.
+pub(super) fn counted_cost(needed: &Dag, rules: Rules) -> Units {
+    let mut cost = counted(needed, rules, &needed.costs);
+    for node in needed.nodes() {
+        match rules.starts_stored(needed, node) {
+            true if needed.parents(node).is_empty() => cost -= needed.load_cost(node),
+            false if rules.ends_stored(needed, node) => cost += needed.store_cost(node),
+            _ => {}
+        }
+    }
+    cost
 }
 
 /// Each needed node takes a move, and a second if removal counts and it is not kept.
-pub(super) fn counted(needed: &Dag, rules: Rules, costs: &Weights) -> Units {
+fn counted(needed: &Dag, rules: Rules, costs: &Weights) -> Units {
     let once = costs.sum(needed.nodes());
     match (rules.game().removes_freely(), rules.ending()) {
         (true, _) => once,
@@ -46,10 +67,11 @@ pub(super) fn counted(needed: &Dag, rules: Rules, costs: &Weights) -> Units {
 }
 
 impl Theorem {
-    pub fn hypothesis(self, dag: &Dag) -> &'static str {
+    pub fn hypothesis(self, dag: &Dag, rules: Rules) -> &'static str {
         match self {
             Self::InDegree => "nothing",
             Self::Targets => "the ending keep",
+            _ if rules.spills() => "a game without a slow memory",
             _ if dag.sizes.vary() => "nodes that all have one size",
             Self::BlackTree => "the black game on a complete binary tree",
             Self::WhiteTree => "white pebbles, and a complete binary tree with more than one node",
@@ -89,7 +111,8 @@ impl Theorem {
         rules: Rules,
         budget: &Budget,
     ) -> Result<Option<Bound>, Stop> {
-        if dag.sizes.vary() || self == Self::InDegree && dag.node_rules.has_in_place() {
+        let has_own_rules = self == Self::InDegree && dag.node_rules.has_in_place();
+        if dag.sizes.vary() || has_own_rules || rules.spills() {
             let pebbles = self
                 .size(dag, rules)
                 .map(|it| Scale::new(dag, rules).pebbles(it));
@@ -143,10 +166,11 @@ impl Theorem {
         Ok(Some(Bound { exact, on_grid }))
     }
 
-    /// The bound where nodes differ, which only two theorems allow.
+    /// The bound where nodes differ or there is a slow memory, which only two theorems allow.
     fn size(self, dag: &Dag, rules: Rules) -> Option<Units> {
         let size = |nodes: &[usize]| dag.sizes.sum(nodes.iter().copied());
         let placing = |node: usize| match rules.may_slide(dag, node) {
+            _ if rules.starts_stored(dag, node) => 0,
             true => size(dag.children(node)).max(size(&[node])),
             false => size(dag.children(node)) + size(&[node]),
         };

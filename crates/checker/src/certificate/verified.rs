@@ -24,8 +24,8 @@ pub struct Verified {
     pub among_multiples_of: Option<u32>,
     /// No strategy within the given one's pebbles is faster than this. It is 0 if none was given.
     pub time_lower_bound: usize,
-    /// No strategy within the given one's pebbles is cheaper than this, if one was given and its
-    /// graph has sizes or costs.
+    /// No strategy within the given one's pebbles is cheaper than this, if one was given and there
+    /// are sizes, costs or a slow memory.
     pub cost_lower_bound: Option<Weight>,
     /// So many pebbles are enough, if the certificate claims that.
     pub enough: Option<Pebbles>,
@@ -193,6 +193,10 @@ impl Serialize for Verified {
                 json["cost"] = json!(cost.cost);
                 json["cost_lower_bound"] = json!(self.cost_lower_bound);
                 json["cost_optimal"] = json!(self.is_cost_optimal());
+            }
+            if cost.stores.is_some() {
+                json["stores"] = json!(cost.stores);
+                json["loads"] = json!(cost.loads);
             }
         }
         json["lower_bound"] = json!(self.lower_bound);

@@ -5,7 +5,7 @@ import { Position } from "./rules.js";
 
 export class Play {
   /**
-   * @param {import("./rules.js").Game & {piles: string[][], amounts: number[]}} game
+   * @param {import("./rules.js").Game & {piles: string[][], storedMark: string, amounts: number[]}} game
    * @param {import("./board.js").Board} board
    */
   constructor(game, board) {
@@ -30,7 +30,8 @@ export class Play {
   addTools() {
     const { rules, whole, amounts } = this.game;
     const white = ["black-white", "fractional"].includes(rules.game) ? ["guess", "confirm"] : [];
-    for (const op of ["place", ...(rules.slide ? ["slide"] : []), "remove", ...white]) {
+    const transfers = rules.spill ? ["store", "load", "erase"] : [];
+    for (const op of ["place", ...(rules.slide ? ["slide"] : []), "remove", ...white, ...transfers]) {
       const button = byId("ops").appendChild(document.createElement("button"));
       button.textContent = op;
       button.addEventListener("click", () => {
@@ -91,7 +92,8 @@ export class Play {
     /** @param {number} parts */
     const drawn = (parts) => Math.ceil((parts * (piles.length - 1)) / whole);
     const row = piles[drawn(this.position.black[node])];
-    return row[Math.min(drawn(this.position.white[node]), row.length - 1)];
+    const mark = this.position.stored[node] ? this.game.storedMark : "";
+    return row[Math.min(drawn(this.position.white[node]), row.length - 1)] + mark;
   }
 
   /** @param {import("./rules.js").Move[]} moves */
@@ -108,7 +110,7 @@ export class Play {
     this.board.show((node) => this.pile(node), [...this.chosen.keys()]);
     for (const button of byId("ops").children) button.setAttribute("aria-pressed", String(button.textContent === this.op));
     const unfinished = position.unfinished();
-    const cost = this.game.costs ? `, cost ${position.amount(position.cost)}` : "";
+    const cost = this.game.costs || this.game.rules.spill ? `, cost ${Number(position.cost.toPrecision(15))}` : "";
     const unit = this.game.sizeUnit === "bytes" ? " bytes" : "";
     const score = `peak ${position.amount(position.peak)}${unit}${cost}, time ${position.time}`;
     const standing = unfinished ? `Holding ${position.amount(position.total)}${unit}, ${score}; ${unfinished}.` : `Done, with ${score}.`;

@@ -2,7 +2,8 @@
 // Amounts are whole numbers of parts, and `whole` parts make a pebble.
 
 /**
- * @typedef {{game: string, ending: string, slide: boolean, recompute?: boolean}} Rules
+ * @typedef {{store: string, load: string, limit?: string}} Spill
+ * @typedef {{game: string, ending: string, slide: boolean, recompute?: boolean, spill?: Spill}} Rules
  * @typedef {{sizes?: string[] | null, costs?: string[] | null, sizeUnit?: string | null}} Weights exact fractions, by node
  * @typedef {{once?: number[] | null, inPlace?: number[] | null}} NodeRules
  * @typedef {{names: string[], children: number[][], targets: number[], rules: Rules, whole: number} & Weights & NodeRules} Game
@@ -18,6 +19,23 @@ function approximately(weight) {
   return Number(above) / Number(below);
 }
 
+/**
+ * Whether some weights add up to more than the limit. This decides a move, so it is exact.
+ * @param {string[]} weights
+ * @param {string} limit
+ */
+function isOver(weights, limit) {
+  /** @param {string} weight */
+  const fraction = (weight) => `${weight}/1`.split("/").map(BigInt);
+  let [above, below] = fraction(limit);
+  for (const [numerator, denominator] of weights.map(fraction)) {
+    [above, below] = [above * denominator - numerator * below, below * denominator];
+  }
+  return above < 0;
+}
+
+const TRANSFERS = ["store", "load", "erase"];
+
 export class Position {
   /** @param {Game} game */
   constructor(game) {
@@ -25,6 +43,8 @@ export class Position {
     this.black = game.names.map(() => 0);
     this.white = game.names.map(() => 0);
     this.visited = game.names.map(() => false);
+    this.isRedBlue = game.rules.game === "red-blue";
+    this.stored = game.children.map((children) => this.isRedBlue && children.length === 0);
     /** @type {Move[]} */
     this.moves = [];
     this.total = 0;
@@ -51,6 +71,7 @@ export class Position {
     const { names, children, rules, whole, once, inPlace } = this.game;
     const isWhite = op === "guess" || op === "confirm";
     if (isWhite && !["black-white", "fractional"].includes(rules.game)) return `the ${rules.game} game has no white pebbles`;
+    if (op === "place" && this.isRedBlue && children[node].length === 0) return "a leaf can only be loaded";
     const bare = this.needsChildren(op) ? children[node].find((child) => this.held(child) < whole) : undefined;
     if (bare !== undefined) return `its child ${names[bare]} is not fully pebbled`;
     if (lift.length > 0 && (op !== "place" || !rules.slide)) return "nothing can be lifted in this move";
@@ -59,6 +80,7 @@ export class Position {
       if (!children[node].includes(child)) return `${names[child]} is not a child of ${names[node]}`;
       if (this.black[child] < lifted) return `${names[child]} has too little black to lift`;
     }
+    if (TRANSFERS.includes(op)) return this.transferObjection(op, node);
     const isOnce = rules.recompute === false || once?.includes(node);
     if (op === "place" && isOnce && this.visited[node]) return "it was pebbled before, and may not be recomputed";
     if (op === "place" || op === "guess") {
@@ -68,15 +90,43 @@ export class Position {
     return held < amount ? `${names[node]} holds ${held ? "too little of a" : "no"} ${isWhite ? "white" : "black"} pebble` : null;
   }
 
+  /**
+   * @param {string} op
+   * @param {number} node
+   */
+  transferObjection(op, node) {
+    const { names, rules, sizes } = this.game;
+    if (!rules.spill) return "these rules have no slow memory";
+    if (op !== "store") {
+      if (!this.stored[node]) return `${names[node]} is not stored`;
+      return op === "load" && this.held(node) > 0 ? `${names[node]} would hold more than one pebble` : null;
+    }
+    if (this.held(node) === 0) return `${names[node]} holds no pebble`;
+    const stored = names.flatMap((_, other) => (this.stored[other] || other === node ? [sizes?.[other] ?? "1"] : []));
+    return rules.spill.limit !== undefined && isOver(stored, rules.spill.limit) ? "the slow memory has no room for it" : null;
+  }
+
+  /**
+   * @param {string} op
+   * @param {number} node
+   */
+  costOf(op, node) {
+    const { rules, sizes, costs } = this.game;
+    if (this.needsChildren(op)) return approximately(costs?.[node] ?? (this.isRedBlue ? "0" : "1"));
+    const rate = op === "store" || op === "load" ? rules.spill?.[op] : undefined;
+    return approximately(rate ?? "0") * approximately(sizes?.[node] ?? "1");
+  }
+
   /** @param {Move} move a legal move */
   play(move) {
     const { op, node, amount, lift } = move;
-    const change = op === "place" || op === "guess" ? amount : -amount;
-    (op === "guess" || op === "confirm" ? this.white : this.black)[node] += change;
+    const change = ["place", "guess", "load"].includes(op) ? amount : -amount;
+    if (op === "store" || op === "erase") this.stored[node] = op === "store";
+    else (op === "guess" || op === "confirm" ? this.white : this.black)[node] += change;
     for (const [child, lifted] of lift) this.black[child] -= lifted;
-    const { names, sizes, costs } = this.game;
+    const { names, sizes } = this.game;
     this.total = names.reduce((sum, _, other) => sum + this.held(other) * approximately(sizes?.[other] ?? "1"), 0);
-    if (this.needsChildren(op)) this.cost += approximately(costs?.[node] ?? "1");
+    this.cost += this.costOf(op, node);
     this.visited[node] ||= this.black[node] === this.game.whole;
     this.peak = Math.max(this.peak, this.total);
     this.time += Number(this.needsChildren(op));
@@ -86,6 +136,10 @@ export class Position {
   /** What keeps the game from ending here, or null if it is won. */
   unfinished() {
     const { names, targets, rules, whole } = this.game;
+    if (this.isRedBlue) {
+      const unstored = targets.find((target) => !this.stored[target]);
+      return unstored === undefined ? null : `the target ${names[unstored]} still has to be stored`;
+    }
     const keep = rules.ending === "keep";
     const missed = targets.find((target) => (keep ? this.black[target] < whole : !this.visited[target]));
     if (missed !== undefined) return `the target ${names[missed]} still has to be pebbled black`;
@@ -125,6 +179,7 @@ export class Position {
     };
     let version = sizes || rules.recompute === false ? 2 : 1;
     if (once || inPlace) version = 3;
+    if (rules.spill) version = 4;
     const format = `pebbling-strategy/${version}`;
     return JSON.stringify({ format, graph, size_unit: sizeUnit ?? undefined, rules, moves }, null, 1);
   }

@@ -1,6 +1,6 @@
-//! The strategy file, `pebbling-strategy/1` to `/3`.
+//! The strategy file, `pebbling-strategy/1` to `/4`.
 
-use super::{Ending, Game, Move, Op, Pebbles, Rules, Strategy};
+use super::{Ending, Game, Move, Op, Pebbles, Rules, Spill, Strategy};
 use crate::error::{Result, bail};
 use crate::graph::{Graph, GraphFile, SizeUnit, Texts};
 use crate::internal::*;
@@ -16,6 +16,8 @@ const PLAIN_FORMAT: &str = "pebbling-strategy/1";
 const WEIGHTED_FORMAT: &str = "pebbling-strategy/2";
 /// It adds the rules for single nodes, in the same way.
 const NODE_RULES_FORMAT: &str = "pebbling-strategy/3";
+/// It adds the slow memory.
+const SPILL_FORMAT: &str = "pebbling-strategy/4";
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object with `graph`, `rules` and `moves`")]
@@ -36,6 +38,7 @@ struct StoredRules {
     slide: Option<bool>,
     recompute: Option<bool>,
     denominator: Option<Whole>,
+    spill: Option<Spill>,
 }
 
 #[derive(Deserialize)]
@@ -119,14 +122,19 @@ impl Strategy {
 
 impl StoredStrategy {
     fn resolve(self, source: &Source) -> Result<Strategy> {
-        let format = self.format.as_deref();
-        if self.graph.has_node_rules() && format != Some(NODE_RULES_FORMAT) {
+        let mut format = self.format.as_deref();
+        // No earlier format has these, so a typed file need not name its own.
+        if self.rules.spill.is_some() || self.rules.game == Game::RedBlue {
+            format.get_or_insert(SPILL_FORMAT);
+        }
+        let has_node_rules = matches!(format, Some(NODE_RULES_FORMAT | SPILL_FORMAT));
+        if self.graph.has_node_rules() && !has_node_rules {
             source.note(format!(
                 "`once` and `in_place` are ignored, since the format is not `{NODE_RULES_FORMAT}`"
             ));
         }
         let graph = match format {
-            Some(NODE_RULES_FORMAT) => self.graph.resolve_with_node_rules()?,
+            Some(NODE_RULES_FORMAT | SPILL_FORMAT) => self.graph.resolve_with_node_rules()?,
             Some(WEIGHTED_FORMAT) => self.graph.resolve_weighted()?,
             Some(PLAIN_FORMAT) | None => {
                 if self.graph.has_weights() {
@@ -137,7 +145,7 @@ impl StoredStrategy {
                 self.graph.resolve()?
             }
             Some(format) => bail!(
-                "the format is {}, but this version reads `{PLAIN_FORMAT}` to `{NODE_RULES_FORMAT}`",
+                "the format is {}, but this version reads `{PLAIN_FORMAT}` to `{SPILL_FORMAT}`",
                 quoted(format)
             ),
         };
@@ -148,13 +156,15 @@ impl StoredStrategy {
             slide,
             recompute,
             denominator,
+            spill,
         } = self.rules;
         let usual = Rules::new(game);
         let rules = usual
             .with_ending(ending.unwrap_or(usual.ending))
-            .with_slide(slide.unwrap_or(true))
+            .with_slide(slide.unwrap_or(usual.slide))
             .with_recompute(recompute.unwrap_or(true));
         let rules = denominator.map_or(rules, |Whole(parts)| rules.with_denominator(parts));
+        let rules = spill.map_or(rules, |spill| rules.with_spill(spill));
         let StoredMoves { mut moves, names } = self.moves;
         let node_at = graph.require_all(&names);
         for (number, step) in (1..).zip(&mut moves) {
@@ -200,7 +210,9 @@ impl Serialize for StrategyFile<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let Self(strategy, claims) = self;
         let mut map = to.serialize_map(None)?;
-        let format = if strategy.graph().dag().node_rules.are_given() {
+        let format = if strategy.rules().spills() {
+            SPILL_FORMAT
+        } else if strategy.graph().dag().node_rules.are_given() {
             NODE_RULES_FORMAT
         } else if strategy.graph().is_weighted() || !strategy.rules().recompute {
             WEIGHTED_FORMAT

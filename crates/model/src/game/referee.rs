@@ -1,6 +1,8 @@
-//! The referee: the rules of §2.3 and of the reversible game, applied one move at a time.
+//! The referee: the rules of §2.3, of the reversible game and of a slow memory, applied one move at a
+//! time.
 
-use super::{Ending, Move, Op, Pebbles, Rules};
+use super::slow_memory::{Fault, SlowMemory};
+use super::{Ending, Game, Move, Op, Pebbles, Rules, Tariff};
 use crate::error::{Error, ErrorKind};
 use crate::graph::{Graph, Units, Weight};
 use crate::internal::*;
@@ -54,19 +56,38 @@ pub struct Cost {
     pub pebbles: Pebbles,
     /// The number of moves that need the node's children.
     pub time: usize,
-    /// The total cost of those moves, if the graph has sizes or costs.
+    /// The total cost of those moves and of the transfers, if there are sizes, costs or a slow memory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<Weight>,
+    /// The number of stores, if there is a slow memory.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stores: Option<usize>,
+    /// The number of loads, if there is a slow memory.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loads: Option<usize>,
 }
 
 impl fmt::Display for Cost {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { pebbles, time, .. } = *self;
         match self.cost {
-            Some(cost) => write!(out, "peak {pebbles:#}, cost {cost:#}, time {time}"),
-            None => write!(out, "{}, time {time}", counted(pebbles, "pebble")),
+            Some(cost) => write!(out, "peak {pebbles:#}, cost {cost:#}, time {time}")?,
+            None => write!(out, "{}, time {time}", counted(pebbles, "pebble"))?,
         }
+        if let Some((stores, loads)) = self.stores.zip(self.loads) {
+            write!(out, ", {}", transfers_text(stores, loads))?;
+        }
+        Ok(())
     }
+}
+
+/// "1 store and 2 loads".
+pub fn transfers_text(stores: usize, loads: usize) -> String {
+    format!(
+        "{} and {}",
+        counted(stores, "store"),
+        counted(loads, "load")
+    )
 }
 
 /// The first rule that a strategy breaks.
@@ -78,7 +99,7 @@ pub struct Violation {
     #[serde(rename = "move")]
     pub move_number: Option<usize>,
     /// The rule's short name: `colour`, `amount`, `children`, `capacity`, `absent`, `slide`,
-    /// `recompute` or `ending`.
+    /// `recompute`, `spill`, `leaf` or `ending`.
     pub rule: &'static str,
     /// A sentence that names the move and the cause.
     pub message: String,
@@ -92,8 +113,6 @@ impl From<Violation> for Error {
         )
     }
 }
-
-type Fault = (&'static str, String);
 
 /// A game in progress, which takes only legal moves.
 pub struct Referee<'a, A> {
@@ -110,13 +129,16 @@ pub struct Referee<'a, A> {
     /// The same two by the nodes' sizes, in the graph's units. Only whole pebbles have sizes.
     size: Units,
     peak_size: Units,
+    tariff: Tariff,
+    slow: Option<SlowMemory<'a>>,
     time: usize,
+    /// Of the moves that count as time.
     cost: Units,
     played: usize,
 }
 
 impl<'a, A: Amount> Referee<'a, A> {
-    /// The empty board. `whole` is one whole pebble.
+    /// The empty board. `whole` is one whole pebble, and the rules have admitted the graph.
     pub fn new(graph: &'a Graph, rules: Rules, whole: A) -> Self {
         let (nodes, none) = (graph.node_count(), whole.nothing());
         let black = vec![none.clone(); nodes];
@@ -125,6 +147,7 @@ impl<'a, A: Amount> Referee<'a, A> {
             false => Vec::new(),
         };
         let visited = vec![false; nodes];
+        let tariff = Tariff::new(graph, rules).expect("the rules have admitted the graph");
         Self {
             graph,
             rules,
@@ -137,6 +160,10 @@ impl<'a, A: Amount> Referee<'a, A> {
             none,
             size: 0,
             peak_size: 0,
+            tariff,
+            slow: tariff
+                .transfers()
+                .map(|it| SlowMemory::new(graph, rules, it)),
             time: 0,
             cost: 0,
             played: 0,
@@ -160,6 +187,11 @@ impl<'a, A: Amount> Referee<'a, A> {
             &self.black[node],
             self.white.get(node).unwrap_or(&self.none),
         )
+    }
+
+    /// Whether the node is in the slow memory.
+    pub fn is_stored(&self, node: usize) -> bool {
+        self.slow.as_ref().is_some_and(|slow| slow.has(node))
     }
 
     /// The most that has been on the board at once.
@@ -186,7 +218,7 @@ impl<'a, A: Amount> Referee<'a, A> {
         })?;
         if step.op.needs_children(self.rules.game) {
             self.time += 1;
-            self.cost += self.graph.dag().costs.of(step.node);
+            self.cost += self.tariff.placing(self.graph.dag(), step.node);
         }
         if self.graph.is_weighted() {
             self.weigh(step);
@@ -202,8 +234,9 @@ impl<'a, A: Amount> Referee<'a, A> {
         let sizes = &self.graph.dag().sizes;
         self.size -= sizes.sum(step.lift.iter().map(|&(child, _)| child));
         match step.op {
-            Op::Place | Op::Guess => self.size += sizes.of(step.node),
+            Op::Place | Op::Guess | Op::Load => self.size += sizes.of(step.node),
             Op::Remove | Op::Confirm => self.size -= sizes.of(step.node),
+            Op::Store | Op::Erase => {}
         }
         self.peak_size = self.peak_size.max(self.size);
     }
@@ -223,6 +256,10 @@ impl<'a, A: Amount> Referee<'a, A> {
             return Err(("colour", format!("the {game} game has no white pebbles")));
         }
         self.check_amount(amount)?;
+        if *op == Op::Place && self.rules.starts_stored(graph.dag(), node) {
+            let cause = "a leaf of the red-blue game cannot be placed, only loaded";
+            return Err(("leaf", cause.to_owned()));
+        }
         if op.needs_children(game)
             && let Some(&child) = graph
                 .children(node)
@@ -255,8 +292,17 @@ impl<'a, A: Amount> Referee<'a, A> {
             self.check_amount(lifted)?;
             self.take(*child, false, lifted)?;
         }
-        if matches!(op, Op::Remove | Op::Confirm) {
+        if op.takes_pebble() {
             return self.take(node, is_white, amount);
+        }
+        if op.needs_slow_memory() {
+            let Some(slow) = &mut self.slow else {
+                return Err(("spill", "these rules have no slow memory".to_owned()));
+            };
+            slow.apply(*op, node, self.black[node] == self.whole)?;
+        }
+        if !op.adds_pebble() {
+            return Ok(());
         }
         if self.held(node).plus(amount) > self.whole {
             return Err((
@@ -264,11 +310,12 @@ impl<'a, A: Amount> Referee<'a, A> {
                 format!("{} would hold more than one pebble", graph.name(node)),
             ));
         }
-        if !self.rules.recompute && self.visited[node] {
+        let is_recomputed = self.visited[node] && *op != Op::Load;
+        if !self.rules.recompute && is_recomputed {
             let cause = "it was pebbled before, and these rules allow no recomputing";
             return Err(("recompute", cause.to_owned()));
         }
-        if graph.is_once(node) && self.visited[node] {
+        if graph.is_once(node) && is_recomputed {
             let cause = "it was pebbled before, and may be placed only once";
             return Err(("recompute", cause.to_owned()));
         }
@@ -326,6 +373,33 @@ impl<'a, A: Amount> Referee<'a, A> {
 
     /// Whether the game may end here.
     pub fn finish(&self) -> Result<(), Violation> {
+        let unfinished = match self.rules.game {
+            Game::RedBlue => self.unstored_target(),
+            _ => self.unfinished_node(),
+        };
+        let Some(cause) = unfinished else {
+            return Ok(());
+        };
+        Err(Violation {
+            move_number: None,
+            rule: "ending",
+            message: format!("at the end, {cause}"),
+        })
+    }
+
+    fn unstored_target(&self) -> Option<String> {
+        let &target = self
+            .graph
+            .targets()
+            .iter()
+            .find(|&&it| !self.is_stored(it))?;
+        Some(format!(
+            "{} is a target but is not stored",
+            self.graph.name(target)
+        ))
+    }
+
+    fn unfinished_node(&self) -> Option<String> {
         let dag = self.graph.dag();
         let keep = self.rules.ending == Ending::Keep;
         let missed = dag.targets().iter().find_map(|&target| match keep {
@@ -342,18 +416,9 @@ impl<'a, A: Amount> Referee<'a, A> {
                 .find(is_left)
                 .map(|node| (node, "still holds a pebble"))
         };
-        missed.or_else(left).map_or(Ok(()), |(node, cause)| {
-            let message = format!(
-                "at the end, {} {cause} (ending {})",
-                self.graph.name(node),
-                self.rules.ending
-            );
-            Err(Violation {
-                move_number: None,
-                rule: "ending",
-                message,
-            })
-        })
+        let (node, cause) = missed.or_else(left)?;
+        let name = self.graph.name(node);
+        Some(format!("{name} {cause} (ending {})", self.rules.ending))
     }
 }
 
@@ -365,10 +430,13 @@ impl Referee<'_, Pebbles> {
 
     /// What the moves so far have spent.
     pub fn spent(&self) -> Cost {
+        let slow = self.slow.as_ref();
         Cost {
             pebbles: self.by_size(self.peak, self.peak_size),
             time: self.time,
-            cost: self.graph.total_cost(self.cost),
+            cost: self.tariff.total(self.cost + slow.map_or(0, |it| it.cost)),
+            stores: slow.map(|it| it.stores),
+            loads: slow.map(|it| it.loads),
         }
     }
 

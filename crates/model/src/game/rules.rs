@@ -1,5 +1,6 @@
 //! Which game is played, and how it ends.
 
+use super::{Spill, Tariff};
 use crate::error::{Result, bail};
 use crate::graph::{Dag, Graph};
 use crate::internal::*;
@@ -21,6 +22,8 @@ named_enum! {
         Fractional = "fractional",
         /// Black pebbles that need their children to be removed, too.
         Reversible = "reversible",
+        /// Hong and Kung's game: the leaves start in a slow memory, and the targets must end there.
+        RedBlue = "red-blue",
     }
 }
 
@@ -30,8 +33,15 @@ impl Game {
     /// and the rules for single nodes speak of.
     fn only_computes(self) -> bool {
         match self {
-            Self::Black | Self::Reversible => true,
+            Self::Black | Self::Reversible | Self::RedBlue => true,
             Self::BlackWhite | Self::Fractional => false,
+        }
+    }
+
+    fn can_spill(self) -> bool {
+        match self {
+            Self::Black | Self::RedBlue => true,
+            Self::BlackWhite | Self::Fractional | Self::Reversible => false,
         }
     }
 
@@ -47,21 +57,21 @@ impl Game {
     pub fn has_white(self) -> bool {
         match self {
             Self::BlackWhite | Self::Fractional => true,
-            Self::Black | Self::Reversible => false,
+            Self::Black | Self::Reversible | Self::RedBlue => false,
         }
     }
 
     pub fn has_fractions(self) -> bool {
         match self {
             Self::Fractional => true,
-            Self::Black | Self::BlackWhite | Self::Reversible => false,
+            Self::Black | Self::BlackWhite | Self::Reversible | Self::RedBlue => false,
         }
     }
 
     /// Whether black can be taken off a node whose children are bare.
     pub fn removes_freely(self) -> bool {
         match self {
-            Self::Black | Self::BlackWhite | Self::Fractional => true,
+            Self::Black | Self::BlackWhite | Self::Fractional | Self::RedBlue => true,
             Self::Reversible => false,
         }
     }
@@ -87,6 +97,8 @@ pub struct Rules {
     pub(crate) denominator: Option<u32>,
     #[serde(skip_serializing_if = "bool::clone")]
     pub(crate) recompute: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) spill: Option<Spill>,
     /// Only the solver needs telling: without a denominator the referee takes any amount.
     #[serde(skip)]
     pub(crate) any_denominator: bool,
@@ -101,14 +113,16 @@ pub struct RulesFields {
     slide: bool,
     denominator: Option<u32>,
     recompute: bool,
+    spill: Option<Spill>,
     any_denominator: bool,
 }
 
 impl Rules {
     /// The game's usual rules: sliding where it is possible, and the ending `visit` where there are
-    /// white pebbles.
+    /// white pebbles. The red-blue game has no sliding, and transfers that cost 1.
     pub fn new(game: Game) -> Self {
-        let ending = if game.has_white() {
+        let is_red_blue = game == Game::RedBlue;
+        let ending = if game.has_white() || is_red_blue {
             Ending::Visit
         } else {
             Ending::Keep
@@ -116,9 +130,10 @@ impl Rules {
         Self {
             game,
             ending,
-            slide: game.can_slide(),
+            slide: game.can_slide() && !is_red_blue,
             denominator: None,
             recompute: true,
+            spill: is_red_blue.then(|| Spill::new(1, 1)),
             any_denominator: false,
         }
     }
@@ -132,9 +147,21 @@ impl Rules {
         }
     }
 
-    /// The same rules with another ending.
+    /// The same rules with another ending. The red-blue game always ends with its targets stored,
+    /// which counts as `visit`.
     pub fn with_ending(self, ending: Ending) -> Self {
-        Self { ending, ..self }
+        match self.game {
+            Game::RedBlue => self,
+            _ => Self { ending, ..self },
+        }
+    }
+
+    /// The same rules with this slow memory. Only the black and the red-blue game can have one.
+    pub fn with_spill(self, spill: Spill) -> Self {
+        Self {
+            spill: Some(spill),
+            ..self
+        }
     }
 
     /// The same rules with or without sliding. The reversible game never slides.
@@ -145,8 +172,8 @@ impl Rules {
         }
     }
 
-    /// The same rules with or without placing a node more than once. Only the black and the
-    /// reversible game can be played without.
+    /// The same rules with or without placing a node more than once. The games with white
+    /// pebbles cannot be played without.
     pub fn with_recompute(self, recompute: bool) -> Self {
         Self { recompute, ..self }
     }
@@ -207,9 +234,39 @@ impl Rules {
         self.recompute
     }
 
+    /// The slow memory, if there is one.
+    pub fn spill(&self) -> Option<Spill> {
+        self.spill
+    }
+
     /// The denominator that fractional amounts are held to, if any.
     pub fn denominator(&self) -> Option<u32> {
         self.denominator
+    }
+}
+
+impl Rules {
+    fn admit_spill(&self, graph: &Graph, spill: Spill) -> Result<()> {
+        if !self.game.can_spill() {
+            bail!(
+                "a slow memory is for the black and the red-blue game only, not for the {} game",
+                self.game
+            );
+        }
+        let dag = graph.dag();
+        let transfers = Tariff::new(graph, *self)?.transfers().unwrap_or_default();
+        let at_start = dag.nodes().filter(|&node| self.starts_stored(dag, node));
+        let at_end = dag.nodes().filter(|&node| self.ends_stored(dag, node));
+        for (size, which) in [
+            (dag.sizes.sum(at_start), "the leaves start out"),
+            (dag.sizes.sum(at_end), "the targets must end up"),
+        ] {
+            if let Some(limit) = spill.limit.filter(|_| !transfers.has_room_for(size)) {
+                let size = dag.sizes.amount(size);
+                bail!("{which} stored and take {size:#}, but the slow memory holds only {limit:#}");
+            }
+        }
+        Ok(())
     }
 }
 
@@ -218,6 +275,9 @@ impl Rules {
 impl Rules {
     /// Fails unless the game can be played under these rules on this graph.
     pub fn admit(&self, graph: &Graph) -> Result<()> {
+        if let Some(spill) = self.spill {
+            return self.admit_spill(graph, spill);
+        }
         let what = if self.game.only_computes() {
             return Ok(());
         } else if graph.is_weighted() {
@@ -230,8 +290,8 @@ impl Rules {
             return Ok(());
         };
         bail!(
-            "{what} for the black and the reversible game only: in the {} game a white pebble is a \
-             guess, which no machine computes and stores",
+            "{what} for the black, the reversible and the red-blue game only: in the {} game a white \
+             pebble is a guess, which no machine computes and stores",
             self.game
         )
     }
@@ -263,10 +323,31 @@ impl Rules {
         self.ending() == Ending::Keep && dag.is_target(node)
     }
 
+    pub fn spills(&self) -> bool {
+        self.spill.is_some()
+    }
+
+    /// Whether the node is in the slow memory from the start. It cannot be placed then.
+    #[inline]
+    pub fn starts_stored(&self, dag: &Dag, node: usize) -> bool {
+        self.game == Game::RedBlue && dag.is_leaf(node)
+    }
+
+    /// Whether the game must end with the node in the slow memory.
+    #[inline]
+    pub fn ends_stored(&self, dag: &Dag, node: usize) -> bool {
+        self.game == Game::RedBlue && dag.is_target(node)
+    }
+
     /// Whether this node may be placed more than once.
     #[inline]
     pub fn may_recompute(&self, dag: &Dag, node: usize) -> bool {
         self.recompute && !dag.node_rules.is_once(node)
+    }
+
+    /// The same, where a node that starts out stored counts as placed when it is loaded.
+    pub fn may_fetch_again(&self, dag: &Dag, node: usize) -> bool {
+        self.may_recompute(dag, node) || self.starts_stored(dag, node)
     }
 
     pub fn may_recompute_all(&self, dag: &Dag) -> bool {
@@ -297,9 +378,15 @@ impl Rules {
 
 impl fmt::Display for Rules {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} game, ending {}", self.game, self.ending)?;
+        write!(out, "{} game", self.game)?;
+        if self.game != Game::RedBlue {
+            write!(out, ", ending {}", self.ending)?;
+        }
         if !self.slide && self.game.can_slide() {
             out.write_str(", no sliding")?;
+        }
+        if let Some(spill) = self.spill {
+            write!(out, ", {spill}")?;
         }
         if !self.recompute {
             out.write_str(", no recomputing")?;

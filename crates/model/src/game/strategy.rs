@@ -1,6 +1,6 @@
 //! Moves and strategies.
 
-use super::{Cost, Game, Pebbles, Referee, Rules, Scale, Violation};
+use super::{Cost, Game, Pebbles, Referee, Rules, Scale, Tariff, Violation};
 use crate::error::{Result, bail};
 use crate::graph::Graph;
 use crate::internal::*;
@@ -19,6 +19,12 @@ named_enum! {
         Guess = "guess",
         /// Takes white off. It needs the node's children.
         Confirm = "confirm",
+        /// Copies a pebbled node to the slow memory.
+        Store = "store",
+        /// Adds black to a node that is in the slow memory.
+        Load = "load",
+        /// Takes a node out of the slow memory.
+        Erase = "erase",
     }
 }
 
@@ -30,8 +36,20 @@ impl Op {
         match self {
             Self::Place | Self::Confirm => true,
             Self::Remove => !game.removes_freely(),
-            Self::Guess => false,
+            Self::Guess | Self::Store | Self::Load | Self::Erase => false,
         }
+    }
+
+    pub fn adds_pebble(self) -> bool {
+        matches!(self, Self::Place | Self::Guess | Self::Load)
+    }
+
+    pub fn takes_pebble(self) -> bool {
+        matches!(self, Self::Remove | Self::Confirm)
+    }
+
+    pub fn needs_slow_memory(self) -> bool {
+        matches!(self, Self::Store | Self::Load | Self::Erase)
     }
 }
 
@@ -137,8 +155,8 @@ impl Strategy {
     ///
     /// [`Input`](crate::error::ErrorKind::Input) if a move names a node that the graph lacks, if the
     /// strategy is past a size limit, or if the game cannot be played with the graph's sizes and
-    /// costs.
-    pub fn new(graph: Graph, rules: Rules, moves: Vec<Move>) -> Result<Self> {
+    /// costs, or with the slow memory.
+    pub fn new(mut graph: Graph, rules: Rules, moves: Vec<Move>) -> Result<Self> {
         if moves.len() > limits::MOVES {
             bail!(
                 "the strategy has more moves than the limit of {}",
@@ -149,6 +167,10 @@ impl Strategy {
             bail!("the denominator must be at least 1");
         }
         rules.admit(&graph)?;
+        if rules.game == Game::RedBlue && graph.is_weighted() && !graph.has_costs() {
+            // A file that has sizes has costs too, so this game's default must be spelt out.
+            graph = graph.with_costs(vec![0; graph.node_count()])?;
+        }
         let mut common: u128 = 1;
         for (number, step) in (1..).zip(&moves) {
             for (node, amount) in step.lift.iter().copied().chain([(step.node, step.amount)]) {
@@ -221,6 +243,15 @@ impl Strategy {
 impl Strategy {
     pub fn scale(&self) -> Scale {
         Scale::new(self.graph.dag(), self.rules)
+    }
+
+    /// Whether its cost is anything but its time.
+    pub fn has_own_cost(&self) -> bool {
+        !self.graph.dag().costs.are_ones() || self.rules.spills()
+    }
+
+    pub fn tariff(&self) -> Tariff {
+        Tariff::new(&self.graph, self.rules).expect("the rules have admitted the graph")
     }
 
     pub fn referee(&self) -> Referee<'_, Pebbles> {

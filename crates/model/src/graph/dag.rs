@@ -3,7 +3,8 @@
 #![expect(missing_docs, reason = "users do not see this module")]
 
 use super::node_rules::NodeRules;
-use super::weights::Weights;
+use super::weight::Units;
+use super::weights::{Transfers, Weights};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -56,6 +57,8 @@ pub struct Dag {
     is_target: Vec<bool>,
     pub sizes: Weights,
     pub costs: Weights,
+    /// Set by a [`Tariff`](crate::game::Tariff), on the copies that solvers and checkers work on.
+    pub transfers: Transfers,
     pub node_rules: NodeRules,
 }
 
@@ -77,6 +80,7 @@ impl Dag {
             is_target: Vec::new(),
             sizes: Weights::ONES,
             costs: Weights::ONES,
+            transfers: Transfers::default(),
             node_rules: NodeRules::default(),
         }
         .with_targets(targets)
@@ -155,6 +159,16 @@ impl Dag {
         self.is_target[node]
     }
 
+    #[inline]
+    pub fn store_cost(&self, node: usize) -> Units {
+        self.transfers.storing * self.sizes.of(node)
+    }
+
+    #[inline]
+    pub fn load_cost(&self, node: usize) -> Units {
+        self.transfers.loading * self.sizes.of(node)
+    }
+
     pub fn sinks(&self) -> Vec<usize> {
         self.nodes()
             .filter(|&node| self.parents(node).is_empty())
@@ -199,6 +213,29 @@ impl Dag {
         self.post_order(needed)
     }
 
+    /// For each node, whether it is strictly below each of `tops`. It follows 64 of them at a time.
+    pub fn below_all(&self, tops: &[usize]) -> Vec<bool> {
+        let order = self.post_order(tops.iter().copied());
+        let mut is_below = vec![false; self.len()];
+        order.iter().for_each(|&node| is_below[node] = true);
+        let mut above = vec![0u64; self.len()];
+        for batch in tops.chunks(64) {
+            for (bit, &top) in batch.iter().enumerate() {
+                self.children(top)
+                    .iter()
+                    .for_each(|&child| above[child] |= 1 << bit);
+            }
+            for &node in order.iter().rev() {
+                let own = std::mem::take(&mut above[node]);
+                is_below[node] &= own.count_ones() as usize == batch.len();
+                self.children(node)
+                    .iter()
+                    .for_each(|&child| above[child] |= own);
+            }
+        }
+        is_below
+    }
+
     /// The subgraph on `nodes`, where `nodes[i]` becomes node `i`. Targets outside it are dropped.
     pub fn induced(&self, nodes: &[usize], targets: &[usize]) -> Self {
         let mut new = vec![None; self.len()];
@@ -218,6 +255,7 @@ impl Dag {
         Self {
             sizes: self.sizes.select(nodes),
             costs: self.costs.select(nodes),
+            transfers: self.transfers,
             node_rules: self.node_rules.select(nodes),
             ..Self::new(nodes.len(), &edges, &targets)
         }

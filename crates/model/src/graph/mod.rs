@@ -27,7 +27,7 @@ pub use node_rules::NodeRules;
 pub use read::{Format, ReadOptions};
 pub use size::{Measure, Size, bytes_text};
 pub use weight::{Pebbles, Units, Weight};
-pub use weights::Weights;
+pub use weights::{Transfers, Weights};
 pub use written::SizeUnit;
 
 use crate::error::{Error, Result, bail};
@@ -45,14 +45,16 @@ use std::sync::Arc;
 pub struct Graph {
     names: Arc<Names>,
     dag: Arc<Dag>,
-    is_weighted: bool,
+    has_costs: bool,
     size_unit: Option<SizeUnit>,
 }
 
 /// What the sizes count changes no game, so it is left out.
 impl PartialEq for Graph {
     fn eq(&self, other: &Self) -> bool {
-        self.names == other.names && self.dag == other.dag && self.is_weighted == other.is_weighted
+        self.names == other.names
+            && self.dag == other.dag
+            && self.is_weighted() == other.is_weighted()
     }
 }
 
@@ -138,7 +140,6 @@ impl Graph {
         let sizes = self.weights("size", sizes, limits::SIZE_DENOMINATOR)?;
         Arc::make_mut(&mut self.dag).sizes = sizes;
         self.size_unit = Some(SizeUnit::Unstated);
-        self.is_weighted = true;
         Ok(self)
     }
 
@@ -146,7 +147,7 @@ impl Graph {
     pub(crate) fn into_costed(mut self, costs: &[Weight]) -> Result<Self> {
         let costs = self.weights("cost", costs, limits::WEIGHT)?;
         Arc::make_mut(&mut self.dag).costs = costs;
-        self.is_weighted = true;
+        self.has_costs = true;
         Ok(self)
     }
 
@@ -171,7 +172,7 @@ impl Graph {
 
     /// Whether it was given sizes or costs.
     pub fn is_weighted(&self) -> bool {
-        self.is_weighted
+        self.has_costs || self.size_unit.is_some()
     }
 
     /// A node's size, which is 1 unless the graph was given sizes.
@@ -242,9 +243,9 @@ impl Graph {
 #[doc(hidden)]
 #[easy_ext::ext(GraphExt)]
 impl Graph {
-    /// What so many units of cost come to, if the graph was given sizes or costs.
-    pub fn total_cost(&self, units: Units) -> Option<Weight> {
-        self.is_weighted.then(|| self.dag.costs.amount(units))
+    /// Whether it was given costs.
+    pub fn has_costs(&self) -> bool {
+        self.has_costs
     }
 
     pub fn dag(&self) -> &Dag {
@@ -320,7 +321,7 @@ impl GraphBuilder {
         Ok(Graph {
             names: Arc::new(self.names),
             dag: Arc::new(dag),
-            is_weighted: false,
+            has_costs: false,
             size_unit: None,
         })
     }

@@ -14,6 +14,9 @@ use std::sync::Arc;
 pub struct NodeRules {
     once: Vec<bool>,
     in_place: Vec<bool>,
+    /// These are no rule of any game. The solver just gives no strategy that stores them, which the
+    /// model of a training step needs. Lower bounds ignore them, and so hold all the same.
+    resident: Vec<bool>,
 }
 
 impl NodeRules {
@@ -37,6 +40,11 @@ impl NodeRules {
     #[inline]
     pub fn is_in_place(&self, node: usize) -> bool {
         self.in_place.get(node).copied().unwrap_or(true)
+    }
+
+    #[inline]
+    pub fn is_resident(&self, node: usize) -> bool {
+        self.resident.get(node).copied().unwrap_or(false)
     }
 
     /// All that these rules say of the node.
@@ -64,6 +72,7 @@ impl NodeRules {
         Self {
             once: select(&self.once),
             in_place: select(&self.in_place),
+            resident: select(&self.resident),
         }
     }
 }
@@ -142,6 +151,15 @@ impl Graph {
     /// The same graph, on which the rules decide for all nodes whether they may slide.
     pub fn without_in_place(self) -> Self {
         self.into_in_place(Vec::new())
+    }
+
+    /// The same graph, on which the solver stores none of these nodes.
+    pub fn with_resident(mut self, nodes: &[String]) -> Result<Graph> {
+        if !nodes.is_empty() {
+            let resident = self.membership(nodes)?;
+            Arc::make_mut(&mut self.dag).node_rules.resident = resident;
+        }
+        Ok(self)
     }
 
     /// The nodes of [`Self::with_once`], if there are any.

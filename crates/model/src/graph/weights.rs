@@ -19,6 +19,22 @@ pub struct Weights {
     positive: (Units, usize),
 }
 
+/// A slow memory, in the units of one graph's sizes and costs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Transfers {
+    /// The costs for a unit of size.
+    pub storing: Units,
+    pub loading: Units,
+    /// The size that may be stored, unless all nodes fit.
+    pub limit: Option<Units>,
+}
+
+impl Transfers {
+    pub fn has_room_for(&self, size: Units) -> bool {
+        self.limit.is_none_or(|limit| size <= limit)
+    }
+}
+
 impl Weights {
     pub const ONES: Self = Self {
         unit: Weight::ONE,
@@ -50,10 +66,7 @@ impl Weights {
         if units.iter().all(|&it| it == 1) {
             units = Vec::new();
         }
-        Ok(Self {
-            unit,
-            ..Self::of_units(units)
-        })
+        Ok(Self::in_unit(unit, units))
     }
 
     /// Weights that stand in for others, and whose unit means nothing.
@@ -63,6 +76,14 @@ impl Weights {
             positive: (units.iter().sum(), count),
             units,
             ..Self::ONES
+        }
+    }
+
+    /// They count as varying even if they are all alike.
+    pub(crate) fn in_unit(unit: Weight, units: Vec<Units>) -> Self {
+        Self {
+            unit,
+            ..Self::of_units(units)
         }
     }
 
@@ -95,10 +116,7 @@ impl Weights {
         if self.vary() {
             units.extend(nodes.iter().map(|&node| self.units[node]));
         }
-        Self {
-            unit: self.unit,
-            ..Self::of_units(units)
-        }
+        Self::in_unit(self.unit, units)
     }
 
     pub fn unit(&self) -> Weight {

@@ -138,6 +138,12 @@ fn lay_out(strategy: &Strategy, k: u32, goal: Goal) -> Result<Layout> {
         let cause = cause.option(Setting::named("size"));
         return Err(Error::saying(ErrorKind::Input, cause));
     }
+    if strategy.rules().spills() {
+        bail!(
+            "a strategy with a slow memory cannot be compiled: a branching program has one memory, \
+             which is its state"
+        );
+    }
     check_nodes(
         graph
             .dag()

@@ -113,7 +113,7 @@ impl Schedule {
                         });
                     }
                     Op::Confirm => facts[*slot].query = query,
-                    Op::Remove => {}
+                    Op::Remove | Op::Store | Op::Load | Op::Erase => {}
                 }
             }
         });

@@ -44,7 +44,7 @@ impl Cooling {
     pub fn cost(&self, timeline: &Timeline) -> f64 {
         let moves = timeline.work as f64;
         match self.mean_cost {
-            Some(mean) => timeline.cost as f64 / mean + MOVE_SURCHARGE * moves,
+            Some(mean) => timeline.cost() as f64 / mean + MOVE_SURCHARGE * moves,
             None => moves,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::proposal::{Proposal, any_scale};
 use super::time::{HORIZON, TICK, Time};
-use super::timeline::{FOREVER, Span, Timeline, node_at};
+use super::timeline::{FOREVER, Origin, Span, Timeline, node_at};
 use crate::tuning::edits::{HASTY_ODDS, NODES_DRAWN};
 use fastrand::Rng;
 use pebbling_model::internal::*;
@@ -50,7 +50,8 @@ pub(super) fn propose(timeline: &mut Timeline, odds: Odds, random: &mut Rng) -> 
 
 impl Proposal<'_, '_> {
     fn edit(&mut self, odds: Odds) -> Option<()> {
-        let edit = match self.timeline.rules.recompute() {
+        let spills = self.timeline.rules.spills();
+        let edit = match self.timeline.rules.recompute() || spills {
             true => draw_edit(odds, self.random),
             false => Edit::Shift,
         };
@@ -74,6 +75,12 @@ impl Proposal<'_, '_> {
                 Some(())
             }
             Edit::Recolour if self.timeline.rules.game().has_white() => self.recolour(node, span),
+            Edit::Recolour if spills && self.can_switch(node, span) => self.switch(node, span),
+            // A load has no better place than just before its use.
+            Edit::Recolour | Edit::Shift if span.is_loaded() => {
+                self.draw_in(node, span, true, true);
+                Some(())
+            }
             Edit::Recolour | Edit::Shift => self.shift(node, span, time),
         }
     }
@@ -110,13 +117,19 @@ impl Proposal<'_, '_> {
     fn split(&mut self, node: usize, span: Span, time: Time) -> Option<()> {
         let uses = self.timeline.uses_in(node, span);
         let (before, after) = uses.split_at(uses.partition_point(|&it| it <= time));
-        let last = before.last().copied();
+        let mut last = before.last().copied();
         let mut first = after.first().copied();
         if first.is_none() && span.end == FOREVER {
             first =
                 Some((time + any_scale(self.timeline.spacing, self.random)).min(HORIZON - TICK));
         }
-        if last.is_some() && first.is_some() && !self.may_recompute(node) {
+        let is_loaded = self.draws_load(node, true);
+        if is_loaded && !span.is_loaded() && last.is_none() && self.random.bool() {
+            // The value is still made where it is cheap to make, and goes to the slow memory at once.
+            last = Some(span.start + 1);
+        }
+        let is_doubled = last.is_some() && first.is_some();
+        if is_doubled && !is_loaded && !self.may_recompute(node) {
             return None;
         }
         let waits = self.random.u8(..HASTY_ODDS) > 0;
@@ -124,36 +137,39 @@ impl Proposal<'_, '_> {
         let flips = self.random.u8(..2) > 0;
         // The new work goes where the old span had none, so the halves' colours are free only if
         // both stay.
-        let may_flip = flips
-            && self.timeline.rules.game().has_white()
-            && last.is_some()
-            && first.is_some()
-            && span.end != FOREVER;
+        let has_white = self.timeline.rules.game().has_white();
+        let may_flip = flips && has_white && is_doubled && span.end != FOREVER;
         let mut early = Span { end: time, ..span };
         let mut late = Span {
             start: time,
             ..span
         };
-        if may_flip && span.is_white {
+        if is_doubled && !has_white {
+            late.origin = if is_loaded {
+                Origin::Loaded
+            } else {
+                Origin::Placed
+            };
+        } else if may_flip && span.is_white() {
             let (floor, _) = self.room(node, self.timeline.locate(node, span.end), 0);
             early = Span {
                 start: self.just_before(node, span.start, floor)?,
-                is_white: false,
+                origin: Origin::Placed,
                 ..early
             };
         } else if may_flip {
             let (_, ceiling) = self.room(node, 0, self.timeline.locate(node, span.end) + 1);
             late = Span {
                 end: self.just_after(node, span.end, ceiling)?,
-                is_white: true,
+                origin: Origin::Guessed,
                 ..late
             };
         }
         if let Some(last) = last {
-            early.end = self.closing(node, early.is_white, (last, time), waits)?;
+            early.end = self.closing(node, early.origin, (last, time), waits)?;
         }
         if let Some(first) = first {
-            late.start = self.opening(node, late.is_white, (time, first), late_waits)?;
+            late.start = self.opening(node, late.origin, (time, first), late_waits)?;
         }
         match (last, first) {
             (Some(_), Some(_)) if early.end < late.start => {
@@ -176,12 +192,12 @@ impl Proposal<'_, '_> {
             end: late.end,
             ..early
         };
-        if early.is_white && !late.is_white {
+        if early.is_white() && !late.is_white() {
             if self.timeline.is_pinned(node, late) {
                 return None;
             }
             joined.end = self.just_after(node, late.end, self.room(node, at, at + 2).1)?;
-        } else if late.is_white && !early.is_white {
+        } else if !self.timeline.ends_with_work(joined) && late.end != FOREVER {
             joined.end = *self.timeline.uses_in(node, joined).last()?;
         }
         self.timeline.replace(node, Some(late), None);
@@ -198,16 +214,51 @@ impl Proposal<'_, '_> {
         let first = *uses.first()?;
         let last = *uses.last()?;
         let (floor, ceiling) = self.room(node, at, at + 1);
-        let is_white = !span.is_white;
-        let waits = self.random.bool();
-        let start = self.opening(node, is_white, (floor, first), waits)?;
-        let end = self.closing(node, is_white, (last, ceiling), waits)?;
-        let recoloured = Span {
-            start,
-            end,
-            is_white,
+        let origin = match span.is_white() {
+            true => Origin::Placed,
+            false => Origin::Guessed,
         };
+        let waits = self.random.bool();
+        let start = self.opening(node, origin, (floor, first), waits)?;
+        let end = self.closing(node, origin, (last, ceiling), waits)?;
+        let recoloured = Span { start, end, origin };
         self.change(node, span, recoloured);
+        Some(())
+    }
+
+    /// Whether the span could as well be loaded as placed.
+    fn can_switch(&self, node: usize, span: Span) -> bool {
+        let is_first = self.timeline.spans[node][0] == span;
+        let Timeline { dag, rules, .. } = &*self.timeline;
+        let has_no_choice = rules.starts_stored(dag, node) || dag.node_rules.is_resident(node);
+        !is_first && !has_no_choice && self.may_recompute(node)
+    }
+
+    /// Loads what was recomputed, or recomputes what was loaded.
+    fn switch(&mut self, node: usize, span: Span) -> Option<()> {
+        let at = self.timeline.locate(node, span.end);
+        let (floor, _) = self.room(node, at, at + 1);
+        let uses = self.timeline.uses_in(node, span);
+        let first = uses
+            .first()
+            .copied()
+            .unwrap_or(span.end.min(HORIZON - TICK));
+        let origin = match span.is_loaded() {
+            true => Origin::Placed,
+            false => Origin::Loaded,
+        };
+        let waits = self.random.bool();
+        let start = self.opening(node, origin, (floor, first), waits)?;
+        self.change(
+            node,
+            span,
+            Span {
+                start,
+                origin,
+                ..span
+            },
+        );
+        self.drop_idle_first(node);
         Some(())
     }
 
@@ -217,7 +268,7 @@ impl Proposal<'_, '_> {
         let uses = self.timeline.uses_in(node, span);
         let (floor, ceiling) = self.room(node, at, at + 1);
         let at_start =
-            !span.is_white && (is_at_start(span, time) || !self.timeline.ends_with_work(span));
+            !span.is_white() && (is_at_start(span, time) || !self.timeline.ends_with_work(span));
         let is_bare_visit = at_start
             && uses.is_empty()
             && span.end != FOREVER

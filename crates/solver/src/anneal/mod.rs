@@ -8,6 +8,7 @@ mod change;
 mod cooling;
 mod edits;
 mod levels;
+mod loads;
 mod profile;
 mod proposal;
 mod repair;
@@ -114,7 +115,8 @@ pub(crate) fn anneal(subject: &Subject, start: &Plan, run: Run, budget: &Budget)
             let most_work = cap.most_time.max(timeline.work);
             let is_legal = edits::propose(&mut timeline, odds, &mut random).is_some();
             spent += BARE_STEP_WEIGHT + timeline.changes() + timeline.survey.seen / SEEN_PER_CHANGE;
-            if !is_legal || timeline.work > most_work || timeline.changes() == 0 {
+            let is_too_long = timeline.work > most_work || timeline.loads.may_overflow();
+            if !is_legal || is_too_long || timeline.changes() == 0 {
                 timeline.roll_back(false);
                 continue;
             }
@@ -161,7 +163,7 @@ pub(crate) fn anneal(subject: &Subject, start: &Plan, run: Run, budget: &Budget)
 /// Writes the timeline down if the run wants it. Gives whether it did.
 fn keep(front: &mut Front, timeline: &Timeline, run: Run, budget: &Budget) -> bool {
     let pebbles = timeline.profile.peak();
-    let expense = (timeline.cost, timeline.work);
+    let expense = (timeline.cost(), timeline.work);
     let goal = run
         .pebbles
         .unwrap_or(0)

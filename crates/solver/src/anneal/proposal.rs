@@ -4,8 +4,8 @@
 //! that *waits* goes to a moment at which the node's children are pebbled anyway.
 
 use super::time::{HORIZON, TICK, Time};
-use super::timeline::{Span, Timeline, guess_before, moment};
-use crate::tuning::edits::{MOST_DOUBLINGS, USUAL_CHANGES};
+use super::timeline::{Origin, Span, Timeline, guess_before, moment};
+use crate::tuning::edits::{LOAD_ODDS, MOST_DOUBLINGS, USUAL_CHANGES};
 use fastrand::Rng;
 use pebbling_model::internal::*;
 
@@ -48,9 +48,20 @@ impl<'a, 'd> Proposal<'a, 'd> {
         self.timeline.rules.may_recompute(self.timeline.dag, node)
     }
 
-    /// A use of the node is covered by stretching a span that is at most this far away.
-    pub fn reach(&self, node: usize) -> Time {
-        if self.may_recompute(node) {
+    /// Whether a new span is to be loaded. It may be if it `follows` another of the node's.
+    pub fn draws_load(&mut self, node: usize, follows: bool) -> bool {
+        let Timeline { dag, rules, .. } = &*self.timeline;
+        if !rules.spills() || dag.node_rules.is_resident(node) {
+            return false;
+        }
+        let is_drawn = !self.may_recompute(node) || self.random.u8(..LOAD_ODDS) == 0;
+        rules.starts_stored(dag, node) || follows && is_drawn
+    }
+
+    /// A use of the node is covered by stretching a span that is at most this far away, and else by
+    /// a new span, which is loaded or not.
+    pub fn reach(&self, node: usize, is_loaded: bool) -> Time {
+        if is_loaded || self.may_recompute(node) {
             self.reach
         } else {
             HORIZON
@@ -135,14 +146,17 @@ impl<'a, 'd> Proposal<'a, 'd> {
     pub fn opening(
         &mut self,
         node: usize,
-        is_white: bool,
+        origin: Origin,
         (limit, first): (Time, Time),
         waits: bool,
     ) -> Option<Time> {
-        if is_white {
+        if origin == Origin::Guessed {
             return Some(guess_before(first));
         }
-        if waits && let Some(ready) = self.ready_before(node, first, limit) {
+        if waits
+            && origin == Origin::Placed
+            && let Some(ready) = self.ready_before(node, first, limit)
+        {
             return Some(ready);
         }
         self.just_before(node, first, limit)
@@ -151,14 +165,14 @@ impl<'a, 'd> Proposal<'a, 'd> {
     pub fn closing(
         &mut self,
         node: usize,
-        is_white: bool,
+        origin: Origin,
         (last, limit): (Time, Time),
         waits: bool,
     ) -> Option<Time> {
         if !self.timeline.ends_with_work(Span {
             start: 0,
             end: 0,
-            is_white,
+            origin,
         }) {
             return Some(last);
         }

@@ -6,7 +6,7 @@
 
 use super::proposal::Proposal;
 use super::time::{HORIZON, Time};
-use super::timeline::{FOREVER, Span, guess_before};
+use super::timeline::{FOREVER, Origin, Span, guess_before};
 use crate::tuning::edits::{LONG_EDIT, WAITING_ODDS, WHITE_ODDS};
 use pebbling_model::internal::*;
 
@@ -17,7 +17,11 @@ impl Proposal<'_, '_> {
         let first = uses.first().copied();
         let last = uses.last().copied();
         if first.is_none() && !self.timeline.is_pinned(node, span) {
-            return self.timeline.replace(node, Some(span), None);
+            self.timeline.replace(node, Some(span), None);
+            if span.is_loaded() {
+                self.drop_idle_first(node);
+            }
+            return;
         }
         // Moving work is optional, and can ripple through the whole strategy. A long edit goes
         // without.
@@ -28,7 +32,12 @@ impl Proposal<'_, '_> {
         };
         let mut new = span;
         match first.filter(|_| start) {
-            Some(first) if span.is_white => new.start = guess_before(first),
+            Some(first) if span.is_white() => new.start = guess_before(first),
+            Some(first) if span.is_loaded() => {
+                new.start = self
+                    .just_before(node, first, span.start)
+                    .unwrap_or(span.start)
+            }
             Some(first) if first - span.start > slack => {
                 new.start = self
                     .ready_before(node, first, span.start + slack)
@@ -45,6 +54,16 @@ impl Proposal<'_, '_> {
                 .unwrap_or(span.end);
         }
         self.change(node, span, new);
+    }
+
+    /// A node's first span may have been there only to be loaded.
+    pub(super) fn drop_idle_first(&mut self, node: usize) {
+        if let Some(&first) = self.timeline.spans[node].first()
+            && self.timeline.uses_in(node, first).is_empty()
+            && !self.timeline.is_pinned(node, first)
+        {
+            self.timeline.replace(node, Some(first), None);
+        }
     }
 
     pub(super) fn repair(&mut self) -> Option<()> {
@@ -75,7 +94,8 @@ impl Proposal<'_, '_> {
     /// fail do so in this way, and looking is several times as quick as changing and taking back.
     /// A wrong guess only loses an edit, or leaves it to fail in the repair.
     fn would_run_away(&mut self, node: usize, time: Time) -> bool {
-        if !self.timeline.survey.see(node) {
+        // A load ends the spread, and there is no telling where one will be drawn.
+        if self.timeline.rules.spills() || !self.timeline.survey.see(node) {
             return false;
         }
         // A span with work at both ends has two uses of each child.
@@ -88,7 +108,7 @@ impl Proposal<'_, '_> {
                     continue;
                 }
                 let distance = self.timeline.distance(child, time);
-                if distance > self.reach(child) {
+                if distance > self.reach(child, false) {
                     changes += per_node;
                     self.timeline.survey.pending.push(child);
                 } else if distance > 0 {
@@ -109,7 +129,8 @@ impl Proposal<'_, '_> {
         let spans = &self.timeline.spans[node];
         let previous = at.checked_sub(1).map(|at| spans[at]);
         let next = spans.get(at).copied();
-        let reach = self.reach(node);
+        let is_loaded = self.draws_load(node, previous.is_some());
+        let reach = self.reach(node, is_loaded);
         let back = previous.map_or(FOREVER, |_| time - floor);
         let ahead = next.map_or(FOREVER, |_| ceiling - time);
         let waits = self.random.u8(..WAITING_ODDS) == 0;
@@ -117,42 +138,43 @@ impl Proposal<'_, '_> {
             (Some(span), _)
                 if back <= reach && (back <= ahead || !self.timeline.ends_with_work(span)) =>
             {
-                let end = self.closing(
-                    node,
-                    span.is_white,
-                    (time, ceiling.min(time + reach)),
-                    waits,
-                )?;
+                let end =
+                    self.closing(node, span.origin, (time, ceiling.min(time + reach)), waits)?;
                 self.change(node, span, Span { end, ..span });
             }
             (_, Some(span)) if ahead <= reach => {
                 let start = self.opening(
                     node,
-                    span.is_white,
+                    span.origin,
                     (floor.max(time.saturating_sub(reach)), time),
                     waits,
                 )?;
                 if start <= floor {
                     return None;
                 }
-                self.change(node, span, Span { start, ..span });
+                let mut stretched = Span { start, ..span };
+                let is_idle = self.timeline.uses_in(node, span).is_empty();
+                if is_idle && span.end != FOREVER && !self.timeline.ends_with_work(span) {
+                    stretched.end = *self.timeline.uses_in(node, stretched).last()?;
+                }
+                self.change(node, span, stretched);
             }
             _ => {
-                let is_white =
-                    self.timeline.rules.game().has_white() && self.random.u8(..WHITE_ODDS) == 0;
+                let has_white = self.timeline.rules.game().has_white();
+                let origin = match is_loaded {
+                    true => Origin::Loaded,
+                    false if has_white && self.random.u8(..WHITE_ODDS) == 0 => Origin::Guessed,
+                    false => Origin::Placed,
+                };
                 if self.would_run_away(node, time) {
                     return None;
                 }
-                let start = self.opening(node, is_white, (floor, time), false)?;
-                let end = self.closing(node, is_white, (time, ceiling), false)?;
+                let start = self.opening(node, origin, (floor, time), false)?;
+                let end = self.closing(node, origin, (time, ceiling), false)?;
                 if start <= floor {
                     return None;
                 }
-                let fresh = Span {
-                    start,
-                    end,
-                    is_white,
-                };
+                let fresh = Span { start, end, origin };
                 self.timeline.replace(node, None, Some(fresh));
             }
         }

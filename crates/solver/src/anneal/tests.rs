@@ -2,23 +2,21 @@
 
 use super::timeline::Timeline;
 use super::{Run, anneal, edits};
-use crate::construct::once_each;
+use crate::construct::first_plan;
 use crate::plan::Plan;
 use crate::plan::plans::Cap;
 use crate::question::instance::Instance;
 use crate::question::subject::Subject;
 use crate::tuning::annealing::{ODDS_WHILE_HIGH, ODDS_WHILE_LOW};
 use pebbling_model::budget::Budget;
-use pebbling_model::game::{Game, Op, Rules};
+use pebbling_model::game::{Game, Rules};
 use pebbling_model::graph::{Dag, Graph, Units};
+use pebbling_model::internal::*;
 use pebbling_testing::naive;
 use pebbling_testing::seeded::{for_seeds, tight_dag, variants};
+use pebbling_testing::spilling::{SpillCase, spill_variants};
 
 const BASE: f64 = 1.5;
-
-fn first_plan(dag: &Dag, rules: Rules) -> Plan {
-    once_each(dag, rules, &Vec::from_iter(dag.nodes()))
-}
 
 /// log Σ β^level over the moments at which a pebble is added, from the plan's own moves.
 fn naive_soft_peak(plan: &Plan, dag: &Dag, rules: Rules) -> f64 {
@@ -26,10 +24,10 @@ fn naive_soft_peak(plan: &Plan, dag: &Dag, rules: Rules) -> f64 {
     let mut level = 0.0;
     let mut sum = 0.0;
     for step in plan.moves(dag, rules) {
-        if matches!(step.op, Op::Place | Op::Guess) {
+        if step.op.adds_pebble() {
             level += size(step.node) - step.lift.iter().map(|it| size(it.0)).sum::<f64>();
             sum += BASE.powf(level);
-        } else {
+        } else if step.op.takes_pebble() {
             level -= size(step.node);
         }
     }
@@ -40,9 +38,16 @@ fn naive_soft_peak(plan: &Plan, dag: &Dag, rules: Rules) -> f64 {
 #[test]
 fn every_edit_is_legal_and_counted_and_can_be_taken_back() {
     for_seeds(3, |random| {
+        let mut games = Vec::new();
         for variant in variants() {
-            let rules = variant.rules;
-            let graph = variant.weigh(&tight_dag(12, random), random);
+            games.push((variant.weigh(&tight_dag(12, random), random), variant.rules));
+        }
+        // A timeline leaves a limit on the slow memory to the plan that is written.
+        for variant in spill_variants().into_iter().filter(|it| !it.1) {
+            let case = SpillCase::new(&tight_dag(12, random), variant, random);
+            games.push((case.graph, case.rules));
+        }
+        for (graph, rules) in games {
             let instance = Instance::new(&graph, rules);
             let dag = &instance.dag;
             let mut timeline = Timeline::new(dag, rules, &first_plan(dag, rules), BASE);
@@ -82,7 +87,13 @@ fn every_edit_is_legal_and_counted_and_can_be_taken_back() {
                 let strategy = instance
                     .strategy(&graph, rules, plan.moves(dag, rules))
                     .unwrap();
-                assert_eq!(strategy.verify().unwrap().time, timeline.work, "{rules}");
+                let spent = strategy.verify().unwrap();
+                assert_eq!(spent.time, timeline.work, "{rules}");
+                assert_eq!(
+                    spent.cost,
+                    instance.tariff.total(timeline.cost()),
+                    "{rules}"
+                );
                 // Huge sizes are rounded up.
                 let excess = timeline.profile.peak() - plan.pebbles;
                 assert!(excess <= plan.pebbles >> 50, "{rules}");

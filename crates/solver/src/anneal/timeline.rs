@@ -3,10 +3,11 @@
 //!
 //! A span has *work* at an end where its children are needed: a black pebble at its start, a white
 //! one at its end, and a reversible one at both. Work is a *use* of each child. An end without work
-//! stands at the outermost use.
+//! stands at the outermost use. A loaded span has no work, and starts a little before its first use.
 
 use super::change::Change;
 use super::levels::Event;
+use super::loads::Loads;
 use super::profile::{Profile, profile};
 use super::survey::Survey;
 use super::time::{HORIZON, TICK, Time};
@@ -24,7 +25,37 @@ pub(super) const FOREVER: Time = Time::MAX;
 pub(super) struct Span {
     pub start: Time,
     pub end: Time,
-    pub is_white: bool,
+    pub origin: Origin,
+}
+
+/// How a span gets its pebble.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    Placed,
+    Guessed,
+    /// Such a span is never a node's first, unless the node starts out stored.
+    Loaded,
+}
+
+impl Origin {
+    /// The moves at the start and at the end.
+    fn ops(self) -> (Op, Op) {
+        match self {
+            Self::Placed => (Op::Place, Op::Remove),
+            Self::Guessed => (Op::Guess, Op::Confirm),
+            Self::Loaded => (Op::Load, Op::Remove),
+        }
+    }
+}
+
+impl Span {
+    pub fn is_white(self) -> bool {
+        self.origin == Origin::Guessed
+    }
+
+    pub fn is_loaded(self) -> bool {
+        self.origin == Origin::Loaded
+    }
 }
 
 /// The time of one end of a span, and whether it has work.
@@ -61,14 +92,15 @@ pub(super) struct Timeline<'a> {
     pub profile: Box<dyn Profile + 'a>,
     /// The amount of work, which is the strategy's time.
     pub work: usize,
-    pub cost: Units,
+    work_cost: Units,
+    pub loads: Loads,
     /// The distance between neighbouring pieces of work when the timeline was laid out.
     pub spacing: Time,
     pub notices: BinaryHeap<Notice>,
     pub survey: Survey,
     span_changes: Vec<Change<Span>>,
     use_changes: Vec<Change<Time>>,
-    /// The work and the cost before those changes.
+    /// The work and its cost before those changes.
     committed: (usize, Units),
     edits: Vec<(Event, bool)>,
 }
@@ -95,10 +127,11 @@ impl<'a> Timeline<'a> {
     /// trimmed.
     pub fn new(dag: &'a Dag, rules: Rules, plan: &Plan, base: f64) -> Self {
         const MARGIN: Time = 16;
-        let spacing = HORIZON / (plan.time as Time + 2 * MARGIN);
+        let spacing = HORIZON / ((plan.time + plan.loads()) as Time + 2 * MARGIN);
         let mut spans = vec![Vec::<Span>::new(); dag.len()];
         let mut uses = vec![Vec::new(); dag.len()];
         let mut now = MARGIN * spacing;
+        let mut work_cost = 0;
         for &(node, op) in plan.events.iter() {
             let node = node as usize;
             let is_work = op.needs_children(rules.game());
@@ -106,12 +139,24 @@ impl<'a> Timeline<'a> {
             for &child in dag.children(node).iter().filter(|_| is_work) {
                 uses[child].push(usage(dag, rules, node, time, op == Op::Place));
             }
-            now += if is_work { spacing } else { 0 };
-            if matches!(op, Op::Place | Op::Guess) {
+            work_cost += if is_work { dag.costs.of(node) } else { 0 };
+            now += if is_work || op == Op::Load {
+                spacing
+            } else {
+                0
+            };
+            let origin = match op {
+                Op::Place => Some(Origin::Placed),
+                Op::Guess => Some(Origin::Guessed),
+                Op::Load => Some(Origin::Loaded),
+                Op::Remove | Op::Confirm => None,
+                Op::Store | Op::Erase => continue,
+            };
+            if let Some(origin) = origin {
                 spans[node].push(Span {
-                    start: if is_work { time } else { FOREVER },
+                    start: time,
                     end: FOREVER,
-                    is_white: op == Op::Guess,
+                    origin,
                 });
             } else if let Some(span) = spans[node].last_mut() {
                 let earlier = uses[node].last().copied();
@@ -125,7 +170,7 @@ impl<'a> Timeline<'a> {
         for (spans, uses) in spans.iter_mut().zip(&uses) {
             let mut previous_end = 0;
             for span in spans {
-                if span.is_white {
+                if span.is_white() {
                     let first = uses
                         .get(uses.partition_point(|&it| it <= previous_end))
                         .filter(|&&it| it <= span.end);
@@ -141,6 +186,8 @@ impl<'a> Timeline<'a> {
         });
         let events = events.filter(|event| event.time != FOREVER);
         let profile = profile(dag, events, plan.events.len(), base);
+        let loaded = plan.events.iter().filter(|it| it.1 == Op::Load);
+        let loads = Loads::new(dag, rules, loaded.map(|it| it.0 as usize));
         let (notices, span_changes, use_changes, edits) = Default::default();
         Self {
             dag,
@@ -149,13 +196,14 @@ impl<'a> Timeline<'a> {
             uses,
             profile,
             work: plan.time,
-            cost: plan.cost,
+            work_cost,
+            loads,
             spacing,
             notices,
             survey: Survey::new(dag.len()),
             span_changes,
             use_changes,
-            committed: (plan.time, plan.cost),
+            committed: (plan.time, work_cost),
             edits,
         }
     }
@@ -163,55 +211,55 @@ impl<'a> Timeline<'a> {
     pub fn plan(&self) -> Plan {
         let mut events = Vec::new();
         for (node, spans) in (0u32..).zip(&self.spans) {
-            for &Span {
-                start,
-                end,
-                is_white,
-            } in spans
-            {
-                events.push((start, node, if is_white { Op::Guess } else { Op::Place }));
+            for &Span { start, end, origin } in spans {
+                let (opening, closing) = origin.ops();
+                events.push((start, node, opening));
                 // A lift is counted just before its placement, but written just after.
                 let end = if end % 4 == 3 && end != FOREVER {
                     end + 1
                 } else {
                     end
                 };
-                events.extend((end != FOREVER).then_some((
-                    end,
-                    node,
-                    if is_white { Op::Confirm } else { Op::Remove },
-                )));
+                events.extend((end != FOREVER).then_some((end, node, closing)));
             }
         }
         events.sort_unstable_by_key(|&(time, _, op)| (time, op));
         let events = events.into_iter().map(|(_, node, op)| (node, op));
-        let plan = Plan::new(self.dag, self.rules, events.collect());
+        let plan = Plan::storing(self.dag, self.rules, events.collect());
         // The counts that edits keep up to date, against those made afresh. The profile may round
         // huge sizes up.
-        debug_assert_eq!((plan.time, plan.cost), (self.work, self.cost));
+        debug_assert_eq!((plan.time, plan.cost), (self.work, self.cost()));
         debug_assert!(plan.pebbles <= self.profile.peak());
         debug_assert!(self.dag.sizes.vary() || plan.pebbles == self.profile.peak());
         plan
     }
 
+    pub fn cost(&self) -> Units {
+        self.work_cost + self.loads.cost
+    }
+
     pub fn starts_with_work(&self, span: Span) -> bool {
-        !span.is_white
+        span.origin == Origin::Placed
     }
 
     pub fn ends_with_work(&self, span: Span) -> bool {
-        span.end != FOREVER && (span.is_white || !self.rules.game().removes_freely())
+        span.end != FOREVER && (span.is_white() || !self.rules.game().removes_freely())
     }
 
-    /// Whether the span must stay even without a use, because it is what achieves a target.
+    /// Whether the span must stay even without a use, because it is what achieves a target, or makes
+    /// the value that the next one loads.
     pub fn is_pinned(&self, node: usize, span: Span) -> bool {
-        let is_only_black = || {
-            !span.is_white
-                && self.spans[node]
-                    .iter()
-                    .all(|&other| other.is_white || other == span)
-        };
-        span.end == FOREVER
-            || self.rules.ending() == Ending::Visit && self.dag.is_target(node) && is_only_black()
+        let spans = &self.spans[node];
+        if span.end == FOREVER {
+            return true;
+        } else if span.origin != Origin::Placed {
+            return false;
+        }
+        let is_visit = self.rules.ending() == Ending::Visit && self.dag.is_target(node);
+        let is_only_black = || spans.iter().all(|&other| other.is_white() || other == span);
+        let feeds_load =
+            matches!(spans[..], [first, next, ..] if first == span && next.is_loaded());
+        feeds_load || is_visit && is_only_black()
     }
 
     /// The place of the node's first span that ends at or after `time`.
@@ -248,6 +296,7 @@ impl<'a> Timeline<'a> {
         let change = Change { node, at, old, new };
         change.make(&mut self.spans);
         self.span_changes.push(change);
+        self.count_load(node, old, new);
 
         let start = |span: Span| (span.start, self.starts_with_work(span));
         self.move_end(node, true, old.map(start), new.map(start));
@@ -256,6 +305,18 @@ impl<'a> Timeline<'a> {
             Some((span.end, self.ends_with_work(span)))
         };
         self.move_end(node, false, end(old), end(new));
+    }
+
+    #[inline]
+    fn count_load(&mut self, node: usize, old: Option<Span>, new: Option<Span>) {
+        match (
+            old.is_some_and(Span::is_loaded),
+            new.is_some_and(Span::is_loaded),
+        ) {
+            (false, true) => self.loads.add(self.dag, self.rules, node),
+            (true, false) => self.loads.remove(self.dag, self.rules, node),
+            _ => {}
+        }
     }
 
     /// The end `adds` a pebble, or takes one.
@@ -279,11 +340,11 @@ impl<'a> Timeline<'a> {
             (None, None) => return,
             (None, Some(_)) => {
                 self.work += 1;
-                self.cost += self.dag.costs.of(node);
+                self.work_cost += self.dag.costs.of(node);
             }
             (Some(_), None) => {
                 self.work -= 1;
-                self.cost -= self.dag.costs.of(node);
+                self.work_cost -= self.dag.costs.of(node);
             }
             (Some(_), Some(_)) => {}
         }
@@ -338,7 +399,7 @@ impl<'a> Timeline<'a> {
         debug_assert!(self.notices.is_empty(), "the edit was not repaired");
         self.span_changes.clear();
         self.use_changes.clear();
-        self.committed = (self.work, self.cost);
+        self.committed = (self.work, self.work_cost);
         self.edits.clear();
     }
 
@@ -348,11 +409,12 @@ impl<'a> Timeline<'a> {
         }
         while let Some(change) = self.span_changes.pop() {
             change.take_back(&mut self.spans);
+            self.count_load(change.node, change.new, change.old);
         }
         while let Some(change) = self.use_changes.pop() {
             change.take_back(&mut self.uses);
         }
-        (self.work, self.cost) = self.committed;
+        (self.work, self.work_cost) = self.committed;
         self.edits.clear();
         self.notices.clear();
     }

@@ -10,8 +10,7 @@ use pebbling_checker::certificate::FORMAT;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
 use pebbling_model::game::{Pebbles, Scale};
-use pebbling_model::graph::Graph;
-use pebbling_model::internal::*;
+use pebbling_model::graph::{Graph, Weights};
 use std::fmt;
 use std::io::{self, BufWriter, Write};
 
@@ -32,6 +31,7 @@ pub struct Certificate {
     pub(crate) original: Vec<usize>,
     /// What `proved` counts in.
     pub(crate) scale: Scale,
+    pub(crate) costs: Weights,
     pub(crate) proved: Proved,
     /// Fewer pebbles than the strategy's, which are enough.
     pub(crate) enough: Option<Enough>,
@@ -50,7 +50,7 @@ impl Certificate {
         let mut out = BufWriter::new(out);
         let bound = self.proved.pebbles();
         let scale = self.scale;
-        let costs = &self.graph.dag().costs;
+        let costs = &self.costs;
         let units = self.pebbles.map(|pebbles| scale.units(pebbles));
         writeln!(out, "{FORMAT}")?;
         writeln!(out, "claim pebbles {}", bound.pebbles)?;

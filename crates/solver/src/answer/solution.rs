@@ -3,7 +3,7 @@
 use crate::bounds::enough::Sufficiency;
 use crate::bounds::proof::Proof;
 use pebbling_model::budget::Stop;
-use pebbling_model::game::{Pebbles, Strategy, StrategyFile};
+use pebbling_model::game::{Pebbles, Strategy, StrategyFile, transfers_text};
 use pebbling_model::graph::Weight;
 use pebbling_model::internal::*;
 use pebbling_model::text::{counted, scope, within_scope};
@@ -37,10 +37,14 @@ pub struct Solution {
     /// No strategy under these rules is faster than this, within the pebbles asked for or, if none
     /// were, within `pebbles`.
     pub time_lower_bound: usize,
-    /// The strategy's total cost, if the graph has sizes or costs.
+    /// The strategy's total cost, if there are sizes, costs or a slow memory.
     pub cost: Option<Weight>,
     /// No strategy is cheaper than this, within the same pebbles as for `time_lower_bound`.
     pub cost_lower_bound: Option<Weight>,
+    /// The strategy's stores, if there is a slow memory.
+    pub stores: Option<usize>,
+    /// The strategy's loads, if there is a slow memory.
+    pub loads: Option<usize>,
     /// The limit that ended the work before everything asked for was proved.
     pub stopped: Option<Stop>,
 }
@@ -74,10 +78,13 @@ impl Solution {
         );
         let pebbles = self.standing(|it| scale.text(it));
         let standing = self.standing_of_expense();
-        let expense = match self.cost.filter(|_| !graph.dag().costs.are_ones()) {
+        let mut expense = match self.cost.filter(|_| self.strategy.has_own_cost()) {
             Some(cost) => format!("cost     {cost:#}, {standing}\ntime     {}\n", self.time),
             None => format!("time     {}, {standing}\n", self.time),
         };
+        if let Some((stores, loads)) = self.stores.zip(self.loads) {
+            expense += &format!("moved    {}\n", transfers_text(stores, loads));
+        }
         let label = if graph.has_sizes() { "peak" } else { "pebbles" };
         let stopped = self.stopped.map_or(String::new(), |stop| {
             format!("stopped  {}\n", stop.sentence())
@@ -121,9 +128,8 @@ impl Solution {
 
     /// What is proved about the cost, or about the time where each move costs 1.
     pub fn standing_of_expense(&self) -> String {
-        let has_costs = !self.strategy.graph().dag().costs.are_ones();
         let costs = self.cost.zip(self.cost_lower_bound);
-        if let Some((cost, least)) = costs.filter(|_| has_costs) {
+        if let Some((cost, least)) = costs.filter(|_| self.strategy.has_own_cost()) {
             return match self.is_cost_optimal() {
                 true => "the least possible".to_owned(),
                 false => gap(cost, least),
@@ -213,6 +219,10 @@ impl Solution {
             claims["cost"] = json!(self.cost);
             claims["cost_lower_bound"] = json!(self.cost_lower_bound);
             claims["cost_optimal"] = json!(self.is_cost_optimal());
+        }
+        if self.stores.is_some() {
+            claims["stores"] = json!(self.stores);
+            claims["loads"] = json!(self.loads);
         }
         claims
     }

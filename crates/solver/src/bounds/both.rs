@@ -55,6 +55,7 @@ impl Bounds {
                     .text(" a number");
             return Err(Error::saying(ErrorKind::Input, cause));
         }
+        asked.admit(graph)?;
         let rules = on_grid(asked);
         let instance = Arc::new(Instance::new(graph, rules));
         let strategies = Strategies::new(graph, instance.clone(), asked, options, budget)?;

@@ -95,7 +95,7 @@ impl Enough {
     pub fn by_unfolding(dag: &Dag, rules: Rules) -> Option<Self> {
         match rules.game() {
             Game::BlackWhite | Game::Fractional => {}
-            Game::Black | Game::Reversible => return None,
+            Game::Black | Game::Reversible | Game::RedBlue => return None,
         }
         if dag.nodes().any(|node| dag.children(node).len() > 2) {
             return None;

@@ -3,7 +3,7 @@
 //! No method takes a number. A bound comes from a theorem, or from a [`Refutation`], which only a
 //! search can make and which itself says what it refutes.
 
-use crate::bounds::counting::counted;
+use crate::bounds::counting::{counted_cost, counted_time};
 use crate::bounds::lower::LowerBound;
 use crate::bounds::proof::Proof;
 use crate::bounds::pyramid::Pyramid;
@@ -12,7 +12,7 @@ use crate::construct::Ranking;
 use crate::question::instance::Instance;
 use crate::search::{Aim, Refutation, Tried};
 use pebbling_model::game::{Pebbles, Rules, Scale};
-use pebbling_model::graph::{Units, Weights};
+use pebbling_model::graph::Units;
 
 pub(crate) struct Proved {
     scale: Scale,
@@ -36,8 +36,8 @@ impl Proved {
             scale: Scale::new(&instance.dag, rules),
             cited: theorems::pebbles(instance, rules, ranking, &pyramid),
             pyramid,
-            counted_cost: counted(&instance.dag, rules, &instance.dag.costs),
-            counted_time: counted(&instance.dag, rules, &Weights::ONES) as usize,
+            counted_cost: counted_cost(&instance.dag, rules),
+            counted_time: counted_time(&instance.dag, rules),
             has_costs: instance.dag.costs.vary(),
             too_few: None,
             too_cheap: Vec::new(),

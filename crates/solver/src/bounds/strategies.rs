@@ -3,7 +3,7 @@
 use crate::bounds::enough::Enough;
 use crate::bounds::proved::Proved;
 use crate::bounds::theorems;
-use crate::construct::{self, Ranking};
+use crate::construct::{self, Eviction, Ranking};
 use crate::plan::Plan;
 use crate::plan::plans::{Cap, Plans};
 use crate::question::instance::Instance;
@@ -14,7 +14,7 @@ use crate::tuning::portfolio::{
 };
 use pebbling_model::budget::{Budget, Claim, Stop};
 use pebbling_model::error::{Error, Result, bail};
-use pebbling_model::game::{Amount, Cost, Move, Op, Pebbles, Rules, Scale, Strategy};
+use pebbling_model::game::{Amount, Cost, Move, Pebbles, Rules, Scale, Strategy};
 use pebbling_model::graph::{Graph, Units};
 use pebbling_model::internal::*;
 use pebbling_model::limits;
@@ -80,7 +80,6 @@ impl Strategies {
         options: &SolveOptions,
         budget: &Budget,
     ) -> Result<Self> {
-        asked.admit(graph)?;
         let rules = on_grid(asked);
         let dag = &instance.dag;
         let bytes = BYTES_PER_NODE * graph.node_count() + BYTES_PER_EDGE * graph.edge_count();
@@ -89,7 +88,7 @@ impl Strategies {
         let mut graphs = budget.claim();
         graphs.resize(bytes.min(budget.free_memory()))?;
 
-        let fastest = construct::once_each(dag, rules, &Vec::from_iter(dag.nodes()));
+        let fastest = construct::first_plan(dag, rules);
         let start = options.start.as_ref();
         let start = start
             .map(|it| start::moves(it, graph, asked, &instance))
@@ -132,8 +131,12 @@ impl Strategies {
             _graphs: graphs,
         };
         strategies.plans.insert(fastest);
-        if graph.is_weighted() || !rules.may_recompute_all(dag) || options.pebbles.is_some() {
+        let is_real = graph.is_weighted() || !rules.may_recompute_all(dag) || rules.spills();
+        if is_real || options.pebbles.is_some() {
             strategies.add_given_order();
+        }
+        if rules.spills() {
+            strategies.add_evictions(options.pebbles);
         }
         for moves in [construct::with_guesses(dag, rules), start]
             .into_iter()
@@ -152,8 +155,27 @@ impl Strategies {
         let order: Vec<usize> = given.into_iter().filter_map(|it| numbers[it]).collect();
         let plan = construct::once_each(dag, self.rules, &order);
         self.plans.insert(plan);
-        if dag.sizes.vary() {
+        if dag.sizes.vary() || self.rules.spills() {
             self.given_order = Some(order);
+        }
+    }
+
+    /// With room in the slow memory, any order fits any budget that the theorems leave open.
+    fn add_evictions(&mut self, allowed: Option<Pebbles>) {
+        let dag = &self.instance.dag;
+        let least = theorems::best(&theorems::pebbles(
+            &self.instance,
+            self.rules,
+            None,
+            &Vec::new(),
+        ));
+        let pebbles = allowed.unwrap_or(Pebbles::ZERO).max(least.pebbles);
+        let eviction = Eviction::furthest_first(self.useful_units(pebbles));
+        let own_order = Vec::from_iter(dag.nodes());
+        for order in self.given_order.iter().chain([&own_order]) {
+            if let Some(plan) = eviction.plan(dag, self.rules, order) {
+                self.plans.insert(plan);
+            }
         }
     }
 
@@ -191,9 +213,9 @@ impl Strategies {
             for (_, lifted) in &step.lift {
                 held = held.minus(lifted);
             }
-            held = match step.op {
-                Op::Place | Op::Guess => held.plus(&step.amount),
-                Op::Remove | Op::Confirm => held.minus(&step.amount),
+            held = match step.op.adds_pebble() {
+                true => held.plus(&step.amount),
+                false => held.minus(&step.amount),
             };
             pebbles = pebbles.max(held);
             time += usize::from(step.op.needs_children(self.rules.game()));
@@ -341,7 +363,11 @@ impl Strategies {
     /// The strategy with this price on the user's graph, once the referee has confirmed the price.
     pub fn refereed(&self, price: Price, proved: &Proved) -> Result<Strategy> {
         let (strategy, cost) = self.referee(self.moves_at(price).unwrap_or_default())?;
-        let counted = (price.pebbles, self.graph.total_cost(price.cost), price.time);
+        let counted = (
+            price.pebbles,
+            self.instance.tariff.total(price.cost),
+            price.time,
+        );
         if (cost.pebbles, cost.cost, cost.time) != counted {
             return Err(Error::internal(
                 "the referee's count differs from the solver's",

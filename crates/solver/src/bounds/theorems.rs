@@ -13,10 +13,10 @@ use pebbling_model::internal::*;
 /// A pyramid in the graph, or an empty one where Cook's theorem does not apply.
 pub(crate) fn pyramid(dag: &Dag, rules: Rules) -> Pyramid {
     match rules.game() {
-        _ if dag.sizes.vary() => Pyramid::new(),
+        _ if dag.sizes.vary() || rules.spills() => Pyramid::new(),
         // A reversible strategy is a black one too.
         Game::Black | Game::Reversible => pyramid::tallest(dag),
-        Game::BlackWhite | Game::Fractional => Pyramid::new(),
+        Game::BlackWhite | Game::Fractional | Game::RedBlue => Pyramid::new(),
     }
 }
 
@@ -29,7 +29,9 @@ pub(crate) fn widest_node(dag: &Dag, rules: Rules) -> (usize, Units) {
         let own = dag.sizes.of(node);
         (
             node,
-            if rules.may_slide(dag, node) {
+            if rules.starts_stored(dag, node) {
+                0
+            } else if rules.may_slide(dag, node) {
                 children.max(own * parts)
             } else {
                 children + own
@@ -71,8 +73,10 @@ pub(crate) fn pebbles(
         bounds.push(whole(rows + usize::from(!rules.slide()), Proof::Cook));
     }
     // Only the part that the node itself holds depends on the denominator.
-    let sliding = Rules::new(Game::Black);
-    bounds.push(bound(widest_node(dag, sliding).1, Proof::InDegree));
+    if rules.game() != Game::RedBlue {
+        let sliding = Rules::new(Game::Black);
+        bounds.push(bound(widest_node(dag, sliding).1, Proof::InDegree));
+    }
     bounds.push(LowerBound {
         pebbles: scale.pebbles(widest_node(dag, rules).1),
         proof: Proof::InDegree,
@@ -86,8 +90,9 @@ pub(crate) fn pebbles(
     }
     let height = dag.complete_binary_height().map(|height| height as usize);
     match rules.game() {
-        // The theorems on trees count pebbles.
-        _ if dag.sizes.vary() => {}
+        // The theorems on trees count pebbles, and know of no other memory.
+        _ if dag.sizes.vary() || rules.spills() => {}
+        Game::RedBlue => {}
         Game::Black => {
             if dag.tree_root().is_some() {
                 bounds.push(bound(instance.recursive_units, Proof::SethiUllman));

@@ -6,6 +6,7 @@ mod complete_tree;
 mod curve;
 mod cuts;
 mod edge_ranking;
+mod eviction;
 mod guesses;
 mod memo;
 mod min_cut;
@@ -14,21 +15,26 @@ mod recipe;
 mod relief;
 mod selection;
 #[cfg(test)]
+mod spill_tests;
+#[cfg(test)]
 mod tests;
+mod tiling;
 
-pub(crate) use chain::{Chain, Rounding};
+pub(crate) use chain::{Chain, Rounding, two_levels};
 pub(crate) use checkpoints::Checkpoints;
 pub(crate) use edge_ranking::Ranking;
+pub(crate) use eviction::Eviction;
 pub(crate) use guesses::Guesses;
 pub(crate) use memo::Memo;
 pub(crate) use orders::{ORDERS, Order, area, order};
 pub(crate) use recipe::Recipe;
 pub(crate) use relief::Relief;
 pub(crate) use selection::Selection;
+pub(crate) use tiling::Tiling;
 
 use crate::plan::Plan;
 use pebbling_model::budget::Budget;
-use pebbling_model::game::{Ending, Game, Move, Rules};
+use pebbling_model::game::{Ending, Game, Move, Op, Rules};
 use pebbling_model::graph::Dag;
 use pebbling_model::internal::*;
 
@@ -43,6 +49,21 @@ pub(crate) fn once_each(dag: &Dag, rules: Rules, order: &[usize]) -> Plan {
     Plan::toggling(dag, order.iter().chain(cleared).copied())
 }
 
+/// [`once_each`] for the instance's own order. Where the red-blue game has no room for that, the
+/// targets wait under their pebbles until the leaves are erased.
+pub(crate) fn first_plan(dag: &Dag, rules: Rules) -> Plan {
+    let plan = once_each(dag, rules, &Vec::from_iter(dag.nodes()));
+    if !plan.overflows {
+        return plan;
+    }
+    let mut events = plan.events.to_vec();
+    events.retain(|&(_, op)| !matches!(op, Op::Store | Op::Erase));
+    let (last, first): (Vec<_>, _) = events
+        .into_iter()
+        .partition(|&(node, op)| op == Op::Remove && dag.is_target(node as usize));
+    Plan::storing(dag, rules, [first, last].concat())
+}
+
 /// The best known strategy for a complete tree, if this is one.
 pub(crate) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
     match rules.game() {
@@ -55,7 +76,7 @@ pub(crate) fn with_guesses(dag: &Dag, rules: Rules) -> Option<Vec<Move>> {
                 rules,
             ))
         }
-        Game::Black | Game::Reversible => None,
+        Game::Black | Game::Reversible | Game::RedBlue => None,
     }
 }
 
@@ -64,7 +85,7 @@ pub(crate) fn ranking(dag: &Dag, rules: Rules, budget: &Budget) -> Option<Rankin
     let is_plain = !dag.sizes.vary() && rules.may_recompute_all(dag);
     match rules.game() {
         Game::Reversible if is_plain && dag.tree_root().is_some() => Ranking::new(dag, budget).ok(),
-        Game::Reversible | Game::Black | Game::BlackWhite | Game::Fractional => None,
+        _ => None,
     }
 }
 

@@ -140,7 +140,7 @@ impl Method for Shortening {
         let fits = pebbles_in_view(bounds, goal) >= bounds.strategies.plans.smallest().pebbles;
         match goal {
             _ if !fits || !can_anneal_best(bounds, goal, effort) => 0.0,
-            _ if !bounds.rules.recompute() => 0.0,
+            _ if !bounds.rules.recompute() && !bounds.rules.spills() => 0.0,
             Goal::Cheapest(_) => weights::SHORTENING,
             Goal::Fewest | Goal::Within(_) | Goal::AnyAmounts => weights::SHORTENING_ON_THE_WAY,
         }

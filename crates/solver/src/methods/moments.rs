@@ -22,6 +22,8 @@ impl Method for Moments {
         let is_open = match goal {
             _ if bounds.options.heuristics_only || bounds.rules.game().has_white() => false,
             Goal::Cheapest(_) => !self.cost.as_ref().is_some_and(|it| it.is_exhausted),
+            // What is not held may be stored.
+            _ if bounds.rules.spills() => false,
             // If all can be recomputed, one moment shows little more than a node's children do.
             _ if bounds.rules.may_recompute_all(&bounds.instance.dag) => false,
             Goal::Fewest | Goal::Within(_) | Goal::AnyAmounts => {
@@ -42,7 +44,9 @@ impl Method for Moments {
                 .front
                 .within(units)
                 .expect("a cost is asked of what fits");
-            let moments = self.cost.get_or_insert_with(|| CostMoments::new(dag));
+            let moments = self
+                .cost
+                .get_or_insert_with(|| CostMoments::new(dag, question.rules));
             moments.refute(dag, question, plan, effort, turn.random, turn.budget)
         } else {
             let question = bounds.question(bounds.lower_units(), Aim::Any);

@@ -72,11 +72,14 @@ impl Relieving {
     }
 }
 
-/// From the cheapest on.
+/// From the cheapest on. A cut knows nothing of loads.
 fn starts(bounds: &Bounds, goal: Goal) -> impl Iterator<Item = &Plan> {
     let allowed = bounds.whole_pebbles(goal);
     let plans = bounds.strategies.plans.front.plans().rev();
-    plans.filter(move |plan| allowed.is_some_and(|most| plan.pebbles > most))
+    let spills = bounds.rules.spills();
+    plans
+        .filter(move |plan| allowed.is_some_and(|most| plan.pebbles > most))
+        .filter(move |plan| !spills || plan.loads() == 0)
 }
 
 impl Method for Relieving {

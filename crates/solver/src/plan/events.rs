@@ -1,6 +1,6 @@
 //! Strategies with whole pebbles, in a compact form.
 
-use crate::plan::pruning;
+use crate::plan::{pruning, transfers};
 use pebbling_model::game::{Game, Move, Op, Pebbles, Rules};
 use pebbling_model::graph::{Dag, Units};
 use pebbling_model::internal::*;
@@ -17,6 +17,8 @@ pub(crate) struct Plan {
     pub pebbles: Units,
     pub cost: Units,
     pub time: usize,
+    /// Whether it stores what the slow memory does not take. Such a plan is of no use.
+    pub overflows: bool,
 }
 
 impl Plan {
@@ -27,10 +29,15 @@ impl Plan {
             if op.needs_children(rules.game()) {
                 cost += dag.costs.of(node as usize);
                 time += 1;
+            } else if op == Op::Store {
+                cost += dag.store_cost(node as usize);
+            } else if op == Op::Load {
+                cost += dag.load_cost(node as usize);
             }
         }
         let pebbles = levels(dag, rules, &events).max().unwrap_or(0);
         Self {
+            overflows: transfers::overflows(dag, rules, &events),
             events: events.into(),
             pebbles,
             cost,
@@ -38,7 +45,39 @@ impl Plan {
         }
     }
 
-    /// The pebbles after each placement and each guess.
+    /// Adds the stores and the erasures that the events' loads and the game's end call for.
+    pub fn storing(dag: &Dag, rules: Rules, events: Vec<(u32, Op)>) -> Self {
+        if !rules.spills() {
+            return Self::new(dag, rules, events);
+        }
+        let mut stores = transfers::Stores::new(dag, rules, &events);
+        let mut all = Vec::with_capacity(events.len());
+        for ((node, op), lifts) in grouped(dag, rules, &events) {
+            for &(leaving, op) in lifts.iter().chain([&(node, op)]) {
+                if op == Op::Remove && stores.is_due_at_removal(leaving as usize) {
+                    all.push((leaving, Op::Store));
+                }
+            }
+            all.push((node, op));
+            all.extend(lifts);
+            if op == Op::Load && stores.is_spent_by_load(node as usize) {
+                all.push((node, Op::Erase));
+            }
+        }
+        Self::new(dag, rules, all)
+    }
+
+    pub fn loads(&self) -> usize {
+        self.events.iter().filter(|it| it.1 == Op::Load).count()
+    }
+
+    /// The nodes in the order in which they are placed.
+    pub fn placements(&self) -> Vec<usize> {
+        let placed = self.events.iter().filter(|it| it.1 == Op::Place);
+        placed.map(|it| it.0 as usize).collect()
+    }
+
+    /// The pebbles after each move that adds one.
     pub fn levels<'a>(&'a self, dag: &'a Dag, rules: Rules) -> impl Iterator<Item = Units> {
         levels(dag, rules, &self.events)
     }
@@ -70,10 +109,26 @@ impl Plan {
     /// again.
     pub fn placing(dag: &Dag, rules: Rules, order: &[usize]) -> Self {
         let order = pruning::placements_once(dag, order);
+        Self::fetching(dag, rules, order.iter().map(|&node| (node, Op::Place)))
+    }
+
+    /// The same for an order of placements and loads. A node that starts out stored is always
+    /// loaded, and a load that nothing uses is left out.
+    pub fn fetching(
+        dag: &Dag,
+        rules: Rules,
+        order: impl DoubleEndedIterator<Item = (usize, Op)>,
+    ) -> Self {
         let is_kept = |node| rules.keeps(dag, node);
         let mut needed: Vec<bool> = dag.nodes().map(is_kept).collect();
         let mut events = Vec::new();
-        for &node in order.iter().rev() {
+        for (node, op) in order.rev() {
+            if op == Op::Load || rules.starts_stored(dag, node) {
+                if std::mem::take(&mut needed[node]) {
+                    events.push((node as u32, Op::Load));
+                }
+                continue;
+            }
             if !needed[node] {
                 events.push((node as u32, Op::Remove));
             }
@@ -87,7 +142,7 @@ impl Plan {
             events.push((node as u32, Op::Place));
         }
         events.reverse();
-        Self::new(dag, rules, events)
+        Self::storing(dag, rules, events)
     }
 
     /// `None` if a move has a fractional amount.
@@ -166,8 +221,10 @@ fn levels<'a>(dag: &'a Dag, rules: Rules, events: &'a [(u32, Op)]) -> impl Itera
     let mut held = 0;
     grouped(dag, rules, events).filter_map(move |((node, op), lifts)| {
         let size = dag.sizes.of(node as usize);
-        if !matches!(op, Op::Place | Op::Guess) {
+        if op.takes_pebble() {
             held -= size;
+        }
+        if !op.adds_pebble() {
             return None;
         }
         held += size;

@@ -4,5 +4,6 @@ mod events;
 pub(crate) mod nesting;
 pub(crate) mod plans;
 pub(crate) mod pruning;
+mod transfers;
 
 pub(crate) use events::Plan;

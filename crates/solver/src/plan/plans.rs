@@ -45,6 +45,9 @@ impl Plans {
     }
 
     pub fn insert(&mut self, plan: Plan) {
+        if plan.overflows {
+            return;
+        }
         if plan.time <= self.cap.most_time {
             self.too_long.0.retain(|&pebbles, _| pebbles < plan.pebbles);
             self.front.insert(plan);
@@ -94,7 +97,7 @@ impl Front {
     }
 
     pub fn insert(&mut self, plan: Plan) {
-        if self.is_improved_by(plan.pebbles, plan.expense()) {
+        if !plan.overflows && self.is_improved_by(plan.pebbles, plan.expense()) {
             self.0.retain(|&pebbles, other| {
                 pebbles < plan.pebbles || other.expense() < plan.expense()
             });

@@ -1,7 +1,7 @@
 //! The part of a graph that its targets need, numbered for the solver.
 
 use pebbling_model::error::Result;
-use pebbling_model::game::{Move, Rules, Strategy};
+use pebbling_model::game::{Move, Op, Rules, Strategy, Tariff};
 use pebbling_model::graph::{Dag, Graph, Units};
 use pebbling_model::internal::*;
 use std::cmp::Reverse;
@@ -53,6 +53,8 @@ pub(crate) struct Instance {
     /// pebbling the nodes in order is optimal on a tree, and symmetries of a tree keep the order
     /// within subtrees.
     pub dag: Arc<Dag>,
+    /// What its costs count in.
+    pub tariff: Tariff,
     /// Each node's number in the user's graph.
     pub original: Vec<usize>,
     /// The black pebbles that the recursive strategy takes for the first target.
@@ -60,8 +62,10 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
+    /// The rules must have admitted the graph.
     pub fn new(graph: &Graph, rules: Rules) -> Self {
         let dag = graph.dag();
+        let tariff = Tariff::new(graph, rules).expect("the rules have admitted the graph");
         let mut keys = vec![(Reverse(0), 0u64); dag.len()];
         let mut below = Vec::new();
         for node in dag.post_order(dag.targets().iter().copied()) {
@@ -83,7 +87,8 @@ impl Instance {
         let original =
             dag.post_order_by(targets.iter().copied(), |node| sorted(dag.children(node)));
         Self {
-            dag: Arc::new(dag.induced(&original, &targets)),
+            dag: Arc::new(tariff.applied_to(dag.induced(&original, &targets))),
+            tariff,
             original,
             recursive_units: keys[targets[0]].0.0 + dag.sizes.of(targets[0]),
         }
@@ -93,6 +98,14 @@ impl Instance {
     pub fn strategy(&self, graph: &Graph, rules: Rules, mut moves: Vec<Move>) -> Result<Strategy> {
         for step in &mut moves {
             step.renumber(|node| self.original[node]);
+        }
+        if self.dag.transfers.limit.is_some() {
+            // The solver has counted on the room of the leaves that it does not know.
+            let numbers = self.numbers(graph);
+            let is_idle =
+                |&it: &usize| numbers[it].is_none() && rules.starts_stored(graph.dag(), it);
+            let idle = graph.dag().nodes().filter(is_idle);
+            moves.splice(..0, idle.map(|leaf| Move::new(Op::Erase, leaf)));
         }
         Strategy::new(graph.clone(), rules, moves)
     }

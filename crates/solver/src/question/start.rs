@@ -2,7 +2,7 @@
 
 use crate::question::instance::Instance;
 use pebbling_model::error::{Error, Result, bail};
-use pebbling_model::game::{Move, Op, Rules, Strategy};
+use pebbling_model::game::{Game, Move, Op, Rules, Strategy};
 use pebbling_model::graph::Graph;
 use pebbling_model::internal::*;
 use pebbling_model::text::quoted;
@@ -42,7 +42,25 @@ pub(crate) fn moves(
             moves.extend(numbers[child].map(|child| Move::part(Op::Remove, child, amount)));
         }
     }
+    if rules.game() == Game::RedBlue {
+        clear(&mut moves, instance.dag.len());
+    }
     Ok(moves)
+}
+
+/// The red-blue game may end with pebbles, but a plan takes each off.
+fn clear(moves: &mut Vec<Move>, nodes: usize) {
+    let mut is_pebbled = vec![false; nodes];
+    for step in moves.iter() {
+        for &(child, _) in &step.lift {
+            is_pebbled[child] = false;
+        }
+        if step.op.adds_pebble() || step.op.takes_pebble() {
+            is_pebbled[step.node] = step.op.adds_pebble();
+        }
+    }
+    let left = (0..nodes).filter(|&node| is_pebbled[node]);
+    moves.extend(left.map(|node| Move::new(Op::Remove, node)));
 }
 
 /// The number in `graph` of each of the start's nodes. The two may list their nodes in any order.

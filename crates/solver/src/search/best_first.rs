@@ -233,7 +233,7 @@ impl<const N: usize, M: Measure, S: Space<N, Measure = M>> BestFirst<N, S> {
                     }
                 }
                 let mut count = 0;
-                self.space.successors(state, &mut |next, node| {
+                self.space.successors(state, &mut |next, _, step| {
                     count += 1;
                     let state = symmetry.fold(next, |_| ());
                     let list = &mut found.by_shard[state.shard()];
@@ -241,7 +241,7 @@ impl<const N: usize, M: Measure, S: Space<N, Measure = M>> BestFirst<N, S> {
                     list.push(Record {
                         state,
                         parent: (first + offset) as u32,
-                        cost: cost + self.space.cost(node),
+                        cost: cost + step,
                     });
                     ticker.tick(N, budget)
                 })?;
@@ -311,20 +311,16 @@ impl<const N: usize, M: Measure, S: Space<N, Measure = M>> BestFirst<N, S> {
         let chain: Vec<Bits<N>> = std::iter::successors(Some(goal), parent).collect();
         let mut path: Vec<Step<N>> = Vec::new();
         for pair in chain.windows(2).rev() {
-            let mut found: Option<Step<N>> = None;
-            self.space.successors(pair[1], &mut |to, node| {
-                let is_dearer =
-                    |other: &Step<N>| self.space.cost(other.node) > self.space.cost(node);
-                if found.as_ref().is_none_or(is_dearer) && symmetry.fold(to, |_| ()) == pair[0] {
-                    found = Some(Step {
-                        from: pair[1],
-                        node,
-                        to,
-                    });
+            let from = pair[1];
+            let mut found: Option<(M, Step<N>)> = None;
+            self.space.successors(from, &mut |to, node, cost| {
+                let is_cheapest = found.as_ref().is_none_or(|&(other, _)| other > cost);
+                if is_cheapest && symmetry.fold(to, |_| ()) == pair[0] {
+                    found = Some((cost, Step { from, node, to }));
                 }
                 Ok(())
             })?;
-            let step = found.expect("a recorded state follows its parent");
+            let (_, step) = found.expect("a recorded state follows its parent");
             let to = step.to;
             path.push(step);
             symmetry.fold(to, |generator| {

@@ -62,6 +62,25 @@ impl<const N: usize> Bits<N> {
             .map(|word| word * 64 + self.0[word].ilog2() as usize)
     }
 
+    /// Each member, raised by so much.
+    pub fn up(&self, by: usize) -> Self {
+        let word = |index: Option<usize>| index.map_or(0, |it| u128::from(self.0[it]));
+        Self(std::array::from_fn(|index| {
+            let pair =
+                word(index.checked_sub(by / 64)) << 64 | word(index.checked_sub(by / 64 + 1));
+            (pair << (by % 64) >> 64) as u64
+        }))
+    }
+
+    /// Each member that is at least so much, lowered by that.
+    pub fn down(&self, by: usize) -> Self {
+        let word = |index: usize| self.0.get(index).map_or(0, |&it| u128::from(it));
+        Self(std::array::from_fn(|index| {
+            let pair = word(index + by / 64 + 1) << 64 | word(index + by / 64);
+            (pair >> (by % 64)) as u64
+        }))
+    }
+
     /// Compares as numbers do.
     pub fn is_below(&self, other: &Self) -> bool {
         self.0.iter().rev().lt(other.0.iter().rev())

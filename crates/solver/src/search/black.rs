@@ -38,6 +38,10 @@ impl<const N: usize, M: Measure> Black<N, M> {
         M::of_node(&self.masks.dag.sizes, node)
     }
 
+    fn cost(&self, node: usize) -> M {
+        M::of_node(&self.masks.dag.costs, node)
+    }
+
     fn may_slide(&self, node: usize) -> bool {
         self.question.rules.may_slide(&self.masks.dag, node)
     }
@@ -170,10 +174,6 @@ impl<const N: usize, M: Measure> Space<N> for Black<N, M> {
         )
     }
 
-    fn cost(&self, node: usize) -> M {
-        M::of_node(&self.masks.dag.costs, node)
-    }
-
     /// Each node below a needed one or a target is placed at least once.
     fn estimate(&self, state: Bits<N>) -> M {
         let (needed, pending) = self.masks.planes(state);
@@ -187,7 +187,7 @@ impl<const N: usize, M: Measure> Space<N> for Black<N, M> {
     fn successors(
         &self,
         state: Bits<N>,
-        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+        emit: &mut impl FnMut(Bits<N>, usize, M) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let (needed, pending) = self.masks.planes(state);
         if self.size(needed) > self.limit {
@@ -197,7 +197,7 @@ impl<const N: usize, M: Measure> Space<N> for Black<N, M> {
         // other by the recursive strategy. So when cost does not count no other step need be tried.
         let easy = self.easy_nodes(needed);
         if let Some(node) = easy.highest() {
-            return emit(state - easy, node);
+            return emit(state - easy, node, self.cost(node));
         }
         let mut last = needed | pending;
         last -= self.masks.needed_again(last, self.question.rules);
@@ -206,7 +206,8 @@ impl<const N: usize, M: Measure> Space<N> for Black<N, M> {
         }
         for node in last.iter() {
             if let Some(before) = self.before(node, needed) {
-                emit(before | self.masks.in_plane(pending.without(node), 1), node)?;
+                let pending = self.masks.in_plane(pending.without(node), 1);
+                emit(before | pending, node, self.cost(node))?;
             }
         }
         Ok(())

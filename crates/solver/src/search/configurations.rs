@@ -118,6 +118,7 @@ impl<const N: usize, S: Space<N>> Evidence for Positions<N, S> {
                     Kind::Black => "",
                     Kind::White => "w",
                     Kind::Pending => "t",
+                    Kind::Stored => "s",
                 };
                 push_number(text, kind, marks[bit].node);
             }

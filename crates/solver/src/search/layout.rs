@@ -1,17 +1,18 @@
 //! Which bit of a configuration says what about which node.
 //!
-//! The black of all nodes comes first, then the white, then the targets that are still to be
-//! visited. A node's parts of one colour lie side by side, in unary. So configurations compare as
+//! The black of all nodes comes first, then the white or what is stored, then the targets that are
+//! still to be visited. A node's parts of one colour lie side by side, in unary. So configurations compare as
 //! numbers in the way that a certificate's positions compare as lists.
 
 use crate::question::options::parts;
-use pebbling_model::game::{Ending, Rules};
+use pebbling_model::game::{Ending, Game, Rules};
 use pebbling_model::internal::*;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Black,
     White,
+    Stored,
     Pending,
 }
 
@@ -31,6 +32,7 @@ pub(super) struct Layout {
     black: usize,
     white: usize,
     pending: usize,
+    stored: usize,
 }
 
 impl Layout {
@@ -43,7 +45,8 @@ impl Layout {
             } else {
                 0
             },
-            pending: usize::from(rules.ending() == Ending::Visit),
+            pending: usize::from(rules.ending() == Ending::Visit && rules.game() != Game::RedBlue),
+            stored: usize::from(rules.spills()),
         }
     }
 
@@ -54,11 +57,12 @@ impl Layout {
             black: 1,
             white: 0,
             pending: 0,
+            stored: 0,
         }
     }
 
     pub fn bits(self) -> usize {
-        self.nodes * (self.black + self.white + self.pending)
+        self.nodes * (self.black + self.white + self.pending + self.stored)
     }
 
     /// The node's bit of this kind at level 0. The other levels follow it.
@@ -66,7 +70,8 @@ impl Layout {
         match kind {
             Kind::Black => node * self.black,
             Kind::White => self.nodes * self.black + node * self.white,
-            Kind::Pending => self.nodes * (self.black + self.white) + node,
+            Kind::Stored => self.nodes * (self.black + self.white) + node,
+            Kind::Pending => self.nodes * (self.black + self.white + self.stored) + node,
         }
     }
 
@@ -76,6 +81,7 @@ impl Layout {
         for (kind, levels) in [
             (Kind::Black, self.black),
             (Kind::White, self.white),
+            (Kind::Stored, self.stored),
             (Kind::Pending, self.pending),
         ] {
             for node in 0..self.nodes {

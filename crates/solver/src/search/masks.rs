@@ -104,14 +104,11 @@ impl<const N: usize> Masks<N> {
 
     /// The bits of the given plane that speak of `nodes`.
     pub fn in_plane(&self, nodes: Bits<N>, plane: usize) -> Bits<N> {
-        Bits::of(nodes.iter().map(|node| plane * self.dag.len() + node))
+        nodes.up(plane * self.dag.len())
     }
 
     /// Splits a two-plane state into its first plane, and the nodes of its second.
     pub fn planes(&self, state: Bits<N>) -> (Bits<N>, Bits<N>) {
-        (
-            state & self.all,
-            Bits::of((state - self.all).iter().map(|bit| bit - self.dag.len())),
-        )
+        (state & self.all, state.down(self.dag.len()))
     }
 }

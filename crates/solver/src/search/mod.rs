@@ -21,6 +21,7 @@ mod regions;
 mod reversible;
 mod select;
 mod space;
+mod spilling;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -47,6 +48,7 @@ pub(crate) fn start(
     // Clearing the graph between targets recomputes what they share.
     if aim == Aim::Any
         && rules.may_recompute_all(dag)
+        && !rules.spills()
         && rules.ending() == Ending::Visit
         && dag.targets().len() > 1
     {

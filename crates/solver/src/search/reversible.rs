@@ -40,10 +40,6 @@ impl<const N: usize, M: Measure> Space<N> for Reversible<N, M> {
         )
     }
 
-    fn cost(&self, node: usize) -> M {
-        M::of_node(&self.masks.dag.costs, node)
-    }
-
     /// Each pebble must come off, and each bare node below one must be pebbled and cleared again.
     fn estimate(&self, state: Bits<N>) -> M {
         let (pebbled, pending) = self.masks.planes(state);
@@ -59,7 +55,7 @@ impl<const N: usize, M: Measure> Space<N> for Reversible<N, M> {
     fn successors(
         &self,
         state: Bits<N>,
-        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+        emit: &mut impl FnMut(Bits<N>, usize, M) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let (pebbled, pending) = self.masks.planes(state);
         let sizes = &self.masks.dag.sizes;
@@ -86,7 +82,7 @@ impl<const N: usize, M: Measure> Space<N> for Reversible<N, M> {
                 if pending.has(node) {
                     next.remove(self.masks.dag.len() + node);
                 }
-                emit(next, node)?;
+                emit(next, node, M::of_node(&self.masks.dag.costs, node))?;
             }
         }
         Ok(())

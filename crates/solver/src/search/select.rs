@@ -7,6 +7,7 @@ use super::dymond_tompa::DymondTompa;
 use super::layout::Layout;
 use super::question::{Aim, Question, Search};
 use super::reversible::Reversible;
+use super::spilling::Spilling;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::game::Game;
 use pebbling_model::graph::{Dag, Units};
@@ -23,7 +24,8 @@ pub(super) fn search(
     let words = Layout::new(dag.len(), question.rules).bits().div_ceil(64);
     // Each width takes time to compile, and adding up weights hides the gain from a narrow one.
     // The tests of this crate alone have small graphs, so only `tests/all` builds the wide ones.
-    if dag.sizes.vary() || dag.costs.vary() && question.aim != Aim::Any {
+    let has_costs = dag.costs.vary() && question.aim != Aim::Any;
+    if dag.sizes.vary() || has_costs || question.rules.spills() {
         return match words {
             1..=2 => weighing::<2>(dag, question, budget),
             #[cfg(not(test))]
@@ -68,6 +70,7 @@ fn counting<const N: usize>(
             Box::new(DymondTompa::<N>::new(dag, question, budget))
         }
         Game::Reversible => Box::new(Configurations::<N, Reversible<N, u32>>::new(dag, question)),
+        Game::RedBlue => unreachable!("transfers are weighed"),
     })
 }
 
@@ -78,7 +81,12 @@ fn weighing<const N: usize>(
 ) -> Result<Box<dyn Search>, Stop> {
     check_memory(dag, N, budget)?;
     Ok(match question.rules.game() {
-        Game::Black => Box::new(Configurations::<N, Black<N, Units>>::new(dag, question)),
+        Game::Black if !question.rules.spills() => {
+            Box::new(Configurations::<N, Black<N, Units>>::new(dag, question))
+        }
+        Game::Black | Game::RedBlue => {
+            Box::new(Configurations::<N, Spilling<N>>::new(dag, question))
+        }
         Game::Reversible => Box::new(Configurations::<N, Reversible<N, Units>>::new(
             dag, question,
         )),

@@ -16,20 +16,18 @@ pub(super) trait Space<const N: usize>: Send + Sync {
 
     fn start(&self) -> Bits<N>;
 
-    /// What a step that works on this node costs.
-    fn cost(&self, node: usize) -> Self::Measure;
-
     /// A lower bound on the cost that is left. It is 0 at a goal, and no step lowers it by more
     /// than that step's cost.
     fn estimate(&self, state: Bits<N>) -> Self::Measure;
 
     fn is_goal(&self, state: Bits<N>) -> bool;
 
-    /// Calls `emit` with each next state and the node worked on, and passes its errors on.
+    /// Calls `emit` with each next state, the node worked on and the step's cost. It passes the
+    /// errors on.
     fn successors(
         &self,
         state: Bits<N>,
-        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+        emit: &mut impl FnMut(Bits<N>, usize, Self::Measure) -> Result<(), Stop>,
     ) -> Result<(), Stop>;
 
     /// Where the state's only step is to do without some of its bits, those bits.

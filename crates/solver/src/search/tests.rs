@@ -11,10 +11,11 @@ use crate::question::instance::Instance;
 use pebbling_checker::certificate::CertificateChecker;
 use pebbling_model::budget::Budget;
 use pebbling_model::game::Scale;
-use pebbling_model::game::{Cost, Ending, Game, Move, Rules, Strategy};
+use pebbling_model::game::{Cost, Ending, Game, Move, Rules};
 use pebbling_model::graph::{Graph, ReadOptions};
 use pebbling_model::internal::*;
 use pebbling_testing::seeded::{for_seeds, random_dag, tight_dag, variants};
+use pebbling_testing::spilling::{SpillCase, spill_variants};
 use pebbling_testing::{Case, for_small_cases};
 
 fn question(rules: Rules, units: impl Into<u128>, aim: Aim) -> Question {
@@ -35,15 +36,13 @@ fn refereed(
     instance: &Instance,
     question: Question,
 ) -> Option<Cost> {
-    let mut moves: Vec<Move> = match answer {
+    let moves: Vec<Move> = match answer {
         Answer::Found(moves) => moves,
         Answer::Impossible => return None,
         Answer::TooLong(_) => panic!("there is no cap on moves"),
     };
-    for step in &mut moves {
-        step.renumber(|node| instance.original[node]);
-    }
-    let cost = Strategy::new(graph.clone(), question.rules, moves)
+    let cost = instance
+        .strategy(graph, question.rules, moves)
         .unwrap()
         .verify()
         .unwrap();
@@ -103,6 +102,45 @@ fn each_search_matches_the_naive_one_on_small_graphs() {
 }
 
 #[test]
+fn the_search_with_a_slow_memory_matches_the_naive_one() {
+    let moved = std::sync::atomic::AtomicUsize::new(0);
+    for_seeds(2, |random| {
+        for variant in spill_variants() {
+            let case = SpillCase::new(&tight_dag(random.usize(4..=7), random), variant, random);
+            let SpillCase { graph, rules } = &case;
+            let instance = Instance::new(graph, *rules);
+            let scale = Scale::new(graph.dag(), *rules);
+            let fewest = scale.units(case.least_peak());
+            if instance
+                .dag
+                .nodes()
+                .all(|it| rules.starts_stored(&instance.dag, it))
+            {
+                continue;
+            }
+            for units in [fewest.saturating_sub(1), fewest] {
+                let found = search_once(graph, question(*rules, units, Aim::Any));
+                assert_eq!(found.is_some(), units >= fewest, "{units} units, {case}");
+            }
+            let units = fewest + random.u128(..=fewest / 4);
+            let least = case.least_cost(scale.pebbles(units)).unwrap();
+            let cheaper_than =
+                |cost| search_once(graph, question(*rules, units, Aim::CheaperThan(cost)));
+            let found = cheaper_than(u128::MAX).unwrap();
+            assert_eq!(found.cost, Some(least), "{units} units, {case}");
+            assert_eq!(
+                cheaper_than(instance.dag.costs.unit().times_within(least)),
+                None,
+                "{case}"
+            );
+            let is_moved = rules.game() == Game::Black && found.loads > Some(0);
+            moved.fetch_add(is_moved.into(), std::sync::atomic::Ordering::Relaxed);
+        }
+    });
+    assert!(moved.into_inner() > 20);
+}
+
+#[test]
 fn each_search_matches_the_naive_one_on_tight_graphs() {
     for_seeds(3, |random| {
         for variant in variants() {
@@ -110,7 +148,7 @@ fn each_search_matches_the_naive_one_on_tight_graphs() {
                 Game::Black | Game::Reversible if !variant.rules.recompute() => {
                     random.usize(6..=10)
                 }
-                Game::Black | Game::Reversible => random.usize(8..=12),
+                Game::Black | Game::Reversible | Game::RedBlue => random.usize(8..=12),
                 Game::BlackWhite => random.usize(6..=9),
                 Game::Fractional => random.usize(4..=5),
             };
@@ -124,9 +162,9 @@ fn each_search_matches_the_naive_one_on_sparse_graphs() {
     for_seeds(1, |random| {
         for variant in variants() {
             let nodes = match variant.rules.game() {
-                Game::Black | Game::Reversible if !variant.rules.recompute() => 11,
+                Game::Black | Game::RedBlue | Game::Reversible if !variant.rules.recompute() => 11,
                 Game::Black | Game::Reversible if variant.has_sizes || variant.has_costs => 12,
-                Game::Black | Game::Reversible => 15,
+                Game::Black | Game::Reversible | Game::RedBlue => 15,
                 Game::BlackWhite => 11,
                 Game::Fractional => 6,
             };
@@ -202,6 +240,7 @@ fn a_reversible_strategy_that_is_too_long_is_given_as_checkpoints_that_hold() {
                 panic!("no strategy has 0 moves");
             };
             let certificate = Certificate {
+                costs: instance.dag.costs.clone(),
                 scale: Scale::new(graph.dag(), rules),
                 graph: graph.clone(),
                 original: instance.original.clone(),

@@ -141,6 +141,7 @@ mod tests {
     use crate::{SolveOptions, solve};
     use pebbling_model::game::Rules;
     use pebbling_model::graph::Graph;
+    use pebbling_testing::seeded::GAMES;
 
     #[test]
     fn a_window_never_refutes_what_the_whole_graph_allows() {
@@ -148,7 +149,7 @@ mod tests {
         let mut refuted = 0;
         for (family, &game) in ["pyramid:5", "butterfly:3", "tree:3:3"]
             .into_iter()
-            .flat_map(|it| Game::ALL.iter().map(move |game| (it, game)))
+            .flat_map(|it| GAMES.iter().map(move |game| (it, game)))
         {
             let graph = Graph::family(family).unwrap();
             let rules = Rules::new(game).with_denominator(2);

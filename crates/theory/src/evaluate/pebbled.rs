@@ -57,6 +57,9 @@ pub(super) fn following(
             .option(Setting::named("program"));
         return Err(Error::saying(ErrorKind::Input, cause));
     }
+    if strategy.rules().spills() {
+        bail!("a strategy with a slow memory cannot be followed: an evaluator has one memory");
+    }
     let (own, original) = if strategy.graph() == problem.graph() {
         (problem.clone(), problem.dag().nodes().collect())
     } else {

@@ -54,7 +54,7 @@ pub(super) fn objection(dag: &Dag, rules: Rules) -> Option<&'static str> {
             Some("checkpoints need nodes of one size, and rules that allow recomputing each")
         }
         Game::Reversible => None,
-        Game::Black | Game::BlackWhite | Game::Fractional => {
+        Game::Black | Game::BlackWhite | Game::Fractional | Game::RedBlue => {
             Some("checkpoints prove nothing outside the reversible game")
         }
     }

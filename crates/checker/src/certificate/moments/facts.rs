@@ -14,7 +14,7 @@ enum Kind {
     Fresh,
     /// It is bare, and will be placed.
     Due,
-    /// It is pebbled or due.
+    /// It is pebbled, now or later.
     Live,
 }
 
@@ -44,40 +44,40 @@ impl Fact {
 /// What it means if one fact is true and another is false.
 pub(super) enum Breach {
     Impossible,
-    /// Their node is pebbled.
+    /// Their node is pebbled, or will be loaded.
     Held,
     /// Their node was placed, and will be placed again.
     Recomputed,
 }
 
-/// Just before `node` is first placed.
+/// Just before any of the `nodes` is first placed. A leaf of the red-blue game counts as placed when
+/// it is loaded.
 pub(super) struct Moment<'a> {
     dag: &'a Dag,
     rules: Rules,
     needed: &'a FixedBitSet,
-    node: usize,
-    below: FixedBitSet,
-    /// The node itself, and the needed nodes above it.
+    nodes: &'a [usize],
+    /// Whether a node is below them all.
+    is_below: Vec<bool>,
+    /// The nodes themselves, and the needed nodes above any of them.
     above: FixedBitSet,
 }
 
 impl<'a> Moment<'a> {
-    pub fn new(dag: &'a Dag, rules: Rules, needed: &'a FixedBitSet, node: usize) -> Self {
+    pub fn new(dag: &'a Dag, rules: Rules, needed: &'a FixedBitSet, nodes: &'a [usize]) -> Self {
         let mut above = FixedBitSet::with_capacity(dag.len());
-        let mut pending = vec![node];
+        let mut pending = nodes.to_vec();
         while let Some(next) = pending.pop() {
             if needed.contains(next) && !above.put(next) {
                 pending.extend(dag.parents(next));
             }
         }
-        let mut below = FixedBitSet::with_capacity(dag.len());
-        below.extend(dag.post_order(dag.children(node).iter().copied()));
         Self {
             dag,
             rules,
             needed,
-            node,
-            below,
+            nodes,
+            is_below: dag.below_all(nodes),
             above,
         }
     }
@@ -86,9 +86,21 @@ impl<'a> Moment<'a> {
         match kind {
             _ if self.above.contains(node) => Some(true),
             Kind::Live if self.rules.keeps(self.dag, node) => Some(true),
-            Kind::Fresh if self.below.contains(node) => Some(false),
-            Kind::Due if self.dag.has_edge(node, self.node) => Some(false),
+            Kind::Fresh if self.is_below[node] => Some(false),
+            Kind::Due if self.nodes.iter().all(|&it| self.dag.has_edge(node, it)) => Some(false),
             Kind::Fresh | Kind::Due | Kind::Live => None,
+        }
+    }
+
+    /// A leaf of the red-blue game is not pebbled for being a target.
+    fn is_ever_pebbled(&self, node: usize) -> bool {
+        match self.rules.starts_stored(self.dag, node) {
+            true => self
+                .dag
+                .parents(node)
+                .iter()
+                .any(|&it| self.needed.contains(it)),
+            false => self.needed.contains(node),
         }
     }
 
@@ -101,11 +113,11 @@ impl<'a> Moment<'a> {
             self.rules.game() == Game::Reversible && !self.rules.keeps(self.dag, from.node);
         let is_implied = match (from.kind, to.kind) {
             (Live, Due) if is_same => return Some(Breach::Held),
-            (Due, Fresh) if is_same && self.rules.may_recompute(self.dag, from.node) => {
+            (Due, Fresh) if is_same && self.rules.may_fetch_again(self.dag, from.node) => {
                 return Some(Breach::Recomputed);
             }
             (Due, Fresh) => is_same,
-            (Fresh, Due) => is_same && self.needed.contains(from.node),
+            (Fresh, Due) => is_same && self.is_ever_pebbled(from.node),
             (Fresh, Fresh) => self.dag.has_edge(from.node, to.node),
             (Due, Live) => is_down,
             (Live, Live) => is_down && is_cleared,

@@ -9,11 +9,11 @@ use crate::text::quoted;
 use hard::Hard;
 
 const FORMS: &str = "tree:H, tree:H:ARITY, pyramid:H, path:N, ladder:N, grid:R:C, butterfly:H, \
-                     bit-reversal:G:ROWS, carlson-savage:C:R, gilbert-tarjan:B:R or paul-tarjan-celoni:R";
+                     matmul:N, bit-reversal:G:ROWS, carlson-savage:C:R, gilbert-tarjan:B:R or paul-tarjan-celoni:R";
 
 impl Graph {
     /// A member of a family: `tree:H`, `tree:H:ARITY`, `pyramid:H`, `path:N`, `ladder:N`,
-    /// `grid:R:C`, `butterfly:H`, `bit-reversal:G:ROWS`, `carlson-savage:C:R`, `gilbert-tarjan:B:R` or
+    /// `grid:R:C`, `butterfly:H`, `matmul:N`, `bit-reversal:G:ROWS`, `carlson-savage:C:R`, `gilbert-tarjan:B:R` or
     /// `paul-tarjan-celoni:R`.
     ///
     /// ```
@@ -29,11 +29,8 @@ impl Graph {
         let build = |family: Family| {
             let nodes = family.size();
             let mut builder = numbered_nodes(nodes);
-            if let Family::Hard(hard) = family {
-                let from_top = |node: usize| nodes - 1 - node;
-                for (child, parent) in hard.edges().into_iter().rev() {
-                    builder.link(from_top(child), from_top(parent))?;
-                }
+            for (child, parent) in family.listed_edges() {
+                builder.link(child, parent)?;
             }
             for node in 0..nodes {
                 family
@@ -94,6 +91,11 @@ enum Family {
         rows: usize,
         columns: usize,
     },
+    /// A layer of `side` × `side` partial sums for each k, from the last down. Then come the entries
+    /// of the first matrix and of the second, each row by row.
+    Product {
+        side: usize,
+    },
     Hard(Hard),
 }
 
@@ -113,6 +115,7 @@ impl Family {
             ("butterfly", &[height]) => Self::Butterfly { height },
             ("ladder", &[rungs]) => Self::Ladder { rungs },
             ("grid", &[rows, columns]) => Self::Grid { rows, columns },
+            ("matmul", &[side]) => Self::Product { side },
             ("bit-reversal", &[bits, rows]) => Self::Hard(Hard::BitReversal { bits, rows }),
             ("carlson-savage", &[sinks, levels]) => {
                 Self::Hard(Hard::CarlsonSavage { sinks, levels })
@@ -138,7 +141,23 @@ impl Family {
                 .saturating_mul(height),
             Self::Ladder { rungs } => rungs.saturating_mul(2),
             Self::Grid { rows, columns } => rows.saturating_mul(columns),
+            Self::Product { side } => side
+                .saturating_pow(2)
+                .saturating_mul(side.saturating_add(2)),
             Self::Hard(hard) => hard.size(),
+        }
+    }
+
+    /// Each `(child, parent)`, in a family that has no formula for [`Self::children`].
+    fn listed_edges(self) -> Vec<(usize, usize)> {
+        match self {
+            Self::Product { side } => product_edges(side),
+            Self::Hard(hard) => {
+                let last = hard.size() - 1;
+                let from_top = |(child, parent)| (last - child, last - parent);
+                hard.edges().into_iter().rev().map(from_top).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
@@ -162,10 +181,29 @@ impl Family {
             }
             Self::Grid { columns, .. } => (node + 1, 2, columns - 1),
             // These have no formula, and list their edges instead.
-            Self::Hard(_) => (0, 0, 0),
+            Self::Product { .. } | Self::Hard(_) => (0, 0, 0),
         };
         (0..count).map(move |index| first + index * gap)
     }
+}
+
+fn product_edges(side: usize) -> Vec<(usize, usize)> {
+    let at = |layer: usize, row: usize, column: usize| (layer * side + row) * side + column;
+    let mut edges = Vec::new();
+    for layer in 0..side {
+        let k = side - 1 - layer;
+        for i in 0..side {
+            for j in 0..side {
+                let sum = at(layer, i, j);
+                if k > 0 {
+                    edges.push((at(layer + 1, i, j), sum));
+                }
+                edges.push((at(side, i, k), sum));
+                edges.push((at(side + 1, k, j), sum));
+            }
+        }
+    }
+    edges
 }
 
 fn parameter(text: &str) -> Result<usize> {

@@ -5,14 +5,17 @@
 //! plain chain. Elsewhere the plan may differ from its entry, and it is the plan that is counted.
 
 mod adjoint;
+mod disk_table;
 mod reversible;
 mod rounding;
 mod segments;
 mod sweep;
 mod table;
+mod two_levels;
 mod widths;
 
 pub(crate) use rounding::Rounding;
+pub(crate) use two_levels::two_levels;
 
 use super::curve::Curve;
 use crate::tuning::tables::{

@@ -42,6 +42,7 @@ impl Copies {
                     self.events.push((node, op));
                 }
             }
+            Op::Store | Op::Load | Op::Erase => {}
         }
     }
 }

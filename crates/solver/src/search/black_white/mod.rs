@@ -81,6 +81,7 @@ impl<const N: usize> BlackWhite<N> {
                         unfinished.remove(node);
                     }
                 }
+                Kind::Stored => {}
                 Kind::White => {
                     units += 1;
                     any_white.insert(node);
@@ -181,7 +182,7 @@ impl<const N: usize> BlackWhite<N> {
         node: usize,
         state: Bits<N>,
         summary: &Summary<N>,
-        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+        emit: &mut impl FnMut(Bits<N>, usize, u32) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let parts = self.parts;
         let limit = self.question.count();
@@ -203,7 +204,7 @@ impl<const N: usize> BlackWhite<N> {
             let excess = (stored + leaves).saturating_sub(limit);
             let confirmed = self.with_count(ready, Kind::White, node, 0);
             self.shed(confirmed, (others, children), (excess, 0), &mut |next| {
-                emit(self.tidy(next), node)
+                emit(self.tidy(next), node, 1)
             })?;
             // The children are still pebbled after the confirmation, so a placement can follow it
             // instead. That takes a step more, and no more room.
@@ -233,11 +234,11 @@ impl<const N: usize> BlackWhite<N> {
             {
                 let visited = placed.without(pending);
                 self.shed(visited, holders, (excess, early), &mut |next| {
-                    emit(self.tidy(next), node)
+                    emit(self.tidy(next), node, 1)
                 })?;
             } else {
                 self.shed(placed, holders, (excess, early), &mut |next| {
-                    emit(next, node)
+                    emit(next, node, 1)
                 })?;
             }
         }
@@ -337,10 +338,6 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
         }
     }
 
-    fn cost(&self, _: usize) -> u32 {
-        1
-    }
-
     /// Every unfinished node takes a step, and so does every child of such a node that is not fully
     /// pebbled: it is either placed, or guessed and later confirmed.
     fn estimate(&self, state: Bits<N>) -> u32 {
@@ -359,7 +356,7 @@ impl<const N: usize> Space<N> for BlackWhite<N> {
     fn successors(
         &self,
         state: Bits<N>,
-        emit: &mut impl FnMut(Bits<N>, usize) -> Result<(), Stop>,
+        emit: &mut impl FnMut(Bits<N>, usize, u32) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let summary = self.summary(state);
         if let Some(node) = self.free_confirmation(&summary) {

@@ -18,7 +18,7 @@ fn steps_to_a_goal(space: &BlackWhite<1>, start: Bits<1>) -> Option<usize> {
             break;
         }
         for state in std::mem::take(&mut level) {
-            let mut visit = |next: Bits<1>, _| {
+            let mut visit = |next: Bits<1>, _, _| {
                 assert!(space.estimate(next) + 1 >= space.estimate(state));
                 if seen.insert(next.hash()) {
                     level.push(next);

@@ -1,5 +1,6 @@
 //! The network of one moment. Each cut of it is a way in which a strategy may stand just then.
 
+use super::charges::{Breach, Charges};
 use crate::flow::{BYTES_PER_ARC, Network, SINK, SOURCE, UNBOUNDED};
 use crate::tuning::moments::{LEAST_VERTICES, VERTICES_PER_CROSSING};
 use hashbrown::HashMap;
@@ -28,14 +29,6 @@ impl fmt::Display for Fact {
             Self::Live(node) => write!(out, "l{node}"),
         }
     }
-}
-
-/// What it means if an arc's first fact is true and its second is false.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Breach {
-    Impossible,
-    Held(u32),
-    Recomputed(u32),
 }
 
 #[derive(Clone, Copy)]
@@ -70,13 +63,13 @@ pub(super) struct MomentNetwork<'a> {
 }
 
 impl<'a> MomentNetwork<'a> {
-    /// For the moment just before `node` is first placed.
-    pub fn new(dag: &'a Dag, rules: Rules, node: usize, budget: &Budget) -> Result<Self, Stop> {
+    /// For the moment just before any of the `nodes` is first placed.
+    pub fn new(dag: &'a Dag, rules: Rules, nodes: &[usize], budget: &Budget) -> Result<Self, Stop> {
         let mut builder = Builder {
             dag,
             rules,
-            node,
-            sides: sides(dag, node),
+            nodes,
+            sides: sides(dag, nodes),
             vertices: HashMap::new(),
             facts: Vec::new(),
             most_facts: usize::MAX,
@@ -86,7 +79,8 @@ impl<'a> MomentNetwork<'a> {
         builder.link_all()?;
         let ends = |arc: &Arc| (arc.tail as usize, arc.head as usize);
         let mut network = Network::new(builder.facts.len() + 2, builder.arcs.iter().map(ends));
-        network.effort += 2 * builder.arcs.len() + (dag.len() + dag.edge_count()) / 2;
+        let passes = nodes.len().div_ceil(64);
+        network.effort += 2 * builder.arcs.len() + passes * (dag.len() + dag.edge_count()) / 2;
         Ok(Self {
             dag,
             arcs: builder.arcs,
@@ -95,18 +89,20 @@ impl<'a> MomentNetwork<'a> {
         })
     }
 
-    /// The cut that takes the least, where a unit of size has this price and recomputing a node takes
-    /// its entry in `costs`.
+    /// The cut that takes the least, where a unit of size has this price.
     pub fn cheapest(
         &mut self,
         price: Units,
-        costs: &[Units],
+        charges: &Charges,
         budget: &Budget,
     ) -> Result<Cut, Stop> {
+        let holding = |node: u32| price * self.dag.sizes.of(node as usize);
+        let reloading =
+            |node: u32| charges.reloading[node as usize].filter(|&it| it < holding(node));
         let capacities = self.arcs.iter().map(|arc| match arc.breach {
             Breach::Impossible => UNBOUNDED,
-            Breach::Held(node) => price * self.dag.sizes.of(node as usize),
-            Breach::Recomputed(node) => costs[node as usize],
+            Breach::Held(node) => reloading(node).unwrap_or(holding(node)),
+            Breach::Recomputed(node) => charges.recomputing[node as usize],
         });
         let value = self.network.saturate(capacities, budget)?;
         let mut cut = Cut { cost: 0, size: 0 };
@@ -115,8 +111,11 @@ impl<'a> MomentNetwork<'a> {
             match arc.breach {
                 _ if !is_true(arc.tail) || is_true(arc.head) => {}
                 Breach::Impossible => {}
-                Breach::Held(node) => cut.size += self.dag.sizes.of(node as usize),
-                Breach::Recomputed(node) => cut.cost += costs[node as usize],
+                Breach::Held(node) => match reloading(node) {
+                    Some(cost) => cut.cost += cost,
+                    None => cut.size += self.dag.sizes.of(node as usize),
+                },
+                Breach::Recomputed(node) => cut.cost += charges.recomputing[node as usize],
             }
         }
         assert_eq!(value, cut.cost + price * cut.size, "a flow fills its cut");
@@ -135,25 +134,23 @@ impl<'a> MomentNetwork<'a> {
     }
 }
 
-/// What must be free just before the node is placed.
-pub(super) fn reserved(dag: &Dag, rules: Rules, node: usize) -> Units {
-    match rules.may_slide(dag, node) {
+/// What must be free just before one of the nodes is placed.
+pub(super) fn reserved(dag: &Dag, rules: Rules, nodes: &[usize]) -> Units {
+    let own = |&node: &usize| match rules.may_slide(dag, node) {
         true => 0,
         false => dag.sizes.of(node),
-    }
+    };
+    nodes.iter().map(own).min().unwrap_or(0)
 }
 
-fn sides(dag: &Dag, node: usize) -> Vec<Side> {
-    let mut sides = vec![Side::Beside; dag.len()];
-    sides[node] = Side::Above;
-    for parent in (0..=node).rev() {
-        if sides[parent] != Side::Beside {
-            for &child in dag.children(parent) {
-                sides[child] = Side::Below;
-            }
-        }
+/// A node is below if it is below all the `nodes`, and above if it is above any.
+fn sides(dag: &Dag, nodes: &[usize]) -> Vec<Side> {
+    let side = |is_below| if is_below { Side::Below } else { Side::Beside };
+    let mut sides = Vec::from_iter(dag.below_all(nodes).into_iter().map(side));
+    for &node in nodes {
+        sides[node] = Side::Above;
     }
-    for parent in node + 1..dag.len() {
+    for parent in dag.nodes() {
         if dag
             .children(parent)
             .iter()
@@ -170,7 +167,7 @@ fn sides(dag: &Dag, node: usize) -> Vec<Side> {
 struct Builder<'a> {
     dag: &'a Dag,
     rules: Rules,
-    node: usize,
+    nodes: &'a [usize],
     sides: Vec<Side>,
     vertices: HashMap<Fact, u32>,
     /// Those that are not known, in the order of their vertices.
@@ -211,7 +208,7 @@ impl Builder<'_> {
                 self.imply(from, tail, Fact::Fresh, dag.parents(node as usize))
             }
             Fact::Due(node) => {
-                let breach = match rules.may_recompute(dag, node as usize) {
+                let breach = match rules.may_fetch_again(dag, node as usize) {
                     true => Breach::Recomputed(node),
                     false => Breach::Impossible,
                 };
@@ -276,7 +273,11 @@ impl Builder<'_> {
             (_, Side::Above) => Some(true),
             (Fact::Live(_), _) if self.rules.keeps(self.dag, node) => Some(true),
             (Fact::Fresh(_), Side::Below) => Some(false),
-            (Fact::Due(_), Side::Below) if self.dag.has_edge(node, self.node) => Some(false),
+            (Fact::Due(_), Side::Below)
+                if self.nodes.iter().all(|&it| self.dag.has_edge(node, it)) =>
+            {
+                Some(false)
+            }
             _ => None,
         }
     }

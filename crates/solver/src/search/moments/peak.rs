@@ -2,6 +2,7 @@
 //!
 //! All other nodes are taken to be recomputed for nothing, so the least cut is what must be held.
 
+use super::charges::Charges;
 use super::guide::Guide;
 use super::network::{MomentNetwork, reserved};
 use super::proof::Flows;
@@ -38,16 +39,16 @@ impl PeakMoments {
         budget: &Budget,
     ) -> Option<Refutation> {
         let rules = question.rules;
-        let guide = Guide::new(dag, plan);
+        let guide = Guide::new(dag, rules, plan);
         let ceiling = |(&node, held): (&usize, &Units)| {
-            (held + reserved(dag, rules, node)).min(self.ceilings[node])
+            (held + reserved(dag, rules, &[node])).min(self.ceilings[node])
         };
         let ceilings = guide.order.iter().zip(&guide.held).map(ceiling).collect();
-        let costs = vec![0; dag.len()];
+        let charges = Charges::new(dag, rules, 0);
         let examine = |_: &Survey, place: usize| {
             let node = guide.order[place];
-            let mut network = MomentNetwork::new(dag, rules, node, budget)?;
-            let size = network.cheapest(1, &costs, budget)?.size + reserved(dag, rules, node);
+            let mut network = MomentNetwork::new(dag, rules, &[node], budget)?;
+            let size = network.cheapest(1, &charges, budget)?.size + reserved(dag, rules, &[node]);
             Ok(Finding {
                 gain: size,
                 ceiling: size,
@@ -64,7 +65,7 @@ impl PeakMoments {
 
         let (place, finding) = survey.best?;
         let mut flows = Flows::new(None, question.keeps_evidence, budget);
-        flows.add(guide.order[place], &finding).ok()?;
+        flows.add(&[guide.order[place]], &finding).ok()?;
         let tried = Tried::Within(finding.gain - 1);
         Some(flows.refutation(tried, Aim::Any))
     }

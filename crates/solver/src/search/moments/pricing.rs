@@ -4,6 +4,7 @@
 //! gives a line in p, and the bound is the lowest of those lines. So it lies below the point where a
 //! rising line meets a falling one, and that point is the next price to try (Newton's method).
 
+use super::charges::Charges;
 use super::network::{Cut, MomentNetwork};
 use super::survey::Finding;
 use pebbling_model::budget::{Budget, Stop};
@@ -25,8 +26,7 @@ impl Line {
 }
 
 pub(super) struct Pricing<'a> {
-    /// What recomputing each node takes.
-    pub costs: &'a [Units],
+    pub charges: &'a Charges,
     /// The size that may be held at the moment.
     pub room: Units,
     /// That of all nodes.
@@ -65,7 +65,7 @@ impl Pricing<'_> {
                 break;
             }
             tried.push(price);
-            let found = line(network.cheapest(price, self.costs, budget)?);
+            let found = line(network.cheapest(price, self.charges, budget)?);
             if found.at(price) > best.gain as i128 {
                 best.price = price;
                 best.gain = found.at(price) as Units;

@@ -8,12 +8,13 @@ use crate::search::question::{Aim, Refutation, Tried};
 use pebbling_model::budget::{Budget, Claim, Stop};
 use pebbling_model::graph::Units;
 use pebbling_model::internal::*;
+use pebbling_model::text::joined;
 use std::io::{self, Write};
 
 type Line = (Fact, Fact, Units);
 
 struct Flow {
-    node: usize,
+    nodes: Vec<usize>,
     price: Units,
     lines: Vec<Line>,
 }
@@ -36,12 +37,12 @@ impl Flows {
         }
     }
 
-    pub fn add(&mut self, node: usize, finding: &Finding) -> Result<(), Stop> {
+    pub fn add(&mut self, nodes: &[usize], finding: &Finding) -> Result<(), Stop> {
         if self.is_kept {
             self.memory.grow(finding.flows.len() * size_of::<Line>())?;
             let flows = finding.flows.iter();
             self.flows.push(Flow {
-                node,
+                nodes: nodes.to_vec(),
                 price: finding.price,
                 lines: flows
                     .map(|(arc, amount)| (arc.from, arc.to, *amount))
@@ -67,7 +68,7 @@ impl Evidence for Flows {
             writeln!(out, "scale {scale}")?;
         }
         for flow in &self.flows {
-            writeln!(out, "moment {} at {}", flow.node, flow.price)?;
+            writeln!(out, "moment {} at {}", joined(&flow.nodes, " "), flow.price)?;
             for (from, to, amount) in &flow.lines {
                 writeln!(out, "{from} {to} {amount}")?;
             }

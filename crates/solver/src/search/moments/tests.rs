@@ -1,5 +1,6 @@
 //! Each moment against all ways to stand at it, and the bounds against the naive solver.
 
+use super::charges::Charges;
 use super::network::{Cut, MomentNetwork};
 use super::pricing::{MOST, Pricing};
 use super::{CostMoments, PeakMoments};
@@ -16,6 +17,7 @@ use pebbling_model::game::{Ending, Game, Rules, Scale, Strategy};
 use pebbling_model::graph::{Dag, Units};
 use pebbling_model::internal::*;
 use pebbling_testing::seeded::{Variant, dag, for_seeds, tight_dag, variants};
+use pebbling_testing::spilling::{SpillCase, spill_variants};
 use pebbling_testing::{Case, count_in_small_cases};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -83,20 +85,20 @@ fn no_way_to_stand_is_cheaper_than_the_cut_and_no_price_proves_more() {
             let dag = &*Instance::new(&graph, variant.rules).dag;
             let node = random.usize(dag.len() / 2..dag.len());
             let cuts = all_cuts(dag, variant.rules, node);
-            let costs = Vec::from_iter(dag.nodes().map(|it| SCALE * dag.costs.of(it)));
-            let network = || MomentNetwork::new(dag, variant.rules, node, &budget).unwrap();
+            let charges = Charges::new(dag, variant.rules, SCALE);
+            let network = || MomentNetwork::new(dag, variant.rules, &[node], &budget).unwrap();
             let priced = |cut: &Cut, price| SCALE * cut.cost + price * cut.size;
             let least = |price| cuts.iter().map(|it| priced(it, price)).min().unwrap();
             for price in [1, SCALE, random.u128(1..100)] {
-                let cut = network().cheapest(price, &costs, &budget).unwrap();
+                let cut = network().cheapest(price, &charges, &budget).unwrap();
                 assert_eq!(cut.cost + price * cut.size, least(price), "{variant:?}");
             }
 
             let smallest = cuts.iter().map(|it| it.size).min().unwrap();
             let room = smallest + random.u128(..2);
-            let ceiling: Units = costs.iter().sum();
+            let ceiling = charges.total();
             let pricing = Pricing {
-                costs: &costs,
+                charges: &charges,
                 room,
                 all_sizes: dag.sizes.sum(dag.nodes()),
                 first_price: random.u128(..50),
@@ -156,7 +158,7 @@ impl<'a> Trial<'a> {
         let (dag, plan) = (&self.instance.dag, &self.plan);
         let random = &mut Rng::with_seed(0);
         if is_of_cost {
-            return CostMoments::new(dag).refute(
+            return CostMoments::new(dag, self.case.rules).refute(
                 dag,
                 self.question,
                 plan,
@@ -180,6 +182,7 @@ impl<'a> Trial<'a> {
             graph: self.case.graph.clone(),
             original: self.instance.original.clone(),
             scale,
+            costs: self.instance.dag.costs.clone(),
             proved,
             enough: None,
             pebbles: Some(scale.pebbles(self.question.units)),
@@ -237,6 +240,42 @@ fn the_bounds_hold_on_tight_graphs() {
         }
     });
     assert!(found.into_inner() > 30);
+}
+
+/// The exact search gives the least cost here, and has its own test against the naive one.
+#[test]
+fn the_bound_holds_with_a_slow_memory() {
+    let found = AtomicUsize::new(0);
+    let of_sets = AtomicUsize::new(0);
+    for_seeds(3, |random| {
+        for variant in spill_variants().into_iter().filter(|it| !it.1) {
+            let SpillCase { graph, rules } =
+                SpillCase::new(&tight_dag(10, random), variant, random);
+            let instance = Instance::new(&graph, rules);
+            let least = Proved::new(&instance, rules, None).pebbles().pebbles;
+            let fewest = Scale::new(&instance.dag, rules).units(least);
+            let case = Case {
+                graph,
+                rules,
+                fewest,
+                least: Vec::new(),
+            };
+            let trial = Trial::new(&case, fewest);
+            if let Some(refutation) = trial.refutation(true) {
+                assert!(
+                    refutation.aim().cost_to_beat() <= Some(trial.plan.cost),
+                    "{case}"
+                );
+                let text = trial.certificate(refutation);
+                check(&text, &trial.strategy).expect(&text);
+                found.fetch_add(1, Relaxed);
+                let is_of_set =
+                    |line: &str| line.starts_with("moment") && line.split(' ').count() > 4;
+                of_sets.fetch_add(text.lines().any(is_of_set).into(), Relaxed);
+            }
+        }
+    });
+    assert!(found.into_inner() > 50 && of_sets.into_inner() > 5);
 }
 
 /// In each block a leaf is read before a step that takes all the room, and again after it.

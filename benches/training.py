@@ -2,6 +2,7 @@
 
 python benches/training.py measure gpt2 > gpt2.jsonl       # with --inductor, all but eager mode is compiled by Inductor
 python benches/training.py report *.jsonl -o training.svg  # tables, and a picture
+python benches/training.py spill gpt2 --to FOLDER          # `within` with a slow memory and without; or --to host
 python benches/training.py llama                           # the time to plan for a large model, on fake tensors
 """
 
@@ -24,7 +25,21 @@ import torch
 import transformers
 from torch._dynamo.exc import BackendCompilerFailed
 from torch._subclasses import FakeTensorMode
-from training_report import CHECKPOINT, CHUNKED, EAGER, OURS, PLAIN, SAVED_SHARE, WITHIN, Row, draw, tables
+from training_report import (
+    CHECKPOINT,
+    CHUNKED,
+    EAGER,
+    OURS,
+    PLAIN,
+    SAVED_ON_HOST,
+    SAVED_SHARE,
+    SPILLING,
+    WITHIN,
+    Row,
+    draw,
+    spill_table,
+    tables,
+)
 
 SAVED_SHARES = (0.5, 0.05)
 # Peers whose peaks are this close meet the same plan of ours, which is that for the lower.
@@ -33,6 +48,8 @@ CLOSE = 1.05
 TARGET = 0.8
 # Within this multiple of eager mode's peak, `within` only watches the step.
 AMPLE = 1.01
+# The budgets at which a slow memory is tried, as shares of eager mode's peak. The last gets the least peak found.
+SPILL_SHARES = (0.7, 0.5, 0.35, 0)
 
 
 @dataclass
@@ -78,8 +95,14 @@ class Trial:
         print(row, file=sys.stderr)
         return Variant(row, step)
 
+    def eager(self) -> Variant:
+        return self._variant(EAGER, "", self._plain.loss)
+
+    def saved_on_host(self) -> Variant:
+        return self._variant(SAVED_ON_HOST, "", self._plain.loss, torch.autograd.graph.save_on_cpu(pin_memory=True))
+
     def peers(self) -> Iterator[Variant]:
-        yield self._variant(EAGER, "", self._plain.loss)
+        yield self.eager()
         compiling = {"backend": "inductor"} if self._inductor else {}
         if self._inductor:
             yield self._variant(PLAIN, "", self._plain.loss, **compiling)
@@ -113,12 +136,13 @@ class Trial:
         variant.row.budget = budget
         return variant
 
-    def within(self, budget: int) -> Variant:
+    def within(self, budget: int, spill: str | None = None) -> Variant:
         """The same."""
+        around = pebbling.torch.within(budget, cache=self._cache, spill=spill)
         try:
-            variant = self._variant(WITHIN, "", self._plain.loss, pebbling.torch.within(budget, cache=self._cache))
+            variant = self._variant(SPILLING if spill else WITHIN, "", self._plain.loss, around)
         except pebbling.torch.BudgetError as error:
-            return self.within(error.least_peak)
+            return self.within(error.least_peak, spill)
         variant.row.budget = budget
         return variant
 
@@ -147,6 +171,23 @@ def measure(model: str, size: models.Size, inductor: bool, rounds: int) -> list[
         variants += [trial.compiled(budget) for budget in [*reversed(distinct(peaks)), lowest]]
         if not inductor:
             variants += [trial.within(int(AMPLE * peaks[0])), trial.within(min(peaks))]
+    return timed_in_turns(variants, rounds)
+
+
+def measure_spill(model: str, size: models.Size, spill: str, rounds: int) -> list[Row]:
+    with tempfile.TemporaryDirectory() as cache:
+        trial = Trial(model, size, False, cache)
+        variants = [trial.eager()]
+        budgets = [int(share * variants[0].row.peak) for share in SPILL_SHARES]
+        if size.device != "cpu":
+            variants.append(trial.saved_on_host())
+            budgets.append(variants[-1].row.peak)
+        for budget in budgets:
+            variants += [trial.within(budget), trial.within(budget, spill)]
+        return timed_in_turns(variants, rounds)
+
+
+def timed_in_turns(variants: list[Variant], rounds: int) -> list[Row]:
     for _ in range(rounds):
         for variant in variants:
             variant.row.seconds.append(seconds_of(variant.step))
@@ -160,17 +201,22 @@ def plan_llama(budget: str) -> None:
     print(planner.plan)
 
 
+def size_in(arguments: argparse.Namespace) -> models.Size:
+    return models.Size(arguments.device, arguments.layers, arguments.batch, arguments.tokens)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     jobs = parser.add_subparsers(dest="job", required=True)
-    measuring = jobs.add_parser("measure")
-    measuring.add_argument("model", choices=models.WORKLOADS)
-    measuring.add_argument("--inductor", action="store_true")
-    measuring.add_argument("--device", default="cpu")
-    measuring.add_argument("--layers", type=int, help="of a language model; by default its real number")
-    measuring.add_argument("--batch", type=int, default=8)
-    measuring.add_argument("--tokens", type=int, default=1024, help="in each text")
-    measuring.add_argument("--rounds", type=int, default=5)
+    timing = argparse.ArgumentParser(add_help=False)
+    timing.add_argument("model", choices=models.WORKLOADS)
+    timing.add_argument("--device", default="cpu")
+    timing.add_argument("--layers", type=int, help="of a language model; by default its real number")
+    timing.add_argument("--batch", type=int, default=8)
+    timing.add_argument("--tokens", type=int, default=1024, help="in each text")
+    timing.add_argument("--rounds", type=int, default=5)
+    jobs.add_parser("measure", parents=[timing]).add_argument("--inductor", action="store_true")
+    jobs.add_parser("spill", parents=[timing]).add_argument("--to", required=True, help="a folder, or host")
     reporting = jobs.add_parser("report")
     reporting.add_argument("files", nargs="+", type=pathlib.Path)
     reporting.add_argument("-o", "--output", type=pathlib.Path, required=True)
@@ -181,9 +227,10 @@ def main() -> None:
     # Llama's layers set a context variable, which the compiler otherwise refuses inside a checkpoint.
     torch._dynamo.config.skip_fwd_side_effects_in_bwd_under_checkpoint = True
     if arguments.job == "measure":
-        size = models.Size(arguments.device, arguments.layers, arguments.batch, arguments.tokens)
-        for row in measure(arguments.model, size, arguments.inductor, arguments.rounds):
+        for row in measure(arguments.model, size_in(arguments), arguments.inductor, arguments.rounds):
             print(json.dumps(dataclasses.asdict(row)))
+    elif arguments.job == "spill":
+        print(spill_table(measure_spill(arguments.model, size_in(arguments), arguments.to, arguments.rounds)))
     elif arguments.job == "report":
         rows = [Row(**json.loads(line)) for path in arguments.files for line in path.read_text().splitlines()]
         print(tables(rows))

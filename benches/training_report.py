@@ -1,5 +1,6 @@
 """The table and the picture for `training.py`."""
 
+import itertools
 import pathlib
 import statistics
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ SAVED_SHARE = "activation_memory_budget"
 CHUNKED = "checkpoints and a chunked loss"
 OURS = "pebbling, compiled"
 WITHIN = "within"
+SPILLING = "within, with a slow memory"
+SAVED_ON_HOST = "save_on_cpu"
 STYLES = {
     EAGER: ("s", "#555555"),
     PLAIN: ("D", "#b455c9"),
@@ -110,6 +113,17 @@ def _within(run: list[Row]) -> list[str]:
     best = min(_peers(run), key=lambda row: row.peak)
     eager = f"{1000 * statistics.median(run[0].seconds):.0f} ms"
     return [_title(run), eager, _ratio(ample, run[0]), f"{tight.peak / MIB:.0f}", _ratio(tight, best)]
+
+
+def spill_table(run: list[Row]) -> str:
+    """A row with a slow memory follows that for the same budget without one."""
+    cells = []
+    for previous, row in itertools.pairwise(run):
+        over_previous = _ratio(row, previous) if row.method == SPILLING else ""
+        cells.append(
+            [row.method, f"{row.budget / MIB:.0f}", f"{row.peak / MIB:.0f}", _ratio(row, run[0]), over_previous]
+        )
+    return _markdown(["method", "budget", "peak", "time over eager mode's", "over that without"], cells)
 
 
 def tables(rows: list[Row]) -> str:

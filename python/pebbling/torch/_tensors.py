@@ -67,6 +67,10 @@ def allocated_bytes(tensor: torch.Tensor) -> int:
     return int(example(tensor.untyped_storage().nbytes()))
 
 
+def bytes_of(storage: torch.UntypedStorage) -> torch.Tensor:
+    return torch.empty(0, dtype=torch.uint8, device=storage.device).set_(storage)
+
+
 def element_bytes(tensor: torch.Tensor) -> int:
     """What reading or writing it moves. A broadcast element counts once."""
     return min(int(example(tensor.numel())) * tensor.element_size(), allocated_bytes(tensor))

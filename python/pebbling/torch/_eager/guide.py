@@ -1,9 +1,10 @@
 """Following advice through a step."""
 
 import contextlib
+from collections.abc import Sequence
 
 from .._adapter.runtime import bare
-from .advice import Advice
+from .advice import Advice, Move
 from .replay import Changed, Replay
 from .room import Room
 from .trace import Name, Trace
@@ -19,6 +20,8 @@ class Guide:
         self._room = room
         self._replay = replay
         self._overdue: list[Name] = []
+        self._outgoing: set[Name] = set()
+        """The values that are to be in the slow memory when they next go."""
         self.advice: Advice | None = None
         """What is being followed."""
 
@@ -34,15 +37,32 @@ class Guide:
             return
         overdue, self._overdue = self._overdue, []
         self._free(overdue)
-        for call, freed in self.advice.moves.get(event, ()):
-            if call is not None:
-                self._run(call, freed)
-            self._free(freed)
+        for move in self.advice.moves.get(event, ()):
+            if move.call is not None:
+                self._run(move.call, move.freed)
+            if move.stored or move.loaded:
+                with bare():
+                    self._transfer(move)
+            self._free(move.freed)
 
-    def _values(self, names: list[Name]) -> list[Value]:
+    def _transfer(self, move: Move) -> None:
+        spill = self._room.eviction.spill
+        if spill is None:
+            return
+        self._outgoing.update(move.stored)
+        for value in self._values(move.stored):
+            value.hold()
+            spill.store_early(value)
+        self._overdue = [name for name in self._overdue if name not in move.loaded]
+        for value in self._values(move.loaded):
+            # It will be loaded when it is needed, if there is no room for it yet.
+            if value.copy is not None and not value.is_in_memory() and self._room.fits(value.size):
+                self._replay.load(value)
+
+    def _values(self, names: Sequence[Name]) -> list[Value]:
         return [value for value in map(self._trace.value_of, names) if value is not None]
 
-    def _run(self, event: int, freed: list[Name]) -> None:
+    def _run(self, event: int, freed: Sequence[Name]) -> None:
         self._overdue = [name for name in self._overdue if name[0] != event]
         call = self._trace.calls[event]() if event in self._trace.calls else None
         if call is None:
@@ -54,7 +74,7 @@ class Guide:
             with bare(), contextlib.suppress(Changed):
                 self._replay.run(call, self._values(freed))
 
-    def _free(self, names: list[Name]) -> None:
+    def _free(self, names: Sequence[Name]) -> None:
         """A value that is in use could still be written to, which we would have to notice."""
         for name in names:
             value = self._trace.value_of(name)
@@ -62,6 +82,12 @@ class Guide:
                 continue
             if value.buffer.is_in_use():
                 self._overdue.append(name)
-            else:
-                notice_hidden_write(value.buffer)
+                continue
+            notice_hidden_write(value.buffer)
+            spill = self._room.eviction.spill
+            if spill is not None and name in self._outgoing and value.is_in_memory():
+                self._outgoing.remove(name)
+                with bare():
+                    spill.move_out(value)
+            elif value.call is not None:
                 value.drop()

@@ -33,6 +33,7 @@ class Buffer(weakref.ref[torch.UntypedStorage]):
         self.value: Value | None = None
         """What it holds, if that matters to anything."""
         self.is_recomputable = False
+        self.is_planned = False
         self.writes = 0
         self.is_watched = False
         self.is_exposed = False
@@ -50,6 +51,8 @@ class Ledger:
         self.buffers: dict[int, Buffer] = {}
         self.evictable: dict[Value, None] = {}
         """The values that we hold and can make again, from the oldest on."""
+        self.absent: weakref.WeakKeyDictionary[Value, int] = weakref.WeakKeyDictionary()
+        """The values that cannot be made again and are only in the slow memory, with their bytes."""
         self.cloned: set[Buffer] = set()
         """Those with a clone that a tensor may have."""
         self.saved = 0
@@ -67,9 +70,12 @@ class Ledger:
         """What was allocated in the step and is not freed."""
         self.recomputable = 0
         """The part of that which can be made again."""
+        self.planned = 0
+        """The part that cannot, but that a plan may move out."""
         self.freed = 0
         """What was there before the step, and was freed in it."""
         self.epoch += 1
+        self.absent.clear()
         for buffer in list(self.buffers.values()):
             buffer.counted = 0
             buffer.is_old = True
@@ -110,6 +116,9 @@ class Ledger:
         is_recomputable = value is not None and value.call is not None
         self.recomputable += (is_recomputable - buffer.is_recomputable) * buffer.counted
         buffer.is_recomputable = is_recomputable
+        is_planned = value is not None and value.is_planned and not is_recomputable
+        self.planned += (is_planned - buffer.is_planned) * buffer.counted
+        buffer.is_planned = is_planned
         buffer.value = value
 
     def _bytes(self, buffer: Buffer) -> int:
@@ -120,6 +129,7 @@ class Ledger:
         buffer.counted = counted
         self.held += change
         self.recomputable += change * buffer.is_recomputable
+        self.planned += change * buffer.is_planned
 
     def _uncount(self, buffer: Buffer) -> None:
         if buffer.is_old and not buffer.counted:

@@ -41,7 +41,8 @@ def _missing_calls(target: Call) -> list[Call]:
     pending = [target]
     while pending:
         for operand in pending.pop().operands:
-            if not is_ready(operand) and operand.call is not None and operand.call not in calls:
+            is_missing = not is_ready(operand) and operand.copy is None
+            if is_missing and operand.call is not None and operand.call not in calls:
                 calls.add(operand.call)
                 pending.append(operand.call)
     return sorted(calls, key=lambda call: call.number)
@@ -74,12 +75,27 @@ class Replay:
         self._room = room
 
     def restore(self, value: Value) -> torch.UntypedStorage:
-        if not is_ready(value):
+        if not is_ready(value) and value.copy is not None:
+            self.load(value)
+        elif not value.is_in_memory():
             assert value.call is not None
             self.run(value.call)
         storage = value.memory()
-        assert storage is not None
+        assert storage is not None and value.buffer is not None
+        if value.copy is not None:
+            value.copy.wait()
+            if not value.buffer.is_watched:
+                # A write to it would not be noticed, and would leave the copy behind.
+                value.copy = None
         return storage
+
+    def load(self, value: Value) -> None:
+        """The transfer may go on until the value is restored."""
+        assert value.copy is not None
+        buffer, storage = self._room.for_load(value.size, value.device)
+        value.copy.load_into(storage)
+        value.move_to(buffer)
+        watch(buffer)
 
     def operand(self, call: Call, place: int) -> torch.Tensor:
         layout: Layout = found(call.arguments, Layout)[place]

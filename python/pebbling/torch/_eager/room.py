@@ -15,6 +15,7 @@ from .._devices import HOST, allocated, bounded, free, most_taken
 from .._plan.report import BudgetError
 from .eviction import Eviction
 from .ledger import Buffer, ledger
+from .spill import Spill
 from .watch import notice_hidden_write
 
 Result = TypeVar("Result")
@@ -39,7 +40,7 @@ def _place() -> str:
 
 
 class Room:
-    def __init__(self, allowance: Allowance | None, whole: int) -> None:
+    def __init__(self, allowance: Allowance | None, whole: int, spill: Spill | None = None) -> None:
         """With no allowance, the budget comes from what is free. A share is of `whole`, which may yet grow."""
         self._allowance = allowance
         self.is_share = allowance is not None and allowance.is_share
@@ -52,6 +53,7 @@ class Room:
         self.was_short = False
         """Whether anything had to be evicted."""
         self.eviction = Eviction()
+        self._spill = spill
         # Autograd has a thread for each device, and collectives call back from theirs. No kernel runs under this.
         self.lock = threading.RLock()
         self._credit = 0
@@ -64,6 +66,7 @@ class Room:
     def _open(self) -> None:
         self.budget = self._allowance.of(self.whole) if self._allowance else int(_FREE_SHARE * free(ledger.device))
         self._allocated_before = allocated(ledger.device)
+        self.eviction.spill = self._spill if self._spill and self._spill.memory.serves(ledger.device) else None
 
     def use(self, device: torch.device) -> None:
         if device != ledger.device and device != HOST and bounded([ledger.device, device]) != ledger.device:
@@ -90,6 +93,10 @@ class Room:
     def most_free(self) -> int:
         """What would fit if all were evicted that can be made again."""
         return ledger.recomputable - self._excess(0)
+
+    def fits(self, size: int) -> bool:
+        """Whether so much more does, with nothing evicted."""
+        return self._excess(most_taken(size, ledger.device) + self._fragmented) <= 0
 
     def _copies_to_come(self) -> int:
         """A kernel that takes the pointer of a cloned buffer gets a copy of it, with no warning."""
@@ -124,10 +131,7 @@ class Room:
             value = self.eviction.choose(is_urgent=self._excess(size) > 0)
             if value is None:
                 break
-            assert value.buffer is not None
-            notice_hidden_write(value.buffer)
-            value.drop()
-            self.eviction.evicted(value)
+            self.eviction.evict(value)
         if self._excess(size) > 0:
             # The credit comes last, since a profiler does not see old memory being freed.
             self._credit = ledger.freed
@@ -167,13 +171,21 @@ class Room:
                 f"and {bytes_text(max(rest - in_use, 0))} of gradients and values that cannot be made again",
             )
 
-    def copy(self, storage: torch.UntypedStorage) -> tuple[Buffer, torch.UntypedStorage]:
-        self.make(most_taken(storage.nbytes(), ledger.device) if storage.device == ledger.device else 0)
-        copy = self.retrying(storage.clone)
-        buffer = ledger.add(copy)
+    def _allocate(
+        self, what: str, size: int, device: torch.device, allocate: Callable[[], torch.UntypedStorage]
+    ) -> tuple[Buffer, torch.UntypedStorage]:
+        self.make(most_taken(size, device) if device == ledger.device else 0)
+        storage = self.retrying(allocate)
+        buffer = ledger.add(storage)
         assert buffer is not None
-        self.note("a copy", buffer.counted, 0)
-        return buffer, copy
+        self.note(what, buffer.counted, 0)
+        return buffer, storage
+
+    def copy(self, storage: torch.UntypedStorage) -> tuple[Buffer, torch.UntypedStorage]:
+        return self._allocate("a copy", storage.nbytes(), storage.device, storage.clone)
+
+    def for_load(self, size: int, device: torch.device) -> tuple[Buffer, torch.UntypedStorage]:
+        return self._allocate("a load", size, device, lambda: torch.UntypedStorage(size, device=device))
 
     def error(self, is_cut_short: bool = False) -> BudgetError:
         operation, cause = self._shortfall

@@ -44,6 +44,8 @@ def pack(tensor: torch.Tensor) -> Handle:
         if not buffer.is_old and not is_weight(tensor):
             value = value_of(buffer)
             handle.let_go_of(tensor, value.saved_in() or Slot(value))
+            if value.call is None and step.room.eviction.spill is not None:
+                step.trace.keep(value)
     return handle
 
 

@@ -191,7 +191,7 @@ class Step(TorchDispatchMode):
         if self.deferral.is_evaluating or not (self.room.is_share or self.deferral.is_in_use):
             return
         whole = ledger.held - ledger.recomputable + ledger.saved + self.trace.unsaved_bytes() + size
-        whole += self.deferral.hollow_bytes()
+        whole += self.deferral.hollow_bytes() + sum(ledger.absent.values())
         self.deferral.whole_peak = max(self.deferral.whole_peak, whole)
         self.room.grow(whole)
 

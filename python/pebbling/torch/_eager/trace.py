@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from .ledger import Buffer, ledger
 from .needs import Need
+from .spill import SMALLEST
 from .values import Call, Value
 
 Name = tuple[int, int]
-"""A value, by the event that made it and its place among the results."""
+"""A value, by the event that made it and its place among the results. One that is kept has a negative place."""
 # A longer step is not planned, since the record would grow without end where one `with` holds a whole epoch.
 _MOST_EVENTS = 200_000
 
@@ -36,6 +37,8 @@ class Event(NamedTuple):
     """The values that tensors have at the time, and that we could otherwise evict."""
     rest: int
     """The bytes of all that cannot be made again, with the scratch space unless `made` stands for that."""
+    kept: dict[Name, int]
+    """The values without a recipe that autograd has just saved, with their sizes. These are not in `rest`."""
 
 
 class Trace:
@@ -48,18 +51,37 @@ class Trace:
         self.split: dict[str, int] = {}
         """The number of pieces of each operation that was split."""
         self._in_use: dict[Buffer, tuple[Name, int]] = {}
+        self._kept: weakref.WeakValueDictionary[Name, Value] = weakref.WeakValueDictionary()
+        self._kept_names: weakref.WeakKeyDictionary[Value, Name] = weakref.WeakKeyDictionary()
+        self._newly_kept: dict[Name, int] = {}
 
     @property
     def is_whole(self) -> bool:
         return len(self.events) < _MOST_EVENTS
 
+    def keep(self, value: Value) -> None:
+        """It cannot be made again, but a plan may move it out."""
+        if value.is_planned or value.buffer is None or value.counted < SMALLEST or not self.is_whole:
+            return
+        name = len(self.events), -1 - len(self._newly_kept)
+        self._kept[name] = value
+        self._kept_names[value] = name
+        self._newly_kept[name] = value.counted
+        value.is_planned = True
+        ledger.link(value.buffer, value)
+        self.comes_into_use(value)
+
     def name_of(self, value: Value) -> Name | None:
+        if value.is_planned:
+            return self._kept_names.get(value)
         call = value.call
         if call is None or call.event not in self.calls or self.calls[call.event]() is not call:
             return None
         return call.event, value.place
 
     def value_of(self, name: Name) -> Value | None:
+        if name[1] < 0:
+            return self._kept.get(name)
         call = self.calls[name[0]]() if name[0] in self.calls else None
         return call.results[name[1]]() if call is not None and name[1] in call.results else None
 
@@ -76,7 +98,7 @@ class Trace:
         self._in_use = {
             buffer: entry
             for buffer, entry in self._in_use.items()
-            if buffer.is_recomputable and buffer.writes == entry[1] and buffer.is_in_use()
+            if (buffer.is_recomputable or buffer.is_planned) and buffer.writes == entry[1] and buffer.is_in_use()
         }
         if not self.is_whole:
             return
@@ -85,7 +107,9 @@ class Trace:
             made = self._made(call)
             scratch = 0
         in_use = [name for name, _ in self._in_use.values()]
-        self.events.append(Event(need, made, in_use, ledger.held - ledger.recomputable + scratch))
+        rest = ledger.held - ledger.recomputable - ledger.planned + scratch
+        self.events.append(Event(need, made, in_use, rest, self._newly_kept))
+        self._newly_kept = {}
         self.kind = hash((self.kind, key))
         self.kinds.append(self.kind)
 

@@ -14,6 +14,7 @@ import torch
 
 from .ledger import Buffer, ledger
 from .needs import Need
+from .slow import Copy
 
 _numbers = itertools.count()
 
@@ -24,6 +25,7 @@ class Value:
         self.storage: torch.UntypedStorage | None = None
         """Set while we hold it in memory. Others may hold it too."""
         self.size = buffer.size
+        self.device = buffer.device
         self.counted = buffer.counted
         self.call: Call | None = None
         self.place = 0
@@ -42,6 +44,12 @@ class Value:
         self.checksum: torch.Tensor | None = None
         """Where a change to it would otherwise go unnoticed."""
         self.stretch: Any = None
+        self.copy: Copy | None = None
+        """In the slow memory."""
+        self.is_stuck = False
+        """Whether letting go of it was seen to free nothing."""
+        self.is_planned = False
+        """Whether it has no recipe, but a plan may move it out."""
         ledger.link(buffer, self)
 
     def memory(self) -> torch.UntypedStorage | None:
@@ -69,6 +77,8 @@ class Value:
 
     def drop(self) -> None:
         ledger.evictable.pop(self, None)
+        if self.copy is not None:
+            self.copy.wait()
         self.storage = None
 
     def release(self) -> None:
@@ -81,7 +91,8 @@ class Value:
             ledger.link(buffer, None)
 
     def move_to(self, buffer: Buffer) -> None:
-        """It was made again, or copied."""
+        """It was made again, copied or loaded."""
+        ledger.absent.pop(self, None)
         self.buffer = buffer
         self.storage = None
         ledger.link(buffer, self)
@@ -154,6 +165,8 @@ def overwritten(buffer: Buffer) -> None:
         slot.point_at(new)
     old.buffer = None
     old.drop()
+    # The write may have overtaken its store.
+    old.copy = None
 
 
 class Layout:

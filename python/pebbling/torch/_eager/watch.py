@@ -10,14 +10,11 @@ import math
 import torch
 
 from .._adapter.runtime import is_copy_on_write, lazy_clone
+from .._tensors import bytes_of
 from .ledger import Buffer, ledger
 from .values import overwritten
 
 _WORD = 8
-
-
-def bytes_of(storage: torch.UntypedStorage) -> torch.Tensor:
-    return torch.empty(0, dtype=torch.uint8, device=storage.device).set_(storage)
 
 
 def watch(buffer: Buffer, tensor: torch.Tensor | None = None) -> None:

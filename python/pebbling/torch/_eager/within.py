@@ -8,7 +8,7 @@ from types import TracebackType
 
 import torch
 
-from ..._bridge import Error
+from ..._bridge import Error, warn
 from .._adapter.runtime import unseen
 from .._budget import Allowance, Budget, Folder, cache_folder, checked_seconds
 from .._devices import kernels, make_workspaces
@@ -22,6 +22,8 @@ from .needs import Needs
 from .regions import intercepting
 from .room import Room
 from .saved import pack, unpack
+from .slow import slow_memory
+from .spill import Spill
 from .step import Step
 from .trace import Trace
 
@@ -40,10 +42,11 @@ class Within(contextlib.ContextDecorator):
     peak: int
     """That of the latest step, in bytes."""
 
-    def __init__(self, budget: Budget, seconds: float, cache: Folder | None) -> None:
+    def __init__(self, budget: Budget, seconds: float, cache: Folder | None, spill: Folder | None) -> None:
         self._seconds = checked_seconds(seconds)
         self._allowance = None if budget == "auto" else Allowance(budget)
         self._cache = cache
+        self._spill = None if spill is None else Spill(slow_memory(spill))
         self._needs = Needs()
         self._whole = 0
         self._was_short = True
@@ -72,7 +75,7 @@ class Within(contextlib.ContextDecorator):
         ledger.open()
         ledger.is_short = self._was_short
         self._needs.open()
-        room = Room(self._allowance, self._whole)
+        room = Room(self._allowance, self._whole, self._spill)
         self._step = step = Step(room, self._needs, list(reversed(self._advice.values())), pack)
         with contextlib.ExitStack() as stack:
             stack.enter_context(torch.autograd.graph.saved_tensors_hooks(pack, unpack))
@@ -96,6 +99,10 @@ class Within(contextlib.ContextDecorator):
                 Step.current = Deferral.current = None
                 # It refers to the step, which would then only go with the next garbage collection.
                 del step.deferral
+        if self._spill is not None:
+            self._spill.memory.wait()
+            if step.room.was_short and step.room.eviction.spill is None:
+                warn('spill="host" moves nothing, since this step runs on the host; give a folder')
         with unseen():
             step.recipes.settle()
         self.peak, self._whole = step.room.net_peak, step.room.whole
@@ -140,20 +147,23 @@ class Within(contextlib.ContextDecorator):
 
     def _advise(self, trace: Trace, budget: int, kernel_names: str) -> Advice:
         started = time.monotonic()
-        step = StepModel(trace)
+        step = StepModel(trace, self._spill.rates if self._spill else None)
         cache = Cache(cache_folder(self._cache), [kernel_names, *step.description()])
         plan = plan_for(step.model, budget, cache, self._seconds, started + self._seconds)
         plan = dataclasses.replace(plan, split=trace.split, seconds=time.monotonic() - started)
         return Advice(plan, trace.kinds, step.moves(plan))
 
 
-def within(budget: Budget = "auto", *, seconds: float = 10, cache: Folder | None = None) -> Within:
+def within(
+    budget: Budget = "auto", *, seconds: float = 10, cache: Folder | None = None, spill: Folder | None = None
+) -> Within:
     """A context manager, inside which a forward and a backward pass allocate at most `budget`.
 
     That is a number of bytes, a size such as "2GiB", a share such as "40%" of the peak without recomputing, or "auto"
     for what the device has free, less a margin. It has the new gradients in it, but nothing that was there on entry.
     A kind of step that comes again is planned, for up to `seconds`, and the plan is kept in the folder `cache`.
+    With `spill`, which is "host" or a folder, values may also be moved out there and loaded again.
 
     If the budget cannot be kept, the step is finished in as little as was possible, and then raises `BudgetError`.
     """
-    return Within(budget, seconds, cache)
+    return Within(budget, seconds, cache, spill)

@@ -7,7 +7,7 @@ An operation is one node, with the size of all its results. These other nodes on
 """
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..._graphs import Graph
 
@@ -19,6 +19,13 @@ _SMALL_SHARE = 1 / 16
 _NEGLIGIBLE_SHARE = 1 / 64
 SCALAR_BYTES = 16
 """What a kernel takes to make a tensor of a number. Setting it aside would put eager mode's own peak out of reach."""
+
+
+class Rates(NamedTuple):
+    """The seconds that a byte takes to and from a slow memory."""
+
+    store: float
+    load: float
 
 
 class Model:
@@ -38,6 +45,10 @@ class Model:
         """The scratch space that the graph leaves out."""
         self.estimated = 0
         """How many operations were not measured."""
+        self.rates: Rates | None = None
+        """Set if there is a slow memory."""
+        self.movable: set[str] = set()
+        """The nodes that may go there."""
         self._negligible = _NEGLIGIBLE_SHARE * largest_result
 
     def add(self, name: str, size: int, children: Iterable[str], once: bool = False) -> str:

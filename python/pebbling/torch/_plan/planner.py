@@ -1,39 +1,47 @@
 """Choosing the plan for a budget, so that a lower budget never gets a higher peak."""
 
 import time
+from fractions import Fraction
+from typing import Any
 
 from ..._bridge import InputError, LimitError, Limits, Refuted, allowed
 from ..._games import Solution, solve
-from ..._graphs import Graph
 from .cache import Cache, Stored
 from .model import Model
 from .report import Plan
-from .schedule import recomputed, schedule
+from .schedule import loaded, recomputed, schedule
 
 # The share of the time limit that is left for putting the strategy to use.
 _WRITING_SHARE = 0.05
 # Where nothing fits, the lowest peak is looked for in at least this share of the time limit, on top of it.
 _LOWEST_SHARE = 0.5
+# A transfer costs whole microseconds for so many bytes.
+_RATE_BYTES = 10**8
 
 
 class _Planner:
     """Its budgets and peaks are those of the graph to pebble."""
 
-    def __init__(self, graph: Graph, cache: Cache, seconds: float, deadline: float) -> None:
-        self._graph = graph
+    def __init__(self, model: Model, cache: Cache, seconds: float, deadline: float) -> None:
+        self._model = model
+        self._graph = model.graph()
         self._cache = cache
         self._seconds = seconds
         self._deadline = deadline
         self.was_cached = False
 
     def _solve(self, budget: int | None, start: Stored | None, seconds: float) -> Solution:
-        limits = Limits(seconds=max(seconds, 0))
-        if start is not None:
+        question: dict[str, Any] = {"pebbles": budget, "limits": Limits(seconds=max(seconds, 0))}
+        rates = self._model.rates
+        if rates is not None and budget is not None:
+            store, load = (Fraction(max(round(1e6 * rate * _RATE_BYTES), 1), _RATE_BYTES) for rate in rates)
+            question.update(spill=(store, load), _resident=self._model.sizes.keys() - self._model.movable)
+        if start is not None and (rates is None or budget is not None):
             try:
-                return solve(self._graph, pebbles=budget, start=start.path, limits=limits)
+                return solve(self._graph, start=start.path, **question)
             except InputError:
                 start.forget()
-        return solve(self._graph, pebbles=budget, limits=limits)
+        return solve(self._graph, **question)
 
     def _reopen(self, stored: Stored) -> Solution | None:
         try:
@@ -71,7 +79,7 @@ class _Planner:
         return self._keep(budget, solution)
 
     def lowest(self, budget: int) -> Solution:
-        """The plan with the lowest peak that is found, where none was found within the budget."""
+        """The plan with the lowest peak that is found, where none was found within the budget. It moves nothing out."""
         seconds = max(self._deadline - time.monotonic(), _LOWEST_SHARE * self._seconds)
         solution = self._solve(None, self._start(budget), seconds)
         return self._keep(max(budget, int(solution.pebbles)), solution)
@@ -93,7 +101,7 @@ def fits(model: Model, budget: int, cache: Cache, seconds: float) -> bool:
         return True
     if budget < 0 or cache.was_missed(budget, seconds):
         return False
-    is_found = _Planner(model.graph(), cache, seconds, time.monotonic() + seconds).fit(budget) is not None
+    is_found = _Planner(model, cache, seconds, time.monotonic() + seconds).fit(budget) is not None
     if not is_found:
         cache.store_miss(budget, seconds)
     return is_found
@@ -102,7 +110,7 @@ def fits(model: Model, budget: int, cache: Cache, seconds: float) -> bool:
 def plan_for(model: Model, budget: int, cache: Cache, seconds: float, deadline: float) -> Plan:
     """Where nothing fits, the plan's peak is over its budget."""
     started = time.monotonic()
-    planner = _Planner(model.graph(), cache, seconds, deadline - _WRITING_SHARE * seconds)
+    planner = _Planner(model, cache, seconds, deadline - _WRITING_SHARE * seconds)
     pebbles = max(budget - model.margin, 0)
     solution = planner.fit(pebbles) or planner.lowest(pebbles)
     placements = schedule(solution, model)
@@ -115,6 +123,7 @@ def plan_for(model: Model, budget: int, cache: Cache, seconds: float, deadline: 
         cost=float((solution.cost or once) / once),
         cost_lower_bound=float((solution.cost_lower_bound or once) / once),
         recomputed=recomputed(placements, model),
+        loaded=loaded(solution),
         split={},
         binding_operation=max(placements, key=lambda placement: placement.held).owner,
         estimated=model.estimated,

@@ -42,6 +42,8 @@ class Plan:
     cost_lower_bound: float
     recomputed: Mapping[str, int]
     """How many more times each operation runs, if it runs more than once."""
+    loaded: Mapping[str, int]
+    """How often each value that is moved out comes back."""
     split: Mapping[str, int]
     """The number of pieces of each operation that is split."""
     binding_operation: str
@@ -62,6 +64,8 @@ class Plan:
             "cost": f"{self.cost:.3f} times that of computing each value once; at least {self.cost_lower_bound:.3f}",
             "again": _summary(self.recomputed) if self.recomputed else "nothing is recomputed",
         }
+        if self.loaded:
+            lines["moved"] = f"out and back, the results of {_summary(self.loaded)}"
         if self.split:
             lines["split"] = f"into up to {max(self.split.values())} pieces, {_summary(self.split)}"
         lines["planned"] = "from the cache" if self.was_cached else f"in {self.seconds:.1f} s"

@@ -26,6 +26,9 @@ def schedule(solution: Solution, model: Model) -> list[Placement]:
         name = str(move.node)
         if move.op == "remove":
             held -= model.sizes[name]
+        elif move.op == "load":
+            held += model.sizes[name]
+        if move.op != "place":
             continue
         lifted = list(map(str, move.lift))
         held += model.sizes[name] - sum(model.sizes[child] for child in lifted)
@@ -37,3 +40,8 @@ def recomputed(placements: list[Placement], model: Model) -> dict[str, int]:
     """How many more times each operation runs, if it runs more than once."""
     runs = collections.Counter(placement.name for placement in placements if placement.name in model.microseconds)
     return {name: count - 1 for name, count in runs.items() if count > 1}
+
+
+def loaded(solution: Solution) -> dict[str, int]:
+    """How often each value comes back from the slow memory."""
+    return dict(collections.Counter(str(move.node) for move in solution.moves if move.op == "load"))

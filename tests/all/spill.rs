@@ -366,3 +366,74 @@ fn placing_is_free_in_the_red_blue_game_unless_there_are_costs() {
     assert_eq!(cost(&path.with_sizes([3, 3, 3]).unwrap()), 6.into());
     assert_eq!(cost(&path.with_costs([1, 1, 1]).unwrap()), 4.into());
 }
+
+/// A strategy for a product of matrices, and a certificate by segments.
+pub fn segmented(graph: &Graph, rules: Rules) -> (Solution, String) {
+    let options = SolveOptions::default().pebbles(5);
+    let (solution, text) = certified(graph, rules, &options, &Budget::default().threads(1));
+    assert!(text.contains("proof cost by segments"), "{text}");
+    (solution.unwrap(), text)
+}
+
+/// Each with what makes it false. They change the last product, or the line before the first.
+pub fn false_segments(text: &str) -> Vec<(String, &'static str)> {
+    let line = |start| text.lines().rfind(|it| it.starts_with(start)).unwrap();
+    let (segment, product) = (line("segment "), line("product "));
+    let [_, node, left, right, layer] = Vec::from_iter(product.split(' '))[..] else {
+        panic!("{product}");
+    };
+    let length = segment.split(' ').nth(1).unwrap();
+    let with_product = |new: String| text.replace(&format!("{product}\n"), &(new + "\n"));
+    vec![
+        (
+            text.replace(segment, &format!("segment {length} 1 1")),
+            "can yield more",
+        ),
+        (text.replace(segment, "segment 0 99 99"), "needs a transfer"),
+        (
+            text.replace(segment, "segment 1 99 99"),
+            "these segments give",
+        ),
+        (
+            with_product(format!("{product}\n{product}")),
+            "the same factors",
+        ),
+        (
+            with_product(format!("product {node} {right} {left} {layer}")),
+            "two sides",
+        ),
+        (with_product(format!("{product}1234")), "two layers"),
+        (
+            with_product(format!("product {node} {node} {right} {layer}")),
+            "is no leaf",
+        ),
+    ]
+}
+
+#[test]
+fn segments_bound_a_product_of_matrices_and_each_false_step_is_named() {
+    let (solution, text) = segmented(&family("matmul:8"), Rules::new(Game::RedBlue));
+    let check = |text: &str| checker(text).check(&solution.strategy, &Budget::default());
+    assert_eq!(
+        check(&text).unwrap().cost_lower_bound,
+        solution.cost_lower_bound
+    );
+    // The leaves and the targets are 192.
+    assert!(solution.cost_lower_bound > Some(384.into()));
+    for (text, cause) in false_segments(&text) {
+        let error = check(&text).unwrap_err();
+        let is_named = error.kind() == ErrorKind::Refuted && error.to_string().contains(cause);
+        assert!(is_named, "{cause}: {error}");
+    }
+}
+
+#[test]
+fn products_that_share_a_layer_and_a_result_are_refused() {
+    let graph = Graph::from_edges([("a", "p"), ("b", "p"), ("a", "q"), ("c", "q"), ("p", "q")]);
+    let rules = Rules::new(Game::RedBlue);
+    let text = "pebbling-certificate/1\nclaim pebbles 3\nclaim cost 0\nproof pebbles by in-degree bound\n\
+        proof cost by segments within 4\nnode \"a\"\nnode \"b\"\nnode \"c\"\nnode \"p\"\nnode \"q\"\n\
+        segment 1 9 9\nproduct 3 0 1 0\nproduct 4 0 2 0\nend\n";
+    let error = checker(text).check_graph(&graph.unwrap(), rules, &Budget::default());
+    assert!(error.unwrap_err().to_string().contains("the same result"));
+}

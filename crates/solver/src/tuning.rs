@@ -63,6 +63,7 @@ pub mod weights {
     pub const COARSE_SEARCH: f64 = 30.0;
     pub const WINDOWS: f64 = 0.3;
     pub const MOMENTS: f64 = 0.5;
+    pub const SEGMENTS: f64 = 0.5;
     pub const CONSTRUCTIONS: f64 = 0.2;
     /// While the best plan is too long to anneal well.
     pub const CONSTRUCTIONS_ALONE: f64 = 1.5;

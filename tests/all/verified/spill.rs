@@ -2,7 +2,7 @@
 
 use super::referee::{NO_CLAIM, disturb};
 use super::*;
-use crate::spill::{eased, exactly, forged, recorded_cases};
+use crate::spill::{eased, exactly, false_segments, forged, recorded_cases, segmented};
 use pebbling_testing::spilling::{SpillCase, spill_variants};
 
 #[test]
@@ -66,4 +66,27 @@ fn moments_are_verified_on_graphs_too_large_to_search() {
         });
     }
     exits.assert_reached(&[0, 1]);
+}
+
+#[test]
+#[ignore = "needs Lean"]
+fn segments_are_verified_on_a_product_of_matrices() {
+    let rules = Rules::new(Game::RedBlue);
+    let graph = family("matmul:8");
+    let costs = (0..graph.node_count()).map(|node| Weight::from(node as u64 % 3));
+    let priced = graph.clone().with_costs(costs).unwrap();
+    for (graph, rules) in [
+        (&graph, rules.with_slide(true)),
+        (&priced, rules.with_spill(Spill::new(3, 2))),
+    ] {
+        let (solution, text) = segmented(graph, rules);
+        let strategy = json(&solution).to_string();
+        assert_eq!(assert_agree(&strategy, &text), 0);
+        for (text, cause) in false_segments(&text) {
+            assert_eq!(assert_agree(&strategy, text), 1, "{cause}");
+        }
+        for_seeds(20, |random| {
+            _ = assert_agree(&strategy, forged(&text, random))
+        });
+    }
 }

@@ -1,7 +1,7 @@
 import Pebbling.Program.Check
-import Pebbling.Spill.Moments
 import Pebbling.Spill.Scaled
 import Pebbling.Spill.Search
+import Pebbling.Spill.Segments
 
 /-! The checker for games with a slow memory. As in `Program/Check.lean`, each part returns a proof. -/
 
@@ -112,8 +112,11 @@ def checkCost (G : Graph) (R : Rules) (M : SlowMemory) (pebbles claim : Rat) (cl
   else if let some within := method.after? ["moments", "within"] then
     let ⟨S, trimmed⟩ ← here (trimmedBoard G R M)
     checkWithin S pebbles claim claimLine within (checkMoments trimmed · · node?)
+  else if let some within := method.after? ["segments", "within"] then
+    let ⟨S, trimmed⟩ ← here (trimmedBoard G R M)
+    checkWithin S pebbles claim claimLine within (checkSegments trimmed · · node?)
   else
-    unexpected "`proof cost by search within P`, or by `moments`"
+    unexpected "`proof cost by search within P`, or by `moments` or `segments`"
 
 /-- A claim without a proof must follow from counting the nodes. -/
 def checkCounted (G : Graph) (R : Rules) (M : SlowMemory) (pebbles claim : Rat) (claimLine : Nat) :

@@ -16,5 +16,6 @@ named_enum! {
         MovesLeft = "moves left",
         Regions = "regions",
         Moments = "moments",
+        Segments = "segments",
     }
 }

@@ -13,6 +13,7 @@ mod position;
 mod pyramid;
 mod regions;
 mod search;
+mod segments;
 mod spill_steps;
 mod steps;
 mod subgraph;
@@ -33,7 +34,7 @@ use lemma::Lemma;
 use moments::Moments;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
-use pebbling_model::game::{Cost, Pebbles, Rules, Scale, Strategy, Tariff};
+use pebbling_model::game::{Cost, Game, Pebbles, Rules, Scale, Strategy, Tariff};
 use pebbling_model::graph::{Dag, Graph, Units, Weight, Weights};
 use pebbling_model::internal::*;
 use pebbling_model::limits;
@@ -388,8 +389,12 @@ impl<'a> Check<'a> {
                 .after(&format!("proof {what} by {method} within"))
         };
         let is_by_moments = after("moments").is_some();
-        let Some(within) = after("search").or(after("moments")) else {
-            let expected = format!("`proof {what} by search within P`, or by `moments`");
+        let spills = self.claims.bounds.rules.spills();
+        let by_segments = after("segments").filter(|_| spills);
+        let is_by_segments = by_segments.is_some();
+        let Some(within) = after("search").or(after("moments")).or(by_segments) else {
+            let more = if spills { " or `segments`" } else { "" };
+            let expected = format!("`proof {what} by search within P`, or by `moments`{more}");
             return Err(self.lines.unexpected(&expected));
         };
         let within = self.lines.pebbles(within)?;
@@ -403,7 +408,9 @@ impl<'a> Check<'a> {
             )));
         }
         let units = self.in_units(within)?;
-        if is_by_moments {
+        if is_by_segments {
+            return self.segments(units, claimed);
+        } else if is_by_moments {
             let mut priced = self.tariff.applied_to(self.graph.dag().clone());
             if what == "time" {
                 priced.costs = Weights::ONES;
@@ -421,6 +428,15 @@ impl<'a> Check<'a> {
             ));
         }
         self.search(&subgraph, Some(claimed))
+    }
+
+    fn segments(&mut self, units: Units, claimed: Units) -> Result<()> {
+        if self.claims.bounds.rules.game() != Game::RedBlue {
+            return Err(self.lines.failure("segments are for the red-blue game"));
+        }
+        self.lemmas.insert(Lemma::Segments);
+        let priced = self.tariff.applied_to(self.graph.dag().clone());
+        segments::check(&mut self.lines, self.graph, &priced, units, claimed)
     }
 
     fn search(&mut self, subgraph: &Subgraph, time: Option<Units>) -> Result<()> {

@@ -17,6 +17,7 @@ mod regions;
 mod relief;
 mod restarts;
 mod search;
+mod segments;
 mod tables;
 mod turn;
 mod two_levels;
@@ -79,6 +80,8 @@ fn with_slow_memory(game: Game) -> Vec<Box<dyn Method>> {
         methods.push(Box::<tables::Tables>::default());
         methods.push(Box::<memoising::Memoising>::default());
         methods.push(Box::<restarts::Restarts>::default());
+    } else {
+        methods.push(Box::<segments::Segments>::default());
     }
     methods.push(Box::new(annealing::Shortening));
     methods.push(Box::new(annealing::Lowering));

@@ -19,6 +19,7 @@ mod open;
 mod question;
 mod regions;
 mod reversible;
+mod segments;
 mod select;
 mod space;
 mod spilling;
@@ -30,6 +31,7 @@ mod windows;
 pub(crate) use moments::{CostMoments, PeakMoments};
 pub(crate) use question::{Aim, Answer, Question, Refutation, Search, Tried, Unwritten};
 pub(crate) use regions::{Decision, Regions};
+pub(crate) use segments::refute_by_segments;
 pub(crate) use windows::Windows;
 
 use each_target::EachTarget;

@@ -132,20 +132,28 @@ theorem CanWin.inDegree {c v : Nat} (h : CanWin B T U c) (trimmed : Trimmed B T)
     have := just.size
     omega
 
-/-- For each fact, whether it is false whichever of the nodes is placed first. -/
-def falseForAll (B : Board) : (nodes : List Nat) → { isRuledOut : FactKind → Nat → Bool //
-    ∀ v ∈ nodes, ∀ {isRepeated holds}, Standing B v isRepeated holds → ∀ kind u, isRuledOut kind u → holds kind u = false }
-  | [] => ⟨fun _ _ => true, by simp⟩
+/-- Facts that are false. They are tables, since a function would work them out again at each call. -/
+structure RuledOut where
+  fresh : Array Bool
+  due : Array Bool
+
+def RuledOut.has (tables : RuledOut) : FactKind → Nat → Bool
+  | .fresh, u => tables.fresh.getD u false
+  | .due, u => tables.due.getD u false
+  | .live, _ => false
+
+/-- Those that are false whichever of the nodes is placed first. -/
+def falseForAll (B : Board) : (nodes : List Nat) → { tables : RuledOut //
+    ∀ v ∈ nodes, ∀ {isRepeated holds}, Standing B v isRepeated holds → ∀ kind u, tables.has kind u → holds kind u = false }
+  | [] => ⟨⟨.replicate B.n true, .replicate B.n true⟩, by simp⟩
   | v :: nodes =>
     let ⟨others, sound⟩ := falseForAll B nodes
     let known := Known.of B v (fun _ => false) (by simp)
-    let table kind := Array.ofFn (n := B.n) fun u => others kind u && known.value kind u == some false
-    let fresh := table .fresh
-    let due := table .due
-    ⟨fun | .fresh, u => fresh.getD u false | .due, u => due.getD u false | .live, _ => false, by
+    let table kind := Array.ofFn (n := B.n) fun u => others.has kind u && known.value kind u == some false
+    ⟨⟨table .fresh, table .due⟩, by
       intro w mem _ holds standing kind u isRuledOut
-      have both : others kind u ∧ known.value kind u = some false := by
-        by_cases inside : u < B.n <;> cases kind <;> simp_all [fresh, due, table]
+      have both : others.has kind u ∧ known.value kind u = some false := by
+        by_cases inside : u < B.n <;> cases kind <;> simp_all [RuledOut.has, table]
       obtain rfl | mem := List.mem_cons.1 mem
       · exact known.sound standing kind u false both.2
       · exact sound w mem standing kind u both.1⟩
@@ -176,9 +184,9 @@ def Charges.add (trimmed : Trimmed B T) (needed : NeededTable B) (nodes : Array 
   let firstLine ← Reader.number
   let marks := markAll (.replicate B.n false) own
   let ⟨isAbove, above⟩ ← here (aboveTable trimmed.valid needed (marks.getD · false))
-  let ⟨isRuledOut, falsity⟩ := falseForAll B own
+  let ⟨ruledOut, falsity⟩ := falseForAll B own
   let known kind u :=
-    if isAbove u || kind = .live && B.isKept u then some true else if isRuledOut kind u then some false else none
+    if isAbove u || kind = .live && B.isKept u then some true else if ruledOut.has kind u then some false else none
   let reserved := ((own.map B.reserved).min?).getD 0
   let ⟨least⟩ ← confirm (∀ v ∈ own, reserved ≤ B.reserved v)
   advance

@@ -37,8 +37,11 @@ def SlowMemory.gives (v : Nat) : Bool := M.redBlue && (G.children v).isEmpty
 def SpillConfiguration.start : SpillConfiguration := ⟨.empty G, .ofFn (n := G.nodes) (M.gives G ·)⟩
 
 /-- The stored nodes are within the limit. -/
-abbrev SlowMemory.Holds (stored : Array Bool) : Prop :=
+def SlowMemory.Holds (stored : Array Bool) : Prop :=
   ∀ limit ∈ M.limit, ((List.range G.nodes).map fun v => if stored[v]! then G.size v else 0).sum ≤ limit
+
+-- Inlined, it would make `stored` anew for each node.
+@[noinline] instance (stored : Array Bool) : Decidable (M.Holds G stored) := by unfold SlowMemory.Holds; infer_instance
 
 def SpillAllowed (C : SpillConfiguration) : SpillMove → Prop
   | .fast move => Allowed G R C.fast move ∧ ∀ v ∈ move.worksOn R, M.gives G v = false

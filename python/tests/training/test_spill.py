@@ -118,6 +118,15 @@ def test_it_reaches_a_budget_that_recomputing_cannot(device, place, share):
     assert place == "host" or not os.listdir(place)
 
 
+def test_a_plan_that_misses_its_budget_claims_no_bound_that_a_slow_memory_beats(tmp_path):
+    model, x = Logged(), batch(2048, "cpu")
+    limit = int(0.3 * true_peak(stepping(copy.deepcopy(model), x), "cpu"))
+    budget = within(2**20, seconds=0.3, spill=tmp_path)
+    with pytest.raises(BudgetError):
+        stepping(model, x, budget)()
+    assert budget.plan.lower_bound <= limit
+
+
 def test_a_second_backward_pass_sees_what_the_first_has_written_behind_its_back(tmp_path):
     class Scribbling(torch.autograd.Function):
         @staticmethod

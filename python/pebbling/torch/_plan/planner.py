@@ -30,13 +30,18 @@ class _Planner:
         self._deadline = deadline
         self.was_cached = False
 
-    def _solve(self, budget: int | None, start: Stored | None, seconds: float) -> Solution:
+    def _question(self, budget: int | None, seconds: float) -> dict[str, Any]:
+        """A slow memory needs a budget."""
         question: dict[str, Any] = {"pebbles": budget, "limits": Limits(seconds=max(seconds, 0))}
         rates = self._model.rates
         if rates is not None and budget is not None:
             store, load = (Fraction(max(round(1e6 * rate * _RATE_BYTES), 1), _RATE_BYTES) for rate in rates)
             question.update(spill=(store, load), _resident=self._model.sizes.keys() - self._model.movable)
-        if start is not None and (rates is None or budget is not None):
+        return question
+
+    def _solve(self, budget: int | None, start: Stored | None, seconds: float) -> Solution:
+        question = self._question(budget, seconds)
+        if start is not None and (self._model.rates is None or budget is not None):
             try:
                 return solve(self._graph, start=start.path, **question)
             except InputError:
@@ -82,6 +87,9 @@ class _Planner:
         """The plan with the lowest peak that is found, where none was found within the budget. It moves nothing out."""
         seconds = max(self._deadline - time.monotonic(), _LOWEST_SHARE * self._seconds)
         solution = self._solve(None, self._start(budget), seconds)
+        if self._model.rates is not None:
+            # Its lower bounds were proved without the slow memory.
+            solution = solve(self._graph, start=solution, **self._question(int(solution.pebbles), 0))
         return self._keep(max(budget, int(solution.pebbles)), solution)
 
     def _start(self, budget: int) -> Stored | None:

@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 /// A document as `_bridge.py` writes it.
 #[derive(Deserialize)]
@@ -58,6 +59,13 @@ impl<'a> Arguments<'a> {
     pub fn take<T: DeserializeOwned>(&mut self, name: &str) -> Result<T> {
         let text = self.fields.remove(name).map_or("null", RawValue::get);
         serde_json::from_str(text).map_err(|error| refusal(&error).within(name))
+    }
+
+    /// One that is written as its flag's value is.
+    pub fn parsed<T: FromStr<Err = Error>>(&mut self, name: &str) -> Result<Option<T>> {
+        let text: Option<String> = self.take(name)?;
+        let parsed = text.map(|it| it.parse::<T>()).transpose();
+        parsed.map_err(|error| error.within(name))
     }
 
     pub fn path(&mut self, name: &str) -> Result<PathBuf> {

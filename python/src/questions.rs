@@ -56,27 +56,24 @@ pub(crate) fn answer(name: &str, arguments: &mut Arguments, context: Context) ->
 }
 
 fn rules(arguments: &mut Arguments) -> Result<RuleChoices> {
-    let spill: Option<String> = arguments.take("spill")?;
-    let spill_limit: Option<String> = arguments.take("spill_limit")?;
     Ok(RuleChoices {
         game: arguments.take("game")?,
         ending: arguments.take("ending")?,
         slide: arguments.take("slide")?,
         recompute: arguments.take("recompute")?,
         denominator: arguments.take("denominator")?,
-        spill: spill.map(|it| it.parse()).transpose()?,
-        spill_limit: spill_limit.map(|it| it.parse()).transpose()?,
+        spill: arguments.parsed("spill")?,
+        spill_limit: arguments.parsed("spill_limit")?,
     })
 }
 
 fn pebbling(arguments: &mut Arguments) -> Result<PebblingRequest> {
-    let pebbles: Option<String> = arguments.take("pebbles")?;
     Ok(PebblingRequest {
         graph: arguments.graph(),
         rules: rules(arguments)?,
         start: arguments.optional_document("start")?,
         resident: arguments.take("resident")?,
-        pebbles: pebbles.map(|it| it.parse()).transpose()?,
+        pebbles: arguments.parsed("pebbles")?,
         minimize_time: arguments.take("minimize_time")?,
         search: arguments.take("search")?,
         heuristics_only: arguments.take("heuristics_only")?,

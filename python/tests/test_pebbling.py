@@ -219,7 +219,7 @@ def test_errors_are_the_command_line_s():
         pebbling.solve("tree:70")
     command = subprocess.run([sys.executable, "-m", "pebbling", "solve", "tree:70"], capture_output=True, text=True)
     assert (command.returncode, command.stderr) == (2, f"error: {caught.value}\n")
-    with pytest.raises(pebbling.InputError, match="unknown game `blue`; expected one of .*reversible$"):
+    with pytest.raises(pebbling.InputError, match="unknown game `blue`; expected one of .*reversible, red-blue$"):
         pebbling.solve("tree:2", "blue")
     with pytest.raises(pebbling.InputError, match="Program.load"):
         pebbling.check("black.bp")

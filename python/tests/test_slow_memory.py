@@ -15,10 +15,10 @@ def test_the_red_blue_game_counts_transfers_and_its_certificate_holds(tmp_path):
 
 def test_a_slow_memory_lowers_the_cost_as_far_as_its_limit_allows():
     costs = [
-        pebbling.solve("ladder:10", pebbles=2, minimize="time", **slow).cost
+        pebbling.solve("ladder:10", pebbles=2, minimize_time=True, **slow).cost
         for slow in ({"spill": 0}, {"spill": "1,1"}, {"spill": 1, "spill_limit": 1}, {"spill": 1, "spill_limit": 0})
     ]
-    assert costs[0] < costs[1] < costs[2] < costs[3] == pebbling.solve("ladder:10", pebbles=2, minimize="time").time
+    assert costs[0] < costs[1] < costs[2] < costs[3] == pebbling.solve("ladder:10", pebbles=2, minimize_time=True).time
     curve = pebbling.tradeoff("ladder:10", spill=1, pebbles=2)
     assert curve.points[-1].cost == costs[1]
 

@@ -53,12 +53,17 @@ for (const game of ["black", "red-blue"]) {
     const outcomes = new Set();
     for (let round = 0; round < 8; round++) {
       const weighted = round % 2 ? { ...weights, ...nodeRules } : {};
-      const spill = { store: "3", load: "2", ...(round % 4 > 1 && { limit: round % 2 ? "13" : "2" }) };
+      const spill = { store: "3", load: "2", ...(round % 4 > 1 && { limit: round % 2 ? "10" : "1" }) };
       const position = new Position({ ...graph, ...weighted, rules: { game, ending: "keep", slide: round > 3, spill }, whole: 1 });
+      const anyMove = () => {
+        // A leaf that is erased is lost, so that comes late.
+        const op = ["place", "place", "remove", "store", "load", "erase"][random(position.moves.length < 40 ? 5 : 6)];
+        return { op, node: random(4), amount: 1, lift: op === "place" && !random(4) ? [[random(3), 1]] : [] };
+      };
       for (let turn = 0; turn < 100; turn++) {
-        const op = ["place", "place", "remove", "store", "load", "erase"][random(6)];
-        const move = { op, node: random(4), amount: 1, lift: op === "place" && !random(4) ? [[random(3), 1]] : [] };
-        const verdict = refereed(position, move);
+        // Most moves are illegal, and those alone would never get far.
+        const moves = Array.from({ length: 1 + 9 * (turn % 2) }, anyMove);
+        const verdict = refereed(position, moves.find((move) => position.objection(move) === null) ?? moves[0]);
         if (verdict.valid) assert.deepEqual([verdict.pebbles, verdict.cost], [position.peak, position.cost].map(String));
         outcomes.add(verdict.rule ?? "won");
       }

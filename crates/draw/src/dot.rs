@@ -48,10 +48,7 @@ fn attributes(vertex: &Vertex) -> String {
     all.extend(vertex.is_goal.then(|| "peripheries=2".to_owned()));
     let is_bold = vertex.is_marked || pile.white == 1.0 || pile.is_stored;
     all.extend(is_bold.then(|| "penwidth=3".to_owned()));
-    all.extend(
-        pile.is_stored
-            .then(|| "color=blue, xlabel=stored".to_owned()),
-    );
+    all.extend(pile.is_stored.then(|| "color=blue".to_owned()));
     all.extend(match (pile.black, pile.white, pile.grey) {
         (_, _, grey @ 1..) => Some(format!(
             "style=\"filled,dashed\", fillcolor=gray60, xlabel=\"{grey} grey\""

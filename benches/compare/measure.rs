@@ -46,7 +46,9 @@ impl fmt::Display for Measured {
 
 /// An exact number of the command's JSON, roughly.
 pub fn number(answer: &serde_json::Value, key: &str) -> f64 {
-    answer[key].as_str().unwrap().parse().unwrap()
+    let text = answer[key].as_str().unwrap();
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    above.parse::<f64>().unwrap() / below.parse::<f64>().unwrap()
 }
 
 /// Wall time and peak resident memory. GNU time starts the command, since a direct child would

@@ -89,6 +89,7 @@ fn known() {
             9176,
         ),
         ("matmul:16", "--game red-blue --pebbles 22", 2304),
+        ("matmul:48", "--game red-blue --pebbles 44", 39168),
         ("butterfly:10", "--game red-blue --pebbles 10", 3072),
     ] {
         let file = shuffled(&edges(&Graph::family(name).unwrap()));
@@ -174,11 +175,9 @@ fn large() {
         row(
             &format!("band of {nodes} nodes"),
             &band,
-            "--game red-blue --pebbles 50",
+            "--game red-blue --pebbles 50 --no-recompute",
         );
     }
-    let product = shuffled(&edges(&Graph::family("matmul:48").unwrap()));
-    row("`matmul:48`", &product, "--game red-blue --pebbles 44");
     let step = generated::weighted(&generated::training_step(100_000));
     row(
         "training step of 100000 nodes",

@@ -287,6 +287,8 @@ pub mod evictions {
     pub const ROOM_SHARES: (f64, f64) = (0.85, 1.4);
     /// The goals that are tried for each step of a tile: in the first tilings, and in the others.
     pub const FIRST_TRIALS: usize = 32;
+    /// Where inputs have dozens of parents, it takes so many to find the goal that keeps tiles in line.
+    pub const THOROUGH_TRIALS: usize = 256;
     pub const TRIALS: (f64, f64) = (4.0, 128.0);
     pub const MOST_BIAS: f64 = 64.0;
 }

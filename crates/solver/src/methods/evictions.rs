@@ -107,14 +107,20 @@ impl Evictions {
     /// The first bands are the whole graph, and those whose cones of a binary tree just fit.
     fn tiling(&self, index: usize, turn: &mut Turn, pebbles: Units) -> Tiling {
         let values = (pebbles as f64 / turn.dag.sizes.mean()).max(2.0);
-        let first_heights = [self.levels, values.log2() as usize, (values / 2.0) as usize];
+        let first = [
+            (self.levels, FIRST_TRIALS),
+            (values.log2() as usize, FIRST_TRIALS),
+            ((values / 2.0) as usize, FIRST_TRIALS),
+            (self.levels, THOROUGH_TRIALS),
+        ];
+        let (height, trials) = first.get(index).copied().unwrap_or_default();
         let mut tiling = Tiling {
-            height: first_heights.get(index).copied().unwrap_or(1).max(1),
+            height: height.max(1),
             is_late: false,
             room: pebbles,
-            trials: FIRST_TRIALS,
+            trials,
         };
-        if index >= first_heights.len() {
+        if index >= first.len() {
             tiling.height = draw((1.0, 2.0 * self.levels as f64), turn.random) as usize;
             tiling.is_late = turn.random.bool();
             tiling.room = (pebbles as f64 * draw(ROOM_SHARES, turn.random)) as Units;

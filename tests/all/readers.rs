@@ -184,7 +184,11 @@ fn use_certificate(file: &[u8]) {
             ("butterfly:2", Ending::Keep),
             ("pyramid:3", Ending::Keep),
         ] {
-            for &game in crate::seeded::GAMES {
+            // A slow memory needs a budget.
+            for &game in Game::ALL
+                .iter()
+                .filter(|&&it| Rules::new(it).spill().is_none())
+            {
                 let (graph, rules) = (
                     Graph::family(name).unwrap(),
                     Rules::new(game).with_ending(ending),

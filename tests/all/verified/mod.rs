@@ -15,11 +15,7 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 /// The theorems that it refuses by name.
-const UNVERIFIED: [&str; 3] = [
-    "Theorem 2.7",
-    "Vanderzwet's theorem",
-    "edge-ranking theorem",
-];
+const UNVERIFIED: [&str; 2] = ["Vanderzwet's theorem", "edge-ranking theorem"];
 
 fn one_thread() -> Budget {
     Budget::default().threads(1)
@@ -55,7 +51,8 @@ fn assert_agree(strategy: impl AsRef<[u8]>, certificate: impl AsRef<[u8]>) -> i3
     assert!(!lean.err.contains("internal error"), "{context}");
     if lean.code == 4 {
         let is_named = |name: &&str| text.contains(name) && lean.err.contains(name);
-        assert!(UNVERIFIED.iter().any(is_named), "{context}");
+        let is_enough = text.contains("enough by Theorem 2.7") && is_named(&"Theorem 2.7");
+        assert!(UNVERIFIED.iter().any(is_named) || is_enough, "{context}");
         return lean.code;
     }
     let expected = match rust.as_ref().map_err(Error::kind) {

@@ -173,4 +173,8 @@ def Rules.plain (game : Game) (ending : Ending) : Rules :=
 def Dag.Needs (game : Game) (ending : Ending) (p : Rat) : Prop :=
   ∀ moves, Legal D.graph (.plain game ending) moves → p ≤ pebbles D.graph moves
 
+/-- Some legal strategy takes at most `p` pebbles. -/
+def Dag.Suffice (game : Game) (ending : Ending) (p : Rat) : Prop :=
+  ∃ moves, Legal D.graph (.plain game ending) moves ∧ pebbles D.graph moves ≤ p
+
 end Pebbling

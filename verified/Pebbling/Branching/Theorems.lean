@@ -5,13 +5,15 @@ import Pebbling.Branching.NodeIndependent
 import Pebbling.Branching.ReadOnce.Supercritical
 import Pebbling.Branching.Thrifty
 import Pebbling.Branching.Trees.Black
-import Pebbling.Branching.Trees.BlackWhite
+import Pebbling.Branching.Trees.Catalytic
+import Pebbling.Branching.Trees.Fractional
+import Pebbling.Branching.Trees.Strategies
 
 /-!
-# The paper's lower bounds, for every size
+# The paper's bounds, for every size
 
-Each term of these statements is defined in one of the two files `Specification.lean`. The programs
-output the root's value. `D.Needs game ending p` is a lower bound on pebbles, as a certificate gives
+Each term of these statements is defined in one of the two files `Specification.lean`. The programs of the
+lower bounds output the root's value. `D.Needs game ending p` is a lower bound on pebbles, as a certificate gives
 it, and either ending will do. A fraction of pebbles is `a / b`, and `k ^ a ≤ P.size ^ b` then says
 that there are at least `k ^ (a / b)` states.
 -/
@@ -25,10 +27,47 @@ theorem theorem_2_5 (pos : 0 < h) : (Dag.tree h).Needs .black ending h :=
   (Dag.tree_isTree h).needs_black (Dag.tree_hasHeight pos)
 
 /-- It takes `⌈h / 2⌉ + 1` whole black and white ones. -/
-theorem theorem_2_7_whole (tall : 2 ≤ h) : (Dag.tree h).Needs .blackWhite ending ((h + 1) / 2 + 1 : Nat) := by
+theorem theorem_2_7_whole (tall : 2 ≤ h) : (Dag.tree h).Needs .blackWhite ending ((h + 1) / 2 + 1 : Nat) :=
+  (Dag.tree_isTree h).needs_blackWhite (Dag.tree_hasHeight (by omega)) tall
+
+/-- It takes `h / 2 + 1` with fractions. -/
+theorem theorem_2_7_fractional (tall : 2 ≤ h) : (Dag.tree h).Needs .fractional ending (h / 2 + 1) :=
+  (Dag.tree_isTree h).needs_fractional (Dag.tree_hasHeight (by omega)) tall _
+
+/-- So many black pebbles are also enough. -/
+theorem theorem_2_5_tight (pos : 0 < h) : (Dag.tree h).Suffice .black ending h :=
+  (Dag.tree_isTree h).suffice_black (Dag.tree_hasHeight pos)
+
+/-- So are the whole black and white ones, if the root need not be kept. -/
+theorem theorem_2_7_whole_tight (pos : 0 < h) : (Dag.tree h).Suffice .blackWhite .visit ((h + 1) / 2 + 1 : Nat) :=
+  (Dag.tree_isTree h).suffice_blackWhite (Dag.tree_hasHeight pos)
+
+/-- With fractions, `h / 2 + 1` are enough. -/
+theorem theorem_2_7_fractional_tight (tall : 2 ≤ h) : (Dag.tree h).Suffice .fractional .visit (h / 2 + 1) :=
+  (Dag.tree_isTree h).suffice_fractional (Dag.tree_hasHeight (by omega)) tall
+
+/-- A deterministic thrifty program of `O(k ^ h)` states finds the root's value. -/
+theorem corollary_2_6 (pos : 0 < h) : ∃ P : Program (.tree h) k,
+    P.Computes ∧ P.Deterministic ∧ P.Thrifty ∧ P.size ≤ (k + 1) ^ h := by
+  obtain ⟨h, rfl⟩ := Nat.exists_eq_add_of_le' pos
+  exact Flow.exists_evaluating ⟨Dag.tree_hasHeight pos, Dag.root_lt _⟩
+
+/-- A program that guesses decides whether it is the first value, with `O(k ^ (h / 2 + 1))` states. -/
+theorem corollary_2_8 (tall : 2 ≤ h) (pos : 0 < k) : ∃ P : Program (.tree h) k,
+    P.Decides ∧ P.size ^ 2 ≤ 64 ^ h * 16 * k ^ (h + 2) := by
   obtain ⟨h, rfl⟩ := Nat.exists_eq_add_of_le' tall
-  rw [show (h + 2 + 1) / 2 + 1 = (h + 1) / 2 + 2 by omega]
-  exact (Dag.tree_isTree _).needs_blackWhite (Dag.tree_hasHeight (by omega))
+  exact Flow.exists_deciding ⟨Dag.tree_hasHeight (by omega), Dag.root_lt _⟩ pos
+
+/-- The one-hot catalytic program has at most the states that `compile --catalytic --count` gives for it. -/
+theorem catalytic_program [NeZero k] (pos : 0 < h) : ∃ P : Program (.tree h) k, P.Computes ∧ P.Deterministic ∧
+    P.size ≤ (4 ^ (h - 1) * (3 + 4 * (k * k)) - 4 * (k * k)) / 3 * 8 ^ k + k := by
+  obtain ⟨h, rfl⟩ := Nat.exists_eq_add_of_le' pos
+  exact Catalytic.exists_program ⟨Dag.tree_hasHeight pos, Dag.root_lt _⟩
+
+/-- So `k ^ h` is no lower bound for deterministic programs in general: not at height 29 with 8 values. -/
+theorem pebbling_is_not_optimal : ∃ (h k : Nat) (P : Program (.tree h) k), P.Computes ∧ P.Deterministic ∧ P.size < k ^ h := by
+  obtain ⟨P, computes, deterministic, size⟩ := catalytic_program (h := 29) (k := 8) (by omega)
+  exact ⟨29, 8, P, computes, deterministic, Nat.lt_of_le_of_lt size (by omega)⟩
 
 /-- Deterministic thrifty programs, on any DAG. -/
 theorem theorem_3_4_dag (P : Program D k) (computes : P.Computes) (deterministic : P.Deterministic)
@@ -77,6 +116,13 @@ theorem theorem_6_10 (P : Program D k) (computes : P.Computes) (thrifty : P.Thri
     (independent : P.BitwiseIndependent) (pos : 0 < b) (needs : D.Needs .fractional ending (a / b)) :
     k ^ a ≤ P.size ^ b :=
   Bitwise.lower_bound computes thrifty independent pos needs
+
+/-- The same programs on a complete binary tree have at least `k ^ (h / 2 + 1)` states. -/
+theorem theorem_6_10_tree (tall : 2 ≤ h) (P : Program (.tree h) k) (computes : P.Computes) (thrifty : P.Thrifty)
+    (independent : P.BitwiseIndependent) : k ^ (h + 2) ≤ P.size ^ 2 :=
+  theorem_6_10 (ending := .visit) P computes thrifty independent Nat.two_pos <| by
+    rw [show ((h + 2 : Nat) / (2 : Nat) : Rat) = h / 2 + 1 by simp; grind]
+    exact theorem_2_7_fractional tall
 
 /-- Node-independent read-once programs, on any DAG. Read-once may have either sense. -/
 theorem theorem_1_3 (P : Program D k) (computes : P.Computes) (independent : P.NodeIndependent)

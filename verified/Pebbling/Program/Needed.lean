@@ -1,8 +1,13 @@
+import Pebbling.Text.Failure
 import Pebbling.Units.Board
 
-/-! Cones in a graph of any size, as tables of marks. -/
+/-! Cones in a graph of any size, as tables of marks, and lists of distinct nodes. -/
 
 namespace Pebbling
+
+def requireDistinct (numbers : List Nat) (cause : String) : Except Failure (PLift numbers.Nodup) := do
+  let ⟨rises⟩ ← require (risesTo (numbers.foldl max 0 + 1) numbers.mergeSort) cause
+  return ⟨(List.mergeSort_perm ..).nodup ((risesTo_spec rises).1.imp Nat.ne_of_lt)⟩
 
 def markAll (marks : Array Bool) (nodes : List Nat) : Array Bool := nodes.foldl (·.setIfInBounds · true) marks
 

@@ -111,6 +111,19 @@ theorem pebblesAtLeast {units : Nat} (fixed : R.parts.isSome) (needs : S.board.N
     rw [same fixed, amount, Rat.div_mul_cancel (by simpa using Nat.ne_of_gt S.valid.parts_pos)]
     exact ⟨units, needs, Rat.le_refl⟩
 
+/-- With fixed parts, a bound that is above some units can be rounded up to the next. -/
+theorem pebblesAtLeast_rounded {bound : Rat} {units : Nat} (fixed : R.parts.isSome) (h : PebblesAtLeast G R bound)
+    (above : units * S.sizeUnit < bound * S.board.parts) : PebblesAtLeast G R (S.amount (units + 1)) := by
+  intro moves legal
+  obtain ⟨Q, parts⟩ := Option.isSome_iff_exists.1 fixed
+  have ⟨U, whole⟩ := LegalFrom.peak_units legal S.models S.valid (.empty S.models)
+    (LegalFrom.onGrid legal (by simp [S.parts, parts]))
+  have more := Std.lt_of_lt_of_le above (Rat.mul_le_mul_of_nonneg_right (h moves legal) Rat.natCast_nonneg)
+  rw [pebbles, whole, Rat.mul_lt_mul_right S.models.sizeUnit_pos, Rat.natCast_lt_natCast] at more
+  refine Rat.le_of_mul_le_mul_right ?_ (Rat.natCast_pos.2 S.valid.parts_pos)
+  rw [amount, Rat.div_mul_cancel (by simpa using Nat.ne_of_gt S.valid.parts_pos), pebbles, whole]
+  exact Rat.mul_le_mul_of_nonneg_right (Rat.natCast_le_natCast.2 more) (Rat.le_of_lt S.models.sizeUnit_pos)
+
 /-- A bound in whole pebbles, which holds whatever the parts are. -/
 theorem pebblesAtLeast_whole {size : Nat}
     (needs : ∀ Q, (S.board.withParts Q).Valid → (S.board.withParts Q).Needs (Q * size)) :

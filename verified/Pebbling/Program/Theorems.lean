@@ -1,5 +1,6 @@
 import Std.Data.HashMap
 import Pebbling.Lemmas.Cook
+import Pebbling.Lemmas.FractionalTrees
 import Pebbling.Lemmas.MovesLeft
 import Pebbling.Lemmas.SethiUllman
 import Pebbling.Program.Needed
@@ -86,17 +87,49 @@ def sethiUllman (valid : B.Valid) : Except Failure { units // B.Needs units } :=
     holds.number_le valid (inside := (needed.has ·)) (parent := (parents[·]!)) (fun v hv => tree v (mem hv))
       (fun v hv => ⟨_, supported v (mem hv)⟩) hasRoot⟩
 
+/-- The levels of the needed nodes, which must be a complete binary tree. -/
+def completeHeight (B : Board) (cause : String) : Except Failure Nat := do
+  let [root] := B.targets | fails cause
+  let heights := B.n.fold (init := #[]) fun v _ (table : Array Nat) =>
+    table.push ((B.children v).foldl (max · table[·]!) 0 + 1)
+  let nodes := B.needed.nodes
+  discard <| require (nodes.length + 1 = 2 ^ heights[root]! ∧ ∀ v ∈ nodes, (B.children v).length ≤ 2) cause
+  return heights[root]!
+
 /-- Theorem 2.5 is the Sethi–Ullman theorem for a complete binary tree, with sliding. -/
 def completeTree (valid : B.Valid) : Except Failure { units // B.Needs units } := do
   let cause := "`Theorem 2.5` needs the black game on a complete binary tree, with nodes of one size"
   let .ok ⟨number, needs⟩ := sethiUllman valid | fails cause
-  let heights := B.n.fold (init := #[]) fun v _ (table : Array Nat) =>
-    table.push ((B.children v).foldl (max · table[·]!) 0 + 1)
-  let height := heights[B.targets.headD 0]!
-  let nodes := B.needed.nodes
-  discard <| require (nodes.length + 1 = 2 ^ height ∧ ∀ v ∈ nodes, (B.children v).length ≤ 2) cause
+  let height ← completeHeight B cause
   let ⟨le⟩ ← confirm (height ≤ number)
   return ⟨height, fun U c win => Nat.le_trans le (needs U c win)⟩
+
+def listTree (G : Graph) : (levels root : Nat) → Except Failure { nodes // G.HasTree root (levels + 1) nodes }
+  | 0, v => return ⟨_, .leaf (← confirm (v < G.nodes)).down⟩
+  | levels + 1, v => do
+    let c := (G.children v).headD v
+    let c' := (G.children v).getLastD v
+    let ⟨inside, forks⟩ ← confirm (v < G.nodes ∧ c ∈ G.children v ∧ c' ∈ G.children v ∧ c ≠ v ∧ c' ≠ v)
+    let ⟨_, first⟩ ← listTree G levels c
+    let ⟨_, second⟩ ← listTree G levels c'
+    return ⟨_, .inner inside forks first second⟩
+
+/-- Theorem 2.7. Its bound for whole pebbles is that for fractions, rounded up. -/
+def whiteTree (S : Scaled G R price) : Except Failure (Bound G R) := do
+  let cause := "`Theorem 2.7` needs white pebbles, and a complete binary tree with more than one node"
+  let levels := (← completeHeight S.board cause) - 1
+  let ⟨_, tall⟩ ← require (S.board.kind = .white ∧ 2 ≤ levels + 1) cause
+  let root := G.targets.headD 0
+  let ⟨nodes, tree⟩ ← listTree G levels root
+  let ⟨distinct⟩ ← requireDistinct nodes cause
+  let ⟨target, sizes⟩ ← confirm (root ∈ G.targets ∧ ∀ v ∈ List.range G.nodes, G.size v = S.sizeUnit)
+  let exact : Bound G R := ⟨_, fun _ => tree.le_pebbles tall distinct target (fun v inside => sizes v (List.mem_range.2 inside))
+    (Rat.le_of_lt S.models.sizeUnit_pos)⟩
+  if fixed : R.parts.isSome then
+    let units := ((levels + 3) * S.board.parts - 1) / 2
+    let ⟨above⟩ ← confirm (units * S.sizeUnit < exact.val * S.board.parts)
+    return ⟨_, S.pebblesAtLeast_rounded fixed exact.property above⟩
+  else return exact
 
 /-- Reads the pyramid's rows, from the `proof` line up to `end`. -/
 def readPyramid (B : Board) (node? : String → Option Nat) : Reader (Array (Array Nat)) := do
@@ -136,7 +169,7 @@ def cook (valid : B.Valid) (rows : Array (Array Nat)) : Except Failure { units /
   let ⟨apex, pyramid⟩ ← confirm (needed.has (node (0, 0)) ∧ Cook.IsPyramid B depth node (places.getD · (0, 0)))
   return ⟨_, Board.needs_of_holds valid kind ones (needed.sound _ apex) fun _ _ => pyramid.rows_le tall⟩
 
-/-- The failure for a name that no theorem here proves. -/
+/-- The failure for a name that no theorem here proves. Theorem 2.7 comes here only for a proof of enough. -/
 def otherTheorem {α : Type} (name : String) : Except Failure α :=
   if ["theorem 2.7", "vanderzwet's theorem", "edge-ranking theorem"].contains name.toLower then
     throw ⟨.unverified, s!"a proof by {quoted name} is not verified"⟩
@@ -151,6 +184,7 @@ def checkTheorem (S : Scaled G R price) (node? : String → Option Nat) (name : 
   | "in-degree bound" => return inDegreeBound S
   | "target count" => here (targetCount S)
   | "theorem 2.5" => here (completeTree S.valid >>= S.bound)
+  | "theorem 2.7" => here (whiteTree S)
   | "sethi-ullman theorem" => here (sethiUllman S.valid >>= S.bound)
   | "cook's theorem" => here (cook S.valid (← readPyramid S.board node?) >>= S.bound)
   | _ => here (otherTheorem name)

@@ -216,10 +216,6 @@ theorem CanWin.segments_le {c length base slope price : Nat} (h : CanWin B T U c
 
 /-! ## The checker -/
 
-def requireDistinct (numbers : List Nat) (cause : String) : Except Failure (PLift numbers.Nodup) := do
-  let ⟨rises⟩ ← require (risesTo (numbers.foldl max 0 + 1) numbers.mergeSort) cause
-  return ⟨(List.mergeSort_perm ..).nodup ((risesTo_spec rises).1.imp Nat.ne_of_lt)⟩
-
 /-- For each node, the parent that is listed last, and the target to which that leads. `B.n` stands for none. -/
 def waysUp (B : Board) (nodes : Array Nat) : Array Nat × Array Nat := Id.run do
   let mut up := Array.range B.n

@@ -337,6 +337,20 @@ theorem LegalFrom.finish (legal : LegalFrom G R C moves) (m : Models G R price B
     | none => simpa [works] using eq
     | some v => simp [works, eq, m.cost v (legal.1.worksOn_lt works), Rat.add_mul, Rat.add_comm]
 
+/-- On a grid, the peak is a whole number of units. -/
+theorem LegalFrom.peak_units (legal : LegalFrom G R C moves) (m : Models G R price B sizeUnit costUnit)
+    (valid : B.Valid) (rep : Represents B C s) (grid : OnGrid B.parts moves) :
+    ∃ U : Nat, peakFrom G C moves * B.parts = U * sizeUnit := by
+  induction moves generalizing C s with
+  | nil => exact ⟨_, rep.load m⟩
+  | cons move moves ih =>
+    have ⟨own, rest⟩ := List.forall_mem_cons.1 grid
+    obtain ⟨_, next, _⟩ := rep.step m valid legal.1 own
+    rw [peakFrom, Rat.max_def]
+    split
+    · exact ih legal.2 next rest
+    · exact ⟨_, rep.load m⟩
+
 /-- A legal strategy is a win within each number of units that is not a whole unit below it. -/
 theorem Legal.canWin (legal : Legal G R moves) (m : Models G R price B sizeUnit costUnit)
     (valid : B.Valid) (grid : OnGrid B.parts moves) {U : Nat}

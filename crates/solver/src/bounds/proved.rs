@@ -46,12 +46,7 @@ impl Proved {
 
     /// Forgets the theorems that the checker in Lean has no proof of.
     pub fn cite_only_verified(&mut self) {
-        let is_unverified = |proof| {
-            matches!(
-                proof,
-                Proof::Theorem2_7 | Proof::Vanderzwet | Proof::EdgeRanking
-            )
-        };
+        let is_unverified = |proof| matches!(proof, Proof::Vanderzwet | Proof::EdgeRanking);
         self.cited.retain(|bound| !is_unverified(bound.proof));
     }
 

@@ -36,15 +36,16 @@ structure Fits (b w : Nat → Nat) : Prop where
   load : total B.dag.nodes (fun v => b v + w v) ≤ B.limit
   no_white : B.game = .black → ∀ v < B.dag.nodes, w v = 0
 
-structure Shows (C : Configuration) (b w : Nat → Nat) : Prop where
+/-- `seen` says that the root has been fully black before. -/
+structure Shows (seen : Prop) (C : Configuration) (b w : Nat → Nat) : Prop where
   sizes : C.black.size = B.dag.nodes ∧ C.white.size = B.dag.nodes ∧ C.visited.size = B.dag.nodes
   black : ∀ v < B.dag.nodes, C.black[v]! = B.amount (b v)
   white : ∀ v < B.dag.nodes, C.white[v]! = B.amount (w v)
-  visited : b B.dag.root = B.parts → C.visited[B.dag.root]!
+  visited : seen ∨ b B.dag.root = B.parts → C.visited[B.dag.root]!
 
 /-- Legal moves end the game from these amounts, within the limit. -/
-def CanEnd (b w : Nat → Nat) : Prop :=
-  ∀ C, B.Shows C b w →
+def CanEnd (seen : Prop) (b w : Nat → Nat) : Prop :=
+  ∀ C, B.Shows seen C b w →
     ∃ moves, LegalFrom B.dag.graph B.rules C moves ∧ peakFrom B.dag.graph C moves ≤ B.amount B.limit
 
 def Ready (b w : Nat → Nat) (v : Nat) : Prop := ∀ c ∈ B.dag.children v, b c + w c = B.parts
@@ -75,7 +76,7 @@ theorem allows {x : Nat} (pos : 0 < x) (le : x ≤ B.parts) : B.rules.Allows (B.
   · obtain rfl : x = B.parts := by have := B.whole game; omega
     simp [Rules.Allows, Rules.plain, game]
 
-variable {B} {b w b' w' : Nat → Nat} {C : Configuration} {v : Nat}
+variable {B} {seen : Prop} {b w b' w' : Nat → Nat} {C : Configuration} {v : Nat}
 
 theorem Fits.of_le (fits : B.Fits b w) (le : ∀ v < B.dag.nodes, b' v ≤ b v ∧ w' v ≤ w v) : B.Fits b' w' where
   capacity v hv := by have := fits.capacity v hv; grind
@@ -87,7 +88,7 @@ theorem Fits.hasWhite (fits : B.Fits b w) (hv : v < B.dag.nodes) (pos : 0 < w v)
   have := B.removes_freely
   cases game : B.game <;> grind [Rules.plain]
 
-theorem Shows.load_le (shows : B.Shows C b w) (fits : B.Fits b w) : C.load B.dag.graph ≤ B.amount B.limit := by
+theorem Shows.load_le (shows : B.Shows seen C b w) (fits : B.Fits b w) : C.load B.dag.graph ≤ B.amount B.limit := by
   suffices ∀ n ≤ B.dag.nodes, ((List.range n).map fun v => (C.black[v]! + C.white[v]!) * 1).sum =
       B.amount (total n fun v => b v + w v) from
     Std.le_trans (Std.le_of_eq (this _ (Nat.le_refl _))) (B.amount_le.2 fits.load)
@@ -98,34 +99,34 @@ theorem Shows.load_le (shows : B.Shows C b w) (fits : B.Fits b w) : C.load B.dag
     rw [List.range_succ, List.map_append, List.sum_append, ih (by omega)]
     simp [total, amount_add, shows.black n hn, shows.white n hn, Rat.add_zero]
 
-theorem Shows.ready (shows : B.Shows C b w) (hv : v < B.dag.nodes) (ready : B.Ready b w v) :
+theorem Shows.ready (shows : B.Shows seen C b w) (hv : v < B.dag.nodes) (ready : B.Ready b w v) :
     Pebbling.Ready B.dag.graph C v := fun c hc => by
   have inside := Nat.lt_trans (B.dag.child_lt hc) hv
   rw [shows.black c inside, shows.white c inside, ← amount_add, ready c hc, amount_parts]
 
-theorem Shows.has_room (shows : B.Shows C b w) (hv : v < B.dag.nodes) {x : Nat} (room : b v + w v + x ≤ B.parts) :
+theorem Shows.has_room (shows : B.Shows seen C b w) (hv : v < B.dag.nodes) {x : Nat} (room : b v + w v + x ≤ B.parts) :
     C.black[v]! + C.white[v]! + B.amount x ≤ 1 := by
   rwa [shows.black v hv, shows.white v hv, ← amount_add, ← amount_add, ← B.amount_parts, amount_le]
 
-theorem CanEnd.before (rest : B.CanEnd b' w') (fits : B.Fits b w) (move : Move)
-    (plays : ∀ C, B.Shows C b w → Allowed B.dag.graph B.rules C move ∧ B.Shows (C.after move) b' w') :
-    B.CanEnd b w := by
+theorem CanEnd.before (rest : B.CanEnd seen b' w') (fits : B.Fits b w) (move : Move)
+    (plays : ∀ C, B.Shows seen C b w → Allowed B.dag.graph B.rules C move ∧ B.Shows seen (C.after move) b' w') :
+    B.CanEnd seen b w := by
   intro C shows
   have ⟨allowed, next⟩ := plays C shows
   have ⟨moves, legal, peak⟩ := rest _ next
   have := shows.load_le fits
   exact ⟨move :: moves, ⟨allowed, legal⟩, by simp only [peakFrom]; grind⟩
 
-theorem CanEnd.congr (rest : B.CanEnd b' w') (same : ∀ v < B.dag.nodes, b' v = b v ∧ w' v = w v) :
-    B.CanEnd b w := by
+theorem CanEnd.congr (rest : B.CanEnd seen b' w') (same : ∀ v < B.dag.nodes, b' v = b v ∧ w' v = w v) :
+    B.CanEnd seen b w := by
   intro C ⟨sizes, black, white, visited⟩
   have := same B.dag.root B.dag.root_lt
   exact rest C ⟨sizes, by grind, by grind, by grind⟩
 
 /-! ## The four moves, each played backwards from amounts that can end the game -/
 
-theorem CanEnd.remove {x : Nat} (rest : B.CanEnd (fun u => if u = v then b v - x else b u) w)
-    (fits : B.Fits b w) (hv : v < B.dag.nodes) (pos : 0 < x) (le : x ≤ b v) : B.CanEnd b w := by
+theorem CanEnd.remove {x : Nat} (rest : B.CanEnd seen (fun u => if u = v then b v - x else b u) w)
+    (fits : B.Fits b w) (hv : v < B.dag.nodes) (pos : 0 < x) (le : x ≤ b v) : B.CanEnd seen b w := by
   have := fits.capacity v hv
   refine rest.before fits (.remove v (B.amount x)) fun C ⟨sizes, black, white, visited⟩ => ⟨?_, ?_⟩
   · exact ⟨hv, B.allows pos (by omega), black v hv ▸ B.amount_le.2 le, fun h => (B.removes_freely h).elim⟩
@@ -133,17 +134,17 @@ theorem CanEnd.remove {x : Nat} (rest : B.CanEnd (fun u => if u = v then b v - x
     exact ⟨by simpa [Configuration.after] using sizes, by grind [Configuration.after], white,
       by grind [Configuration.after]⟩
 
-theorem CanEnd.guess {x : Nat} (rest : B.CanEnd b fun u => if u = v then w v + x else w u)
+theorem CanEnd.guess {x : Nat} (rest : B.CanEnd seen b fun u => if u = v then w v + x else w u)
     (fits : B.Fits b w) (hv : v < B.dag.nodes) (pos : 0 < x) (room : b v + w v + x ≤ B.parts)
-    (game : B.rules.HasWhite) : B.CanEnd b w := by
+    (game : B.rules.HasWhite) : B.CanEnd seen b w := by
   refine rest.before fits (.guess v (B.amount x)) fun C shows => ⟨?_, ?_⟩
   · exact ⟨hv, B.allows pos (by omega), game, shows.has_room hv room⟩
   · have ⟨sizes, black, white, visited⟩ := shows
     have := B.amount_add (w v) x
     exact ⟨by simpa [Configuration.after] using sizes, black, by grind [Configuration.after], visited⟩
 
-theorem CanEnd.confirm {x : Nat} (rest : B.CanEnd b fun u => if u = v then w v - x else w u)
-    (fits : B.Fits b w) (hv : v < B.dag.nodes) (ready : B.Ready b w v) (le : x ≤ w v) : B.CanEnd b w := by
+theorem CanEnd.confirm {x : Nat} (rest : B.CanEnd seen b fun u => if u = v then w v - x else w u)
+    (fits : B.Fits b w) (hv : v < B.dag.nodes) (ready : B.Ready b w v) (le : x ≤ w v) : B.CanEnd seen b w := by
   obtain rfl | pos := Nat.eq_zero_or_pos x
   · exact rest.congr (by grind)
   have := fits.capacity v hv
@@ -159,9 +160,9 @@ private theorem lifted_map {nodes : List Nat} (distinct : nodes.Nodup) (f : Nat 
   unfold lifted
   induction nodes <;> grind
 
-theorem CanEnd.place (rest : B.CanEnd b' w) (fits : B.Fits b w) (hv : v < B.dag.nodes) (ready : B.Ready b w v)
+theorem CanEnd.place (rest : B.CanEnd seen b' w) (fits : B.Fits b w) (hv : v < B.dag.nodes) (ready : B.Ready b w v)
     (rises : b v < b' v) (room : b' v + w v ≤ B.parts)
-    (slides : ∀ u < B.dag.nodes, u ≠ v → b' u = b u ∨ b' u < b u ∧ u ∈ B.dag.children v) : B.CanEnd b w := by
+    (slides : ∀ u < B.dag.nodes, u ≠ v → b' u = b u ∨ b' u < b u ∧ u ∈ B.dag.children v) : B.CanEnd seen b w := by
   let falling := (B.dag.children v).filter fun c => b' c < b c
   let lifts := falling.map fun c => (c, B.amount (b c - b' c))
   have inside {c} (h : c ∈ B.dag.children v) : c < B.dag.nodes := Nat.lt_trans (B.dag.child_lt h) hv
@@ -192,8 +193,8 @@ theorem CanEnd.place (rest : B.CanEnd b' w) (fits : B.Fits b w) (hv : v < B.dag.
 /-! ## Several moves at once -/
 
 /-- Removals, and then guesses. -/
-theorem CanEnd.free (rest : B.CanEnd b' w') (fits : B.Fits b w) (fits' : B.Fits b' w')
-    (le : ∀ v < B.dag.nodes, b' v ≤ b v ∧ w v ≤ w' v) : B.CanEnd b w := by
+theorem CanEnd.free (rest : B.CanEnd seen b' w') (fits : B.Fits b w) (fits' : B.Fits b' w')
+    (le : ∀ v < B.dag.nodes, b' v ≤ b v ∧ w v ≤ w' v) : B.CanEnd seen b w := by
   generalize far : total B.dag.nodes (fun v => b v - b' v + (w' v - w v)) = distance
   induction distance using Nat.strongRecOn generalizing b w with | _ distance ih =>
   subst far
@@ -210,25 +211,25 @@ theorem CanEnd.free (rest : B.CanEnd b' w') (fits : B.Fits b w) (fits' : B.Fits 
   exact rest.congr (by grind)
 
 /-- Any change to one node whose children are pebbled, with removals and guesses on the others. -/
-theorem CanEnd.work (rest : B.CanEnd b' w') (fits : B.Fits b w) (fits' : B.Fits b' w') (hv : v < B.dag.nodes)
-    (ready : B.Ready b w v) (le : ∀ u < B.dag.nodes, u ≠ v → b' u ≤ b u ∧ w u ≤ w' u) : B.CanEnd b w := by
+theorem CanEnd.work (rest : B.CanEnd seen b' w') (fits : B.Fits b w) (fits' : B.Fits b' w') (hv : v < B.dag.nodes)
+    (ready : B.Ready b w v) (le : ∀ u < B.dag.nodes, u ≠ v → b' u ≤ b u ∧ w u ≤ w' u) : B.CanEnd seen b w := by
   have below := @B.dag.child_lt v
   let kept u := if u ∈ B.dag.children v then b u else min (b u) (b' u)
   let confirmed u := if u = v then w v - (w v - w' v) else w u
   have fits_placed : B.Fits b' confirmed := fits'.of_le (by grind)
   have fits_confirmed : B.Fits kept confirmed := fits.of_le (by grind)
-  have after_placing : B.CanEnd b' confirmed := rest.free fits_placed fits' (by grind)
-  have after_confirming : B.CanEnd kept confirmed := by
+  have after_placing : B.CanEnd seen b' confirmed := rest.free fits_placed fits' (by grind)
+  have after_confirming : B.CanEnd seen kept confirmed := by
     by_cases rises : b v < b' v
     · exact after_placing.place fits_confirmed hv (by grind [Ready]) (by grind) (fits_placed.capacity v hv) (by grind)
     · exact after_placing.free fits_confirmed fits_placed (by grind)
-  have after_removing : B.CanEnd kept w :=
+  have after_removing : B.CanEnd seen kept w :=
     after_confirming.confirm (fits.of_le (by grind)) hv (by grind [Ready]) (by omega)
   exact after_removing.free fits (fits.of_le (by grind)) (by grind)
 
 /-- With the root black and no white, only removals are left. -/
 theorem CanEnd.done (fits : B.Fits b w) (black : b B.dag.root = B.parts) (white : ∀ v < B.dag.nodes, w v = 0) :
-    B.CanEnd b w := by
+    B.CanEnd seen b w := by
   have root := B.dag.root_lt
   have alone : B.Fits (fun v => if v = B.dag.root then B.parts else 0) w := fits.of_le (by grind)
   refine .free (fun C shows => ?_) fits alone (by grind)
@@ -239,21 +240,34 @@ theorem CanEnd.done (fits : B.Fits b w) (black : b B.dag.root = B.parts) (white 
   cases ending : B.ending with
   | keep => exact ⟨[], by simp only [LegalFrom, Finished, Dag.graph]; grind [Rules.plain], load⟩
   | visit =>
-    have bare : B.Shows (C.after (.remove B.dag.root 1)) (fun _ => 0) w :=
+    have bare : B.Shows seen (C.after (.remove B.dag.root 1)) (fun _ => 0) w :=
       ⟨by simpa [Configuration.after] using sizes, by grind [Configuration.after], whites, fun _ => visited (by simp)⟩
     have := bare.load_le (fits.of_le (by grind))
     refine ⟨[.remove B.dag.root 1], ⟨?_, ?_, fun v hv => ?_⟩, by simp only [peakFrom]; grind⟩
     · exact ⟨root, B.amount_parts ▸ B.allows B.parts_pos (Nat.le_refl _), by grind, fun h => (B.removes_freely h).elim⟩
-    · simpa [Dag.graph, Rules.plain, ending, Configuration.after] using visited
+    · simpa [Dag.graph, Rules.plain, ending, Configuration.after] using visited (.inr (by simp))
     · simp [bare.black v hv, bare.white v hv, white v hv]
 
-/-- A game that ends from the empty configuration is a legal strategy, so it obeys each lower bound. -/
-theorem CanEnd.needs_le (h : B.CanEnd (fun _ => 0) fun _ => 0) {p : Rat} (needs : B.dag.Needs B.game B.ending p) :
-    p * B.parts ≤ B.limit := by
+/-- Once the root is fully black, it has been seen. -/
+theorem CanEnd.visit (rest : B.CanEnd True b w) (black : b B.dag.root = B.parts) : B.CanEnd seen b w :=
+  fun C shows => rest C { shows with visited := fun _ => shows.visited (.inr black) }
+
+theorem CanEnd.visited (visit : B.ending = .visit) (fits : B.Fits b w) (bare : ∀ v, b v = 0 ∧ w v = 0) :
+    B.CanEnd True b w := fun _ shows =>
+  ⟨[], ⟨by simpa [Dag.graph, Rules.plain, visit] using shows.visited (.inl trivial),
+    fun v hv => by simp [shows.black v hv, shows.white v hv, bare v]⟩, shows.load_le fits⟩
+
+/-- A game that ends from the empty configuration is a legal strategy. -/
+theorem CanEnd.suffice (h : B.CanEnd False (fun _ => 0) fun _ => 0) : B.dag.Suffice B.game B.ending (B.amount B.limit) :=
   have := B.parts_pos
-  have ⟨moves, legal, peak⟩ := h (.empty B.dag.graph)
+  h (.empty B.dag.graph)
     ⟨by simp [Configuration.empty, Dag.graph], by simp +contextual [Configuration.empty, Dag.graph],
-      by simp +contextual [Configuration.empty, Dag.graph], by omega⟩
+      by simp +contextual [Configuration.empty, Dag.graph], by grind⟩
+
+/-- So it obeys each lower bound. -/
+theorem CanEnd.needs_le (h : B.CanEnd False (fun _ => 0) fun _ => 0) {p : Rat} (needs : B.dag.Needs B.game B.ending p) :
+    p * B.parts ≤ B.limit := by
+  have ⟨moves, legal, peak⟩ := h.suffice
   rw [← B.amount_mul B.limit]
   exact Rat.mul_le_mul_of_nonneg_right (Std.le_trans (needs moves legal) peak) Rat.natCast_nonneg
 

@@ -34,7 +34,7 @@ structure Within (black white : Nat → Prop) : Prop where
 /-- The game can be won from here, within the limit. -/
 structure Wins (black white : Nat → Prop) : Prop where
   within : B.Within black white
-  ends : B.CanEnd (B.units black) (B.units white)
+  ends : B.CanEnd False (B.units black) (B.units white)
 
 variable {B} {black white black' white' S T : Nat → Prop} {v : Nat}
 
@@ -89,7 +89,7 @@ theorem Wins.work (rest : B.Wins black' white') (within : B.Within black white) 
     fun _ _ _ => ⟨units_mono (by grind), units_mono (by grind)⟩⟩
 
 /-- The game can be won from the empty configuration. -/
-def IsWon (B : BoundedGame) : Prop := B.CanEnd (fun _ => 0) fun _ => 0
+def IsWon (B : BoundedGame) : Prop := B.CanEnd False (fun _ => 0) fun _ => 0
 
 theorem Wins.isWon (h : B.Wins black white) (bare : ∀ d, ¬black d ∧ ¬white d) : B.IsWon :=
   h.ends.congr fun _ _ => ⟨units_eq_zero (by grind), units_eq_zero (by grind)⟩

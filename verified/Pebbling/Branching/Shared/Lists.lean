@@ -32,6 +32,17 @@ theorem length_flatMap_eq {α β : Type} {xs : List α} {f : α → List β} {N 
     (each : ∀ x ∈ xs, (f x).length = N) : (xs.flatMap f).length = xs.length * N := by
   induction xs <;> grind [Nat.add_mul]
 
+def allPairs (m n : Nat) : List (Fin m × Fin n) := (List.finRange m).flatMap fun a => (List.finRange n).map (a, ·)
+
+theorem mem_allPairs {m n : Nat} (pair : Fin m × Fin n) : pair ∈ allPairs m n :=
+  List.mem_flatMap.2 ⟨pair.1, List.mem_finRange _, List.mem_map_of_mem (List.mem_finRange pair.2)⟩
+
+theorem nodup_allPairs (m n : Nat) : (allPairs m n).Nodup :=
+  nodup_flatMap (List.nodup_finRange m) (fun _ _ => nodup_map (List.nodup_finRange n) (by simp)) (by grind)
+
+theorem length_allPairs (m n : Nat) : (allPairs m n).length = m * n := by
+  simp [allPairs, List.map_const']
+
 theorem exists_last {α : Type} {xs : List α} {p : α → Prop} (found : ∃ x ∈ xs, p x) :
     ∃ front x back, xs = front ++ x :: back ∧ p x ∧ ∀ y ∈ back, ¬p y := by
   induction xs with

@@ -68,7 +68,9 @@ fn a_bound_is_called_proved_only_where_lean_proves_it() {
         conjectured,
         false,
     );
-    assert_source(black("tree:3", 4, Goal::Value), read_once, "", true);
+    for k in [2, 4] {
+        assert_source(black("tree:3", k, Goal::Value), read_once, "", true);
+    }
     let repeating = example("null-path-free-not-read-once");
     assert_source(repeating, Argument::BlackWhite, "", true);
     let with_null_paths = example("semantic-not-syntactic");

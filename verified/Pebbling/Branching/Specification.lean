@@ -165,6 +165,19 @@ def Dag.graph : Graph where
   once _ := false
   inPlace _ := true
 
+/-- `H` is `G`, with the number `φ v` for each node `v`. Children may come in another order. -/
+structure Graph.IsRenumbered (G H : Graph) (φ : Nat → Nat) : Prop where
+  nodes : H.nodes = G.nodes
+  injective : ∀ {u v}, φ u = φ v → u = v
+  surjective : ∀ u, ∃ v, φ v = u
+  inside : ∀ v, φ v < G.nodes ↔ v < G.nodes
+  children : ∀ v < G.nodes, ∀ c, φ c ∈ H.children (φ v) ↔ c ∈ G.children v
+  targets : ∀ v, φ v ∈ H.targets ↔ v ∈ G.targets
+  size : ∀ v < G.nodes, H.size (φ v) = G.size v
+  cost : ∀ v < G.nodes, H.cost (φ v) = G.cost v
+  once : ∀ v < G.nodes, H.once (φ v) = G.once v
+  inPlace : ∀ v < G.nodes, H.inPlace (φ v) = G.inPlace v
+
 /-- The rules of §2.3: with sliding and recomputing, and with any amounts in the fractional game. -/
 def Rules.plain (game : Game) (ending : Ending) : Rules :=
   { game, ending, slide := true, recompute := true, denominator := none }

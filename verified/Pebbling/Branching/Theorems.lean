@@ -2,7 +2,9 @@ import Pebbling.Branching.Bitwise
 import Pebbling.Branching.BlackWhite
 import Pebbling.Branching.DecisionTree
 import Pebbling.Branching.NodeIndependent
+import Pebbling.Branching.Numbering
 import Pebbling.Branching.ReadOnce.Supercritical
+import Pebbling.Branching.Shared.Queries
 import Pebbling.Branching.Thrifty
 import Pebbling.Branching.Trees.Black
 import Pebbling.Branching.Trees.Catalytic
@@ -111,6 +113,12 @@ theorem theorem_1_1 (pos : 0 < h) (large : h + 1 ≤ k) (P : Program (.tree h) k
     (deterministic : P.Deterministic) (once : P.SemanticReadOnce) : k ^ h ≤ P.size :=
   theorem_1_1_even pos (by omega) P computes deterministic once
 
+/-- With two values, every correct program has `2 ^ h` states: a query for each node, and an output. -/
+theorem theorem_1_1_binary (pos : 0 < h) (P : Program (.tree h) 2) (computes : P.Computes) : 2 ^ h ≤ P.size := by
+  have more : 2 * 2 ^ (h - 1) - 1 < P.size := computes.nodes_lt_size (Nat.le_refl 2)
+  have := Nat.two_pow_pred_mul_two pos
+  omega
+
 /-- Bitwise-independent thrifty programs, on any DAG. -/
 theorem theorem_6_10 (P : Program D k) (computes : P.Computes) (thrifty : P.Thrifty)
     (independent : P.BitwiseIndependent) (pos : 0 < b) (needs : D.Needs .fractional ending (a / b)) :
@@ -140,6 +148,13 @@ theorem theorem_1_3_whole (P : Program D k) (computes : P.Computes) (independent
 theorem theorem_1_3_tree (tall : 2 ≤ h) (P : Program (.tree h) k) (computes : P.Computes)
     (independent : P.NodeIndependent) (once : P.SemanticReadOnce) : k ^ ((h + 1) / 2 + 1) ≤ P.size :=
   theorem_1_3_whole (ending := .visit) P computes independent once (theorem_2_7_whole tall)
+
+/-- A strategy's pebbles, time and cost can be had under any other numbering of the nodes. So a bound that the verified
+checker proves for its own numbering holds for that of a `Dag`. -/
+theorem numbering_does_not_matter {G H : Graph} {R : Rules} {φ : Nat → Nat} {moves : List Move} (same : G.IsRenumbered H φ)
+    (legal : Legal G R moves) : ∃ other, Legal H R other ∧ pebbles H other = pebbles G moves ∧
+      time R other = time R moves ∧ cost H R other = cost G R moves :=
+  same.legal legal
 
 /-- No theorem is vacuous: for each DAG and each `k`, one program meets all of their hypotheses. -/
 theorem hypotheses_are_met (D : Dag) (k : Nat) [NeZero k] : ∃ P : Program D k,

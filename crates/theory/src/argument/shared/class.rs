@@ -133,9 +133,9 @@ impl Argument {
             Self::Thrifty | Self::Bitwise | Self::NodeIndependent => true,
             // For the other semantic read-once programs the paper loses a factor.
             Self::BlackWhite => report.holds(Property::NullPathFree),
-            Self::ReadOnce => problem
-                .height()
-                .is_some_and(|height| height.next_multiple_of(2) <= problem.k()),
+            Self::ReadOnce => problem.height().is_some_and(|height| {
+                problem.k() == 2 || height.next_multiple_of(2) <= problem.k()
+            }),
         }
     }
 

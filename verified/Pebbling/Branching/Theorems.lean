@@ -52,13 +52,13 @@ theorem theorem_2_7_fractional_tight (tall : 2 ≤ h) : (Dag.tree h).Suffice .fr
 theorem corollary_2_6 (pos : 0 < h) : ∃ P : Program (.tree h) k,
     P.Computes ∧ P.Deterministic ∧ P.Thrifty ∧ P.size ≤ (k + 1) ^ h := by
   obtain ⟨h, rfl⟩ := Nat.exists_eq_add_of_le' pos
-  exact Flow.exists_evaluating ⟨Dag.tree_hasHeight pos, Dag.root_lt _⟩
+  exact Chart.exists_evaluating ⟨Dag.tree_hasHeight pos, Dag.root_lt _⟩
 
 /-- A program that guesses decides whether it is the first value, with `O(k ^ (h / 2 + 1))` states. -/
 theorem corollary_2_8 (tall : 2 ≤ h) (pos : 0 < k) : ∃ P : Program (.tree h) k,
     P.Decides ∧ P.size ^ 2 ≤ 64 ^ h * 16 * k ^ (h + 2) := by
   obtain ⟨h, rfl⟩ := Nat.exists_eq_add_of_le' tall
-  exact Flow.exists_deciding ⟨Dag.tree_hasHeight (by omega), Dag.root_lt _⟩ pos
+  exact Chart.exists_deciding ⟨Dag.tree_hasHeight (by omega), Dag.root_lt _⟩ pos
 
 /-- The one-hot catalytic program has at most the states that `compile --catalytic --count` gives for it. -/
 theorem catalytic_program [NeZero k] (pos : 0 < h) : ∃ P : Program (.tree h) k, P.Computes ∧ P.Deterministic ∧

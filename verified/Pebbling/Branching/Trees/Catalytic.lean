@@ -10,7 +10,7 @@ were. They flip each child's bit twice, and each time add up all products of the
 
 namespace Pebbling.Catalytic
 
-open Flow
+open Chart
 
 variable {D : Dag} {k h v : Nat} {I : Input k} {out x y : Fin 3}
 
@@ -106,7 +106,7 @@ theorem steps_have (full : IsFull D v h) : ∀ step ∈ steps D k h v out x y, D
     have half := And.intro (And.intro (And.intro (@ih _ x y out full.inner.2.1) own) (@ih _ y out x full.inner.2.2)) own
     simpa only [steps, List.forall_mem_append] using And.intro half half
 
-def run (finish : Registers k → Label k) : List (Step k) → Registers k → Flow k
+def run (finish : Registers k → Label k) : List (Step k) → Registers k → Chart k
   | [], R => stop (finish R)
   | step :: rest, R => ask step.1 fun z => run finish rest (step.2 R z)
 
@@ -122,31 +122,31 @@ theorem exists_contents (R : Registers k) : ∃ bits < 8 ^ k, R = fun r z => bit
 
 theorem exists_program [NeZero k] (full : IsFull D D.root h) : ∃ P : Program D k, P.Computes ∧ P.Deterministic ∧
     P.size ≤ (4 ^ h * (3 + 4 * (k * k)) - 4 * (k * k)) / 3 * 8 ^ k + k := by
-  let good (s : Flow.State k) := IsDeterministic s ∧ ∀ q, s.1 = .query q → D.Has q
+  let good (s : Chart.State k) := IsDeterministic s ∧ ∀ q, s.1 = .query q → D.Has q
   let answer (R : Registers k) : Fin k := ((List.finRange k).find? (R 0)).getD 0
-  let flow := run fun R => .output (answer R)
+  let chart := run fun R => .output (answer R)
   have leads (steps : List (Step k)) (has : ∀ step ∈ steps, D.Has step.1) :
-      Leads good (∃ R, · = flow steps R) (fun _ => False) (steps.length * 8 ^ k + k) := by
+      Leads good (∃ R, · = chart steps R) (fun _ => False) (steps.length * 8 ^ k + k) := by
     induction steps with
     | nil =>
       exact (Leads.values fun a => Leads.state (label := .output a) (later := fun _ => False) ⟨nofun, nofun⟩ fun _ => .inr rfl).mono
         (fun _ found => found.elim fun R same => ⟨answer R, same⟩) (fun _ => id) (by simp)
     | cons step rest ih =>
-      have own (R : Registers k) : Leads good (· = flow (step :: rest) R) (∃ R, · = flow rest R) 1 :=
+      have own (R : Registers k) : Leads good (· = chart (step :: rest) R) (∃ R, · = chart rest R) 1 :=
         .state ⟨fun _ _ _ => run_isState .., by simpa using has step (by simp)⟩ fun _ => .inl ⟨_, rfl⟩
       refine ((Leads.each (m := 8 ^ k) fun bits _ => own fun r z => bits.testBit (3 * z.val + r.val)).trans (ih (by grind))).mono
         ?_ (fun _ => id) (by rw [List.length_cons, Nat.succ_mul]; omega)
       rintro _ ⟨R, rfl⟩
       obtain ⟨bits, small, rfl⟩ := exists_contents R
       exact ⟨bits, small, rfl⟩
-  have behaves (I : Input k) (steps : List (Step k)) (R) : (flow steps R).Ends I ∧
-      (flow steps R).IsSafe I fun label => (∃ q, label = .query q) ∨ label = .output (answer (effect I steps R)) := by
+  have behaves (I : Input k) (steps : List (Step k)) (R) : (chart steps R).Ends I ∧
+      (chart steps R).IsSafe I fun label => (∃ q, label = .query q) ∨ label = .output (answer (effect I steps R)) := by
     induction steps generalizing R with
     | nil => exact ⟨nofun, .inr rfl, nofun⟩
     | cons step rest ih =>
       exact ⟨fun _ _ => (ih _).1, .inl ⟨_, rfl⟩, fun _ same => Label.query.inj same ▸ (ih _).2⟩
   have start := (leads _ (steps_have (out := 0) (x := 1) (y := 2) full)).mono
-    (first' := (· = flow (steps D k h D.root 0 1 2) fun _ _ => false)) (fun _ same => ⟨_, same⟩) (fun _ => id) (Nat.le_refl _)
+    (first' := (· = chart (steps D k h D.root 0 1 2) fun _ _ => false)) (fun _ same => ⟨_, same⟩) (fun _ => id) (Nat.le_refl _)
   obtain ⟨P, size, runs, deterministic⟩ := start.program (D := D) (run_isState ..) fun _ q own => own.2 q
   refine ⟨P, fun I => ⟨runs.ends I (behaves ..).1, ?_⟩, deterministic fun _ own => own.1, ?_⟩
   · rintro t ⟨_, path, follows⟩ final

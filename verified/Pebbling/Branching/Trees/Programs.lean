@@ -1,4 +1,4 @@
-import Pebbling.Branching.Shared.Flows
+import Pebbling.Branching.Shared.Charts
 import Pebbling.Branching.Trees.Subtrees
 
 /-!
@@ -9,7 +9,7 @@ The high digit of a node's first child is kept, and the low one is guessed. The 
 confirmed form one number, the *promise*.
 -/
 
-namespace Pebbling.Flow
+namespace Pebbling.Chart
 
 variable {D : Dag} {k m h v : Nat} {I : Input k} {isRight : Label k → Prop} {good : State k → Prop}
 
@@ -39,11 +39,11 @@ theorem IsFull.has (full : IsFull D v (h + 1)) (x y : Fin k) : D.Has ⟨v, [x, y
 
 /-! ## Black pebbles -/
 
-def evaluate (D : Dag) : (h v : Nat) → (Fin k → Flow k) → Flow k
+def evaluate (D : Dag) : (h v : Nat) → (Fin k → Chart k) → Chart k
   | 0, v, next => ask ⟨v, []⟩ next
   | h + 1, v, next => evaluate D h (left D v) fun x => evaluate D h (right D v) fun y => ask ⟨v, [x, y]⟩ next
 
-variable {next : Fin k → Flow k}
+variable {next : Fin k → Chart k}
 
 theorem evaluate_isState : (evaluate D h v next).IsState := by
   induction h generalizing v next with
@@ -65,8 +65,8 @@ theorem evaluate_isSafe (full : IsFull D v h) (thrifty : ∀ u, isRight (.query 
     have ih {v next} (full) (safe) := @ih v next full safe ⟨thrifty v, by simpa [← Dag.value_eq] using safe⟩
     exact ih full.inner.2.1 (ih full.inner.2.2 (full.thrifty ▸ own))
 
-/-- `isFine` is what the queries' next flows have in common. -/
-theorem evaluate_leads {isFine : Flow k → Prop} (full : IsFull D v h) (states : ∀ flow : Flow k, flow.IsState → isFine flow)
+/-- `isFine` is what the queries' next charts have in common. -/
+theorem evaluate_leads {isFine : Chart k → Prop} (full : IsFull D v h) (states : ∀ chart : Chart k, chart.IsState → isFine chart)
     (asks : ∀ q next, D.Has q → (∀ a, isFine (next a)) → good (.query q, next)) (fine : ∀ a, isFine (next a)) :
     Leads good (· = evaluate D h v next) (∃ a, · = next a) ((k + 1) ^ (h + 1) - k) := by
   induction h generalizing v next with
@@ -104,14 +104,14 @@ theorem exists_evaluating (full : IsFull D D.root h) :
 
 mutual
 /-- Finds the value of a node of `h + 2` levels, which is right if the promise is. -/
-def prepare (D : Dag) (m : Nat) : (h v : Nat) → (Fin k → Nat → Flow k) → Flow k
+def prepare (D : Dag) (m : Nat) : (h v : Nat) → (Fin k → Nat → Chart k) → Chart k
   | 0, v, next => evaluate D 1 v (next · 0)
   | h + 1, v, next => prepare D m h (left D v) fun x promise => clear D m h (left D v) promise <|
     prepare D m h (right D v) fun y promise =>
       .guess (·.val / m = x.val / m) fun guess => ask ⟨v, [guess, y]⟩ (next · (guess.val % m + m * promise))
 
 /-- Goes on only if the promise is right. -/
-def clear (D : Dag) (m : Nat) : (h v promise : Nat) → Flow k → Flow k
+def clear (D : Dag) (m : Nat) : (h v promise : Nat) → Chart k → Chart k
   | 0, _, _, next => next
   | h + 1, v, promise, next => clear D m h (right D v) (promise / m) <|
     prepare D m h (left D v) fun x own => .guess (fun a => a = x ∧ x.val % m = promise % m) fun _ => clear D m h (left D v) own next
@@ -129,14 +129,14 @@ theorem digits_lt {x rest : Nat} (pos : 0 < m) (small : rest < m ^ h) : x % m + 
   have := Nat.mul_le_mul_left m (Nat.succ_le_of_lt small)
   grind
 
-theorem prepare_isState {next : Fin k → Nat → Flow k} : (prepare D m h v next).IsState := by
+theorem prepare_isState {next : Fin k → Nat → Chart k} : (prepare D m h v next).IsState := by
   induction h generalizing v next with
   | zero => rw [prepare]; exact evaluate_isState
   | succ _ ih => rw [prepare]; exact ih
 
 theorem halves_end (pos : 0 < m) (full : IsFull D v (h + 1)) :
-    (∀ next : Fin k → Nat → Flow k, (next (D.value I v) (rightPromise D m I h v)).Ends I → (prepare D m h v next).Ends I) ∧
-    ∀ next : Flow k, next.Ends I → (clear D m h v (rightPromise D m I h v) next).Ends I := by
+    (∀ next : Fin k → Nat → Chart k, (next (D.value I v) (rightPromise D m I h v)).Ends I → (prepare D m h v next).Ends I) ∧
+    ∀ next : Chart k, next.Ends I → (clear D m h v (rightPromise D m I h v) next).Ends I := by
   induction h generalizing v with
   | zero => exact ⟨fun _ ends => by rw [prepare]; exact evaluate_ends full ends, fun _ ends => by rwa [clear]⟩
   | succ h ih =>
@@ -150,10 +150,10 @@ theorem halves_end (pos : 0 < m) (full : IsFull D v (h + 1)) :
       exact second.2 _ (first.1 _ ⟨_, ⟨rfl, rfl⟩, first.2 _ ends⟩)
 
 theorem halves_safe (pos : 0 < m) (full : IsFull D v (h + 1)) (queries : ∀ q, isRight (.query q)) :
-    (∀ next : Fin k → Nat → Flow k,
+    (∀ next : Fin k → Nat → Chart k,
       (∀ z, ∀ promise < m ^ h, (promise = rightPromise D m I h v → z = D.value I v) → (next z promise).IsSafe I isRight) →
       (prepare D m h v next).IsSafe I isRight) ∧
-    ∀ next : Flow k, ∀ promise < m ^ h, (promise = rightPromise D m I h v → next.IsSafe I isRight) →
+    ∀ next : Chart k, ∀ promise < m ^ h, (promise = rightPromise D m I h v → next.IsSafe I isRight) →
       (clear D m h v promise next).IsSafe I isRight := by
   induction h generalizing v with
   | zero =>
@@ -183,8 +183,8 @@ def halvesSize (m h : Nat) : Nat := 3 * 4 ^ h * m ^ (h + 4)
 
 theorem halves_lead (pos : 0 < m) (digitsFit : k ≤ m * m) (full : IsFull D v (h + 1))
     (asks : ∀ q next, D.Has q → good (.query q, next)) :
-    (∀ next : Fin k → Nat → Flow k, Leads good (· = prepare D m h v next) (∃ z, ∃ promise < m ^ h, · = next z promise) (halvesSize m h)) ∧
-    ∀ next : Flow k, Leads good (∃ promise < m ^ h, · = clear D m h v promise next) (· = next) (halvesSize m h) := by
+    (∀ next : Fin k → Nat → Chart k, Leads good (· = prepare D m h v next) (∃ z, ∃ promise < m ^ h, · = next z promise) (halvesSize m h)) ∧
+    ∀ next : Chart k, Leads good (∃ promise < m ^ h, · = clear D m h v promise next) (· = next) (halvesSize m h) := by
   have square : k * k ≤ m ^ 4 := by have := Nat.mul_le_mul digitsFit digitsFit; grind
   induction h generalizing v with
   | zero =>
@@ -203,7 +203,7 @@ theorem halves_lead (pos : 0 < m) (digitsFit : k ≤ m * m) (full : IsFull D v (
     have once := Nat.le_mul_of_pos_left (halvesSize m h) pos
     refine ⟨fun next => ?_, fun next => ?_⟩
     · let query (x y : Fin k) (promise : Nat) := ask ⟨v, [x, y]⟩ (next · (x.val % m + m * promise))
-      let queries (flow) := ∃ x y, ∃ promise < m ^ h, flow = query x y promise
+      let queries (chart) := ∃ x y, ∃ promise < m ^ h, chart = query x y promise
       let rest (high : Nat) := prepare D m h (right D v) fun y promise => .guess (·.val / m = high) (query · y promise)
       have middle (high) := ((first.2 (rest high)).trans (second.1 _)).trans <| Leads.free (later := queries) <| by
         rintro _ t ⟨y, promise, small, rfl⟩ ⟨x, _, starts⟩
@@ -264,4 +264,4 @@ theorem exists_deciding (full : IsFull D D.root (h + 1)) (pos : 0 < k) :
       _ ≤ 256 * (4 * 4) ^ h * (4 * k) ^ (h + 4) := Nat.mul_le_mul_left _ (Nat.pow_le_pow_left small _)
       _ = (4 * 4 * 4) ^ (h + 2) * 16 * k ^ (h + 4) := by simp only [Nat.mul_pow]; grind
 
-end Pebbling.Flow
+end Pebbling.Chart

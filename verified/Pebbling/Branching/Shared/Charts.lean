@@ -3,126 +3,126 @@ import Pebbling.Branching.Shared.Paths
 /-!
 # Building programs
 
-A *flow* is a program unfolded into a tree, which is easy to write down and to reason about. Equal parts
+A *chart* is a program unfolded into a tree, which is easy to write down and to reason about. Equal parts
 of it become one state, so a list of its parts gives the program and bounds its size.
 -/
 
 namespace Pebbling
 
-inductive Flow (k : Nat)
-  | state (label : Label k) (next : Fin k → Flow k)
+inductive Chart (k : Nat)
+  | state (label : Label k) (next : Fin k → Chart k)
   /-- This takes no state, since a guess goes on the edges of the query before it. -/
-  | guess (isAllowed : Fin k → Prop) (next : Fin k → Flow k)
+  | guess (isAllowed : Fin k → Prop) (next : Fin k → Chart k)
   | fail
 
-namespace Flow
+namespace Chart
 
 variable {k : Nat}
 
-abbrev State (k : Nat) := Label k × (Fin k → Flow k)
+abbrev State (k : Nat) := Label k × (Fin k → Chart k)
 
-abbrev ask (q : Variable k) (next : Fin k → Flow k) : Flow k := .state (.query q) next
+abbrev ask (q : Variable k) (next : Fin k → Chart k) : Chart k := .state (.query q) next
 
-abbrev stop (label : Label k) : Flow k := .state label fun _ => .fail
+abbrev stop (label : Label k) : Chart k := .state label fun _ => .fail
 
-def IsState (flow : Flow k) : Prop := ∃ label next, flow = .state label next
+def IsState (chart : Chart k) : Prop := ∃ label next, chart = .state label next
 
 /-- The states that come first. -/
-def Starts : Flow k → State k → Prop
+def Starts : Chart k → State k → Prop
   | .state label next, s => s = (label, next)
   | .guess isAllowed next, s => ∃ a, isAllowed a ∧ (next a).Starts s
   | .fail, _ => False
 
 /-- Each label that the input can come to is right. -/
-def IsSafe (I : Input k) (isRight : Label k → Prop) : Flow k → Prop
+def IsSafe (I : Input k) (isRight : Label k → Prop) : Chart k → Prop
   | .state label next => isRight label ∧ ∀ q, label = .query q → (next (I q)).IsSafe I isRight
   | .guess isAllowed next => ∀ a, isAllowed a → (next a).IsSafe I isRight
   | .fail => True
 
 /-- The input can come to an end. -/
-def Ends (I : Input k) : Flow k → Prop
+def Ends (I : Input k) : Chart k → Prop
   | .state label next => ∀ q, label = .query q → (next (I q)).Ends I
   | .guess isAllowed next => ∃ a, isAllowed a ∧ (next a).Ends I
   | .fail => False
 
-/-- So many `good` states lead from the flows of `first` to those of `later`. -/
-def Leads (good : State k → Prop) (first later : Flow k → Prop) (count : Nat) : Prop :=
+/-- So many `good` states lead from the charts of `first` to those of `later`. -/
+def Leads (good : State k → Prop) (first later : Chart k → Prop) (count : Nat) : Prop :=
   ∃ states : List (State k), states.length ≤ count ∧ (∀ s ∈ states, good s) ∧
-    ∀ flow, first flow ∨ (∃ s ∈ states, ∃ a, flow = s.2 a) → ∀ t, flow.Starts t →
+    ∀ chart, first chart ∨ (∃ s ∈ states, ∃ a, chart = s.2 a) → ∀ t, chart.Starts t →
       t ∈ states ∨ ∃ other, later other ∧ other.Starts t
 
-variable {good : State k → Prop} {first middle later : Flow k → Prop} {m n : Nat}
+variable {good : State k → Prop} {first middle later : Chart k → Prop} {m n : Nat}
 
-theorem Leads.free (h : ∀ flow t, first flow → flow.Starts t → ∃ other, later other ∧ other.Starts t) :
+theorem Leads.free (h : ∀ chart t, first chart → chart.Starts t → ∃ other, later other ∧ other.Starts t) :
     Leads good first later 0 := ⟨[], by simp, by simp, by grind⟩
 
 theorem Leads.trans (one : Leads good first middle m) (other : Leads good middle later n) : Leads good first later (m + n) := by
   obtain ⟨early, _, _, leads⟩ := one
   obtain ⟨late, _, _, goesOn⟩ := other
-  refine ⟨early ++ late, by grind, by grind, fun flow from' t starts => ?_⟩
-  have onward (flow) (h) (starts) := (goesOn flow h t starts).imp_left (List.mem_append_right early)
-  have through (h) := (leads flow h t starts).elim (.inl <| List.mem_append_left late ·)
+  refine ⟨early ++ late, by grind, by grind, fun chart from' t starts => ?_⟩
+  have onward (chart) (h) (starts) := (goesOn chart h t starts).imp_left (List.mem_append_right early)
+  have through (h) := (leads chart h t starts).elim (.inl <| List.mem_append_left late ·)
     fun ⟨other, mem, starts⟩ => onward other (.inl mem) starts
   obtain own | ⟨s, mem, next⟩ := from'
   · exact through (.inl own)
-  · exact (List.mem_append.1 mem).elim (through <| .inr ⟨s, ·, next⟩) fun mem => onward flow (.inr ⟨s, mem, next⟩) starts
+  · exact (List.mem_append.1 mem).elim (through <| .inr ⟨s, ·, next⟩) fun mem => onward chart (.inr ⟨s, mem, next⟩) starts
 
-theorem Leads.mono {first' later' : Flow k → Prop} (h : Leads good first later m) (fewer : ∀ flow, first' flow → first flow)
-    (more : ∀ flow, later flow → later' flow) (le : m ≤ n) : Leads good first' later' n := by
+theorem Leads.mono {first' later' : Chart k → Prop} (h : Leads good first later m) (fewer : ∀ chart, first' chart → first chart)
+    (more : ∀ chart, later chart → later' chart) (le : m ≤ n) : Leads good first' later' n := by
   obtain ⟨states, _, all, leads⟩ := h
-  exact ⟨states, by omega, all, fun flow h t starts =>
-    (leads flow (h.imp_left (fewer flow)) t starts).imp_right fun ⟨other, mem, starts⟩ => ⟨other, more other mem, starts⟩⟩
+  exact ⟨states, by omega, all, fun chart h t starts =>
+    (leads chart (h.imp_left (fewer chart)) t starts).imp_right fun ⟨other, mem, starts⟩ => ⟨other, more other mem, starts⟩⟩
 
 /-- Each number below `m` has states of its own. -/
-theorem Leads.each {first : Nat → Flow k → Prop} (h : ∀ i < m, Leads good (first i) later n) :
-    Leads good (fun flow => ∃ i < m, first i flow) later (m * n) := by
+theorem Leads.each {first : Nat → Chart k → Prop} (h : ∀ i < m, Leads good (first i) later n) :
+    Leads good (fun chart => ∃ i < m, first i chart) later (m * n) := by
   induction m with
   | zero => exact ⟨[], by simp, by simp, by simp⟩
   | succ m ih =>
     obtain ⟨early, _, _, one⟩ := ih fun i _ => h i (by omega)
     obtain ⟨late, _, _, other⟩ := h m (by omega)
-    refine ⟨early ++ late, by grind, by grind, fun flow from' t starts => ?_⟩
-    have one (h) := (one flow h t starts).imp_left (List.mem_append_left late)
-    have other (h) := (other flow h t starts).imp_left (List.mem_append_right early)
+    refine ⟨early ++ late, by grind, by grind, fun chart from' t starts => ?_⟩
+    have one (h) := (one chart h t starts).imp_left (List.mem_append_left late)
+    have other (h) := (other chart h t starts).imp_left (List.mem_append_right early)
     obtain ⟨i, _, own⟩ | ⟨s, mem, next⟩ := from'
     · exact if same : i = m then other (.inl (same ▸ own)) else one (.inl ⟨i, by omega, own⟩)
     · exact (List.mem_append.1 mem).elim (one <| .inr ⟨s, ·, next⟩) (other <| .inr ⟨s, ·, next⟩)
 
-theorem Leads.values {first : Fin k → Flow k → Prop} (h : ∀ a, Leads good (first a) later n) :
-    Leads good (fun flow => ∃ a, first a flow) later (k * n) :=
-  (Leads.each (first := fun i flow => ∃ small : i < k, first ⟨i, small⟩ flow) fun i small =>
+theorem Leads.values {first : Fin k → Chart k → Prop} (h : ∀ a, Leads good (first a) later n) :
+    Leads good (fun chart => ∃ a, first a chart) later (k * n) :=
+  (Leads.each (first := fun i chart => ∃ small : i < k, first ⟨i, small⟩ chart) fun i small =>
     (h ⟨i, small⟩).mono (fun _ h => h.2) (fun _ => id) (Nat.le_refl _)).mono
     (fun _ ⟨a, own⟩ => ⟨a, a.2, a.2, own⟩) (fun _ => id) (Nat.le_refl _)
 
-theorem Leads.state {label : Label k} {next : Fin k → Flow k} (own : good (label, next))
+theorem Leads.state {label : Label k} {next : Fin k → Chart k} (own : good (label, next))
     (goesOn : ∀ a, later (next a) ∨ next a = .fail) : Leads good (· = .state label next) later 1 :=
   ⟨[(label, next)], by simp, by simpa, by
-    rintro flow (rfl | ⟨s, mem, a, rfl⟩) t starts
+    rintro chart (rfl | ⟨s, mem, a, rfl⟩) t starts
     · exact .inl (by simpa [Starts] using starts)
     · obtain rfl := List.mem_singleton.1 mem
       exact (goesOn a).elim (fun h => .inr ⟨_, h, starts⟩) fun h => by simp [show next a = .fail from h, Starts] at starts⟩
 
-theorem IsSafe.starts {I : Input k} {isRight : Label k → Prop} {flow : Flow k} {s : State k} (safe : flow.IsSafe I isRight)
-    (starts : flow.Starts s) : (Flow.state s.1 s.2).IsSafe I isRight := by
-  induction flow with
+theorem IsSafe.starts {I : Input k} {isRight : Label k → Prop} {chart : Chart k} {s : State k} (safe : chart.IsSafe I isRight)
+    (starts : chart.Starts s) : (Chart.state s.1 s.2).IsSafe I isRight := by
+  induction chart with
   | state => exact (show s = _ from starts) ▸ safe
   | guess _ _ ih => exact starts.elim fun a h => ih a (safe a h.1) h.2
   | fail => exact starts.elim
 
 variable {D : Dag}
 
-/-- What the program of a flow does. -/
-structure Runs (P : Program D k) (flow : Flow k) : Prop where
-  ends : ∀ I, flow.Ends I → P.Finishes I P.start
-  safe : ∀ {I isRight path t}, flow.IsSafe I isRight → P.Path P.start path t → Follows I path →
+/-- What the program of a chart does. -/
+structure Runs (P : Program D k) (chart : Chart k) : Prop where
+  ends : ∀ I, chart.Ends I → P.Finishes I P.start
+  safe : ∀ {I isRight path t}, chart.IsSafe I isRight → P.Path P.start path t → Follows I path →
     isRight (P.label t) ∧ ∀ r ∈ path, isRight (.query r.1)
 
 def IsDeterministic (s : State k) : Prop := ∀ q, s.1 = .query q → ∀ a, (s.2 a).IsState
 
 open Classical in
-theorem Leads.program {flow : Flow k} (h : Leads good (· = flow) (fun _ => False) n) (start : flow.IsState)
+theorem Leads.program {chart : Chart k} (h : Leads good (· = chart) (fun _ => False) n) (start : chart.IsState)
     (has : ∀ s q, good s → s.1 = .query q → D.Has q) :
-    ∃ P : Program D k, P.size ≤ n ∧ Runs P flow ∧ ((∀ s, good s → IsDeterministic s) → P.Deterministic) := by
+    ∃ P : Program D k, P.size ≤ n ∧ Runs P chart ∧ ((∀ s, good s → IsDeterministic s) → P.Deterministic) := by
   obtain ⟨states, few, all, closed⟩ := h
   obtain ⟨label, next, rfl⟩ := start
   have number (t) (mem : t ∈ states) : ∃ s : Fin states.length, states[s] = t ∧ states.idxOf t = s :=
@@ -137,10 +137,10 @@ theorem Leads.program {flow : Flow k} (h : Leads good (· = flow) (fun _ => Fals
   have edge (s : Fin states.length) (a) (t : Fin states.length) : (a, t) ∈ P.edges s ↔ isEdge s (a, t) :=
     List.mem_filter.trans ((and_iff_right (mem_allPairs _)).trans decide_eq_true_iff)
   refine ⟨P, few, ⟨fun I ends => ?_, fun {I isRight path t} safe path' follows => ?_⟩, fun plain s query a => ?_⟩
-  · suffices ∀ flow : Flow k, flow.Ends I → ∃ t, flow.Starts t ∧ ∀ s : Fin states.length, states[s] = t → P.Finishes I s from
+  · suffices ∀ chart : Chart k, chart.Ends I → ∃ t, chart.Starts t ∧ ∀ s : Fin states.length, states[s] = t → P.Finishes I s from
       (this _ ends).elim fun _ found => found.2 start (first.trans (Eq.symm found.1))
-    intro flow ends
-    induction flow with
+    intro chart ends
+    induction chart with
     | fail => exact ends.elim
     | guess _ _ ih => exact ends.elim fun a h => (ih a h.2).imp fun _ found => ⟨⟨a, h.1, found.1⟩, found.2⟩
     | state label next ih =>
@@ -152,9 +152,9 @@ theorem Leads.program {flow : Flow k} (h : Leads good (· = flow) (fun _ => Fals
       obtain ⟨_, starts, finishes⟩ := ih (I q) (ends q (own ▸ query))
       obtain ⟨t, rfl, least⟩ := number _ (follows s (I q) _ (by rw [same]; exact starts))
       exact (finishes t rfl).previous query ((edge s _ t).2 ⟨by simp only [same]; exact starts, least⟩)
-  · have safe : (Flow.state states[start].1 states[start].2).IsSafe I isRight := by rw [first]; exact safe
+  · have safe : (Chart.state states[start].1 states[start].2).IsSafe I isRight := by rw [first]; exact safe
     suffices ∀ {s t : Fin P.size} {path}, P.Path s path t → Follows I path →
-        (Flow.state (states[s]'s.2).1 (states[s]'s.2).2).IsSafe I isRight →
+        (Chart.state (states[s]'s.2).1 (states[s]'s.2).2).IsSafe I isRight →
         isRight (P.label t) ∧ ∀ r ∈ path, isRight (.query r.1) from this path' follows safe
     intro s t path walk follows safe
     induction walk with
@@ -177,4 +177,4 @@ theorem Leads.program {flow : Flow k} (h : Leads good (· = flow) (fun _ => Fals
     simp only [isEdge, same, Starts]
     exact ⟨fun h => Fin.ext (by rw [← h.2, h.1, least]), fun eq => eq ▸ ⟨found, by rw [found, least]⟩⟩
 
-end Pebbling.Flow
+end Pebbling.Chart

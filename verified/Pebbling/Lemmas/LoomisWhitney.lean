@@ -12,6 +12,10 @@ structure Term where
   right : Nat
   result : Nat
 
+theorem length_filter_add {α : Type} (list : List α) (is : α → Bool) :
+    (list.filter is).length + (list.filter (!is ·)).length = list.length := by
+  simpa [← List.countP_eq_length_filter] using (List.length_eq_countP_add_countP is).symm
+
 theorem four_mul_le_square (a b : Nat) : 4 * (a * b) ≤ (a + b) * (a + b) := by
   obtain le | le := Nat.le_total a b <;> obtain ⟨d, rfl⟩ := Nat.exists_eq_add_of_le le
   all_goals simp only [Nat.mul_add, Nat.add_mul, Nat.mul_comm]; omega
@@ -56,8 +60,7 @@ theorem Uses.one_layer {k : Nat} (h : Uses terms factors results layer isLeft) (
   let rights := factors.filter (!isLeft ·)
   have byPairs : (terms.map fun p => (p.left, p.right)).length ≤ (lefts.flatMap fun a => rights.map (a, ·)).length :=
     List.Nodup.length_le_of_subset (List.pairwise_map.2 (h.pairs.imp (by grind))) (by grind)
-  have all : lefts.length + rights.length = factors.length := by
-    simpa [lefts, rights, ← List.countP_eq_length_filter] using (List.length_eq_countP_add_countP isLeft).symm
+  have all : lefts.length + rights.length = factors.length := length_filter_add ..
   simp only [List.length_map, List.length_flatMap, List.map_const', List.sum_replicate_nat] at byResults byPairs
   have := four_mul_le_square lefts.length rights.length
   rw [← Nat.mul_assoc]
@@ -69,12 +72,10 @@ theorem Uses.square_le (h : Uses terms factors results layer isLeft) :
   | _ count ih =>
     obtain _ | ⟨p, rest⟩ := terms
     · simp [← size]
-    have split {α} (list : List α) (is : α → Bool) : (list.filter is).length + (list.filter (!is ·)).length = list.length := by
-      simpa [← List.countP_eq_length_filter] using (List.length_eq_countP_add_countP is).symm
     have own := (h.filter (· == layer p.left)).one_layer (k := layer p.left) (by grind)
     have others := ih _ (by grind) (h.filter fun k => !(k == layer p.left)) rfl
     have := root_bounds_add own others
-    rwa [split, split, size] at this
+    rwa [length_filter_add, length_filter_add, size] at this
 
 /-- With `d` factors and results in all, there are at most `(d / 3) ^ (3 / 2)` terms. -/
 theorem Uses.length_le {most d : Nat} (h : Uses terms factors results layer isLeft)

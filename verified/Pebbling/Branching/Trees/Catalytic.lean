@@ -20,6 +20,10 @@ abbrev Registers (k : Nat) := Fin 3 → Fin k → Bool
 def add (R : Registers k) (register : Fin 3) (bits : Fin k → Bool) : Registers k :=
   fun r z => R r z ^^ (r = register && bits z)
 
+theorem add_of_ne {r s : Fin 3} (other : r ≠ s) (R : Registers k) (bits : Fin k → Bool) : add R s bits r = R r := by
+  funext z
+  simp [add, other]
+
 /-- A query, and what its answer does to the registers. -/
 abbrev Step (k : Nat) := Variable k × (Registers k → Fin k → Registers k)
 
@@ -49,9 +53,8 @@ theorem effect_products (apart : x ≠ out ∧ y ≠ out) (entries : List (Fin k
   induction entries generalizing R with
   | nil => funext r z; simp [effect, products, add, sum]
   | cons e entries ih =>
-    have same {r} (other : r ≠ out) (bits) : add R out bits r = R r := by funext z; simp [add, other]
     refine (ih _).trans ?_
-    simp only [same apart.1, same apart.2]
+    simp only [add_of_ne apart.1, add_of_ne apart.2]
     funext r z
     by_cases isOut : r = out <;> simp [add, sum, isOut]
 
@@ -77,10 +80,9 @@ theorem effect_steps (full : IsFull D v h) (apart : out ≠ x ∧ x ≠ y ∧ y 
   | succ h ih =>
     have first := @ih _ x y out full.inner.2.1 (by grind)
     have second := @ih _ y out x full.inner.2.2 (by grind)
-    have other {r s : Fin 3} (ne : r ≠ s) (R : Registers k) (bits) : add R s bits r = R r := by funext z; simp [add, ne]
     have own (r : Fin 3) (R : Registers k) (bits) : add R r bits r = fun z => R r z ^^ bits z := by funext z; simp [add]
-    simp only [steps, effect_append, first, second, effect_products ⟨apart.1.symm, apart.2.2⟩, own, other apart.1.symm,
-      other apart.2.1, other apart.2.1.symm, other apart.2.2, Bool.xor_assoc, Bool.xor_self, Bool.xor_false]
+    simp only [steps, effect_append, first, second, effect_products ⟨apart.1.symm, apart.2.2⟩, own, add_of_ne apart.1.symm,
+      add_of_ne apart.2.1, add_of_ne apart.2.1.symm, add_of_ne apart.2.2, Bool.xor_assoc, Bool.xor_self, Bool.xor_false]
     funext r z
     have cancel := sums_cancel (I := I) (v := v) (R x) (R y) (D.value I (left D v)) (D.value I (right D v)) z (nodup_allPairs k k)
     simp only [mem_allPairs, decide_true, Bool.true_and, ← full.thrifty, ← Dag.value_eq] at cancel

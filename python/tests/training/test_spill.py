@@ -105,8 +105,11 @@ def test_with_slow_transfers_nothing_is_moved_that_can_be_made_again(device, pla
     assert budget.plan.recomputed and not budget.plan.loaded and not stores
 
 
-@pytest.mark.parametrize("share", [False, True])
-def test_it_reaches_a_budget_that_recomputing_cannot(device, place, share):
+@pytest.mark.parametrize(("share", "to_folder"), [(False, False), (True, False), (False, True)])
+def test_it_reaches_a_budget_that_recomputing_cannot(device, place, share, to_folder, tmp_path):
+    if to_folder:
+        place = tmp_path / "folder"
+        place.mkdir()
     model, x = Logged().to(device), batch(2048, device)
     limit = int(0.3 * true_peak(stepping(copy.deepcopy(model), x), device))
     with pytest.raises(BudgetError):
@@ -163,6 +166,29 @@ def test_a_backward_pass_after_the_step_loads_what_was_moved_out(tmp_path):
     with pytest.warns(UserWarning, match="outside"):
         loss.backward()
     assert_same(model, reference, atol=0, rtol=0)
+
+
+@pytest.mark.skipif(not torch.cuda.is_available(), reason="there is no GPU")
+@pytest.mark.parametrize("late", ["side", "main"])
+def test_a_cuda_stream_that_runs_late_changes_no_gradient(late, monkeypatch, stores):
+    """Small transfers are over at once, which would hide a missing wait."""
+    transfer = slow._OnHost._transfer
+
+    def delayed(self, to, source):
+        with torch.cuda.stream(self._side if late == "side" else torch.cuda.current_stream()):
+            torch.cuda._sleep(10**7)
+        transfer(self, to, source)
+
+    monkeypatch.setattr(slow._OnHost, "_transfer", delayed)
+    fix_rates(monkeypatch, 1e-14)
+    model = Deep().cuda()
+    reference, budget = copy.deepcopy(model), within("50%", seconds=0.3, spill="host")
+    for _ in range(5):
+        x = batch(device="cuda")
+        stepping(reference, x)()
+        stepping(model, x, budget)()
+        assert_same(model, reference, atol=0, rtol=0)
+    assert stores and budget.plan.loaded
 
 
 def test_the_side_stream_s_steps_give_the_same_gradients_on_the_host(monkeypatch, stores):

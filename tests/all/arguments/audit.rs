@@ -55,9 +55,14 @@ fn a_bound_is_called_proved_only_where_lean_proves_it() {
         }
         let on_a_dag = black("pyramid:3", 2, Goal::Value);
         assert_source(on_a_dag, argument, "proved, after ", true);
-        for graph in ["tree:2", "pyramid:3"] {
-            let deciding = black(graph, 2, Goal::Decision);
-            assert_source(deciding, argument, conjectured, false);
+        let deciding = |graph| black(graph, 2, Goal::Decision);
+        assert_source(deciding("tree:2"), argument, "proved, after ", true);
+        assert!(!source_of_bound(&deciding("tree:1"), argument).1);
+        match argument {
+            Argument::Thrifty => {
+                assert_source(deciding("pyramid:3"), argument, "proved, after ", true)
+            }
+            _ => assert_source(deciding("pyramid:3"), argument, conjectured, false),
         }
     }
 

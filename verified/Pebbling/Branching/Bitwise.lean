@@ -11,7 +11,7 @@ namespace Pebbling.Bitwise
 
 open Program
 
-variable {bits : Nat} {D : Dag} {P : Program D (2 ^ bits)} {x y : Nat → Fin 2} {s : Fin P.size} {d : Nat}
+variable {bits : Nat} {D : Dag} {P : Program D (2 ^ bits)} {x y : Nat → Fin 2} {s : Fin P.size} {d : Nat} {goal : Goal}
 
 /-- Each node's value, where digit `v * bits + j` is bit `j` of the node `v`. -/
 noncomputable def values (bits : Nat) (x : Nat → Fin 2) (v : Nat) : Fin (2 ^ bits) :=
@@ -47,22 +47,23 @@ theorem pinned (independent : P.BitwiseIndependent) (one : P.Passes (input bits 
   · exact ⟨_, other, by simp [testBit_values _ _ hj, own]⟩
   · exact ⟨_, one, by simp [testBit_values _ _ hj, update, own]⟩
 
-abbrev game (D : Dag) (ending : Ending) (limit : Nat) (pos : 0 < bits) : BoundedGame :=
-  ⟨D, .fractional, ending, bits, limit, pos, by simp, nofun⟩
+abbrev game (D : Dag) (goal : Goal) (ending : Ending) (limit : Nat) (pos : 0 < bits) : BoundedGame :=
+  ⟨D, goal, .fractional, ending, bits, limit, pos, by simp, nofun⟩
 
 /-- Proposition 6.9, turned round: the state pebbles along a path are a pebbling. -/
-theorem wins (computes : P.Computes) (thrifty : P.Thrifty) {ending : Ending} {limit : Nat} (pos : 0 < bits)
-    (few : ∀ s, P.Passes (input bits x) s → count (D.nodes * bits) (Pebbled P x s) ≤ limit)
+theorem wins (solves : P.Solves goal) (wanted : D.Wants goal (input bits x)) (thrifty : P.Thrifty) {ending : Ending}
+    {limit : Nat} (pos : 0 < bits)
+    (few : ∀ s, P.Passes (input bits x) s → count (D.varying goal * bits) (Pebbled P x s) ≤ limit)
     {before after} (c : P.Computation (input bits x) before s after) :
-    (game D ending limit pos).Wins ((around P x).Black s) ((around P x).White s) := by
+    (game D goal ending limit pos).Wins ((around P x).Black s) ((around P x).White s) := by
   have within {s} (passes : P.Passes (input bits x) s) :
-      (game D ending limit pos).Within ((around P x).Black s) ((around P x).White s) :=
+      (game D goal ending limit pos).Within ((around P x).Black s) ((around P x).White s) :=
     ⟨fun _ => (around P x).disjoint (Nat.le_refl 2), few s passes, nofun⟩
   induction after generalizing before s with
   | nil =>
     refine .done (within c.passes) (fun d (root : d / bits = D.root) a reaches => ?_)
       fun _ _ => (around P x).not_white (Nat.le_refl 2) fun _ => c.isFinal.finishes
-    have same := computes.same_root c.isFinal reaches c.passes.1
+    have same := (solves.same_root wanted c.isFinal c.passes.1 reaches).symm
     simpa using digit_eq (x := update x d a) (y := x) (d := d) pos (by simpa [root] using same)
   | cons r after ih =>
     have ⟨label, t, edge, next⟩ := c.next
@@ -81,21 +82,25 @@ theorem wins (computes : P.Computes) (thrifty : P.Thrifty) {ending : Ending} {li
       exact ⟨arrives, fun finishes => only a ⟨arrives, finishes⟩⟩
     · refine (around P x).along label fun a => ?_
       have : values bits (update x d a) r.1.node = values bits x r.1.node := values_congr fun j hj =>
-        if_neg fun (own : _ = d) => other (own ▸ (game D ending limit pos).digit_div hj)
+        if_neg fun (own : _ = d) => other (own ▸ (game D goal ending limit pos).digit_div hj)
       simpa [Input.constant, this] using edge
 
-theorem lower_bound {k : Nat} {P : Program D k} (computes : P.Computes) (thrifty : P.Thrifty)
+theorem lower_bound {k : Nat} {P : Program D k} (solves : P.Solves goal) (thrifty : P.Thrifty)
     (independent : P.BitwiseIndependent) {ending : Ending} {a b : Nat} (b_pos : 0 < b)
-    (needs : D.Needs .fractional ending (a / b)) : k ^ a ≤ P.size ^ b := by
+    (needs : D.NeedsFor goal .fractional ending (a / b)) : k ^ a ≤ P.size ^ b := by
   obtain ⟨bits, rfl⟩ : ∃ bits, k = 2 ^ bits := ⟨_, independent.1⟩
   obtain rfl | pos := Nat.eq_zero_or_pos bits
   · exact P.pow_le_size (by omega) a b
   refine pow_le_of_limits Nat.two_pos P.start.pos b_pos fun limit below => ?_
-  refine (game D ending limit pos).argument Nat.two_pos needs below
-    (fun x s F => P.Passes (input bits x) s ∧ F = Pebbled P x s) (fun x few => ?_) ?_
-  · have ⟨_, c⟩ := computes.computation (input bits x)
-    exact (wins computes thrifty pos (fun s passes => few s _ ⟨passes, rfl⟩) c).isWon
-      ((around P x).bare_start (Nat.le_refl 2) computes)
+  refine (game D goal ending limit pos).argument Nat.two_pos needs below
+    (fun x s F => P.Passes (input bits x) s ∧ F = Pebbled P x s) (fun x zero few => ?_) ?_
+  · have wanted : D.Wants goal (input bits x) := Dag.wants_constant fun v fixed =>
+      congrArg Fin.val <| eq_of_testBit (b := 0) rfl fun j low => by
+        have := zero (v * bits + j) (Nat.le_trans (Nat.mul_le_mul_right bits fixed) (Nat.le_add_right ..))
+        simp [testBit_values x v low, Fin.ext_iff, this]
+    have ⟨_, c⟩ := solves.computation wanted
+    exact (wins solves wanted thrifty pos (fun s passes => few s _ ⟨passes, rfl⟩) c).isWon
+      ((around P x).not_black_start (Nat.le_refl 2))
   · rintro x y s _ _ ⟨one, rfl⟩ ⟨other, _⟩ _ d _ pebbled
     exact pinned independent one other pebbled
 

@@ -69,10 +69,11 @@ theorem Composable.compose (composable : Composable P shape) (one : P.Computatio
   have := other.follows_after r mem
   grind [Follows]
 
-/-- All constant inputs that pass the state with this shape agree with `x` on the node. -/
-def Fixed (P : Program D k) (shape : List (Reading k) → Fin shapes) (x : Nat → Fin k) (before : List (Reading k))
+/-- All wanted constant inputs that pass the state with this shape agree with `x` on the node. -/
+def Fixed (P : Program D k) (goal : Goal) (shape : List (Reading k) → Fin shapes) (x : Nat → Fin k) (before : List (Reading k))
     (s : Fin P.size) (v : Nat) : Prop :=
-  ∀ y before' after', P.Computation (.constant y) before' s after' → shape before = shape before' → x v = y v
+  ∀ y before' after', D.Wants goal (.constant y) → P.Computation (.constant y) before' s after' →
+    shape before = shape before' → x v = y v
 
 /-- Inputs for which a piece of path is thrifty agree on what it mentions. -/
 theorem same_value (thrifty : P.Thrifty) {t : Fin P.size} (one : P.Computation I before s after)
@@ -84,12 +85,13 @@ theorem same_value (thrifty : P.Thrifty) {t : Fin P.size} (one : P.Computation I
   · exact Dag.thrifty_eq_iff.1 ((thrifty.reading one (shared.1 mem)).symm.trans
       (thrifty.reading other (shared.2 mem))) v child
 
-variable (computes : P.Computes) (thrifty : P.Thrifty) (two : 2 ≤ k)
+variable {goal : Goal} (solves : P.Solves goal) (thrifty : P.Thrifty) (two : 2 ≤ k)
 
-include computes thrifty two
+include solves thrifty two
 
 /-- Each node is asked for. Otherwise a change to it would go unseen, though its value is used. -/
-theorem asks_all (c : P.Computation (.constant x) before s after) (hv : v < D.nodes) : Asks (before ++ after) v := by
+theorem asks_all (wanted : D.Wants goal (.constant x)) (c : P.Computation (.constant x) before s after)
+    (hv : v < D.nodes) : Asks (before ++ after) v := by
   generalize gap : D.nodes - v = height
   induction height using Nat.strongRecOn generalizing v with | _ height ih =>
   refine Classical.byContradiction fun unasked => ?_
@@ -99,7 +101,7 @@ theorem asks_all (c : P.Computation (.constant x) before s after) (hv : v < D.no
   have changed : P.Computation _ before s after := ⟨c.arrives, c.leaves, first, second⟩
   suffices D.value (.constant x) v = D.value (.constant (update x v a)) v from other (by simpa using this.symm)
   by_cases root : v = D.root
-  · simpa only [← root] using c.same_root computes changed.passes.1 second
+  · simpa only [← root] using c.same_root solves wanted changed.passes.1 second
   have ⟨parent, inside, child⟩ := D.has_parent v (by grind [Dag.root])
   have ⟨r, mem, own⟩ := ih _ (by have := D.child_lt child; omega) inside rfl
   exact same_value thrifty c changed (.inr ⟨r, mem, own ▸ child⟩) (by simp)
@@ -109,41 +111,41 @@ variable (composable : Composable P shape)
 include composable
 
 /-- Lemma 4.5: a node that both halves mention, or the root once it is asked, has one value at the state. -/
-theorem fixed (c : P.Computation (.constant x) before s after) (hv : v < D.nodes) (early : Mentions D before v)
-    (late : v = D.root ∨ Mentions D after v) : Fixed P shape x before s v := by
-  intro y before' after' other same
+theorem fixed (c : P.Computation (.constant x) before s after) (hv : v < D.varying goal) (early : Mentions D before v)
+    (late : v = D.root ∨ Mentions D after v) : Fixed P goal shape x before s v := by
+  intro y before' after' wanted other same
   have ⟨K, crossed⟩ := composable.compose c other same
   have ⟨L, back⟩ := composable.compose other c same.symm
   suffices D.value (.constant x) v = D.value (.constant y) v by simpa
   have first := same_value thrifty c crossed early (by simp)
   obtain rfl | late := late
-  · exact first.trans (crossed.same_root computes other.passes.1 other.follows_after)
-  have : Asks before' v ∨ Asks after' v := by have := asks_all computes thrifty two other hv; grind [Asks]
+  · exact first.trans (other.same_root solves wanted crossed.passes.1 crossed.follows_after).symm
+  have : Asks before' v ∨ Asks after' v := by have := asks_all solves thrifty two wanted other (Nat.lt_of_lt_of_le hv (D.varying_le _)); grind [Asks]
   obtain asks | asks := this
   · exact (same_value thrifty c back late (by simp)).trans (same_value thrifty back other (.inl asks) (by simp))
   · exact first.trans (same_value thrifty crossed other (.inl asks) (by simp))
 
-theorem wins {ending : Ending} {limit : Nat}
+theorem wins {ending : Ending} {limit : Nat} (wanted : D.Wants goal (.constant x))
     (few : ∀ before s after, P.Computation (.constant x) before s after →
-      count D.nodes (Fixed P shape x before s) ≤ limit)
+      count (D.varying goal) (Fixed P goal shape x before s) ≤ limit)
     (c : P.Computation (.constant x) before s after) :
-    (BoundedGame.ofWhole D .blackWhite ending limit nofun).Wins (Black D before after) (White D before []) := by
+    (BoundedGame.ofWhole D goal .blackWhite ending limit nofun).Wins (Black D before after) (White D before []) := by
   have within {before s after} (c : P.Computation (.constant x) before s after) (upcoming)
       (own : ∀ r ∈ upcoming, P.label s = .query r.1) :
-      (BoundedGame.ofWhole D .blackWhite ending limit nofun).Within
+      (BoundedGame.ofWhole D goal .blackWhite ending limit nofun).Within
         (Black D before after) (White D before upcoming) := by
     refine ⟨by grind [Black, White], Nat.le_trans ?_ (few _ _ _ c), nofun⟩
     rw [BoundedGame.digits, Nat.mul_one]
     refine count_mono fun v hv pebbled => ?_
     by_cases guessed : Uses D upcoming v
     · have ⟨r, mem, child⟩ := guessed
-      intro y _ _ other _
+      intro y _ _ _ other _
       simpa using thrifty.same_children c.passes other.passes (own r mem) v child
-    · have := asks_all computes thrifty two c hv
-      apply fixed computes thrifty two composable c hv <;> grind [Black, White, Mentions, Asks, Uses]
+    · have := asks_all solves thrifty two wanted c (Nat.lt_of_lt_of_le hv (D.varying_le _))
+      apply fixed solves thrifty two composable c hv <;> grind [Black, White, Mentions, Asks, Uses]
   induction after generalizing before s with
   | nil =>
-    have all {v} (hv : v < D.nodes) : Asks before v := by simpa using asks_all computes thrifty two c hv
+    have all {v} (hv : v < D.nodes) : Asks before v := by simpa using asks_all solves thrifty two wanted c hv
     exact .done (within c [] nofun) (by simpa [Black] using all D.root_lt) (by simp +contextual [White, all])
   | cons r after ih =>
     have ⟨label, _, _, next⟩ := c.next
@@ -152,26 +154,24 @@ theorem wins {ending : Ending} {limit : Nat}
     all_goals simp only [Nat.div_one, Black, White, Asks, Uses]; grind
 
 omit two in
-theorem lower_bound {ending : Ending} {p : Nat} (needs : D.Needs .blackWhite ending p) : k ^ p ≤ P.size * shapes := by
+theorem lower_bound {ending : Ending} {bound : Rat} {p : Nat} (needs : D.NeedsFor goal .blackWhite ending bound)
+    (rounded : p < bound + 1) : k ^ p ≤ P.size * shapes := by
   have shapes_pos := (shape []).pos
   obtain few | two := Nat.lt_or_ge k 2
   · exact Nat.le_trans (P.pow_le_size few p 1) (by simpa using Nat.le_mul_of_pos_right _ shapes_pos)
   obtain _ | limit := p
   · exact Nat.mul_pos P.start.pos shapes_pos
   -- An input is charged to a state and a shape together.
-  refine (BoundedGame.ofWhole D .blackWhite ending limit nofun).argument (by omega) needs (by simp; grind)
-    (fun x tag F => ∃ before s after, P.Computation (.constant x) before s after ∧
-      tag.val / shapes = s ∧ tag.val % shapes = shape before ∧ F = Fixed P shape x before s) (fun x few => ?_) ?_
-  · have ⟨_, c⟩ := computes.computation (.constant x)
-    refine (wins computes thrifty two composable (fun before s _ c => ?_) c).isWon (by simp [Black, White, Asks, Uses])
-    have low := (shape before).isLt
-    let tag : Fin (P.size * shapes) := ⟨shape before + s * shapes,
-      Nat.lt_of_lt_of_le (by rw [Nat.succ_mul]; omega) (Nat.mul_le_mul_right shapes s.isLt)⟩
-    simpa [BoundedGame.digits] using few tag _ ⟨before, s, _, c,
-      by simp [tag, Nat.add_mul_div_right _ _ shapes_pos, Nat.div_eq_of_lt low],
-      by simp [tag, Nat.mod_eq_of_lt low], rfl⟩
-  · rintro x y tag _ _ ⟨_, s, _, _, _, _, rfl⟩ ⟨_, t, _, other, _, _, _⟩ _ v _ fixed
-    obtain rfl : s = t := by omega
-    exact fixed y _ _ other (by omega)
+  have ⟨pair, injective⟩ := exists_pairing P.size shapes
+  refine (BoundedGame.ofWhole D goal .blackWhite ending limit nofun).argument (by omega) needs (by simp at rounded ⊢; grind)
+    (fun x tag F => D.Wants goal (.constant x) ∧ ∃ before s after, P.Computation (.constant x) before s after ∧
+      tag = pair s (shape before) ∧ F = Fixed P goal shape x before s) (fun x zero few => ?_) ?_
+  · have wanted : D.Wants goal (.constant x) := Dag.wants_constant (by simpa [BoundedGame.digits] using zero)
+    have ⟨_, c⟩ := solves.computation wanted
+    refine (wins solves thrifty two composable wanted (fun before s _ c => ?_) c).isWon (by simp [Black, Asks])
+    simpa [BoundedGame.digits] using few _ _ ⟨wanted, before, s, _, c, rfl, rfl⟩
+  · rintro x y _ _ _ ⟨_, _, s, _, _, rfl, rfl⟩ ⟨wanted, _, t, _, other, same, _⟩ _ v _ fixed
+    obtain ⟨rfl, shaped⟩ := injective same
+    exact fixed y _ _ wanted other shaped
 
 end Pebbling.BlackWhite

@@ -94,18 +94,19 @@ theorem child_pebbled (independent : P.NodeIndependent) (once : P.SemanticReadOn
   have arrives : P.Reaches (vary D x u b) s := ⟨_, c.arrives, follows_vary c.follows_before unasked⟩
   exact ⟨step arrives, fun finishes => Decidable.by_contra fun other => stuck b other arrives finishes⟩
 
-variable {game : Game} {ending : Ending} {limit : Nat} (white : game = .blackWhite ∨ game = .fractional)
+variable {goal : Goal} {game : Game} {ending : Ending} {limit : Nat} (white : game = .blackWhite ∨ game = .fractional)
 
 /-- Proposition 7.5, turned round: the rounded state pebbles along a path are a pebbling. -/
-theorem wins (computes : P.Computes) (independent : P.NodeIndependent) (once : P.SemanticReadOnce) (two : 2 ≤ k)
-    (few : ∀ s, P.Passes (.constant x) s → count D.nodes (Pins P s) ≤ limit ∧
+theorem wins (solves : P.Solves goal) (wanted : D.Wants goal (.constant x)) (independent : P.NodeIndependent)
+    (once : P.SemanticReadOnce) (two : 2 ≤ k)
+    (few : ∀ s, P.Passes (.constant x) s → count (D.varying goal) (Pins P s) ≤ limit ∧
       ∀ v, P.label s = .query (D.thrifty (.constant x) v) →
-        count D.nodes (fun u => Pins P s u ∨ u ∈ D.children v) ≤ limit)
+        count (D.varying goal) (fun u => Pins P s u ∨ u ∈ D.children v) ≤ limit)
     (c : P.Computation (.constant x) before s after) :
-    (BoundedGame.ofWhole D game ending limit (by grind)).Wins ((around P x).Black s) ((around P x).White s) := by
-  let B := BoundedGame.ofWhole D game ending limit (by grind)
+    (BoundedGame.ofWhole D goal game ending limit (by grind)).Wins ((around P x).Black s) ((around P x).White s) := by
+  let B := BoundedGame.ofWhole D goal game ending limit (by grind)
   let N := around P x
-  have digits : B.digits = D.nodes := Nat.mul_one _
+  have digits : B.digits = D.varying goal := Nat.mul_one _
   have has_white : B.game ≠ .black := by grind
   have within {s} (passes : P.Passes (.constant x) s) : B.Within (N.Black s) (N.White s) :=
     ⟨fun _ => N.disjoint two,
@@ -114,7 +115,7 @@ theorem wins (computes : P.Computes) (independent : P.NodeIndependent) (once : P
   | nil =>
     refine .done (within c.passes) (fun v root a reaches => ?_) fun _ _ => N.not_white two fun _ => c.isFinal.finishes
     obtain rfl : v = D.root := by simpa using root
-    simpa using computes.same_root c.isFinal reaches c.passes.1
+    simpa using (solves.same_root wanted c.isFinal c.passes.1 reaches).symm
   | cons r after ih =>
     have ⟨label, t, edge, next⟩ := c.next
     let v := r.1.node
@@ -136,21 +137,22 @@ theorem wins (computes : P.Computes) (independent : P.NodeIndependent) (once : P
 include white in
 /-- Lemma 7.6: a state with few pebbles of its own is charged only for thrifty queries, which give
 the children away. -/
-theorem lower_bound (computes : P.Computes) (independent : P.NodeIndependent) (once : P.SemanticReadOnce)
-    {a b : Nat} (b_pos : 0 < b) (needs : D.Needs game ending (a / b)) : k ^ a ≤ P.size ^ b := by
+theorem lower_bound (solves : P.Solves goal) (independent : P.NodeIndependent) (once : P.SemanticReadOnce)
+    {a b : Nat} (b_pos : 0 < b) (needs : D.NeedsFor goal game ending (a / b)) : k ^ a ≤ P.size ^ b := by
   obtain few | two := Nat.lt_or_ge k 2
   · exact P.pow_le_size few a b
   suffices (k ^ 1) ^ a ≤ P.size ^ b by simpa
   refine pow_le_of_limits (by omega) P.start.pos b_pos fun limit below => ?_
-  refine (BoundedGame.ofWhole D game ending limit (by grind)).argument (by omega) needs below
-    (fun x s F => P.Passes (.constant x) s ∧ if limit < count D.nodes (Pins P s) then F = Pins P s
+  refine (BoundedGame.ofWhole D goal game ending limit (by grind)).argument (by omega) needs below
+    (fun x s F => P.Passes (.constant x) s ∧ if limit < count (D.varying goal) (Pins P s) then F = Pins P s
       else ∃ v, P.label s = .query (D.thrifty (.constant x) v) ∧ F = fun u => Pins P s u ∨ u ∈ D.children v)
-    (fun x few => ?_) ?_
-  · simp only [BoundedGame.digits, Nat.mul_one] at few
-    have ⟨_, c⟩ := computes.computation (.constant x)
-    refine (wins white computes independent once two (fun s passes => ?_) c).isWon
-      ((around P x).bare_start two computes)
-    have own : ¬limit < count D.nodes (Pins P s) := fun many =>
+    (fun x zero few => ?_) ?_
+  · simp only [BoundedGame.digits, Nat.mul_one] at zero few
+    have wanted := Dag.wants_constant zero
+    have ⟨_, c⟩ := solves.computation wanted
+    refine (wins white solves wanted independent once two (fun s passes => ?_) c).isWon
+      ((around P x).not_black_start two)
+    have own : ¬limit < count (D.varying goal) (Pins P s) := fun many =>
       Nat.not_le.2 many (few s _ ⟨passes, by rw [if_pos many]⟩)
     exact ⟨by omega, fun v label => few s _ ⟨passes, by rw [if_neg own]; exact ⟨v, label, rfl⟩⟩⟩
   · intro x y s F G ⟨one, hF⟩ ⟨other, hG⟩ _ u _ mem

@@ -134,6 +134,9 @@ def SemanticReadOnce : Prop := ∀ I path, P.IsComplete path → Follows I path 
 /-- No complete path takes two different answers for one variable. -/
 def NullPathFree : Prop := ∀ path, P.IsComplete path → ∀ q a b, (q, a) ∈ path → (q, b) ∈ path → a = b
 
+/-- Each input has a complete computation path that asks for no variable more than `r` times. -/
+def ReadsAtMost (r : Nat) : Prop := ∀ I, ∃ path, P.IsComplete path ∧ Follows I path ∧ ∀ q, (path.map (·.1)).count q ≤ r
+
 end Program
 
 /-- The set has each input all of whose nodes have values that they also have within the set. -/
@@ -152,6 +155,36 @@ def Program.NodeIndependent (P : Program D k) : Prop :=
 variable {D} in
 def Program.BitwiseIndependent (P : Program D k) : Prop :=
   k = 2 ^ k.log2 ∧ ∀ s, D.IsBitRectangle (P.Reaches · s) ∧ D.IsBitRectangle (P.Passes · s)
+
+/-! ## Classes -/
+
+inductive Goal
+  | value | decision
+  deriving DecidableEq
+
+inductive Restriction
+  | deterministic | thrifty | syntacticReadOnce | semanticReadOnce | nullPathFree | nodeIndependent | bitwiseIndependent
+  deriving DecidableEq
+
+variable {D} in
+def Program.Solves (P : Program D k) : Goal → Prop
+  | .value => P.Computes
+  | .decision => P.Decides
+
+variable {D} in
+/-- As in the paper, a deterministic program must end on every input, and so cannot refuse one by going round a cycle. -/
+def Program.Meets (P : Program D k) : Restriction → Prop
+  | .deterministic => P.Deterministic ∧ ∀ I, P.Finishes I P.start
+  | .thrifty => P.Thrifty
+  | .syntacticReadOnce => P.SyntacticReadOnce
+  | .semanticReadOnce => P.SemanticReadOnce
+  | .nullPathFree => P.NullPathFree
+  | .nodeIndependent => P.NodeIndependent
+  | .bitwiseIndependent => P.BitwiseIndependent
+
+def factorial : Nat → Nat
+  | 0 => 1
+  | n + 1 => (n + 1) * factorial n
 
 /-! ## Pebbling numbers -/
 

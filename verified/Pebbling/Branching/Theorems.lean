@@ -1,6 +1,7 @@
 import Pebbling.Branching.Bitwise
 import Pebbling.Branching.BlackWhite
 import Pebbling.Branching.DecisionTree
+import Pebbling.Branching.FewReads
 import Pebbling.Branching.NodeIndependent
 import Pebbling.Branching.Numbering
 import Pebbling.Branching.ReadOnce.Supercritical
@@ -9,13 +10,13 @@ import Pebbling.Branching.Thrifty
 import Pebbling.Branching.Trees.Black
 import Pebbling.Branching.Trees.Catalytic
 import Pebbling.Branching.Trees.Fractional
+import Pebbling.Branching.Trees.Rows
 import Pebbling.Branching.Trees.Strategies
 
 /-!
 # The paper's bounds, for every size
 
-Each term of these statements is defined in one of the two files `Specification.lean`. The programs of the
-lower bounds output the root's value. `D.Needs game ending p` is a lower bound on pebbles, as a certificate gives
+Each term of these statements is defined in one of the two files `Specification.lean`. `D.Needs game ending p` is a lower bound on pebbles, as a certificate gives
 it, and either ending will do. A fraction of pebbles is `a / b`, and `k ^ a ≤ P.size ^ b` then says
 that there are at least `k ^ (a / b)` states.
 -/
@@ -34,7 +35,7 @@ theorem theorem_2_7_whole (tall : 2 ≤ h) : (Dag.tree h).Needs .blackWhite endi
 
 /-- It takes `h / 2 + 1` with fractions. -/
 theorem theorem_2_7_fractional (tall : 2 ≤ h) : (Dag.tree h).Needs .fractional ending (h / 2 + 1) :=
-  (Dag.tree_isTree h).needs_fractional (Dag.tree_hasHeight (by omega)) tall _
+  (Dag.tree_isTree h).needs_fractional (Dag.tree_hasHeight (by omega)) tall .value _
 
 /-- So many black pebbles are also enough. -/
 theorem theorem_2_5_tight (pos : 0 < h) : (Dag.tree h).Suffice .black ending h :=
@@ -48,11 +49,11 @@ theorem theorem_2_7_whole_tight (pos : 0 < h) : (Dag.tree h).Suffice .blackWhite
 theorem theorem_2_7_fractional_tight (tall : 2 ≤ h) : (Dag.tree h).Suffice .fractional .visit (h / 2 + 1) :=
   (Dag.tree_isTree h).suffice_fractional (Dag.tree_hasHeight (by omega)) tall
 
-/-- A deterministic thrifty program of `O(k ^ h)` states finds the root's value. -/
+/-- A deterministic thrifty read-once program of `O(k ^ h)` states finds the root's value. -/
 theorem corollary_2_6 (pos : 0 < h) : ∃ P : Program (.tree h) k,
-    P.Computes ∧ P.Deterministic ∧ P.Thrifty ∧ P.size ≤ (k + 1) ^ h := by
+    P.Computes ∧ P.Deterministic ∧ P.Thrifty ∧ P.SyntacticReadOnce ∧ P.size ≤ (k + 1) ^ h := by
   obtain ⟨h, rfl⟩ := Nat.exists_eq_add_of_le' pos
-  exact Chart.exists_evaluating ⟨Dag.tree_hasHeight pos, Dag.root_lt _⟩
+  exact Chart.exists_evaluating (Dag.tree_isTree _) ⟨Dag.tree_hasHeight pos, Dag.root_lt _⟩
 
 /-- A program that guesses decides whether it is the first value, with `O(k ^ (h / 2 + 1))` states. -/
 theorem corollary_2_8 (tall : 2 ≤ h) (pos : 0 < k) : ∃ P : Program (.tree h) k,
@@ -74,7 +75,7 @@ theorem pebbling_is_not_optimal : ∃ (h k : Nat) (P : Program (.tree h) k), P.C
 /-- Deterministic thrifty programs, on any DAG. -/
 theorem theorem_3_4_dag (P : Program D k) (computes : P.Computes) (deterministic : P.Deterministic)
     (thrifty : P.Thrifty) (needs : D.Needs .black ending p) : k ^ p ≤ P.size :=
-  Thrifty.lower_bound computes deterministic thrifty needs
+  Thrifty.lower_bound computes.solves deterministic thrifty nofun needs
 
 /-- Deterministic thrifty programs, on a complete binary tree. -/
 theorem theorem_3_4 (pos : 0 < h) (P : Program (.tree h) k) (computes : P.Computes)
@@ -84,13 +85,14 @@ theorem theorem_3_4 (pos : 0 < h) (P : Program (.tree h) k) (computes : P.Comput
 /-- Thrifty programs without null-paths, on any DAG. -/
 theorem theorem_1_2_null_path_free (P : Program D k) (computes : P.Computes) (thrifty : P.Thrifty)
     (free : P.NullPathFree) (needs : D.Needs .blackWhite ending p) : k ^ p ≤ P.size := by
-  simpa using BlackWhite.lower_bound computes thrifty (BlackWhite.composable_of_nullPathFree free) needs
+  simpa using BlackWhite.lower_bound computes.solves thrifty (BlackWhite.composable_of_nullPathFree free) needs
+    (p := p) (by grind)
 
 /-- Thrifty, semantic read-once programs, on any DAG, up to a factor that does not depend on `k`. -/
 theorem theorem_1_2_semantic (P : Program D k) (computes : P.Computes) (thrifty : P.Thrifty)
     (once : P.SemanticReadOnce) (needs : D.Needs .blackWhite ending p) : k ^ p ≤ P.size * 2 ^ D.nodes :=
   have ⟨_, composable⟩ := BlackWhite.exists_shape thrifty once
-  BlackWhite.lower_bound computes thrifty composable needs
+  BlackWhite.lower_bound computes.solves thrifty composable needs (by grind)
 
 /-- Thrifty, syntactic read-once programs, on any DAG. -/
 theorem theorem_1_2 (P : Program D k) (computes : P.Computes) (thrifty : P.Thrifty)
@@ -102,11 +104,16 @@ theorem theorem_1_2_tree (tall : 2 ≤ h) (P : Program (.tree h) k) (computes : 
     (free : P.NullPathFree) : k ^ ((h + 1) / 2 + 1) ≤ P.size :=
   theorem_1_2_null_path_free (ending := .visit) P computes thrifty free (theorem_2_7_whole tall)
 
-/-- Deterministic read-once programs, on a complete binary tree, if `k` is at least `h` rounded up to
-an even number. Read-once may have either sense. -/
+/-- Deterministic read-once programs, on a complete binary tree, if `k` is large enough. As `k` grows, that
+allows a height of nearly `2 k`. Read-once may have either sense. -/
+theorem theorem_1_1_factorial (pos : 0 < h) (two : 2 ≤ k) (large : k ^ ((h + 1) / 2) ≤ factorial k) (P : Program (.tree h) k)
+    (computes : P.Computes) (deterministic : P.Deterministic) (once : P.SemanticReadOnce) : k ^ h ≤ P.size :=
+  ReadOnce.lower_bound_of_large pos two large computes deterministic once
+
+/-- It is enough that `k` is at least `h` rounded up to an even number. -/
 theorem theorem_1_1_even (pos : 0 < h) (large : 2 * ((h + 1) / 2) ≤ k) (P : Program (.tree h) k)
     (computes : P.Computes) (deterministic : P.Deterministic) (once : P.SemanticReadOnce) : k ^ h ≤ P.size :=
-  ReadOnce.lower_bound_of_large pos large computes deterministic once
+  theorem_1_1_factorial pos (by omega) (ReadOnce.pow_le_factorial (by omega) large) P computes deterministic once
 
 /-- The same, for the `k` of Lemma 5.23. -/
 theorem theorem_1_1 (pos : 0 < h) (large : h + 1 ≤ k) (P : Program (.tree h) k) (computes : P.Computes)
@@ -123,31 +130,67 @@ theorem theorem_1_1_binary (pos : 0 < h) (P : Program (.tree h) 2) (computes : P
 theorem theorem_6_10 (P : Program D k) (computes : P.Computes) (thrifty : P.Thrifty)
     (independent : P.BitwiseIndependent) (pos : 0 < b) (needs : D.Needs .fractional ending (a / b)) :
     k ^ a ≤ P.size ^ b :=
-  Bitwise.lower_bound computes thrifty independent pos needs
+  Bitwise.lower_bound computes.solves thrifty independent pos needs
 
 /-- The same programs on a complete binary tree have at least `k ^ (h / 2 + 1)` states. -/
 theorem theorem_6_10_tree (tall : 2 ≤ h) (P : Program (.tree h) k) (computes : P.Computes) (thrifty : P.Thrifty)
     (independent : P.BitwiseIndependent) : k ^ (h + 2) ≤ P.size ^ 2 :=
-  theorem_6_10 (ending := .visit) P computes thrifty independent Nat.two_pos <| by
-    rw [show ((h + 2 : Nat) / (2 : Nat) : Rat) = h / 2 + 1 by simp; grind]
-    exact theorem_2_7_fractional tall
+  theorem_6_10 P computes thrifty independent Nat.two_pos (Dag.tree_needs_half (goal := .value) tall _)
 
 /-- Node-independent read-once programs, on any DAG. Read-once may have either sense. -/
 theorem theorem_1_3 (P : Program D k) (computes : P.Computes) (independent : P.NodeIndependent)
     (once : P.SemanticReadOnce) (pos : 0 < b) (needs : D.Needs .fractional ending (a / b)) :
     k ^ a ≤ P.size ^ b :=
-  NodeIndependent.lower_bound (.inr rfl) computes independent once pos needs
+  NodeIndependent.lower_bound (.inr rfl) computes.solves independent once pos needs
 
 /-- The same programs obey the bound for whole black and white pebbles, which can be higher. -/
 theorem theorem_1_3_whole (P : Program D k) (computes : P.Computes) (independent : P.NodeIndependent)
     (once : P.SemanticReadOnce) (needs : D.Needs .blackWhite ending p) : k ^ p ≤ P.size := by
-  simpa using NodeIndependent.lower_bound (a := p) (ending := ending) (.inl rfl) computes independent once
+  simpa using NodeIndependent.lower_bound (a := p) (ending := ending) (.inl rfl) computes.solves independent once
     Nat.one_pos (by rwa [show (p / (1 : Nat) : Rat) = p by grind])
 
 /-- So on a complete binary tree the paper's exponent `h / 2 + 1` may be rounded up. -/
 theorem theorem_1_3_tree (tall : 2 ≤ h) (P : Program (.tree h) k) (computes : P.Computes)
     (independent : P.NodeIndependent) (once : P.SemanticReadOnce) : k ^ ((h + 1) / 2 + 1) ≤ P.size :=
   theorem_1_3_whole (ending := .visit) P computes independent once (theorem_2_7_whole tall)
+
+/-- Towards §8: thrifty programs that guess, and ask each variable at most `r` times. For a fixed `h` they have
+`Ω(k ^ (p / 2))` states, where `p` is about `h / 4r`. -/
+theorem thrifty_few_reads {r : Nat} (tall : 4 * p * r < h) (P : Program (.tree h) k) (computes : P.Computes) (thrifty : P.Thrifty)
+    (reads : P.ReadsAtMost r) : k ^ p ≤ P.size * P.size * 2 ^ (Dag.tree h).nodes :=
+  FewReads.lower_bound (Dag.tree_isTree h) (Dag.tree_hasHeight (by omega)) tall computes thrifty reads
+
+/-! ## Programs that only decide whether the root has the first value -/
+
+/-- Theorem 3.4 holds for them, on any DAG of more than one node. -/
+theorem theorem_3_4_decision (inner : 2 ≤ D.nodes) (P : Program D k) (decides : P.Decides) (deterministic : P.Deterministic)
+    (thrifty : P.Thrifty) (needs : D.Needs .black ending p) : k ^ p ≤ P.size :=
+  Thrifty.lower_bound (goal := .decision) decides deterministic thrifty (fun _ => inner) needs
+
+/-- So does Theorem 1.2. -/
+theorem theorem_1_2_decision (tall : 2 ≤ h) (P : Program (.tree h) k) (decides : P.Decides) (thrifty : P.Thrifty)
+    (free : P.NullPathFree) : k ^ ((h + 1) / 2 + 1) ≤ P.size := by
+  simpa using BlackWhite.lower_bound (goal := .decision) decides thrifty (BlackWhite.composable_of_nullPathFree free)
+    (Dag.tree_needs_half tall .blackWhite) (Dag.rounded_half h)
+
+/-- So does Theorem 6.10. -/
+theorem theorem_6_10_decision (tall : 2 ≤ h) (P : Program (.tree h) k) (decides : P.Decides) (thrifty : P.Thrifty)
+    (independent : P.BitwiseIndependent) : k ^ (h + 2) ≤ P.size ^ 2 :=
+  Bitwise.lower_bound (goal := .decision) decides thrifty independent Nat.two_pos (Dag.tree_needs_half tall _)
+
+/-- So does Theorem 1.3. -/
+theorem theorem_1_3_decision (tall : 2 ≤ h) (P : Program (.tree h) k) (decides : P.Decides) (independent : P.NodeIndependent)
+    (once : P.SemanticReadOnce) : k ^ (h + 2) ≤ P.size ^ 2 :=
+  NodeIndependent.lower_bound (goal := .decision) (.inr rfl) decides independent once Nat.two_pos (Dag.tree_needs_half tall _)
+
+/-- Theorem 1.1 does not, even where `k ≥ h + 1`. -/
+theorem theorem_1_1_fails_for_decision : ∃ P : Program (.tree 15) 16,
+    P.Decides ∧ P.Deterministic ∧ P.SyntacticReadOnce ∧ P.size < 16 ^ 15 := by
+  obtain ⟨P, decides, deterministic, once, size⟩ := Chart.exists_descending (k := 16) (h := 9) (t := 5) (by omega)
+    (Dag.tree_isTree 15) ⟨Dag.tree_hasHeight (by omega), Dag.root_lt _⟩
+  exact ⟨P, decides, deterministic, once, Nat.lt_of_le_of_lt size (by decide)⟩
+
+/-! ## Checks on the statements -/
 
 /-- A strategy's pebbles, time and cost can be had under any other numbering of the nodes. So a bound that the verified
 checker proves for its own numbering holds for that of a `Dag`. -/

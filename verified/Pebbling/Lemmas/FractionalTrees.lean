@@ -127,14 +127,13 @@ theorem peaks (tree : G.HasTree v (h + 3) nodes) (works : H.Works t v) : HasPeak
     exact (H.peaks_of_full first (H.ready works c one ‹_›).1 fun _ => ih first).add
       (H.peaks_of_full second (H.ready works c' other ‹_›).1 fun _ => ih second) fun τ => ⟨H.weight_nonneg .., H.weight_nonneg ..⟩
 
-theorem reaches (tree : G.HasTree v h nodes) (tall : 2 ≤ h) (works : H.Works t v) : ∃ p, h / 2 + 1 ≤ H.weight nodes p := by
-  have le (p) : H.weight nodes.tail p ≤ H.weight nodes p := by have := H.weight_root tree p; have := H.nonneg p v; grind
+theorem reaches (tree : G.HasTree v h nodes) (tall : 2 ≤ h) (works : H.Works t v) : ∃ p, h / 2 + 1 ≤ H.weight nodes.tail p := by
   obtain _ | _ | _ | h := h
   · omega
   · omega
-  · exact ⟨t, Rat.le_trans (by simp; grind) (Rat.le_trans (H.two_le tree works) (le t))⟩
+  · exact ⟨t, Rat.le_trans (by simp; grind) (H.two_le tree works)⟩
   · have ⟨p, high⟩ := (H.peaks tree works).reaches
-    exact ⟨p, Rat.le_trans (by simp; grind) (Rat.le_trans high (le p))⟩
+    exact ⟨p, Rat.le_trans (by simp; grind) high⟩
 
 end History
 
@@ -149,19 +148,22 @@ theorem sum_le_of_subset {f : Nat → Rat} {all : List Nat} (distinct : nodes.No
     have := taken all (by grind)
     grind
 
-/-- Under any rules, a target with such a tree of `h` levels below it takes `h / 2 + 1` pebbles of its nodes' size. -/
+/-- Under any rules, a target with such a tree of `h` levels takes `h / 2 + 1` pebbles on the nodes below it. -/
 theorem Graph.HasTree.le_pebbles {R : Rules} {moves : List Move} {unit : Rat} (tree : G.HasTree v h nodes) (tall : 2 ≤ h)
-    (distinct : nodes.Nodup) (target : v ∈ G.targets) (sizes : ∀ u < G.nodes, G.size u = unit) (pos : 0 ≤ unit)
-    (legal : Legal G R moves) : (h / 2 + 1) * unit ≤ pebbles G moves := by
+    (distinct : nodes.Nodup) (target : v ∈ G.targets) (sizes : ∀ u < G.nodes, 0 ≤ G.size u ∧ (u ≠ v → G.size u = unit))
+    (pos : 0 ≤ unit) (legal : Legal G R moves) : (h / 2 + 1) * unit ≤ pebbles G moves := by
   obtain ⟨H, worked, within⟩ := legal.history
   obtain ⟨_, works⟩ := worked v target
   obtain ⟨p, high⟩ := H.reaches tree tall works
-  have scaled (all : List Nat) (inside : ∀ u ∈ all, u < G.nodes) :
+  have inside := tree.inside
+  rw [tree.eq_cons] at distinct inside
+  have scaled (all : List Nat) (same : ∀ u ∈ all, G.size u = unit) :
       (all.map fun u => (H.black p u + H.white p u) * G.size u).sum = H.weight all p * unit := by
     unfold History.weight
     induction all <;> grind
-  have all : H.weight nodes p ≤ H.weight (List.range G.nodes) p :=
-    sum_le_of_subset distinct (by simpa using tree.inside) fun u _ => by have := H.nonneg p u; grind
-  exact Rat.le_trans (Rat.mul_le_mul_of_nonneg_right (Rat.le_trans high all) pos) (scaled (List.range G.nodes) (by simp) ▸ within p)
+  refine Rat.le_trans (Rat.mul_le_mul_of_nonneg_right high pos) (Rat.le_trans ?_ (within p))
+  rw [← scaled _ (by grind)]
+  exact sum_le_of_subset (by grind) (by grind) fun u mem =>
+    Rat.mul_nonneg (by have := H.nonneg p u; grind) (sizes u (List.mem_range.1 mem)).1
 
 end Pebbling

@@ -123,8 +123,8 @@ def whiteTree (S : Scaled G R price) : Except Failure (Bound G R) := do
   let ⟨nodes, tree⟩ ← listTree G levels root
   let ⟨distinct⟩ ← requireDistinct nodes cause
   let ⟨target, sizes⟩ ← confirm (root ∈ G.targets ∧ ∀ v ∈ List.range G.nodes, G.size v = S.sizeUnit)
-  let exact : Bound G R := ⟨_, fun _ => tree.le_pebbles tall distinct target (fun v inside => sizes v (List.mem_range.2 inside))
-    (Rat.le_of_lt S.models.sizeUnit_pos)⟩
+  have pos := Rat.le_of_lt S.models.sizeUnit_pos
+  let exact : Bound G R := ⟨_, fun _ => tree.le_pebbles tall distinct target (by grind) pos⟩
   if fixed : R.parts.isSome then
     let units := ((levels + 3) * S.board.parts - 1) / 2
     let ⟨above⟩ ← confirm (units * S.sizeUnit < exact.val * S.board.parts)

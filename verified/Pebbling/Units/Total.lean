@@ -13,6 +13,9 @@ variable {n : Nat} {f g : Nat → Nat}
 theorem total_mono (h : ∀ v < n, f v ≤ g v) : total n f ≤ total n g := by
   induction n <;> grind [total]
 
+theorem total_prefix {m : Nat} (h : m ≤ n) : total m f ≤ total n f := by
+  induction h <;> grind [total]
+
 theorem total_congr (h : ∀ v < n, f v = g v) : total n f = total n g := by
   induction n <;> grind [total]
 

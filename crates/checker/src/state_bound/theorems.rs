@@ -23,23 +23,25 @@ impl Theorem {
     pub fn hypothesis(self) -> String {
         let class = match self {
             Self::Thrifty => "deterministic, thrifty programs",
-            Self::ReadOnce => "k > h and deterministic, read-once programs",
+            Self::ReadOnce => "k > h, the value goal, and deterministic, read-once programs",
             Self::ThriftyReadOnce => "thrifty programs that are null-path-free",
             Self::NodeIndependent => "node-independent, syntactic read-once programs",
             Self::Bitwise => "bitwise-independent, thrifty programs",
         };
-        format!("a complete binary tree, h and k of at least 2, the value goal, and {class}")
+        format!("a complete binary tree, h and k of at least 2, and {class}")
     }
 
     /// `None` if the hypothesis fails. It has the corrections of `docs/paper.md`.
     pub fn bound(self, class: &Class) -> Option<usize> {
         let (height, k) = (class.problem.height()?, class.problem.k());
-        if height < 2 || k < 2 || class.goal != Goal::Value {
+        if height < 2 || k < 2 {
             return None;
         }
         let (needs, half_pebbles) = match self {
             Self::Thrifty => ([Deterministic, Thrifty], 2 * height),
-            Self::ReadOnce if k > height => ([Deterministic, SemanticReadOnce], 2 * height),
+            Self::ReadOnce if k > height && class.goal == Goal::Value => {
+                ([Deterministic, SemanticReadOnce], 2 * height)
+            }
             Self::ReadOnce => return None,
             Self::ThriftyReadOnce => ([Thrifty, NullPathFree], 2 * height.div_ceil(2) + 2),
             Self::NodeIndependent => ([NodeIndependent, SyntacticReadOnce], height + 2),

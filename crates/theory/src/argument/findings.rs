@@ -11,7 +11,7 @@ use pebbling_checker::internal::*;
 use pebbling_model::budget::Stop;
 use pebbling_model::game::Pebbles;
 use pebbling_model::internal::*;
-use pebbling_model::program::{Program, power};
+use pebbling_model::program::{Goal, Program, power};
 use pebbling_model::text::{abridged, counted, joined, table};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
@@ -264,7 +264,7 @@ impl Findings {
             "forced, after Theorem"
         } else if !self.theorem_proved {
             "conjectured, after Theorem"
-        } else if program.problem().height().is_none() {
+        } else if program.problem().height().is_none() || program.goal() == Goal::Decision {
             "proved, after Theorem"
         } else {
             "Theorem"

@@ -1,19 +1,11 @@
 import Pebbling.Branching.Decide.Reachable
+import Pebbling.Branching.Shared.Queries
 
 /-! Running a program on every input. Inputs that the program cannot tell apart share a run. -/
 
 namespace Pebbling
 
-variable {k : Nat} (D : Dag)
-
-def Dag.variables (k : Nat) : List (Variable k) :=
-  (List.range D.nodes).flatMap fun v => ((listsUpTo k (D.children v).length).map (⟨v, ·⟩)).filter (D.Has ·)
-
-variable {D}
-
-theorem Dag.mem_variables {q : Variable k} : q ∈ D.variables k ↔ D.Has q := by
-  simp only [variables, List.mem_flatMap, List.mem_filter, List.mem_map, mem_listsUpTo, decide_eq_true_eq]
-  exact ⟨by grind, fun has => ⟨q.node, List.mem_range.2 has.1, ⟨q.arguments, by omega, rfl⟩, has⟩⟩
+variable {k : Nat} {D : Dag}
 
 /-- What the properties need to know of one input. -/
 structure Run (P : Program D k) where

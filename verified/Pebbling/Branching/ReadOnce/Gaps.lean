@@ -125,7 +125,7 @@ theorem agree_root (one : P.Reaches I s) (other : P.Reaches I' s) : Agree P s I 
   have ⟨_, arrives, follows⟩ := one
   have ⟨_, arrives', follows'⟩ := other
   have ⟨_, c⟩ := setting.computation arrives (follows_complete (J := J) arrives follows)
-  exact c.same_root setting.computes ⟨_, arrives', follows_complete arrives' follows'⟩
+  exact c.same_root setting.computes.solves nofun ⟨_, arrives', follows_complete arrives' follows'⟩
     (c.follows_after.congr fun q later => by simp [complete, setting.not_past c later])
 
 /-- Proposition 5.8: the root depends on each thrifty variable, if the tables above it are Latin. -/
@@ -142,7 +142,7 @@ theorem asks_later (latin : IsLatin D I) (hv : v < D.nodes) (c : P.Computation K
     (outside : ∀ q, ¬D.Below v q.node → K q = I q) (unasked : D.thrifty K v ∉ asked before) :
     D.thrifty K v ∈ asked after := by
   have ⟨a, differs⟩ := setting.root_depends latin hv outside
-  refine Decidable.by_contra fun never => differs (c.same_root setting.computes ?_ ?_).symm
+  refine Decidable.by_contra fun never => differs (c.same_root setting.computes.solves nofun ?_ ?_).symm
   · exact ⟨_, c.arrives, c.follows_before.congr (by grind [update])⟩
   · exact c.follows_after.congr (by grind [update])
 

@@ -1,12 +1,9 @@
 import Pebbling.Branching.Shared.Bottleneck
+import Pebbling.Branching.Specification
 
 /-! There are `k!` permutations of the values, which is at least `k^(k/2)`. -/
 
 namespace Pebbling.ReadOnce
-
-def factorial : Nat → Nat
-  | 0 => 1
-  | n + 1 => (n + 1) * factorial n
 
 /-- Pair each factor `i` with `k + 1 - i`. Their product is at least `k`. -/
 theorem pow_le_factorial_sq (k : Nat) : k ^ k ≤ factorial k * factorial k := by

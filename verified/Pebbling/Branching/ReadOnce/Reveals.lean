@@ -135,15 +135,11 @@ theorem Reveals.shift {q : Variable k} (past : Past P s q) (below : D.Below v q.
   refine ⟨[.shift q.node], ⟨by simp, by simpa, ?_⟩, by simp [ways, options]⟩
   intro x y one other agree same
   have ⟨_, arrives, mem⟩ := past
-  have arity := (arrives.has mem).2
-  let wanted (c : Nat) : Fin k := q.arguments[(D.children q.node).idxOf c]?.getD 0
-  have arguments : (D.children q.node).map wanted = q.arguments :=
-    List.ext_getElem (by simp [arity]) fun i _ _ => by
-      simp [wanted, (D.children_nodup q.node).idxOf_getElem, List.getElem?_eq_getElem ‹i < q.arguments.length›]
+  have ⟨wanted, thrifty⟩ := (arrives.has mem).exists_values
   have value (I : Input k) : D.value (complete P s I (.constant wanted)) q.node = I q := by
     have children : D.thrifty (complete P s I (.constant wanted)) q.node = D.thrifty (.constant wanted) q.node :=
       Dag.thrifty_eq_iff.2 fun c child => value_congr fun r below => if_neg fun past => lower ⟨c, child, r, past, below⟩
-    rw [Dag.value_eq, children, Dag.thrifty, Dag.value_constant, arguments]
+    rw [Dag.value_eq, children, thrifty]
     exact if_pos past
   simpa using one.hard.shift_eq other.hard (same _ .refl (by simp))
     (by simpa only [value] using agree (.constant wanted))

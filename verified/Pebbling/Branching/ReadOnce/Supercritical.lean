@@ -173,8 +173,8 @@ theorem lower_bound (height : D.HasHeight D.root h) : k ^ h ≤ P.size := by
   obtain ⟨F, spec⟩ := Classical.skolem.1 chosen
   refine bottleneck (options := options k) (coordinates := (List.range D.nodes).flatMap fun v => [.shift v, .row v])
     (fun _ => id) (nodup_flatMap List.nodup_range (by simp) (by grind)) options_spec
-    (fun x s G => Chargeable P s x ∧ Decodes P s D.root G ∧ G = F s) (fun x hard => ?_) ?_
-  · have ⟨_, run⟩ := setting.computes.computation (Tables.input x)
+    (fun x s G => Chargeable P s x ∧ Decodes P s D.root G ∧ G = F s) (fun x hard _ => ?_) ?_
+  · have ⟨_, run⟩ := setting.computes.solves.computation (I := Tables.input x) nofun
     have ⟨s, chargeable, reveals⟩ := exists_supercritical setting hard run row half height
     have ⟨decodes, large⟩ := spec s reveals
     refine ⟨s, F s, ⟨chargeable, decodes, rfl⟩, decodes.distinct,
@@ -188,11 +188,12 @@ theorem lower_bound (height : D.HasHeight D.root h) : k ^ h ≤ P.size := by
 end
 
 omit [NeZero k] in
-theorem lower_bound_of_large {h : Nat} {P : Program (.tree h) k} (pos : 0 < h) (large : 2 * ((h + 1) / 2) ≤ k)
+theorem lower_bound_of_large {h : Nat} {P : Program (.tree h) k} (pos : 0 < h) (two : 2 ≤ k)
+    (large : k ^ ((h + 1) / 2) ≤ factorial k)
     (computes : P.Computes) (deterministic : P.Deterministic) (once : P.SemanticReadOnce) : k ^ h ≤ P.size :=
   have : NeZero k := ⟨by omega⟩
   lower_bound
     ⟨tree_isBinaryTree h, by omega, computes, deterministic, syntactic_of_semantic computes deterministic once⟩
-    (pow_le_factorial (t := k / 2) (by omega) (by omega)) (by omega) (Dag.tree_hasHeight pos)
+    large (by omega) (Dag.tree_hasHeight pos)
 
 end Pebbling.ReadOnce

@@ -10,9 +10,18 @@ fills in the moves between two such states, in the order of §6.2 of the paper. 
 
 namespace Pebbling
 
+/-- A pebble on a node that does not vary gives nothing away, so it counts for nothing. -/
+def Dag.weighted (D : Dag) (goal : Goal) : Graph :=
+  { D.graph with size := match goal with | .value => fun _ => 1 | .decision => fun v => if v < D.root then 1 else 0 }
+
+/-- With the value goal this is `Needs`. -/
+def Dag.NeedsFor (D : Dag) (goal : Goal) (game : Game) (ending : Ending) (p : Rat) : Prop :=
+  ∀ moves, Legal (D.weighted goal) (.plain game ending) moves → p ≤ pebbles (D.weighted goal) moves
+
 /-- A game that a program's pebbles can be played in, within `limit` units. -/
 structure BoundedGame where
   dag : Dag
+  goal : Goal
   game : Game
   ending : Ending
   /-- The units of a whole pebble. -/
@@ -28,12 +37,14 @@ variable (B : BoundedGame)
 
 abbrev rules : Rules := .plain B.game B.ending
 
+abbrev graph : Graph := B.dag.weighted B.goal
+
 def amount (units : Nat) : Rat := units / B.parts
 
 /-- So much black and white is allowed. -/
 structure Fits (b w : Nat → Nat) : Prop where
   capacity : ∀ v < B.dag.nodes, b v + w v ≤ B.parts
-  load : total B.dag.nodes (fun v => b v + w v) ≤ B.limit
+  load : total (B.dag.varying B.goal) (fun v => b v + w v) ≤ B.limit
   no_white : B.game = .black → ∀ v < B.dag.nodes, w v = 0
 
 /-- `seen` says that the root has been fully black before. -/
@@ -46,7 +57,7 @@ structure Shows (seen : Prop) (C : Configuration) (b w : Nat → Nat) : Prop whe
 /-- Legal moves end the game from these amounts, within the limit. -/
 def CanEnd (seen : Prop) (b w : Nat → Nat) : Prop :=
   ∀ C, B.Shows seen C b w →
-    ∃ moves, LegalFrom B.dag.graph B.rules C moves ∧ peakFrom B.dag.graph C moves ≤ B.amount B.limit
+    ∃ moves, LegalFrom B.graph B.rules C moves ∧ peakFrom B.graph C moves ≤ B.amount B.limit
 
 def Ready (b w : Nat → Nat) (v : Nat) : Prop := ∀ c ∈ B.dag.children v, b c + w c = B.parts
 
@@ -80,7 +91,7 @@ variable {B} {seen : Prop} {b w b' w' : Nat → Nat} {C : Configuration} {v : Na
 
 theorem Fits.of_le (fits : B.Fits b w) (le : ∀ v < B.dag.nodes, b' v ≤ b v ∧ w' v ≤ w v) : B.Fits b' w' where
   capacity v hv := by have := fits.capacity v hv; grind
-  load := Nat.le_trans (total_mono (by grind)) fits.load
+  load := Nat.le_trans (total_mono (by have := B.dag.varying_le B.goal; grind)) fits.load
   no_white game v hv := by have := fits.no_white game v hv; grind
 
 theorem Fits.hasWhite (fits : B.Fits b w) (hv : v < B.dag.nodes) (pos : 0 < w v) : B.rules.HasWhite := by
@@ -88,19 +99,27 @@ theorem Fits.hasWhite (fits : B.Fits b w) (hv : v < B.dag.nodes) (pos : 0 < w v)
   have := B.removes_freely
   cases game : B.game <;> grind [Rules.plain]
 
-theorem Shows.load_le (shows : B.Shows seen C b w) (fits : B.Fits b w) : C.load B.dag.graph ≤ B.amount B.limit := by
-  suffices ∀ n ≤ B.dag.nodes, ((List.range n).map fun v => (C.black[v]! + C.white[v]!) * 1).sum =
-      B.amount (total n fun v => b v + w v) from
-    Std.le_trans (Std.le_of_eq (this _ (Nat.le_refl _))) (B.amount_le.2 fits.load)
+theorem Shows.load_le (shows : B.Shows seen C b w) (fits : B.Fits b w) : C.load B.graph ≤ B.amount B.limit := by
+  suffices ∀ n ≤ B.dag.nodes, ((List.range n).map fun v => (C.black[v]! + C.white[v]!) * B.graph.size v).sum =
+      B.amount (total (min n (B.dag.varying B.goal)) fun v => b v + w v) from
+    Std.le_trans (Std.le_of_eq (this _ (Nat.le_refl _)))
+      (B.amount_le.2 (Nat.le_trans (total_prefix (Nat.min_le_right ..)) fits.load))
   intro n hn
   induction n with
   | zero => simp [total]
   | succ n ih =>
+    have size : B.graph.size n = if n < B.dag.varying B.goal then 1 else 0 := by
+      unfold graph
+      cases B.goal <;> simp [Dag.weighted, Dag.varying, Nat.lt_of_succ_le hn] <;> rfl
     rw [List.range_succ, List.map_append, List.sum_append, ih (by omega)]
-    simp [total, amount_add, shows.black n hn, shows.white n hn, Rat.add_zero]
+    by_cases varies : n < B.dag.varying B.goal
+    · rw [Nat.min_eq_left varies, Nat.min_eq_left (by omega)]
+      simp [total, amount_add, shows.black n hn, shows.white n hn, Rat.add_zero, size, varies]
+    · rw [Nat.min_eq_right (by omega), Nat.min_eq_right (by omega)]
+      simp [size, varies, Rat.add_zero]
 
 theorem Shows.ready (shows : B.Shows seen C b w) (hv : v < B.dag.nodes) (ready : B.Ready b w v) :
-    Pebbling.Ready B.dag.graph C v := fun c hc => by
+    Pebbling.Ready B.graph C v := fun c hc => by
   have inside := Nat.lt_trans (B.dag.child_lt hc) hv
   rw [shows.black c inside, shows.white c inside, ← amount_add, ready c hc, amount_parts]
 
@@ -109,7 +128,7 @@ theorem Shows.has_room (shows : B.Shows seen C b w) (hv : v < B.dag.nodes) {x : 
   rwa [shows.black v hv, shows.white v hv, ← amount_add, ← amount_add, ← B.amount_parts, amount_le]
 
 theorem CanEnd.before (rest : B.CanEnd seen b' w') (fits : B.Fits b w) (move : Move)
-    (plays : ∀ C, B.Shows seen C b w → Allowed B.dag.graph B.rules C move ∧ B.Shows seen (C.after move) b' w') :
+    (plays : ∀ C, B.Shows seen C b w → Allowed B.graph B.rules C move ∧ B.Shows seen (C.after move) b' w') :
     B.CanEnd seen b w := by
   intro C shows
   have ⟨allowed, next⟩ := plays C shows
@@ -170,7 +189,7 @@ theorem CanEnd.place (rest : B.CanEnd seen b' w) (fits : B.Fits b w) (hv : v < B
     lifted_map ((B.dag.children_nodup v).filter _) _ u
   refine rest.before fits (.place v (B.amount (b' v - b v)) lifts) fun C shows => ⟨?_, ?_⟩
   · refine ⟨hv, B.allows (by omega) (by omega), shows.ready hv ready, shows.has_room hv (by omega),
-      .inl (by simp [Rules.plain, Dag.graph]), List.forall_mem_map.2 fun c mem => ?_⟩
+      .inl (by simp [Rules.plain, graph, Dag.weighted, Dag.graph]), List.forall_mem_map.2 fun c mem => ?_⟩
     have ⟨child, falls⟩ : c ∈ B.dag.children v ∧ b' c < b c := by simpa [falling] using mem
     have := ready c child
     refine ⟨rfl, B.removes_freely, child, B.allows (by omega) (by omega), ?_, rfl⟩
@@ -238,14 +257,14 @@ theorem CanEnd.done (fits : B.Fits b w) (black : b B.dag.root = B.parts) (white 
   have := B.amount_zero
   have := B.amount_parts
   cases ending : B.ending with
-  | keep => exact ⟨[], by simp only [LegalFrom, Finished, Dag.graph]; grind [Rules.plain], load⟩
+  | keep => exact ⟨[], by simp only [LegalFrom, Finished, graph, Dag.weighted, Dag.graph]; grind [Rules.plain], load⟩
   | visit =>
     have bare : B.Shows seen (C.after (.remove B.dag.root 1)) (fun _ => 0) w :=
       ⟨by simpa [Configuration.after] using sizes, by grind [Configuration.after], whites, fun _ => visited (by simp)⟩
     have := bare.load_le (fits.of_le (by grind))
     refine ⟨[.remove B.dag.root 1], ⟨?_, ?_, fun v hv => ?_⟩, by simp only [peakFrom]; grind⟩
     · exact ⟨root, B.amount_parts ▸ B.allows B.parts_pos (Nat.le_refl _), by grind, fun h => (B.removes_freely h).elim⟩
-    · simpa [Dag.graph, Rules.plain, ending, Configuration.after] using visited (.inr (by simp))
+    · simpa [graph, Dag.weighted, Dag.graph, Rules.plain, ending, Configuration.after] using visited (.inr (by simp))
     · simp [bare.black v hv, bare.white v hv, white v hv]
 
 /-- Once the root is fully black, it has been seen. -/
@@ -254,18 +273,19 @@ theorem CanEnd.visit (rest : B.CanEnd True b w) (black : b B.dag.root = B.parts)
 
 theorem CanEnd.visited (visit : B.ending = .visit) (fits : B.Fits b w) (bare : ∀ v, b v = 0 ∧ w v = 0) :
     B.CanEnd True b w := fun _ shows =>
-  ⟨[], ⟨by simpa [Dag.graph, Rules.plain, visit] using shows.visited (.inl trivial),
+  ⟨[], ⟨by simpa [graph, Dag.weighted, Dag.graph, Rules.plain, visit] using shows.visited (.inl trivial),
     fun v hv => by simp [shows.black v hv, shows.white v hv, bare v]⟩, shows.load_le fits⟩
 
 /-- A game that ends from the empty configuration is a legal strategy. -/
-theorem CanEnd.suffice (h : B.CanEnd False (fun _ => 0) fun _ => 0) : B.dag.Suffice B.game B.ending (B.amount B.limit) :=
+theorem CanEnd.suffice (h : B.CanEnd False (fun _ => 0) fun _ => 0) :
+    ∃ moves, Legal B.graph B.rules moves ∧ pebbles B.graph moves ≤ B.amount B.limit :=
   have := B.parts_pos
-  h (.empty B.dag.graph)
-    ⟨by simp [Configuration.empty, Dag.graph], by simp +contextual [Configuration.empty, Dag.graph],
-      by simp +contextual [Configuration.empty, Dag.graph], by grind⟩
+  h (.empty B.graph)
+    ⟨by simp [Configuration.empty, graph, Dag.weighted, Dag.graph], by simp +contextual [Configuration.empty, graph, Dag.weighted, Dag.graph],
+      by simp +contextual [Configuration.empty, graph, Dag.weighted, Dag.graph], by grind⟩
 
 /-- So it obeys each lower bound. -/
-theorem CanEnd.needs_le (h : B.CanEnd False (fun _ => 0) fun _ => 0) {p : Rat} (needs : B.dag.Needs B.game B.ending p) :
+theorem CanEnd.needs_le (h : B.CanEnd False (fun _ => 0) fun _ => 0) {p : Rat} (needs : B.dag.NeedsFor B.goal B.game B.ending p) :
     p * B.parts ≤ B.limit := by
   have ⟨moves, legal, peak⟩ := h.suffice
   rw [← B.amount_mul B.limit]

@@ -65,18 +65,18 @@ theorem nodup_variations (distinct : coordinates.Nodup) (each : ∀ c, (options 
 /-- `Charged x s F` says that `x` is charged to the state `s`, which gives away the coordinates `F`. -/
 theorem bottleneck {size N : Nat} (base : ι → α) (distinct : coordinates.Nodup)
     (each : ∀ c, (options c).Nodup ∧ base c ∈ options c) (Charged : (ι → α) → Fin size → List ι → Prop)
-    (covered : ∀ x, (∀ c, x c ∈ options c) →
+    (covered : ∀ x, (∀ c, x c ∈ options c) → (∀ c ∉ coordinates, x c = base c) →
       ∃ s F, Charged x s F ∧ F.Nodup ∧ F ⊆ coordinates ∧ N ≤ ways options F)
     (decodes : ∀ x y s F G, Charged x s F → Charged y s G → (∀ c, c ∉ F → c ∉ G → x c = y c) →
       ∀ c, c ∈ F ∨ c ∈ G → x c = y c) : N ≤ size := by
   let family := variations options base coordinates
   have different : family.Nodup := nodup_variations distinct (each · |>.1)
   have valid {x} (h : x ∈ family) (c) : x c ∈ options c := by grind [mem_variations]
-  have ⟨state, _⟩ := covered base (each · |>.2)
+  have ⟨state, _⟩ := covered base (each · |>.2) fun _ _ => rfl
   have chosen (x) : ∃ charge : Fin size × List ι, x ∈ family →
       Charged x charge.1 charge.2 ∧ charge.2.Nodup ∧ charge.2 ⊆ coordinates ∧ N ≤ ways options charge.2 := by
     by_cases mem : x ∈ family
-    · have ⟨s, F, h⟩ := covered x (valid mem)
+    · have ⟨s, F, h⟩ := covered x (valid mem) (mem_variations.1 mem).2
       exact ⟨(s, F), fun _ => h⟩
     · exact ⟨(state, []), fun h => (mem h).elim⟩
   obtain ⟨charge, spec⟩ := Classical.skolem.1 chosen
@@ -114,10 +114,15 @@ noncomputable def count (n : Nat) (S : Nat → Prop) : Nat := total n fun c => i
 theorem count_mono {n : Nat} {S T : Nat → Prop} (h : ∀ c < n, S c → T c) : count n S ≤ count n T :=
   total_mono (by grind)
 
+theorem length_le_count {n : Nat} {S : Nat → Prop} {members : List Nat} (distinct : members.Nodup)
+    (h : ∀ c ∈ members, c < n ∧ S c) : members.length ≤ count n S := by
+  have ones : weigh (fun _ => 1) members = members.length := by simp [weigh_eq_sum, List.map_const']
+  exact ones ▸ weigh_le_total distinct (by grind)
+
 /-- The bottleneck for vectors of `n` digits to the base `k`. -/
 theorem bottleneck_of_digits {size n k p : Nat} (pos : 0 < k)
     (Charged : (Nat → Fin k) → Fin size → (Nat → Prop) → Prop)
-    (covered : ∀ x, ∃ s F, Charged x s F ∧ p ≤ count n F)
+    (covered : ∀ x, (∀ c, n ≤ c → (x c).val = 0) → ∃ s F, Charged x s F ∧ p ≤ count n F)
     (decodes : ∀ x y s F G, Charged x s F → Charged y s G → (∀ c, ¬F c → ¬G c → x c = y c) →
       ∀ c < n, F c → x c = y c) : k ^ p ≤ size := by
   classical
@@ -128,8 +133,8 @@ theorem bottleneck_of_digits {size n k p : Nat} (pos : 0 < k)
       by_cases last : F n <;> simp [List.range_succ, ways_append, ih, count, total, last, ways, Nat.pow_succ]
   refine bottleneck (options := fun _ => List.finRange k) (coordinates := List.range n) (fun _ => ⟨0, pos⟩)
     List.nodup_range (by simp [List.nodup_finRange])
-    (fun x s listed => ∃ F, Charged x s F ∧ listed = (List.range n).filter (F ·)) (fun x _ => ?_) ?_
-  · have ⟨s, F, charged, large⟩ := covered x
+    (fun x s listed => ∃ F, Charged x s F ∧ listed = (List.range n).filter (F ·)) (fun x _ zero => ?_) ?_
+  · have ⟨s, F, charged, large⟩ := covered x fun c _ => congrArg Fin.val (zero c (by simpa))
     exact ⟨s, _, ⟨F, charged, rfl⟩, List.nodup_range.filter _, List.filter_sublist.subset,
       digits n F ▸ Nat.pow_le_pow_right pos large⟩
   · rintro x y s _ _ ⟨F, hx, rfl⟩ ⟨G, hy, rfl⟩ agree c mem

@@ -45,6 +45,34 @@ def Ends (I : Input k) : Chart k → Prop
   | .guess isAllowed next => ∃ a, isAllowed a ∧ (next a).Ends I
   | .fail => False
 
+/-- The input comes to this final label, and to no other. -/
+def Answers (I : Input k) (final : Label k) (chart : Chart k) : Prop :=
+  chart.Ends I ∧ chart.IsSafe I fun label => (∃ q, label = .query q) ∨ label = final
+
+theorem answers_stop {I : Input k} {goal : Goal} (a : Fin k) : (stop (goal.label a)).Answers I (goal.label a) :=
+  ⟨fun _ => (absurd · (goal.label_ne_query a _)), .inr rfl, fun _ => (absurd · (goal.label_ne_query a _))⟩
+
+theorem Answers.ask {I : Input k} {final : Label k} {q : Variable k} {next : Fin k → Chart k} (h : (next (I q)).Answers I final) :
+    (ask q next).Answers I final :=
+  ⟨fun _ same => Label.query.inj same ▸ h.1, .inl ⟨q, rfl⟩, fun _ same => Label.query.inj same ▸ h.2⟩
+
+/-- Each path asks only variables of the set, and none twice. -/
+def AsksOnce (S : Variable k → Prop) : Chart k → Prop
+  | .state label next => ∀ q, label = .query q → S q ∧ ∀ a, (next a).AsksOnce fun p => S p ∧ p ≠ q
+  | .guess _ next => ∀ a, (next a).AsksOnce S
+  | .fail => True
+
+theorem AsksOnce.mono {S T : Variable k → Prop} {chart : Chart k} (h : chart.AsksOnce S) (more : ∀ q, S q → T q) :
+    chart.AsksOnce T := by
+  induction chart generalizing S T with
+  | state _ _ ih => exact fun q own => ⟨more q (h q own).1, fun a => ih a ((h q own).2 a) fun p h => ⟨more p h.1, h.2⟩⟩
+  | guess _ _ ih => exact fun a => ih a (h a) more
+  | fail => trivial
+
+theorem AsksOnce.ask {S T : Variable k → Prop} {q : Variable k} {next : Fin k → Chart k} (h : ∀ a, (next a).AsksOnce S)
+    (own : T q) (others : ∀ p, S p → T p ∧ p ≠ q) : (ask q next).AsksOnce T :=
+  fun _ same => Label.query.inj same ▸ ⟨own, fun a => (h a).mono others⟩
+
 /-- So many `good` states lead from the charts of `first` to those of `later`. -/
 def Leads (good : State k → Prop) (first later : Chart k → Prop) (count : Nat) : Prop :=
   ∃ states : List (State k), states.length ≤ count ∧ (∀ s ∈ states, good s) ∧
@@ -102,11 +130,12 @@ theorem Leads.state {label : Label k} {next : Fin k → Chart k} (own : good (la
     · obtain rfl := List.mem_singleton.1 mem
       exact (goesOn a).elim (fun h => .inr ⟨_, h, starts⟩) fun h => by simp [show next a = .fail from h, Starts] at starts⟩
 
-theorem IsSafe.starts {I : Input k} {isRight : Label k → Prop} {chart : Chart k} {s : State k} (safe : chart.IsSafe I isRight)
-    (starts : chart.Starts s) : (Chart.state s.1 s.2).IsSafe I isRight := by
+/-- What survives each guess holds for the first states. -/
+theorem Starts.holds {holds : Chart k → Prop} {chart : Chart k} {s : State k} (starts : chart.Starts s) (h : holds chart)
+    (guesses : ∀ isAllowed next, holds (.guess isAllowed next) → ∀ a, isAllowed a → holds (next a)) : holds (.state s.1 s.2) := by
   induction chart with
-  | state => exact (show s = _ from starts) ▸ safe
-  | guess _ _ ih => exact starts.elim fun a h => ih a (safe a h.1) h.2
+  | state => exact (show s = _ from starts) ▸ h
+  | guess _ _ ih => exact starts.elim fun a allowed => ih a allowed.2 (guesses _ _ h a allowed.1)
   | fail => exact starts.elim
 
 variable {D : Dag}
@@ -116,6 +145,16 @@ structure Runs (P : Program D k) (chart : Chart k) : Prop where
   ends : ∀ I, chart.Ends I → P.Finishes I P.start
   safe : ∀ {I isRight path t}, chart.IsSafe I isRight → P.Path P.start path t → Follows I path →
     isRight (P.label t) ∧ ∀ r ∈ path, isRight (.query r.1)
+  once : ∀ {S}, chart.AsksOnce S → P.SyntacticReadOnce
+
+theorem Runs.solves {P : Program D k} {chart : Chart k} {goal : Goal} (runs : Runs P chart)
+    (answers : ∀ I, chart.Answers I (goal.label (D.value I D.root))) : P.Solves goal := by
+  have right (I t) (reaches : P.Reaches I t) (final : P.IsFinal t) : P.label t = goal.label (D.value I D.root) :=
+    have ⟨_, path, follows⟩ := reaches
+    (runs.safe (answers I).2 path follows).1.resolve_left fun found => found.elim final
+  cases goal
+  · exact fun I => ⟨runs.ends I (answers I).1, right I⟩
+  · exact fun I => ⟨fun _ => runs.ends I (answers I).1, right I⟩
 
 def IsDeterministic (s : State k) : Prop := ∀ q, s.1 = .query q → ∀ a, (s.2 a).IsState
 
@@ -136,7 +175,8 @@ theorem Leads.program {chart : Chart k} (h : Leads good (· = chart) (fun _ => F
     fun s q => has _ q (all _ (List.getElem_mem s.2))⟩
   have edge (s : Fin states.length) (a) (t : Fin states.length) : (a, t) ∈ P.edges s ↔ isEdge s (a, t) :=
     List.mem_filter.trans ((and_iff_right (mem_allPairs _)).trans decide_eq_true_iff)
-  refine ⟨P, few, ⟨fun I ends => ?_, fun {I isRight path t} safe path' follows => ?_⟩, fun plain s query a => ?_⟩
+  refine ⟨P, few, ⟨fun I ends => ?_, fun {I isRight path t} safe path' follows => ?_, fun once _ ⟨_, path, _⟩ => ?_⟩,
+    fun plain s query a => ?_⟩
   · suffices ∀ chart : Chart k, chart.Ends I → ∃ t, chart.Starts t ∧ ∀ s : Fin states.length, states[s] = t → P.Finishes I s from
       (this _ ends).elim fun _ found => found.2 start (first.trans (Eq.symm found.1))
     intro chart ends
@@ -161,8 +201,17 @@ theorem Leads.program {chart : Chart k} (h : Leads good (· = chart) (fun _ => F
     | nil => exact ⟨safe.1, by simp⟩
     | @cons s q a t _ _ query mem _ ih =>
       obtain rfl : I q = a := follows (q, a) (by simp)
-      have rest := ih (fun r mem => follows r (by simp [mem])) ((safe.2 q query).starts ((edge s _ t).1 mem).1)
+      have rest := ih (fun r mem => follows r (by simp [mem])) (((edge s _ t).1 mem).1.holds (holds := IsSafe I isRight) (safe.2 q query) fun _ _ => id)
       exact ⟨rest.1, List.forall_mem_cons.2 ⟨query ▸ safe.1, rest.2⟩⟩
+  · suffices ∀ {s t : Fin P.size} {path S}, P.Path s path t → (Chart.state (states[s]'s.2).1 (states[s]'s.2).2).AsksOnce S →
+        (asked path).Nodup ∧ ∀ q ∈ asked path, S q from (this path (by rw [first]; exact once)).1
+    intro s t path S walk once
+    induction walk generalizing S with
+    | nil => simp
+    | @cons s q a t _ _ query mem _ ih =>
+      have rest := ih (((edge s _ t).1 mem).1.holds (holds := AsksOnce _) ((once q query).2 a) fun _ _ h a _ => h a)
+      exact ⟨List.nodup_cons.2 ⟨fun again => (rest.2 q again).2 rfl, rest.1⟩,
+        List.forall_mem_cons.2 ⟨(once q query).1, (rest.2 · · |>.1)⟩⟩
   · obtain ⟨q, query⟩ : ∃ q, P.label s = .query q := by simpa [Program.IsFinal] using query
     obtain ⟨label, next, same⟩ := plain _ (all _ (List.getElem_mem s.2)) q query a
     have same : (states[s]'s.2).2 a = .state label next := same
@@ -176,5 +225,20 @@ theorem Leads.program {chart : Chart k} (h : Leads good (· = chart) (fun _ => F
     rintro rfl
     simp only [isEdge, same, Starts]
     exact ⟨fun h => Fin.ext (by rw [← h.2, h.1, least]), fun eq => eq ▸ ⟨found, by rw [found, least]⟩⟩
+
+/-- A state of a deterministic program. -/
+def IsPlain (D : Dag) (s : State k) : Prop := IsDeterministic s ∧ ∀ q, s.1 = .query q → D.Has q
+
+theorem isPlain_ask (q : Variable k) (next : Fin k → Chart k) (has : D.Has q) (states : ∀ a, (next a).IsState) :
+    IsPlain D (.query q, next) := ⟨fun _ _ => states, by simpa using has⟩
+
+theorem leads_stop (goal : Goal) : Leads (IsPlain D) (∃ a : Fin k, · = stop (goal.label a)) (fun _ => False) k := by
+  refine (Leads.values fun a => Leads.state ?_ fun _ => .inr rfl).mono (fun _ => id) (fun _ => id) (Nat.le_of_eq (Nat.mul_one k))
+  exact ⟨fun q => (absurd · (goal.label_ne_query a q)), fun q => (absurd · (goal.label_ne_query a q))⟩
+
+theorem Leads.deterministic {chart : Chart k} (h : Leads (IsPlain D) (· = chart) (fun _ => False) n) (start : chart.IsState) :
+    ∃ P : Program D k, P.size ≤ n ∧ Runs P chart ∧ P.Deterministic :=
+  have ⟨P, size, runs, deterministic⟩ := h.program start fun _ q own => own.2 q
+  ⟨P, size, runs, deterministic fun _ own => own.1⟩
 
 end Pebbling.Chart

@@ -16,11 +16,11 @@ namespace BoundedGame
 
 variable (B : BoundedGame)
 
-def digits : Nat := B.dag.nodes * B.parts
+def digits : Nat := B.dag.varying B.goal * B.parts
 
 /-- The game with whole pebbles, where a node is its own only digit. -/
-abbrev ofWhole (D : Dag) (game : Game) (ending : Ending) (limit : Nat) (free : game ≠ .reversible) : BoundedGame :=
-  ⟨D, game, ending, 1, limit, Nat.one_pos, fun _ => rfl, free⟩
+abbrev ofWhole (D : Dag) (goal : Goal) (game : Game) (ending : Ending) (limit : Nat) (free : game ≠ .reversible) : BoundedGame :=
+  ⟨D, goal, game, ending, 1, limit, Nat.one_pos, fun _ => rfl, free⟩
 
 /-- How many of the node's digits are in the set. -/
 noncomputable def units (S : Nat → Prop) (v : Nat) : Nat := count B.parts fun j => S (v * B.parts + j)
@@ -91,18 +91,18 @@ theorem Wins.work (rest : B.Wins black' white') (within : B.Within black white) 
 /-- The game can be won from the empty configuration. -/
 def IsWon (B : BoundedGame) : Prop := B.CanEnd False (fun _ => 0) fun _ => 0
 
-theorem Wins.isWon (h : B.Wins black white) (bare : ∀ d, ¬black d ∧ ¬white d) : B.IsWon :=
-  h.ends.congr fun _ _ => ⟨units_eq_zero (by grind), units_eq_zero (by grind)⟩
+theorem Wins.isWon (h : B.Wins black white) (bare : ∀ d, ¬black d) : B.IsWon :=
+  h.ends.free (h.within.fits.of_le (by simp)) h.within.fits fun _ _ => ⟨Nat.le_of_eq (units_eq_zero (by grind)), by simp⟩
 
 /-- **The pebbling argument**, for inputs that are given by their digits to some base. -/
 theorem argument (B : BoundedGame) {size base : Nat} {p : Rat} (pos : 0 < base)
-    (needs : B.dag.Needs B.game B.ending p) (below : B.limit < p * B.parts)
+    (needs : B.dag.NeedsFor B.goal B.game B.ending p) (below : B.limit < p * B.parts)
     (Charged : (Nat → Fin base) → Fin size → (Nat → Prop) → Prop)
-    (pebbles : ∀ x, (∀ s F, Charged x s F → count B.digits F ≤ B.limit) → B.IsWon)
+    (pebbles : ∀ x, (∀ d, B.digits ≤ d → (x d).val = 0) → (∀ s F, Charged x s F → count B.digits F ≤ B.limit) → B.IsWon)
     (decodes : ∀ x y s F G, Charged x s F → Charged y s G → (∀ d, ¬F d → ¬G d → x d = y d) →
       ∀ d < B.digits, F d → x d = y d) : base ^ (B.limit + 1) ≤ size := by
-  refine bottleneck_of_digits pos Charged (fun x => Classical.byContradiction fun none => ?_) decodes
-  exact Rat.not_le.2 below (CanEnd.needs_le (pebbles x (by grind)) needs)
+  refine bottleneck_of_digits pos Charged (fun x zero => Classical.byContradiction fun none => ?_) decodes
+  exact Rat.not_le.2 below (CanEnd.needs_le (pebbles x zero (by grind)) needs)
 
 end BoundedGame
 

@@ -2,19 +2,22 @@
 
 namespace Pebbling
 
-theorem length_le_of_injective {α β : Type} {xs : List α} {ys : List β} (f : α → β) (distinct : xs.Nodup)
-    (into : ∀ x ∈ xs, f x ∈ ys) (injective : ∀ x ∈ xs, ∀ y ∈ xs, f x = f y → x = y) :
-    xs.length ≤ ys.length := by
+theorem sum_le_of_injective {α β : Type} {xs : List α} {ys : List β} {f : α → Nat} {g : β → Nat} (φ : α → β) (distinct : xs.Nodup)
+    (into : ∀ x ∈ xs, φ x ∈ ys ∧ f x ≤ g (φ x)) (injective : ∀ x ∈ xs, ∀ y ∈ xs, φ x = φ y → x = y) :
+    (xs.map f).sum ≤ (ys.map g).sum := by
   classical
   induction xs generalizing ys with
   | nil => simp
   | cons x xs ih =>
-    have rest := @ih (ys.erase (f x)) (by grind) (by grind) (by grind)
+    have rest := @ih (ys.erase (φ x)) (by grind) (by grind) (by grind)
     have own := into x (by simp)
-    have := List.length_pos_of_mem own
-    rw [List.length_erase_of_mem own] at rest
-    rw [List.length_cons]
-    omega
+    have := ((List.perm_cons_erase own.1).map g).sum_nat
+    grind
+
+theorem length_le_of_injective {α β : Type} {xs : List α} {ys : List β} (f : α → β) (distinct : xs.Nodup)
+    (into : ∀ x ∈ xs, f x ∈ ys) (injective : ∀ x ∈ xs, ∀ y ∈ xs, f x = f y → x = y) :
+    xs.length ≤ ys.length := by
+  simpa [List.map_const'] using sum_le_of_injective (f := fun _ => 1) (g := fun _ => 1) f distinct (by simpa using into) injective
 
 theorem nodup_flatMap {α β : Type} {xs : List α} {f : α → List β} (distinct : xs.Nodup)
     (each : ∀ x ∈ xs, (f x).Nodup) (disjoint : ∀ x y z, z ∈ f x → z ∈ f y → x = y) : (xs.flatMap f).Nodup :=
@@ -42,6 +45,12 @@ theorem nodup_allPairs (m n : Nat) : (allPairs m n).Nodup :=
 
 theorem length_allPairs (m n : Nat) : (allPairs m n).length = m * n := by
   simp [allPairs, List.map_const']
+
+theorem exists_pairing (m n : Nat) : ∃ pair : Fin m → Fin n → Fin (m * n), ∀ {a b c d}, pair a b = pair c d → a = c ∧ b = d := by
+  have inside (a b) := List.idxOf_lt_length_of_mem (mem_allPairs (m := m) (n := n) (a, b))
+  refine ⟨fun a b => ⟨_, length_allPairs m n ▸ inside a b⟩, fun {a b c d} same => Prod.mk.inj ?_⟩
+  rw [← List.getElem_idxOf (inside a b), ← List.getElem_idxOf (inside c d)]
+  simp only [Fin.mk.inj same]
 
 theorem exists_last {α : Type} {xs : List α} {p : α → Prop} (found : ∃ x ∈ xs, p x) :
     ∃ front x back, xs = front ++ x :: back ∧ p x ∧ ∀ y ∈ back, ¬p y := by

@@ -21,7 +21,7 @@ theorem Follows.congr (h : Follows I path) (same : ∀ q ∈ asked path, J q = I
 
 namespace Program
 
-variable {D : Dag} {P : Program D k} {s t u : Fin P.size}
+variable {D : Dag} {P : Program D k} {s t u : Fin P.size} {goal : Goal}
 
 theorem Path.append (first : P.Path s before t) (second : P.Path t after u) : P.Path s (before ++ after) u := by
   induction first with
@@ -67,14 +67,33 @@ theorem Passes.computation (h : P.Passes I s) : ∃ before after, P.Computation 
   have ⟨⟨before, arrives, first⟩, after, t, leaves, second, final⟩ := h
   ⟨before, after, arrives, ⟨t, leaves, final⟩, first, second⟩
 
-theorem Computes.computation (h : P.Computes) (I : Input k) : ∃ path, P.Computation I [] P.start path :=
-  have ⟨path, t, leaves, follows, final⟩ := (h I).1
+theorem Computes.solves (h : P.Computes) : P.Solves .value := h
+
+/-- What a correct program ends with, if the root has this value. -/
+def _root_.Pebbling.Goal.label (goal : Goal) (a : Fin k) : Label k :=
+  if goal = .value then .output a else if a.val = 0 then .accept else .reject
+
+theorem _root_.Pebbling.Goal.label_ne_query (goal : Goal) (a : Fin k) (q : Variable k) : goal.label a ≠ .query q := by
+  grind [Goal.label]
+
+theorem Solves.label (h : P.Solves goal) (final : P.IsFinal t) (reaches : P.Reaches I t) :
+    P.label t = goal.label (D.value I D.root) := by
+  cases goal <;> exact (h I).2 t reaches final
+
+theorem Solves.finishes (h : P.Solves goal) (wanted : D.Wants goal I) : P.Finishes I P.start := by
+  cases goal
+  · exact (h I).1
+  · exact (h I).1 (wanted rfl)
+
+theorem Solves.computation (h : P.Solves goal) (wanted : D.Wants goal I) : ∃ path, P.Computation I [] P.start path :=
+  have ⟨path, t, leaves, follows, final⟩ := h.finishes wanted
   ⟨path, .nil _, ⟨t, leaves, final⟩, follows_nil, follows⟩
 
 /-- Inputs that reach one final state have one root value. -/
-theorem Computes.same_root (h : P.Computes) (final : P.IsFinal t) (one : P.Reaches I t) (other : P.Reaches J t) :
-    D.value I D.root = D.value J D.root :=
-  Label.output.inj (((h I).2 t one final).symm.trans ((h J).2 t other final))
+theorem Solves.same_root (h : P.Solves goal) (wanted : D.Wants goal I) (final : P.IsFinal t) (one : P.Reaches I t)
+    (other : P.Reaches J t) : D.value I D.root = D.value J D.root := by
+  have := (h.label final one).symm.trans (h.label final other)
+  cases goal <;> grind [Goal.label, Dag.Wants]
 
 namespace Computation
 
@@ -93,11 +112,11 @@ theorem isComplete : P.IsComplete (before ++ after) :=
 theorem follows : Follows I (before ++ after) := follows_append.2 ⟨h.follows_before, h.follows_after⟩
 
 /-- Inputs that follow the same path from a state to the end have one root value. -/
-theorem same_root (computes : P.Computes) (reaches : P.Reaches J s) (follows : Follows J after) :
+theorem same_root (solves : P.Solves goal) (wanted : D.Wants goal I) (reaches : P.Reaches J s) (follows : Follows J after) :
     D.value I D.root = D.value J D.root :=
   have ⟨_, leaves, final⟩ := h.leaves
   have ⟨_, arrives, first⟩ := reaches
-  computes.same_root final ⟨_, h.arrives.append leaves, h.follows⟩
+  solves.same_root wanted final ⟨_, h.arrives.append leaves, h.follows⟩
     ⟨_, arrives.append leaves, follows_append.2 ⟨first, follows⟩⟩
 
 omit h

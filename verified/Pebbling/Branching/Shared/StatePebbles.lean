@@ -34,9 +34,9 @@ theorem not_white (two : 2 ≤ base) (finishes : ∀ I, P.Finishes I s) : ¬N.Wh
   have ⟨a, other⟩ := exists_other two (N.x d)
   other ((white a).2 (finishes _))
 
-theorem bare_start (two : 2 ≤ base) (computes : P.Computes) (d : Nat) : ¬N.Black P.start d ∧ ¬N.White P.start d :=
+theorem not_black_start (two : 2 ≤ base) (d : Nat) : ¬N.Black P.start d := fun black =>
   have ⟨a, other⟩ := exists_other two (N.x d)
-  ⟨fun black => other (black a Program.reaches_start), N.not_white two (computes · |>.1)⟩
+  other (black a Program.reaches_start)
 
 /-- No other value of a pebbled digit passes the state. -/
 theorem eq_of_passes (pebbled : N.Black s d ∨ N.White s d) {a : Fin base} (passes : P.Passes (N.vary d a) s) :

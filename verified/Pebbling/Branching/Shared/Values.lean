@@ -12,6 +12,16 @@ theorem Dag.root_lt : D.root < D.nodes := Nat.sub_one_lt_of_lt D.nodes_pos
 /-- The *thrifty* variable of a node: the entry of its table at the children's correct values. -/
 def Dag.thrifty (I : Input k) (v : Nat) : Variable k := ⟨v, (D.children v).map (D.value I)⟩
 
+/-- The inputs that must have a complete path. Lower bounds use only these. -/
+def Dag.Wants (goal : Goal) (I : Input k) : Prop := goal = .decision → (D.value I D.root).val = 0
+
+/-- The nodes below this number vary among those inputs. -/
+def Dag.varying : Goal → Nat
+  | .value => D.nodes
+  | .decision => D.root
+
+theorem Dag.varying_le (goal : Goal) : D.varying goal ≤ D.nodes := by cases goal <;> simp [varying, root]
+
 variable {D} {I J : Input k} {v : Nat}
 
 @[simp] theorem Dag.thrifty_node : (D.thrifty I v).node = v := rfl
@@ -48,6 +58,17 @@ def Input.constant (x : Nat → Fin k) : Input k := fun q => x q.node
 
 @[simp] theorem Dag.value_constant (x : Nat → Fin k) : D.value (.constant x) = x :=
   funext (value_unique fun _ => rfl)
+
+theorem Dag.wants_constant {goal : Goal} {x : Nat → Fin k} (zero : ∀ v, D.varying goal ≤ v → (x v).val = 0) :
+    D.Wants goal (.constant x) := by
+  rintro rfl
+  simpa using zero D.root (Nat.le_refl _)
+
+/-- Some values of the children make a given variable thrifty. -/
+theorem Dag.Has.exists_values [NeZero k] {q : Variable k} (has : D.Has q) : ∃ x, D.thrifty (.constant x) q.node = q := by
+  refine ⟨fun c => q.arguments[(D.children q.node).idxOf c]?.getD 0, congrArg (Variable.mk q.node) ?_⟩
+  exact List.ext_getElem (by simp [has.2]) fun i _ _ => by
+    simp [(D.children_nodup q.node).idxOf_getElem, List.getElem?_eq_getElem ‹i < q.arguments.length›]
 
 theorem exists_other (two : 2 ≤ k) (a : Fin k) : ∃ b, b ≠ a := by
   by_cases zero : a.val = 0

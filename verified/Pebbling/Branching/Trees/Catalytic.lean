@@ -124,41 +124,37 @@ theorem exists_contents (R : Registers k) : ∃ bits < 8 ^ k, R = fun r z => bit
 
 theorem exists_program [NeZero k] (full : IsFull D D.root h) : ∃ P : Program D k, P.Computes ∧ P.Deterministic ∧
     P.size ≤ (4 ^ h * (3 + 4 * (k * k)) - 4 * (k * k)) / 3 * 8 ^ k + k := by
-  let good (s : Chart.State k) := IsDeterministic s ∧ ∀ q, s.1 = .query q → D.Has q
   let answer (R : Registers k) : Fin k := ((List.finRange k).find? (R 0)).getD 0
   let chart := run fun R => .output (answer R)
   have leads (steps : List (Step k)) (has : ∀ step ∈ steps, D.Has step.1) :
-      Leads good (∃ R, · = chart steps R) (fun _ => False) (steps.length * 8 ^ k + k) := by
+      Leads (IsPlain D) (∃ R, · = chart steps R) (fun _ => False) (steps.length * 8 ^ k + k) := by
     induction steps with
     | nil =>
-      exact (Leads.values fun a => Leads.state (label := .output a) (later := fun _ => False) ⟨nofun, nofun⟩ fun _ => .inr rfl).mono
-        (fun _ found => found.elim fun R same => ⟨answer R, same⟩) (fun _ => id) (by simp)
+      exact (leads_stop .value).mono (fun _ found => found.elim fun R same => ⟨answer R, same⟩) (fun _ => id) (by simp)
     | cons step rest ih =>
-      have own (R : Registers k) : Leads good (· = chart (step :: rest) R) (∃ R, · = chart rest R) 1 :=
-        .state ⟨fun _ _ _ => run_isState .., by simpa using has step (by simp)⟩ fun _ => .inl ⟨_, rfl⟩
+      have own (R : Registers k) : Leads (IsPlain D) (· = chart (step :: rest) R) (∃ R, · = chart rest R) 1 :=
+        .state (isPlain_ask _ _ (has step (by simp)) fun _ => run_isState ..) fun _ => .inl ⟨_, rfl⟩
       refine ((Leads.each (m := 8 ^ k) fun bits _ => own fun r z => bits.testBit (3 * z.val + r.val)).trans (ih (by grind))).mono
         ?_ (fun _ => id) (by rw [List.length_cons, Nat.succ_mul]; omega)
       rintro _ ⟨R, rfl⟩
       obtain ⟨bits, small, rfl⟩ := exists_contents R
       exact ⟨bits, small, rfl⟩
-  have behaves (I : Input k) (steps : List (Step k)) (R) : (chart steps R).Ends I ∧
-      (chart steps R).IsSafe I fun label => (∃ q, label = .query q) ∨ label = .output (answer (effect I steps R)) := by
+  have answers (I : Input k) (steps : List (Step k)) (R) : (chart steps R).Answers I (.output (answer (effect I steps R))) := by
     induction steps generalizing R with
-    | nil => exact ⟨nofun, .inr rfl, nofun⟩
-    | cons step rest ih =>
-      exact ⟨fun _ _ => (ih _).1, .inl ⟨_, rfl⟩, fun _ same => Label.query.inj same ▸ (ih _).2⟩
+    | nil => exact answers_stop (goal := .value) _
+    | cons step rest ih => exact (ih _).ask
   have start := (leads _ (steps_have (out := 0) (x := 1) (y := 2) full)).mono
     (first' := (· = chart (steps D k h D.root 0 1 2) fun _ _ => false)) (fun _ same => ⟨_, same⟩) (fun _ => id) (Nat.le_refl _)
-  obtain ⟨P, size, runs, deterministic⟩ := start.program (D := D) (run_isState ..) fun _ q own => own.2 q
-  refine ⟨P, fun I => ⟨runs.ends I (behaves ..).1, ?_⟩, deterministic fun _ own => own.1, ?_⟩
-  · rintro t ⟨_, path, follows⟩ final
-    rw [(runs.safe (behaves ..).2 path follows).1.resolve_left fun found => found.elim final, effect_steps full (by decide)]
+  obtain ⟨P, size, runs, deterministic⟩ := start.deterministic (run_isState ..)
+  refine ⟨P, runs.solves (goal := .value) fun I => ?_, deterministic, ?_⟩
+  · suffices answer (effect I (steps D k h D.root 0 1 2) fun _ _ => false) = D.value I D.root from this ▸ answers ..
+    rw [effect_steps full (by decide)]
     cases found : (List.finRange k).find? (add (fun _ _ => false) 0 (D.value I D.root = ·) 0) with
     | none => simpa [add] using List.find?_eq_none.1 found (D.value I D.root) (List.mem_finRange _)
     | some z =>
       have same : D.value I D.root = z := by simpa [add] using List.find?_some found
       simp only [answer, found]
-      exact congrArg _ same.symm
+      exact same.symm
   · rwa [← length_steps (D := D) (v := D.root) (out := 0) (x := 1) (y := 2), Nat.add_sub_cancel, Nat.mul_div_cancel_left _ (by omega)]
 
 end Pebbling.Catalytic

@@ -65,6 +65,23 @@ theorem evaluate_isSafe (full : IsFull D v h) (thrifty : ∀ u, isRight (.query 
     have ih {v next} (full) (safe) := @ih v next full safe ⟨thrifty v, by simpa [← Dag.value_eq] using safe⟩
     exact ih full.inner.2.1 (ih full.inner.2.2 (full.thrifty ▸ own))
 
+theorem evaluate_answers {final : Label k} (full : IsFull D v h) (answers : (next (D.value I v)).Answers I final) :
+    (evaluate D h v next).Answers I final :=
+  ⟨evaluate_ends full answers.1, evaluate_isSafe full (fun _ => .inl ⟨_, rfl⟩) answers.2⟩
+
+theorem evaluate_asksOnce {S : Variable k → Prop} (tree : D.IsTree) (full : IsFull D v h)
+    (once : ∀ a, (next a).AsksOnce fun q => S q ∧ ¬D.Below v q.node) (own : ∀ q, D.Below v q.node → S q) :
+    (evaluate D h v next).AsksOnce S := by
+  have := @Dag.Below.refl D v
+  induction h generalizing v next S with
+  | zero => exact .ask once (own _ .refl) (by grind)
+  | succ h ih =>
+    have forks : D.Forks v (left D v) (right D v) := .inl full.inner.1
+    have facts (u) := And.intro (forks.below (u := u)) (And.intro (forks.symm.below (u := u)) (tree.disjoint (u := u) forks))
+    have := forks.not_below
+    have := forks.symm.not_below
+    exact ih full.inner.2.1 (fun _ => ih full.inner.2.2 (fun _ => .ask once (by grind) (by grind)) (by grind) .refl) (by grind) .refl
+
 /-- `isFine` is what the queries' next charts have in common. -/
 theorem evaluate_leads {isFine : Chart k → Prop} (full : IsFull D v h) (states : ∀ chart : Chart k, chart.IsState → isFine chart)
     (asks : ∀ q next, D.Has q → (∀ a, isFine (next a)) → good (.query q, next)) (fine : ∀ a, isFine (next a)) :
@@ -80,22 +97,19 @@ theorem evaluate_leads {isFine : Chart k → Prop} (full : IsFull D v h) (states
     rw [Nat.pow_succ _ (h + 1), eq, Nat.add_sub_cancel_left]
     grind
 
-theorem exists_evaluating (full : IsFull D D.root h) :
-    ∃ P : Program D k, P.Computes ∧ P.Deterministic ∧ P.Thrifty ∧ P.size ≤ (k + 1) ^ (h + 1) := by
-  let good (s : State k) := IsDeterministic s ∧ ∀ q, s.1 = .query q → D.Has q
-  have leads := (evaluate_leads (good := good) (next := fun a => stop (.output a)) full (fun _ => id)
-    (fun q _ has fine => ⟨fun _ _ => fine, by simpa using has⟩) fun _ => ⟨_, _, rfl⟩).trans <|
-      Leads.values fun a => Leads.state (later := fun _ => False) ⟨nofun, nofun⟩ fun _ => .inr rfl
-  obtain ⟨P, size, runs, deterministic⟩ := leads.program (D := D) evaluate_isState fun _ q own => own.2 q
-  have safe (I : Input k) := evaluate_isSafe (next := fun a => stop (.output a))
-    (isRight := fun label => (∃ u, label = .query (D.thrifty I u)) ∨ label = .output (D.value I D.root)) full
-    (fun u => .inl ⟨u, rfl⟩) (I := I) ⟨.inr rfl, nofun⟩
-  refine ⟨P, fun I => ⟨runs.ends I (evaluate_ends full nofun), fun t ⟨_, path, follows⟩ final => ?_⟩,
-    deterministic fun _ own => own.1, fun I _ ⟨_, path, _⟩ follows r mem => ?_, ?_⟩
-  · exact (runs.safe (safe I) path follows).1.resolve_left fun ⟨_, query⟩ => final _ query
-  · obtain ⟨u, same⟩ := ((runs.safe (safe I) path follows).2 r mem).resolve_right nofun
-    rw [Label.query.inj same]
-    rfl
+theorem evaluate_leads_plainly (full : IsFull D v h) (states : ∀ a, (next a).IsState) :
+    Leads (IsPlain D) (· = evaluate D h v next) (∃ a, · = next a) ((k + 1) ^ (h + 1) - k) :=
+  evaluate_leads full (fun _ => id) isPlain_ask states
+
+theorem exists_evaluating (tree : D.IsTree) (full : IsFull D D.root h) :
+    ∃ P : Program D k, P.Computes ∧ P.Deterministic ∧ P.Thrifty ∧ P.SyntacticReadOnce ∧ P.size ≤ (k + 1) ^ (h + 1) := by
+  obtain ⟨P, size, runs, deterministic⟩ :=
+    ((evaluate_leads_plainly (k := k) full fun _ => ⟨_, _, rfl⟩).trans (leads_stop .value)).deterministic evaluate_isState
+  refine ⟨P, runs.solves (goal := .value) fun _ => evaluate_answers full (answers_stop _), deterministic,
+    fun I _ ⟨_, path, _⟩ follows r mem => ?_, runs.once (evaluate_asksOnce (S := fun _ => True) tree full nofun (by simp)), ?_⟩
+  · have safe := (runs.safe (isRight := fun label => ∀ q, label = .query q → q = D.thrifty I q.node)
+      (evaluate_isSafe full (by simp) ⟨nofun, nofun⟩) path follows).2 r mem _ rfl
+    exact congrArg (·.arguments) safe
   · have := Nat.le_self_pow (Nat.succ_ne_zero h) (k + 1)
     simp only [Nat.succ_eq_add_one] at this
     omega

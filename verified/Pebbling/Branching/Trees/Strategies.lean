@@ -52,7 +52,8 @@ structure Plan (v before left after : Nat) where
 variable {B} {seen : Prop} {b w b' w' : Nat → Nat} {v c c' h room before left after : Nat}
 
 theorem Leaves.fits (leaves : B.Leaves b w room) : B.Fits b w :=
-  ⟨fun u _ => leaves.capacity u, by have := leaves.load; simp only [sum, total_add] at *; omega,
+  ⟨fun u _ => leaves.capacity u,
+    Nat.le_trans (total_prefix (B.dag.varying_le _)) (by have := leaves.load; simp only [sum, total_add] at *; omega),
     fun game u _ => leaves.no_white game u⟩
 
 theorem Leaves.less (leaves : B.Leaves b w room) (le : before ≤ room) : B.Leaves b w before :=
@@ -138,7 +139,7 @@ theorem Plan.fork {before₁ left₁ after₁ before₂ left₂ after₂ : Nat} 
 
 /-- Places the root. Its white pebbles are cleared afterwards, unless there are none. -/
 theorem Plan.suffice (plan : Nonempty (B.Plan B.dag.root B.limit left B.limit)) (ends : B.ending = .visit ∨ B.game = .black) :
-    B.dag.Suffice B.game B.ending (B.amount B.limit) := by
+    ∃ moves, Legal B.graph B.rules moves ∧ pebbles B.graph moves ≤ B.amount B.limit := by
   obtain ⟨plan⟩ := plan
   have empty : B.Leaves (fun _ => 0) (fun _ => 0) B.limit := ⟨by simp, by simp [sum_zero], by simp⟩
   have bare : B.BareBelow B.dag.root (fun _ => 0) (fun _ => 0) := by simp [BareBelow]
@@ -201,14 +202,14 @@ open BoundedGame
 variable {D : Dag} {h : Nat} {ending : Ending}
 
 theorem IsTree.suffice_black (tree : D.IsTree) (height : D.HasHeight D.root h) : D.Suffice .black ending h := by
-  let B : BoundedGame := ⟨D, .black, ending, 1, h, Nat.one_pos, fun _ => rfl, nofun⟩
+  let B : BoundedGame := ⟨D, .value, .black, ending, 1, h, Nat.one_pos, fun _ => rfl, nofun⟩
   have same : B.amount B.limit = h := by simpa [B] using B.amount_mul h
   exact same ▸ Plan.suffice (B := B) (plan_black (B := B) tree rfl height) (.inr rfl)
 
 theorem IsTree.suffice_blackWhite (tree : D.IsTree) (height : D.HasHeight D.root h) :
     D.Suffice .blackWhite .visit ((h + 1) / 2 + 1 : Nat) := by
   obtain ⟨h, rfl⟩ : ∃ below, h = below + 1 := by cases height <;> exact ⟨_, rfl⟩
-  let B : BoundedGame := ⟨D, .blackWhite, .visit, 1, h / 2 + 2, Nat.one_pos, fun _ => rfl, nofun⟩
+  let B : BoundedGame := ⟨D, .value, .blackWhite, .visit, 1, h / 2 + 2, Nat.one_pos, fun _ => rfl, nofun⟩
   have same : B.amount B.limit = ((h + 1 + 1) / 2 + 1 : Nat) := by
     rw [show (h + 1 + 1) / 2 + 1 = h / 2 + 2 by omega]
     simpa [B] using B.amount_mul (h / 2 + 2)
@@ -217,7 +218,7 @@ theorem IsTree.suffice_blackWhite (tree : D.IsTree) (height : D.HasHeight D.root
 theorem IsTree.suffice_fractional (tree : D.IsTree) (height : D.HasHeight D.root h) (tall : 2 ≤ h) :
     D.Suffice .fractional .visit (h / 2 + 1) := by
   obtain ⟨h, rfl⟩ := Nat.exists_eq_add_of_le' tall
-  let B : BoundedGame := ⟨D, .fractional, .visit, 2, h + 4, Nat.two_pos, by simp, nofun⟩
+  let B : BoundedGame := ⟨D, .value, .fractional, .visit, 2, h + 4, Nat.two_pos, by simp, nofun⟩
   have same : B.amount B.limit = (h + 2 : Nat) / 2 + 1 := by simp [B, amount]; grind
   exact same ▸ Plan.suffice (B := B) (plan_halves (B := B) tree rfl nofun height) (.inl rfl)
 

@@ -72,6 +72,10 @@ theorem Forks.below (forks : D.Forks v c c') (below : D.Below c u) : D.Below v u
 theorem Forks.not_below (forks : D.Forks v c c') : ¬D.Below c v := fun below =>
   Nat.not_le.2 (D.child_lt forks.mem) below.le
 
+theorem HasHeight.forks (height : D.HasHeight v (h + 2)) : ∃ c c', D.Forks v c c' ∧ D.HasHeight c (h + 1) ∧ D.HasHeight c' (h + 1) := by
+  obtain _ | ⟨forks, left, right⟩ := height
+  exact ⟨_, _, forks, left, right⟩
+
 theorem IsTree.board_children (tree : D.IsTree) : (D.board game ending).children = D.children := by
   funext v
   by_cases hv : v < D.nodes

@@ -1,5 +1,6 @@
 //! The arguments, and the class of programs that each applies to.
 
+use num_bigint::BigUint;
 use pebbling_checker::check::{Property, Report, Verdict};
 use pebbling_model::budget::Budget;
 use pebbling_model::error::Result;
@@ -126,16 +127,18 @@ impl Argument {
     /// that the argument applies to it.
     pub(in crate::argument) fn is_proved_for(self, report: &Report) -> bool {
         let problem = report.program().problem();
-        if report.program().goal() != Goal::Value {
-            return false;
-        }
+        let outputs_value = report.program().goal() == Goal::Value;
+        let is_tall_tree = problem.height().is_some_and(|height| height >= 2);
         match self {
-            Self::Thrifty | Self::Bitwise | Self::NodeIndependent => true,
+            Self::Thrifty => outputs_value || problem.dag().len() >= 2,
+            // A decision program holds no pebble on the root, and white pebbles cannot slide there.
+            _ if !outputs_value && !is_tall_tree => false,
+            Self::Bitwise | Self::NodeIndependent => true,
             // For the other semantic read-once programs the paper loses a factor.
             Self::BlackWhite => report.holds(Property::NullPathFree),
-            Self::ReadOnce => problem.height().is_some_and(|height| {
-                problem.k() == 2 || height.next_multiple_of(2) <= problem.k()
-            }),
+            Self::ReadOnce => problem
+                .height()
+                .is_some_and(|height| has_enough_values(height, problem.k())),
         }
     }
 
@@ -159,8 +162,25 @@ impl Argument {
     }
 }
 
+/// The hypothesis of `theorem_1_1`, `theorem_1_1_binary` or `theorem_1_1_factorial`.
+fn has_enough_values(height: u32, k: u32) -> bool {
+    height < k || k == 2 || BigUint::from(k).pow(height.div_ceil(2)) <= (1..=k).product()
+}
+
 /// Whether a pebble on `node` counts towards the threshold. Among a decision program's accepted
 /// inputs the root's value is always 1, so its pebble rules nothing out.
 pub(in crate::argument) fn counts(program: &Program, node: usize) -> bool {
     program.goal() == Goal::Value || node != program.problem().root()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn theorem_1_1_is_proved_up_to_a_height_that_grows_with_k() {
+        for (k, height) in [(3, 2), (4, 4), (5, 4), (7, 8), (16, 22)] {
+            assert!(has_enough_values(height, k) && !has_enough_values(height + 1, k));
+        }
+    }
 }

@@ -22,6 +22,7 @@ fn constructions_give_the_recorded_sizes() {
         (class(4, 3, Goal::Decision, &thrifty), 170),
         (class(3, 4, Goal::Decision, &[]), 110),
         (class(2, 8, Goal::Decision, &[]), 72),
+        (class(3, 8, Goal::Decision, &[Deterministic]), 609),
     ] {
         let mut programs = Programs::new(&class, None, 0, &budget).unwrap();
         programs.reorder(8 * FIRST_EFFORT, &budget).unwrap();
@@ -68,6 +69,35 @@ fn gadgets_are_in_their_class_and_within_their_count() {
             None,
             "{required:?}\n{program}"
         );
+    }
+}
+
+/// The sizes are those of the construction of Cook et al., with the best number of parts.
+#[test]
+fn remainders_save_a_factor_that_grows_with_k() {
+    let size = |height, k, required: &[Property]| {
+        let class = class(height, k, Goal::Decision, required);
+        let gadgets = Gadgets::new(&class, None).unwrap();
+        let program = gadgets.program();
+        assert!(program.size() as f64 <= gadgets.states());
+        if k < 10 {
+            let fault = class.fault(&program, &Budget::default()).unwrap();
+            assert_eq!(fault.map(|fault| fault.reason), None);
+        }
+        program.size()
+    };
+    for k in [7, 8, 9, 16, 25, 64] {
+        let subtree = k * k + k + 1;
+        let published = (2..7).map(|width| {
+            let (parts, sets) = (u32::div_ceil(k, width), 1 << width);
+            subtree * (parts + sets - 1) + parts * k * (sets - 1) + 2
+        });
+        assert!(size(3, k, &[Deterministic]) <= published.min().unwrap() as usize);
+    }
+    // The second look at a subtree only decides, so it saves the factor again.
+    assert!(size(4, 16, &[Deterministic]) <= 9 * 4897 + 384 + 2 * 3387 + 2);
+    for restriction in [Thrifty, SemanticReadOnce, NullPathFree] {
+        assert!(size(3, 8, &[Deterministic, restriction]) > 609);
     }
 }
 

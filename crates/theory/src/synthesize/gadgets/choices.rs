@@ -12,9 +12,9 @@ use pebbling_model::program::Goal;
 pub(super) enum Role {
     /// One way in, and a way out for each value.
     Value,
-    /// One way in, and two ways out: for the first value, and for the others.
+    /// One way in, and two ways out: for some values, and for the others.
     Decide,
-    /// One way in, and a way out for the first value only.
+    /// One way in, and a way out for some values only.
     Accept,
     /// A way in for each value, and one way out, for when that value is right.
     Confirm,
@@ -44,6 +44,10 @@ pub(super) enum Method {
     Guess,
     /// With two values and two children, use each child's states just once, in a cycle.
     Crossing,
+    /// Ask the last child first, and keep only its remainder modulo this number. Ask the others, and
+    /// the entries of the row that are left. Then ask the last child again, to choose among those.
+    /// That saves a factor of about log k (Cook et al.).
+    Remainder(u32),
 }
 
 impl Role {
@@ -54,6 +58,7 @@ impl Role {
             (Method::Guess, _) => Self::Confirm,
             (Method::RowFirst, Self::Value | Self::AllToK) => Self::AllToK,
             (Method::RowFirst | Method::Crossing, _) => Self::AllToTwo,
+            (Method::Remainder(_), _) => self,
         }
     }
 
@@ -143,13 +148,17 @@ impl<'a> Choices<'a> {
     }
 
     fn cheapest(&self, node: usize, role: Role) -> Choice {
-        let mut by_node = Vec::new();
-        for method in [
+        let k = self.class.problem.k();
+        let plain = [
             Method::Thrifty,
             Method::Guess,
             Method::RowFirst,
             Method::Crossing,
-        ] {
+        ];
+        // With more than log k entries left, their bits would outnumber the values.
+        let moduli = (2..=k.ilog2()).map(|left| Method::Remainder(k.div_ceil(left)));
+        let mut by_node = Vec::new();
+        for method in plain.into_iter().chain(moduli) {
             for &last_child in self.dag.children(node).iter().rev() {
                 if let Some(states) = self.cost(node, role, method, last_child) {
                     by_node.push(Choice {
@@ -195,6 +204,19 @@ impl<'a> Choices<'a> {
                 let &[other] = &first[..] else { return None };
                 let router = self.router_states? as f64;
                 Some(self.choice(other, Role::AllToTwo).states + below + router)
+            }
+            Method::Remainder(modulus) => {
+                let may_ask_twice =
+                    !has(Property::SemanticReadOnce) && !has(Property::NullPathFree);
+                if !may_ask_twice || !matches!(role, Role::Decide | Role::Accept) {
+                    return None;
+                }
+                let values = self.class.problem.k();
+                let sets = |remainder: u32| f64::from(1 << (values - remainder).div_ceil(modulus));
+                let row_parts: f64 = (0..modulus).map(|it| sets(it) - 1.0).sum();
+                let in_between = f64::from(modulus) * before + rows * row_parts;
+                let first_time = self.choice(last, Role::Value).states;
+                Some(first_time + in_between + (sets(0) - 2.0) * below)
             }
         }
     }

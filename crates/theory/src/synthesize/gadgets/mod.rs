@@ -80,12 +80,15 @@ struct Builder<'a> {
 }
 
 /// One node's turn: how it is done, and where each of its values leads.
+#[derive(Clone)]
 struct Turn<'a> {
     node: usize,
     role: Role,
     method: Method,
     first_children: Vec<usize>,
     last_child: usize,
+    /// The values that the last child may still have.
+    columns: Vec<Value>,
     exits: &'a [Place],
 }
 
@@ -131,15 +134,31 @@ impl Builder<'_> {
             method: choice.method,
             first_children: choices.first_children(node, choice.last_child),
             last_child: choice.last_child,
+            columns: (0..choices.class.problem.k()).collect(),
             exits: &key.1,
         };
         // A tree can be as deep as it has nodes.
         let place = with_stack(|| match turn.method {
             Method::Crossing => self.cross(&turn),
+            Method::Remainder(modulus) => self.keep_remainder(&turn, modulus as usize),
             Method::Thrifty | Method::RowFirst | Method::Guess => self.ask_children(&turn, &[]),
         });
         self.entered.insert(key, place.clone());
         place
+    }
+
+    fn keep_remainder(&mut self, turn: &Turn, modulus: usize) -> Place {
+        let mut by_remainder = Vec::new();
+        for remainder in 0..modulus {
+            let columns = turn.columns[remainder..].iter().step_by(modulus);
+            let narrowed = Turn {
+                columns: columns.copied().collect(),
+                ..turn.clone()
+            };
+            by_remainder.push(self.ask_children(&narrowed, &[]));
+        }
+        let exits = by_remainder.into_iter().cycle().take(turn.columns.len());
+        self.enter(turn.last_child, Role::Value, exits.collect())
     }
 
     /// Goes on once the first few children are known to have these values.
@@ -163,9 +182,9 @@ impl Builder<'_> {
                 problem.dag().children(turn.node).iter().map(value_of),
             )
         };
-        let row: Vec<usize> = (0..problem.k()).map(entry).collect();
+        let row: Vec<usize> = turn.columns.iter().copied().map(entry).collect();
         match turn.method {
-            Method::RowFirst => self.read_row(turn, &row, Vec::new()),
+            Method::RowFirst | Method::Remainder(_) => self.read_row(turn, &row, Vec::new()),
             Method::Guess => self.guess(turn, &row),
             Method::Thrifty | Method::Crossing => {
                 let exits = row
@@ -180,7 +199,14 @@ impl Builder<'_> {
     /// `known` has the exits for the entries of the row that have been asked.
     fn read_row(&mut self, turn: &Turn, row: &[usize], known: Vec<Place>) -> Place {
         let Some(&entry) = row.get(known.len()) else {
-            return self.enter(turn.last_child, turn.role.below(turn.method), known);
+            let modulus = match turn.method {
+                Method::Remainder(modulus) => modulus as usize,
+                _ => 1,
+            };
+            // The exits hang on the quotient alone, so all remainders share the last child's states.
+            let exit = |value: usize| known[(value / modulus).min(known.len() - 1)].clone();
+            let exits = (0..turn.exits.len()).map(exit).collect();
+            return self.enter(turn.last_child, turn.role.below(turn.method), exits);
         };
         let mut onwards: Vec<Place> = Vec::new();
         for (answer, exit) in turn.exits.iter().enumerate() {

@@ -105,7 +105,7 @@ fn main() {
             Section::Threads => search::threads(&arguments),
             Section::Check => programs::check(),
             Section::Audit => programs::audit(),
-            Section::Smallest => smallest::table(),
+            Section::Smallest => smallest::table(&arguments),
             Section::Textbook => textbook::table(),
             Section::Tuning => corpus(corpus::TUNING, 2),
             Section::HeldOut => corpus(corpus::HELD_OUT, 2),

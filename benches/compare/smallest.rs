@@ -1,6 +1,8 @@
 //! The table of `docs/smallest.md`.
 
+use crate::Arguments;
 use crate::measure::*;
+use std::process::Command;
 
 pub const READ_ONCE: &str = "deterministic,syntactic-read-once";
 const THRIFTY_ONCE: &str = "thrifty,syntactic-read-once";
@@ -37,7 +39,11 @@ const ROWS: &[(&str, &str, &[Size])] = &[
             (5, 2),
         ],
     ),
-    ("decision", "deterministic", &[(2, 2), (2, 4)]),
+    (
+        "decision",
+        "deterministic",
+        &[(2, 2), (2, 4), (3, 8), (3, 16)],
+    ),
     ("decision", READ_ONCE, &[(6, 3)]),
     ("decision", THRIFTY_ONCE, &[(4, 2), (4, 3)]),
 ];
@@ -51,10 +57,12 @@ pub fn synthesized(height: u32, k: u32, goal: &str, require: &str, flags: &str) 
     product("synthesize", "--height", &flags)
 }
 
-pub fn table() {
-    heading(&[
+pub fn table(arguments: &Arguments) {
+    let mut columns = vec![
         "goal", "class", "h", "k", "states", "at least", "run", "check",
-    ]);
+    ];
+    columns.extend(arguments.verified.as_ref().map(|_| "verified checker"));
+    heading(&columns);
     for &(goal, require, sizes) in ROWS {
         for &(height, k) in sizes {
             let certificate = scratch(".cert", "");
@@ -65,9 +73,17 @@ pub fn table() {
             let check = product("check", &program, &format!("{flag} --json"));
             assert_eq!(check.json()["lower_bound"], found["lower_bound"]);
             assert_eq!(found["proof"], "refuted blocks");
+            let in_lean = arguments
+                .verified
+                .as_ref()
+                .map_or(String::new(), |checker| {
+                    let run = measure(Command::new(checker).arg(&program).arg(&certificate));
+                    assert_eq!(run.json()["lower_bound"], found["lower_bound"]);
+                    format!(" {run} |")
+                });
             let mark = if found["optimal"] == true { "**" } else { "" };
             println!(
-                "| {goal} | {} | {height} | {k} | {mark}{}{mark} | {} | {:.2} s | {:.2} s |",
+                "| {goal} | {} | {height} | {k} | {mark}{}{mark} | {} | {:.2} s | {:.2} s |{in_lean}",
                 if require.is_empty() {
                     "all".to_owned()
                 } else {

@@ -5,7 +5,7 @@ use crate::support::*;
 use pebbling::Property::*;
 use pebbling::*;
 
-fn synthesized(
+pub fn synthesized(
     problem: &Problem,
     goal: Goal,
     require: &[Property],
@@ -19,7 +19,7 @@ fn synthesized(
     (found, String::from_utf8(certificate).unwrap())
 }
 
-fn smallest(height: u32, k: u32, goal: Goal, require: &[Property]) -> (Synthesis, String) {
+pub fn smallest(height: u32, k: u32, goal: Goal, require: &[Property]) -> (Synthesis, String) {
     synthesized(
         &Problem::tree(height, k).unwrap(),
         goal,
@@ -111,6 +111,23 @@ fn on_any_graph_the_program_is_in_its_class_and_the_bound_is_certified() {
     });
 }
 
+pub fn damaged(certificate: &str, random: &mut fastrand::Rng) -> String {
+    let mut lines: Vec<String> = certificate.lines().map(str::to_owned).collect();
+    let splits = Vec::from_iter((0..lines.len()).filter(|&it| lines[it].starts_with("split")));
+    let (split, any) = (
+        *random.choice(&splits).unwrap(),
+        random.usize(2..lines.len()),
+    );
+    match random.u8(..5) {
+        0 => drop(lines.remove(any)),
+        1 => lines.insert(lines.len() - 1, lines[split].clone()),
+        2 => lines[split] = lines[split].replacen(":1", ":2", random.usize(1..3)),
+        3 => lines[split] = lines[split].replacen(":2", ":3", random.usize(1..3)),
+        _ => lines[split] = lines[split].rsplit_once(' ').unwrap().0.to_owned(),
+    }
+    lines.join("\n")
+}
+
 #[test]
 fn no_damaged_certificate_shows_more_than_a_program_has() {
     for (height, k, goal, require) in [
@@ -125,30 +142,18 @@ fn no_damaged_certificate_shows_more_than_a_program_has() {
             &format!("claim states {}", states + 1),
         );
         for_seeds(300, |random| {
-            let mut lines: Vec<String> = raised.lines().map(str::to_owned).collect();
-            let splits =
-                Vec::from_iter((0..lines.len()).filter(|&it| lines[it].starts_with("split")));
-            let (split, any) = (
-                *random.choice(&splits).unwrap(),
-                random.usize(2..lines.len()),
-            );
-            match random.u8(..5) {
-                0 => drop(lines.remove(any)),
-                1 => lines.insert(lines.len() - 1, lines[split].clone()),
-                2 => lines[split] = lines[split].replacen(":1", ":2", random.usize(1..3)),
-                3 => lines[split] = lines[split].replacen(":2", ":3", random.usize(1..3)),
-                _ => lines[split] = lines[split].rsplit_once(' ').unwrap().0.to_owned(),
-            }
-            let error = verified(&lines.join("\n"), &found.program).unwrap_err();
+            let error = verified(&damaged(&raised, random), &found.program).unwrap_err();
             assert!(error.to_string().starts_with("test.cert, line"), "{error}");
         });
     }
 }
 
-#[test]
-fn each_forgery_is_refused_for_its_own_reason() {
-    let (found, real) = smallest(2, 2, Goal::Value, &[]);
-    let head = |claim: usize| format!("pebbling-certificate/1\nclaim states {claim}\n");
+fn head(claim: usize) -> String {
+    format!("pebbling-certificate/1\nclaim states {claim}\n")
+}
+
+/// From the real certificate for height 2 and k = 2. Each comes with how and why it is refused.
+pub fn forgeries(real: &str) -> Vec<(String, ErrorKind, &'static str)> {
     let blocks = |claim, body: &str| {
         format!(
             "{}proof states by blocks\nnode \"2\"\nnode \"3\"\n{body}\nend\n",
@@ -156,7 +161,7 @@ fn each_forgery_is_refused_for_its_own_reason() {
         )
     };
     let no = ErrorKind::Refuted;
-    for (certificate, kind, cause) in [
+    vec![
         (
             real.replace("states 9", "states 10"),
             no,
@@ -206,7 +211,13 @@ fn each_forgery_is_refused_for_its_own_reason() {
             ErrorKind::Input,
             "small",
         ),
-    ] {
+    ]
+}
+
+#[test]
+fn each_forgery_is_refused_for_its_own_reason() {
+    let (found, real) = smallest(2, 2, Goal::Value, &[]);
+    for (certificate, kind, cause) in forgeries(&real) {
         let error = verified(&certificate, &found.program).unwrap_err();
         assert!(
             error.kind() == kind && error.to_string().contains(cause),

@@ -1,11 +1,12 @@
 import Pebbling.Spill.Check
+import Pebbling.States.Check
 
 /-!
 # The main theorems
 
-`check` and `Spill.check` are the functions that `pebbling-verified` runs, and the `Verdict` is what
-it prints. Every other term of the statements is defined in `Specification.lean` or in
-`Spill/Specification.lean`.
+`check`, `Spill.check` and `States.check` are the functions that `pebbling-verified` runs, and the
+`Verdict` is what it prints. Every other term of the statements is defined in one of the three files
+`Specification.lean`.
 -/
 
 namespace Pebbling
@@ -25,7 +26,7 @@ theorem check_sound {names : String → Option Nat} {G : Graph} {R : Rules} {mov
       verdict.timeLowerBound ≤ time R other ∧ verdict.costLowerBound ≤ cost G R other) ∧
     -- If so many pebbles are said to be enough, then some strategy takes no more.
     (∀ bound, verdict.enough = some bound → ∃ other, Legal G R other ∧ pebbles G other ≤ bound) :=
-  Verdict.Proved.spelledOut (of_accepts accepts)
+  Verdict.Proved.spelledOut (of_accepts (holds := (Verdict.Proved · G R moves)) accepts)
 
 /-- The same for a game with a slow memory. -/
 theorem spill_check_sound {names : String → Option Nat} {G : Graph} {R : Rules} {M : SlowMemory}
@@ -39,5 +40,11 @@ theorem spill_check_sound {names : String → Option Nat} {G : Graph} {R : Rules
       verdict.timeLowerBound ≤ spillTime R other ∧ verdict.costLowerBound ≤ spillCost G R M other) ∧
     verdict.enough = none :=
   of_accepts (holds := (Spill.Proves · G R M moves)) accepts
+
+/-- If a certificate of states is accepted, no correct program with its restrictions has fewer states. -/
+theorem states_check_sound {problem : ProgramFile.Problem} {certificate : IO.Ref Lines} {verdict : States.Verdict} {before after}
+    (accepts : States.check problem certificate before = .ok verdict after) (P : Program problem.dag problem.k)
+    (solves : P.Solves problem.goal) (meets : ∀ r ∈ verdict.restrictions, P.Meets r) : verdict.lowerBound ≤ P.size :=
+  of_accepts (holds := States.Verdict.Proved problem) accepts P solves meets
 
 end Pebbling

@@ -1,4 +1,5 @@
 import Pebbling.Branching.Decide.Properties
+import Pebbling.Text.ProgramFile
 
 /-!
 Runs the definitions of `Branching/Specification.lean` on one program, for the tests that compare
@@ -29,12 +30,7 @@ def below (n value : Nat) : Option (Fin n) := if h : value < n then some ⟨valu
 
 def readDag (lines : List Line) : Option Dag := do
   if let [[height]] := select lines "height" then return .tree height
-  let table := (select lines "node").toArray
-  let children (v : Nat) := if h : v < table.size then table[v] else []
-  if valid : 0 < table.size ∧ ∀ v < table.size, (∀ c ∈ children v, c < v) ∧ (children v).Nodup ∧
-      (v + 1 < table.size → ∃ parent < table.size, v ∈ children parent) then
-    return ⟨table.size, children, valid.1, by grind, by grind, by grind⟩
-  else none
+  ProgramFile.dagOf? (select lines "node").toArray
 
 def readLabel (k : Nat) : Line → Option (Label k)
   | ⟨"query", node :: arguments⟩ => return .query ⟨node, ← arguments.mapM (below k)⟩

@@ -7,6 +7,7 @@ mod files;
 mod proofs;
 mod referee;
 mod spill;
+mod states;
 
 use crate::certificates::certified;
 use crate::support::*;
@@ -34,6 +35,16 @@ fn run_verified(strategy: &[u8], certificate: &[u8]) -> Run {
     run_tool(&program, &["s.json", "c.cert"], folder.path())
 }
 
+/// What the verified checker exits with, where the Rust one has this result.
+fn exit_code<T>(result: &Result<T>) -> Option<i32> {
+    match result.as_ref().map_err(Error::kind) {
+        Ok(_) => Some(0),
+        Err(ErrorKind::Refuted) => Some(1),
+        Err(ErrorKind::Input) => Some(2),
+        Err(_) => None,
+    }
+}
+
 /// Runs both checkers, and gives the verified one's exit code.
 #[track_caller]
 fn assert_agree(strategy: impl AsRef<[u8]>, certificate: impl AsRef<[u8]>) -> i32 {
@@ -55,13 +66,7 @@ fn assert_agree(strategy: impl AsRef<[u8]>, certificate: impl AsRef<[u8]>) -> i3
         assert!(UNVERIFIED.iter().any(is_named) || is_enough, "{context}");
         return lean.code;
     }
-    let expected = match rust.as_ref().map_err(Error::kind) {
-        Ok(_) => 0,
-        Err(ErrorKind::Refuted) => 1,
-        Err(ErrorKind::Input) => 2,
-        Err(_) => panic!("{context}"),
-    };
-    assert_eq!(lean.code, expected, "{context}");
+    assert_eq!(Some(lean.code), exit_code(&rust), "{context}");
     if let Ok(verified) = rust {
         let fields = [
             "pebbles",

@@ -188,12 +188,12 @@ def expectNothingMore : Reader Unit := do
 
 def unproved {α : Type} (line : Nat) : Reader α := failAt line ⟨.fails, "this claim has no proof"⟩
 
-/-- Reads the first line. A certificate of states is refused here, since it comes with no strategy. -/
-def readFormat : Reader Unit := do
+/-- Reads the first line, and tells whether the certificate is one of states. -/
+def readFormat : Reader Bool := do
   advance
   unless (← line).is "pebbling-certificate/1" do unexpected "`pebbling-certificate/1`"
   advance
-  if (← after? ["claim", "states"]).isSome then here (throw ⟨.unverified, "a certificate of states is not verified"⟩)
+  return (← after? ["claim", "states"]).isSome
 
 /-- Where all nodes cost the same, the bound on time may give more than the claim of cost. -/
 def costBound {pebbles claim : Rat} {time : Nat} (unit : Rat) (byTime : PricedAtLeast G R (fun _ => 1) pebbles time)
@@ -233,7 +233,7 @@ def check (strategy : Strategy) (certificate : IO.Ref Lines) : EIO Failure Verdi
   Subtype.val <$> certify node? strategy.graph strategy.rules strategy.moves certificate
 
 /-- What a checker returns has the property that is in its type. -/
-theorem of_accepts {holds : Verdict → Prop} {checker : EIO Failure (Subtype holds)} {verdict : Verdict} {before after}
+theorem of_accepts {α : Type} {holds : α → Prop} {checker : EIO Failure (Subtype holds)} {verdict : α} {before after}
     (accepts : (Subtype.val <$> checker) before = .ok verdict after) : holds verdict := by
   change EST.bind _ _ before = _ at accepts
   unfold EST.bind at accepts

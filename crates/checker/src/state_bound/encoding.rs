@@ -5,6 +5,7 @@
 //! states of one variable, and may have cycles. Edges on no complete computation path are left out.
 //!
 //! Stored certificates depend on the numbers of these variables. Never change them.
+//! `verified/Pebbling/States/Formula.lean` builds the same clauses.
 
 #![expect(missing_docs, reason = "users do not see this module")]
 

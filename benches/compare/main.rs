@@ -124,11 +124,10 @@ fn main() {
                 memory::large();
             }
             Section::Spill => spill::tables(data),
-            Section::Oracles => arguments
-                .data
-                .as_deref()
-                .into_iter()
-                .for_each(oracles::records),
+            Section::Oracles => {
+                oracles::textbook(data);
+                data.into_iter().for_each(oracles::records);
+            }
             Section::Heuristics => {
                 circuits::large(arguments.data.as_deref());
                 circuits::known_optima();

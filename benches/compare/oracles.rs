@@ -1,4 +1,4 @@
-//! `circuit` against tweedledum's recorded gates, and on AES.
+//! `circuit` against the textbook and tweedledum's recorded gates, and on AES.
 
 use crate::measure::*;
 use serde_json::Value;
@@ -8,8 +8,37 @@ use std::path::Path;
 fn counts(file: &Path, flags: &str) -> ([f64; 3], Measured) {
     let run = product("circuit", file, &format!("--threads 2 --json {flags}"));
     let answer = run.json();
+    if answer["checked"]["proved"] != true {
+        eprintln!("{} {flags}: the circuit is not proved", file.display());
+    }
     let count = |key: &str| answer[key].as_f64().expect("no circuit was found");
     (["qubits", "toffolis", "cnots"].map(count), run)
+}
+
+/// The recorded covers are beside the public data.
+pub fn textbook(data: Option<&Path>) {
+    heading(&["function", "qubits", "Toffolis", "run"]);
+    let row = |name: &str, file: &Path, budget: usize| {
+        let ([qubits, toffolis, _], run) = counts(file, &format!("--qubits {budget}"));
+        println!("| {name} | {qubits} | {toffolis} | {run} |");
+    };
+    let terms = (0..5).map(|it| format!("(a{it} & b{it} | c{it} & d{it})"));
+    let sum = Vec::from_iter(terms).join(" ^ ");
+    row("five terms", &scratch(".expr", &sum), 23);
+    for bits in [16, 64] {
+        let ports = format!("input [{bits}:1] a, b, output [{}:1] y", 2 * bits);
+        let product = format!("module m({ports}); assign y = a * b; endmodule");
+        row(
+            &format!("{bits} by {bits} bits"),
+            &scratch(".v", &product),
+            4 * bits + 1,
+        );
+    }
+    if let Some(data) = data {
+        for (name, qubits) in [("nested.pla", 19), ("many-cubes.pla", 25)] {
+            row(name, &data.join("../cases/oracles").join(name), qubits);
+        }
+    }
 }
 
 pub fn records(data: &Path) {

@@ -13,11 +13,19 @@ from ._bridge import DEFAULT_LIMITS, Document, InputError, Limits, Path, Result,
 from ._executors import spread
 
 
+@dataclass(frozen=True)
+class CircuitPoint:
+    qubits: int
+    toffolis: int
+
+
 @dataclass(frozen=True, repr=False)
 class Circuit(Result):
-    """A circuit that was simulated on `checked_inputs` inputs, which were all if `exhaustive`.
+    """A circuit that is right on all inputs if `proved`.
 
-    Its qubits are the `inputs`, then the `outputs`, and then the ancillas.
+    It was simulated on `checked_inputs` inputs, which were all if `exhaustive`.
+    Its qubits are the `inputs`, then the `outputs`, and then the ancillas. Where they were minimised, `cheaper` may have
+    a point with a few more.
     """
 
     qubits: int
@@ -34,6 +42,8 @@ class Circuit(Result):
     stopped: str | None
     measurements: int = 0
     t_count: int = 0
+    proved: bool = False
+    cheaper: CircuitPoint | None = None
 
     def to_qiskit(self) -> Any:
         """A `QuantumCircuit` with the registers `inp`, `out` and `anc`.
@@ -53,12 +63,6 @@ class Circuit(Result):
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
-
-
-@dataclass(frozen=True)
-class CircuitPoint:
-    qubits: int
-    toffolis: int
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,6 +136,8 @@ def circuit(
         inputs=tuple(data["inputs"]),
         outputs=tuple(data["outputs"]),
         exhaustive=data["checked"]["exhaustive"],
+        proved=data["checked"]["proved"],
+        cheaper=CircuitPoint(**data["cheaper"]) if data["cheaper"] else None,
         checked_inputs=data["checked"]["inputs"],
         **{key: data[key] for key in plain},
     )

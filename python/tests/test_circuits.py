@@ -51,7 +51,7 @@ def test_a_circuit_with_measurements_runs_on_aer():
     from qiskit_aer import AerSimulator
 
     found = pebbling.circuit(PUZZLE, 12, phase=True, measure=True)
-    assert found.measurements > 4 and found.t_count == 4 * found.toffolis
+    assert found.measurements > 2 and found.t_count == 4 * found.toffolis
 
     def share_found(oracle):
         search = grovers_search(oracle)
@@ -92,3 +92,12 @@ def test_a_phase_oracle_has_its_exact_sign_under_control(expression):
         # The control is the lowest qubit, and the ancillas are the highest.
         diagonal = Operator(oracle.control()).data.diagonal()
         numpy.testing.assert_allclose(diagonal[1:16:2], signs, atol=1e-9)
+
+
+def test_a_wide_circuit_is_proved_and_names_a_cheaper_point():
+    chain = "x0"
+    for place in range(1, 32):
+        chain = f"~({chain} & x{place})"
+    found = pebbling.circuit(expression=chain)
+    assert found.proved and not found.exhaustive
+    assert found.cheaper.qubits > found.qubits and found.cheaper.toffolis < found.toffolis

@@ -79,7 +79,7 @@ fn an_adder_of_ands_and_ors_takes_a_toffoli_a_bit_and_no_ancilla() {
                 assign sum = {carry[16], half & ~carry[15:0] | ~half & carry[15:0]}; endmodule";
     let adder = built(&netlist("m.v", text), None, false, &Budget::default()).unwrap();
     assert_eq!((adder.ancillas, adder.toffolis()), (0, 16));
-    assert!(!adder.checked.exhaustive && adder.to_string().contains("random inputs"));
+    assert!(!adder.checked.exhaustive && adder.to_string().contains("all inputs, by a proof"));
     let sum = Program::parse(&adder.qasm().to_string())
         .run(&bits(54_321 << 16 | 45_678, 32), &[false; 17]);
     assert_eq!(sum, bits(99_999, 17));
@@ -198,6 +198,12 @@ fn a_limit_that_cuts_any_step_short_is_named() {
     let hurried = within(Budget::default().time_limit(Duration::ZERO)).unwrap();
     assert_eq!(hurried.stopped, Some(Stop::Time));
     assert!((512..16_384).contains(&hurried.checked.inputs));
+    assert!(whole.checked.proved && !hurried.checked.proved);
+    assert!(
+        hurried
+            .to_string()
+            .contains("random inputs, which is no proof")
+    );
 
     let cramped = within(Budget::default().memory_limit(10 << 20)).unwrap();
     assert_eq!(cramped.stopped, Some(Stop::Memory));
@@ -226,7 +232,11 @@ fn the_public_netlists_take_no_more_toffolis_than_recorded() {
             false,
             &Budget::default(),
         );
-        assert!(found.unwrap().toffolis() <= recorded("toffoli"), "{name}");
+        let found = found.unwrap();
+        assert!(
+            found.toffolis() <= recorded("toffoli") && found.checked.proved,
+            "{name}"
+        );
     }
     assert_eq!(at_once(&public("files/adder.aig")).toffolis(), 128);
 }
@@ -324,7 +334,10 @@ fn with_measurements_the_public_netlists_take_no_more_toffolis_than_ands() {
 #[track_caller]
 fn assert_reaches(netlist: &Netlist, qubits: usize, toffolis: usize) {
     let found = built(netlist, Some(qubits), true, &Budget::default().threads(1)).unwrap();
-    assert!(found.toffolis() <= toffolis, "{found}");
+    assert!(
+        found.toffolis() <= toffolis && found.checked.proved,
+        "{found}"
+    );
 }
 
 #[test]
@@ -340,6 +353,8 @@ fn wide_ands_and_comparisons_reach_their_known_counts() {
         let registers = 2 * n + 2;
         for value in ["&a", "|b", "a == b"] {
             assert_reaches(&module(value), registers + 1, 2 * n - 3);
+            // With `c` to borrow, it needs no ancilla.
+            assert_reaches(&module(value), registers, (4 * n - 8).max(1));
         }
         for value in ["a < b", "a >= b"] {
             assert_reaches(&module(value), registers + 1, 2 * n);
@@ -367,4 +382,98 @@ fn tables_reach_their_known_counts() {
         let table = netlist("t.pla", &String::from_iter(rows));
         assert_reaches(&table, 2 * n + m - 1, (2 << n) - 4);
     }
+}
+
+fn fewest_qubits(netlist: &Netlist) -> Circuit {
+    built(netlist, None, false, &Budget::default().threads(1)).unwrap()
+}
+
+#[test]
+fn a_sum_is_added_one_term_at_a_time() {
+    for terms in [5, 20] {
+        let term = |it| format!("(a{it} & b{it} | c{it} & d{it})");
+        let sum = netlist("f.expr", &Vec::from_iter((0..terms).map(term)).join(" ^ "));
+        assert_reaches(&sum, 4 * terms + 3, 5 * terms);
+        let clean = fewest_qubits(&sum);
+        assert_eq!((clean.ancillas, clean.toffolis()), (2, 5 * terms));
+    }
+    // The first four marks tell the cubes apart, so their OR is their XOR.
+    let random = &mut fastrand::Rng::with_seed(1);
+    let rests = random_cubes(26, 16, random).into_iter().enumerate();
+    let cubes = Vec::from_iter(rests.map(|(number, rest)| format!("{number:04b}{rest}")));
+    let factors = cubes.concat().matches(['0', '1']).count();
+    assert_reaches(&cover(30, &cubes, true), 32, 2 * factors - 3 * 16);
+    assert_reaches(&cover(30, &cubes, true), 31, 4 * factors - 8 * 16);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_recorded_covers_reach_their_known_counts() {
+    let case = |name| {
+        Netlist::read(
+            &shared(&format!("cases/oracles/{name}")),
+            &Default::default(),
+        )
+        .unwrap()
+    };
+    let [formula, table] = ["nested.expr", "nested.pla"].map(|it| fewest_qubits(&case(it)));
+    assert!(table.qubits() <= formula.qubits() && table.toffolis() <= formula.toffolis());
+    assert_reaches(&case("nested.pla"), 18, 14_000);
+    assert_reaches(&case("many-cubes.pla"), 25, 35_060);
+}
+
+#[test]
+fn a_product_takes_one_ancilla() {
+    for n in [2, 3, 4, 16] {
+        let ports = format!("input [{}:0] a, b, output [{}:0] y", n - 1, 2 * n - 1);
+        let product = netlist(
+            "m.v",
+            &format!("module m({ports}); assign y = a * b; endmodule"),
+        );
+        let found = built(&product, Some(4 * n + 1), false, &Budget::default()).unwrap();
+        assert!(
+            found.toffolis() < 3 * n * n - n && found.checked.proved,
+            "{found}"
+        );
+        let [a, b] = [0xbeef, 0xcafe].map(|it: u128| it % (1 << n));
+        let input = [bits(a, n), bits(b, n)].concat();
+        let result = Program::parse(&found.qasm().to_string()).run(&input, &vec![false; 2 * n]);
+        assert_eq!(result, bits(a * b, 2 * n));
+    }
+}
+
+#[test]
+fn a_constraint_with_squares_holds_where_it_should() {
+    let text =
+        "module m(input [2:0] a, b, output y); assign y = a * a + (b * b << 0) < 20; endmodule";
+    let program = Program::parse(&fewest_qubits(&netlist("m.v", text)).qasm().to_string());
+    for input in 0..64 {
+        let (a, b) = (input % 8, input / 8);
+        assert_eq!(program.run(&bits(input, 6), &[false]), [a * a + b * b < 20]);
+    }
+}
+
+#[test]
+fn dear_last_qubits_come_with_a_cheaper_point_that_can_be_built() {
+    let netlist = alternating(16);
+    let fewest = fewest_qubits(&netlist);
+    let cheaper = fewest.cheaper.unwrap();
+    assert!(cheaper.qubits <= fewest.qubits() + 4 && cheaper.toffolis < fewest.toffolis());
+    let line = format!(
+        "cheaper  {} Toffolis on {} qubits",
+        cheaper.toffolis, cheaper.qubits
+    );
+    assert!(fewest.to_string().contains(&line));
+    let asked = built(&netlist, Some(cheaper.qubits), false, &Budget::default()).unwrap();
+    assert_eq!((asked.toffolis(), asked.cheaper), (cheaper.toffolis, None));
+}
+
+#[test]
+fn the_same_gates_have_the_same_t_count() {
+    let [plain, allowed] = ["", "--measure"]
+        .map(|flag| run(&format!("circuit examples/adder.bench --json {flag}"), "").json());
+    assert_eq!(
+        [&plain["qasm"], &plain["t_count"]],
+        [&allowed["qasm"], &allowed["t_count"]]
+    );
 }

@@ -179,10 +179,12 @@ impl Writer<'_> {
     fn expression(&mut self, depth: usize, may_be_unsized: bool) -> String {
         let mut text = self.unary(depth, may_be_unsized);
         for _ in 0..self.random.u8(..3) {
-            let operator = match self.random.u8(..12) {
+            let operator = match self.random.u8(..14) {
                 0 => self.pick(&["&&", "||"]),
                 1 | 2 if self.has_arithmetic => self.pick(&["==", "!=", "<", "<=", ">", ">="]),
                 3 | 4 if self.has_arithmetic => self.pick(&["+", "-"]),
+                5 if self.has_arithmetic => "*",
+                6 if self.has_arithmetic => self.pick(&["<<", ">>", "<<<", ">>>"]),
                 _ => self.pick(&["&", "|", "^", "^", "~^", "^~"]),
             };
             text += &format!(" {operator} {}", self.unary(depth, may_be_unsized));

@@ -191,8 +191,9 @@ fn what_is_not_structural_verilog_is_refused_with_its_line() {
     for (body, cause) in [
         ("always @(*) y = a;", "yosys -p"),
         ("reg r;", "yosys -p"),
-        ("assign y = a * a;", "yosys -p"),
-        ("assign y = a[0] << a[1];", "yosys -p"),
+        ("assign y = a / a;", "yosys -p"),
+        ("assign y = a ** 2;", "the operator `**`"),
+        ("wire [599:0] w = {300{a}} * {300{a}};", "limit"),
         ("assign y = a[y];", "yosys -p"),
         ("NAND2_X1 g (.A1(a), .ZN(y));", "`NAND2_X1`"),
         ("assign y = `ONE;", "a macro"),

@@ -1,22 +1,32 @@
-//! The textbook circuits for a wide AND, a comparison and a table.
+//! The textbook circuits for a wide AND, a comparison, a product and a table.
 //!
 //! A *block* adds its result to a sink in one move. It changes its operands' qubits on the way and
 //! restores them, which no pebbling of single ANDs can do. Its *scratch* qubits start and end at 0.
 
 use crate::emitter::{Emitter, Sink};
+use crate::multiply::{self, multiply};
 use crate::parity::Parity;
+use pebbling_model::game::Op;
 use std::sync::Arc;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
-    /// Of at least four operands.
+    /// Of at least three operands.
     And,
+    /// The same without a scratch qubit. One more operand comes last, which only lends its qubit.
+    BorrowingAnd,
     /// The carry out of a sum of at least two pairs of bits, from the lowest.
     Carry,
+    /// The lowest bits of the product of the first few operands with the rest. Its sinks must be
+    /// qubits that hold 0, or the product if that is being removed.
+    Product {
+        first_bits: usize,
+        width: usize,
+    },
     Table(Arc<Table>),
 }
 
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 pub(crate) struct Table {
     width: usize,
     /// The rows, laid end to end. The first operand is the lowest bit of a row's number.
@@ -50,21 +60,67 @@ impl Table {
             bits,
         }
     }
+
+    /// One bit of each row.
+    pub fn column(&self, bit: usize) -> Vec<bool> {
+        self.bits[bit..]
+            .iter()
+            .step_by(self.width)
+            .copied()
+            .collect()
+    }
 }
 
 impl Kind {
     /// The bits of its result.
     pub fn width(&self) -> usize {
         match self {
-            Self::And | Self::Carry => 1,
+            Self::And | Self::BorrowingAnd | Self::Carry => 1,
+            Self::Product { width, .. } => *width,
             Self::Table(table) => table.width,
         }
     }
 
     pub fn scratch(&self, operands: usize) -> usize {
         match self {
-            Self::And | Self::Carry => 1,
+            Self::BorrowingAnd => 0,
+            Self::And | Self::Carry | Self::Product { .. } => 1,
             Self::Table(_) => operands - 1,
+        }
+    }
+
+    /// Whether it adds its result to whatever its sinks hold.
+    pub fn is_additive(&self) -> bool {
+        !matches!(self, Self::Product { .. })
+    }
+
+    /// Adds each bit of the result to its sink, or takes it off again.
+    pub fn emit(
+        &self,
+        operands: &[u32],
+        scratch: &[u32],
+        sinks: &[Sink],
+        op: Op,
+        emitter: &mut Emitter,
+    ) {
+        match self {
+            Self::And => and(operands, scratch[0], sinks[0], emitter),
+            Self::BorrowingAnd => borrowing_and(operands, sinks[0], emitter),
+            Self::Carry => carry(operands, scratch[0], sinks[0], emitter),
+            Self::Product { first_bits, .. } => {
+                let qubit = |sink: &Sink| match *sink {
+                    Sink::Qubit(qubit) => qubit,
+                    Sink::Sign | Sink::Correction => unreachable!("a product is not additive"),
+                };
+                let result = Vec::from_iter(sinks.iter().map(qubit));
+                let mut steps =
+                    multiply(operands.split_at(*first_bits).into(), scratch[0], &result);
+                if op == Op::Remove {
+                    steps.reverse();
+                }
+                steps.into_iter().for_each(|step| step.emit(emitter));
+            }
+            Self::Table(table) => look_up(table, operands, scratch, sinks, emitter),
         }
     }
 }
@@ -90,7 +146,11 @@ impl Block {
         let saved = usize::from(is_phase) + usize::from(may_measure);
         match &self.kind {
             Kind::And => 2 * self.operands.len() - 3 - saved,
+            Kind::BorrowingAnd => 4 * (self.operands.len() - 1) - 8 - 2 * usize::from(is_phase),
             Kind::Carry => self.operands.len() - 1 - saved,
+            Kind::Product { first_bits, width } => {
+                multiply::toffolis([*first_bits, self.operands.len() - first_bits], *width)
+            }
             Kind::Table(table) if may_measure => table.branches,
             Kind::Table(table) => 2 * table.branches,
         }
@@ -104,25 +164,22 @@ impl Block {
             .map(|(it, _)| 2 * (it.terms.len() - 1))
             .sum();
         let cnots = match &self.kind {
-            Kind::And => 0,
+            Kind::And | Kind::BorrowingAnd => 0,
+            Kind::Product { .. } => 2 * self.toffolis(false, false),
             Kind::Carry => 2 * self.operands.len(),
             Kind::Table(table) => table.branches + table.ones,
         };
         self.toffolis(false, false) + folding + cnots
     }
 
-    /// Adds each bit of the result to its sink.
-    pub fn add(&self, sinks: &[Sink], emitter: &mut Emitter) {
+    /// As [`Kind::emit`], with each operand brought onto its qubit meanwhile.
+    pub fn emit(&self, sinks: &[Sink], op: Op, emitter: &mut Emitter) {
         let qubit = |term: u32| emitter.qubits[term as usize];
         let operands = Vec::from_iter(self.operands.iter().map(|&(_, term)| qubit(term)));
         let scratch = Vec::from_iter(self.scratch.iter().map(|it| qubit(it.terms[0])));
         self.fold(&operands, emitter);
         self.negate(&operands, emitter);
-        match &self.kind {
-            Kind::And => and(&operands, scratch[0], sinks[0], emitter),
-            Kind::Carry => carry(&operands, scratch[0], sinks[0], emitter),
-            Kind::Table(table) => look_up(table, &operands, &scratch, sinks, emitter),
-        }
+        self.kind.emit(&operands, &scratch, sinks, op, emitter);
         self.negate(&operands, emitter);
         self.fold(&operands, emitter);
     }
@@ -141,9 +198,27 @@ impl Block {
 }
 
 /// With conditionally clean ancillas (Khattar and Gidney, 2024). The scratch qubit gets the AND of
-/// the first pair. Nothing else matters unless that is 1, and then the pair's qubits are known, so
-/// they serve as ancillas. Each later pair frees its qubits in the same way.
+/// the first pair.
 fn and(operands: &[u32], scratch: u32, sink: Sink, emitter: &mut Emitter) {
+    let first = [operands[0], operands[1]];
+    emitter.add_and(first, Sink::Qubit(scratch));
+    and_of_rest(operands, scratch, sink, emitter);
+    emitter.clear_and(first, scratch);
+}
+
+/// The rest is added once with the borrowed qubit flipped by the first pair, and once without. The
+/// two cancel unless that pair is 1.
+fn borrowing_and(operands: &[u32], sink: Sink, emitter: &mut Emitter) {
+    let (&borrowed, operands) = operands.split_last().expect("an AND has operands");
+    for _ in 0..2 {
+        emitter.add_and([operands[0], operands[1]], Sink::Qubit(borrowed));
+        and_of_rest(operands, borrowed, sink, emitter);
+    }
+}
+
+/// Adds the AND of `control` and the operands after the first pair, if that pair is 1. Its qubits
+/// are then known, so they serve as ancillas. Each later pair frees its qubits in the same way.
+fn and_of_rest(operands: &[u32], control: u32, sink: Sink, emitter: &mut Emitter) {
     let pairs = operands.len() / 2;
     let mut steps = Vec::new();
     for pair in 1..pairs {
@@ -167,12 +242,9 @@ fn and(operands: &[u32], scratch: u32, sink: Sink, emitter: &mut Emitter) {
         emitter.add_and(factors, Sink::Qubit(target));
         emitter.not(target);
     };
-    let first = [operands[0], operands[1]];
-    emitter.add_and(first, Sink::Qubit(scratch));
     steps.iter().for_each(|step| apply(step, emitter));
-    emitter.add_and([scratch, rest], sink);
+    emitter.add_and([control, rest], sink);
     steps.iter().rev().for_each(|step| apply(step, emitter));
-    emitter.clear_and(first, scratch);
 }
 
 /// By majorities in place (Cuccaro, Draper, Kutin and Moulton, 2004). The majority of a, b and c is

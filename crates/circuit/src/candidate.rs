@@ -4,12 +4,14 @@ use crate::network::Network;
 use crate::options::CircuitOptions;
 use crate::quadratic::Quadratic;
 use crate::room::{Room, book};
+use crate::xag::Xag;
 use pebbling_model::budget::{Budget, Claim, Stop};
 use pebbling_model::error::{Error, Result};
 use pebbling_model::game::Move;
 use pebbling_model::graph::Graph;
 use pebbling_model::internal::*;
 use pebbling_model::limits;
+use std::sync::Arc;
 
 /// The default cap on moves.
 const MOVES_PER_NODE: usize = 16;
@@ -22,6 +24,8 @@ const BYTES_PER_EDGE: usize = 16;
 
 pub(crate) struct Candidate {
     pub network: Network,
+    /// What was folded.
+    pub xag: Arc<Xag>,
     /// `None` if there is nothing to pebble.
     pub graph: Option<Graph>,
     pub most_moves: usize,
@@ -44,6 +48,7 @@ pub(crate) fn too_many_gates() -> Error {
 impl Candidate {
     pub fn new(
         network: Network,
+        xag: &Arc<Xag>,
         options: &CircuitOptions,
         room: Room,
         budget: &Budget,
@@ -77,6 +82,7 @@ impl Candidate {
         let most_moves = wanted.min(moves_within(room.gates)).max(moves);
         Ok(Self {
             network,
+            xag: Arc::clone(xag),
             graph,
             most_moves,
             most_gates: most_moves.saturating_mul(gates) / moves.max(1),

@@ -1,4 +1,5 @@
-//! Simulating a circuit against its netlist. Nothing here knows how circuits are made.
+//! Simulating a circuit against its netlist. Nothing here knows how circuits are made. Where there
+//! are too many inputs to try, `proof` takes over.
 //!
 //! Each gate takes a basis state to one with a sign, so a word holds a qubit for 64 inputs, and one more
 //! holds their signs, which must be exact. A measurement splits the run in two. The outcome 1 must lead to the same state as
@@ -7,6 +8,10 @@
 
 use crate::gate::Gate;
 use crate::options::Writing;
+use crate::proof::{self, Finding};
+use crate::tuning::{PROOF_TIME, SIMULATION_SHARE};
+use crate::words::{counting_word, random_word};
+use crate::xag::Xag;
 use pebbling_model::budget::Budget;
 use pebbling_model::error::{Error, Result};
 use pebbling_model::graph::Netlist;
@@ -24,13 +29,15 @@ const MOST_EXHAUSTIVE_INPUTS: usize = 24;
 /// The words of random inputs.
 const RANDOM_WORDS: (usize, usize) = (8, 256);
 
-/// Which inputs a circuit was simulated on.
+/// On which inputs a circuit is known to be right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Checked {
-    /// Whether they were all, or random ones.
+    /// Whether it is right on all inputs, because all were tried or by a proof.
+    pub proved: bool,
+    /// Whether it was simulated on all inputs, or on random ones.
     pub exhaustive: bool,
-    /// How many.
+    /// On how many it was simulated.
     pub inputs: usize,
 }
 
@@ -38,34 +45,10 @@ impl fmt::Display for Checked {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.exhaustive {
             true => write!(out, "all {}", counted(self.inputs, "input")),
+            false if self.proved => write!(out, "all inputs, by a proof"),
             false => write!(out, "{} random inputs, which is no proof", self.inputs),
         }
     }
-}
-
-/// The word whose bit i is bit `place` of `first + i`, where `first` is a multiple of 64.
-pub(crate) fn counting_word(first: usize, place: usize) -> u64 {
-    const LOW_PLACES: [u64; 6] = [
-        0xaaaa_aaaa_aaaa_aaaa,
-        0xcccc_cccc_cccc_cccc,
-        0xf0f0_f0f0_f0f0_f0f0,
-        0xff00_ff00_ff00_ff00,
-        0xffff_0000_ffff_0000,
-        0xffff_ffff_0000_0000,
-    ];
-    match LOW_PLACES.get(place) {
-        Some(&word) => word,
-        None => u64::MAX * (first >> place & 1) as u64,
-    }
-}
-
-/// A wide AND or OR is seldom moved by fair bits, so half of the words lean one way or the other.
-fn random_word(round: usize, random: &mut fastrand::Rng) -> u64 {
-    if round.is_multiple_of(2) {
-        return random.u64(..);
-    }
-    let sparse = (0..2 + round / 4 % 6).fold(u64::MAX, |word, _| word & random.u64(..));
-    if round % 4 == 1 { sparse } else { !sparse }
 }
 
 const UNRESET: &str = "does not reset a measured qubit";
@@ -78,8 +61,10 @@ fn fault<T>(cause: &str) -> Result<T> {
 /// [`Writing::Xor`] no gate may read an output, so that what holds for one start holds for all.
 ///
 /// Once the budget ends it tries fewer inputs, but never fewer than the least of [`RANDOM_WORDS`].
+/// `hint` is what the circuit was made from.
 pub(crate) fn check(
     netlist: &Netlist,
+    hint: &Xag,
     gates: &[Gate],
     qubits: usize,
     writing: Writing,
@@ -112,10 +97,11 @@ pub(crate) fn check(
     if measured.is_some() {
         return fault(UNRESET);
     }
-    let operations = gates.len() + qubits + 8 * netlist.gates().len();
+    let of_netlist = netlist.gates().iter().map(|it| it.function.work().max(8));
+    let operations = gates.len() + qubits + of_netlist.sum::<usize>();
     let affordable = WORD_OPERATIONS / operations;
     let least_words = RANDOM_WORDS.0.max(LEAST_WORD_OPERATIONS / operations);
-    let goes_on = |round: &usize| *round < least_words || budget.check().is_ok();
+    let goes_on = |round: usize, budget: &Budget| round < least_words || budget.check().is_ok();
     let mut simulator = Simulator {
         netlist,
         gates,
@@ -128,18 +114,38 @@ pub(crate) fn check(
     let all_words = 1 << inputs.min(MOST_EXHAUSTIVE_INPUTS).saturating_sub(6);
     let are_few = inputs <= FEW_INPUTS;
     if are_few || inputs <= MOST_EXHAUSTIVE_INPUTS && all_words <= affordable {
-        let rounds = (0..all_words).take_while(|round| are_few || goes_on(round));
+        let rounds = (0..all_words).take_while(|&round| are_few || goes_on(round, budget));
         if simulator.run(rounds, true)? == all_words {
             return Ok(Checked {
+                proved: true,
                 exhaustive: true,
                 inputs: 1 << inputs,
             });
         }
     }
     let words = affordable.clamp(RANDOM_WORDS.0, RANDOM_WORDS.1);
+    let simulating = budget.share(SIMULATION_SHARE);
+    let rounds = (0..words).take_while(|&round| goes_on(round, &simulating));
+    let tried = 64 * simulator.run(rounds, false)?;
+    let finding = proof::prove(
+        netlist,
+        hint,
+        gates,
+        qubits,
+        writing,
+        &budget.slice(PROOF_TIME),
+    );
+    if let Ok(Finding::Differs(input)) = finding {
+        // The first lane keeps the input of all zeros, beside which a stray sign shows.
+        let mut state = Vec::from_iter(input.iter().map(|&bit| u64::from(bit) << 1));
+        state.resize(qubits, 0);
+        simulator.compare(state)?;
+        return fault("differs from what it was made from");
+    }
     Ok(Checked {
+        proved: finding.is_ok(),
         exhaustive: false,
-        inputs: 64 * simulator.run((0..words).take_while(goes_on), false)?,
+        inputs: tried,
     })
 }
 

@@ -1,16 +1,18 @@
 //! Pebbling all the foldings in one portfolio, where a pebble is a qubit and the cost is Toffolis.
 
 use crate::candidate::{Candidate, too_many_gates};
+use crate::network::Network;
 use crate::options::CircuitOptions;
 use crate::room;
-use crate::tuning::QUBITS_SHARE;
-use crate::tuning::SEARCHED_NODES;
+use crate::tuning::*;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::error::Result;
 use pebbling_model::game::{Game, Move, Rules, Strategy};
-use pebbling_model::graph::{Netlist, Units};
+use pebbling_model::graph::{Netlist, Units, Weight};
+use pebbling_model::internal::*;
 use pebbling_model::limits;
 use pebbling_solver::{Extras, Portfolio, SolveOptions};
+use std::time::Instant;
 
 /// The folding with the best circuit.
 pub(crate) struct Winner {
@@ -19,6 +21,8 @@ pub(crate) struct Winner {
     pub qubits: usize,
     /// The limit that ended the work while it still gained.
     pub stopped: Option<Stop>,
+    /// Where the qubits were minimised: a few more, with their Toffolis.
+    pub cheaper: Option<(usize, usize)>,
 }
 
 impl Winner {
@@ -95,6 +99,7 @@ pub(crate) fn best(
             strategy: None,
             qubits,
             stopped: None,
+            cheaper: None,
         });
     }
     let most_gates = candidates.iter().map(|it| it.most_gates).max();
@@ -103,7 +108,14 @@ pub(crate) fn best(
     let (fixed, free) = candidates[0].network.fixed_and_free();
     let allowed = options.qubits.map(|qubits| (qubits - fixed) as Units);
     let is_short = |it: &Portfolio| allowed.is_some_and(|units| it.fewest_units() > units);
-    let mut stopped = portfolio.settle(allowed, budget);
+    let started = Instant::now();
+    let (cheaper_share, least_for_cheaper) = CHEAPER_TIME;
+    let own_share = if allowed.is_some() {
+        1.0
+    } else {
+        1.0 - cheaper_share
+    };
+    let mut stopped = portfolio.settle(allowed, &budget.share(own_share));
     // The solver gives up on pebbles that it proves too few, however far its best is from them. The
     // user is told how many are enough, so the fewest are sought instead.
     if is_short(&portfolio) && limit(stopped).is_none() {
@@ -112,11 +124,21 @@ pub(crate) fn best(
             stopped = portfolio.settle(allowed, budget);
         }
     }
-    portfolio.sum_up();
 
     let units = allowed.unwrap_or(0).max(free as Units);
     let (index, units, strategy) = choose(&portfolio, &candidates, units, limits::GATES)?;
     let candidate = candidates.swap_remove(index);
+    let mut cheaper = None;
+    if allowed.is_none() {
+        let time = least_for_cheaper.max(started.elapsed().mul_f64(cheaper_share));
+        cheaper = with_more_qubits(
+            &mut portfolio,
+            &candidate.network,
+            units,
+            &budget.slice(time),
+        )?;
+    }
+    portfolio.sum_up();
     Ok(Winner {
         qubits: candidate.network.qubits(units as usize),
         stopped: limit(stopped)
@@ -124,7 +146,32 @@ pub(crate) fn best(
             .or(candidate.held_back_by(strategy.moves())),
         strategy: Some(strategy),
         candidate,
+        cheaper,
     })
+}
+
+/// The best point within a few more qubits than these units take, unless even ample ones save little.
+fn with_more_qubits(
+    portfolio: &mut Portfolio,
+    network: &Network,
+    units: Units,
+    budget: &Budget,
+) -> Result<Option<(usize, usize)>> {
+    let cost = |units| portfolio.cost(units).approximately();
+    if cost(Units::MAX) >= CHEAPER_SHARE * cost(units) {
+        return Ok(None);
+    }
+    let (least, one_in) = FEW_MORE_QUBITS;
+    let qubits = network.qubits(units as usize);
+    let roomier = (qubits + least.max(qubits / one_in) - network.fixed_and_free().0) as Units;
+    portfolio.settle(Some(roomier), budget);
+    Ok(Some(point(network, portfolio.confirmed(roomier)?)))
+}
+
+/// Units and a cost as qubits and Toffolis.
+fn point(network: &Network, (units, cost): (Units, Weight)) -> (usize, usize) {
+    let toffolis = (cost.numerator() as usize).div_ceil(network.cost_of_toffoli() as usize);
+    (network.qubits(units as usize), toffolis)
 }
 
 /// The best strategy within `units`, with its candidate's place and its own units. The cap on moves
@@ -169,13 +216,11 @@ pub(crate) fn staircase(
         .map_or(Units::MAX, |qubits| (qubits - fixed) as Units);
     let stopped = portfolio.sweep(QUBITS_SHARE, ceiling, budget);
     portfolio.sum_up();
-    let mut steps = Vec::new();
-    for (units, cost) in portfolio.staircase()? {
-        steps.push((
-            network.qubits(units as usize),
-            (cost.numerator() as usize).div_ceil(network.cost_of_toffoli() as usize),
-        ));
-    }
+    let steps = portfolio
+        .staircase()?
+        .into_iter()
+        .map(|it| point(network, it))
+        .collect();
     Ok((steps, limit(stopped).or(left_out)))
 }
 
@@ -193,7 +238,8 @@ mod tests {
         }
         let netlist = Netlist::read(&Source::new("and.bench", text), &Default::default()).unwrap();
         let budget = Budget::default();
-        let foldings = Foldings::new(&netlist, &CircuitOptions::default(), &budget);
+        let options = CircuitOptions::default();
+        let foldings = Foldings::new(&netlist, &options, false, &budget);
         let mut candidates = foldings.unwrap().candidates;
         let (mut portfolio, _) = enter(&mut candidates, false, 0, &budget).unwrap();
         portfolio.settle(None, &budget);

@@ -25,6 +25,12 @@ pub struct CircuitPoint {
     pub toffolis: usize,
 }
 
+impl CircuitPoint {
+    pub(crate) fn from_pair((qubits, toffolis): (usize, usize)) -> Self {
+        Self { qubits, toffolis }
+    }
+}
+
 /// Toffolis against qubits. No point is proved to be the least.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
@@ -61,11 +67,10 @@ pub fn circuit_curve(
 ) -> Result<CircuitCurve> {
     options.admit(netlist)?;
     let _netlist_memory = book_netlist(netlist, budget)?;
-    let foldings = Foldings::new(netlist, options, budget)?;
+    let foldings = Foldings::new(netlist, options, true, budget)?;
     let (steps, stopped) = contest::staircase(foldings.candidates, options, budget)?;
     let stopped = foldings.stopped.or(stopped);
-    let point = |(qubits, toffolis)| CircuitPoint { qubits, toffolis };
-    let mut points: Vec<CircuitPoint> = steps.into_iter().map(point).collect();
+    let mut points: Vec<CircuitPoint> = steps.into_iter().map(CircuitPoint::from_pair).collect();
     points.sort_unstable();
     let fewest = points[0].qubits;
     points.retain(|point| options.qubits.is_none_or(|most| point.qubits <= most));

@@ -25,6 +25,9 @@ fn allocate(network: &Network, moves: &[Move]) -> (Vec<u32>, usize) {
             Delivery::Copied(_) => free.push(qubit),
         }
     }
+    for (piece, whole) in network.pieces() {
+        (homes[piece], is_fixed[piece]) = (homes[whole], true);
+    }
     let mut qubits = Vec::new();
     let mut count = network.inputs + network.writing.qubits(network.outputs.len());
     // The qubit that has been free for longest keeps the circuit shallow.
@@ -68,7 +71,7 @@ pub(crate) fn emit(network: &Network, moves: &[Move]) -> (Vec<Gate>, usize) {
             let others = *network.members(node).start()..node;
             let others = others.map(|it| Sink::Qubit(emitter.qubits[network.inputs + it]));
             let sinks = Vec::from_iter(others.chain([sink]));
-            block.add(&sinks, &mut emitter);
+            block.emit(&sinks, op, &mut emitter);
         }
     }
     for (place, delivery) in &network.outputs {

@@ -1,8 +1,9 @@
 //! Finding the look-up tables of a netlist: the gates that are given by their rows, with the same operands.
 
 use crate::block::{Kind, Table};
-use crate::check::counting_word;
 use crate::tables::{Found, Tables};
+use crate::translate::Translator;
+use crate::words::counting_word;
 use crate::xag::Xag;
 use pebbling_model::budget::{Budget, Stop};
 use pebbling_model::graph::{Function, LogicGate, Netlist};
@@ -33,13 +34,13 @@ fn is_worthwhile(gates: &[&LogicGate], operands: &[usize]) -> bool {
     if gates.len() == 1 && operands.len() < LEAST_OPERANDS_ALONE {
         return false;
     }
-    let mut xag = Xag::new(operands.len());
+    let mut translator = Translator::new(operands.len());
     for gate in gates {
         let inputs = Vec::from_iter(places(gate, operands).into_iter().map(Xag::input));
-        let result = xag.gate(&gate.function, &inputs);
-        xag.outputs.push(result);
+        let result = translator.gate(&gate.function, &inputs);
+        translator.xag.outputs.push(result);
     }
-    2 << operands.len() <= operands.len().pow(2) * xag.and_count()
+    2 << operands.len() <= operands.len().pow(2) * translator.xag.and_count()
 }
 
 fn tabulate(gates: &[&LogicGate], operands: &[usize], budget: &Budget) -> Result<Table, Stop> {

@@ -19,7 +19,7 @@ const TERMS_PER_GATE: usize = 4;
 pub(crate) const BYTES_PER_NODE: usize = 256;
 
 /// The most that a value may have and still be folded into its readers.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Folding {
     /// Stored terms, if it has one reader and if it has several.
     pub alone: usize,

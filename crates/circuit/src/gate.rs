@@ -59,7 +59,7 @@ impl Gate {
     }
 
     /// The qubit whose value it may change.
-    fn target(&self) -> Option<u32> {
+    pub(crate) fn target(&self) -> Option<u32> {
         match *self {
             Self::Not(qubit)
             | Self::Cnot([_, qubit])

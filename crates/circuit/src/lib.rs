@@ -1,9 +1,9 @@
 //! From a netlist to a reversible circuit within a budget of qubits.
 //!
-//! The netlist becomes ANDs and XORs (`xag`), with fewer ANDs (`rewrite`). Some of its values get
+//! The netlist becomes ANDs and XORs (`translate`), with fewer ANDs (`rewrite`, `decompose`). Some of its values get
 //! qubits (`fold`), the solver pebbles those (`contest`), and the moves become gates (`emit`). Parts that
 //! have textbook circuits are also tried whole (`block`).
-//! `check` then simulates the gates against the netlist itself, so none of those steps is trusted.
+//! `check` and `proof` then compare the gates with the netlist itself, so none of those steps is trusted.
 //!
 //! This is a part of the crate `pebbling`, which is the one to depend on.
 
@@ -12,6 +12,8 @@ mod candidate;
 mod check;
 mod contest;
 mod curve;
+mod decompose;
+mod disjoint;
 mod emit;
 mod emitter;
 mod find_tables;
@@ -19,18 +21,23 @@ mod fold;
 mod foldings;
 mod gate;
 pub mod internal;
+mod multiply;
 mod network;
 mod options;
 mod oracle;
 mod parity;
+mod pieces;
+mod proof;
 mod quadratic;
 mod rewrite;
 mod room;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod translate;
 mod tuning;
 mod wide;
+mod words;
 mod xag;
 
 pub use check::Checked;
@@ -68,7 +75,7 @@ use pebbling_model::internal::*;
 pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> Result<Circuit> {
     options.admit(netlist)?;
     let _netlist_memory = room::book_netlist(netlist, budget)?;
-    let foldings = Foldings::new(netlist, options, budget)?;
+    let foldings = Foldings::new(netlist, options, options.qubits.is_some(), budget)?;
     let best = contest::best(foldings.candidates, netlist, options, budget)?;
     let stopped = best.stopped.or(foldings.stopped);
     if options.qubits.is_some_and(|most| best.qubits > most) {
@@ -88,12 +95,28 @@ pub fn circuit(netlist: &Netlist, options: &CircuitOptions, budget: &Budget) -> 
     } else {
         netlist.output_names()
     };
+    let toffolis = gates
+        .iter()
+        .filter(|it| matches!(it, Gate::Toffoli(_)))
+        .count();
+    let is_worth_naming =
+        |it: &(usize, usize)| it.1 as f64 <= tuning::CHEAPER_SHARE * toffolis as f64;
     Ok(Circuit {
-        checked: check::check(netlist, &gates, qubits, options.writing(), &checking)?,
+        cheaper: best
+            .cheaper
+            .filter(is_worth_naming)
+            .map(CircuitPoint::from_pair),
+        checked: check::check(
+            netlist,
+            &best.candidate.xag,
+            &gates,
+            qubits,
+            options.writing(),
+            &checking,
+        )?,
         ancillas: qubits - netlist.inputs().len() - outputs.len(),
         inputs: owned(netlist.input_names()),
         outputs: owned(outputs),
-        may_measure: options.measure,
         gates,
         stopped,
     })

@@ -11,7 +11,7 @@ use pebbling_model::internal::*;
 use std::ops::RangeInclusive;
 
 /// How an output comes to be on its qubit.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Delivery {
     /// The node is never anywhere but there, and is added to whatever the qubit holds, or to the sign.
     Added(usize),
@@ -21,7 +21,7 @@ pub(crate) enum Delivery {
     Copied(Parity),
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Network {
     pub inputs: usize,
     /// Node i is the term `inputs + i`.
@@ -32,6 +32,8 @@ pub(crate) struct Network {
     pub may_measure: bool,
     /// The nodes from this one on are outputs that are added to their qubits, or to the sign.
     first_added: usize,
+    /// The last nodes are *pieces* of outputs. Each is added to the qubit of the node that is listed here.
+    pub wholes: Vec<usize>,
 }
 
 impl Network {
@@ -43,7 +45,13 @@ impl Network {
             writing: options.writing(),
             may_measure: options.measure,
             first_added: usize::MAX,
+            wholes: Vec::new(),
         }
+    }
+
+    /// Each piece, with the node that it is a piece of.
+    pub fn pieces(&self) -> impl Iterator<Item = (usize, usize)> {
+        (self.nodes.len() - self.wholes.len()..).zip(self.wholes.iter().copied())
     }
 
     /// The nodes that are pebbled as one with this. A table's block is in the last of its nodes.
@@ -86,9 +94,12 @@ impl Network {
         let mut direct = HashMap::new();
         let groups = (0..self.nodes.len()).map(|node| self.members(node));
         for members in groups.filter(|it| it.start() < it.end()) {
-            let is_direct = members
-                .clone()
-                .all(|it| reads[it] == 1 && sole.contains(&it));
+            let kind = &self.nodes[*members.end()].blocks[0].kind;
+            let can_write = self.writing == Writing::Clean || kind.is_additive();
+            let is_direct = can_write
+                && members
+                    .clone()
+                    .all(|it| reads[it] == 1 && sole.contains(&it));
             direct.extend(members.map(|node| (node, is_direct)));
         }
         direct
@@ -137,6 +148,15 @@ impl Network {
     pub fn plain_gates(&self) -> usize {
         let once = self.nodes.iter().map(Quadratic::gates);
         2 * once.sum::<usize>()
+    }
+
+    /// The nodes that need a qubit and do not end as an output.
+    pub fn stored_values(&self) -> usize {
+        let own_nodes = self
+            .outputs
+            .iter()
+            .filter(|(_, it)| !matches!(it, Delivery::Copied(_)));
+        self.nodes.len() - self.wholes.len() - own_nodes.count()
     }
 
     /// No fewer than the edges of its [graph](Self::graph).
@@ -194,7 +214,7 @@ impl Network {
         self.outputs.extend(in_place.into_iter().rev());
     }
 
-    fn read_by(&self, parity: &Parity) -> impl Iterator<Item = usize> {
+    pub fn read_by(&self, parity: &Parity) -> impl Iterator<Item = usize> {
         let stored = parity.stored(self.inputs).iter();
         stored.map(|&term| term as usize - self.inputs)
     }
@@ -208,7 +228,7 @@ impl Network {
     pub fn is_measured(&self, node: usize) -> bool {
         let value = &self.nodes[node];
         self.may_measure
-            && node < self.first_added
+            && node < self.first_added.min(self.nodes.len() - self.wholes.len())
             && !value.products.is_empty()
             && value.blocks.is_empty()
     }
@@ -268,6 +288,17 @@ impl Network {
                 is_target[node] = true;
             }
         }
+        // A piece needs its output's qubit, which must not serve as workspace from then on.
+        let mut kept = Vec::new();
+        for (piece, whole) in self.pieces() {
+            builder.target(&piece.to_string())?;
+            (sizes[piece], is_target[piece]) = (0, true);
+            if self.writing == Writing::Clean {
+                builder.link(whole, piece)?;
+                kept.push(whole.to_string());
+            }
+        }
+        kept.dedup();
         if !is_target.contains(&true) {
             return Ok(None);
         }
@@ -275,7 +306,8 @@ impl Network {
         builder
             .build()?
             .with_sizes(sizes)?
-            .with_costs(costs)
+            .with_costs(costs)?
+            .with_once(kept)
             .map(Some)
     }
 

@@ -1,6 +1,7 @@
 //! A finished circuit as a value, as text, as OpenQASM and as JSON.
 
 use crate::check::Checked;
+use crate::curve::CircuitPoint;
 use crate::gate::Gate;
 use pebbling_model::budget::Stop;
 use pebbling_model::internal::*;
@@ -13,7 +14,7 @@ use std::fmt;
 const T_GATES: usize = 7;
 const T_GATES_WITH_MEASUREMENT: usize = 4;
 
-/// A circuit that has been simulated against its netlist.
+/// A circuit that has been checked against its netlist.
 ///
 /// It takes |x⟩|0⟩|0⟩ to |x⟩|f(x)⟩|0⟩, or with
 /// [`xor_outputs`](crate::CircuitOptions::xor_outputs) |x⟩|y⟩|0⟩ to |x⟩|y ⊕ f(x)⟩|0⟩.
@@ -29,11 +30,12 @@ pub struct Circuit {
     pub ancillas: usize,
     /// The gates, in order.
     pub gates: Vec<Gate>,
-    /// The inputs that it was simulated on.
+    /// The inputs on which it is known to be right.
     pub checked: Checked,
     /// The limit that ended the search for a better one.
     pub stopped: Option<Stop>,
-    pub(crate) may_measure: bool,
+    /// Where the qubits were minimised: the best that a few more would give, if that saves much.
+    pub cheaper: Option<CircuitPoint>,
 }
 
 impl Circuit {
@@ -66,10 +68,10 @@ impl Circuit {
         self.count("measure")
     }
 
-    /// The T gates, at 7 for each Toffoli, or at 4 where measurements are allowed.
+    /// The T gates, at 7 for each Toffoli, or at 4 in a circuit that has a measurement.
     pub fn t_count(&self) -> usize {
         self.toffolis()
-            * if self.may_measure {
+            * if self.measurements() > 0 {
                 T_GATES_WITH_MEASUREMENT
             } else {
                 T_GATES
@@ -181,6 +183,13 @@ impl fmt::Display for Circuit {
         )?;
         writeln!(out, "T count  {}", self.t_count())?;
         writeln!(out, "checked  on {}", self.checked)?;
+        if let Some(CircuitPoint { qubits, toffolis }) = self.cheaper {
+            writeln!(
+                out,
+                "cheaper  {} on {qubits} qubits",
+                counted(toffolis, "Toffoli")
+            )?;
+        }
         match self.stopped {
             Some(stop) => writeln!(out, "stopped  {}", stop.sentence()),
             None => Ok(()),
@@ -200,6 +209,7 @@ impl serde::Serialize for Circuit {
         map.serialize_entry("t_count", &self.t_count())?;
         map.serialize_entry("depth", &self.depth())?;
         map.serialize_entry("checked", &self.checked)?;
+        map.serialize_entry("cheaper", &self.cheaper)?;
         map.serialize_entry("stopped", &self.stopped)?;
         map.serialize_entry("inputs", &self.inputs)?;
         map.serialize_entry("outputs", &self.outputs)?;

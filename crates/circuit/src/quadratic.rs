@@ -55,7 +55,7 @@ impl Quadratic {
     }
 
     pub fn plus(mut self, mut other: Self) -> Self {
-        if self.products.len() < other.products.len() {
+        if (self.products.len(), self.blocks.len()) < (other.products.len(), other.blocks.len()) {
             std::mem::swap(&mut self, &mut other);
         }
         self.linear = self.linear.plus(&other.linear);

@@ -247,7 +247,7 @@ fn rebuild(old: &Xag, mapping: &Mapping) -> Xag {
     let mut literals = Vec::new();
     for (node, choice) in mapping.choices.iter().enumerate() {
         let literal = match choice.formula {
-            _ if node > old.inputs && mapping.references[node] == 0 => Literal::FALSE,
+            _ if node > old.inputs && mapping.references[node] == 0 => Literal::DROPPED,
             None => xag.copy(old, node, &literals),
             Some(formula) => {
                 let leaves = Vec::from_iter(choice.leaves.iter().map(|&it| literals[it as usize]));
@@ -258,5 +258,5 @@ fn rebuild(old: &Xag, mapping: &Mapping) -> Xag {
         };
         literals.push(literal);
     }
-    xag.finish(old.outputs.iter().map(|it| it.among(&literals)).collect())
+    xag.finish_copy(old, &literals)
 }

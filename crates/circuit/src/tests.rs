@@ -1,15 +1,22 @@
 //! Each step alone. Inside `circuit`, another folding would hide one that goes wrong.
 
-use crate::check::{check, counting_word};
+use crate::check::Checked;
+use crate::decompose::decompose;
 use crate::emit::emit;
 use crate::fold::fold;
-use crate::foldings::{FOLDINGS, with_blocks};
+use crate::foldings::{FOLDINGS, as_terms, with_blocks};
 use crate::gate::Gate;
 use crate::network::Network;
 use crate::options::{CircuitOptions, Writing};
+use crate::pieces::in_pieces;
+use crate::proof::{Finding, prove};
 use crate::rewrite::rewrite;
+use crate::translate::translate;
+use crate::wide::Gathering;
+use crate::words::counting_word;
 use crate::xag::{Literal, Node, Xag};
 use pebbling_model::budget::{Budget, Stop};
+use pebbling_model::error::Result;
 use pebbling_model::game::{Game, Rules};
 use pebbling_model::graph::Netlist;
 use pebbling_model::internal::*;
@@ -20,20 +27,56 @@ use pebbling_testing::seeded::{for_seeds, random_bench};
 use std::cell::Cell;
 use std::time::Duration;
 
-fn read(text: &str) -> Netlist {
+pub(crate) fn read(text: &str) -> Netlist {
     Netlist::read(&Source::new("n.bench", text), &Default::default()).unwrap()
 }
 
-fn xag_of(netlist: &Netlist) -> Xag {
-    Xag::of(netlist, None, &Budget::default()).unwrap()
+fn module(text: &str, options: &CircuitOptions) -> Netlist {
+    let mut netlist = Netlist::read(&Source::new("m.v", text), &Default::default()).unwrap();
+    if options.phase {
+        netlist.keep_first_output();
+    }
+    netlist
 }
 
-fn rewritten(netlist: &Netlist) -> Xag {
+pub(crate) fn xag_of(netlist: &Netlist) -> Xag {
+    translate(netlist, None, &Budget::default()).unwrap()
+}
+
+pub(crate) fn rewritten(netlist: &Netlist) -> Xag {
     rewrite(xag_of(netlist), &Budget::default()).0
+}
+
+fn check(
+    netlist: &Netlist,
+    gates: &[Gate],
+    qubits: usize,
+    writing: Writing,
+    budget: &Budget,
+) -> Result<Checked> {
+    crate::check::check(netlist, &xag_of(netlist), gates, qubits, writing, budget)
+}
+
+/// The circuit of the network passes the simulation on all inputs, and the proof too.
+#[track_caller]
+pub(crate) fn assert_right(netlist: &Netlist, xag: &Xag, network: &Network) -> Vec<Gate> {
+    let ((gates, qubits), budget) = (gates_of(network), Budget::default());
+    assert!(
+        check(netlist, &gates, qubits, network.writing, &budget)
+            .unwrap()
+            .exhaustive
+    );
+    let proved = prove(netlist, xag, &gates, qubits, network.writing, &budget);
+    assert_eq!(proved, Ok(Finding::Equal));
+    gates
 }
 
 /// The outputs' truth tables, for up to six inputs.
 fn tables(xag: &Xag) -> Vec<u64> {
+    simulated(xag, |index| counting_word(0, index))
+}
+
+fn simulated(xag: &Xag, input: impl Fn(usize) -> u64) -> Vec<u64> {
     let mut values: Vec<u64> = Vec::new();
     let read =
         |values: &[u64], it: Literal| values[it.node()] ^ (u64::MAX * u64::from(it.is_negated()));
@@ -41,7 +84,7 @@ fn tables(xag: &Xag) -> Vec<u64> {
         values.push(match *node {
             Node::False => 0,
             Node::Block(..) => unreachable!("these netlists are plain"),
-            Node::Input(index) => counting_word(0, index),
+            Node::Input(index) => input(index),
             Node::And([left, right]) => read(&values, left) & read(&values, right),
             Node::Xor([left, right]) => read(&values, left) ^ read(&values, right),
         });
@@ -73,7 +116,7 @@ fn a_full_adder_of_nine_nands_comes_to_one_and() {
 }
 
 /// The product of the options that change the gates.
-fn styles() -> impl Iterator<Item = CircuitOptions> {
+pub(crate) fn styles() -> impl Iterator<Item = CircuitOptions> {
     let plain = CircuitOptions::default;
     let writings = [plain(), plain().xor_outputs(true), plain().phase(true)];
     writings
@@ -82,7 +125,7 @@ fn styles() -> impl Iterator<Item = CircuitOptions> {
 }
 
 /// With the fewest qubits, so that values are computed again.
-fn gates_of(network: &Network) -> (Vec<Gate>, usize) {
+pub(crate) fn gates_of(network: &Network) -> (Vec<Gate>, usize) {
     let Some(graph) = network.graph().unwrap() else {
         return emit(network, &[]);
     };
@@ -104,7 +147,7 @@ fn gates_of(network: &Network) -> (Vec<Gate>, usize) {
     (gates, qubits)
 }
 
-fn random_netlist(options: &CircuitOptions, random: &mut fastrand::Rng) -> Netlist {
+pub(crate) fn random_netlist(options: &CircuitOptions, random: &mut fastrand::Rng) -> Netlist {
     let mut netlist = read(&random_bench(random.usize(1..=8), 14, random));
     if options.phase {
         netlist.keep_first_output();
@@ -117,20 +160,44 @@ fn every_folding_gives_a_right_circuit_in_as_many_qubits_as_it_says() {
     for_seeds(25, |random| {
         for options in styles() {
             let netlist = random_netlist(&options, random);
-            for folding in FOLDINGS {
-                let network = fold(&xag_of(&netlist), folding, &options, limits::GATES).unwrap();
-                let (gates, qubits) = gates_of(&network);
-                let checked = check(
+            for (folding, xag) in FOLDINGS.into_iter().zip([xag_of, rewritten].iter().cycle()) {
+                let xag = xag(&netlist);
+                assert_right(
                     &netlist,
-                    &gates,
-                    qubits,
-                    options.writing(),
-                    &Budget::default(),
+                    &xag,
+                    &fold(&xag, folding, &options, limits::GATES).unwrap(),
                 );
-                assert!(checked.unwrap().exhaustive);
             }
         }
     });
+}
+
+/// Sums of products of small gates, two of which share their terms.
+#[test]
+fn outputs_in_pieces_give_right_circuits() {
+    let in_several = Cell::new(0);
+    for_seeds(20, |random| {
+        let mut term = || {
+            let [a, b, c, d] = [0; 4].map(|_| random.usize(..8));
+            format!("(x[{a}] & ~x[{b}] | x[{c}] & x[{d}])")
+        };
+        let terms = [0; 4].map(|_| term());
+        let [y, z] = [&terms[..3], &terms[2..]].map(|it| it.join(" ^ "));
+        let text = format!(
+            "module m(input [7:0] x, output y, z, w); assign y = ~({y}), z = {z}, w = z ^ x[0]; endmodule"
+        );
+        for options in styles() {
+            let netlist = module(&text, &options);
+            let xag = xag_of(&netlist);
+            if let Some(network) =
+                in_pieces(&fold(&xag, FOLDINGS[0], &options, limits::GATES).unwrap())
+            {
+                assert_right(&netlist, &xag, &network);
+                in_several.set(in_several.get() + 1);
+            }
+        }
+    });
+    assert!(in_several.get() > 60);
 }
 
 #[test]
@@ -237,7 +304,7 @@ fn rewriting_that_is_cut_short_keeps_the_function() {
     assert!(cut_short.get() > 10);
 }
 
-/// A module whose outputs mix a table, comparisons and wide ANDs, which read each other. Operands
+/// A module whose outputs mix tables, comparisons, products and wide ANDs, which read each other. Operands
 /// repeat, overlap and are constant, so that blocks cannot just borrow their qubits.
 fn random_module(random: &mut fastrand::Rng) -> String {
     let mut bits = Vec::from_iter((0..8).map(|it| format!("x[{it}]")));
@@ -257,7 +324,12 @@ fn random_module(random: &mut fastrand::Rng) -> String {
             format!("{{{}}}", Vec::from_iter((0..count).map(operand)).join(", "))
         };
         let size = random.usize(2..=4);
-        let values = match random.u8(..3) {
+        let values = match random.u8(..4) {
+            3 => {
+                let (width, factors) = (size + 1, [2, size].map(|it| operands(it, random)));
+                body += &format!("wire [{size}:0] p{wires} = {};\n", factors.join(" * "));
+                (0..width).map(|bit| format!("p{wires}[{bit}]")).collect()
+            }
             0 => vec![format!(
                 "&{}",
                 operands(2 * size + random.usize(..2), random)
@@ -304,19 +376,90 @@ fn blocks_give_right_circuits_wherever_they_stand() {
         let text = random_module(random);
         let budget = Budget::default();
         for options in styles() {
-            let mut netlist =
-                Netlist::read(&Source::new("m.v", &*text), &Default::default()).unwrap();
-            if options.phase {
-                netlist.keep_first_output();
-            }
+            let netlist = module(&text, &options);
             let Some(xag) = with_blocks(&netlist, &rewritten(&netlist), &budget).unwrap() else {
                 continue;
             };
             let folding = FOLDINGS[random.usize(..FOLDINGS.len())];
-            let (gates, qubits) = gates_of(&fold(&xag, folding, &options, limits::GATES).unwrap());
-            check(&netlist, &gates, qubits, options.writing(), &budget).expect(&text);
+            assert_right(
+                &netlist,
+                &xag,
+                &fold(&xag, folding, &options, limits::GATES).unwrap(),
+            );
             with_some.set(with_some.get() + 1);
         }
     });
     assert!(with_some.get() > 200);
+}
+
+/// Cubes that overlap in part, and share their first factors.
+#[test]
+fn covers_are_right_term_by_term_with_and_without_borrowing() {
+    let without_ancilla = Cell::new(0);
+    for_seeds(40, |random| {
+        let mut text = format!(".i 8\n.o 1\n.type {}\n", ["f", "esop"][random.usize(..2)]);
+        for _ in 0..random.usize(1..7) {
+            text.extend((0..8).map(|_| ['0', '1', '1', '-'][random.usize(..4)]));
+            text += " 1\n";
+        }
+        let netlist = Netlist::read(&Source::new("f.pla", text), &Default::default()).unwrap();
+        for options in styles() {
+            for gathering in [Gathering::Cubes, Gathering::BorrowingCubes] {
+                let xag = as_terms(&netlist, gathering, &Budget::default())
+                    .unwrap()
+                    .unwrap();
+                let network = fold(&xag, FOLDINGS[0], &options, limits::GATES).unwrap();
+                assert_right(&netlist, &xag, &network);
+                without_ancilla
+                    .set(without_ancilla.get() + usize::from(network.stored_values() == 0));
+            }
+        }
+    });
+    assert!(without_ancilla.get() > 60);
+}
+
+#[test]
+fn decomposing_keeps_the_function() {
+    let gained = Cell::new(0);
+    for_seeds(300, |random| {
+        let given = xag_of(&read(&random_bench(random.usize(1..=6), 40, random)));
+        if let (Some(decomposed), _) = decompose(&given, &Budget::default()) {
+            assert_eq!(tables(&decomposed), tables(&given));
+            gained.set(gained.get() + 1);
+        }
+    });
+    assert!(gained.get() > 100);
+}
+
+/// A formula that names each variable once, in any order, is hidden in its truth table.
+#[test]
+fn decomposing_recovers_each_read_once_formula() {
+    for_seeds(40, |random| {
+        let inputs = random.usize(7..=11);
+        let mut formula = Xag::new(inputs);
+        let mut parts = Vec::from_iter((0..inputs).map(Xag::input));
+        while parts.len() > 1 {
+            let [one, other] = [0; 2].map(|_| {
+                parts
+                    .swap_remove(random.usize(..parts.len()))
+                    .negated_if(random.bool())
+            });
+            parts.push(if random.u8(..3) == 0 {
+                formula.xor(one, other)
+            } else {
+                formula.and(one, other)
+            });
+        }
+        formula.outputs = parts;
+        let row = |row: usize| {
+            let value = simulated(&formula, |place| u64::MAX * (row >> place & 1) as u64)[0] & 1;
+            let marks = String::from_iter((0..inputs).map(|place| ['0', '1'][row >> place & 1]));
+            format!("{marks} {value}\n")
+        };
+        let text = String::from_iter((0..1 << inputs).map(row));
+        let table =
+            xag_of(&Netlist::read(&Source::new("f.pla", text), &Default::default()).unwrap());
+        let (decomposed, _) = decompose(&table, &Budget::default());
+        assert_eq!(decomposed.unwrap_or(table).and_count(), formula.and_count());
+    });
 }

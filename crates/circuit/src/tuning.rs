@@ -27,9 +27,26 @@ pub const TIME_PER_NODE: Duration = Duration::from_micros(4);
 pub const GATES_SHARE: f64 = 0.3;
 /// So many gates are allowed however short the time is.
 pub const LEAST_GATES: usize = 1 << 18;
-/// The check gets so long, but no more than this share of the time.
-pub const CHECK_TIME: Duration = Duration::from_millis(700);
+/// So long is kept for the check, but no more than this share of the time.
+pub const CHECK_TIME: Duration = Duration::from_secs(5);
 pub const CHECK_SHARE: f64 = 0.1;
+/// The share of the check's time that random inputs may take, and the most that the proof may.
+pub const SIMULATION_SHARE: f64 = 0.2;
+pub const PROOF_TIME: Duration = Duration::from_secs(20);
+/// The steps that decision diagrams may take, in all and for each AND or XOR, and their share of the time.
+pub const DIAGRAM_STEPS: usize = 30_000_000;
+pub const DIAGRAM_STEPS_PER_NODE: usize = 1000;
+pub const DIAGRAM_SHARE: f64 = 0.2;
+/// A decomposition is pebbled if it has at most this share of the ANDs.
+pub const DECOMPOSED_SHARE: f64 = 0.9;
+/// With so many times fewer it takes the netlist's place. That is as dear as the cap on moves lets qubits get.
+pub const SUPERSEDING_FACTOR: usize = 16;
+/// A cheaper circuit is sought within so many more qubits, or one in so many if that is more.
+pub const FEW_MORE_QUBITS: (usize, usize) = (4, 8);
+/// It is named if it has at most this share of the Toffolis.
+pub const CHEAPER_SHARE: f64 = 0.8;
+/// It gets this share of the time that the fewest qubits took, but at least so long if that is left.
+pub const CHEAPER_TIME: (f64, Duration) = (0.05, Duration::from_secs(1));
 /// The share of a curve's time that goes to the fewest qubits. It is large, since the curve should
 /// start where a run for those alone ends.
 pub const QUBITS_SHARE: f64 = 0.6;

@@ -1,20 +1,9 @@
 //! A netlist as ANDs and XORs of two operands, with inversions on the wires.
 
 use crate::block::Kind;
-use crate::check::counting_word;
-use crate::room::out_of_memory;
-use crate::tables::Tables;
 use hashbrown::HashMap;
-use pebbling_model::budget::Budget;
-use pebbling_model::error::{Result, bail};
-use pebbling_model::graph::{Function, Netlist};
-use pebbling_model::internal::*;
-use pebbling_model::limits;
 use std::ops::Not;
 
-/// A function of at most so many operands is also tried by its truth table, which finds the XORs
-/// that a sum of products hides.
-const TABULATED_OPERANDS: usize = 6;
 /// What a node takes in the list and in the table, while they grow.
 pub(crate) const BYTES_PER_NODE: usize = 100;
 
@@ -25,6 +14,8 @@ pub(crate) struct Literal(u32);
 impl Literal {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
+    /// In place of a value that was not kept. Nothing may read it.
+    pub const DROPPED: Self = Self(u32::MAX);
 
     pub fn of(node: usize) -> Self {
         Self(2 * node as u32)
@@ -80,12 +71,12 @@ pub(crate) struct Xag {
     pub nodes: Vec<Node>,
     pub outputs: Vec<Literal>,
     pub blocks: Vec<Whole>,
-    /// Whether a carry becomes a block.
-    keeps_carries: bool,
+    /// The netlist's signals that are still here. They only guide the proof.
+    pub signals: Vec<Option<Literal>>,
     known: HashMap<Node, Literal>,
     /// Once it has more, no gate is added, and it is of no use. One wide gate of a netlist can come
     /// to many millions, so it is too late to look after each.
-    most_nodes: usize,
+    pub most_nodes: usize,
 }
 
 impl Xag {
@@ -97,7 +88,7 @@ impl Xag {
             nodes,
             outputs: Vec::new(),
             blocks: Vec::new(),
-            keeps_carries: false,
+            signals: Vec::new(),
             known: HashMap::new(),
             most_nodes: usize::MAX,
         }
@@ -112,48 +103,6 @@ impl Xag {
             Node::False | Node::Input(_) => &[],
             Node::And(operands) | Node::Xor(operands) => operands,
             Node::Block(block, _) => &self.blocks[*block as usize].operands,
-        }
-    }
-
-    /// With `tables`, those and the carries are blocks.
-    pub fn of(netlist: &Netlist, tables: Option<&Tables>, budget: &Budget) -> Result<Self> {
-        let mut xag = Self::new(netlist.inputs().len());
-        xag.keeps_carries = tables.is_some();
-        xag.most_nodes = limits::BINARY_GATES.min(budget.free_memory() / BYTES_PER_NODE);
-        let mut literals = vec![Literal::FALSE; netlist.signal_count()];
-        for (index, &signal) in netlist.inputs().iter().enumerate() {
-            literals[signal] = Self::input(index);
-        }
-        for gate in netlist.gates() {
-            let read = |signals: &[usize]| Vec::from_iter(signals.iter().map(|&it| literals[it]));
-            match tables.and_then(|it| it.of(gate.signal)) {
-                Some(table) if table.results[0] == gate.signal => {
-                    let first = xag.block(table.kind.clone(), read(&table.operands)).node();
-                    for (node, &signal) in (first..).zip(&table.results) {
-                        literals[signal] = Literal::of(node);
-                    }
-                }
-                Some(_) => {}
-                None => literals[gate.signal] = xag.gate(&gate.function, &read(&gate.operands)),
-            }
-            if xag.nodes.len() > limits::BINARY_GATES {
-                let most = limits::BINARY_GATES;
-                bail!("the netlist comes to more ANDs and XORs than the limit of {most}");
-            } else if xag.nodes.len() > xag.most_nodes {
-                return Err(out_of_memory());
-            }
-        }
-        let output =
-            |&(signal, is_inverted): &(usize, bool)| literals[signal].negated_if(is_inverted);
-        Ok(xag.finish(netlist.outputs().iter().map(output).collect()))
-    }
-
-    pub fn gate(&mut self, function: &Function, operands: &[Literal]) -> Literal {
-        match cheaper_table(function, operands.len()) {
-            Some(rows) if !(self.keeps_carries && has_carry(function)) => {
-                self.table(&rows, operands, &mut HashMap::new())
-            }
-            _ => self.function(function, operands),
         }
     }
 
@@ -197,6 +146,16 @@ impl Xag {
         self
     }
 
+    /// The same for a copy of `old`, with its outputs.
+    pub fn finish_copy(mut self, old: &Self, copies: &[Literal]) -> Self {
+        let copy = |it: &Option<Literal>| {
+            let kept = it.filter(|it| copies[it.node()] != Literal::DROPPED);
+            kept.map(|it| it.among(copies))
+        };
+        self.signals = old.signals.iter().map(copy).collect();
+        self.finish(old.outputs.iter().map(|it| it.among(copies)).collect())
+    }
+
     fn add(&mut self, node: Node) -> Literal {
         if self.nodes.len() > self.most_nodes {
             return Literal::FALSE;
@@ -227,111 +186,41 @@ impl Xag {
         plain.negated_if(one.is_negated() != other.is_negated())
     }
 
-    /// A wide gate becomes a chain, which takes fewer pebbles than a balanced tree.
-    fn function(&mut self, function: &Function, operands: &[Literal]) -> Literal {
-        let parts = function.parts().iter();
-        let parts: Vec<Literal> = parts.map(|part| self.function(part, operands)).collect();
-        let each = parts.iter().copied();
-        match function {
-            Function::Constant(value) => Literal::FALSE.negated_if(*value),
-            Function::Operand(place) => operands[*place],
-            Function::Not(_) => !parts[0],
-            Function::And(_) => each.fold(Literal::TRUE, |all, it| self.and(all, it)),
-            Function::Or(_) => self.any(each),
-            Function::Xor(_) => self.sum(each),
-            Function::Carry(_) => {
-                // A constant would need a qubit in a block, and needs none in a chain.
-                let is_variable = |pair: &&[Literal]| pair.iter().all(|it| it.node() != 0);
-                let pairs = parts.chunks(2).take_while(is_variable).count();
-                if self.keeps_carries && pairs >= 2 {
-                    let (lower, higher) = parts.split_at(2 * pairs);
-                    let carry = self.block(Kind::Carry, lower.to_vec());
-                    return self.carry(carry, higher);
-                }
-                self.carry(Literal::FALSE, &parts)
-            }
-            Function::Table { rows, .. } => self.table(rows, &parts, &mut HashMap::new()),
-            Function::Cover {
-                cubes,
-                is_exclusive,
-                ..
-            } => {
-                let cubes = cubes.chunks(parts.len());
-                let products: Vec<Literal> = cubes.map(|it| self.cube(it, &parts)).collect();
-                if *is_exclusive {
-                    self.sum(products)
-                } else {
-                    self.any(products)
-                }
-            }
-        }
+    pub fn all(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
+        let literals = literals.into_iter();
+        literals.fold(Literal::TRUE, |all, it| self.and(all, it))
     }
 
-    /// Each pair of bits and the carry before them give their majority.
-    fn carry(&mut self, mut carry: Literal, bits: &[Literal]) -> Literal {
-        for pair in bits.chunks(2) {
-            carry = match (pair[0].min(pair[1]), pair[0].max(pair[1])) {
-                (Literal::FALSE, bit) => self.and(bit, carry),
-                (Literal::TRUE, bit) => self.any([bit, carry]),
-                (one, other) => {
-                    let [one, other] = [one, other].map(|bit| self.xor(bit, carry));
-                    let both_differ = self.and(one, other);
-                    self.xor(both_differ, carry)
-                }
-            };
-        }
-        carry
-    }
-
-    fn sum(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
+    pub fn sum(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
         let literals = literals.into_iter();
         literals.fold(Literal::FALSE, |sum, it| self.xor(sum, it))
     }
 
-    fn any(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
-        let literals = literals.into_iter();
-        !literals.fold(Literal::TRUE, |none, it| self.and(none, !it))
+    pub fn any(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
+        !self.all(literals.into_iter().map(Not::not))
     }
 
-    fn cube(&mut self, cube: &[Option<bool>], selectors: &[Literal]) -> Literal {
-        let mut all = Literal::TRUE;
-        for (wanted, selector) in cube.iter().zip(selectors) {
-            if let Some(wanted) = wanted {
-                all = self.and(all, selector.negated_if(!wanted));
+    pub fn majority(&mut self, one: Literal, other: Literal, carry: Literal) -> Literal {
+        let [one, other] = [one, other].map(|bit| self.xor(bit, carry));
+        let both_differ = self.and(one, other);
+        self.xor(both_differ, carry)
+    }
+
+    /// The lowest bits of a product. Each bit of the first factor chooses whether the sum so far
+    /// takes the second, which is how the product's block does it too.
+    pub fn product(&mut self, first: &[Literal], second: &[Literal], width: usize) -> Vec<Literal> {
+        let mut sum = vec![Literal::FALSE; width];
+        for (shift, &control) in first.iter().enumerate().take(width) {
+            let mut carry = Literal::FALSE;
+            let row = second.iter().copied().chain([Literal::FALSE]);
+            for (total, bit) in sum[shift..].iter_mut().zip(row) {
+                let change = self.xor(bit, carry);
+                let change = self.and(control, change);
+                carry = self.majority(*total, bit, carry);
+                *total = self.xor(*total, change);
             }
         }
-        all
-    }
-
-    /// Davio's expansion on the last selector s: f = f₀ ⊕ s·(f₀ ⊕ f₁), or the same from f₁.
-    fn table(
-        &mut self,
-        rows: &[bool],
-        selectors: &[Literal],
-        done: &mut HashMap<Vec<bool>, Literal>,
-    ) -> Literal {
-        let is_constant = |rows: &[bool]| rows.iter().all(|&row| row == rows[0]);
-        let Some((&last, earlier)) = selectors.split_last().filter(|_| !is_constant(rows)) else {
-            return Literal::FALSE.negated_if(rows[0]);
-        };
-        // A table and its complement share their gates.
-        let key: Vec<bool> = rows.iter().map(|&row| row != rows[0]).collect();
-        if let Some(literal) = done.get(&key) {
-            return literal.negated_if(rows[0]);
-        }
-        let (if_not, if_so) = rows.split_at(rows.len() / 2);
-        let difference: Vec<bool> = if_not.iter().zip(if_so).map(|(a, b)| a != b).collect();
-        let (base, selector) = if is_constant(if_so) {
-            (if_so, !last)
-        } else {
-            (if_not, last)
-        };
-        let base = self.table(base, earlier, done);
-        let difference = self.table(&difference, earlier, done);
-        let product = self.and(selector, difference);
-        let literal = self.xor(base, product);
-        done.insert(key, literal.negated_if(rows[0]));
-        literal
+        sum
     }
 
     /// How often each node is read by an output, or by a gate that an output needs.
@@ -359,26 +248,4 @@ impl Xag {
             .filter(is_counted)
             .count()
     }
-}
-
-/// The function's truth table, if expanding that takes fewer ANDs than the function as it is.
-fn cheaper_table(function: &Function, operands: usize) -> Option<Vec<bool>> {
-    // With fewer operands, the cuts find all that a table would.
-    if !(4..=TABULATED_OPERANDS).contains(&operands) {
-        return None;
-    }
-    let values = function.evaluate(&|place| counting_word(0, place));
-    let rows: Vec<bool> = (0..1 << operands)
-        .map(|row| values >> row & 1 == 1)
-        .collect();
-    let inputs: Vec<Literal> = (0..operands).map(Xag::input).collect();
-    let mut given = Xag::new(operands);
-    let mut expanded = Xag::new(operands);
-    given.outputs = vec![given.function(function, &inputs)];
-    expanded.outputs = vec![expanded.table(&rows, &inputs, &mut HashMap::new())];
-    (expanded.and_count() < given.and_count()).then_some(rows)
-}
-
-pub(crate) fn has_carry(function: &Function) -> bool {
-    matches!(function, Function::Carry(_)) || function.parts().iter().any(has_carry)
 }

@@ -22,6 +22,8 @@ pub(crate) const STATEMENT_TERMS: usize = 1 << 20;
 pub(crate) const TABLE_MARKS: usize = 1 << 28;
 /// The marks that are looked at to compare a PLA's rows of 1 with its rows of 0: some seconds of work.
 pub(crate) const OVERLAP_STEPS: usize = 1 << 31;
+/// The bits of one factor of a product in Verilog, times those of the other.
+pub(crate) const PARTIAL_PRODUCTS: usize = 1 << 16;
 /// The ANDs and XORs of two operands that a netlist comes to.
 pub const BINARY_GATES: usize = 2 * NODES;
 /// The gates of a quantum circuit.

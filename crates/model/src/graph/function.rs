@@ -17,6 +17,11 @@ pub enum Function {
     Xor(Vec<Function>),
     /// The carry out of the sum of two numbers, whose bits take turns from the lowest.
     Carry(Vec<Function>),
+    /// One bit of the product of two numbers, whose bits are listed from the lowest.
+    Product {
+        factors: Box<[Function]>,
+        bit: ProductBit,
+    },
     /// The row is the number whose bits are the selectors, with the first as the lowest.
     Table {
         selectors: Vec<Function>,
@@ -31,6 +36,15 @@ pub enum Function {
         /// Whether it is their XOR instead.
         is_exclusive: bool,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ProductBit {
+    /// How many of the factors' bits are the first factor's.
+    pub first_bits: u32,
+    /// How many bits of the product are in use.
+    pub width: u32,
+    pub place: u32,
 }
 
 impl Function {
@@ -66,6 +80,7 @@ impl Function {
             Self::And(parts) | Self::Or(parts) | Self::Xor(parts) | Self::Carry(parts) => parts,
             Self::Table { selectors, .. } => selectors,
             Self::Cover { selectors, .. } => selectors,
+            Self::Product { factors, .. } => factors,
         }
     }
 
@@ -79,6 +94,16 @@ impl Function {
         1 + rows + self.parts().iter().map(Self::size).sum::<usize>()
     }
 
+    /// About the operations that [`Self::evaluate`] takes.
+    pub fn work(&self) -> usize {
+        let own = match self {
+            Self::Product { factors, .. } => factors.len().pow(2),
+            Self::Cover { cubes, .. } => cubes.len(),
+            _ => 1,
+        };
+        own + self.parts().iter().map(Self::work).sum::<usize>()
+    }
+
     /// What it holds on the heap, with the allocator's own bytes.
     pub fn bytes(&self) -> usize {
         const PER_ALLOCATION: usize = 16;
@@ -89,6 +114,7 @@ impl Function {
             Self::And(parts) | Self::Or(parts) | Self::Xor(parts) | Self::Carry(parts) => {
                 list(parts.capacity())
             }
+            Self::Product { factors, .. } => list(factors.len()),
             Self::Table { selectors, rows } => {
                 list(selectors.capacity()) + rows.capacity() + 2 * PER_ALLOCATION
             }
@@ -112,7 +138,12 @@ impl Function {
             | Self::Table {
                 selectors: parts, ..
             } => parts.iter_mut().for_each(|part| part.renumber(new)),
-            Self::Cover { selectors, .. } => selectors.iter_mut().for_each(|it| it.renumber(new)),
+            Self::Cover {
+                selectors: parts, ..
+            }
+            | Self::Product { factors: parts, .. } => {
+                parts.iter_mut().for_each(|part| part.renumber(new));
+            }
         }
     }
 
@@ -132,6 +163,11 @@ impl Function {
                 let majority =
                     |carry: u64, pair: &[u64]| pair[0] & pair[1] | carry & (pair[0] | pair[1]);
                 bits.chunks(2).fold(0, majority)
+            }
+            Self::Product { bit, .. } => {
+                let bits = Vec::from_iter(parts);
+                let (first, second) = bits.split_at(bit.first_bits as usize);
+                product_bit(first, second, bit.place as usize)
             }
             Self::Table { rows, .. } => {
                 let (selectors, mut values) = (Vec::from_iter(parts), 0);
@@ -162,4 +198,17 @@ impl Function {
             }
         }
     }
+}
+
+/// By long multiplication, on 64 pairs of numbers at once.
+fn product_bit(first: &[u64], second: &[u64], place: usize) -> u64 {
+    let mut sum = vec![0; place + 1];
+    for (shift, &factor) in first.iter().enumerate().take(place + 1) {
+        let row = second.iter().map(|bit| bit & factor).chain([0]);
+        let mut carry = 0;
+        for (total, bit) in sum[shift..].iter_mut().zip(row) {
+            (*total, carry) = (*total ^ bit ^ carry, *total & bit | carry & (*total | bit));
+        }
+    }
+    sum[place]
 }

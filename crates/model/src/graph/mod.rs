@@ -20,7 +20,7 @@ pub(crate) mod written;
 pub use dag::Dag;
 pub use family::{family_named, family_size};
 pub use file::GraphFile;
-pub use function::Function;
+pub use function::{Function, ProductBit};
 pub use names::{Names, Texts};
 pub use netlist::{LogicGate, Netlist};
 pub use node_rules::NodeRules;

@@ -43,13 +43,26 @@ impl Portfolio {
     pub fn staircase(&self) -> Result<Vec<(Units, Weight)>> {
         let mut staircase: Vec<(Units, Weight)> = Vec::new();
         for units in self.steps() {
-            let (_, cost) = Self::rank(self.leader(units), units);
+            let cost = self.cost(units);
             if staircase.last().is_none_or(|&(_, dearer)| cost < dearer) {
-                self.strategy(self.leaders(units)[0], units)?;
-                staircase.push((units, cost));
+                staircase.push(self.confirmed(units)?);
             }
         }
         Ok(staircase)
+    }
+
+    /// Of the best strategy of all graphs within `units`.
+    pub fn cost(&self, units: Units) -> Weight {
+        Self::rank(self.leader(units), units).1
+    }
+
+    /// That strategy's own units and cost, once the referee has confirmed it.
+    pub fn confirmed(&self, units: Units) -> Result<(Units, Weight)> {
+        let leaders = self.leaders(units).into_iter();
+        let smallest = leaders.min_by_key(|&index| self.units(index, units));
+        let index = smallest.expect("a portfolio has a graph");
+        self.strategy(index, units)?;
+        Ok((self.units(index, units), self.cost(units)))
     }
 
     /// Works at numbers of pebbles that are spread geometrically.

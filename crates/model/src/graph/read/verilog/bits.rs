@@ -8,7 +8,7 @@ use super::expression::{Expression, Operator};
 use crate::budget::{Booking, Room};
 use crate::error::{Result, bail};
 use crate::graph::Names;
-use crate::graph::function::{Function, TABLE_OPERANDS};
+use crate::graph::function::Function;
 use crate::limits;
 use crate::text::quoted;
 use hashbrown::HashMap;
@@ -17,6 +17,15 @@ use hashbrown::HashMap;
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Shape {
     pub range: Option<(i64, i64)>,
+    pub is_signed: bool,
+}
+
+/// What holds for a whole expression, and so for each operand that is widened along with it.
+#[derive(Clone, Copy)]
+pub(super) struct Context {
+    /// Only a shift to the right brings in the bits above those that are used.
+    pub width: usize,
+    /// One unsigned operand makes all the others grow by zeros too.
     pub is_signed: bool,
 }
 
@@ -128,7 +137,9 @@ impl Nets<'_> {
         let widest = |parts: &[Expression]| parts.iter().map(|it| self.width(it)).max();
         match expression {
             Expression::Net(name, part) => part.or(self.shape(name).range).map_or(1, length),
-            Expression::Number(number) | Expression::Shifted(number, _) => number.width,
+            Expression::Number(number) => number.width,
+            Expression::Shifted(_, parts) => self.width(&parts[0]),
+            Expression::Product(parts) => widest(&parts[..]).unwrap_or(0),
             Expression::Not(inner) => self.width(inner),
             Expression::Bitwise(_, parts) => widest(parts).unwrap_or(0),
             Expression::Choice(parts) => widest(&parts[1..]).unwrap_or(0),
@@ -145,7 +156,7 @@ impl Nets<'_> {
         }
     }
 
-    fn own_bits(&mut self, expression: &Expression) -> Result<Vec<Function>> {
+    pub fn own_bits(&mut self, expression: &Expression) -> Result<Vec<Function>> {
         self.bits(expression, self.width(expression))
     }
 
@@ -158,25 +169,29 @@ impl Nets<'_> {
             Expression::Bitwise(_, parts) => parts.iter().all(|it| self.is_signed(it)),
             Expression::Choice(parts) => parts[1..].iter().all(|it| self.is_signed(it)),
             Expression::Sum(terms) => terms.iter().all(|(term, _)| self.is_signed(term)),
+            Expression::Shifted(_, parts) => self.is_signed(&parts[0]),
+            Expression::Product(parts) => parts.iter().all(|it| self.is_signed(it)),
             Expression::Reduction(..)
             | Expression::Concatenation(..)
-            | Expression::Shifted(..)
             | Expression::Comparison(..) => false,
         }
     }
 
     /// The lowest `width` bits of an expression that is no operand of a bitwise operator.
     pub fn bits(&mut self, expression: &Expression, width: usize) -> Result<Vec<Function>> {
-        self.widened(expression, width, self.is_signed(expression))
+        let context = Context {
+            width: width.max(self.width(expression)),
+            is_signed: self.is_signed(expression),
+        };
+        self.widened(expression, width, context)
     }
 
-    /// `is_signed` is about the whole expression that this is a part of: one unsigned operand
-    /// there makes all the others grow by zeros too.
+    /// The lowest `width` bits of a part of an expression.
     pub fn widened(
         &mut self,
         expression: &Expression,
         width: usize,
-        is_signed: bool,
+        context: Context,
     ) -> Result<Vec<Function>> {
         check_width(width)?;
         let mut bits: Vec<Function> = match expression {
@@ -190,14 +205,14 @@ impl Nets<'_> {
                 (0..width.min(number.width)).map(bit).collect()
             }
             Expression::Not(inner) => {
-                let bits = self.widened(inner, width, is_signed)?.into_iter();
+                let bits = self.widened(inner, width, context)?.into_iter();
                 bits.map(|bit| bit.negated_if(true)).collect()
             }
             Expression::Bitwise(operator, parts) => {
                 self.count(width.saturating_mul(parts.len() - 1))?;
                 let mut columns = vec![Vec::new(); width];
                 for part in parts {
-                    let bits = self.widened(part, width, is_signed)?;
+                    let bits = self.widened(part, width, context)?;
                     for (column, bit) in columns.iter_mut().zip(bits) {
                         column.push(bit);
                     }
@@ -223,36 +238,20 @@ impl Nets<'_> {
                 let condition = self.own_bits(condition)?;
                 let conditions = self.copies(&condition, width)?;
                 let values = self
-                    .widened(if_not, width, is_signed)?
+                    .widened(if_not, width, context)?
                     .into_iter()
-                    .zip(self.widened(if_so, width, is_signed)?);
-                let choice = |((if_not, if_so), condition)| Function::Table {
-                    selectors: vec![if_not, if_so, condition],
-                    rows: vec![false, true, false, true, false, false, true, true],
-                };
+                    .zip(self.widened(if_so, width, context)?);
+                let choice = |((if_not, if_so), condition)| choice(condition, if_so, if_not);
                 values.zip(conditions).map(choice).collect()
             }
-            Expression::Sum(terms) => self.sum(terms, width, is_signed)?,
+            Expression::Sum(terms) => self.sum(terms, width, context)?,
             Expression::Comparison(relation, sides) => vec![self.comparison(*relation, sides)?],
-            Expression::Shifted(table, selectors) => {
-                let selectors = self.own_bits(selectors)?;
-                if selectors.len() > TABLE_OPERANDS {
-                    bail!("a table may have at most {TABLE_OPERANDS} selectors");
-                }
-                let (rows, mut bits) = (1u64 << selectors.len(), Vec::new());
-                for at in 0..width as u64 {
-                    self.count(rows as usize / 8)?;
-                    bits.push(Function::Table {
-                        selectors: self.copies(&selectors, 1)?,
-                        rows: (at..at + rows).map(|row| table.value.bit(row)).collect(),
-                    });
-                }
-                bits
-            }
+            Expression::Product(factors) => self.product(factors, width, context)?,
+            Expression::Shifted(shift, parts) => self.shifted(*shift, parts, width, context)?,
         };
         self.count(width.saturating_sub(1))?;
         let filler = match bits.last() {
-            Some(sign) if is_signed && bits.len() < width => sign.clone(),
+            Some(sign) if context.is_signed && bits.len() < width => sign.clone(),
             _ => Function::Constant(false),
         };
         bits.resize(width, filler);
@@ -283,6 +282,13 @@ fn check_width(bits: usize) -> Result<()> {
         );
     }
     Ok(())
+}
+
+pub(super) fn choice(condition: Function, if_so: Function, if_not: Function) -> Function {
+    Function::Table {
+        selectors: vec![if_not, if_so, condition],
+        rows: vec![false, true, false, true, false, false, true, true],
+    }
 }
 
 fn combine(operator: Operator, parts: Vec<Function>) -> Function {

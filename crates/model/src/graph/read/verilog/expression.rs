@@ -20,6 +20,14 @@ pub(super) enum Relation {
     Less,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shift {
+    Left,
+    Right,
+    /// A signed value keeps its sign.
+    Arithmetic,
+}
+
 pub(super) enum Expression<'a> {
     /// A whole net, or its bits from the left index to the right one.
     Net(&'a str, Option<(i64, i64)>),
@@ -32,8 +40,9 @@ pub(super) enum Expression<'a> {
     Concatenation(Vec<Self>, usize),
     /// The condition, and the values if it holds and if not.
     Choice(Box<[Self; 3]>),
-    /// Yosys writes a look-up table as a number that is shifted right by its selectors.
-    Shifted(Number, Box<Self>),
+    /// A value, and by how many places it moves.
+    Shifted(Shift, Box<[Self; 2]>),
+    Product(Box<[Self; 2]>),
     /// Its terms, and whether each is subtracted.
     Sum(Vec<(Self, bool)>),
     Comparison(Relation, Box<[Self; 2]>),
@@ -56,7 +65,9 @@ impl<'a> Expression<'a> {
     /// Whether its width depends on that of a number without a size.
     fn is_unsized(&self) -> bool {
         match self {
-            Self::Number(number) | Self::Shifted(number, _) => !number.is_sized,
+            Self::Number(number) => !number.is_sized,
+            Self::Shifted(_, parts) => parts[0].is_unsized(),
+            Self::Product(parts) => parts.iter().any(Self::is_unsized),
             Self::Not(inner) => inner.is_unsized(),
             Self::Bitwise(_, parts) => parts.iter().any(Self::is_unsized),
             Self::Choice(parts) => parts[1..].iter().any(Self::is_unsized),
@@ -187,25 +198,43 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn shift(&mut self) -> Result<Expression<'a>> {
-        match self.sum()? {
-            Expression::Number(table) if !table.is_signed && self.tokens.eat_mark(">>")? => {
-                Ok(Expression::Shifted(table, Box::new(self.sum()?)))
-            }
-            other => Ok(other),
+        let (mut value, depth) = (self.sum()?, self.depth);
+        loop {
+            let shift = match self.tokens.token {
+                Token::Mark("<<" | "<<<") => Shift::Left,
+                Token::Mark(">>") => Shift::Right,
+                Token::Mark(">>>") => Shift::Arithmetic,
+                _ => break,
+            };
+            self.deepen()?;
+            self.tokens.advance()?;
+            value = Expression::Shifted(shift, Box::new([value, self.sum()?]));
         }
+        self.depth = depth;
+        Ok(value)
     }
 
     fn sum(&mut self) -> Result<Expression<'a>> {
-        let first = self.unary()?;
+        let first = self.product()?;
         if !matches!(self.tokens.token, Token::Mark("+" | "-")) {
             return Ok(first);
         }
         let mut terms = vec![(first, false)];
         while let Token::Mark(sign @ ("+" | "-")) = self.tokens.token {
             self.tokens.advance()?;
-            terms.push((self.unary()?, sign == "-"));
+            terms.push((self.product()?, sign == "-"));
         }
         Ok(Expression::Sum(terms))
+    }
+
+    fn product(&mut self) -> Result<Expression<'a>> {
+        let (mut product, depth) = (self.unary()?, self.depth);
+        while self.tokens.eat_mark("*")? {
+            self.deepen()?;
+            product = Expression::Product(Box::new([product, self.unary()?]));
+        }
+        self.depth = depth;
+        Ok(product)
     }
 
     fn unary(&mut self) -> Result<Expression<'a>> {

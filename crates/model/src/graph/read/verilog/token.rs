@@ -16,8 +16,10 @@ const SKIPPED: [(&str, &str); 7] = [
     ("`celldefine", "\n"),
     ("`endcelldefine", "\n"),
 ];
-const PAIRS: [&str; 13] = [
-    "~^", "^~", "~&", "~|", "&&", "||", ">>", "<<", "==", "!=", "<=", ">=", "+:",
+/// The marks of more than one character, the longest first.
+const LONG_MARKS: [&str; 16] = [
+    "<<<", ">>>", "**", "~^", "^~", "~&", "~|", "&&", "||", ">>", "<<", "==", "!=", "<=", ">=",
+    "+:",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -83,8 +85,8 @@ impl<'a> Tokens<'a> {
             }
             Some(first) if is_word(first) => Token::Word(scanner.take_while(is_word)),
             Some(first) => {
-                let is_pair = PAIRS.iter().any(|pair| rest.starts_with(pair));
-                let length = if is_pair { 2 } else { first.len_utf8() };
+                let long = LONG_MARKS.iter().find(|mark| rest.starts_with(**mark));
+                let length = long.map_or(first.len_utf8(), |mark| mark.len());
                 scanner.skip(length);
                 Token::Mark(&rest[..length])
             }
@@ -109,7 +111,7 @@ impl<'a> Tokens<'a> {
             return Ok(());
         }
         match self.token {
-            Token::Mark("*" | "/" | "%" | "<<" | ">>" | "+:") => {
+            Token::Mark("**" | "/" | "%" | "+:") => {
                 Err(self.behavioural(&format!("the operator {}", self.describe())))
             }
             _ => Err(self.expected(&format!("`{mark}`"))),

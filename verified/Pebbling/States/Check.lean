@@ -45,8 +45,7 @@ def checkRefutation (B : Block) (options : Options) : Reader (PLift ¬Satisfiabl
       checker := checker.delete (← here (readClause text variables))
       continue
     let clause ← here (readClause (← line) variables)
-    let some next := checker.learn? clause | here (fails "this clause does not follow by unit propagation")
-    checker := next
+    checker ← here ((checker.learn? clause).elim (fails "this clause does not follow by unit propagation") pure)
     if clause.isEmpty then break
   let ⟨isRefuted⟩ ← confirm checker.refuted.isSome
   advance

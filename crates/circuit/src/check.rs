@@ -9,7 +9,7 @@
 use crate::gate::Gate;
 use crate::options::Writing;
 use crate::proof::{self, Finding};
-use crate::tuning::{PROOF_TIME, SIMULATION_SHARE};
+use crate::tuning::{EXHAUSTIVE_SHARE, PROOF_BYTES, PROOF_TIME, SIMULATION_SHARE};
 use crate::words::{counting_word, random_word};
 use crate::xag::Xag;
 use pebbling_model::budget::Budget;
@@ -114,7 +114,8 @@ pub(crate) fn check(
     let all_words = 1 << inputs.min(MOST_EXHAUSTIVE_INPUTS).saturating_sub(6);
     let are_few = inputs <= FEW_INPUTS;
     if are_few || inputs <= MOST_EXHAUSTIVE_INPUTS && all_words <= affordable {
-        let rounds = (0..all_words).take_while(|&round| are_few || goes_on(round, budget));
+        let trying = budget.share(EXHAUSTIVE_SHARE);
+        let rounds = (0..all_words).take_while(|&round| are_few || goes_on(round, &trying));
         if simulator.run(rounds, true)? == all_words {
             return Ok(Checked {
                 proved: true,
@@ -127,14 +128,8 @@ pub(crate) fn check(
     let simulating = budget.share(SIMULATION_SHARE);
     let rounds = (0..words).take_while(|&round| goes_on(round, &simulating));
     let tried = 64 * simulator.run(rounds, false)?;
-    let finding = proof::prove(
-        netlist,
-        hint,
-        gates,
-        qubits,
-        writing,
-        &budget.slice(PROOF_TIME),
-    );
+    let proving = budget.aside(PROOF_TIME).adding_at_most(PROOF_BYTES);
+    let finding = proof::prove(netlist, hint, gates, qubits, writing, &proving);
     if let Ok(Finding::Differs(input)) = finding {
         // The first lane keeps the input of all zeros, beside which a stray sign shows.
         let mut state = Vec::from_iter(input.iter().map(|&bit| u64::from(bit) << 1));

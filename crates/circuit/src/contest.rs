@@ -135,7 +135,7 @@ pub(crate) fn best(
             &mut portfolio,
             &candidate.network,
             units,
-            &budget.slice(time),
+            &budget.aside(time),
         )?;
     }
     portfolio.sum_up();

@@ -8,20 +8,23 @@ use crate::parity::Parity;
 use crate::quadratic::Quadratic;
 use std::collections::BTreeMap;
 
-/// `None` if no output has products that read different stored values.
+/// `None` if no output gains. One that reads fewer values at once than some inner node does not.
 pub(crate) fn in_pieces(network: &Network) -> Option<Network> {
     let mut is_read = vec![false; network.nodes.len()];
-    for parity in network.nodes.iter().flat_map(Quadratic::parities) {
-        network
-            .read_by(parity)
-            .for_each(|node| is_read[node] = true);
-    }
+    let reads = Vec::from_iter(network.nodes.iter().map(|it| nodes_read(it, network)));
+    reads
+        .iter()
+        .flatten()
+        .for_each(|&node| is_read[node] = true);
+    let inner = reads.iter().zip(&is_read).filter(|(_, is_read)| **is_read);
+    let widest = inner.map(|(read, _)| read.len()).max().unwrap_or(0);
     let mut split: Option<Network> = None;
     for (_, delivery) in &network.outputs {
         let (Delivery::Added(node) | Delivery::InPlace(node, _)) = *delivery else {
             continue;
         };
-        if is_read[node] || network.nodes[node].nonlinear_parts() < 2 {
+        if is_read[node] || reads[node].len() <= widest || network.nodes[node].nonlinear_parts() < 2
+        {
             continue;
         }
         let mut parts = parts(&network.nodes[node], network);
@@ -52,11 +55,15 @@ fn parts(value: &Quadratic, network: &Network) -> BTreeMap<Vec<usize>, Quadratic
     let blocks = value.blocks.iter().cloned().map(Quadratic::from);
     let mut parts: BTreeMap<Vec<usize>, Quadratic> = BTreeMap::new();
     for term in linear.chain(products).chain(blocks) {
-        let mut read = Vec::from_iter(term.parities().flat_map(|it| network.read_by(it)));
-        read.sort_unstable();
-        read.dedup();
-        let part = parts.entry(read).or_default();
+        let part = parts.entry(nodes_read(&term, network)).or_default();
         *part = std::mem::take(part).plus(term);
     }
     parts
+}
+
+fn nodes_read(value: &Quadratic, network: &Network) -> Vec<usize> {
+    let mut read = Vec::from_iter(value.parities().flat_map(|it| network.read_by(it)));
+    read.sort_unstable();
+    read.dedup();
+    read
 }

@@ -28,11 +28,14 @@ pub const GATES_SHARE: f64 = 0.3;
 /// So many gates are allowed however short the time is.
 pub const LEAST_GATES: usize = 1 << 18;
 /// So long is kept for the check, but no more than this share of the time.
-pub const CHECK_TIME: Duration = Duration::from_secs(5);
-pub const CHECK_SHARE: f64 = 0.1;
-/// The share of the check's time that random inputs may take, and the most that the proof may.
+pub const CHECK_TIME: Duration = Duration::from_secs(3);
+pub const CHECK_SHARE: f64 = 0.07;
+/// The shares of the check's time that all inputs may take, and then random ones.
+pub const EXHAUSTIVE_SHARE: f64 = 0.7;
 pub const SIMULATION_SHARE: f64 = 0.2;
+/// A proof is given up beyond these, so that it does not hold back a circuit that was quick to find.
 pub const PROOF_TIME: Duration = Duration::from_secs(20);
+pub const PROOF_BYTES: usize = 1 << 30;
 /// The steps that decision diagrams may take, in all and for each AND or XOR, and their share of the time.
 pub const DIAGRAM_STEPS: usize = 30_000_000;
 pub const DIAGRAM_STEPS_PER_NODE: usize = 1000;

@@ -231,6 +231,21 @@ impl Budget {
         )
     }
 
+    /// A [slice](Self::slice) for a side task. If that ends on its own, the time limit was not reached.
+    pub fn aside(&self, length: Duration) -> Self {
+        let mut aside = self.slice(length);
+        if self.remaining().is_none_or(|remaining| remaining > length) {
+            aside.has_timed_out = Arc::default();
+        }
+        aside
+    }
+
+    /// This budget, with at most so many bytes beyond those that are booked.
+    pub fn adding_at_most(mut self, bytes: usize) -> Self {
+        self.memory_limit -= self.free_memory().saturating_sub(bytes);
+        self
+    }
+
     /// This budget, ending `reserve` earlier.
     pub fn sparing(&self, reserve: Duration) -> Self {
         self.remaining().map_or_else(

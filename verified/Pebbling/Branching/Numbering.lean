@@ -20,15 +20,6 @@ def Matches {α : Type} [Inhabited α] (n : Nat) (φ : Nat → Nat) (xs ys : Arr
 def Configuration.Matches (n : Nat) (φ : Nat → Nat) (C C' : Configuration) : Prop :=
   Pebbling.Matches n φ C.black C'.black ∧ Pebbling.Matches n φ C.white C'.white ∧ Pebbling.Matches n φ C.visited C'.visited
 
-theorem LegalFrom.works_inside {moves : List Move} (legal : LegalFrom G R C moves) :
-    ∀ v ∈ moves.filterMap (Move.worksOn R), v < G.nodes := by
-  induction moves generalizing C with
-  | nil => simp
-  | cons move moves ih =>
-    have := ih legal.2
-    have own (v) : move.worksOn R = some v → v < G.nodes := legal.1.worksOn_lt
-    grind
-
 namespace Graph.IsRenumbered
 
 variable (iso : G.IsRenumbered H φ)

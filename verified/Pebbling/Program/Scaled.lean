@@ -166,13 +166,9 @@ theorem priced_one (moves : List Move) : priced R (fun _ => 1) moves = time R mo
 /-- Where all nodes cost the same, the time gives the cost. -/
 theorem LegalFrom.cost_eq {C : Configuration} {moves : List Move} (legal : LegalFrom G R C moves) {unit : Rat}
     (same : ∀ v < G.nodes, G.cost v = unit) : cost G R moves = time R moves * unit := by
-  induction moves generalizing C with
-  | nil => simp [cost, time]
-  | cons move moves ih =>
-    have := ih legal.2
-    unfold cost time at this ⊢
-    cases works : move.worksOn R with
-    | none => simpa [works] using this
-    | some v => simp [works, this, same v (legal.1.worksOn_lt works), Rat.add_mul, Rat.add_comm]
+  have inside := legal.works_inside
+  unfold cost time
+  generalize moves.filterMap (Move.worksOn R) = nodes at inside
+  induction nodes <;> simp_all [Rat.add_mul, Rat.add_comm]
 
 end Pebbling

@@ -79,13 +79,13 @@ def readSplit (nodes : Array Nat) (text : Span) : Except Failure (Split k) := do
   let states := 1 + (parts.map fun part => part.entries * part.count).sum
   if mostWeight < k ^ min 64 (parts.map (·.entries)).sum * states * (states + C.endings k) ^ 2 then
     malformed s!"the block's weight is over the limit of {mostWeight}"
-  let fixed ← fixed.foldWords [] fun fixed word => do
+  let fixed ← fixed.foldWords (.replicate D.nodes []) fun fixed word => do
     let (node, rest) ← nodeAndRest word
     let (entry, value) := rest.split '='
     let some q := (D.entries k node)[← entry.whole]? | fails s!"the node of {quoted (toString word)} has no such entry"
     let value ← value.whole
     unless 0 < value ∧ value ≤ k do fails s!"the value of {quoted (toString word)} is not from 1 to {k}"
-    return (q, Fin.ofNat k (value - 1)) :: fixed
+    return fixed.modify node ((q, Fin.ofNat k (value - 1)) :: ·)
   return ⟨parts, fixed⟩
 
 def oneParent? : Option (PLift (HasOneParent D)) :=

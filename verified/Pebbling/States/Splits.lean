@@ -15,19 +15,23 @@ structure Part where
 /-- Each variable that is not free has its first value, unless it is listed. -/
 structure Split (k : Nat) where
   parts : List Part
-  fixed : List (Variable k × Fin k)
+  /-- By node. -/
+  fixed : Array (List (Variable k × Fin k))
 
 variable (D : Dag) {k : Nat} [NeZero k] (C : Class)
 
-/-- The correct values of the first `n` nodes. Each is found once, where `Dag.value` goes down each path. -/
-def values (I : Input k) (n : Nat) : Array (Fin k) :=
-  n.fold (init := #[]) fun v _ table => table.push (I ⟨v, (D.children v).map (table.getD · 0)⟩)
+/-- The correct values of the first `n` nodes. Each is found once, where `Dag.value` goes down each path. A blank node has
+only the first value in its table. -/
+def values (I : Input k) (blanks : Array Bool) (n : Nat) : Array (Fin k) :=
+  n.fold (init := #[]) fun v _ table => table.push (if blanks.getD v false then 0 else I ⟨v, (D.children v).map (table.getD · 0)⟩)
 
-theorem values_eq (I : Input k) (n : Nat) : values D I n = .ofFn (n := n) (D.value I ·) := by
+theorem values_eq {I : Input k} {blanks : Array Bool} (blank : ∀ q, blanks.getD q.node false → I q = 0) (n : Nat) :
+    values D I blanks n = .ofFn (n := n) (D.value I ·) := by
+  have skipped (v arguments) : (if blanks.getD v false then 0 else I ⟨v, arguments⟩) = I ⟨v, arguments⟩ := by have := blank ⟨v, arguments⟩; grind
   induction n with
   | zero => rfl
   | succ n ih =>
-    rw [values, Nat.fold_succ, ← values, ih, Array.ofFn_succ, Dag.value_eq I (Fin.mk n _), Dag.thrifty]
+    rw [values, Nat.fold_succ, ← values, ih, skipped, Array.ofFn_succ, Dag.value_eq I (Fin.mk n _), Dag.thrifty]
     congr 3
     exact List.map_congr_left fun c child => by simp [D.child_lt child]
 
@@ -41,12 +45,23 @@ def free : List (Variable k × Nat) := split.parts.flatMap fun part => ((D.entri
 def input (free : List (Variable k)) (i : Nat) : Input k := fun q =>
   match free.idxOf? q with
   | some j => .ofNat k (i / k ^ j)
-  | none => (split.fixed.lookup q).getD 0
+  | none => ((split.fixed.getD q.node []).lookup q).getD 0
+
+def blanks (free : List (Variable k)) : Array Bool := free.foldr (fun q blanks => blanks.setIfInBounds q.node false) (split.fixed.map (·.isEmpty))
+
+theorem input_blank (free : List (Variable k)) (i : Nat) (q : Variable k) (blank : (split.blanks free).getD q.node false) :
+    split.input free i q = 0 := by
+  have unlisted : q ∉ free ∧ split.fixed.getD q.node [] = [] := by
+    simp only [blanks, Array.getD_eq_getD_getElem?] at blank ⊢
+    induction free <;> grind
+  rw [input, List.idxOf?_eq_none_iff.2 unlisted.1, unlisted.2]
+  rfl
 
 def block : Block :=
   let counted := split.free D
   let free := counted.map (·.1)
-  let tables := (Array.range (k ^ free.length)).map fun i => values D (split.input free i) D.nodes
+  let blanks := split.blanks free
+  let tables := (Array.range (k ^ free.length)).map fun i => values D (split.input free i) blanks D.nodes
   { k, free := free.length, endings := C.endings k
     asks := (counted.zipIdx.flatMap fun ((_, count), j) => List.replicate count j).toArray
     outcomes := tables.map fun table => C.ending (C.goal.label (table.getD D.root 0))
@@ -74,7 +89,7 @@ theorem Split.refuted {split : Split k} (room : split.HasRoom D (split.block D C
   have outcome {i} (inside : i < (split.block D C).outcomes.size) :
       (split.block D C).outcome i = C.ending (C.goal.label (D.value (split.input free i) D.root)) := by
     simp only [block, Array.size_map, Array.size_range, List.length_map] at inside
-    simp [Block.outcome, block, inside, values_eq, D.root_lt, free]
+    simp [Block.outcome, block, inside, values_eq D (split.input_blank _ _), D.root_lt, free]
   refine View.satisfiable (P := P) ?_ (contains.meets · |>.1) (contains.meets ·) (contains.meets ·) (contains.meets ·)
   refine {
     input i := D.renamed σ (split.input free i)
@@ -100,7 +115,7 @@ theorem Split.refuted {split : Split k} (room : split.HasRoom D (split.block D C
     exact ⟨part, listed, p, first, by rwa [show p = _ from same, Dag.shift_unshift]⟩
   · by_cases inside : i < k ^ (split.free D).length
     · simp only [block, List.length_map, Array.size_map, Array.size_range, inside, getElem!_pos, Array.getElem_map, Array.getElem_range,
-        List.mem_filter, decide_eq_true_eq, values_eq] at banned
+        List.mem_filter, decide_eq_true_eq, values_eq D (split.input_blank _ _)] at banned
       obtain ⟨_, thrifty, p, own, differs⟩ := banned
       obtain rfl : D.unshift σ q = p := Option.some.inj ((found index).symm.trans own)
       have query := congrArg (D.unshift σ) (Thrifty.query (contains.meets thrifty) passes label)

@@ -56,6 +56,15 @@ theorem Allowed.worksOn_lt {move : Move} (h : Allowed G R C move) {v : Nat}
     (works : move.worksOn R = some v) : v < G.nodes := by
   cases move <;> have := h.1 <;> simp [Move.worksOn] at works <;> omega
 
+theorem LegalFrom.works_inside (legal : LegalFrom G R C moves) :
+    ∀ v ∈ moves.filterMap (Move.worksOn R), v < G.nodes := by
+  induction moves generalizing C with
+  | nil => simp
+  | cons move moves ih =>
+    have := ih legal.2
+    have own (v) : move.worksOn R = some v → v < G.nodes := legal.1.worksOn_lt
+    grind
+
 theorem LegalFrom.onGrid (h : LegalFrom G R C moves) {Q : Nat} (parts : R.parts = some Q) :
     OnGrid Q moves := by
   induction moves generalizing C with

@@ -74,14 +74,12 @@ fn read_segment(lines: &mut Lines, units: Units) -> Result<(Units, BigUint)> {
 /// For each node, the target that it reaches by going up to the parent that is listed last.
 fn results(dag: &Dag, nodes: &[usize]) -> Vec<Option<usize>> {
     let mut results = vec![None; dag.len()];
-    let mut has_parent = vec![false; dag.len()];
-    let mut inherited = vec![None; dag.len()];
+    let mut last_parent = vec![None; dag.len()];
     for &node in nodes.iter().rev() {
-        results[node] = dag.is_target(node).then_some(node).or(inherited[node]);
+        let inherited = last_parent[node].and_then(|parent: usize| results[parent]);
+        results[node] = dag.is_target(node).then_some(node).or(inherited);
         for &child in dag.children(node) {
-            if !std::mem::replace(&mut has_parent[child], true) {
-                inherited[child] = results[node];
-            }
+            last_parent[child].get_or_insert(node);
         }
     }
     results

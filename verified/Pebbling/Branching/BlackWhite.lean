@@ -30,50 +30,33 @@ def Black (D : Dag) (before after : List (Reading k)) (v : Nat) : Prop :=
 def White (D : Dag) (before upcoming : List (Reading k)) (v : Nat) : Prop :=
   ¬Asks before v ∧ Uses D (before ++ upcoming) v
 
-/-- Proposition 4.1, for paths whose first halves have one `shape`: the first half of one and the
-second half of the other never give a variable two answers. -/
-def Composable {shapes : Nat} (P : Program D k) (shape : List (Reading k) → Fin shapes) : Prop :=
-  ∀ {I J s before after before' after'}, P.Computation I before s after → P.Computation J before' s after' →
-    shape before = shape before' → ∀ q a b, (q, a) ∈ before → (q, b) ∈ after' → a = b
+/-- Both halves mention the node, or the state's own query does. The root counts once it is asked. -/
+def Pinned (P : Program D k) (before : List (Reading k)) (s : Fin P.size) (after : List (Reading k)) (v : Nat) : Prop :=
+  Mentions D before v ∧ (v = D.root ∨ Mentions D after v) ∨ ∃ q, P.label s = .query q ∧ v ∈ D.children q.node
 
-theorem composable_of_nullPathFree (free : P.NullPathFree) : Composable P fun _ => (0 : Fin 1) := by
-  intro _ _ _ _ _ _ _ one other _ q a b _ _
-  have ⟨t, leaves, final⟩ := other.leaves
-  apply free _ ⟨t, one.arrives.append leaves, final⟩ q <;> simp [*]
+/-- The two halves never give a variable two answers. -/
+def Fit (before after : List (Reading k)) : Prop := ∀ q a b, (q, a) ∈ before → (q, b) ∈ after → a = b
 
-/-- For semantic read-once programs the shape is the set of nodes that have been asked. -/
-theorem exists_shape (thrifty : P.Thrifty) (once : P.SemanticReadOnce) :
-    ∃ shape : List (Reading k) → Fin (2 ^ D.nodes), Composable P shape := by
-  classical
-  obtain ⟨shape, bits⟩ := Classical.skolem.1 fun path : List (Reading k) => exists_number D.nodes (Asks path ·)
-  refine ⟨shape, fun {_ _ _ before _ before' _} one other same q a b early late => False.elim ?_⟩
-  have inside := (one.arrives.has (List.mem_map_of_mem early)).1
-  have ⟨r, mem, node⟩ : Asks before' q.node :=
-    of_decide_eq_true (by rw [← bits _ _ inside, ← same, bits _ _ inside]; exact decide_eq_true ⟨_, early, rfl⟩)
-  have again : r.1 = q := by
-    rw [thrifty.reading other (List.mem_append_left _ mem), ← node,
-      ← thrifty.reading other (List.mem_append_right _ late)]
-  have distinct := once _ _ other.isComplete other.follows
-  rw [List.map_append] at distinct
-  exact (List.nodup_append.1 distinct).2.2 _ (List.mem_map_of_mem mem) _ (List.mem_map_of_mem late) again
-
-variable {shapes : Nat} {shape : List (Reading k) → Fin shapes}
-
-theorem Composable.compose (composable : Composable P shape) (one : P.Computation I before s after)
-    (other : P.Computation J before' s after') (same : shape before = shape before') :
+theorem Fit.compose (fit : Fit before after') (one : P.Computation I before s after) (other : P.Computation J before' s after') :
     ∃ K, P.Computation K before s after' := by
-  have consistent := composable one other same
   refine ⟨fun q => if q ∈ asked before then I q else J q, one.arrives, other.leaves,
     one.follows_before.congr (by grind), fun r mem => ?_⟩
   have := one.follows_before
   have := other.follows_after r mem
-  grind [Follows]
+  grind [Follows, Fit]
 
-/-- All wanted constant inputs that pass the state with this shape agree with `x` on the node. -/
-def Fixed (P : Program D k) (goal : Goal) (shape : List (Reading k) → Fin shapes) (x : Nat → Fin k) (before : List (Reading k))
-    (s : Fin P.size) (v : Nat) : Prop :=
-  ∀ y before' after', D.Wants goal (.constant y) → P.Computation (.constant y) before' s after' →
-    shape before = shape before' → x v = y v
+/-- Proposition 4.1, as far as the count needs it. Two inputs at one state each have `p` nodes picked, and agree on the rest.
+If the first halves and the picks have one `shape`, the halves fit. -/
+def Composable {shapes : Nat} (P : Program D k) (p : Nat) (shape : List (Reading k) → List Nat → Fin shapes) : Prop :=
+  ∀ {x y s before after before' after' picked picked'},
+    P.Computation (.constant x) before s after → P.Computation (.constant y) before' s after' →
+    (picked.length = p ∧ ∀ v ∈ picked, v < D.nodes) → (picked'.length = p ∧ ∀ v ∈ picked', v < D.nodes) →
+    (∀ v, v ∉ picked → v ∉ picked' → x v = y v) → shape before picked = shape before' picked' → Fit before after'
+
+theorem composable_of_nullPathFree {p : Nat} (free : P.NullPathFree) : Composable P p fun _ _ => (0 : Fin 1) := by
+  intro _ _ _ _ _ _ _ _ _ one other _ _ _ _ q a b _ _
+  have ⟨t, leaves, final⟩ := other.leaves
+  apply free _ ⟨t, one.arrives.append leaves, final⟩ q <;> simp [*]
 
 /-- Inputs for which a piece of path is thrifty agree on what it mentions. -/
 theorem same_value (thrifty : P.Thrifty) {t : Fin P.size} (one : P.Computation I before s after)
@@ -106,16 +89,14 @@ theorem asks_all (wanted : D.Wants goal (.constant x)) (c : P.Computation (.cons
   have ⟨r, mem, own⟩ := ih _ (by have := D.child_lt child; omega) inside rfl
   exact same_value thrifty c changed (.inr ⟨r, mem, own ▸ child⟩) (by simp)
 
-variable (composable : Composable P shape)
-
-include composable
-
-/-- Lemma 4.5: a node that both halves mention, or the root once it is asked, has one value at the state. -/
-theorem fixed (c : P.Computation (.constant x) before s after) (hv : v < D.varying goal) (early : Mentions D before v)
-    (late : v = D.root ∨ Mentions D after v) : Fixed P goal shape x before s v := by
-  intro y before' after' wanted other same
-  have ⟨K, crossed⟩ := composable.compose c other same
-  have ⟨L, back⟩ := composable.compose other c same.symm
+/-- Lemma 4.5: a pinned node has one value on two paths whose halves fit. -/
+theorem pinned_eq {y : Nat → Fin k} (pinned : Pinned P before s after v) (hv : v < D.varying goal)
+    (wanted : D.Wants goal (.constant y)) (c : P.Computation (.constant x) before s after)
+    (other : P.Computation (.constant y) before' s after') (fit : Fit before after') (fit' : Fit before' after) : x v = y v := by
+  obtain ⟨early, late⟩ | ⟨q, label, child⟩ := pinned
+  case inr => simpa using thrifty.same_children c.passes other.passes label v child
+  have ⟨K, crossed⟩ := fit.compose c other
+  have ⟨L, back⟩ := fit'.compose other c
   suffices D.value (.constant x) v = D.value (.constant y) v by simpa
   have first := same_value thrifty c crossed early (by simp)
   obtain rfl | late := late
@@ -127,7 +108,7 @@ theorem fixed (c : P.Computation (.constant x) before s after) (hv : v < D.varyi
 
 theorem wins {ending : Ending} {limit : Nat} (wanted : D.Wants goal (.constant x))
     (few : ∀ before s after, P.Computation (.constant x) before s after →
-      count (D.varying goal) (Fixed P goal shape x before s) ≤ limit)
+      count (D.varying goal) (Pinned P before s after) ≤ limit)
     (c : P.Computation (.constant x) before s after) :
     (BoundedGame.ofWhole D goal .blackWhite ending limit nofun).Wins (Black D before after) (White D before []) := by
   have within {before s after} (c : P.Computation (.constant x) before s after) (upcoming)
@@ -139,10 +120,9 @@ theorem wins {ending : Ending} {limit : Nat} (wanted : D.Wants goal (.constant x
     refine count_mono fun v hv pebbled => ?_
     by_cases guessed : Uses D upcoming v
     · have ⟨r, mem, child⟩ := guessed
-      intro y _ _ _ other _
-      simpa using thrifty.same_children c.passes other.passes (own r mem) v child
+      exact .inr ⟨_, own r mem, child⟩
     · have := asks_all solves thrifty two wanted c (Nat.lt_of_lt_of_le hv (D.varying_le _))
-      apply fixed solves thrifty two composable c hv <;> grind [Black, White, Mentions, Asks, Uses]
+      refine .inl ⟨?_, ?_⟩ <;> grind [Black, White, Mentions, Asks, Uses]
   induction after generalizing before s with
   | nil =>
     have all {v} (hv : v < D.nodes) : Asks before v := by simpa using asks_all solves thrifty two wanted c hv
@@ -154,9 +134,10 @@ theorem wins {ending : Ending} {limit : Nat} (wanted : D.Wants goal (.constant x
     all_goals simp only [Nat.div_one, Black, White, Asks, Uses]; grind
 
 omit two in
-theorem lower_bound {ending : Ending} {bound : Rat} {p : Nat} (needs : D.NeedsFor goal .blackWhite ending bound)
+theorem lower_bound {ending : Ending} {bound : Rat} {p shapes : Nat} {shape : List (Reading k) → List Nat → Fin shapes}
+    (composable : Composable P p shape) (needs : D.NeedsFor goal .blackWhite ending bound)
     (rounded : p < bound + 1) : k ^ p ≤ P.size * shapes := by
-  have shapes_pos := (shape []).pos
+  have shapes_pos := (shape [] []).pos
   obtain few | two := Nat.lt_or_ge k 2
   · exact Nat.le_trans (P.pow_le_size few p 1) (by simpa using Nat.le_mul_of_pos_right _ shapes_pos)
   obtain _ | limit := p
@@ -164,14 +145,22 @@ theorem lower_bound {ending : Ending} {bound : Rat} {p : Nat} (needs : D.NeedsFo
   -- An input is charged to a state and a shape together.
   have ⟨pair, injective⟩ := exists_pairing P.size shapes
   refine (BoundedGame.ofWhole D goal .blackWhite ending limit nofun).argument (by omega) needs (by simp at rounded ⊢; grind)
-    (fun x tag F => D.Wants goal (.constant x) ∧ ∃ before s after, P.Computation (.constant x) before s after ∧
-      tag = pair s (shape before) ∧ F = Fixed P goal shape x before s) (fun x zero few => ?_) ?_
+    (fun x tag F => D.Wants goal (.constant x) ∧ ∃ before s after picked, P.Computation (.constant x) before s after ∧
+      tag = pair s (shape before picked) ∧ F = (· ∈ picked) ∧ picked.length = limit + 1 ∧
+      ∀ v ∈ picked, v < D.varying goal ∧ Pinned P before s after v) (fun x zero few => ?_) ?_
   · have wanted : D.Wants goal (.constant x) := Dag.wants_constant (by simpa [BoundedGame.digits] using zero)
     have ⟨_, c⟩ := solves.computation wanted
-    refine (wins solves thrifty two composable wanted (fun before s _ c => ?_) c).isWon (by simp [Black, Asks])
-    simpa [BoundedGame.digits] using few _ _ ⟨wanted, before, s, _, c, rfl, rfl⟩
-  · rintro x y _ _ _ ⟨_, _, s, _, _, rfl, rfl⟩ ⟨wanted, _, t, _, other, same, _⟩ _ v _ fixed
+    refine (wins solves thrifty two wanted (fun before s after c => Nat.not_lt.1 fun many => ?_) c).isWon (by simp [Black, Asks])
+    have ⟨picked, distinct, length, pinned⟩ := exists_members many
+    have upper := few _ _ ⟨wanted, before, s, after, picked, c, rfl, rfl, length, pinned⟩
+    have lower := length_le_count (S := (· ∈ picked)) distinct fun v mem => ⟨(pinned v mem).1, mem⟩
+    simp only [BoundedGame.digits, Nat.mul_one] at upper
+    omega
+  · rintro x y _ _ _ ⟨_, _, s, _, picked, c, rfl, rfl, length, pinned⟩ ⟨wanted, _, t, _, picked', other, same, rfl, length', pinned'⟩
+      agree v _ mem
     obtain ⟨rfl, shaped⟩ := injective same
-    exact fixed y _ _ wanted other shaped
+    have inside := D.varying_le goal
+    exact pinned_eq solves thrifty two (pinned v mem).2 (pinned v mem).1 wanted c other
+      (composable c other (by grind) (by grind) agree shaped) (composable other c (by grind) (by grind) (by grind) shaped.symm)
 
 end Pebbling.BlackWhite

@@ -1,10 +1,10 @@
 import Pebbling.Branching.Bitwise
-import Pebbling.Branching.BlackWhite
 import Pebbling.Branching.DecisionTree
 import Pebbling.Branching.FewReads
 import Pebbling.Branching.NodeIndependent
 import Pebbling.Branching.Numbering
 import Pebbling.Branching.ReadOnce.Supercritical
+import Pebbling.Branching.Semantic
 import Pebbling.Branching.Shared.Queries
 import Pebbling.Branching.Thrifty
 import Pebbling.Branching.Trees.Black
@@ -91,7 +91,13 @@ theorem theorem_1_2_null_path_free (P : Program D k) (computes : P.Computes) (th
 /-- Thrifty, semantic read-once programs, on any DAG, up to a factor that does not depend on `k`. -/
 theorem theorem_1_2_semantic (P : Program D k) (computes : P.Computes) (thrifty : P.Thrifty)
     (once : P.SemanticReadOnce) (needs : D.Needs .blackWhite ending p) : k ^ p ≤ P.size * 2 ^ D.nodes :=
-  have ⟨_, composable⟩ := BlackWhite.exists_shape thrifty once
+  have ⟨_, composable⟩ := BlackWhite.exists_shape p thrifty once
+  BlackWhite.lower_bound computes.solves thrifty composable needs (by grind)
+
+/-- The same programs, up to a factor for each pebble. So they have `k ^ (p / 2)` states once `k` is `(2 n) ^ 2`, on `n` nodes. -/
+theorem theorem_1_2_semantic_per_pebble (P : Program D k) (computes : P.Computes) (thrifty : P.Thrifty)
+    (once : P.SemanticReadOnce) (needs : D.Needs .blackWhite ending p) : k ^ p ≤ P.size * (2 * D.nodes) ^ p :=
+  have ⟨_, composable⟩ := BlackWhite.exists_picked_shape p thrifty once
   BlackWhite.lower_bound computes.solves thrifty composable needs (by grind)
 
 /-- Thrifty, syntactic read-once programs, on any DAG. -/

@@ -119,6 +119,16 @@ theorem length_le_count {n : Nat} {S : Nat → Prop} {members : List Nat} (disti
   have ones : weigh (fun _ => 1) members = members.length := by simp [weigh_eq_sum, List.map_const']
   exact ones ▸ weigh_le_total distinct (by grind)
 
+theorem exists_members {n p : Nat} {S : Nat → Prop} (many : p ≤ count n S) :
+    ∃ members : List Nat, members.Nodup ∧ members.length = p ∧ ∀ c ∈ members, c < n ∧ S c := by
+  induction n generalizing p with
+  | zero => exact ⟨[], by simp, (Nat.le_zero.1 many).symm, nofun⟩
+  | succ n ih =>
+    by_cases earlier : p ≤ count n S
+    · exact (ih earlier).imp (by grind)
+    have ⟨members, _⟩ := ih (Nat.le_refl _)
+    exact ⟨n :: members, by grind [count, total]⟩
+
 /-- The bottleneck for vectors of `n` digits to the base `k`. -/
 theorem bottleneck_of_digits {size n k p : Nat} (pos : 0 < k)
     (Charged : (Nat → Fin k) → Fin size → (Nat → Prop) → Prop)

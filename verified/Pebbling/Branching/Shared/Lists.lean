@@ -52,6 +52,20 @@ theorem exists_pairing (m n : Nat) : ∃ pair : Fin m → Fin n → Fin (m * n),
   rw [← List.getElem_idxOf (inside a b), ← List.getElem_idxOf (inside c d)]
   simp only [Fin.mk.inj same]
 
+/-- Lists of so many digits can be numbered. -/
+theorem exists_code {base : Nat} (pos : 0 < base) (length : Nat) : ∃ code : List Nat → Fin (base ^ length), ∀ {xs ys},
+    (xs.length = length ∧ ∀ x ∈ xs, x < base) → (ys.length = length ∧ ∀ y ∈ ys, y < base) → code xs = code ys → xs = ys := by
+  induction length with
+  | zero => exact ⟨fun _ => ⟨0, Nat.one_pos⟩, by simp +contextual⟩
+  | succ length ih =>
+    have ⟨code, rest⟩ := ih
+    have ⟨pair, injective⟩ := exists_pairing (base ^ length) base
+    refine ⟨fun xs => pair (code xs.tail) ⟨xs.headD 0 % base, Nat.mod_lt _ pos⟩, ?_⟩
+    rintro (_ | ⟨x, xs⟩) (_ | ⟨y, ys⟩) one other same <;> simp at one other
+    have ⟨tails, heads⟩ := injective same
+    rw [show xs = ys from rest ⟨one.1, one.2.2⟩ ⟨other.1, other.2.2⟩ tails]
+    simpa [Nat.mod_eq_of_lt, one, other] using heads
+
 theorem exists_last {α : Type} {xs : List α} {p : α → Prop} (found : ∃ x ∈ xs, p x) :
     ∃ front x back, xs = front ++ x :: back ∧ p x ∧ ∀ y ∈ back, ¬p y := by
   induction xs with

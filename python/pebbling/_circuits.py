@@ -24,8 +24,8 @@ class Circuit(Result):
     """A circuit that is right on all inputs if `proved`.
 
     It was simulated on `checked_inputs` inputs, which were all if `exhaustive`.
-    Its qubits are the `inputs`, then the `outputs`, and then the ancillas. Where they were minimised, `cheaper` may have
-    a point with a few more.
+    Its qubits are the `inputs`, then the `outputs`, and then the ancillas. Where they were minimised, `cheaper` may
+    have a point with a few more.
     """
 
     qubits: int

@@ -6,6 +6,7 @@ import Pebbling.Branching.BlackWhite
 Two paths through a state may have asked different nodes. The first half of one and the second half
 of the other then ask a variable twice, which is allowed if the answers differ. So the count has to
 keep such paths apart by a *shape*, and loses the number of shapes as a factor.
+`WideTree/` has a program that needs some factor.
 -/
 
 namespace Pebbling.BlackWhite

@@ -37,6 +37,16 @@ def Dag.tree (h : Nat) : Dag :=
     children_nodup := by grind
     has_parent c _ := ⟨leaves + c / 2, by grind⟩ }
 
+/-- A root with the five children `15, …, 19`, each with three leaves. -/
+def Dag.wideTree : Dag where
+  nodes := 21
+  children v := if v = 20 then [15, 16, 17, 18, 19]
+    else if 15 ≤ v ∧ v < 20 then [3 * (v - 15), 3 * (v - 15) + 1, 3 * (v - 15) + 2] else []
+  nodes_pos := by omega
+  child_lt := by grind
+  children_nodup := by grind
+  has_parent c _ := ⟨if c < 15 then 15 + c / 3 else 20, by grind⟩
+
 /-- One entry of a node's table. A leaf's table has one entry, with no arguments: its value. -/
 structure Variable (k : Nat) where
   node : Nat

@@ -12,6 +12,8 @@ import Pebbling.Branching.Trees.Catalytic
 import Pebbling.Branching.Trees.Fractional
 import Pebbling.Branching.Trees.Rows
 import Pebbling.Branching.Trees.Strategies
+import Pebbling.Branching.WideTree.Pebbles
+import Pebbling.Branching.WideTree.Size
 
 /-!
 # The paper's bounds, for every size
@@ -99,6 +101,12 @@ theorem theorem_1_2_semantic_per_pebble (P : Program D k) (computes : P.Computes
     (once : P.SemanticReadOnce) (needs : D.Needs .blackWhite ending p) : k ^ p ≤ P.size * (2 * D.nodes) ^ p :=
   have ⟨_, composable⟩ := BlackWhite.exists_picked_shape p thrifty once
   BlackWhite.lower_bound computes.solves thrifty composable needs (by grind)
+
+/-- On some trees the factor cannot be left out. -/
+theorem theorem_1_2_semantic_needs_factor : Dag.wideTree.Needs .blackWhite .keep (6 : Nat) ∧
+    ∃ P : Program .wideTree 20, P.Computes ∧ P.Thrifty ∧ P.SemanticReadOnce ∧ P.size < 20 ^ 6 := by
+  obtain ⟨P, computes, thrifty, once, size⟩ := WideTree.exists_program 20
+  exact ⟨WideTree.needs_six, P, computes, thrifty, once, Nat.lt_of_le_of_lt size (by decide)⟩
 
 /-- Thrifty, syntactic read-once programs, on any DAG. -/
 theorem theorem_1_2 (P : Program D k) (computes : P.Computes) (thrifty : P.Thrifty)

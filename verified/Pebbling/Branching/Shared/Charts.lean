@@ -45,6 +45,13 @@ def Ends (I : Input k) : Chart k → Prop
   | .guess isAllowed next => ∃ a, isAllowed a ∧ (next a).Ends I
   | .fail => False
 
+/-- The input can ask these variables in turn, and so come to this final label. -/
+def Completes (I : Input k) (final : Label k) : Chart k → List (Variable k) → Prop
+  | .state (.query q) next, path => ∃ rest, path = q :: rest ∧ (next (I q)).Completes I final rest
+  | .state label _, path => path = [] ∧ final = label
+  | .guess isAllowed next, path => ∃ a, isAllowed a ∧ (next a).Completes I final path
+  | .fail, _ => False
+
 /-- The input comes to this final label, and to no other. -/
 def Answers (I : Input k) (final : Label k) (chart : Chart k) : Prop :=
   chart.Ends I ∧ chart.IsSafe I fun label => (∃ q, label = .query q) ∨ label = final
@@ -101,20 +108,25 @@ theorem Leads.mono {first' later' : Chart k → Prop} (h : Leads good first late
   exact ⟨states, by omega, all, fun chart h t starts =>
     (leads chart (h.imp_left (fewer chart)) t starts).imp_right fun ⟨other, mem, starts⟩ => ⟨other, more other mem, starts⟩⟩
 
+theorem Leads.either {second : Chart k → Prop} (one : Leads good first later m) (other : Leads good second later n) :
+    Leads good (fun chart => first chart ∨ second chart) later (m + n) := by
+  obtain ⟨early, _, _, one⟩ := one
+  obtain ⟨late, _, _, other⟩ := other
+  refine ⟨early ++ late, by grind, by grind, fun chart from' t starts => ?_⟩
+  have one (h) := (one chart h t starts).imp_left (List.mem_append_left late)
+  have other (h) := (other chart h t starts).imp_left (List.mem_append_right early)
+  obtain own | ⟨s, mem, next⟩ := from'
+  · exact own.elim (one <| .inl ·) (other <| .inl ·)
+  · exact (List.mem_append.1 mem).elim (one <| .inr ⟨s, ·, next⟩) (other <| .inr ⟨s, ·, next⟩)
+
 /-- Each number below `m` has states of its own. -/
 theorem Leads.each {first : Nat → Chart k → Prop} (h : ∀ i < m, Leads good (first i) later n) :
     Leads good (fun chart => ∃ i < m, first i chart) later (m * n) := by
   induction m with
   | zero => exact ⟨[], by simp, by simp, by simp⟩
   | succ m ih =>
-    obtain ⟨early, _, _, one⟩ := ih fun i _ => h i (by omega)
-    obtain ⟨late, _, _, other⟩ := h m (by omega)
-    refine ⟨early ++ late, by grind, by grind, fun chart from' t starts => ?_⟩
-    have one (h) := (one chart h t starts).imp_left (List.mem_append_left late)
-    have other (h) := (other chart h t starts).imp_left (List.mem_append_right early)
-    obtain ⟨i, _, own⟩ | ⟨s, mem, next⟩ := from'
-    · exact if same : i = m then other (.inl (same ▸ own)) else one (.inl ⟨i, by omega, own⟩)
-    · exact (List.mem_append.1 mem).elim (one <| .inr ⟨s, ·, next⟩) (other <| .inr ⟨s, ·, next⟩)
+    exact ((ih fun i _ => h i (by omega)).either (h m (by omega))).mono (fun _ => Nat.exists_lt_succ_right.1) (fun _ => id)
+      (Nat.le_of_eq (Nat.succ_mul m n).symm)
 
 theorem Leads.values {first : Fin k → Chart k → Prop} (h : ∀ a, Leads good (first a) later n) :
     Leads good (fun chart => ∃ a, first a chart) later (k * n) :=
@@ -138,6 +150,13 @@ theorem Starts.holds {holds : Chart k → Prop} {chart : Chart k} {s : State k} 
   | guess _ _ ih => exact starts.elim fun a allowed => ih a allowed.2 (guesses _ _ h a allowed.1)
   | fail => exact starts.elim
 
+theorem Starts.completes {I : Input k} {final : Label k} {path : List (Variable k)} {chart : Chart k} {s : State k}
+    (starts : chart.Starts s) (h : (Chart.state s.1 s.2).Completes I final path) : chart.Completes I final path := by
+  induction chart with
+  | state => rwa [show s = _ from starts] at h
+  | guess _ _ ih => exact starts.imp fun a allowed => ⟨allowed.1, ih a allowed.2⟩
+  | fail => exact starts.elim
+
 variable {D : Dag}
 
 /-- What the program of a chart does. -/
@@ -146,6 +165,7 @@ structure Runs (P : Program D k) (chart : Chart k) : Prop where
   safe : ∀ {I isRight path t}, chart.IsSafe I isRight → P.Path P.start path t → Follows I path →
     isRight (P.label t) ∧ ∀ r ∈ path, isRight (.query r.1)
   once : ∀ {S}, chart.AsksOnce S → P.SyntacticReadOnce
+  completes : ∀ {I path t}, P.Path P.start path t → Follows I path → P.IsFinal t → chart.Completes I (P.label t) (asked path)
 
 theorem Runs.solves {P : Program D k} {chart : Chart k} {goal : Goal} (runs : Runs P chart)
     (answers : ∀ I, chart.Answers I (goal.label (D.value I D.root))) : P.Solves goal := by
@@ -175,8 +195,8 @@ theorem Leads.program {chart : Chart k} (h : Leads good (· = chart) (fun _ => F
     fun s q => has _ q (all _ (List.getElem_mem s.2))⟩
   have edge (s : Fin states.length) (a) (t : Fin states.length) : (a, t) ∈ P.edges s ↔ isEdge s (a, t) :=
     List.mem_filter.trans ((and_iff_right (mem_allPairs _)).trans decide_eq_true_iff)
-  refine ⟨P, few, ⟨fun I ends => ?_, fun {I isRight path t} safe path' follows => ?_, fun once _ ⟨_, path, _⟩ => ?_⟩,
-    fun plain s query a => ?_⟩
+  refine ⟨P, few, ⟨fun I ends => ?_, fun {I isRight path t} safe path' follows => ?_, fun once _ ⟨_, path, _⟩ => ?_,
+    fun {I path t} path' follows final => ?_⟩, fun plain s query a => ?_⟩
   · suffices ∀ chart : Chart k, chart.Ends I → ∃ t, chart.Starts t ∧ ∀ s : Fin states.length, states[s] = t → P.Finishes I s from
       (this _ ends).elim fun _ found => found.2 start (first.trans (Eq.symm found.1))
     intro chart ends
@@ -212,6 +232,15 @@ theorem Leads.program {chart : Chart k} (h : Leads good (· = chart) (fun _ => F
       have rest := ih (((edge s _ t).1 mem).1.holds (holds := AsksOnce _) ((once q query).2 a) fun _ _ h a _ => h a)
       exact ⟨List.nodup_cons.2 ⟨fun again => (rest.2 q again).2 rfl, rest.1⟩,
         List.forall_mem_cons.2 ⟨(once q query).1, (rest.2 · · |>.1)⟩⟩
+  · suffices ∀ {s t : Fin P.size} {path}, P.Path s path t → Follows I path → P.IsFinal t →
+        (Chart.state (P.label s) (states[s]'s.2).2).Completes I (P.label t) (asked path) from
+      Starts.completes (chart := .state label next) first (this path' follows final)
+    intro s t path walk follows final
+    induction walk with
+    | nil s => cases own : P.label s <;> first | exact (final _ own).elim | exact ⟨rfl, rfl⟩
+    | @cons s q a t _ _ query mem _ ih =>
+      obtain ⟨rfl, later⟩ := follows_cons.1 follows
+      exact query ▸ ⟨_, rfl, ((edge s _ t).1 mem).1.completes (ih later final)⟩
   · obtain ⟨q, query⟩ : ∃ q, P.label s = .query q := by simpa [Program.IsFinal] using query
     obtain ⟨label, next, same⟩ := plain _ (all _ (List.getElem_mem s.2)) q query a
     have same : (states[s]'s.2).2 a = .state label next := same
